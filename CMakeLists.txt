@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(ngspice-mexp VERSION 0.1.0 LANGUAGES C CXX)
+
+option(MEXP_TESTS "Build the tests" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(cmake/Targets.cmake)
+add_subdirectory(plugin)
+if(MEXP_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

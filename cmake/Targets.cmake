@@ -1,0 +1,25 @@
+# What the engine's layers and their tests have in common.
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+set(MEXP_WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
+
+# mexp_layer(NAME SOURCES... [USES LIBRARIES...]) makes the static library mexp_NAME.
+function(mexp_layer name)
+    cmake_parse_arguments(PARSE_ARGV 1 layer "" "" USES)
+    add_library(mexp_${name} STATIC ${layer_UNPARSED_ARGUMENTS})
+    target_include_directories(mexp_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/plugin)
+    target_link_libraries(mexp_${name} PUBLIC Eigen3::Eigen ${layer_USES})
+    # The engine starts its own threads; Eigen must not start more.
+    target_compile_definitions(mexp_${name} PUBLIC EIGEN_DONT_PARALLELIZE)
+    target_compile_options(mexp_${name} PRIVATE ${MEXP_WARNINGS})
+endfunction()
+
+# mexp_test(NAME SOURCES... [USES LIBRARIES...]) makes the Boost.Test program test_NAME and registers it.
+function(mexp_test name)
+    cmake_parse_arguments(PARSE_ARGV 1 test "" "" USES)
+    add_executable(test_${name} ${test_UNPARSED_ARGUMENTS})
+    target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+    target_link_libraries(test_${name} PRIVATE mexp_test_main ${test_USES})
+    add_test(NAME ${name} COMMAND test_${name})
+endfunction()

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mexp/circuit.hpp"
+#include "mexp/error.hpp"
+
+namespace mexp {
+
+enum class ProbeKind { unknown, elementVoltage, elementCurrent };
+
+/// A quantity to write. `index` is an unknown's number or an element's index.
+struct Probe {
+    ProbeKind kind = ProbeKind::unknown;
+    int index = 0;
+};
+
+enum class Start { operatingPoint, elements, solution };
+
+struct HeldNode {
+    int node = 0;
+    double voltage = 0;
+};
+
+/// What to simulate. The fields are those of mexp_analysis in mexp/plugin.h.
+struct Analysis {
+    double begin = 0;
+    double writeFrom = 0;
+    double stop = 0;
+    double step = 0;
+    bool plainGrid = false;
+    Start start = Start::operatingPoint;
+    std::vector<HeldNode> heldNodes;
+    std::vector<double> initialSolution;
+    std::vector<double> extraTimes;
+    std::vector<Probe> probes;
+};
+
+enum class Strategy { automatic, march, superpose, adjoint };
+
+/// How to simulate it. All defaults stand here.
+struct Options {
+    double tolerance = 1e-5;  ///< mexp_tol: the error allowed, as a share of each probe's swing.
+    double gamma = 0;         ///< mexp_gamma: the shift in seconds; 0 takes it from the deck's time scales.
+    Strategy strategy = Strategy::automatic;  ///< mexp_strategy
+    double memory = 0;                        ///< mexp_memory: bytes; 0 takes most of what is free.
+    double reltol = 1e-3;   ///< Straight lines between points follow each probe to this share of its swing.
+    double vntol = 1e-6;    ///< No voltage need be closer than this,
+    double abstol = 1e-12;  ///< and no current closer than this.
+    int threads = 1;
+
+    /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
+    void set(std::string_view name, std::string_view value);
+};
+
+struct Statistics {
+    int unknowns = 0;
+    Strategy strategy = Strategy::automatic;  ///< The one that was used.
+    std::uint64_t solves = 0;                 ///< One per right-hand side.
+    int factorizations = 0;
+    std::uint64_t factorEntries = 0;  ///< Of the largest factorization.
+    std::uint64_t points = 0;
+    std::uint64_t bases = 0;         ///< Krylov bases that were used,
+    std::uint64_t dimensionSum = 0;  ///< the sum of their dimensions,
+    int largestDimension = 0;        ///< and the largest.
+    double gamma = 0;
+    double estimatedError = 0;  ///< The worst probe's, as a share of its swing.
+    double seconds = 0;
+};
+
+/// The line that starts with "mexp: ".
+[[nodiscard]] std::string summarize(const Statistics& statistics);
+
+/// Where the points go. Both are called on the thread that called the Transient.
+struct Observer {
+    /// One value per probe. Returns false to pause after this point.
+    std::function<bool(double time, std::span<const double> values)> writePoint;
+    /// Asked between solves; true pauses the run. May be empty.
+    std::function<bool()> interrupted;
+};
+
+enum class Progress { done, paused };
+
+/// One transient analysis of one linear circuit. Every member may throw Error or std::bad_alloc.
+class Transient {
+public:
+    Transient(Circuit circuit, Analysis analysis, const Options& options = {});
+    Transient(Transient&& other) noexcept;
+    Transient& operator=(Transient&& other) noexcept;
+    Transient(const Transient&) = delete;
+    Transient& operator=(const Transient&) = delete;
+    ~Transient();
+
+    /// Finds the initial state. `advance` does so too, if it has not been done.
+    void prepare();
+
+    /// Writes points until the end or a pause. After a pause it goes on where it stopped.
+    Progress advance(const Observer& observer);
+
+    /// All unknowns, that of number 1 first, at the last written point, or initially if there is none yet.
+    /// After the first point this may cost as much as the run so far.
+    [[nodiscard]] std::vector<double> solution();
+
+    [[nodiscard]] const Statistics& statistics() const;
+
+private:
+    class Run;
+    std::unique_ptr<Run> run_;
+};
+
+}  // namespace mexp

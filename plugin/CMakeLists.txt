@@ -1,0 +1,4 @@
+add_subdirectory(circuit)
+add_subdirectory(linalg)
+add_subdirectory(krylov)
+add_subdirectory(transient)
