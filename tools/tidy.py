@@ -1,0 +1,52 @@
+#!/usr/bin/env python3
+"""tidy.py BUILD FILE... runs clang-tidy on all cores, and skips each file that passed before with the same input."""
+import hashlib
+import json
+import os
+import shlex
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+SETTINGS = Path(__file__).resolve().parent.parent / ".clang-tidy"
+
+
+def fingerprint(entry: dict[str, str]) -> str:
+    """A hash of the checks, the compile command and the preprocessed source with its comments."""
+    command = shlex.split(entry["command"])
+    command[command.index("-o") + 1] = "-"
+    source = subprocess.run(command + ["-E", "-C"], cwd=entry["directory"], capture_output=True).stdout
+    return hashlib.sha256(SETTINGS.read_bytes() + entry["command"].encode() + source).hexdigest()
+
+
+def tidy(build: Path, entries: dict[Path, dict[str, str]], file: Path) -> bool:
+    if file not in entries:
+        print(f"lint: {file} is not compiled in {build}, so clang-tidy skips it")
+        return True
+    passed = build / "tidy" / fingerprint(entries[file])
+    if passed.exists():
+        return True
+    command = ["clang-tidy", "--quiet", "-p", str(build), "--extra-arg=-Wno-error", str(file)]
+    run = subprocess.run(command, capture_output=True, text=True)
+    if run.returncode:
+        print(run.stdout or run.stderr, flush=True)
+        return False
+    passed.touch()
+    return True
+
+
+def main() -> int:
+    build = Path(sys.argv[1])
+    database = build / "compile_commands.json"
+    if not database.exists():
+        sys.exit(f"lint: there is no {database}; run tools/build first")
+    entries = {Path(entry["file"]).resolve(): entry for entry in json.loads(database.read_text())}
+    (build / "tidy").mkdir(exist_ok=True)
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        results = list(pool.map(lambda name: tidy(build, entries, Path(name).resolve()), sys.argv[2:]))
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
