@@ -16,7 +16,8 @@ struct Equations {
     SparseMatrix storage;      ///< C = F diag(sign) F^T
     SparseMatrix energy;       ///< F, unknowns by states. |F^T x|^2 is twice the stored energy.
     Vector sign;               ///< Per state: 1, or -1 for a negative capacitance or inductance.
-    /// Per element: a capacitor's column in F, which is sqrt|c| times its incidence. Else, and for c = 0, -1.
+    /// Per element: a capacitor's column in F, which is sqrt|c| times its incidence. Else -1, as for
+    /// c = 0 and for a capacitor with both ends on one node.
     std::vector<int> stateOfElement;
     std::vector<bool> isCurrent;  ///< Per row: a branch current, not a node voltage.
     bool passive = true;          ///< No controlled source, negative value or indefinite inductance matrix.

@@ -15,10 +15,6 @@ namespace mexp {
 /// The same for G, where capacitors are open, inductors are shorts, and the held nodes are tied to ground.
 [[nodiscard]] std::optional<std::string> directCurrentFault(const Circuit& circuit, std::span<const int> heldNodes);
 
-/// Per held node: whether voltage sources and inductors already fix its DC voltage, from ground or from a held
-/// node earlier in the list.
-[[nodiscard]] std::vector<bool> alreadyFixed(const Circuit& circuit, std::span<const int> heldNodes);
-
 /// "node out", or "the current of v1".
 [[nodiscard]] std::string describeUnknown(const Circuit& circuit, int number);
 
