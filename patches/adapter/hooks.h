@@ -1,0 +1,50 @@
+/* All that the patches call. The build includes this file ahead of each patched one, so it includes nothing itself.
+ * A hook that returns nonzero has done the work, and ngspice skips its own. */
+#ifndef MEXP_HOOKS_H
+#define MEXP_HOOKS_H
+
+struct CKTcircuit;
+struct GENinstance;
+struct TSKtask;
+struct dbcomm;
+struct save_info;
+struct wordlist;
+union IFvalue;
+
+/* install.c */
+void mexp_find_scripts(void);
+void mexp_print_version(void);
+
+/* circuits.c */
+int mexp_select_method(struct CKTcircuit* ckt, const char* method);
+int mexp_is_selected(struct CKTcircuit* ckt);
+void mexp_forget(struct CKTcircuit* ckt);
+
+/* options.c */
+int mexp_parse_option(const char* name, char** rest);
+
+/* setup.c */
+extern int mexp_skips_matrix;
+int mexp_setup(struct CKTcircuit* ckt, struct TSKtask* task);
+
+/* support.c */
+extern int mexp_client_sets_steps;
+
+/* transient.c: `error` receives what DCtran is to return. */
+int mexp_start(struct CKTcircuit* ckt, int* error);
+int mexp_resume(struct CKTcircuit* ckt, int* error);
+
+/* state.c */
+int mexp_ask(struct CKTcircuit* ckt, struct GENinstance* instance, int parameter, union IFvalue* value);
+int mexp_lacks_solution(struct CKTcircuit* ckt);
+int mexp_refuses_snapshot(struct CKTcircuit* ckt);
+
+/* lookups.c */
+int mexp_find_branch(struct CKTcircuit* ckt, char* name);
+int* mexp_match_saves(const struct save_info* saves, int save_count, char** names, int name_count);
+void* mexp_saves_open(const struct wordlist* words, const struct dbcomm* entries);
+struct dbcomm* mexp_saves_find(void* index, struct dbcomm* entries, char* name);
+void mexp_saves_add(void* index, struct dbcomm* entry);
+void mexp_saves_close(void* index);
+
+#endif

@@ -1,0 +1,162 @@
+/* Reads each instance as its load function does, after temperature and multipliers have been applied. */
+#include "adapter.h"
+#include "cap/capdefs.h"
+#include "cccs/cccsdefs.h"
+#include "ccvs/ccvsdefs.h"
+#include "ind/inddefs.h"
+#include "isrc/isrcdefs.h"
+#include "ngspice/enh.h"
+#include "res/resdefs.h"
+#include "vccs/vccsdefs.h"
+#include "vcvs/vcvsdefs.h"
+#include "vsrc/vsrcdefs.h"
+
+int device_type(int kind) {
+    static char* const names[ELEMENT_KINDS] = {[MEXP_RESISTOR] = "Resistor",
+                                               [MEXP_CAPACITOR] = "Capacitor",
+                                               [MEXP_INDUCTOR] = "Inductor",
+                                               [MEXP_COUPLING] = "mutual",
+                                               [MEXP_VOLTAGE_SOURCE] = "Vsource",
+                                               [MEXP_CURRENT_SOURCE] = "Isource",
+                                               [MEXP_VCVS] = "VCVS",
+                                               [MEXP_VCCS] = "VCCS",
+                                               [MEXP_CCCS] = "CCCS",
+                                               [MEXP_CCVS] = "CCVS"};
+    static int types[ELEMENT_KINDS];
+    static int known;
+    for (; known < ELEMENT_KINDS; ++known) {
+        types[known] = CKTtypelook(names[known]);
+    }
+    return types[kind];
+}
+
+int element_kind(const GENinstance* instance) {
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        if (device_type(kind) == instance->GENmodPtr->GENmodType) {
+            return kind;
+        }
+    }
+    return NOT_LINEAR;
+}
+
+size_t count_instances(const CKTcircuit* ckt, int kind) {
+    size_t count = 0;
+    FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
+        ++count;
+    }
+    return count;
+}
+
+static mexp_element read_element(int kind, GENinstance* instance) {
+    mexp_element element = {.kind = kind, .waveform = -1};
+    const int* nodes = GENnode(instance);
+    if (kind != MEXP_COUPLING) {
+        element.pos = nodes[0];
+        element.neg = nodes[1];
+    }
+    if (kind == MEXP_VCVS || kind == MEXP_VCCS) {
+        element.control_pos = nodes[2];
+        element.control_neg = nodes[3];
+    }
+    switch (kind) {
+        case MEXP_RESISTOR:
+            element.value = ((RESinstance*)instance)->RESconduct;
+            break;
+        case MEXP_CAPACITOR: {
+            const CAPinstance* capacitor = (CAPinstance*)instance;
+            element.value = capacitor->CAPcapac * capacitor->CAPm;
+            element.initial = capacitor->CAPinitCond;
+            break;
+        }
+        case MEXP_INDUCTOR: {
+            const INDinstance* inductor = (INDinstance*)instance;
+            element.value = inductor->INDinduct / inductor->INDm;
+            element.initial = inductor->INDinitCond;
+            element.branch = inductor->INDbrEq;
+            break;
+        }
+        case MEXP_COUPLING: {
+            /* ngspice does not divide this by the inductors' multipliers. */
+            const MUTinstance* coupling = (MUTinstance*)instance;
+            element.value = coupling->MUTfactor;
+            element.control_pos = coupling->MUTind1->INDbrEq;
+            element.control_neg = coupling->MUTind2->INDbrEq;
+            break;
+        }
+        case MEXP_VOLTAGE_SOURCE: {
+            const VSRCinstance* source = (VSRCinstance*)instance;
+            element.value = has_waveform(instance) ? 1 : source->VSRCdcValue;
+            element.branch = source->VSRCbranch;
+            break;
+        }
+        case MEXP_CURRENT_SOURCE: {
+            const ISRCinstance* source = (ISRCinstance*)instance;
+            element.value = source->ISRCmValue * (has_waveform(instance) ? 1 : source->ISRCdcValue);
+            break;
+        }
+        case MEXP_VCVS:
+            element.value = ((VCVSinstance*)instance)->VCVScoeff;
+            element.branch = ((VCVSinstance*)instance)->VCVSbranch;
+            break;
+        case MEXP_VCCS:
+            element.value = ((VCCSinstance*)instance)->VCCScoeff;
+            break;
+        case MEXP_CCCS:
+            element.value = ((CCCSinstance*)instance)->CCCScoeff;
+            element.control_pos = ((CCCSinstance*)instance)->CCCScontBranch;
+            break;
+        default:
+            element.value = ((CCVSinstance*)instance)->CCVScoeff;
+            element.branch = ((CCVSinstance*)instance)->CCVSbranch;
+            element.control_pos = ((CCVSinstance*)instance)->CCVScontBranch;
+    }
+    return element;
+}
+
+/* Room for all elements, from the counts that ngspice keeps: walking the instances twice would take twice as long. */
+static size_t expected_elements(const CKTcircuit* ckt, int kind) {
+    return (size_t)ckt->CKTstat->STATdevNum[device_type(kind)].instNum;
+}
+
+static void append(Netlist* netlist, size_t* capacity, mexp_element element, GENinstance* instance) {
+    if (netlist->element_count == *capacity) {
+        *capacity += *capacity / 2 + 1;
+        netlist->elements = TREALLOC(mexp_element, netlist->elements, *capacity);
+        netlist->instances = TREALLOC(GENinstance*, netlist->instances, *capacity);
+    }
+    netlist->instances[netlist->element_count] = instance;
+    netlist->elements[netlist->element_count++] = element;
+}
+
+Netlist extract_netlist(CKTcircuit* ckt) {
+    size_t capacity = 0;
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        capacity += expected_elements(ckt, kind);
+    }
+    const size_t sources = count_instances(ckt, MEXP_VOLTAGE_SOURCE) + count_instances(ckt, MEXP_CURRENT_SOURCE);
+    Netlist netlist = {.unknown_count = ckt->CKTmaxEqNum - 1,
+                       .elements = TMALLOC(mexp_element, capacity),
+                       .instances = TMALLOC(GENinstance*, capacity),
+                       .waveforms = TMALLOC(mexp_waveform, sources)};
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        const int is_source = kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE;
+        FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
+            mexp_element element = read_element(kind, instance);
+            if (is_source && has_waveform(instance)) {
+                element.waveform = (int32_t)netlist.waveform_count;
+                netlist.waveforms[netlist.waveform_count++] = source_waveform(ckt, instance);
+            }
+            append(&netlist, &capacity, element, instance);
+        }
+    }
+    if (ckt->enh->rshunt_data.enabled) {
+        mexp_element shunt = {.kind = MEXP_RESISTOR, .waveform = -1, .value = ckt->enh->rshunt_data.gshunt};
+        for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
+            if (node->type == SP_VOLTAGE && node->number != 0) {
+                shunt.pos = node->number;
+                append(&netlist, &capacity, shunt, NULL);
+            }
+        }
+    }
+    return netlist;
+}

@@ -1,0 +1,94 @@
+/* Decides whether a circuit is linear and time-invariant, and names the first thing in the deck that is not. */
+#include "adapter.h"
+#include "ngspice/ipctiein.h"
+#include "ngspice/stringskip.h"
+
+/* Set once a client of the shared library has asked to control the time steps. */
+int mexp_client_sets_steps;
+
+static int is_linear_type(int type) {
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        if (device_type(kind) == type) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+static GENinstance* any_instance(const CKTcircuit* ckt, int type) {
+    FOR_EACH_INSTANCE(instance, ckt, type) {
+        return instance;
+    }
+    return NULL;
+}
+
+int has_only_linear_devices(const CKTcircuit* ckt) {
+    for (int type = 0; type < DEVmaxnum; ++type) {
+        if (any_instance(ckt, type) && !is_linear_type(type)) {
+            return 0;
+        }
+    }
+    return 1;
+}
+
+static char* instance_obstacle(const CKTcircuit* ckt, const GENinstance* instance) {
+    const int kind = element_kind(instance);
+    if (kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE) {
+        const char* why = source_obstacle(ckt, instance);
+        return why ? tprintf("%s %s", instance->GENname, why) : NULL;
+    }
+    const char* device = DEVices[instance->GENmodPtr->GENmodType]->DEVpublic.name;
+    /* ngspice has replaced a URC line by resistors and capacitors, or by diodes, which are found in their turn. */
+    if (kind != NOT_LINEAR || eq(device, "URC")) {
+        return NULL;
+    }
+    return tprintf("%s (%s) is not an R, L, C, K, V, I, E, F, G or H element", instance->GENname, device);
+}
+
+static char* any_obstacle(const CKTcircuit* ckt) {
+    for (int type = 0; type < DEVmaxnum; ++type) {
+        const int is_source = type == device_type(MEXP_VOLTAGE_SOURCE) || type == device_type(MEXP_CURRENT_SOURCE);
+        if (is_linear_type(type) && !is_source) {
+            continue;
+        }
+        FOR_EACH_INSTANCE(instance, ckt, type) {
+            char* obstacle = instance_obstacle(ckt, instance);
+            if (obstacle) {
+                return obstacle;
+            }
+        }
+    }
+    return NULL;
+}
+
+/* ngspice keeps instances by type, so their order has to come from the expanded deck. */
+static char* first_obstacle_in_deck(CKTcircuit* ckt) {
+    const struct card* title = ft_curckt->ci_deck;
+    for (const struct card* card = title ? title->nextcard : NULL; card; card = card->nextcard) {
+        char* name = copy_substring(card->line, skip_non_ws(card->line));
+        const GENinstance* instance = CKTfndDev(ckt, name);
+        tfree(name);
+        char* obstacle = instance ? instance_obstacle(ckt, instance) : NULL;
+        if (obstacle) {
+            return obstacle;
+        }
+    }
+    return NULL;
+}
+
+char* find_obstacle(CKTcircuit* ckt) {
+    char* any = any_obstacle(ckt);
+    if (any) {
+        char* first = first_obstacle_in_deck(ckt);
+        if (!first) {
+            return any;
+        }
+        tfree(any);
+        return first;
+    }
+    if (mexp_client_sets_steps || g_ipc.enabled) {
+        return copy("the calling program controls the time steps");
+    }
+    /* ngspice applies gshunt only once it has needed gmin stepping, and then to the diagonal after pivoting. */
+    return ckt->CKTdiagGmin != 0 ? copy("gshunt is in effect") : NULL;
+}

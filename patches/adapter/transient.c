@@ -1,0 +1,278 @@
+/* Takes over DCtran once it has opened the plot, so that to fall back is just to return to it. */
+#include "adapter.h"
+
+/* What a hook tells DCtran. */
+enum { GO_ON_WITH_TRAP, HANDLED };
+
+#ifndef SHARED_MODULE
+extern bool ft_batchmode;
+
+static void exit_with_failure(int status, void* unused) {
+    NG_IGNORE(unused);
+    if (status == 0) {
+        fflush(NULL);
+        _exit(EXIT_FAILURE);
+    }
+}
+#endif
+
+/* ngspice forgets an analysis that failed within .control, and `quit` would then report success. */
+static void spoil_exit_status(void) {
+#ifndef SHARED_MODULE
+    static int spoiled;
+    if (ft_batchmode && !spoiled) {
+        spoiled = on_exit(exit_with_failure, NULL) == 0;
+    }
+#endif
+}
+
+static void end_plot(CKTcircuit* ckt) {
+    TRANan* job = (TRANan*)ckt->CKTcurJob;
+    SPfrontEnd->OUTendPlot(job->TRANplot);
+    job->TRANplot = NULL;
+    ckt->CKTcurrentAnalysis = 0;
+}
+
+/* Ends the analysis, and keeps the points that it wrote. */
+static int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
+    fflush(stdout);
+    fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
+    end_plot(circuit->ckt);
+    if (circuit->run) {
+        circuit->run->phase = ENDED;
+    }
+    spoil_exit_status();
+    tfree(errMsg);
+    errMsg = copy("transient analysis failed");
+    errRtn = NULL;
+    *error = E_PRIVATE;
+    return HANDLED;
+}
+
+static int fall_back(Circuit* circuit, const char* cause, int* error) {
+    CKTcircuit* ckt = circuit->ckt;
+    if (circuit->run && circuit->run->points) {
+        return fail(circuit, cause, "; trap cannot take over a run that mexp began", error);
+    }
+    if (strict_option()) {
+        return fail(circuit, cause, "; mexp_strict forbids using trap", error);
+    }
+    fflush(stdout);
+    fprintf(stderr, "Warning: mexp: %s; using trap\n", cause);
+    circuit->fell_back = 1;
+    if (circuit->run) {
+        circuit->run->phase = ENDED;
+        drop_run(circuit);
+    }
+    ckt->CKTtime = 0;
+    ckt->CKTmode = ((TRANan*)ckt->CKTcurJob)->TRANmode;
+    ckt->CKTcurrentAnalysis = 0;
+    return GO_ON_WITH_TRAP;
+}
+
+/* Gives the run a new engine for this problem, which is freed. Returns 0 without memory. */
+static int renew_engine(Run* run, Problem* problem) {
+    if (run->engine) {
+        plugin->destroy(run->engine);
+    }
+    free_probes(&run->probes);
+    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot);
+    SWAP(GENinstance**, run->instances, problem->netlist.instances);
+    run->engine = create_engine(problem, &run->host, run->probes.list, run->probes.count);
+    free_problem(problem);
+    return run->engine != NULL;
+}
+
+/* For a node without a DC path or a loop of inductors, the operating point is what ngspice's homotopies make of it. */
+static mexp_status use_own_operating_point(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    Run* run = circuit->run;
+    const double step = ckt->CKTstep;
+    ckt->CKTmode = run->job->TRANmode;
+    const int error =
+        build_matrix(circuit) || CKTop(ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, ckt->CKTdcMaxIter);
+    ckt->CKTstep = step;
+    if (error) {
+        return MEXP_FAILED;
+    }
+    if (ckt->CKTdiagGmin != 0) {
+        return MEXP_DECLINED;
+    }
+    const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
+    run->operating_point = TMALLOC(double, count);
+    memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)SMPmatSize(ckt->CKTmatrix)) * sizeof(double));
+    Problem problem = gather_problem(ckt);
+    problem.analysis.start = MEXP_START_SOLUTION;
+    problem.analysis.initial_solution = run->operating_point;
+    problem.analysis.held_node_count = 0;
+    return renew_engine(run, &problem) ? plugin->prepare(run->engine) : MEXP_FAILED;
+}
+
+static mexp_status find_initial_state(Circuit* circuit) {
+    Run* run = circuit->run;
+    mexp_status status = plugin->prepare(run->engine);
+    if (status == MEXP_NO_OPERATING_POINT && !run->operating_point) {
+        status = use_own_operating_point(circuit);
+    }
+    if (status == MEXP_DONE && prints_initial_solution(run->ckt) && !run->initial_solution) {
+        run->initial_solution = TMALLOC(double, run->ckt->CKTmaxEqNum);
+        status = plugin->solution(run->engine, run->initial_solution);
+    }
+    return status;
+}
+
+/* Runs until the end or a pause, and keeps the figures that `rusage` shows. */
+static mexp_status advance(Circuit* circuit) {
+    Run* run = circuit->run;
+    CKTcircuit* ckt = circuit->ckt;
+    const double started = SPfrontEnd->IFseconds();
+    const uint64_t solves_before = plugin->solves(run->engine);
+    run->phase = RUNNING;
+    run->solution = run->capacitor_currents = NOT_FETCHED;
+    mexp_status status = run->points ? MEXP_DONE : find_initial_state(circuit);
+    if (status == MEXP_DONE) {
+        /* ngspice's own is short if the last nodes have no entry in its matrix. */
+        ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, ckt->CKTmaxEqNum);
+        open_output(run);
+        status = plugin->advance(run->engine);
+    }
+    const uint64_t solves_now = run->engine ? plugin->solves(run->engine) : 0;
+    const int solves = (int)MIN(solves_now - MIN(solves_before, solves_now), INT_MAX / 2);
+    ckt->CKTstat->STATnumIter += solves;
+    ckt->CKTstat->STATtranIter += solves;
+    ckt->CKTstat->STATtranTime += SPfrontEnd->IFseconds() - started;
+    return status == MEXP_PAUSED && run->autostopped ? MEXP_DONE : status;
+}
+
+static int proceed(Circuit* circuit, int* error) {
+    Run* run = circuit->run;
+    CKTcircuit* ckt = circuit->ckt;
+    const mexp_status status = run->engine ? advance(circuit) : MEXP_FAILED;
+    switch (status) {
+        case MEXP_DONE:
+            run->phase = ENDED;
+            printf("%s\n", plugin->summary(run->engine));
+            report_progress(ckt);
+            end_plot(ckt);
+            *error = OK;
+            return HANDLED;
+        case MEXP_PAUSED:
+            run->phase = PAUSED;
+            note_storage(run);
+            *error = E_PAUSE;
+            return HANDLED;
+        case MEXP_DECLINED:
+            return fall_back(circuit, plugin->message(run->engine), error);
+        default:
+            return fail(circuit, run->engine ? plugin->message(run->engine) : "out of memory", "", error);
+    }
+}
+
+/* Returns nonzero if the run is over for mexp, with what to tell DCtran in `outcome`. */
+static int is_ruled_out(Circuit* circuit, int* outcome, int* error) {
+    char* fault = strict_option() < 0 ? copy("mexp_strict takes no value but 0 or 1") : load_plugin();
+    char* obstacle = fault ? NULL : find_obstacle(circuit->ckt);
+    const int ruled_out = fault || obstacle;
+    if (ruled_out) {
+        *outcome = fault ? fail(circuit, fault, "", error) : fall_back(circuit, obstacle, error);
+    }
+    tfree(fault);
+    tfree(obstacle);
+    return ruled_out;
+}
+
+static int start(Circuit* circuit, int* error) {
+    int outcome = HANDLED;
+    if (is_ruled_out(circuit, &outcome, error)) {
+        return outcome;
+    }
+    Run* run = circuit->run = TMALLOC(Run, 1);
+    run->ckt = circuit->ckt;
+    run->job = (TRANan*)circuit->ckt->CKTcurJob;
+    run->host = output_host(run);
+    Problem problem = gather_problem(run->ckt);
+    char* too_large = output_obstacle(run, &problem.analysis);
+    if (too_large) {
+        free_problem(&problem);
+        outcome = fail(circuit, too_large, "", error);
+        tfree(too_large);
+        return outcome;
+    }
+    run->fingerprint = fingerprint(&problem);
+    renew_engine(run, &problem);
+    return proceed(circuit, error);
+}
+
+int mexp_start(CKTcircuit* ckt, int* error) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit) {
+        return GO_ON_WITH_TRAP;
+    }
+    drop_run(circuit);
+    circuit->fell_back = circuit->restarts_on_trap;
+    circuit->restarts_on_trap = 0;
+    if (circuit->selected && !circuit->fell_back && start(circuit, error) == HANDLED) {
+        return HANDLED;
+    }
+    *error = build_matrix(circuit);
+    return *error ? HANDLED : GO_ON_WITH_TRAP;
+}
+
+static int resume(Circuit* circuit, int* error) {
+    Run* run = circuit->run;
+    int outcome = HANDLED;
+    if (is_ruled_out(circuit, &outcome, error)) {
+        return outcome;
+    }
+    if (!circuit->selected) {
+        fprintf(stderr, "Warning: mexp: the paused run goes on with mexp; the new method applies from the next run\n");
+    }
+    Problem problem = gather_problem(run->ckt);
+    const uint64_t now = fingerprint(&problem);
+    if (now == run->fingerprint) {
+        free_problem(&problem);
+        return proceed(circuit, error);
+    }
+    run->fingerprint = now;
+    if (run->points && !continue_from_pause(run, &problem)) {
+        free_problem(&problem);
+        return fail(circuit, plugin->message(run->engine), "", error);
+    }
+    run->altered = run->points != 0;
+    tfree(run->operating_point);
+    tfree(run->initial_solution);
+    renew_engine(run, &problem);
+    return proceed(circuit, error);
+}
+
+int mexp_resume(CKTcircuit* ckt, int* error) {
+    Circuit* circuit = find_circuit(ckt);
+    Run* run = circuit ? circuit->run : NULL;
+    if (!run || (JOB*)run->job != ckt->CKTcurJob) {
+        if (run) {
+            /* Another .tran of the same deck has run since, and ngspice keeps one transient's state. */
+            fprintf(stderr, "Warning: mexp: only the deck's last transient analysis can be resumed\n");
+            *error = OK;
+            return HANDLED;
+        }
+        if (circuit && circuit->selected && !circuit->fell_back && ckt->CKTtime > 0) {
+            fprintf(stderr, "Warning: mexp: the paused run goes on with its method; mexp applies from the next run\n");
+        }
+        return GO_ON_WITH_TRAP;
+    }
+    if (run->phase == ENDED) {
+        /* The pause came in a later analysis. */
+        *error = OK;
+        return HANDLED;
+    }
+    /* These arguments ask OUTpBeginPlot to attach the open plot to the raw file again. */
+    enum { REOPEN = 666 };
+    *error = SPfrontEnd->OUTpBeginPlot(NULL, NULL, NULL, NULL, 0, REOPEN, NULL, REOPEN, &run->job->TRANplot);
+    if (*error || resume(circuit, error) == HANDLED) {
+        return HANDLED;
+    }
+    /* No point was written and the time is 0, so DCtran starts afresh, with a new plot. */
+    end_plot(ckt);
+    circuit->restarts_on_trap = 1;
+    return GO_ON_WITH_TRAP;
+}
