@@ -1,0 +1,36 @@
+"""Without method=mexp, ngspice's own tests print the same with and without our patches."""
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from harness import BUILD, NGSPICE, DeckTest
+
+STOCK = Path(os.environ["MEXP_STOCK"])
+SUITES = ["regression", "transient", "general", "resistance", "filters", "transmission", "polezero", "sensitivity",
+          "xspice"]
+# Dates, times and memory sizes.
+VARIES = re.compile(r"(?i)\d\d:\d\d:\d\d|time.*=|\bMB\b|bytes|\bkB\b|Reference value|^\s*$")
+
+
+class Stock(DeckTest):
+    def output(self, program, deck, **environment):
+        run = subprocess.run([program, "-b", deck.name], cwd=deck.parent, stdin=subprocess.DEVNULL, timeout=300,
+                             env=self.environment(deck.parent, **environment), capture_output=True, encoding="latin-1")
+        lines = [line for line in (run.stdout + run.stderr).splitlines() if not VARIES.search(line)]
+        return [f"exit status {run.returncode}"] + lines
+
+    def test_ngspices_own_decks_print_the_same(self):
+        folder = self.folder()
+        # The stock program is not installed, so it is given our copy of its code models.
+        spinit = (BUILD / "share/ngspice-mexp/scripts/spinit").read_text()
+        (folder / "spinit").write_text(f'* stock\nset install_root="{BUILD}"\n{spinit}')
+        decks = []
+        for suite in SUITES:
+            decks += sorted(shutil.copytree(STOCK / "source/tests" / suite, folder / suite).rglob("*.cir"))
+        self.assertGreater(len(decks), 60)
+        for deck in decks:
+            with self.subTest(str(deck.relative_to(folder))):
+                self.assertEqual(self.output(NGSPICE, deck),
+                                 self.output(STOCK / "ngspice", deck, SPICE_SCRIPTS=str(folder)))
