@@ -1,0 +1,198 @@
+#include "krylov/modal_system.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "krylov/mode_kernels.hpp"
+#include "linalg/dense.hpp"
+
+namespace mexp {
+
+namespace {
+
+using Row = ModalSystem::Row;
+
+Index dynamicRows(const Spectrum& spectrum) {
+    auto count = static_cast<Index>(2 * spectrum.oscillating.size() + spectrum.aperiodic.size());
+    for (const auto& cluster : spectrum.clusters) {
+        count += 2 * cluster.rates.rows();
+    }
+    return count;
+}
+
+/// One follower per derivative of the drive.
+Index derivatives(const Spectrum& spectrum) {
+    return std::max<Index>(1, spectrum.algebraic.cols());
+}
+
+Index rowCount(const Term& term) {
+    const Index count = dynamicRows(*term.spectrum) + (term.transposed ? 1 : derivatives(*term.spectrum));
+    return count + count % 2;
+}
+
+/// A spectrum in real rows: the dynamic ones, then the followers. (f, p) = shapes * rows.
+struct RealForm {
+    Matrix shapes;
+    Vector gains;
+};
+
+/// Also enters the dynamic rows, from `first` on, into the system. The transpose of a model has the same rates, with
+/// shapes and gains in each other's place; in real rows that is the transpose of this form, with conjugate rates.
+RealForm layOut(const Term& term, Index first, ModalSystem& system) {
+    const Spectrum& spectrum = *term.spectrum;
+    const Index dynamic = dynamicRows(spectrum);
+    RealForm form{Matrix::Zero(spectrum.dimension + 1, dynamic + derivatives(spectrum)), Vector(dynamic)};
+    auto shapes = form.shapes.bottomRows(spectrum.dimension);
+    Index row = 0;
+    const auto addPair = [&](const ComplexVector& shape, Complex gain, Complex rate, Row real, Row imaginary) {
+        shapes.col(row) = shape.real();
+        shapes.col(row + 1) = -shape.imag();
+        form.gains.segment<2>(row) << gain.real(), gain.imag();
+        system.rows[first + row] = real;
+        system.rows[first + row + 1] = imaginary;
+        system.rates[first + row] = system.rates[first + row + 1] = term.transposed ? std::conj(rate) : rate;
+        row += 2;
+    };
+    for (const auto& mode : spectrum.oscillating) {
+        addPair(mode.shape, mode.gain, mode.rate, Row::realPart, Row::imaginaryPart);
+    }
+    for (const auto& cluster : spectrum.clusters) {
+        auto& entry = system.clusters.emplace_back();
+        entry.row = first + row;
+        entry.rates = term.transposed ? ComplexMatrix(cluster.rates.adjoint()) : cluster.rates;
+        for (Index k = 0; k < cluster.rates.rows(); ++k) {
+            addPair(cluster.shapes.col(k), cluster.gains(k), 0, Row::clustered, Row::clustered);
+        }
+    }
+    for (const auto& mode : spectrum.aperiodic) {
+        shapes.col(row) = mode.shape.real();
+        form.gains(row) = mode.gain.real();
+        system.rows[first + row] = Row::real;
+        system.rates[first + row] = mode.rate;
+        ++row;
+    }
+    form.shapes(0, dynamic) = 1;
+    shapes.middleCols(dynamic, spectrum.algebraic.cols()) = spectrum.algebraic;
+    return form;
+}
+
+std::span<const Complex> tonesOf(const Drive& drive) {
+    return drive.signal != nullptr ? drive.signal->rates() : std::span<const Complex>{};
+}
+
+/// Lets a drive force a dynamic row by gain (f - γ f').
+void forceMode(ModalSystem& system, ModalSystem::Input& input, Index row, double gain, double gamma) {
+    input.gains.push_back({row, gain, -gamma * gain});
+    Index tone = input.firstTone;
+    for (const Complex rate : tonesOf(input.drive)) {
+        system.toneGains.push_back({row, tone++, gain * (1.0 - gamma * rate)});
+    }
+}
+
+/// Lets a follower follow gain (d/dt)^order f. Only tones have a second derivative.
+void forceFollower(ModalSystem& system, ModalSystem::Input& input, Index row, Index order, double gain) {
+    if (order < 2) {
+        input.gains.push_back({row, order == 0 ? gain : 0, order == 1 ? gain : 0});
+    }
+    Index tone = input.firstTone;
+    for (const Complex rate : tonesOf(input.drive)) {
+        system.toneGains.push_back({row, tone++, gain * std::pow(rate, static_cast<int>(order))});
+    }
+}
+
+void moveToneGainsIntoClusters(ModalSystem& system) {
+    for (const auto& link : system.toneGains) {
+        if (system.rows[link.row] != Row::clustered) {
+            continue;
+        }
+        auto& cluster = *std::prev(std::ranges::upper_bound(system.clusters, link.row, {}, &ModalSystem::Cluster::row));
+        const Index slot = std::ranges::find(cluster.tones, link.tone) - cluster.tones.begin();
+        if (slot == std::ssize(cluster.tones)) {
+            cluster.tones.push_back(link.tone);
+            cluster.toneGains.conservativeResizeLike(ComplexMatrix::Zero(cluster.rates.rows(), 2 * slot + 2));
+        }
+        const Index place = link.row - cluster.row;
+        const Complex half = place % 2 == 0 ? Complex(0.5, 0) : Complex(0, 0.5);
+        cluster.toneGains(place / 2, 2 * slot) += half * link.gain;
+        cluster.toneGains(place / 2, 2 * slot + 1) += half * std::conj(link.gain);
+    }
+    std::erase_if(system.toneGains, [&](const auto& link) { return system.rows[link.row] == Row::clustered; });
+}
+
+void addTerm(const Term& term, Index first, ModalSystem& system) {
+    const RealForm form = layOut(term, first, system);
+    const Index dynamic = form.gains.size();
+    const double gamma = term.spectrum->gamma;
+    const auto readout = term.readout->leftCols(form.shapes.rows());
+    if (!term.transposed) {
+        multiply(readout, form.shapes, system.outputs.middleCols(first, form.shapes.cols()));
+        system.outputs.middleCols(first + form.shapes.cols(), rowCount(term) - form.shapes.cols()).setZero();
+        auto& input = system.inputs[term.port];
+        for (Index row = 0; row < dynamic; ++row) {
+            forceMode(system, input, first + row, form.gains(row), gamma);
+        }
+        for (Index order = 0; order < derivatives(*term.spectrum); ++order) {
+            forceFollower(system, input, first + dynamic + order, order, 1);
+        }
+        return;
+    }
+    system.outputs.middleCols(first, rowCount(term)).setZero();
+    system.outputs.row(term.port).segment(first, dynamic) = form.gains;
+    system.outputs(term.port, first + dynamic) = 1;
+    Matrix gains(readout.rows(), form.shapes.cols());
+    multiply(readout, form.shapes, gains);
+    for (Index drive = 0; drive < gains.rows(); ++drive) {
+        auto& input = system.inputs[drive];
+        input.sharesRows = true;
+        for (Index row = 0; row < dynamic; ++row) {
+            forceMode(system, input, first + row, gains(drive, row), gamma);
+        }
+        for (Index order = 0; order < derivatives(*term.spectrum); ++order) {
+            forceFollower(system, input, first + dynamic, order, gains(drive, dynamic + order));
+        }
+    }
+}
+
+}  // namespace
+
+ModalSystem::ModalSystem(std::span<const Term> terms, std::span<const Drive> drives, Index outputCount) {
+    Index count = 0;
+    for (const Term& term : terms) {
+        count += rowCount(term);
+    }
+    const Index padding = (rowsPerGroup - count % rowsPerGroup) % rowsPerGroup;
+    count += padding;
+    rows.assign(count, Row::follower);
+    rates.assign(count, 0);
+    outputs.resize(outputCount, count);
+    outputs.rightCols(padding).setZero();
+    for (const Drive& drive : drives) {
+        inputs.push_back({drive, {}, std::ssize(toneRates), false});
+        std::ranges::copy(tonesOf(drive), std::back_inserter(toneRates));
+    }
+    Index first = 0;
+    for (const Term& term : terms) {
+        addTerm(term, first, *this);
+        first += rowCount(term);
+    }
+    moveToneGainsIntoClusters(*this);
+}
+
+ComplexVector ModalSystem::gather(const Cluster& cluster, const double* state) const {
+    const Index modes = cluster.rates.rows();
+    ComplexVector gathered(3 * modes + 2 * std::ssize(cluster.tones));
+    Index next = 0;
+    for (Index part = 0; part < 3; ++part) {
+        const double* values = state + part * size() + cluster.row;
+        for (Index k = 0; k < modes; ++k) {
+            gathered(next++) = {values[2 * k], values[2 * k + 1]};
+        }
+    }
+    for (const Index tone : cluster.tones) {
+        gathered(next++) = amplitude(state, tone);
+        gathered(next++) = std::conj(amplitude(state, tone));
+    }
+    return gathered;
+}
+
+}  // namespace mexp

@@ -1,0 +1,196 @@
+#include "transient/assessment.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "krylov/response.hpp"
+#include "linalg/dense.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// The residual's integral may be this many tolerances, but no more than the second share, of the response.
+constexpr double residualTolerances = 3e3;
+constexpr double largestResidual = 0.05;
+
+/// A residual below this share of the response's energy norm is rounding, wherever it lies.
+constexpr double negligibleResidual = 1e-9;
+
+/// Probes are compared in runs of this many, which stay in the cache.
+constexpr Index probesPerRun = 512;
+
+/// y = H p + |z| e1 f, for each column (f, p).
+Matrix statesOf(const ArnoldiBasis& basis, const Eigen::Ref<const Matrix>& coordinates) {
+    const Index dimension = coordinates.rows() - 1;
+    Matrix states(dimension, coordinates.cols());
+    if (dimension > 0) {
+        multiply(basis.hessenberg(dimension), coordinates.bottomRows(dimension), states);
+        states.row(0) += basis.startNorm() * coordinates.row(0);
+    }
+    return states;
+}
+
+StateScale peaksOf(const Problem& problem, const Vector& state) {
+    return {state.norm(), state.cwiseProduct(problem.voltsPerState).cwiseAbs().maxCoeff(),
+            state.cwiseProduct(problem.ampsPerState).cwiseAbs().maxCoeff()};
+}
+
+}  // namespace
+
+Assessment::Assessment(const Problem& problem, const Window& window, const Window::Part& part,
+                       std::vector<double> times, const std::vector<double>& common)
+    : problem_(&problem),
+      window_(&window),
+      part_(&part),
+      times_(std::move(times)),
+      firstWritten_(std::ranges::lower_bound(times_, problem.swingFrom) - times_.begin()) {
+    for (const double time : common) {
+        if (time >= problem.swingFrom) {
+            commonColumns_.push_back(std::ranges::lower_bound(times_, time) - times_.begin());
+        }
+    }
+}
+
+Matrix Assessment::sample(const Term& term, std::span<const Drive> drives, Index outputs,
+                          Interruption& interruption) const {
+    const ModalSystem system({&term, 1}, drives, outputs);
+    Response response(system, window_->begin, window_->end);
+    Matrix rows(system.size(), std::ssize(times_));
+    for (Index k = 0; k < rows.cols(); ++k) {
+        while (!response.advanceTowards(times_[k])) {
+            interruption.check();
+        }
+        rows.col(k) = response.state().head(system.size());
+    }
+    Matrix samples(outputs, rows.cols());
+    multiply(system.outputs, rows, samples);
+    return samples;
+}
+
+/// A transposed channel has no drive of its own. Its response to a step shows how far its basis has converged.
+Matrix Assessment::sampleCoordinates(const Spectrum& spectrum, Interruption& interruption) const {
+    const Matrix identity = Matrix::Identity(spectrum.dimension + 1, spectrum.dimension + 1);
+    const Drive drive = transposed() ? Drive{.offset = 1} : window_->drives[part_->port];
+    return sample({&spectrum, &identity, 0, false}, {&drive, 1}, identity.rows(), interruption);
+}
+
+Matrix Assessment::sampleModel(const Spectrum& spectrum, Interruption& interruption) const {
+    if (!transposed()) {
+        return sampleCoordinates(spectrum, interruption);
+    }
+    const auto signals = std::span(window_->drives).first(problem_->signals());
+    return sample({&spectrum, &part_->channel->readout, 0, true}, signals, 1, interruption);
+}
+
+void Assessment::update(const StateScale& known, Interruption& interruption) {
+    const Channel& channel = *part_->channel;
+    if (sampled_ == channel.modelled) {
+        return;
+    }
+    const bool exact = channel.basis.exhausted();
+    Matrix coarse;
+    if (!exact && channel.coarse) {
+        coarse =
+            channel.coarse->dimension == sampled_ && finite ? samples_ : sampleModel(*channel.coarse, interruption);
+    }
+    Matrix fine = channel.fine ? sampleModel(*channel.fine, interruption) : Matrix();
+    const Matrix ofStep =
+        transposed() && channel.fine && !exact ? sampleCoordinates(*channel.fine, interruption) : Matrix();
+    samples_ = std::move(fine);
+    sampled_ = channel.modelled;
+    finite = channel.fine && std::isfinite(samples_.squaredNorm());
+    residualSmall = finite && exact;
+    errors.setConstant(transposed() ? 1 : problem_->probes(), residualSmall ? 0 : never);
+    endError = residualSmall ? 0 : never;
+    if (finite && !transposed()) {
+        endCoordinates = statesOf(channel.basis, samples_.rightCols(1));
+        reached = {.energy = endCoordinates.norm()};
+    }
+    if (finite && !exact && coarse.size() > 0 && std::isfinite(coarse.squaredNorm())) {
+        compareWith(coarse);
+        checkResidual(transposed() ? ofStep : samples_, transposed() ? StateScale{} : known);
+    }
+}
+
+void Assessment::compareWith(const Matrix& coarse) {
+    const Channel& channel = *part_->channel;
+    const Index written = samples_.cols() - firstWritten_;
+    Matrix change = samples_.rightCols(written);
+    change.topRows(coarse.rows()) -= coarse.rightCols(written);
+    errors.setZero();
+    if (transposed()) {
+        errors(0) = written > 0 ? change.cwiseAbs().maxCoeff() : 0;
+        endError = 0;
+        return;
+    }
+    Matrix differences(std::min(probesPerRun, errors.size()), written);
+    for (Index first = 0; first < errors.size() && written > 0; first += probesPerRun) {
+        const Index count = std::min(probesPerRun, errors.size() - first);
+        multiply(channel.readout.block(first, 0, count, change.rows()), change, differences.topRows(count));
+        auto worst = errors.segment(first, count);
+        for (Index column = 0; column < written; ++column) {
+            worst = worst.cwiseMax(differences.col(column).head(count).cwiseAbs());
+        }
+    }
+    Vector endChange = endCoordinates;
+    endChange.head(coarse.rows() - 1) -= statesOf(channel.basis, coarse.rightCols(1));
+    endError = endChange.norm();
+}
+
+/// The model leaves the residual leak p_m / γ, along the next vector of the basis. It is weighed in volts and amperes,
+/// where it is largest, since a line of picofarads beside a bank of microfarads is nothing in terms of energy.
+void Assessment::checkResidual(const Matrix& coordinates, const StateScale& known) {
+    const Channel& channel = *part_->channel;
+    const Index dimension = coordinates.rows() - 1;
+    const auto last = coordinates.row(dimension).cwiseAbs();
+    double integral = last(0) * (times_[0] - window_->begin);
+    for (Index k = 1; k < last.size(); ++k) {
+        // The geometric mean keeps a spike after a corner from being spread over the gap to the next sample.
+        integral += std::sqrt(last(k - 1) * last(k)) * (times_[k] - times_[k - 1]);
+    }
+    const double residual = channel.basis.leak(dimension) * integral / channel.fine.value().gamma;
+    const Matrix states = statesOf(channel.basis, coordinates);
+    Index largest = 0;
+    states.colwise().squaredNorm().maxCoeff(&largest);
+    Vector state = Vector::Zero(problem_->states());
+    channel.basis.addCombination(states.col(largest), state);
+    const StateScale own = peaksOf(*problem_, state);
+    const StateScale next = peaksOf(*problem_, channel.basis.newest());
+    const double share = std::min(largestResidual, residualTolerances * problem_->options.tolerance);
+    residualSmall = residual <= negligibleResidual * std::max(own.energy, known.energy) ||
+                    (residual * next.volts <= share * std::max(own.volts, known.volts) &&
+                     residual * next.amps <= share * std::max(own.amps, known.amps));
+    if (!transposed()) {
+        reached = own;
+    }
+}
+
+void Assessment::addValues(Matrix& values, Vector& magnitudes) const {
+    if (!finite) {
+        return;
+    }
+    const Matrix chosen = samples_(Eigen::all, commonColumns_);
+    if (transposed()) {
+        values.row(part_->port) += chosen;
+        magnitudes(part_->port) += samples_.cwiseAbs().maxCoeff();
+        return;
+    }
+    const auto readout = part_->channel->readout.leftCols(samples_.rows());
+    const Vector peaks = samples_.cwiseAbs().rowwise().maxCoeff();
+    Matrix own(std::min(probesPerRun, values.rows()), values.cols());
+    for (Index first = 0; first < values.rows(); first += probesPerRun) {
+        const Index count = std::min(probesPerRun, values.rows() - first);
+        if (values.cols() > 0) {
+            multiply(readout.middleRows(first, count), chosen, own.topRows(count));
+            values.middleRows(first, count) += own.topRows(count);
+        }
+        // The direct term and the first vector's carry the cancellation; later vectors only mend it.
+        for (Index column = 0; column < std::min<Index>(2, peaks.size()); ++column) {
+            magnitudes.segment(first, count) += readout.col(column).segment(first, count).cwiseAbs() * peaks(column);
+        }
+    }
+}
+
+}  // namespace mexp

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include "transient/parallel.hpp"
+#include "transient/problem.hpp"
+#include "transient/window.hpp"
+
+namespace mexp {
+
+/// The sizes that a channel's residual is compared with, where its own response is smaller.
+struct StateScale {
+    double energy = 0;  ///< As a norm of w.
+    double volts = 0;
+    double amps = 0;
+};
+
+/// How good one channel's model is over one window.
+///
+/// Two signs are read. The difference between the coarse and the fine model tracks the error at the probes, but both
+/// may agree on nothing having arrived there yet. The residual cannot be fooled so, but overstates the error by
+/// hundreds. So the difference is held to the tolerance, and the residual only has to be small.
+class Assessment {
+public:
+    /// `times` includes `common`. The problem and the window must outlive it.
+    Assessment(const Problem& problem, const Window& window, const Window::Part& part, std::vector<double> times,
+               const std::vector<double>& common);
+
+    /// Looks at the channel's present models, unless it has already.
+    void update(const StateScale& known, Interruption& interruption);
+
+    /// values += the fine model's probes at the common times that count for the swing.
+    void addValues(Matrix& values, Vector& magnitudes) const;
+
+    /// The channel's own entries of a vector that has one per probe.
+    template <class PerProbe>
+    [[nodiscard]] auto ownOf(PerProbe& all) const {
+        return transposed() ? all.segment(part_->port, 1) : all.segment(0, all.size());
+    }
+
+    /// The largest difference of the models at each of its own probes; infinite if a model is not finite.
+    Vector errors;
+    bool finite = false;
+    bool residualSmall = false;
+    StateScale reached;
+
+    Vector endCoordinates;  ///< y at the window's end,
+    double endError = 0;    ///< and the norm of the models' difference there.
+
+private:
+    [[nodiscard]] bool transposed() const { return part_->channel->side == Side::transposed; }
+    [[nodiscard]] Matrix sample(const Term& term, std::span<const Drive> drives, Index outputs,
+                                Interruption& interruption) const;
+    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum, Interruption& interruption) const;
+    [[nodiscard]] Matrix sampleModel(const Spectrum& spectrum, Interruption& interruption) const;
+    void compareWith(const Matrix& coarse);
+    void checkResidual(const Matrix& coordinates, const StateScale& known);
+
+    const Problem* problem_;
+    const Window* window_;
+    const Window::Part* part_;
+    std::vector<double> times_;
+    std::vector<Index> commonColumns_;
+    Index firstWritten_;
+    Index sampled_ = -1;  ///< The dimension that `samples_` are of.
+    Matrix samples_;      ///< (f, p) at each time; for a transposed channel, its probe.
+};
+
+}  // namespace mexp

@@ -1,0 +1,312 @@
+#include "transient/fitter.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "krylov/bend_bound.hpp"
+#include "krylov/response.hpp"
+#include "transient/sample_times.hpp"
+#include "transient/text.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// The estimate must be below this share of the tolerance: samples miss peaks, and where convergence is slow the fine
+/// model is not much better than the coarse one. An active circuit can amplify what is left, so it gets less.
+constexpr double passiveMargin = 0.3;
+constexpr double activeMargin = 0.03;
+
+/// Below this many unknowns, waking a thread costs more than it saves.
+constexpr Index threadedUnknowns = 2000;
+
+/// Accuracy is first checked this near to corners, as a share of the deck's finest time scale. If the waveforms still
+/// bend there it goes nearer: to the second share, or for models that are exact, to the third.
+constexpr double usualResolution = 1e-3;
+constexpr double finestResolution = 1e-6;
+constexpr double finestExactResolution = 1e-9;
+
+/// No point is nearer to a corner than this share of its time, which is some hundred roundings.
+constexpr double timeResolution = 1e-13;
+
+/// Bends are looked for after so many corners of a window.
+constexpr int cornersWalked = 2000;
+
+/// Straight lines need about this many points per radian of ringing, at the default reltol.
+constexpr double pointsPerRadian = 4;
+
+/// The models that are compared differ by this many vectors.
+Index stride(Index dimension) {
+    return dimension < 8 ? 2 : std::max<Index>(3, dimension / 4);
+}
+
+void raise(StateScale& scale, const StateScale& other) {
+    scale = {std::max(scale.energy, other.energy), std::max(scale.volts, other.volts),
+             std::max(scale.amps, other.amps)};
+}
+
+}  // namespace
+
+class Fitter::Attempt {
+public:
+    Attempt(Fitter& fitter, Window& window, const ShiftedSystem& system, const FitLimits& limits,
+            Interruption& interruption)
+        : fitter_(fitter),
+          problem_(*fitter.problem_),
+          window_(window),
+          system_(system),
+          limits_(limits),
+          interruption_(interruption),
+          swings_(*fitter.swings_) {}
+
+    Fit run() {
+        window_.resolution = std::max(usualResolution * problem_.finestScale, timeResolution * window_.end);
+        layOutSamples();
+        std::vector<Index> growing;
+        for (Index k = 0; k < std::ssize(window_.parts); ++k) {
+            if (channel(k).modelled != channel(k).basis.dimension()) {
+                growing.push_back(k);
+            }
+        }
+        while (true) {
+            grow(growing);
+            assess();
+            if (!judge(growing)) {
+                if (growing.empty()) {
+                    return std::move(fit_);
+                }
+                continue;
+            }
+            std::unique_ptr<ModalSystem> combined = combine(window_);
+            if (!sharpenResolution(*combined)) {
+                accept(std::move(combined));
+                return std::move(fit_);
+            }
+            layOutSamples();
+        }
+    }
+
+private:
+    [[nodiscard]] Channel& channel(Index part) const { return *window_.parts[part].channel; }
+    [[nodiscard]] bool handsOn() const { return window_.end < problem_.analysis->stop; }
+
+    void layOutSamples() {
+        const std::vector<double> common = commonTimes(problem_, window_, system_.gamma());
+        commonCount_ = std::ranges::count_if(common, [&](double time) { return time >= problem_.swingFrom; });
+        std::vector<double> forAll;
+        assessments_.clear();
+        for (const Window::Part& part : window_.parts) {
+            const bool transposed = part.channel->side == Side::transposed;
+            if (transposed && forAll.empty()) {
+                forAll = timesFor(problem_, window_, window_.drives, common);
+            }
+            assessments_.emplace_back(
+                problem_, window_, part,
+                transposed ? forAll : timesFor(problem_, window_, {&window_.drives[part.port], 1}, common), common);
+        }
+    }
+
+    /// Takes the bases to their next dimensions, side by side, and models them there.
+    void grow(const std::vector<Index>& growing) {
+        for (const Side side : {Side::plain, Side::transposed}) {
+            std::vector<Channel*> channels;
+            for (const Index part : growing) {
+                if (channel(part).side == side) {
+                    channels.push_back(&channel(part));
+                }
+            }
+            inBlocks(std::ssize(channels), Factorization::widestBlock, fitter_.workers_,
+                     [&](int worker, Index first, Index count) {
+                         growBlock(std::span(channels).subspan(first, count), side, fitter_.workspaces_[worker]);
+                     });
+        }
+    }
+
+    void growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace) const {
+        std::vector<Channel*> unfinished(channels.begin(), channels.end());
+        std::vector<Solve> solves;
+        const auto finished = [&](const Channel* one) {
+            const Index wanted = one->modelled < 0 ? limits_.first : one->modelled + stride(one->modelled);
+            return one->basis.exhausted() || one->basis.dimension() >= wanted;
+        };
+        for (std::erase_if(unfinished, finished); !unfinished.empty(); std::erase_if(unfinished, finished)) {
+            interruption_.check();
+            solves.resize(unfinished.size());
+            for (std::size_t k = 0; k < solves.size(); ++k) {
+                solves[k].state = &unfinished[k]->basis.newest();
+            }
+            system_.apply(solves, side, workspace);
+            for (std::size_t k = 0; k < solves.size(); ++k) {
+                unfinished[k]->extend(solves[k]);
+            }
+        }
+        const SpectrumHints hints{system_.gamma(), problem_.equations.passive, problem_.span()};
+        for (Channel* one : channels) {
+            const Index dimension = one->basis.dimension();
+            if (one->basis.exhausted()) {
+                one->coarse.reset();
+            } else {
+                one->coarse = one->modelled < 0 ? decompose(one->basis, dimension - stride(dimension), hints)
+                                                : std::move(one->fine);
+            }
+            one->fine = decompose(one->basis, dimension, hints);
+            one->modelled = dimension;
+        }
+    }
+
+    void assess() {
+        const Options& options = problem_.options;
+        StateScale known = fitter_.scale_;
+        raise(known, {0, options.vntol, options.abstol});
+        inBlocks(std::ssize(assessments_), 1, fitter_.workers_, [&](int /*worker*/, Index part, Index /*count*/) {
+            interruption_.check();
+            assessments_[part].update(known, interruption_);
+        });
+    }
+
+    void measureSwings() {
+        Matrix values = window_.constant.replicate(1, commonCount_);
+        Vector magnitudes = window_.constant.cwiseAbs();
+        scale_ = fitter_.scale_;
+        gains_ = fitter_.gains_;
+        for (Index k = 0; k < std::ssize(assessments_); ++k) {
+            if (!assessments_[k].finite && channel(k).basis.exhausted()) {
+                throw Declined("the circuit is unstable, and its waveforms overflow before t = " + brief(window_.end) +
+                               " s");
+            }
+            assessments_[k].addValues(values, magnitudes);
+            raise(scale_, assessments_[k].reached);
+            for (Index column = 1; column <= channel(k).modelled && handsOn(); ++column) {
+                gains_ = gains_.cwiseMax(channel(k).readout.col(column).cwiseAbs());
+            }
+        }
+        swings_ = *fitter_.swings_;
+        swings_.include(values);
+        swings_.includeTerms(magnitudes);
+    }
+
+    /// Whether the window is good. If not, lists the channels that are to blame and can still grow.
+    bool judge(std::vector<Index>& growing) {
+        measureSwings();
+        const Vector weights = swings_.allowedErrors().cwiseInverse();
+        // An error in the state that is handed on may reach any probe later. Those of many windows add up at random.
+        double stateWeight = 0;
+        if (handsOn()) {
+            stateWeight = problem_.probes() > 0 ? gains_.cwiseProduct(weights).maxCoeff() : 0;
+            stateWeight =
+                std::max(stateWeight, scale_.energy > 0 ? 1 / (problem_.options.tolerance * scale_.energy) : 0);
+            stateWeight *= std::sqrt(limits_.windows);
+        }
+        Vector errors = Vector::Zero(problem_.probes());
+        double stateError = 0;
+        std::vector<double> blame;
+        for (const Assessment& assessment : assessments_) {
+            const Vector own = assessment.errors.cwiseProduct(assessment.ownOf(weights));
+            const double ofState = stateWeight > 0 ? stateWeight * assessment.endError : 0;
+            assessment.ownOf(errors) += own;
+            stateError += ofState;
+            blame.push_back(assessment.residualSmall ? std::max(own.size() > 0 ? own.maxCoeff() : 0, ofState) : never);
+        }
+        fit_.error = errors.size() > 0 ? errors.maxCoeff(&fit_.worstProbe) : 0;
+        const double margin = problem_.equations.passive ? passiveMargin : activeMargin;
+        growing.clear();
+        if (fit_.error <= margin && stateError <= margin && std::ranges::count(blame, never) == 0) {
+            return true;
+        }
+        const auto plain =
+            std::ranges::count_if(window_.parts, [](auto& part) { return part.channel->side == Side::plain; });
+        const auto sharers = static_cast<double>(plain + (plain < std::ssize(blame) ? 1 : 0));
+        for (Index k = 0; k < std::ssize(blame); ++k) {
+            if (blame[k] > margin / sharers && channel(k).modelled < limits_.most) {
+                growing.push_back(k);
+            } else if (blame[k] > margin) {
+                growing.clear();
+                break;
+            }
+        }
+        return false;
+    }
+
+    /// Lowers the resolution if the waveforms bend nearer than that to a corner, and tells whether it did.
+    bool sharpenResolution(const ModalSystem& combined) {
+        if (problem_.analysis->plainGrid || window_.end < problem_.swingFrom || problem_.probes() == 0) {
+            return false;
+        }
+        const bool exact =
+            std::ranges::all_of(window_.parts, [](auto& part) { return part.channel->basis.exhausted(); });
+        const double finest = std::max((exact ? finestExactResolution : finestResolution) * problem_.finestScale,
+                                       timeResolution * window_.end);
+        BendBound bends(combined, swings_.lineWeights());
+        Response response(combined, window_.begin, window_.end);
+        double resolution = window_.resolution;
+        for (int corner = 0; corner < cornersWalked; ++corner) {
+            const double* state = response.state().data();
+            while (resolution > finest && bends.over(state, 2 * resolution).fromLine > 1) {
+                resolution = std::max(resolution / 16, finest);
+            }
+            const double duration = window_.end - std::max(response.time(), problem_.swingFrom);
+            if (pointsPerRadian * bends.longestRinging(state, duration) > mostPoints) {
+                throw Declined("the waveforms ring too fast and too long to be followed by " + brief(mostPoints) +
+                               " points; with .options interp only the grid is written");
+            }
+            if (withinRounding(response.nextCorner()) >= window_.end ||
+                !response.advanceTowards(response.nextCorner())) {
+                break;
+            }
+            response.cross();
+        }
+        return std::exchange(window_.resolution, resolution) != resolution && !exact;
+    }
+
+    void accept(std::unique_ptr<ModalSystem> combined) {
+        fit_.system = std::move(combined);
+        *fitter_.swings_ = std::move(swings_);
+        fitter_.scale_ = scale_;
+        fitter_.gains_ = std::move(gains_);
+        if (!handsOn()) {
+            return;
+        }
+        fit_.endState = window_.origin;
+        if (window_.drift.size() > 0) {
+            fit_.endState += (window_.end - window_.begin) / system_.gamma() * window_.drift;
+        }
+        for (Index k = 0; k < std::ssize(assessments_); ++k) {
+            channel(k).basis.addCombination(assessments_[k].endCoordinates, fit_.endState);
+        }
+    }
+
+    Fitter& fitter_;
+    const Problem& problem_;
+    Window& window_;
+    const ShiftedSystem& system_;
+    FitLimits limits_;
+    Interruption& interruption_;
+    std::vector<Assessment> assessments_;
+    Index commonCount_ = 0;
+    // The fitter's, with this window's models taken in. They count only once those are accepted.
+    Swings swings_;
+    StateScale scale_;
+    Vector gains_;
+    Fit fit_;
+};
+
+Fitter::Fitter(const Problem& problem, Swings& swings)
+    : problem_(&problem),
+      swings_(&swings),
+      gains_(Vector::Zero(problem.probes())),
+      workers_(problem.unknowns() >= threadedUnknowns ? problem.options.threads : 1),
+      workspaces_(workers_) {}
+
+Fit Fitter::fit(Window& window, const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption) {
+    return Attempt(*this, window, system, limits, interruption).run();
+}
+
+void Fitter::solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system, Interruption& interruption) {
+    inBlocks(std::ssize(solves), Factorization::widestBlock, workers_, [&](int worker, Index first, Index count) {
+        interruption.check();
+        system.apply(solves.subspan(first, count), side, workspaces_[worker]);
+    });
+}
+
+}  // namespace mexp

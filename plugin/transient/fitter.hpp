@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "transient/assessment.hpp"
+#include "transient/swings.hpp"
+
+namespace mexp {
+
+struct FitLimits {
+    Index first = 0;     ///< The dimension at which a new basis is first assessed.
+    Index most = 0;      ///< No basis grows beyond this.
+    double windows = 1;  ///< How many windows like this one share the tolerance for what they hand on.
+};
+
+/// A window whose models meet the tolerance.
+struct Fit {
+    std::unique_ptr<ModalSystem> system;  ///< Null if they do not.
+    Vector endState;                      ///< Empty if the window ends the run.
+    double error = 0;                     ///< The estimate for the worst probe, in tolerances.
+    Index worstProbe = 0;
+};
+
+/// Grows the bases of a window until its probes, and the state that it hands on, are within the tolerance.
+class Fitter {
+public:
+    /// Both must outlive it.
+    Fitter(const Problem& problem, Swings& swings);
+
+    /// Also sets the window's resolution. After Interrupted it can be called again and has lost little.
+    /// Throws Declined if the waveforms overflow or ring beyond the limit on points.
+    [[nodiscard]] Fit fit(Window& window, const ShiftedSystem& system, const FitLimits& limits,
+                          Interruption& interruption);
+
+    /// Solves in blocks, on all threads.
+    void solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system, Interruption& interruption);
+
+private:
+    class Attempt;
+
+    const Problem* problem_;
+    Swings* swings_;
+    StateScale scale_;  ///< The largest response so far.
+    Vector gains_;      ///< How strongly each probe has been seen to answer a state of norm 1.
+    int workers_;
+    std::vector<ShiftedSystem::Workspace> workspaces_;
+};
+
+}  // namespace mexp

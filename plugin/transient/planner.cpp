@@ -1,0 +1,223 @@
+#include "transient/planner.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "krylov/corner_walk.hpp"
+#include "transient/free_memory.hpp"
+#include "transient/text.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// Costs in nanoseconds, measured on the benchmark's machine. Only their ratios matter.
+struct Costs {
+    static constexpr double solvePerEntry = 1.2;      ///< One right-hand side, per entry of the factors.
+    static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
+    static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
+    static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
+    static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
+    static constexpr double cornerEvent = 60;         ///< Finding a signal's next piece.
+    static constexpr double assessment = 4e4;         ///< Modelling and sampling a small basis once.
+    static constexpr double decomposition = 40;       ///< Per cubed dimension, summed over a basis's growth.
+};
+
+/// Typical dimensions, for the whole run and for one step, and how often a basis is assessed on the way there.
+constexpr double wholeRunDimension = 24;
+constexpr double stepDimension = 10;
+constexpr double wholeRunRounds = 6;
+constexpr double stepRounds = 2;
+constexpr double samplesPerRound = 150;
+
+/// Circuits with no more states than this are solved exactly: their bases grow until they are invariant.
+constexpr Index exactPassiveStates = 48;
+constexpr Index exactActiveStates = 120;
+
+/// Up to this many, a basis may grow until then if it needs to.
+constexpr Index exhaustibleStates = 256;
+
+constexpr Index usualFirstDimension = 8;
+constexpr double leastCap = 64;
+constexpr double greatestCap = 600;
+constexpr Index marchingCap = 48;
+constexpr Index leastMarchingCap = 12;
+
+/// Keeps γ off round numbers, where a made-up unstable pole would make C + γG singular.
+constexpr double offRound = 0.937;
+
+/// A step converges fastest when it is about this many γ long.
+constexpr double gammasPerStep = 8;
+
+double factorEntries(const Problem& problem) {
+    const auto stored =
+        static_cast<double>(problem.equations.conductance.nonZeros() + problem.equations.storage.nonZeros());
+    // The fill of a planar network grows with the logarithm of its size.
+    return stored * std::max(1.0, std::log2(stored + 1) / 2 - 5);
+}
+
+/// Counts the corners that do not coincide, scaling up from the first ones if there are very many.
+double distinctCorners(const Problem& problem) {
+    constexpr int mostEvents = 20'000;
+    std::vector<const Signal*> signals;
+    for (const Signal& signal : problem.excitation.signals) {
+        signals.push_back(&signal);
+    }
+    CornerWalk walk(std::move(signals), problem.analysis->begin);
+    double events = 0;
+    double distinct = 0;
+    for (; walk.nextCorner() < problem.analysis->stop; ++distinct) {
+        if (events >= mostEvents + 4 * static_cast<double>(problem.signals())) {
+            return distinct * std::max(1.0, problem.corners / events);
+        }
+        walk.cross(walk.nextCorner(), [&](std::size_t /*signal*/, const Piece& /*old*/) { ++events; });
+    }
+    return distinct;
+}
+
+class CostModel {
+public:
+    CostModel(const Problem& problem, double corners)
+        : states_(static_cast<double>(problem.states())),
+          signals_(static_cast<double>(problem.signals())),
+          probes_(static_cast<double>(problem.probes())),
+          threads_(problem.options.threads),
+          corners_(corners),
+          events_(problem.corners),
+          points_((problem.analysis->stop - std::max(problem.analysis->writeFrom, problem.analysis->begin)) /
+                      problem.analysis->step +
+                  corners),
+          solve_(Costs::solvePerEntry * factorEntries(problem)),
+          dimension_(std::min(states_, problem.states() <= exactPassiveStates ? states_ : wholeRunDimension) + 1) {
+        for (const Signal& signal : problem.excitation.signals) {
+            toneSignals_ += signal.rates().empty() ? 0 : 1;
+        }
+    }
+
+    [[nodiscard]] double superpose() const {
+        const double sampling = samplesPerRound * dimension_ * probes_ * Costs::product;
+        return bases(signals_, sampling) + events_ * wholeRunRounds * cornerCost() + evaluation(signals_ * dimension_);
+    }
+
+    [[nodiscard]] double adjoint() const {
+        const double sampling = events_ * cornerCost() + signals_ * dimension_ * dimension_ * Costs::product;
+        return bases(probes_, sampling) + events_ * probes_ * cornerCost() + evaluation(probes_ * dimension_);
+    }
+
+    [[nodiscard]] double march() const {
+        const double dimension = std::min(stepDimension, states_) + 2;
+        const double building = dimension * (solve_ + dimension * states_ * Costs::orthogonalization + probes_);
+        const double assessing = stepRounds * (Costs::assessment + 30 * dimension * probes_ * Costs::product);
+        return (corners_ + 1) * (building + assessing * (1 + toneSignals_) + 10 * signals_) + bases(toneSignals_, 0) +
+               evaluation(dimension * (1 + toneSignals_));
+    }
+
+    /// What a fixed-step method would take.
+    [[nodiscard]] double stepping() const { return points_ * solve_; }
+
+    /// Bytes per dimension of the bases: their vectors, their readouts, and the modal system made of those.
+    [[nodiscard]] double bytesPerDimension(Strategy strategy) const {
+        constexpr double perNumber = sizeof(double);
+        if (strategy == Strategy::adjoint) {
+            return perNumber * ((probes_ + 1) * (states_ + 6 * signals_ + probes_));
+        }
+        return perNumber * (1 + (strategy == Strategy::march ? toneSignals_ : signals_)) * (states_ + 3 * probes_);
+    }
+
+    [[nodiscard]] double dimension() const { return dimension_; }
+
+private:
+    [[nodiscard]] double cornerCost() const { return Costs::cornerEvent + 2 * dimension_ * Costs::modeStep; }
+
+    [[nodiscard]] double bases(double count, double sampling) const {
+        const double each = std::ceil(count / threads_);
+        const double solving = each > 0 ? solve_ * std::max(1.0, each * Costs::blockShare) : 0;
+        return dimension_ * (solving + each * dimension_ * states_ * Costs::orthogonalization) +
+               each * wholeRunRounds * (Costs::assessment + sampling);
+    }
+
+    [[nodiscard]] double evaluation(double rows) const {
+        return points_ * rows * (2 * Costs::modeStep + probes_ * Costs::product);
+    }
+
+    double states_;
+    double signals_;
+    double probes_;
+    double threads_;
+    double corners_;
+    double events_;
+    double points_;
+    double solve_;
+    double dimension_;
+    double toneSignals_ = 0;
+};
+
+Strategy cheapest(const Problem& problem, const CostModel& costs, double room) {
+    const auto fits = [&](Strategy strategy) { return costs.bytesPerDimension(strategy) * costs.dimension() <= room; };
+    if (problem.options.strategy != Strategy::automatic) {
+        return fits(problem.options.strategy) ? problem.options.strategy : Strategy::march;
+    }
+    // With no more corners than a few, marching would take nearly the same solves and adds the errors of its steps.
+    constexpr double marchingHandicap = 1.3;
+    const double superpose = fits(Strategy::superpose) ? costs.superpose() : never;
+    const double adjoint = fits(Strategy::adjoint) ? costs.adjoint() : never;
+    const bool small = problem.states() <= exactPassiveStates && std::min(superpose, adjoint) < 1e7;
+    if (!small && problem.signals() > 1 && marchingHandicap * costs.march() < std::min(superpose, adjoint)) {
+        return Strategy::march;
+    }
+    if (std::min(superpose, adjoint) == never) {
+        return Strategy::march;
+    }
+    return problem.signals() > problem.probes() && adjoint < superpose ? Strategy::adjoint : Strategy::superpose;
+}
+
+}  // namespace
+
+double factorBytes(const Problem& problem) {
+    constexpr double bytesPerEntry = 12;
+    return bytesPerEntry * factorEntries(problem);
+}
+
+Plan makePlan(const Problem& problem) {
+    Plan plan;
+    plan.corners = distinctCorners(problem);
+    constexpr double shareOfFree = 0.8;
+    plan.memory = problem.options.memory > 0 ? problem.options.memory : shareOfFree * freeMemory();
+    const CostModel costs(problem, plan.corners);
+    const double room = plan.memory - factorBytes(problem);
+    const auto affordable = [&](Strategy strategy) {
+        return static_cast<Index>(
+            std::clamp(room / std::max(costs.bytesPerDimension(strategy), 1.0), 0.0, greatestCap));
+    };
+    if (const Index least = std::min(leastMarchingCap, problem.states());
+        room < 0 || affordable(Strategy::march) < least) {
+        const double needed =
+            factorBytes(problem) + static_cast<double>(least) * costs.bytesPerDimension(Strategy::march);
+        throw Error("the run needs about " + brief(needed) + " bytes of memory, and " +
+                    (problem.options.memory > 0 ? "mexp_memory allows " : "what is free allows ") + brief(plan.memory));
+    }
+    plan.strategy = cheapest(problem, costs, room);
+
+    // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
+    const double wholeRunGamma = offRound * std::sqrt(problem.finestScale * problem.span());
+    plan.marchGamma = std::min(wholeRunGamma, offRound * problem.span() / (plan.corners + 1) / gammasPerStep);
+    plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : wholeRunGamma;
+    if (problem.options.gamma > 0) {
+        plan.gamma = plan.marchGamma = problem.options.gamma;
+    }
+
+    // A basis may grow until decomposing it costs as much as the other ways would.
+    const auto count = static_cast<double>(plan.strategy == Strategy::adjoint ? problem.probes() : problem.signals());
+    const double worthwhile =
+        std::cbrt((costs.march() + costs.stepping()) / std::max(count, 1.0) / Costs::decomposition);
+    const Index cap = problem.states() <= exhaustibleStates
+                          ? exhaustibleStates
+                          : static_cast<Index>(std::clamp(worthwhile, leastCap, greatestCap));
+    plan.mostDimension = std::min(cap, affordable(plan.strategy));
+    const bool exact = problem.states() <= (problem.equations.passive ? exactPassiveStates : exactActiveStates);
+    plan.firstDimension = exact ? std::max(problem.states(), usualFirstDimension) : usualFirstDimension;
+    plan.mostMarching = std::min(exact ? exactActiveStates : marchingCap, affordable(Strategy::march));
+    return plan;
+}
+
+}  // namespace mexp

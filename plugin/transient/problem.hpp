@@ -1,0 +1,55 @@
+#pragma once
+
+#include <vector>
+
+#include "circuit/equations.hpp"
+#include "circuit/excitation.hpp"
+#include "mexp/transient.hpp"
+
+namespace mexp {
+
+/// Weights of the signals, and last that of the constant sources.
+using SourceWeights = Eigen::SparseVector<double>;
+
+/// The probes as linear forms, a column each: fromUnknowns^T x + fromStateSlopes^T w' + fromSources^T u.
+struct Readout {
+    SparseMatrix fromUnknowns;
+    SparseMatrix fromStateSlopes;
+    SparseMatrix fromSources;
+    Vector floors;  ///< vntol or abstol.
+};
+
+/// All about a run that stays fixed. The circuit and the analysis must outlive it.
+struct Problem {
+    Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions);
+
+    [[nodiscard]] Index unknowns() const { return equations.conductance.rows(); }
+    [[nodiscard]] Index states() const { return equations.energy.cols(); }
+    [[nodiscard]] Index signals() const { return std::ssize(excitation.signals); }
+    [[nodiscard]] Index probes() const { return readout.floors.size(); }
+    [[nodiscard]] double span() const { return analysis->stop - analysis->begin; }
+
+    /// u just before `time`.
+    [[nodiscard]] Vector sourcesBefore(double time) const;
+
+    const Circuit* circuit;
+    const Analysis* analysis;
+    Options options;
+    Equations equations;
+    Excitation excitation;
+    SparseMatrix sources;  ///< B: the signals' directions, then the constant sources.
+    Readout readout;
+    Vector voltsPerState;  ///< A capacitor's voltage per unit of its state; 0 for the other states.
+    Vector ampsPerState;   ///< The same for inductors and their currents.
+    double finestScale;    ///< The step, or the shortest edge of a source if that is shorter.
+    double corners = 0;    ///< Summed over the signals.
+    double swingFrom;      ///< Swings are taken from this time on.
+};
+
+/// Throws Error for an analysis that makes no sense or passes the limit on points.
+void validate(const Circuit& circuit, const Analysis& analysis);
+
+/// No run writes more points than this. A raw file's header has no room for a longer count.
+inline constexpr double mostPoints = 1e9;
+
+}  // namespace mexp

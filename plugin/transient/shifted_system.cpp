@@ -1,0 +1,239 @@
+#include "transient/shifted_system.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "transient/residual.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// Up to this many unknowns a second pass costs nothing that a user would notice, so every solve is refined.
+constexpr Index alwaysRefined = 200;
+
+constexpr int mostRefinements = 12;
+
+/// Refinement cannot be asked for more than this.
+constexpr double attainableError = 1e-13;
+
+/// The share of the tolerance that rounding in the solves may take.
+constexpr double roundingBudget = 0.1;
+
+using Entry = SparseMatrix::InnerIterator;
+
+SparseMatrix shift(const Equations& equations, double gamma) {
+    return equations.storage + gamma * equations.conductance;
+}
+
+template <int width>
+using Lanes = Eigen::Array<double, width, 1>;
+
+/// targets[lane][k] = scale(k) * column k of `forms` times that lane of `block`.
+template <int width, class Scale>
+void gather(const SparseMatrix& forms, Index count, const Block& block, std::span<double* const> targets,
+            const Scale& scale) {
+    for (Index k = 0; k < count; ++k) {
+        Lanes<width> sum = Lanes<width>::Zero();
+        for (Entry entry(forms, k); entry; ++entry) {
+            sum += entry.value() * Lanes<width>::Map(block.data() + entry.row() * width);
+        }
+        sum *= scale(k);
+        for (std::size_t lane = 0; lane < targets.size(); ++lane) {
+            targets[lane][k] = sum(static_cast<Index>(lane));
+        }
+    }
+}
+
+}  // namespace
+
+ShiftedSystem::ShiftedSystem(const Problem& problem, double gamma, std::atomic<std::uint64_t>& solves)
+    : problem_(&problem),
+      gamma_(gamma),
+      factors_(shift(problem.equations, gamma), problem.options.threads),
+      solves_(&solves) {
+    audit();
+}
+
+/// Calls add(row, factor, factor) for each term that the sources put on the right side.
+template <class Add>
+void ShiftedSystem::addRightSide(const Solve& solve, Side side, const Add& add) const {
+    for (SourceWeights::InnerIterator weight(solve.sources); weight; ++weight) {
+        if (side == Side::plain) {
+            for (Entry entry(problem_->sources, weight.index()); entry; ++entry) {
+                add(entry.row(), entry.value(), gamma_ * weight.value());
+            }
+            continue;
+        }
+        for (Entry entry(problem_->readout.fromUnknowns, weight.index()); entry; ++entry) {
+            add(entry.row(), entry.value(), weight.value());
+        }
+        for (Entry slope(problem_->readout.fromStateSlopes, weight.index()); slope; ++slope) {
+            for (Entry entry(problem_->equations.energy, slope.row()); entry; ++entry) {
+                add(entry.row(), entry.value(), slope.value() * weight.value() / gamma_);
+            }
+        }
+    }
+}
+
+/// The terms that do not pass through the factors. A capacitor's current comes from w' = (image - state) / γ.
+void ShiftedSystem::readRest(Solve& solve, Side side) const {
+    const Readout& readout = problem_->readout;
+    if (side == Side::transposed) {
+        for (SourceWeights::InnerIterator weight(solve.sources); weight; ++weight) {
+            for (Entry slope(readout.fromStateSlopes, weight.index()); slope; ++slope) {
+                solve.image(slope.row()) -= slope.value() * weight.value() / gamma_;
+            }
+            for (Entry source(readout.fromSources, weight.index()); source; ++source) {
+                if (source.row() < problem_->signals()) {
+                    solve.values(source.row()) += source.value() * weight.value();
+                }
+            }
+        }
+        return;
+    }
+    for (Index probe = 0; probe < problem_->probes() && readout.fromStateSlopes.nonZeros() > 0; ++probe) {
+        for (Entry slope(readout.fromStateSlopes, probe); slope; ++slope) {
+            const double before = solve.state != nullptr ? (*solve.state)(slope.row()) : 0;
+            solve.values(probe) += slope.value() * (solve.image(slope.row()) - before) / gamma_;
+        }
+    }
+    if (readout.fromSources.nonZeros() > 0 && solve.sources.nonZeros() > 0) {
+        solve.values += readout.fromSources.transpose() * Vector(solve.sources);
+    }
+}
+
+template <int width>
+void ShiftedSystem::applyBlock(std::span<Solve> solves, Side side, Workspace& workspace) const {
+    const Equations& equations = problem_->equations;
+    const bool plain = side == Side::plain;
+    Block& block = workspace.block;
+    block.setZero(problem_->unknowns(), width);
+    std::array<const double*, width> states{};
+    std::array<double*, width> images{};
+    std::array<double*, width> values{};
+    for (std::size_t lane = 0; lane < solves.size(); ++lane) {
+        Solve& solve = solves[lane];
+        solve.image.resize(problem_->states());
+        solve.values.resize(plain ? problem_->probes() : problem_->signals());
+        states[lane] = solve.state != nullptr ? solve.state->data() : nullptr;
+        images[lane] = solve.image.data();
+        values[lane] = solve.values.data();
+        addRightSide(solve, side,
+                     [&](Index row, double a, double b) { block(row, static_cast<Index>(lane)) += a * b; });
+    }
+    for (Index state = 0; state < problem_->states(); ++state) {
+        Lanes<width> lanes;
+        for (int lane = 0; lane < width; ++lane) {
+            lanes(lane) = states[lane] != nullptr ? states[lane][state] : 0;
+        }
+        lanes *= plain ? equations.sign(state) : 1;
+        for (Entry entry(equations.energy, state); entry; ++entry) {
+            Lanes<width>::Map(block.data() + entry.row() * width) += entry.value() * lanes;
+        }
+    }
+    factors_.solve(block, workspace.scratch, side);
+    *solves_ += solves.size();
+    for (int pass = 0; pass < refinements_; ++pass) {
+        block += correction(solves, side, workspace);
+    }
+    gather<width>(equations.energy, problem_->states(), block, {images.data(), solves.size()},
+                  [&](Index state) { return plain ? 1 : equations.sign(state); });
+    gather<width>(plain ? problem_->readout.fromUnknowns : problem_->sources, solves.front().values.size(), block,
+                  {values.data(), solves.size()}, [&](Index /*k*/) { return plain ? 1 : gamma_; });
+    for (Solve& solve : solves) {
+        readRest(solve, side);
+    }
+}
+
+void ShiftedSystem::apply(std::span<Solve> solves, Side side, Workspace& workspace) const {
+    static_assert(Factorization::widestBlock <= 8);
+    if (solves.size() == 1) {
+        applyBlock<1>(solves, side, workspace);
+    } else if (solves.size() == 2) {
+        applyBlock<2>(solves, side, workspace);
+    } else if (solves.size() <= 4) {
+        applyBlock<4>(solves, side, workspace);
+    } else {
+        applyBlock<8>(solves, side, workspace);
+    }
+}
+
+/// One step of iterative refinement for the solutions in the workspace.
+Block ShiftedSystem::correction(std::span<const Solve> solves, Side side, Workspace& workspace) const {
+    const Equations& equations = problem_->equations;
+    const Index unknowns = problem_->unknowns();
+    Block residuals = Block::Zero(unknowns, workspace.block.cols());
+    WideVector solution(unknowns + 1);
+    WideVector residual;
+    for (Index lane = 0; lane < std::ssize(solves); ++lane) {
+        const Solve& solve = solves[lane];
+        residual.assign(unknowns + 1, 0);
+        const auto add = [&](Index row, long double a, long double b) { residual[row + 1] += a * b; };
+        addRightSide(solve, side, add);
+        for (Index state = 0; state < problem_->states() && solve.state != nullptr; ++state) {
+            for (Entry entry(equations.energy, state); entry; ++entry) {
+                add(entry.row(), entry.value(),
+                    (*solve.state)(state) * (side == Side::plain ? equations.sign(state) : 1));
+            }
+        }
+        std::ranges::copy(workspace.block.col(lane), solution.begin() + 1);
+        subtractStamps(*problem_->circuit, 1, gamma_, side, solution, residual);
+        for (Index row = 0; row < unknowns; ++row) {
+            residuals(row, lane) = static_cast<double>(residual[row + 1]);
+        }
+    }
+    factors_.solve(residuals, workspace.scratch, side);
+    *solves_ += solves.size();
+    return residuals;
+}
+
+/// Finds how many steps of refinement a solve needs. An error δ in S moves a slow mode's rate by δ / γ, and so the
+/// waveforms by δ span / γ. The trial state has about a volt on every capacitor and across every inductor.
+void ShiftedSystem::audit() {
+    const Problem& problem = *problem_;
+    constexpr double goldenRatio = 0.6180339887498949;
+    Vector state(problem.states());
+    for (Index k = 0; k < state.size(); ++k) {
+        const double amps = problem.ampsPerState(k);
+        const double perUnit = problem.voltsPerState(k) + amps;
+        const double size = perUnit > 0 ? std::min(1 / perUnit, amps > 0 ? gamma_ * amps : 1 / perUnit) : 0;
+        const double turns = static_cast<double>(k) * goldenRatio;
+        state(k) = size * (0.5 + turns - std::floor(turns));
+    }
+    std::array<Solve, 1> trial{};
+    trial[0].state = &state;
+    if (state.size() == 0) {
+        trial[0].sources = Vector::Ones(problem.signals() + 1).sparseView();
+    }
+    Workspace workspace;
+    apply(trial, Side::plain, workspace);
+    const double allowed =
+        std::max(roundingBudget * problem.options.tolerance * std::min(1.0, gamma_ / problem.span()), attainableError);
+    int needed = 0;
+    for (; needed <= mostRefinements; ++needed) {
+        const Block change = correction(trial, Side::plain, workspace);
+        workspace.block += change;
+        double volts = 1;
+        double worst = 0;
+        for (Index row = 0; row < problem.unknowns(); ++row) {
+            if (!problem.equations.isCurrent[row]) {
+                volts = std::max(volts, std::abs(workspace.block(row, 0)));
+                if (!(std::abs(change(row, 0)) <= worst)) {
+                    worst = std::abs(change(row, 0));
+                    uncertain_ = static_cast<int>(row) + 1;
+                }
+            }
+        }
+        const double energy = (problem.equations.energy.transpose() * change.col(0)).norm();
+        if (worst <= allowed * volts && energy <= allowed * std::max(state.norm(), trial[0].image.norm())) {
+            uncertain_ = 0;
+            break;
+        }
+        uncertain_ = std::max(uncertain_, 1);
+    }
+    refinements_ = needed + (needed > 0 || problem.unknowns() <= alwaysRefined ? 1 : 0);
+}
+
+}  // namespace mexp

@@ -1,0 +1,89 @@
+#include "transient/simulation.hpp"
+
+#include "circuit/topology.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// Below this many unknowns, a factorization is over before a thread has started.
+constexpr Index concurrentUnknowns = 2000;
+
+/// Factoring takes this many times the memory of the finished factors, at its peak.
+constexpr double factoringPeak = 3;
+
+}  // namespace
+
+Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
+                       Statistics& statistics)
+    : problem_(circuit, analysis, options),
+      statistics_(&statistics),
+      plan_(makePlan(problem_)),
+      shifts_(problem_, plan_, statistics, solves_),
+      swings_(problem_) {
+    problem_.swingFrom = swingFrom;
+    statistics.unknowns = circuit.unknownCount;
+    statistics.strategy = plan_.strategy;
+    if (const auto fault = transientFault(circuit)) {
+        throw Error(*fault);
+    }
+    const bool concurrent = options.threads > 1 && problem_.unknowns() >= concurrentUnknowns &&
+                            needsFactors(problem_) && 2 * factoringPeak * factorBytes(problem_) < plan_.memory;
+    // Names come from the host, on its own thread only. So the faults of the start are worded after the threads join.
+    std::optional<SingularMatrix> fault;
+    const auto findStartOrFault = [&] {
+        try {
+            start_ = findStart(problem_, solves_);
+        } catch (const SingularMatrix& found) {
+            fault = found;
+        }
+    };
+    checkDirectCurrentPaths(problem_);
+    inParallel(concurrent ? 2 : 1, [&](int worker) {
+        if (worker == 1 || !concurrent) {
+            findStartOrFault();
+        }
+        if (worker == 0) {
+            shifts_.get(plan_.gamma);
+        }
+    });
+    if (fault) {
+        throw NoOperatingPoint("the DC equations do not determine " +
+                               describeUnknown(circuit, static_cast<int>(fault->column) + 1));
+    }
+    statistics.factorizations += needsFactors(problem_) ? 1 : 0;
+    if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && swingFrom <= analysis.begin) {
+        swings_.include(start_.values);
+    }
+    stepper_.emplace(problem_, plan_, start_, shifts_, swings_, statistics);
+    writer_.emplace(problem_, start_, swings_);
+    count();
+}
+
+void Simulation::count() {
+    statistics_->solves = solves_;
+    statistics_->points = writer_->written().count();
+}
+
+Progress Simulation::advance(const Observer& observer) {
+    Interruption interruption(observer.interrupted);
+    try {
+        while (!writer_->finished()) {
+            if (!writer_->isOpen()) {
+                writer_->open(stepper_->next(interruption));
+            }
+            if (!writer_->write(observer, interruption)) {
+                break;
+            }
+        }
+    } catch (const Interrupted&) {
+        // The stepper and the writer go on from here at the next call.
+    } catch (...) {
+        count();
+        throw;
+    }
+    count();
+    return writer_->finished() ? Progress::done : Progress::paused;
+}
+
+}  // namespace mexp

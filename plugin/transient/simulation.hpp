@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+
+#include "transient/point_writer.hpp"
+
+namespace mexp {
+
+/// All that a run holds while it is under way: the equations, the factors, the bases and the place in time.
+class Simulation {
+public:
+    /// Plans the run, factors, and finds the start. The circuit, the analysis and the statistics must outlive it.
+    Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
+               Statistics& statistics);
+    Simulation(const Simulation&) = delete;
+    Simulation(Simulation&&) = delete;
+    Simulation& operator=(const Simulation&) = delete;
+    Simulation& operator=(Simulation&&) = delete;
+    ~Simulation() = default;
+
+    Progress advance(const Observer& observer);
+
+    /// Empty if the run starts from the elements' initial values.
+    [[nodiscard]] const Vector& initialSolution() const { return start_.solution; }
+
+    [[nodiscard]] double lastWritten() const { return writer_->written().lastWritten(); }
+
+private:
+    void count();
+
+    Problem problem_;
+    Statistics* statistics_;
+    std::atomic<std::uint64_t> solves_ = 0;
+    Plan plan_;
+    Shifts shifts_;
+    Swings swings_;
+    StartingPoint start_;
+    std::optional<Stepper> stepper_;
+    std::optional<PointWriter> writer_;
+};
+
+}  // namespace mexp

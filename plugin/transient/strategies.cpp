@@ -1,0 +1,139 @@
+#include "transient/strategies.hpp"
+
+#include <numeric>
+
+namespace mexp {
+
+namespace {
+
+std::vector<std::shared_ptr<Channel>> openChannels(const Layout& layout, const std::vector<Index>& ports, Side side) {
+    std::vector<Solve> solves(ports.size());
+    for (std::size_t k = 0; k < ports.size(); ++k) {
+        solves[k].sources.resize(side == Side::plain ? layout.problem.signals() + 1 : layout.problem.probes());
+        solves[k].sources.insert(ports[k]) = 1;
+    }
+    layout.fitter.solveAll(solves, side, layout.shift.system, layout.interruption);
+    std::vector<std::shared_ptr<Channel>> channels;
+    channels.reserve(solves.size());
+    for (Solve& solve : solves) {
+        channels.push_back(std::make_shared<Channel>(std::move(solve.image), solve.values, side));
+    }
+    return channels;
+}
+
+std::vector<Index> upTo(Index count) {
+    std::vector<Index> all(count);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+}
+
+/// Each signal drives by its change since the window's start.
+void addDrives(const Layout& layout, const std::vector<Index>& signals, const Vector& before, Window& window) {
+    for (const Index signal : signals) {
+        window.drives.push_back({&layout.problem.excitation.signals[signal], -before(signal), 0});
+    }
+}
+
+void addSignalChannels(const Layout& layout, const std::vector<Index>& signals, const Vector& before, Window& window) {
+    auto& channels = layout.shift.channels;
+    std::vector<Index> missing = signals;
+    std::erase_if(missing, [&](Index signal) { return channels[signal] != nullptr; });
+    const auto opened = openChannels(layout, missing, Side::plain);
+    for (std::size_t k = 0; k < missing.size(); ++k) {
+        channels[missing[k]] = opened[k];
+    }
+    for (std::size_t k = 0; k < signals.size(); ++k) {
+        window.parts.push_back({channels[signals[k]], std::ssize(window.drives) + static_cast<Index>(k)});
+    }
+    addDrives(layout, signals, before, window);
+}
+
+Solve eulerStep(const Layout& layout, const Vector& state, const Vector& sources) {
+    Solve solve{&state, sources.sparseView(0, 0), {}, {}};
+    layout.fitter.solveAll({&solve, 1}, Side::plain, layout.shift.system, layout.interruption);
+    return solve;
+}
+
+/// The channel that carries the state w0 under the sources u = values + slopes τ. With backward Euler steps of size γ
+/// to w1 and w2,
+///     w(τ) = w0 + (w1 - w0) τ/γ + e(τ),   where e answers  (w2 - 2 w1 + w0) (τ/γ - 1).
+/// This is the exponential of the matrix enlarged by the input's value and slope, without factoring that matrix.
+/// For constant sources one step does: w = w0 + e, where e answers a step of w1 - w0.
+void addStateChannel(const Layout& layout, const Vector& state, const Vector& values, const Vector& slopes,
+                     Window& window) {
+    const double gamma = layout.shift.system.gamma();
+    const Vector sources = values - layout.start.restSources + gamma * slopes;
+    const bool sloped = !slopes.isZero(0);
+    window.origin = state;
+    window.constant = layout.start.restValues;
+    if (!sloped && sources.isZero(0) && state.isZero(0)) {
+        return;
+    }
+    const Solve first = eulerStep(layout, state, sources);
+    window.constant += first.values;
+    Vector change = first.image - state;
+    std::shared_ptr<Channel> channel;
+    if (sloped) {
+        const Solve second = eulerStep(layout, change, gamma * slopes);  // from w1 - w0 to w2 - w1
+        channel = std::make_shared<Channel>(second.image - change, second.values, Side::plain);
+        window.drift = std::move(change);
+    } else {
+        channel = std::make_shared<Channel>(std::move(change), Vector::Zero(first.values.size()), Side::plain);
+    }
+    window.parts.push_back({std::move(channel), std::ssize(window.drives)});
+    window.drives.push_back(sloped ? Drive{nullptr, -1, 1 / gamma} : Drive{nullptr, 1, 0});
+}
+
+Window wholeRun(const Problem& problem) {
+    Window window;
+    window.begin = problem.analysis->begin;
+    window.end = problem.analysis->stop;
+    return window;
+}
+
+}  // namespace
+
+Window superpose(const Layout& layout) {
+    Window window = wholeRun(layout.problem);
+    const Vector before = layout.problem.sourcesBefore(window.begin);
+    addSignalChannels(layout, upTo(layout.problem.signals()), before, window);
+    addStateChannel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
+    return window;
+}
+
+Window adjoint(const Layout& layout) {
+    Window window = wholeRun(layout.problem);
+    const Vector before = layout.problem.sourcesBefore(window.begin);
+    if (layout.problem.signals() > 0) {
+        for (auto& channel : openChannels(layout, upTo(layout.problem.probes()), Side::transposed)) {
+            window.parts.push_back({std::move(channel), std::ssize(window.parts)});
+        }
+    }
+    addDrives(layout, upTo(layout.problem.signals()), before, window);
+    addStateChannel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
+    return window;
+}
+
+Window march(const Layout& layout, const CornerWalk& lines, const Vector& state, double begin) {
+    const Problem& problem = layout.problem;
+    Vector values = Vector::Ones(problem.signals() + 1);
+    Vector slopes = Vector::Zero(problem.signals() + 1);
+    std::vector<Index> curved;
+    for (Index signal = 0; signal < problem.signals(); ++signal) {
+        if (problem.excitation.signals[signal].rates().empty()) {
+            const Piece& piece = lines.piece(signal);
+            values(signal) = piece.value + piece.slope * (begin - piece.begin);
+            slopes(signal) = piece.slope;
+        } else {
+            values(signal) = problem.excitation.signals[signal].valueBefore(begin);
+            curved.push_back(signal);
+        }
+    }
+    Window window;
+    window.begin = begin;
+    addSignalChannels(layout, curved, values, window);
+    addStateChannel(layout, state, values, slopes, window);
+    return window;
+}
+
+}  // namespace mexp

@@ -1,0 +1,136 @@
+#include "mexp/transient.hpp"
+
+#include <chrono>
+#include <exception>
+#include <utility>
+
+#include "transient/options.hpp"
+#include "transient/simulation.hpp"
+
+namespace mexp {
+
+/// What outlasts the simulation: the description, from which the whole solution can be had again, and the outcome.
+class Transient::Run {
+public:
+    Run(Circuit circuit, Analysis analysis, const Options& options)
+        : circuit_(std::move(circuit)), analysis_(std::move(analysis)), options_(options) {}
+
+    void prepare() {
+        guarded([&] {
+            if (!simulation_ && !done_) {
+                options_ = checked(options_);
+                validate(circuit_, analysis_);
+                simulation_ =
+                    std::make_unique<Simulation>(circuit_, analysis_, options_, analysis_.writeFrom, statistics);
+            }
+        });
+    }
+
+    Progress advance(const Observer& observer) {
+        prepare();
+        guarded([&] {
+            if (!done_) {
+                done_ = simulation_->advance(observer) == Progress::done;
+                release(done_);
+            }
+        });
+        return done_ ? Progress::done : Progress::paused;
+    }
+
+    /// Only the probes have been computed, so this is another run, which probes every unknown at one time.
+    std::vector<double> solution() {
+        if (statistics.points == 0) {
+            prepare();
+        }
+        if (simulation_ && lastWritten_ <= analysis_.begin && analysis_.start != Start::elements) {
+            const Vector& initial = simulation_->initialSolution();
+            return {initial.begin(), initial.end()};
+        }
+        constexpr double justAfter = 1e-6;  // of a step: where inconsistent initial values have settled
+        Analysis whole = analysis_;
+        whole.stop = whole.writeFrom = lastWritten_ > whole.begin ? lastWritten_ : whole.begin + justAfter * whole.step;
+        whole.plainGrid = true;
+        whole.extraTimes.clear();
+        whole.probes.clear();
+        for (int number = 1; number <= circuit_.unknownCount; ++number) {
+            whole.probes.push_back({ProbeKind::unknown, number});
+        }
+        Options options = options_;
+        options.strategy = Strategy::automatic;
+        std::vector<double> unknowns;
+        const auto keep = [&](double /*time*/, std::span<const double> values) {
+            unknowns.assign(values.begin(), values.end());
+            return true;
+        };
+        Statistics unreported;
+        Simulation(circuit_, whole, options, whole.begin, unreported).advance({keep, {}});
+        return unknowns;
+    }
+
+    Statistics statistics;
+
+private:
+    void release(bool wanted) {
+        if (simulation_ && statistics.points > 0) {
+            lastWritten_ = simulation_->lastWritten();
+        }
+        if (wanted) {
+            simulation_.reset();
+        }
+    }
+
+    /// Keeps the time, and keeps a failed run failed.
+    template <class Work>
+    void guarded(const Work& work) {
+        if (fault_) {
+            std::rethrow_exception(fault_);
+        }
+        const auto began = std::chrono::steady_clock::now();
+        try {
+            work();
+        } catch (const Declined& declined) {
+            // With points written it is too late for another method.
+            fault_ = statistics.points > 0 ? std::make_exception_ptr(Error(declined.what())) : std::current_exception();
+        } catch (...) {
+            fault_ = std::current_exception();
+        }
+        statistics.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+        if (fault_) {
+            release(true);
+            std::rethrow_exception(fault_);
+        }
+    }
+
+    Circuit circuit_;
+    Analysis analysis_;
+    Options options_;
+    std::unique_ptr<Simulation> simulation_;
+    std::exception_ptr fault_;
+    double lastWritten_ = -1;
+    bool done_ = false;
+};
+
+Transient::Transient(Circuit circuit, Analysis analysis, const Options& options)
+    : run_(std::make_unique<Run>(std::move(circuit), std::move(analysis), options)) {}
+
+Transient::Transient(Transient&& other) noexcept = default;
+Transient& Transient::operator=(Transient&& other) noexcept = default;
+Transient::~Transient() = default;
+
+void Transient::prepare() {
+    run_->prepare();
+}
+
+Progress Transient::advance(const Observer& observer) {
+    return run_->advance(observer);
+}
+
+std::vector<double> Transient::solution() {
+    return run_->solution();
+}
+
+const Statistics& Transient::statistics() const {
+    return run_->statistics;
+}
+
+}  // namespace mexp
