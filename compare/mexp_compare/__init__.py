@@ -1,0 +1,1 @@
+"""Runs one deck under mexp and under another method, and compares the results."""
