@@ -1,0 +1,339 @@
+#include "support/reference.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "support/collocation.hpp"
+#include "support/formula.hpp"
+
+namespace mexp::testing {
+namespace {
+
+using Wide = long double;
+
+/// Corners and times this close, as a share of their size, are one instant that was rounded in different ways.
+constexpr Wide sameInstant = 16 * std::numeric_limits<double>::epsilon();
+
+/// A run that needs more steps than this between two corners is chasing its own rounding.
+constexpr int mostStepsPerStretch = 50000;
+
+/// Judges a step by the last Chebyshev coefficient of each capacitor's voltage, inductor's flux and source.
+/// Other unknowns follow from these, and may hold impulses that no step could resolve.
+template <typename Real>
+class ErrorGauge {
+public:
+    using Step = typename Collocation<Real>::Step;
+
+    ErrorGauge(const Circuit& circuit, const Nodal<Real>& nodal, const Radau<Real>& method) : method_(method) {
+        for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
+            const Element& element = circuit.elements[index];
+            if (element.kind == ElementKind::capacitor && element.value != 0) {
+                watched_.push_back({Nodal<Real>::difference(element.pos, element.neg, 1), false, volts});
+            } else if (element.kind == ElementKind::inductor && element.value != 0) {
+                watched_.push_back({nodal.storage[element.branch], false, amperes});
+                for (auto& entry : watched_.back().combination) {
+                    entry.second /= element.value;
+                }
+            } else if (element.kind == ElementKind::voltageSource || element.kind == ElementKind::currentSource) {
+                const Unit unit = element.kind == ElementKind::voltageSource ? volts : amperes;
+                watched_.push_back({{{static_cast<int>(index), element.value}}, true, unit});
+            }
+        }
+    }
+
+    /// The worst coefficient, as a share of its quantity's swing so far.
+    [[nodiscard]] Wide measure(const Step& step) {
+        std::array<Wide, 2> least{};
+        for (Watched& each : watched_) {
+            const Real start = dot(each.combination, each.isSource ? step.sourceStart : step.start);
+            Real leading = 0;
+            each.trial = each.range;
+            for (std::size_t i = 0; i < method_.nodes.size(); ++i) {
+                const Real change = dot(each.combination, (each.isSource ? step.sourceIncrements : step.increments)[i]);
+                leading += method_.barycentric[i] * change;
+                const auto value = static_cast<Wide>(start + change);
+                each.trial = {std::min(each.trial[0], value), std::max(each.trial[1], value)};
+            }
+            each.coefficient = std::ldexp(std::abs(static_cast<Wide>(leading)), 3 - 2 * std::ssize(method_.nodes));
+            least[each.unit] = std::max({least[each.unit], ofLargestSwing * (each.trial[1] - each.trial[0]),
+                                         ofLargestValue * std::abs(each.trial[1])});
+        }
+        Wide worst = 0;
+        for (const Watched& each : watched_) {
+            const Wide swing = std::max({each.trial[1] - each.trial[0], least[each.unit],
+                                         ofOtherUnit * least[1 - each.unit], std::numeric_limits<Wide>::min()});
+            if (!std::isfinite(each.coefficient)) {
+                return std::numeric_limits<Wide>::infinity();
+            }
+            worst = std::max(worst, each.coefficient / swing);
+        }
+        return worst;
+    }
+
+    /// Counts the step that was measured last into the swings.
+    void accept() {
+        for (Watched& each : watched_) {
+            each.range = each.trial;
+        }
+    }
+
+private:
+    enum Unit { volts, amperes };
+
+    // A quantity that is still, by symmetry or because no signal has reached it, holds only the rounding of the
+    // others. So no swing counts as less than these shares of theirs.
+    static constexpr Wide ofLargestSwing = 1e-2;
+    static constexpr Wide ofLargestValue = 1e-4;
+    static constexpr Wide ofOtherUnit = 1e-5;
+
+    struct Watched {
+        typename Nodal<Real>::Combination combination;
+        bool isSource = false;
+        Unit unit = volts;
+        std::array<Wide, 2> range{std::numeric_limits<Wide>::max(), std::numeric_limits<Wide>::lowest()};
+        std::array<Wide, 2> trial{};
+        Wide coefficient = 0;
+    };
+
+    const Radau<Real>& method_;
+    std::vector<Watched> watched_;
+};
+
+template <typename Real>
+class Integrator {
+public:
+    Integrator(const Circuit& circuit, const Analysis& analysis, const Radau<Real>& method, Wide tolerance)
+        : circuit_(circuit),
+          analysis_(analysis),
+          method_(method),
+          tolerance_(tolerance),
+          nodal_(circuit),
+          collocation_(nodal_, method),
+          gauge_(circuit, nodal_, method),
+          formulas_(circuit.elements.size()) {}
+
+    Table run(std::span<const double> times) {
+        pending_ = times;
+        start();
+        Wide begin = 0;
+        for (const Wide end : stretchEnds()) {
+            crossStretch(begin, end);
+            begin = end;
+        }
+        return std::move(table_);
+    }
+
+private:
+    using Values = std::vector<Real>;
+    using Step = typename Collocation<Real>::Step;
+
+    [[nodiscard]] std::vector<Wide> stretchEnds() const {
+        if (pending_.empty()) {
+            return {};
+        }
+        std::vector<Wide> ends{pending_.back() > 0 ? pending_.back() : analysis_.stop};
+        for (const Waveform& waveform : circuit_.waveforms) {
+            const std::vector<Wide> corners = cornersOf(waveform, ends.front());
+            ends.insert(ends.end(), corners.begin(), corners.end());
+        }
+        std::ranges::sort(ends);
+        std::vector<Wide> distinct;
+        for (const Wide end : ends) {
+            if (distinct.empty() || end > distinct.back() * (1 + sameInstant)) {
+                distinct.push_back(end);
+            }
+        }
+        return distinct;
+    }
+
+    void takeFormulasBefore(Wide time) {
+        for (std::size_t index = 0; index < formulas_.size(); ++index) {
+            const int waveform = circuit_.elements[index].waveform;
+            formulas_[index] = waveform < 0 ? Formula{0, 1, 0, {}} : formulaBefore(circuit_.waveforms[waveform], time);
+        }
+    }
+
+    void start() {
+        state_.assign(nodal_.order, 0);
+        if (analysis_.start == Start::elements) {
+            excess_ = nodal_.initialCharge;
+            return;
+        }
+        takeFormulasBefore(0);
+        Values sources;
+        for (const Formula& formula : formulas_) {
+            sources.push_back(formula.at(0));
+        }
+        if (analysis_.start == Start::solution) {
+            std::ranges::copy(analysis_.initialSolution, state_.begin() + 1);
+        } else {
+            findOperatingPoint(sources);
+        }
+        while (!pending_.empty() && pending_.front() == 0) {
+            write(state_, Values(nodal_.order), sources);
+        }
+    }
+
+    void findOperatingPoint(const Values& sources) {
+        const std::size_t order = nodal_.order;
+        std::vector<std::complex<Real>> matrix(order * order);
+        std::vector<std::complex<Real>> right(order);
+        for (std::size_t row = 0; row < order; ++row) {
+            right[row] = dot(nodal_.drive[row], sources);
+            for (const auto& [column, value] : nodal_.conductance[row]) {
+                matrix[row * order + column] = value;
+            }
+        }
+        // As in ngspice, 1e10 S to the held voltage replaces all but the branch currents in the node's row.
+        constexpr double holdingConductance = 1e10;
+        for (const auto& [node, voltage] : analysis_.heldNodes) {
+            for (std::size_t column = 0; column < order; ++column) {
+                matrix[node * order + column] *= Real(nodal_.isCurrent[column] ? 1 / holdingConductance : 0);
+            }
+            matrix[node * order + node] = 1;
+            right[node] = voltage;
+        }
+        const auto solution = DenseLu<Real>(std::move(matrix), order).solve(right);
+        std::ranges::transform(solution, state_.begin(), [](const auto& value) { return value.real(); });
+    }
+
+    /// A step of 2^level from `elapsed` after `begin`, with the sources filled in.
+    [[nodiscard]] Step prepareStep(Wide begin, Real elapsed, int level) const {
+        Step step{std::ldexp(Wide{1}, level), state_, Values(formulas_.size()), {}, {}};
+        step.sourceIncrements.assign(method_.nodes.size(), Values(formulas_.size()));
+        for (std::size_t index = 0; index < formulas_.size(); ++index) {
+            const Formula& formula = formulas_[index];
+            const auto curve = [&](Real since) -> Real {
+                return formula.curve ? formula.curve(begin + static_cast<Wide>(since)) : 0;
+            };
+            const Real curveStart = curve(elapsed);
+            step.sourceStart[index] =
+                formula.value + formula.slope * (Real(begin) - formula.origin + elapsed) + curveStart;
+            for (std::size_t i = 0; i < method_.nodes.size() && (formula.slope != 0 || formula.curve); ++i) {
+                const Real offset = method_.nodes[i] * step.length;
+                step.sourceIncrements[i][index] = formula.slope * offset + (curve(elapsed + offset) - curveStart);
+            }
+        }
+        return step;
+    }
+
+    /// After a corner the state may have to jump, and the impulse that moves it spoils the first step's algebraic
+    /// unknowns. The stages' polynomial leads back to the state after the jump, so take the step again from there.
+    /// The second round removes the rounding of the first one's impulse.
+    void retakeFromConsistentState(Step& step) {
+        for (int round = 0; round < 2; ++round) {
+            step.start = Collocation<Real>::combine(step.start, step.increments, method_.weightsAt(0));
+            collocation_.solve(step, {});
+        }
+        excess_.clear();
+    }
+
+    /// Steps run past `end` under the formulas that hold before it; the state there is then interpolated.
+    void crossStretch(Wide begin, Wide end) {
+        takeFormulasBefore((begin + end) / 2);
+        const Real length = Real(end) - begin;
+        const int highest = std::ilogb(end - begin) + 1;
+        int level = highest;
+        if (!pending_.empty() && pending_.front() > begin) {
+            // A transient far shorter than the step is damped unseen, and must be over by the first time asked for.
+            level = std::min(level, std::ilogb(pending_.front() - begin) + 10);
+        }
+        Real elapsed = 0;
+        int unchanged = 0;
+        for (int count = 0; elapsed < length; ++count) {
+            if (count == mostStepsPerStretch || level < highest - 150) {
+                throw std::runtime_error("the reference cannot reach its tolerance");
+            }
+            Step step = prepareStep(begin, elapsed, level);
+            collocation_.solve(step, excess_);
+            const Wide error = gauge_.measure(step) / tolerance_;
+            if (error > 1) {
+                level -= error > 1e6 ? 2 : 1;
+                unchanged = 0;
+                continue;
+            }
+            gauge_.accept();
+            if (elapsed == 0) {
+                retakeFromConsistentState(step);
+            }
+            const bool last = elapsed + step.length >= length;
+            while (!pending_.empty() && (last ? pending_.front() <= end * (1 + sameInstant)
+                                              : pending_.front() - Real(begin) <= elapsed + step.length)) {
+                writeFrom(step, (std::min<Wide>(pending_.front(), end) - Real(begin) - elapsed) / step.length);
+            }
+            state_ = Collocation<Real>::combine(step.start, step.increments,
+                                                method_.weightsAt(last ? (length - elapsed) / step.length : 1));
+            elapsed += step.length;
+            // Rounding can hide that a longer step would do, so try one now and then.
+            if (std::ldexp(error, std::ssize(method_.nodes)) < 2 || ++unchanged == 8) {
+                level = std::min(level + 1, highest);
+                unchanged = 0;
+            }
+        }
+    }
+
+    void writeFrom(const Step& step, Real share) {
+        const Values weights = method_.weightsAt(share);
+        Values slopeWeights(weights.size());
+        for (std::size_t i = 0; i < weights.size(); ++i) {
+            for (std::size_t j = 0; j < weights.size(); ++j) {
+                slopeWeights[j] += weights[i] * method_.slope[i][j] / step.length;
+            }
+        }
+        write(Collocation<Real>::combine(step.start, step.increments, weights),
+              Collocation<Real>::combine(Values(nodal_.order), step.increments, slopeWeights),
+              Collocation<Real>::combine(step.sourceStart, step.sourceIncrements, weights));
+    }
+
+    void write(const Values& unknowns, const Values& slopes, const Values& sources) {
+        const auto read = [&](const Probe& probe) -> Real {
+            if (probe.kind == ProbeKind::unknown) {
+                return unknowns[probe.index];
+            }
+            const Element& element = circuit_.elements[probe.index];
+            if (probe.kind == ProbeKind::elementVoltage) {
+                return unknowns[element.pos] - unknowns[element.neg];
+            }
+            if (element.kind == ElementKind::currentSource) {
+                return element.value * sources[probe.index];
+            }
+            return dot(Nodal<Real>::currentOf(element), element.kind == ElementKind::capacitor ? slopes : unknowns);
+        };
+        std::vector<double>& row = table_.emplace_back();
+        for (const Probe& probe : analysis_.probes) {
+            row.push_back(static_cast<double>(read(probe)));
+        }
+        pending_ = pending_.subspan(1);
+    }
+
+    const Circuit& circuit_;
+    const Analysis& analysis_;
+    const Radau<Real>& method_;
+    Wide tolerance_;
+    Nodal<Real> nodal_;
+    Collocation<Real> collocation_;
+    ErrorGauge<Real> gauge_;
+    std::vector<Formula> formulas_;  ///< By element.
+    Values state_;
+    Values excess_;
+    std::span<const double> pending_;
+    Table table_;
+};
+
+}  // namespace
+
+Table solveReference(const Circuit& circuit, const Analysis& analysis, std::span<const double> times,
+                     Precision precision) {
+    if (precision == Precision::extended) {
+        // More stages would lose more digits in T than 80 bits can spare.
+        static const auto method = makeRadau<Wide>(11);
+        return Integrator<Wide>(circuit, analysis, method, 1e-11).run(times);
+    }
+    static const auto method = makeRadau<Quad>(15);
+    return Integrator<Quad>(circuit, analysis, method, 1e-14).run(times);
+}
+
+}  // namespace mexp::testing
