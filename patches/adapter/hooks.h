@@ -6,6 +6,7 @@
 struct CKTcircuit;
 struct GENinstance;
 struct TSKtask;
+struct card;
 struct dbcomm;
 struct save_info;
 struct wordlist;
@@ -46,5 +47,9 @@ void* mexp_saves_open(const struct wordlist* words, const struct dbcomm* entries
 struct dbcomm* mexp_saves_find(void* index, struct dbcomm* entries, char* name);
 void mexp_saves_add(void* index, struct dbcomm* entry);
 void mexp_saves_close(void* index);
+
+/* appends.c */
+struct wordlist* mexp_append_words(struct wordlist** head, struct wordlist* tail, struct wordlist* words);
+char* mexp_join_lines(const char* first, const struct card* next);
 
 #endif
