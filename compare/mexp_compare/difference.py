@@ -13,7 +13,7 @@ from .record import Array
 
 Indices = NDArray[np.intp]
 
-# With points that follow a sine to 1e-3 by straight lines, a quartic follows it to about 1e-7.
+# With points that follow a sine to 1e-3 by straight lines, a quartic follows it to about 1e-6.
 ORDER = 4
 # The polynomial's last term stands for its error; this many times that term are not counted as a difference.
 DOUBT = 2.0
@@ -88,6 +88,13 @@ def departure(points: Waveforms, curve: Waveforms) -> Array:
     value, last_term = smoothest_polynomial(curve.times, table, at, interval)
     offset = points.values - value
     result: Array = np.sign(offset) * np.maximum(np.abs(offset) - DOUBT * np.abs(last_term), 0)
+
+    if len(table) > 3:
+        # Where trap rings from point to point, a polynomial would swing wider than the points do.
+        turns = table[2][1:] * table[2][:-1] < 0
+        before, here, after = (turns[np.clip(interval + shift, 0, len(turns) - 1)] for shift in (-2, -1, 0))
+        straight = points.values - polynomial(curve.times, table, at, interval, 1)
+        result = np.where(before & here & after & (np.abs(straight) < np.abs(result)), straight, result)
 
     # An interval may be a whole straight edge, or hide a corner or a jump. Then the waveform is the line
     # between its ends, or goes on as it did on one side.

@@ -1,0 +1,71 @@
+# The installed tree is laid out as the build folder is, and holds no absolute path that matters: it can be moved.
+# Every name in it has "mexp" in it or stands in such a folder, so it can share a prefix with a stock ngspice.
+if(NOT TARGET mexp_transient)
+    return()
+endif()
+include(CMakePackageConfigHelpers)
+
+set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set(private lib/ngspice-mexp)
+set(shared share/ngspice-mexp)
+set(documents share/doc/ngspice-mexp)
+set(generated ${PROJECT_BINARY_DIR}/install)
+
+# The engine. Its layers' own usage requirements, Eigen among them, are not the public headers', so they are not exported.
+set(MEXP_LAYERS mexp_transient mexp_krylov mexp_linalg mexp_circuit)
+install(TARGETS ${MEXP_LAYERS} mexp_plugin ARCHIVE DESTINATION ${private} LIBRARY DESTINATION ${private})
+install(DIRECTORY include/mexp DESTINATION include)
+get_target_property(MEXP_SYSTEM_LIBRARIES mexp_linalg LINK_LIBRARIES)
+list(FILTER MEXP_SYSTEM_LIBRARIES INCLUDE REGEX "^/")
+list(TRANSFORM MEXP_SYSTEM_LIBRARIES REPLACE "^.*/lib([^/.]+)\\.[^/]*$" "\\1")
+configure_package_config_file(cmake/mexpConfig.cmake.in ${generated}/mexpConfig.cmake INSTALL_DESTINATION lib/cmake/mexp)
+write_basic_package_version_file(${generated}/mexpConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${generated}/mexpConfig.cmake ${generated}/mexpConfigVersion.cmake DESTINATION lib/cmake/mexp)
+install(DIRECTORY examples DESTINATION ${shared})
+
+install(FILES README.md LICENSE DESTINATION ${documents} OPTIONAL)
+install(DIRECTORY docs DESTINATION ${documents})
+install(FILES cmake/copyright DESTINATION ${documents})
+install(FILES /usr/share/doc/libeigen3-dev/copyright DESTINATION ${documents} RENAME copyright.eigen OPTIONAL)
+
+if(NOT TARGET ngspice-mexp)
+    return()
+endif()
+
+install(TARGETS ngspice-mexp mexp_guard RUNTIME DESTINATION bin LIBRARY DESTINATION ${private})
+install(PROGRAMS compare/mexp-compare DESTINATION bin)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/${private}/ DESTINATION ${private} FILES_MATCHING PATTERN *.cm)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/${shared}/ DESTINATION ${shared} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY netlists DESTINATION ${shared} FILES_MATCHING PATTERN *.cir)
+foreach(page ngspice-mexp.1 mexp-compare.1)
+    configure_file(man/${page} ${generated}/${page} @ONLY)
+    install(FILES ${generated}/${page} DESTINATION share/man/man1)
+endforeach()
+install(FILES ${PROJECT_BINARY_DIR}/${documents}/COPYING.ngspice DESTINATION ${documents})
+install(FILES ${MEXP_STOCK}/source/debian/copyright DESTINATION ${documents} RENAME copyright.ngspice)
+install(FILES ${MEXP_DYGRAPHS_LICENCE} DESTINATION ${documents} RENAME copyright.dygraphs)
+# Parts of ngspice are under the LGPL and the MPL, so our changes to it go with the binary.
+install(DIRECTORY patches DESTINATION ${documents})
+if(TARGET ngspice-shared)
+    install(TARGETS ngspice-shared LIBRARY DESTINATION ${private})
+    install(FILES ${MEXP_NGSPICE_INCLUDE}/ngspice/sharedspice.h DESTINATION include/ngspice-mexp/ngspice)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_SOURCE_GENERATOR "")
+set(CPACK_PACKAGE_CONTACT "The ngspice-mexp project" CACHE STRING "The .deb's Maintainer field")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "ngspice with a fast matrix-exponential transient analysis")
+set(CPACK_PACKAGE_DESCRIPTION "A deck that says .options method=mexp has its linear transient analysis
+solved by a rational-Krylov matrix exponential. mexp-compare sets the result
+beside the trapezoidal rule's. The package does not replace ngspice.")
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), python3-numpy")
+# For linking against the engine.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS libsuitesparse-dev)
+set(CPACK_VERBATIM_VARIABLES ON)
+include(CPack)
