@@ -237,8 +237,9 @@ private:
             throw Error(complaint("grows beyond the range of numbers"));
         }
         Group group{form, -1, signal.initialValue()};
-        if (signal.changesBefore(stop_)) {
-            if (signal.cornerCount(stop_) > mostCorners) {
+        // Where the periods are too many to number, even whether it changes is unknown.
+        if (const double corners = signal.cornerCount(stop_); std::isinf(corners) || signal.changesBefore(stop_)) {
+            if (corners > mostCorners) {
                 throw Error(complaint("has more than 1e9 corners before the stop time"));
             }
             group.signal = static_cast<int>(signals_.size());
