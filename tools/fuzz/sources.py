@@ -1,0 +1,117 @@
+"""Random source functions: the text for the deck, and what ngspice 39 means by it in the terms of mexp/plugin.h."""
+import math
+from dataclasses import dataclass, field
+
+from .dice import Dice, rounded
+
+PULSE, PWL, SIN, EXP, SFFM, AM = range(6)
+
+
+@dataclass
+class Waveform:
+    text: str
+    kind: int
+    parameters: list[float]
+    points: list[float] = field(default_factory=list)
+
+
+def call(name: str, numbers: list[float]) -> str:
+    words = [repr(number) for number in numbers]
+    return name + "(" + "\n+ ".join(" ".join(words[k : k + 12]) for k in range(0, len(words), 12)) + ")"
+
+
+def with_defaults(given: list[float], defaults: list[float]) -> list[float]:
+    """A number that is left out or zero takes its default."""
+    return [given[k] if k < len(given) and given[k] else default for k, default in enumerate(defaults)]
+
+
+@dataclass
+class Sources:
+    dice: Dice
+    step: float
+    stop: float
+
+    def any(self, size: float, is_voltage: bool) -> Waveform:
+        shape = self.dice.choices(range(6), (7, 6, 3, 2, 1, 1))[0]
+        if shape == PWL:
+            return self.pwl(size, is_voltage)
+        return {PULSE: self.pulse, SIN: self.sine, EXP: self.exponential, SFFM: self.sffm, AM: self.am}[shape](size)
+
+    def time(self, low: float, high: float) -> float:
+        """With so few digits, corners often meet each other and the grid, up to rounding."""
+        return rounded(self.stop * self.dice.log(low, high), self.dice.choice((1, 2, 3)))
+
+    def delay(self) -> float:
+        return self.dice.choices((0, self.time(0.01, 0.4), -self.time(0.003, 0.03)), (4, 5, 1))[0]
+
+    def frequency(self, most_cycles: float = 10) -> float:
+        return rounded(self.dice.log(0.5, most_cycles) / self.stop, 3)
+
+    def phase(self) -> float:
+        return self.dice.choice((0, 90, self.dice.randint(-180, 180)))
+
+    def levels(self, size: float) -> list[float]:
+        first = 0 if self.dice.chance(0.5) else self.dice.uniform(-1, 1)
+        return [rounded(size * first), rounded(size * (first + self.dice.sign() * self.dice.uniform(0.3, 2)))]
+
+    def abridged(self, numbers: list[float]) -> list[float]:
+        """With some optional numbers left out or zero."""
+        count = len(numbers) if self.dice.chance(0.7) else self.dice.randint(2, len(numbers))
+        return numbers[:2] + [0 if self.dice.chance(0.07) else number for number in numbers[2:count]]
+
+    def pulse(self, size: float) -> Waveform:
+        rise, fall, width = self.time(1e-4, 0.1), self.time(1e-4, 0.1), self.time(0.05, 0.4)
+        filled = rise + fall + width
+        period = rounded(filled, 12) if self.dice.chance(0.15) else rounded(filled * self.dice.uniform(0.8, 3), 2)
+        count: list[float] = [self.dice.choice((1, 2, 3, 1.3))] if self.dice.chance(0.25) else []
+        given = self.abridged(self.levels(size) + [self.delay(), rise, fall, width, period] + count)
+        *parameters, pulses = with_defaults(given, [0, 0, 0, self.step, self.step, self.stop, self.stop, 0])
+        return Waveform(call("pulse", given), PULSE, parameters + [pulses * parameters[6] or math.inf])
+
+    def pwl(self, size: float, is_voltage: bool) -> Waveform:
+        count = self.dice.randint(100, 300) if self.dice.chance(0.02) else self.dice.randint(2, 9)
+        times = [0 if self.dice.chance(0.6) else self.time(0.01, 0.2)]
+        while len(times) < count:
+            gap = 0 if self.dice.chance(0.12) else self.time(0.01 / count, 2 / count)
+            times.append(rounded(times[-1] + gap, 10))
+        points = [number for time in times for number in (time, rounded(size * self.dice.uniform(-1, 1), 3))]
+        text, delay, repeat = call("pwl", points), 0.0, -1
+        # A current source has neither r= nor td=.
+        if is_voltage and self.dice.chance(0.4):
+            start = self.dice.choice(times)
+            if times[-1] - start > 0.1 * self.stop and times.count(start) == 1:
+                text, repeat = f"{text} r={start!r}", times.index(start)
+        if is_voltage and self.dice.chance(0.3):
+            delay = self.time(0.01, 0.3)
+            text += f" td={delay!r}"
+        return Waveform(text, PWL, [delay, repeat], points)
+
+    def sine(self, size: float) -> Waveform:
+        damping = rounded(self.dice.uniform(-1, 6) / self.stop) if self.dice.chance(0.4) else 0
+        given = self.abridged(self.levels(size) + [self.frequency(), self.delay(), damping, self.phase()])
+        *parameters, phase = with_defaults(given, [0, 0, 1 / self.stop, 0, 0, 0])
+        return Waveform(call("sin", given), SIN, parameters + [math.radians(phase)])
+
+    def exponential(self, size: float) -> Waveform:
+        timing = [self.time(0.01, 0.3), self.time(1e-3, 0.3), self.time(0.15, 1.2), self.time(1e-3, 0.3)]
+        given = self.abridged(self.levels(size) + timing)
+        rise = with_defaults(given, [0, 0, self.step])[2]
+        parameters = with_defaults(given, [0, 0, self.step, self.step, rise + self.step, self.step])
+        return Waveform(call("exp", given), EXP, parameters)
+
+    def sffm(self, size: float) -> Waveform:
+        index = rounded(self.dice.uniform(0, 5), 2)
+        given = self.abridged(
+            self.levels(size) + [self.frequency(), index, self.frequency(2), self.phase(), self.phase()]
+        )
+        parameters = with_defaults(given, [0, 0, 1 / self.stop, 0, 1 / self.stop, 0, 0])
+        return Waveform(call("sffm", given), SFFM, parameters[:5] + [math.radians(angle) for angle in parameters[5:]])
+
+    def am(self, size: float) -> Waveform:
+        offset = rounded(self.dice.uniform(0, 2), 2)
+        given = self.abridged(
+            [rounded(size), offset, self.frequency(2), self.frequency(), self.delay(), self.phase(), self.phase()]
+        )
+        parameters = with_defaults(given, [0, 0, 1 / self.stop, 0, 0, 0, 0])
+        # ngspice gives the carrier the signal's phase.
+        return Waveform(call("am", given), AM, parameters[:5] + [math.radians(parameters[6])] * 2)

@@ -1,0 +1,73 @@
+#!/usr/bin/python3
+"""Run seeded random linear decks through ngspice-mexp, and judge each against an independent solution.
+
+A deck is right if every written value is within mexp_tol of its vector's swing (or vntol or abstol), and the lines
+between points within reltol. The exit status is 1 if any deck is silently wrong, ends in an error, falls back to
+trap though it is passive, or is beyond the reference. Those decks are kept, with the reason in their second line.
+"""
+import argparse
+import collections
+import functools
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from fuzz.deck import make_deck
+from fuzz.judge import Outcome, Verdict, judge
+
+BUILD = Path(__file__).resolve().parent.parent / "build"
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("seeds", nargs="*", type=int, help="the decks to run, in place of --first and --count")
+    parser.add_argument("--count", type=int, default=100, help="how many decks (default: %(default)s)")
+    parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
+    parser.add_argument("--jobs", type=int, default=1, help="decks at a time (default: %(default)s)")
+    parser.add_argument("--timeout", type=float, default=60, help="seconds for a run (default: %(default)s)")
+    parser.add_argument("--keep", type=Path, default=BUILD / "failed-decks", help="the folder for decks that fail")
+    parser.add_argument("--ngspice", type=Path, default=BUILD / "bin/ngspice-mexp", help="the executable to judge")
+    parser.add_argument("--reference", type=Path, default=BUILD / "tests/mexp_reference", help="the reference solver")
+    parser.add_argument("--show", action="store_true", help="print the decks and run nothing")
+    arguments = parser.parse_args()
+    arguments.seeds = arguments.seeds or range(arguments.first, arguments.first + arguments.count)
+    for program in () if arguments.show else (arguments.ngspice, arguments.reference):
+        if not program.is_file():
+            parser.error(f"{program} does not exist; tools/test builds it")
+    return arguments
+
+
+def try_seed(arguments: argparse.Namespace, seed: int) -> Outcome:
+    deck = make_deck(seed)
+    outcome = judge(deck, arguments.ngspice.resolve(), arguments.reference.resolve(), arguments.timeout)
+    if outcome.verdict != Verdict.RIGHT:
+        reason = f"{outcome.verdict.value}: {' '.join(outcome.reason.split())}"
+        print(f"seed {seed} ({deck.family}, {deck.flow}): {reason}", flush=True)
+        if outcome.failed:
+            arguments.keep.mkdir(parents=True, exist_ok=True)
+            (arguments.keep / f"{seed}.cir").write_text(deck.text.replace("\n", f"\n* {reason}\n", 1))
+    return outcome
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    if arguments.show:
+        print("\n".join(make_deck(seed).text for seed in arguments.seeds), end="")
+        return 0
+    outcomes = []
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        for outcome in pool.map(functools.partial(try_seed, arguments), arguments.seeds):
+            outcomes.append(outcome)
+            if len(outcomes) % 200 == 0:
+                print(f"{len(outcomes)} of {len(arguments.seeds)} decks", flush=True)
+    counts = collections.Counter(outcome.verdict for outcome in outcomes)
+    print(f"{len(outcomes)} decks: " + ", ".join(f"{counts[verdict]} {verdict.value}" for verdict in Verdict))
+    print(f"The worst right one used {max((outcome.ratio for outcome in outcomes), default=0):.2g} of its tolerance.")
+    failed = any(outcome.failed for outcome in outcomes)
+    if failed:
+        print(f"The decks that failed are in {arguments.keep}.")
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
