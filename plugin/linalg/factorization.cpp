@@ -1,137 +1,102 @@
 #include "linalg/factorization.hpp"
 
-#include <klu.h>
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+#include <memory>
 
-#include <new>
-#include <vector>
+#include "linalg/selection.hpp"
 
 namespace mexp {
 namespace {
 
-struct Columns {
-    std::vector<int> start, row;
-    std::vector<double> value;
-    Columns() = default;
-    Columns(int size, int entries) : start(size + 1), row(entries + 1), value(entries + 1) {}
-};
+constexpr std::size_t cacheLine = 64;
 
-struct Klu {
-    klu_common common{};
-    klu_symbolic* symbolic = nullptr;
-    klu_numeric* numeric = nullptr;
-    ~Klu() {
-        klu_free_numeric(&numeric, &common);
-        klu_free_symbolic(&symbolic, &common);
+/// Room for `count` values that starts on a cache line, so that no row of eight straddles two.
+double* alignedRoom(Block& scratch, std::size_t count) {
+    const auto needed = static_cast<Index>(count + cacheLine / sizeof(double));
+    if (scratch.size() < needed) {
+        scratch.resize(needed, 1);
     }
-};
+    void* start = scratch.data();
+    std::size_t room = needed * sizeof(double);
+    return static_cast<double*>(std::align(cacheLine, count * sizeof(double), start, room));
+}
+
+/// Copies Count columns, and may fill each row up to a power of two with zeros.
+template <unsigned Count>
+void copyRowsOf(const double* from, Index fromStride, double* to, Index toStride, Index rows, bool pad) {
+    for (Index i = 0; i < rows; ++i, from += fromStride, to += toStride) {
+        std::memcpy(to, from, Count * sizeof(double));
+        if (pad) {
+            std::fill(to + Count, to + std::bit_ceil(Count), 0.0);
+        }
+    }
+}
+
+constexpr std::array copyRows{copyRowsOf<1>, copyRowsOf<2>, copyRowsOf<3>, copyRowsOf<4>,
+                              copyRowsOf<5>, copyRowsOf<6>, copyRowsOf<7>, copyRowsOf<8>};
+static_assert(copyRows.size() == Factorization::widestBlock);
+
+linalg::Selection select(const SparseMatrix& matrix, int threads) {
+    const int size = static_cast<int>(matrix.cols());
+    if (size == 0) {
+        return {};
+    }
+    const double* end = matrix.valuePtr() + matrix.nonZeros();
+    if (matrix.isCompressed() && std::find(matrix.valuePtr(), end, 0.0) == end) {
+        return linalg::selectSolver({size, matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr()}, threads);
+    }
+    // Stored zeros mislead the ordering, and hide shorts.
+    SparseMatrix pruned = matrix;
+    pruned.prune([](Index, Index, double entry) { return entry != 0; });
+    return select(pruned, threads);
+}
 
 }  // namespace
 
-/// P (R \ A) Q = L U + F
-struct Factorization::Factors {
-    Columns lower, upper, above;
-    std::vector<int> rows, columns, blocks{0};
-    std::vector<double> scale, pivot;
-};
+struct Factorization::Factors : linalg::Selection {};
 
-Factorization::Factorization(const SparseMatrix& matrix, int /*threads*/) : factors_(std::make_unique<Factors>()) {
-    const int n = static_cast<int>(matrix.rows());
-    if (n == 0) {
-        return;
-    }
-    if (matrix.nonZeros() == 0) {
-        throw SingularMatrix(0);
-    }
-    SparseMatrix a = matrix;
-    a.makeCompressed();
-    Klu klu;
-    klu_defaults(&klu.common);
-    klu.common.tol = 0.1;
-    klu.symbolic = klu_analyze(n, a.outerIndexPtr(), a.innerIndexPtr(), &klu.common);
-    if (klu.symbolic != nullptr) {
-        klu.numeric = klu_factor(a.outerIndexPtr(), a.innerIndexPtr(), a.valuePtr(), klu.symbolic, &klu.common);
-    }
-    if (klu.common.status == KLU_SINGULAR) {
-        throw SingularMatrix(klu.common.singular_col);
-    }
-    if (klu.numeric == nullptr) {
-        throw std::bad_alloc();
-    }
-    Factors& f = *factors_;
-    f.lower = Columns(n, klu.numeric->lnz);
-    f.upper = Columns(n, klu.numeric->unz);
-    f.above = Columns(n, klu.numeric->nzoff);
-    f.rows.resize(n);
-    f.columns.resize(n);
-    f.scale.resize(n);
-    f.blocks.resize(klu.symbolic->nblocks + 1);
-    klu_extract(klu.numeric, klu.symbolic, f.lower.start.data(), f.lower.row.data(), f.lower.value.data(),
-                f.upper.start.data(), f.upper.row.data(), f.upper.value.data(), f.above.start.data(),
-                f.above.row.data(), f.above.value.data(), f.rows.data(), f.columns.data(), f.scale.data(),
-                f.blocks.data(), &klu.common);
-    const auto* diagonal = static_cast<const double*>(klu.numeric->Udiag);
-    f.pivot.assign(diagonal, diagonal + n);
-}
+Factorization::Factorization(const SparseMatrix& matrix, int threads)
+    : factors_(std::make_unique<Factors>(Factors{select(matrix, threads)})) {}
 
 Factorization::Factorization(Factorization&& other) noexcept = default;
 Factorization& Factorization::operator=(Factorization&& other) noexcept = default;
 Factorization::~Factorization() = default;
 
 void Factorization::solve(Block& block, Block& scratch, Side side) const {
-    const Factors& f = *factors_;
-    const int n = static_cast<int>(f.rows.size());
-    const Index width = block.cols();
-    scratch.resize(n, width);
-    double* x = scratch.data();
-    const auto sweep = [&](const Columns& m, int j) {
-        for (int p = m.start[j]; p < m.start[j + 1]; ++p) {
-            const int i = m.row[p];
-            double* to = x + (side == Side::plain ? i : j) * width;
-            const double* from = x + (side == Side::plain ? j : i) * width;
-            for (Index k = 0; i != j && k < width; ++k) {
-                to[k] -= m.value[p] * from[k];
-            }
-        }
-    };
-    if (side == Side::plain) {
-        for (int k = 0; k < n; ++k) {
-            scratch.row(k) = block.row(f.rows[k]) / f.scale[k];
-        }
-        for (std::size_t b = f.blocks.size() - 1; b > 0; --b) {
-            for (int j = f.blocks[b - 1]; j < f.blocks[b]; ++j) {
-                sweep(f.lower, j);
-            }
-            for (int j = f.blocks[b] - 1; j >= f.blocks[b - 1]; --j) {
-                scratch.row(j) /= f.pivot[j];
-                sweep(f.upper, j);
-                sweep(f.above, j);
-            }
-        }
-        for (int k = 0; k < n; ++k) {
-            block.row(f.columns[k]) = scratch.row(k);
-        }
+    if (block.size() == 0) {
         return;
     }
-    for (int k = 0; k < n; ++k) {
-        scratch.row(k) = block.row(f.columns[k]);
-    }
-    for (std::size_t b = 1; b < f.blocks.size(); ++b) {
-        for (int j = f.blocks[b - 1]; j < f.blocks[b]; ++j) {
-            sweep(f.above, j);
-            sweep(f.upper, j);
-            scratch.row(j) /= f.pivot[j];
+    const linalg::FlushSubnormals flush;
+    const linalg::Solver& solver = *factors_->solver;
+    const bool transposed = side == Side::transposed;
+    const Index rows = block.rows();
+    const Index columns = block.cols();
+    for (Index first = 0; first < columns; first += widestBlock) {
+        const Index count = std::min(widestBlock, columns - first);
+        const int width = static_cast<int>(std::bit_ceil(static_cast<unsigned>(count)));
+        if (width == columns) {
+            solver.solve(block.data(), width, transposed, alignedRoom(scratch, solver.workRows() * width));
+            return;
         }
-        for (int j = f.blocks[b] - 1; j >= f.blocks[b - 1]; --j) {
-            sweep(f.lower, j);
-        }
-    }
-    for (int k = 0; k < n; ++k) {
-        block.row(f.rows[k]) = scratch.row(k) / f.scale[k];
+        // Padding with zeros is cheaper than a second pass through the factors.
+        double* padded = alignedRoom(scratch, (rows + solver.workRows()) * width);
+        double* part = block.data() + first;
+        copyRows[count - 1](part, columns, padded, width, rows, true);
+        solver.solve(padded, width, transposed, padded + rows * width);
+        copyRows[count - 1](padded, width, part, columns, rows, false);
     }
 }
 
 std::uint64_t Factorization::entries() const {
-    return factors_->lower.row.size() + factors_->upper.row.size() + factors_->above.row.size();
+    return factors_->solver ? factors_->solver->entries() : 0;
+}
+
+Factorization::Report Factorization::report() const {
+    const Factors& f = *factors_;
+    return {f.symmetric, f.refinementSteps, f.backwardError, f.sensitivity, f.solver ? f.solver->bytes() : 0};
 }
 
 }  // namespace mexp

@@ -1,25 +1,20 @@
 #pragma once
 
 #include <cstdint>
-#include <exception>
 #include <memory>
 
 #include "circuit/matrix.hpp"
+#include "linalg/singular_matrix.hpp"
 
 namespace mexp {
 
 /// Right-hand sides side by side: row i holds entry i of each, so that one pass through the factors serves all.
 using Block = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-/// The matrix is singular. `column` tells which unknown to name.
-struct SingularMatrix : std::exception {
-    explicit SingularMatrix(Index singularColumn) : column(singularColumn) {}
-    Index column;
-};
-
 enum class Side { plain, transposed };
 
-/// The factors of a sparse MNA matrix. Throws SingularMatrix or std::bad_alloc.
+/// The factors of a sparse MNA matrix, checked by trial solves to be backward stable in every equation.
+/// Throws SingularMatrix or std::bad_alloc.
 class Factorization {
 public:
     /// More right-hand sides than this in one block gain nothing.
@@ -38,6 +33,16 @@ public:
 
     /// Entries that one solve passes through.
     [[nodiscard]] std::uint64_t entries() const;
+
+    struct Report {
+        bool symmetric = false;    ///< L D L^T of the reduced network, not KLU's L U.
+        int refinementSteps = 0;   ///< That follow each solve.
+        double backwardError = 0;  ///< Componentwise, in the trial solves.
+        double sensitivity = 0;    ///< About how many times a solution magnifies a relative change of the entries.
+        std::uint64_t bytes = 0;   ///< Of factors, that one solve reads.
+    };
+
+    [[nodiscard]] Report report() const;
 
 private:
     struct Factors;

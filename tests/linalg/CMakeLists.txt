@@ -1,0 +1,7 @@
+mexp_test(linalg dense_test.cpp factorization_test.cpp USES mexp_linalg)
+
+# The test above runs the widest kernels that the processor has; these run the narrower ones.
+foreach(limit portable avx2)
+    add_test(NAME linalg_${limit} COMMAND test_linalg)
+    set_tests_properties(linalg_${limit} PROPERTIES ENVIRONMENT MEXP_SIMD=${limit} LABELS sanitize)
+endforeach()
