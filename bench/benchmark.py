@@ -1,0 +1,137 @@
+"""Times mexp beside fixed-step trapezoidal integration, and prints Markdown tables. See docs/benchmarks.md."""
+import argparse
+import fnmatch
+import os
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import decks
+import tables
+import waveforms
+from runs import MOST_TURNS, RunFailed, Runner, Subject
+
+EXTRAS = {
+    "one-thread": "mexp on one thread too",
+    "strategies": "each forced mexp_strategy",
+    "ngspice": "ngspice's own trap and gear, on the decks of up to 60,000 unknowns",
+    "scaling": "growth from d1 to d2, and with a span ten times longer",
+    "kernels": "the kernels beside KLU and Eigen, and their share of the memory's bandwidth",
+    "small": "the overhead on small decks",
+}
+# Loading these takes minutes, so they get the main comparison only.
+HUGE = ("d3-step", "d4-step")
+KERNEL_DECKS = ("d1-step", "d2-step", decks.IBM, "grid-165k", "line", "bus")
+PLOTTED_DECK = "d1-random"
+
+
+def parse_arguments() -> argparse.Namespace:
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    cache = Path(os.environ.get("MEXP_CACHE") or user_cache / "ngspice-mexp") / "bench"
+    names = [deck.name for deck in decks.DECKS]
+    parser = argparse.ArgumentParser("tools/bench", description=__doc__, epilog="Decks: " + ", ".join(names))
+    parser.add_argument("decks", nargs="*", help="names, patterns such as 'd1-*', or none (default: all but d3 and d4)")
+    for name, meaning in EXTRAS.items():
+        parser.add_argument(f"--{name}", action="store_true", help=meaning)
+    parser.add_argument("--all", action="store_true", help="all of the above")
+    parser.add_argument("--plot", type=Path, metavar="SVG", help=f"draw error against time for {PLOTTED_DECK}")
+    parser.add_argument("--prepare", action="store_true", help="only fill the cache; this needs no quiet machine")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for ngspice's own methods (default: 10)")
+    parser.add_argument("--turns", type=int, default=MOST_TURNS, help="the most runs to take the best time from")
+    parser.add_argument("--ibmpg", type=Path, default=os.environ.get("MEXP_IBMPG", decks.TOP / "../shared/ibmpg"),
+                        help="the folder of ibmpg1t (default: $MEXP_IBMPG, or ../shared/ibmpg)")
+    parser.add_argument("--cache", type=Path, default=cache, help="for decks and references (default: %(default)s)")
+    parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--tree", type=Path, help="measure the bin/, lib/ and share/ in this folder, not the build's")
+    args = parser.parse_args()
+    for pattern in args.decks:
+        if pattern != "none" and not fnmatch.filter(names, pattern):
+            parser.error(f"there is no deck {pattern}")
+    if args.turns < 1 or args.limit <= 0:
+        parser.error("--turns and --limit must be positive")
+    args.decks = [deck for deck in decks.DECKS if any(fnmatch.fnmatch(deck.name, pattern) for pattern in args.decks)
+                  or not args.decks and deck.name not in HUGE]
+    for name in EXTRAS if args.all else ():
+        setattr(args, name.replace("-", "_"), True)
+    return args
+
+
+def say(message: str) -> None:
+    print(f"bench: {message}", file=sys.stderr, flush=True)
+
+
+class Session:
+    def __init__(self, args: argparse.Namespace, runner: Runner) -> None:
+        self.args, self.runner = args, runner
+        self.tables: dict[str, list[tables.Row]] = defaultdict(list)
+        self.comparisons: dict[str, tables.Comparison] = {}
+        self.failed = False
+
+    def subject(self, deck: decks.Deck) -> Subject | None:
+        body = decks.body(deck, self.args.cache.resolve(), self.args.ibmpg)
+        if not body:
+            say(f"{deck.name} is skipped: it is not in {self.args.ibmpg} (see --ibmpg)")
+        return Subject(deck, body, self.runner) if body else None
+
+    def add(self, title: str, subject: Subject, row: tables.Row) -> None:
+        self.tables[title].append({"deck": f"`{subject.deck.name}`"} | row)
+        say(f"  {title}: " + "; ".join(f"{heading}: {cell}" for heading, cell in row.items()))
+
+    def measure(self, subject: Subject) -> None:
+        args, deck = self.args, subject.deck
+        if args.prepare:
+            if deck.checked:
+                waveforms.reference(subject)
+            return
+        comparison = self.comparisons[deck.name] = tables.Comparison(subject, args.ibmpg)
+        self.add("Transient time", subject, comparison.speed(args.one_thread and deck.name not in HUGE))
+        self.add("Error", subject, comparison.accuracy())
+        self.add("Whole process", subject, comparison.process())
+        if args.strategies and deck.name not in HUGE:
+            self.add("Strategies", subject, comparison.strategies())
+        if args.ngspice and not deck.large and not deck.save_all:
+            self.add("ngspice's own methods", subject, comparison.ngspice(args.limit))
+        if args.kernels and deck.name in KERNEL_DECKS:
+            self.add("Kernels", subject, tables.kernels(subject))
+
+    def run(self) -> None:
+        args = self.args
+        for deck in args.decks:
+            say(deck.name)
+            try:
+                if subject := self.subject(deck):
+                    self.measure(subject)
+            except RunFailed as failure:
+                say(f"{deck.name} failed: {failure}")
+                self.failed = True
+        if args.prepare:
+            return
+        if args.scaling:
+            self.tables["Scaling"] = tables.scaling(self.comparisons)
+        if args.small:
+            self.tables["Small decks"] = tables.small_decks(self.runner, args.limit)
+        if args.plot and (subject := self.subject(next(deck for deck in decks.DECKS if deck.name == PLOTTED_DECK))):
+            args.plot.write_text(tables.error_plot(subject))
+
+
+def main() -> int:
+    args = parse_arguments()
+    args.cache.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=args.cache.resolve()) as folder:
+        runner = Runner(args.tree or args.build, args.build / "bench/baseline.so", Path(folder), args.turns)
+        session = Session(args, runner)
+        try:
+            session.run()
+        except RunFailed as failure:
+            say(f"a run failed: {failure}")
+            session.failed = True
+        finally:
+            for title, rows in session.tables.items():
+                if rows:
+                    print(f"### {title}\n\n{tables.markdown(rows)}")
+    return int(session.failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,127 @@
+"""Runs the executable, with either plugin, and measures it from outside."""
+import os
+import re
+import select
+import shutil
+import subprocess
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from decks import Deck
+
+# A run is repeated, and its best time taken, until it has had this many turns or seconds.
+MOST_TURNS = 5
+ENOUGH_SECONDS = 3.0
+
+
+class RunFailed(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Run:
+    wall: float
+    peak: int  # resident bytes
+    status: int | None  # None if it was stopped at its time limit
+    output: str
+
+    def summary(self) -> str:
+        found = re.search(r"^mexp: .*", self.output, re.MULTILINE)
+        if not found or self.status != 0:
+            messages = re.findall(r"^(?:Error|Warning).*", self.output, re.MULTILINE)
+            raise RunFailed(messages[0] if messages else f"exit status {self.status}")
+        return found[0]
+
+    def field(self, pattern: str) -> str:
+        found = re.search(pattern, self.summary())
+        return found[1] if found else "?"
+
+    def figures(self) -> dict[str, float]:
+        """What the baseline reports."""
+        return {name: float(value) for name, value in re.findall(r"(\w+)=(\S+)", self.summary())}
+
+
+def execute(command: list[str], folder: Path, limit: float | None) -> Run:
+    log = folder / "log"
+    with log.open("w") as out:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+        handle = os.pidfd_open(process.pid)
+        ended = bool(select.select([handle], [], [], limit)[0])
+        if not ended:
+            process.kill()
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        os.close(handle)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return Run(wall, usage.ru_maxrss * 1024, process.returncode if ended else None, log.read_text(errors="replace"))
+
+
+class Runner:
+    """Works in `folder`, where each run leaves its waveforms in `raw`."""
+
+    def __init__(self, tree: Path, baseline: Path, folder: Path, most_turns: int = MOST_TURNS) -> None:
+        self.folder, self.raw, self.most_turns = folder, folder / "out.raw", most_turns
+        for name in ("mexp", "baseline"):
+            for part in ("lib/ngspice-mexp", "share/ngspice-mexp"):
+                shutil.copytree(tree / part, folder / name / part)
+            (folder / name / "bin").mkdir()
+            shutil.copy(tree / "bin/ngspice-mexp", folder / name / "bin")
+        shutil.copy(baseline, folder / "baseline/lib/ngspice-mexp/mexp.so")
+        # A child's peak memory starts at its parent's, so runs are started by a process that is forked while small.
+        self.starter = ProcessPoolExecutor(1)
+        self.starter.submit(int).result()
+
+    def run(self, plugin: str, text: str, *, flags: tuple[str, ...] = (), threads: int | None = None,
+            limit: float | None = None, once: bool = False) -> Run:
+        (self.folder / "deck.cir").write_text(text)
+        # It also keeps the user's own .spiceinit from being read.
+        (self.folder / ".spiceinit").write_text(f"set num_threads={threads}\n" if threads else "*\n")
+        command = [str(self.folder / plugin / "bin/ngspice-mexp"), "-b", *flags, "deck.cir"]
+        runs: list[Run] = []
+        while len(runs) < (1 if once else self.most_turns) and sum(run.wall for run in runs) < ENOUGH_SECONDS:
+            self.raw.unlink(missing_ok=True)
+            runs.append(self.starter.submit(execute, command, self.folder, limit).result())
+            if runs[-1].status is None:
+                return runs[-1]
+        return min(runs, key=lambda run: run.wall)
+
+
+class Subject:
+    """One deck, and the ways to run it."""
+
+    def __init__(self, deck: Deck, body: Path, runner: Runner) -> None:
+        self.deck, self.body, self.runner = deck, body, runner
+        self._load: Run | None = None
+
+    def text(self, options: str, last_lines: str) -> str:
+        return f'{self.deck.name}\n.include "{self.body}"\n.options noinit {options}\n{last_lines}\n.end\n'
+
+    def load(self) -> Run:
+        """Reads and parses the deck, and ends as a run does."""
+        if not self._load:
+            self._load = self.runner.run("mexp", self.text("method=mexp", ""))
+        return self._load
+
+    def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
+                  once: bool = False, spans: int = 1) -> Run:
+        tran = f".tran {self.deck.step:g} {self.deck.step * self.deck.points * spans:g}"
+        return self.runner.run(plugin, self.text(options, tran), flags=("-r", self.runner.raw.name), threads=threads,
+                               limit=limit and limit + self.load().wall, once=once)
+
+    def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: int = 1) -> Run:
+        run = self.transient("mexp", f"method=mexp mexp_strict=1 {options}", threads=threads, limit=limit, spans=spans)
+        if run.status is not None:
+            run.summary()
+        return run
+
+    def baseline(self, points: int, divisor: int = 1, once: bool = False) -> Run:
+        """Takes the first `points` TSTEPs. In the result the stepping, and only that, is scaled to the whole span."""
+        run = self.transient("baseline", f"method=mexp mexp_points={points} mexp_divisor={divisor}", once=once)
+        return replace(run, wall=run.wall + run.figures()["stepping"] * (self.deck.points / points - 1))
+
+    def seconds(self, run: Run) -> float:
+        """Transient time. Noise must not make it zero."""
+        return max(run.wall - self.load().wall, 1e-3)

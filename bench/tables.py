@@ -1,0 +1,198 @@
+"""The measurements. Each function returns rows of a table, as cells by heading."""
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+import decks
+import plot
+import waveforms
+from runs import Run, RunFailed, Runner, Subject
+
+Row = dict[str, str]
+STRATEGIES = ("march", "superpose", "adjoint")
+# A forced strategy that takes this many times the planner's choice has lost, and is stopped.
+LOSING_FACTOR = 3
+
+
+def number(value: float) -> str:
+    """Three digits, without an exponent."""
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value) or 1)))}f}"
+
+
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:,.0f}"
+
+
+def volts(value: float) -> str:
+    return f"{value:.1e}"
+
+
+def markdown(rows: list[Row]) -> str:
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    lines = [headings, ["---"] * len(headings), *([row.get(heading, "") for heading in headings] for row in rows)]
+    return "".join("| " + " | ".join(cells) + " |\n" for cells in lines)
+
+
+class Comparison:
+    """mexp and the baseline on one deck."""
+
+    def __init__(self, subject: Subject, ibm_folder: Path) -> None:
+        self.subject, deck = subject, subject.deck
+        reference = waveforms.reference(subject) if deck.checked else None
+        self.mexp = subject.mexp()
+        self.output_size = subject.runner.raw.stat().st_size
+        self.from_ibm = waveforms.distance_from_ibm(subject, ibm_folder) if deck.source == decks.IBM else None
+        span = deck.checked or deck.timed
+        ours = waveforms.voltages(subject, span)
+        error = waveforms.distance(ours, reference.values) if reference else math.nan
+        self.divisor = 1
+        if reference and deck.same_error:
+            # The baseline's error falls with the square of its step. It is not asked to beat the reference's doubt.
+            finest = deck.divisors[-1]
+            self.divisor = math.ceil(finest * math.sqrt(reference.errors[finest] / max(error, reference.doubt)))
+        self.baseline = subject.baseline(deck.timed, self.divisor)
+
+        if not reference:
+            theirs = volts(waveforms.distance(waveforms.voltages(subject, span), ours)) + " from mexp"
+        elif deck.same_error:
+            theirs = f"{volts(reference.errors[finest] * (finest / self.divisor) ** 2)} at TSTEP/{self.divisor}"
+        else:
+            theirs = volts(waveforms.distance(waveforms.voltages(subject, span), reference.values))
+        self.errors = {"mexp, V": volts(error) if reference else "not measured", "baseline, V": theirs,
+                       "reference's doubt, V": volts(reference.doubt) if reference else "",
+                       "over the first": f"{span * deck.step * 1e9:g} ns of {deck.points * deck.step * 1e9:g}"}
+
+    def scaled(self, seconds: float) -> str:
+        return number(seconds) + (" †" if self.subject.deck.timed < self.subject.deck.points else "")
+
+    def speed(self, one_thread: bool) -> Row:
+        subject = self.subject
+        ours, theirs = subject.seconds(self.mexp), subject.seconds(self.baseline)
+        row = {"unknowns": f"{int(self.mexp.field(r'([0-9]+) unknowns')):,}", "baseline, s": self.scaled(theirs),
+               "mexp, s": number(ours), "ratio": number(theirs / ours),
+               "target": f"{subject.deck.target:g}" + (" (missed)" if theirs / ours < subject.deck.target else ""),
+               "strategy": self.mexp.field(r"strategy (\w+)"), "solves": f"{int(self.mexp.field('([0-9]+) solves')):,}",
+               "baseline's solves": f"{subject.deck.points * self.divisor:,}"}
+        if one_thread:
+            alone = subject.seconds(subject.mexp(threads=1))
+            row |= {"one thread, s": number(alone), "its ratio": number(theirs / alone)}
+        return row
+
+    def accuracy(self) -> Row:
+        return self.errors | ({"mexp from IBM's, V": volts(self.from_ibm)} if self.from_ibm is not None else {})
+
+    def process(self) -> Row:
+        load = self.subject.load()
+        return {"loading, s": number(load.wall), "mexp, s": number(self.mexp.wall),
+                "times loading": number(self.mexp.wall / load.wall), "baseline, s": self.scaled(self.baseline.wall),
+                "loading, MB": megabytes(load.peak), "mexp, MB": megabytes(self.mexp.peak),
+                "baseline, MB": megabytes(self.baseline.peak),
+                "baseline's L+U, millions": number(self.baseline.figures()["entries"] / 1e6)}
+
+    def strategies(self) -> Row:
+        planned, chosen = self.subject.seconds(self.mexp), self.mexp.field(r"strategy (\w+)")
+        limit, best = LOSING_FACTOR * planned + 0.5, planned
+        row = {"planner, s": f"{number(planned)} ({chosen})"}
+        for strategy in STRATEGIES:
+            try:
+                run = self.subject.mexp(f"mexp_strategy={strategy}", limit=limit)
+            except RunFailed:
+                row[f"{strategy}, s"] = "refused"
+                continue
+            best = min(best, self.subject.seconds(run))
+            row[f"{strategy}, s"] = f"> {number(limit)}" if run.status is None else number(self.subject.seconds(run))
+        return row | {"planner / best": number(planned / best)}
+
+    def ngspice(self, limit: float) -> Row:
+        subject, deck = self.subject, self.subject.deck
+        row = {"mexp, s": number(subject.seconds(self.mexp))}
+        for method in ("trap", "gear"):
+            run = subject.transient("mexp", f"method={method}", limit=limit, once=True)
+            if run.status is None:
+                rows = waveforms.read_raw(subject.runner.raw)[1] if subject.runner.raw.exists() else np.zeros((0, 1))
+                reached = rows[-1][0] / (deck.step * deck.points) if len(rows) else 0
+                row[f"{method}, s"] = f"> {limit:g} ({100 * reached:.2g}% done)"
+            else:
+                row[f"{method}, s"] = number(subject.seconds(run)) if run.status == 0 else "failed"
+        return row
+
+    def costs(self, run: Run, output_size: int) -> dict[str, float]:
+        return {"factor entries": self.baseline.figures()["entries"], "output": output_size,
+                "transient time": self.subject.seconds(run),
+                "memory beyond loading": max(run.peak - self.subject.load().peak, 1)}
+
+
+def scaling(comparisons: dict[str, Comparison]) -> list[Row]:
+    """By what factor each cost grows, from d1 to d2 and with the span."""
+    rows = []
+    for load in ("step", "clock", "random"):
+        small, large = comparisons.get(f"d1-{load}"), comparisons.get(f"d2-{load}")
+        if not small:
+            continue
+        changes = {f"d1-{load} to d2-{load}": large.costs(large.mexp, large.output_size)} if large else {}
+        longer = small.subject.mexp(spans=10)
+        changes[f"d1-{load}, ten times the span"] = small.costs(longer, small.subject.runner.raw.stat().st_size)
+        before = small.costs(small.mexp, small.output_size)
+        rows += [{"change": change} | {name: number(cost / before[name]) for name, cost in costs.items()}
+                 for change, costs in changes.items()]
+    return rows
+
+
+def kernels(subject: Subject) -> Row:
+    f = subject.transient("baseline", "method=mexp mexp_kernels=1", once=True).figures()
+
+    def beside(name: str, rival: str) -> str:
+        return f"{number(1e3 * f[name])} ({number(f[f'{rival}_{name}'] / f[name])}×)"
+
+    shares = (f"{100 * f[f'bytes{width}'] / f[f'solve{width}'] / f['bandwidth']:.0f}%" for width in (1, 8))
+    return {"factor, ms": beside("factor", "klu"), "one solve, ms": beside("solve1", "klu"),
+            "eight at once, ms": beside("solve8", "klu"), "bandwidth, GB/s": number(f["bandwidth"] / 1e9),
+            "share of it: one, eight": ", ".join(shares), "orthogonalize, ms": beside("orthogonalize", "eigen"),
+            "multiply, ms": beside("multiply", "eigen")}
+
+
+def small_decks(runner: Runner, limit: float) -> list[Row]:
+    """Whole-process times on the examples and test cases that mexp solves itself, the worst for mexp first."""
+    timings = []
+    for path in sorted([*decks.TOP.glob("netlists/*.cir"), *decks.TOP.glob("tests/cases/*.cir")]):
+        text = path.read_text()
+        flags = () if ".control" in text or ".meas" in text else ("-r", runner.raw.name)
+        ours = runner.run("mexp", text, flags=flags)
+        if ours.status == 0 and re.search("^mexp: ", ours.output, re.MULTILINE):
+            trap = runner.run("mexp", re.sub(r"(?i)method\s*=\s*mexp", "method=trap", text), flags=flags, limit=limit)
+            timings.append((ours.wall - trap.wall, path, ours, trap))
+    timings.sort(reverse=True, key=lambda timing: timing[0])
+    return [{"deck": f"`{path.relative_to(decks.TOP)}`", "mexp, ms": number(1e3 * ours.wall),
+             "trap, ms": ("> " if trap.status is None else "") + number(1e3 * trap.wall),
+             f"difference, ms (the worst 5 of {len(timings)})": f"{1e3 * difference:+.1f}"}
+            for difference, path, ours, trap in timings[:5]]
+
+
+def error_plot(subject: Subject) -> str:
+    """Error against transient time, and against the circuit's time."""
+    deck, reference = subject.deck, waveforms.reference(subject)
+    bins = 100
+
+    def history() -> list[tuple[float, float, str]]:
+        errors = np.abs(waveforms.voltages(subject, deck.checked) - reference.values).max(axis=1)
+        return [(1e9 * deck.step * deck.checked * (k + 1) / bins, float(part.max()), "")
+                for k, part in enumerate(np.array_split(errors, bins))]
+
+    ours, histories = [], {}
+    for tolerance in ("1e-2", "1e-3", "1e-4", "1e-5", "1e-6"):
+        # Without this vntol, the floor of 1 µV would hide the tighter tolerances.
+        seconds = subject.seconds(subject.mexp(f"mexp_tol={tolerance} vntol=1e-12"))
+        ours.append((seconds, max(error for _, error, _ in history()), tolerance))
+    subject.mexp()
+    histories["mexp, by default"] = history()
+    seconds = subject.seconds(subject.baseline(deck.points))
+    histories["trap at TSTEP"] = history()
+    theirs = [(seconds, max(error for _, error, _ in history()), "TSTEP")]
+    theirs += [(subject.seconds(subject.baseline(deck.points // (4 * divisor), divisor, once=True)), error,
+                f"/{divisor}") for divisor, error in reference.errors.items()]
+    label = "worst error of the saved nodes, V"
+    return plot.draw([plot.Chart(f"{deck.name}: error against run time", "transient time, s", label, True,
+                                 {"mexp, by mexp_tol": ours, "trap, by step": theirs}),
+                      plot.Chart(f"{deck.name}: error along the run", "time, ns", label, False, histories)])

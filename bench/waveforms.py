@@ -1,0 +1,78 @@
+"""Reads what a run wrote, and makes the reference that it is judged by."""
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import decks
+from runs import RunFailed, Subject
+
+Array = NDArray[np.float64]
+
+
+def read_raw(path: Path) -> tuple[list[str], Array]:
+    """The names and rows of a binary raw file, even one that was cut short."""
+    names = []
+    with path.open("rb") as file:
+        while (text := file.readline()) not in (b"Binary:\n", b""):
+            if text.startswith(b"\t"):
+                names.append(text.split()[1].decode())
+        offset = file.tell()
+    rows = (path.stat().st_size - offset) // (8 * len(names)) if names else 0
+    return names, np.memmap(path, np.float64, "r", offset, (rows, len(names))) if rows else np.zeros((0, len(names)))
+
+
+def voltages(subject: Subject, points: int) -> Array:
+    """The last run's saved node voltages, at 0 and the first `points` multiples of TSTEP."""
+    names, rows = read_raw(subject.runner.raw)
+    step = subject.deck.step
+    wanted, times = step * np.arange(points + 1), np.array(rows[:, 0])
+    found = np.minimum(np.searchsorted(times, wanted - 1e-6 * step), len(times) - 1)
+    if np.abs(times[found] - wanted).max() > 1e-6 * step:
+        raise RunFailed("a multiple of TSTEP was not written")
+    return np.array(rows[found][:, [k for k, name in enumerate(names) if name.startswith("v(")]])
+
+
+def distance(first: Array, second: Array) -> float:
+    return float(np.abs(first - second).max())
+
+
+@dataclass(frozen=True)
+class Reference:
+    values: Array
+    doubt: float  # how far it is from the same extrapolation at twice the steps: more than its own error
+    errors: dict[int, float]  # the baseline's, by divisor of TSTEP
+
+
+def reference(subject: Subject) -> Reference:
+    """Richardson's extrapolation of the baseline at steps finer than TSTEP. It shares no solver with mexp."""
+    deck = subject.deck
+    path = subject.body.with_suffix(f".{deck.step:g}-{deck.checked}-{'-'.join(map(str, deck.divisors))}.npy")
+    if not path.exists():
+        levels = []
+        for divisor in deck.divisors:
+            subject.baseline(deck.checked, divisor, once=True)
+            levels.append(voltages(subject, deck.checked))
+        partial = path.with_suffix(".partial.npy")
+        np.save(partial, np.array(levels))
+        partial.rename(path)
+    coarse, middle, fine = np.load(path)
+    values = (4 * fine - middle) / 3
+    errors = {divisor: distance(level, values) for divisor, level in zip(deck.divisors, (coarse, middle, fine))}
+    return Reference(values, distance(values, (4 * middle - coarse) / 3), errors)
+
+
+def distance_from_ibm(subject: Subject, folder: Path) -> float | None:
+    """Of the last run, from the waveforms published with the deck."""
+    file = decks.published(folder, "output")
+    if not file:
+        return None
+    nodes: dict[str, list[float]] = {}
+    for words in map(str.split, decks.read_lines(file)):
+        if words and words[0] == "Node:":
+            values = nodes[f"v({words[1].lower()})"] = []
+        elif words and words[0] != "END:":
+            values.append(float(words[1]))
+    names = read_raw(subject.runner.raw)[0][1:]
+    return distance(voltages(subject, subject.deck.points), np.array([nodes[name] for name in names]).T)

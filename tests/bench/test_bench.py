@@ -1,0 +1,60 @@
+"""The benchmark's baseline, reference and tables, on a circuit with a closed form. No time is asserted."""
+import os
+import tempfile
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+import decks
+import tables
+import waveforms
+from runs import RunFailed, Runner, Subject
+
+BUILD = Path(os.environ["MEXP_BUILD"])
+# From 1 V, a ramp of 1 V/ns into a time constant of 0.1 ns.
+BODY = "v1 in 0 pwl(0 1 1n 2)\nr1 in out 100\nc1 out 0 1p\n.save v(out)\n"
+DECK = decks.Deck("ramp", "", target=1, points=100, timed=100, checked=100)
+NANOSECONDS = np.linspace(0, 1, 101)[:, None]
+EXACT = 1 + NANOSECONDS - 0.1 * (1 - np.exp(-10 * NANOSECONDS))
+
+
+class Benchmark(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (self.folder / "ramp.inc").write_text(BODY)
+        runner = Runner(BUILD, BUILD / "bench/baseline.so", self.folder, most_turns=1)
+        self.addCleanup(runner.starter.shutdown)
+        self.subject = Subject(DECK, self.folder / "ramp.inc", runner)
+
+    def test_the_baseline_is_the_trapezoidal_rule(self):
+        for divisor in (1, 3):
+            self.subject.baseline(100, divisor)
+            half = 0.05 / divisor
+            decay = ((1 - half) / (1 + half)) ** (divisor * np.arange(101)[:, None])
+            expected = 1 + NANOSECONDS - 0.1 * (1 - decay)
+            self.assertLess(waveforms.distance(waveforms.voltages(self.subject, 100), expected), 1e-12)
+
+    def test_the_reference_is_within_its_doubt(self):
+        reference = waveforms.reference(self.subject)
+        self.assertLess(waveforms.distance(reference.values, EXACT), reference.doubt)
+        self.assertLess(reference.doubt, 1e-8)
+
+    def test_a_shortened_run_takes_only_its_first_steps(self):
+        self.assertEqual(self.subject.baseline(10, 4).figures()["steps"], 40)
+        with self.assertRaises(RunFailed):
+            waveforms.voltages(self.subject, 11)
+
+    def test_the_table_gives_the_true_errors(self):
+        row = tables.Comparison(self.subject, self.folder).accuracy()
+        self.assertEqual(row["baseline, V"], tables.volts(0.1 * 0.1**2 / 12 / np.e))
+        self.assertLess(float(row["mexp, V"]), 1e-5)
+
+    def test_the_plot_has_a_line_for_each_method_in_each_chart(self):
+        svg = ElementTree.fromstring(tables.error_plot(self.subject))
+        self.assertEqual(len(svg.findall(".//{*}polyline")), 4)
+
+
+if __name__ == "__main__":
+    unittest.main()
