@@ -23,7 +23,7 @@ Formula flat(Wide value) {
     return {0, value, 0, {}};
 }
 
-Formula curved(std::function<Wide(Wide)> curve) {
+Formula curved(std::function<Wide(Wide, Wide)> curve) {
     return {0, 0, 0, std::move(curve)};
 }
 
@@ -81,8 +81,8 @@ Formula sineBefore(const Parameters& p, Wide time) {
     if (time <= p[3]) {
         return flat(p[0] + p[1] * std::sin(p[5]));
     }
-    return curved([p](Wide t) {
-        return p[0] + p[1] * std::sin(twoPi * p[2] * (t - p[3]) + p[5]) * std::exp(-p[4] * (t - p[3]));
+    return curved([p](Wide t, Wide since) {
+        return p[0] + p[1] * std::sin(twoPi * p[2] * (t - p[3] + since) + p[5]) * std::exp(-p[4] * (t - p[3] + since));
     });
 }
 
@@ -90,9 +90,9 @@ Formula exponentialBefore(const Parameters& p, Wide time) {
     if (time <= p[2]) {
         return flat(p[0]);
     }
-    return curved([p, falling = time > p[4]](Wide t) {
-        const Wide rise = -std::expm1(-(t - p[2]) / p[3]);
-        const Wide fall = falling ? -std::expm1(-(t - p[4]) / p[5]) : 0;
+    return curved([p, falling = time > p[4]](Wide t, Wide since) {
+        const Wide rise = -std::expm1(-(t - p[2] + since) / p[3]);
+        const Wide fall = falling ? -std::expm1(-(t - p[4] + since) / p[5]) : 0;
         return p[0] + (p[1] - p[0]) * (rise - fall);
     });
 }
@@ -111,14 +111,16 @@ Formula formulaBefore(const Waveform& waveform, Wide time) {
         case WaveformKind::exponential:
             return exponentialBefore(p, time);
         case WaveformKind::sffm:
-            return curved([p](Wide t) {
-                return p[0] + p[1] * std::sin(twoPi * p[2] * t + p[5] + p[3] * std::sin(twoPi * p[4] * t + p[6]));
+            return curved([p](Wide t, Wide since) {
+                return p[0] + p[1] * std::sin(twoPi * p[2] * (t + since) + p[5] +
+                                              p[3] * std::sin(twoPi * p[4] * (t + since) + p[6]));
             });
         case WaveformKind::am:
             break;
     }
-    return time <= p[4] ? flat(0) : curved([p](Wide t) {
-        return p[0] * (p[1] + std::sin(twoPi * p[2] * (t - p[4]) + p[6])) * std::sin(twoPi * p[3] * (t - p[4]) + p[5]);
+    return time <= p[4] ? flat(0) : curved([p](Wide t, Wide since) {
+        return p[0] * (p[1] + std::sin(twoPi * p[2] * (t - p[4] + since) + p[6])) *
+               std::sin(twoPi * p[3] * (t - p[4] + since) + p[5]);
     });
 }
 

@@ -14,10 +14,11 @@ struct Formula {
     long double origin = 0;
     long double value = 0;  ///< At the origin.
     long double slope = 0;
-    std::function<long double(long double time)> curve;  ///< Added to the line, unless empty.
+    /// Added to the line, unless empty. The time comes as a sum, to keep the digits of a short `since`.
+    std::function<long double(long double time, long double since)> curve;
 
     [[nodiscard]] long double at(long double time) const {
-        return value + slope * (time - origin) + (curve ? curve(time) : 0);
+        return value + slope * (time - origin) + (curve ? curve(time, 0) : 0);
     }
 };
 

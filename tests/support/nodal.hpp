@@ -1,7 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
+#include <limits>
 #include <map>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -34,6 +37,7 @@ struct Nodal {
         for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
             stamp(circuit.elements[index], static_cast<int>(index));
         }
+        makePerfectCouplingsExact(circuit);
         conductance[0] = {{0, 1}};
         storage[0].clear();
         drive[0].clear();
@@ -84,6 +88,34 @@ private:
     static void flow(Rows& rows, const Element& element, const Combination& current) {
         for (const auto& [node, sign] : difference(element.pos, element.neg, 1)) {
             add(rows[node], current, sign);
+        }
+    }
+
+    /// Rounding turns k = 1 into a tiny leakage of either sign, which rings or grows faster than any step can follow.
+    /// So such windings take their values from roots short enough for their products to be exact.
+    void makePerfectCouplingsExact(const Circuit& circuit) {
+        const auto shortRoot = [&](int branch) -> Real {
+            const long double root = std::sqrt(static_cast<long double>(-storage[branch][branch]));
+            const int shift = (std::is_same_v<Real, long double> ? 31 : 55) - std::ilogb(root);
+            return std::ldexp(std::round(std::ldexp(root, shift)), -shift);
+        };
+        std::map<int, Real> roots;
+        for (const Element& element : circuit.elements) {
+            if (element.kind != ElementKind::coupling) {
+                continue;
+            }
+            const int first = element.controlPos;
+            const int second = element.controlNeg;
+            const Real mutual = storage[first][second];
+            const auto squaredFactor =
+                static_cast<double>(mutual * mutual / (storage[first][first] * storage[second][second]));
+            if (std::abs(squaredFactor - 1) < 16 * std::numeric_limits<double>::epsilon()) {
+                const Real product = (roots[first] = shortRoot(first)) * (roots[second] = shortRoot(second));
+                storage[first][second] = storage[second][first] = mutual < 0 ? -product : product;
+            }
+        }
+        for (const auto& [branch, root] : roots) {
+            storage[branch][branch] = -root * root;
         }
     }
 

@@ -1,12 +1,12 @@
 #include "support/reference.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
 
 #include "support/collocation.hpp"
+#include "support/error_gauge.hpp"
 #include "support/formula.hpp"
 
 namespace mexp::testing {
@@ -20,88 +20,6 @@ constexpr Wide sameInstant = 16 * std::numeric_limits<double>::epsilon();
 /// A run that needs more steps than this between two corners is chasing its own rounding.
 constexpr int mostStepsPerStretch = 50000;
 
-/// Judges a step by the last Chebyshev coefficient of each capacitor's voltage, inductor's flux and source.
-/// Other unknowns follow from these, and may hold impulses that no step could resolve.
-template <typename Real>
-class ErrorGauge {
-public:
-    using Step = typename Collocation<Real>::Step;
-
-    ErrorGauge(const Circuit& circuit, const Nodal<Real>& nodal, const Radau<Real>& method) : method_(method) {
-        for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
-            const Element& element = circuit.elements[index];
-            if (element.kind == ElementKind::capacitor && element.value != 0) {
-                watched_.push_back({Nodal<Real>::difference(element.pos, element.neg, 1), false, volts});
-            } else if (element.kind == ElementKind::inductor && element.value != 0) {
-                watched_.push_back({nodal.storage[element.branch], false, amperes});
-                for (auto& entry : watched_.back().combination) {
-                    entry.second /= element.value;
-                }
-            } else if (element.kind == ElementKind::voltageSource || element.kind == ElementKind::currentSource) {
-                const Unit unit = element.kind == ElementKind::voltageSource ? volts : amperes;
-                watched_.push_back({{{static_cast<int>(index), element.value}}, true, unit});
-            }
-        }
-    }
-
-    /// The worst coefficient, as a share of its quantity's swing so far.
-    [[nodiscard]] Wide measure(const Step& step) {
-        std::array<Wide, 2> least{};
-        for (Watched& each : watched_) {
-            const Real start = dot(each.combination, each.isSource ? step.sourceStart : step.start);
-            Real leading = 0;
-            each.trial = each.range;
-            for (std::size_t i = 0; i < method_.nodes.size(); ++i) {
-                const Real change = dot(each.combination, (each.isSource ? step.sourceIncrements : step.increments)[i]);
-                leading += method_.barycentric[i] * change;
-                const auto value = static_cast<Wide>(start + change);
-                each.trial = {std::min(each.trial[0], value), std::max(each.trial[1], value)};
-            }
-            each.coefficient = std::ldexp(std::abs(static_cast<Wide>(leading)), 3 - 2 * std::ssize(method_.nodes));
-            least[each.unit] = std::max({least[each.unit], ofLargestSwing * (each.trial[1] - each.trial[0]),
-                                         ofLargestValue * std::abs(each.trial[1])});
-        }
-        Wide worst = 0;
-        for (const Watched& each : watched_) {
-            const Wide swing = std::max({each.trial[1] - each.trial[0], least[each.unit],
-                                         ofOtherUnit * least[1 - each.unit], std::numeric_limits<Wide>::min()});
-            if (!std::isfinite(each.coefficient)) {
-                return std::numeric_limits<Wide>::infinity();
-            }
-            worst = std::max(worst, each.coefficient / swing);
-        }
-        return worst;
-    }
-
-    /// Counts the step that was measured last into the swings.
-    void accept() {
-        for (Watched& each : watched_) {
-            each.range = each.trial;
-        }
-    }
-
-private:
-    enum Unit { volts, amperes };
-
-    // A quantity that is still, by symmetry or because no signal has reached it, holds only the rounding of the
-    // others. So no swing counts as less than these shares of theirs.
-    static constexpr Wide ofLargestSwing = 1e-2;
-    static constexpr Wide ofLargestValue = 1e-4;
-    static constexpr Wide ofOtherUnit = 1e-5;
-
-    struct Watched {
-        typename Nodal<Real>::Combination combination;
-        bool isSource = false;
-        Unit unit = volts;
-        std::array<Wide, 2> range{std::numeric_limits<Wide>::max(), std::numeric_limits<Wide>::lowest()};
-        std::array<Wide, 2> trial{};
-        Wide coefficient = 0;
-    };
-
-    const Radau<Real>& method_;
-    std::vector<Watched> watched_;
-};
-
 template <typename Real>
 class Integrator {
 public:
@@ -109,10 +27,9 @@ public:
         : circuit_(circuit),
           analysis_(analysis),
           method_(method),
-          tolerance_(tolerance),
           nodal_(circuit),
           collocation_(nodal_, method),
-          gauge_(circuit, nodal_, method),
+          gauge_(circuit, nodal_, method, tolerance),
           formulas_(circuit.elements.size()) {}
 
     Table run(std::span<const double> times) {
@@ -207,7 +124,7 @@ private:
         for (std::size_t index = 0; index < formulas_.size(); ++index) {
             const Formula& formula = formulas_[index];
             const auto curve = [&](Real since) -> Real {
-                return formula.curve ? formula.curve(begin + static_cast<Wide>(since)) : 0;
+                return formula.curve ? formula.curve(begin, static_cast<Wide>(since)) : 0;
             };
             const Real curveStart = curve(elapsed);
             step.sourceStart[index] =
@@ -239,7 +156,7 @@ private:
         int level = highest;
         if (!pending_.empty() && pending_.front() > begin) {
             // A transient far shorter than the step is damped unseen, and must be over by the first time asked for.
-            level = std::min(level, std::ilogb(pending_.front() - begin) + 10);
+            level = std::min(level, std::ilogb(pending_.front() - begin) + 16);
         }
         Real elapsed = 0;
         int unchanged = 0;
@@ -249,7 +166,7 @@ private:
             }
             Step step = prepareStep(begin, elapsed, level);
             collocation_.solve(step, excess_);
-            const Wide error = gauge_.measure(step) / tolerance_;
+            const Wide error = gauge_.measure(step);
             if (error > 1) {
                 level -= error > 1e6 ? 2 : 1;
                 unchanged = 0;
@@ -312,7 +229,6 @@ private:
     const Circuit& circuit_;
     const Analysis& analysis_;
     const Radau<Real>& method_;
-    Wide tolerance_;
     Nodal<Real> nodal_;
     Collocation<Real> collocation_;
     ErrorGauge<Real> gauge_;
@@ -323,10 +239,30 @@ private:
     Table table_;
 };
 
+/// In short steps a floating capacitor's C/h swamps the rest of its nodes' rows. So each is moved to a node of its
+/// own, to which a VCVS copies its voltage, and a CCCS carries its current back.
+void groundCapacitors(Circuit& circuit, Analysis& analysis) {
+    for (std::size_t index = 0, count = circuit.elements.size(); index < count; ++index) {
+        const Element capacitor = circuit.elements[index];
+        if (capacitor.kind != ElementKind::capacitor || capacitor.pos == 0 || capacitor.neg == 0) {
+            continue;
+        }
+        const int node = ++circuit.unknownCount;
+        const int branch = ++circuit.unknownCount;
+        circuit.elements[index].pos = node;
+        circuit.elements[index].neg = 0;
+        circuit.elements.push_back({ElementKind::vcvs, node, 0, branch, capacitor.pos, capacitor.neg, -1, 1});
+        circuit.elements.push_back({ElementKind::cccs, capacitor.pos, capacitor.neg, 0, branch, 0, -1, -1});
+        if (auto& solution = analysis.initialSolution; !solution.empty()) {
+            solution.insert(solution.end(), {solution[capacitor.pos - 1] - solution[capacitor.neg - 1], 0});
+        }
+    }
+}
+
 }  // namespace
 
-Table solveReference(const Circuit& circuit, const Analysis& analysis, std::span<const double> times,
-                     Precision precision) {
+Table solveReference(Circuit circuit, Analysis analysis, std::span<const double> times, Precision precision) {
+    groundCapacitors(circuit, analysis);
     if (precision == Precision::extended) {
         // More stages would lose more digits in T than 80 bits can spare.
         static const auto method = makeRadau<Wide>(11);

@@ -18,7 +18,7 @@ enum class Precision { extended, quadruple };
 /// It shares no code and no method with the plugin. C may be singular, and the index up to 2. At a corner, or
 /// within rounding after one, it gives the left limit. The analysis must begin at 0.
 /// Throws std::runtime_error if the circuit is singular or the steps cannot reach their tolerance.
-[[nodiscard]] Table solveReference(const Circuit& circuit, const Analysis& analysis, std::span<const double> times,
+[[nodiscard]] Table solveReference(Circuit circuit, Analysis analysis, std::span<const double> times,
                                    Precision precision = Precision::extended);
 
 }  // namespace mexp::testing

@@ -128,6 +128,15 @@ BOOST_AUTO_TEST_CASE(femtoseconds_and_hours_are_resolved_in_one_run) {
                    [](double t) { return std::exp(-t / 3600) - std::exp(-t / 1e-15); });
 }
 
+BOOST_AUTO_TEST_CASE(a_transient_too_small_to_show_in_a_voltage_still_shapes_a_current) {
+    Builder builder(2);
+    builder.voltageSource(1, 0, pwl({0, 0, 1, 1}));
+    builder.resistor(1, 2, 1e-10);
+    builder.capacitor(2, 0, 1);
+    expectWaveform(builder, Start::operatingPoint, {ProbeKind::elementCurrent, 2}, {3e-11, 1e-10, 5e-10, 1e-6, 0.5},
+                   [](double t) { return -std::expm1(-t / 1e-10); });
+}
+
 BOOST_AUTO_TEST_CASE(both_precisions_agree_on_random_circuits) {
     for (int seed = 0; seed < 12; ++seed) {
         const auto [circuit, analysis] = randomProblem(seed, {2, 8, seed % 2 == 0, seed % 3 == 0, seed % 4 == 1, true});

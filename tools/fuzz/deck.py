@@ -108,10 +108,11 @@ class Composer:
             self.options.append("mexp_strategy=" + dice.choice(("march", "superpose", "adjoint")))
         if net.temperature != NOMINAL_TEMPERATURE:
             self.cards.append(f".temp {net.temperature}")
-        # Tiny capacitors behind inductors would ring millions of times, which no reference could follow.
-        inductive = any(element.letter == "l" for element in net.elements)
+        # Tiny capacitors behind inductors would ring millions of times, which no reference could follow. Across a
+        # source that controls an F or H they raise the index beyond the reference's 2.
+        delicate = any(element.letter in "lfh" for element in net.elements)
         for letter, size in (("r", 1e4 * net.ohm), ("c", 1e-3 * net.second / net.ohm)):
-            if dice.chance(0.06) and not (letter == "c" and inductive):
+            if dice.chance(0.06) and not (letter == "c" and delicate):
                 self.options.append(f"{letter}shunt={rounded(size, 1)!r}")
                 self.shunted = True
                 for node in net.nodes:

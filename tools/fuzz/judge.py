@@ -19,12 +19,14 @@ TIME_ROUNDING = 8 * 2.0**-52  # How far ngspice's reading of a deck's numbers ma
 VALUE_ROUNDING = 64 * 2.0**-52  # No double is closer to a large value that hardly moves.
 PRINTED = 1e-5  # .meas, .four and wrdata print six digits or more.
 VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump at its start, which none can follow.
+SHORTEST_LINE = 1e-9  # As a share of its time. Finer detail is lost in the digits of the times.
 MOST_TIMES = 3000  # Of longer results, only so many points are judged.
 
 
 class Verdict(enum.Enum):
     RIGHT = "right"
     FELL_BACK = "fell back"
+    REFUSED = "beyond trap too"
     FELL_BACK_PASSIVE = "fell back though passive"
     ERROR = "error"
     WRONG = "silently wrong"
@@ -39,7 +41,7 @@ class Outcome:
 
     @property
     def failed(self) -> bool:
-        return self.verdict not in (Verdict.RIGHT, Verdict.FELL_BACK)
+        return self.verdict not in (Verdict.RIGHT, Verdict.FELL_BACK, Verdict.REFUSED)
 
 
 class Wrong(Exception):
@@ -70,6 +72,7 @@ class Comparison:
         """Checks the points and the middles of the lines between them. Returns the points' worst ratio."""
         points = np.unique(np.linspace(0, len(self.times) - 1, MOST_TIMES).astype(int))
         ends = points[:0] if self.deck.interp else points[1:]
+        ends = ends[self.times[ends - 1] < self.times[ends] * (1 - SHORTEST_LINE)]
         begins, lengths = self.times[ends - 1], self.times[ends] - self.times[ends - 1]
         short = lengths < VERTICAL * self.deck.net.sources.step
         middles = begins + lengths / 2
@@ -183,6 +186,11 @@ def judge_results(deck: Deck, folder: Path, printed: str, program: Path) -> Outc
         return Outcome(Verdict.UNJUDGED, str(fault))
 
 
+def trap_failed(deck: Deck, folder: Path) -> bool:
+    path = folder / "trap.raw"
+    return not path.exists() or read_vectors(path)["time"].max(initial=0) < deck.net.sources.stop * (1 - PRINTED)
+
+
 def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outcome:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -201,6 +209,9 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outc
             )
         except subprocess.TimeoutExpired:
             return Outcome(Verdict.ERROR, f"no end within {time_limit:g} s")
+        complaint = re.search(r"(Warning|Error): mexp:.*", run.stdout)
+        if complaint and deck.flow == "from_trap" and trap_failed(deck, folder):
+            return Outcome(Verdict.REFUSED, complaint[0])
         if warning := re.search(r"Warning: mexp:.*using trap", run.stdout):
             return Outcome(Verdict.FELL_BACK_PASSIVE if deck.net.passive else Verdict.FELL_BACK, warning[0])
         error = re.search(r"Error: mexp:.*", run.stdout)

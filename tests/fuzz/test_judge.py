@@ -1,0 +1,77 @@
+"""The fuzzer's judge must be able to give each of its verdicts. Here a deck's text is made to differ from its model."""
+import os
+import unittest
+from pathlib import Path
+
+from fuzz.deck import FAMILIES, FLOWS, Deck, Result, make_deck
+from fuzz.dice import Dice
+from fuzz.judge import Verdict, judge
+from fuzz.netlist import Netlist
+from fuzz.sources import SIN, Sources, Waveform
+
+BUILD = Path(os.environ["MEXP_BUILD"])
+
+TEXT = """* a low-pass filter
+v1 n1 0 sin(0 1 1)
+r2 n1 n2 1
+c3 n2 0 0.1
+.options method=mexp
+.tran 0.1 2
+.end
+"""
+
+
+def outcome_with(old="", new=""):
+    net = Netlist(Dice(0))
+    net.sources = Sources(net.dice, 0.1, 2)
+    source, output = net.node(), net.node()
+    net.add("v", source, "0", 1, "").waveform = Waveform("", SIN, [0, 1, 1])
+    net.add("r", source, output, 1, "")
+    net.add("c", output, "0", 0.1, "")
+    deck = Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=[Result("0.raw", net.elements)])
+    return judge(deck, BUILD / "bin/ngspice-mexp", BUILD / "tests/mexp_reference", time_limit=120)
+
+
+class Judge(unittest.TestCase):
+    def expect(self, verdict, words, *change):
+        outcome = outcome_with(*change)
+        self.assertEqual(outcome.verdict, verdict, outcome.reason)
+        self.assertIn(words, outcome.reason)
+        self.assertEqual(outcome.failed, verdict != Verdict.RIGHT)
+
+    def test_a_faithful_deck_is_right(self):
+        self.expect(Verdict.RIGHT, "")
+
+    def test_an_error_of_a_few_tolerances_is_wrong(self):
+        self.expect(Verdict.WRONG, "is off by", "sin(0 1 1)", "sin(0 1.00006 1)")
+
+    def test_too_few_points_for_straight_lines_are_wrong(self):
+        self.expect(Verdict.WRONG, "has a line off", "method=mexp", "method=mexp reltol=0.02")
+
+    def test_an_early_end_is_wrong(self):
+        self.expect(Verdict.WRONG, "ends at", "0.1 2", "0.1 1.9")
+
+    def test_a_missing_vector_is_wrong(self):
+        self.expect(Verdict.WRONG, "v(n2) was not written", ".end", ".save v(n1)\n.end")
+
+    def test_a_passive_deck_must_not_fall_back(self):
+        self.expect(Verdict.FELL_BACK_PASSIVE, "b4", ".end", "b4 n3 0 v=v(n2)^2\n.end")
+
+    def test_a_refusal_is_an_error(self):
+        self.expect(Verdict.ERROR, "loop", ".end", "v4 n1 0 1\n.end")
+
+    def test_a_run_by_trap_does_not_pass_for_one_by_mexp(self):
+        self.expect(Verdict.ERROR, "summary", "method=mexp", "method=trap")
+
+
+class Generator(unittest.TestCase):
+    def test_a_seed_always_gives_the_same_deck(self):
+        for seed in range(len(FAMILIES)):
+            self.assertEqual(make_deck(seed).text, make_deck(seed).text)
+
+    def test_the_quick_set_holds_every_flow_and_source(self):
+        decks = [make_deck(seed) for seed in range(160)]
+        self.assertEqual({deck.flow for deck in decks}, {*FLOWS, "from_trap"})
+        text = "".join(deck.text for deck in decks)
+        for word in "pulse( pwl( sin( exp( sffm( am( r= td= uic .ic .nodeset rshunt cshunt interp .probe".split():
+            self.assertIn(word, text)

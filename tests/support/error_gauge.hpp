@@ -1,0 +1,140 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <type_traits>
+#include <vector>
+
+#include "support/collocation.hpp"
+
+namespace mexp::testing {
+
+/// Judges a step by the last Chebyshev coefficient of each capacitor's voltage, inductor's flux and source.
+/// Other unknowns follow from these and their slopes, and may hold impulses that no step could resolve.
+template <typename Real>
+class ErrorGauge {
+public:
+    using Wide = long double;
+    using Step = typename Collocation<Real>::Step;
+
+    ErrorGauge(const Circuit& circuit, const Nodal<Real>& nodal, const Radau<Real>& method, Wide tolerance)
+        : method_(method), tolerance_(tolerance) {
+        for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
+            const Element& element = circuit.elements[index];
+            if (element.kind == ElementKind::capacitor && element.value != 0) {
+                watched_.push_back({Nodal<Real>::difference(element.pos, element.neg, 1), false, volts});
+            } else if (element.kind == ElementKind::inductor && element.value != 0) {
+                watched_.push_back({nodal.storage[element.branch], false, amperes});
+                for (auto& entry : watched_.back().combination) {
+                    entry.second /= element.value;
+                }
+            } else if (element.kind == ElementKind::voltageSource || element.kind == ElementKind::currentSource) {
+                const Unit unit = element.kind == ElementKind::voltageSource ? volts : amperes;
+                watched_.push_back({{{static_cast<int>(index), element.value}}, true, unit});
+                // A curve that starts from 0 is still rounded like its amplitude.
+                if (element.waveform >= 0 && isSmooth(circuit.waveforms[element.waveform])) {
+                    const auto& parameters = circuit.waveforms[element.waveform].parameters;
+                    const bool isAm = circuit.waveforms[element.waveform].kind == WaveformKind::am;
+                    amplitude_[unit] =
+                        std::max<Wide>(amplitude_[unit], std::abs(element.value * parameters[isAm ? 0 : 1]));
+                }
+            }
+        }
+        // Smooth waveforms are evaluated in 80 bits at either precision.
+        const bool smooth = std::ranges::any_of(circuit.waveforms, isSmooth);
+        rounding_ = smooth || std::is_same_v<Real, Wide> ? 1e-16 : 1e-24;
+    }
+
+    /// The worst coefficient, over what the tolerance allows for both the quantity and its slope.
+    [[nodiscard]] Wide measure(const Step& step) {
+        PerUnit largestValue = amplitude_;
+        PerUnit largestSwing{};
+        PerUnit largestChange{};
+        for (Watched& each : watched_) {
+            examine(each, step);
+            const History& trial = each.trial;
+            largestValue[each.unit] = std::max({largestValue[each.unit], trial.high, -trial.low});
+            largestSwing[each.unit] = std::max(largestSwing[each.unit], trial.high - trial.low);
+            largestChange[each.unit] = std::max(largestChange[each.unit], each.change);
+        }
+        Wide worst = 0;
+        for (const Watched& each : watched_) {
+            if (!std::isfinite(each.coefficient)) {
+                return std::numeric_limits<Wide>::infinity();
+            }
+            const auto among = [&](const PerUnit& sizes) {
+                return std::max(sizes[each.unit], ofOtherUnit * sizes[1 - each.unit]);
+            };
+            const Wide swing = std::max(each.trial.high - each.trial.low, ofLargest * among(largestSwing));
+            const Wide change =
+                std::max(each.trial.steepest * static_cast<Wide>(step.length), ofLargest * among(largestChange));
+            const Wide allowed = std::max({tolerance_ * std::min(swing, change), rounding_ * among(largestValue),
+                                           std::numeric_limits<Wide>::min()});
+            worst = std::max(worst, each.coefficient / allowed);
+        }
+        return worst;
+    }
+
+    /// Counts the step that was measured last into the swings.
+    void accept() {
+        for (Watched& each : watched_) {
+            each.history = each.trial;
+        }
+    }
+
+private:
+    enum Unit { volts, amperes };
+    using PerUnit = std::array<Wide, 2>;
+
+    // A quantity that is still, by symmetry or because no signal has reached it, holds only the rounding of the
+    // others. So none counts as smaller than these shares of theirs.
+    static constexpr Wide ofLargest = 1e-2;
+    static constexpr Wide ofOtherUnit = 1e-3;
+
+    struct History {
+        Wide low = std::numeric_limits<Wide>::max();
+        Wide high = std::numeric_limits<Wide>::lowest();
+        Wide steepest = 0;
+    };
+
+    struct Watched {
+        typename Nodal<Real>::Combination combination;
+        bool isSource = false;
+        Unit unit = volts;
+        History history{};
+        History trial{};  ///< With the latest step, which the rest describes too.
+        Wide change = 0;
+        Wide coefficient = 0;
+    };
+
+    static bool isSmooth(const Waveform& waveform) {
+        return waveform.kind != WaveformKind::pulse && waveform.kind != WaveformKind::pwl;
+    }
+
+    void examine(Watched& each, const Step& step) const {
+        const Real start = dot(each.combination, each.isSource ? step.sourceStart : step.start);
+        History changes;
+        Real leading = 0;
+        for (std::size_t i = 0; i < method_.nodes.size(); ++i) {
+            const Real change = dot(each.combination, (each.isSource ? step.sourceIncrements : step.increments)[i]);
+            leading += method_.barycentric[i] * change;
+            changes.low = std::min(changes.low, static_cast<Wide>(change));
+            changes.high = std::max(changes.high, static_cast<Wide>(change));
+        }
+        each.trial = {std::min(each.history.low, static_cast<Wide>(start + changes.low)),
+                      std::max(each.history.high, static_cast<Wide>(start + changes.high)),
+                      std::max(each.history.steepest, (changes.high - changes.low) / static_cast<Wide>(step.length))};
+        each.change = std::max(changes.high, -changes.low);
+        each.coefficient = std::ldexp(std::abs(static_cast<Wide>(leading)), 3 - 2 * std::ssize(method_.nodes));
+    }
+
+    const Radau<Real>& method_;
+    Wide tolerance_;
+    Wide rounding_ = 0;  ///< A generous bound, as a share of the values.
+    PerUnit amplitude_{};
+    std::vector<Watched> watched_;
+};
+
+}  // namespace mexp::testing
