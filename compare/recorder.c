@@ -5,7 +5,7 @@
  * a plot that the deck destroys is still compared, and a run that is ended by force leaves what it reached.
  *
  * MEXP_RECORD_METHOD  mexp, trap or gear
- * MEXP_RECORD_REFINE  if set, steps are that many times shorter
+ * MEXP_RECORD_REFINE  if set, two numbers: the longest step and trtol are divided by them
  *
  * Transient number N, from 1, leaves in the folder:
  *   N.head  the title; the start, stop, vntol, abstol and whether `interp` is set; then one vector's name a line
@@ -119,12 +119,13 @@ static int force_method(CKTcircuit* circuit, int reset, TSKtask* task) {
     return status == OK ? recorder.run_task(circuit, reset, task) : status;
 }
 
-/* Shortens both the longest step and the one that the truncation error allows, which goes with the root of trtol.
- * TSTEP stays, because sources take their defaults from it. */
-static void refine(CKTcircuit* circuit, double factor) {
+/* TSTEP stays, because sources take their defaults from it. */
+static void refine(CKTcircuit* circuit, const char* factors) {
+    char* second = NULL;
+    const double factor = strtod(factors, &second);
     circuit->CKTmaxStep /= factor;
     circuit->CKTdelmin /= factor;
-    circuit->CKTtrtol /= factor * factor;
+    circuit->CKTtrtol /= strtod(second, NULL);
     circuit->CKTmaxOrder = 2;
     circuit->CKTxmu = 0.5;
 }
@@ -136,9 +137,9 @@ static void mark(const char* event) {
 }
 
 static int record_analysis(CKTcircuit* circuit, int restart) {
-    const char* factor = getenv("MEXP_RECORD_REFINE");
-    if (factor) {
-        refine(circuit, strtod(factor, NULL));
+    const char* factors = getenv("MEXP_RECORD_REFINE");
+    if (factors) {
+        refine(circuit, factors);
     }
     /* A resumed run goes on in the same files. */
     if (restart || circuit->CKTtime == 0) {

@@ -95,13 +95,13 @@ def why_nothing_ran(deck: Path, simulation: Simulation) -> str:
 def simulate(options: argparse.Namespace, simulator: Simulator) -> list[Simulation]:
     simulations = []
     for method in ("mexp", options.against):
-        simulations.append(simulator.run(method, method))
+        simulations.append(simulator.run(method))
         if not any(len(run.rows) and run.rows[-1, 0] > 0 for run in simulations[-1].record.runs):
             raise CompareError(why_nothing_ran(options.deck, simulations[-1]))
         if simulations[0].cut == "interrupt":
             raise KeyboardInterrupt
     if options.reference and simulations[-1].cut != "interrupt":
-        simulations.append(simulator.run("reference", "trap", options.refine))
+        simulations.append(simulator.run_reference(options.refine))
     return simulations
 
 

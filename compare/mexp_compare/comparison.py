@@ -107,7 +107,7 @@ class Columns:
         self.times = times[self.kept]
 
     def __getitem__(self, names: list[str]) -> Waveforms:
-        return Waveforms(self.times, self.rows[np.ix_(self.kept, [self.index[name] for name in names])])
+        return Waveforms(self.times, self.rows[self.kept[:, None], [self.index[name] for name in names]])
 
 
 def compare_block(pair: Pair, columns: dict[str, Columns], names: list[str]) -> list[Vector]:
@@ -130,13 +130,14 @@ def compare_block(pair: Pair, columns: dict[str, Columns], names: list[str]) -> 
 
 
 def overlap(runs: list[Run]) -> Optional[tuple[float, float]]:
-    """The span in which every run has a waveform, if each has a point in it after time 0."""
+    """The span in which every run has a waveform, if it reaches beyond time 0. mexp's run comes first."""
     if not all(len(run.rows) for run in runs):
         return None
     begin, end = max(run.rows[0, 0] for run in runs), min(run.rows[-1, 0] for run in runs)
-    if end <= 0 or not all(len(within(Waveforms(run.rows[:, 0], run.rows), begin, end).times) for run in runs):
+    ours = runs[0]
+    if ours.head and ours.head.plain_grid and not within(Waveforms(ours.rows[:, 0], ours.rows), begin, end).times.size:
         return None
-    return float(begin), float(end)
+    return (float(begin), float(end)) if begin <= end and end > 0 else None
 
 
 def compare_run(comparison: Comparison, number: int, runs: dict[str, Run], patterns: list[str]) -> None:
@@ -168,6 +169,7 @@ def compare_run(comparison: Comparison, number: int, runs: dict[str, Run], patte
 def note_endings(comparison: Comparison, simulation: Simulation) -> None:
     """Says where and why a simulation did not get to its end."""
     label, runs = simulation.label, simulation.record.runs
+    comparison.notes += filter(None, [simulation.note])
     for number, run in enumerate(runs, 1):
         place = "before its first point"
         if run.head and len(run.rows):

@@ -4,6 +4,7 @@ Each point of either run is set against the other run's waveform at that time, s
 a feature between the other's points goes unseen. A straight line between points would not do for that waveform:
 it misses a curve by far more than the methods differ, and a jump by its whole height.
 """
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ Indices = NDArray[np.intp]
 ORDER = 4
 # The polynomial's last term stands for its error; this many times that term are not counted as a difference.
 DOUBT = 2.0
+# Both methods place their points for straight lines to be good to about this share of the swing (reltol's default).
+MOST_DOUBT = 1e-3
 # Times that differ by this share are one time: the methods round a source's corner differently.
 SAME_TIME = 1e-12
 # Another reading of an interval replaces the polynomial only if it fits this many times better, which it
@@ -28,6 +31,17 @@ BETTER_FIT = 20.0
 class Waveforms:
     times: Array  # Rising.
     values: Array  # One row per time, one column per vector.
+
+
+@dataclass
+class Departure:
+    times: Array
+    offset: Array
+    doubt: Array  # As much of the offset as interpolation could account for.
+
+    def certain(self) -> Array:
+        shrunk: Array = np.sign(self.offset) * np.maximum(np.abs(self.offset) - self.doubt, 0)
+        return shrunk
 
 
 @dataclass
@@ -78,39 +92,89 @@ def polynomial(times: Array, table: list[Array], at: Array, first: Indices, orde
     return value
 
 
-def departure(points: Waveforms, curve: Waveforms) -> Array:
-    """How far each of `points` lies above `curve`, beyond what interpolating the curve could account for."""
-    if len(curve.times) == 1:
-        return points.values - curve.values
+def leaning_polynomials(times: Array, table: list[Array], at: Array, interval: Indices) -> list[Array]:
+    """Those that end with the interval, and that start with it. Near the ends of a run, one has fewer points."""
+    line = polynomial(times, table, at, interval, 1)
+    values = []
+    for leftward in (True, False):
+        value, product = line.copy(), (at - times[interval]) * (at - times[interval + 1])
+        for order in range(2, len(table)):
+            first = interval + 1 - order if leftward else interval
+            inside = np.clip(first, 0, len(table[order]) - 1)
+            product = product * (first == inside)
+            value += table[order][inside] * product[:, None]
+            product = product * (at - times[inside if leftward else inside + order])
+        values.append(value)
+    return values
+
+
+def interval_of(times: Array, at: Array) -> Indices:
+    return np.clip(np.searchsorted(times, at * (1 + SAME_TIME), "right") - 1, 0, len(times) - 2)
+
+
+def other_readings(times: Array, table: list[Array], at: Array, interval: Indices) -> Iterator[Array]:
+    """An interval may be a whole straight edge, or hide a corner or a jump. Then the waveform is the line between its
+    ends, or goes on as it did on one side."""
+    yield polynomial(times, table, at, interval, 1)
+    for order in {1, min(3, len(table) - 1)}:
+        yield polynomial(times, table, at, interval - order, order)
+        yield polynomial(times, table, at, interval + 1, order)
+
+
+def departure(points: Waveforms, curve: Waveforms) -> Departure:
+    """How far each of `points` lies above `curve`."""
+    times, at = curve.times, points.times
+    if len(times) == 1:
+        return Departure(at, points.values - curve.values, np.zeros_like(points.values))
     table = divided_differences(curve)
-    at = points.times
-    interval = np.clip(np.searchsorted(curve.times, at * (1 + SAME_TIME), "right") - 1, 0, len(curve.times) - 2)
-    value, last_term = smoothest_polynomial(curve.times, table, at, interval)
+    interval = interval_of(times, at)
+    value, last_term = smoothest_polynomial(times, table, at, interval)
     offset = points.values - value
-    result: Array = np.sign(offset) * np.maximum(np.abs(offset) - DOUBT * np.abs(last_term), 0)
+
+    # Between corners that are few points apart, the last term can be small by chance. Then the polynomials
+    # that lean wholly to the left and to the right disagree with this one.
+    left, right = leaning_polynomials(times, table, at, interval)
+    disagreement = np.maximum(np.abs(left - value), np.abs(right - value))
+    doubt = DOUBT * np.abs(last_term) + np.minimum(DOUBT * disagreement, MOST_DOUBT * np.ptp(curve.values, axis=0))
 
     if len(table) > 3:
         # Where trap rings from point to point, a polynomial would swing wider than the points do.
         turns = table[2][1:] * table[2][:-1] < 0
         before, here, after = (turns[np.clip(interval + shift, 0, len(turns) - 1)] for shift in (-2, -1, 0))
-        straight = points.values - polynomial(curve.times, table, at, interval, 1)
-        result = np.where(before & here & after & (np.abs(straight) < np.abs(result)), straight, result)
+        straight = points.values - polynomial(times, table, at, interval, 1)
+        offset = np.where(before & here & after & (np.abs(straight) < np.abs(offset)), straight, offset)
 
-    # An interval may be a whole straight edge, or hide a corner or a jump. Then the waveform is the line
-    # between its ends, or goes on as it did on one side.
-    readings = [(interval, 1)]
-    for order in {1, min(3, len(table) - 1)}:
-        readings += [(interval - order, order), (interval + 1, order)]
-    threshold = np.abs(result) / BETTER_FIT
-    for first, order in readings:
-        offset = points.values - polynomial(curve.times, table, at, first, order)
-        result = np.where(np.abs(offset) < np.minimum(threshold, np.abs(result)), offset, result)
-    return result
+    # Other readings are tried only where the curve is rough enough to explain the offset.
+    left, right = leaning_polynomials(times, table, (times[interval] + times[interval + 1]) / 2, interval)
+    rough = np.abs(offset) < BETTER_FIT * np.maximum(disagreement, np.abs(left - right))
+    rows = np.flatnonzero(rough.any(axis=1))
+    best = offset[rows]
+    threshold = rough[rows] * np.abs(best) / BETTER_FIT
+    for reading in other_readings(times, table, at[rows], interval[rows]):
+        candidate = points.values[rows] - reading
+        best = np.where(np.abs(candidate) < np.minimum(threshold, np.abs(best)), candidate, best)
+    offset[rows] = best
+    return Departure(at, offset, doubt)
+
+
+def settle(one: Departure, opposite: Departure) -> Array:
+    """Within its doubt, each offset goes as near as it can to what the other run's points around it show for certain.
+
+    This adds nothing to the largest difference, but keeps doubtful points from pulling the curve and its RMS to 0.
+    """
+    if len(opposite.times) < 2:
+        return one.certain()
+    known = -opposite.certain()
+    interval = interval_of(opposite.times, one.times)
+    share = np.clip((one.times - opposite.times[interval]) / np.diff(opposite.times)[interval], 0, 1)[:, None]
+    expected = (1 - share) * known[interval] + share * known[interval + 1]
+    settled: Array = np.clip(expected, one.offset - one.doubt, one.offset + one.doubt)
+    return settled
 
 
 def within(waveforms: Waveforms, begin: float, end: float) -> Waveforms:
-    first = np.searchsorted(waveforms.times, begin * (1 - SAME_TIME), "left")
-    last = np.searchsorted(waveforms.times, end * (1 + SAME_TIME), "right")
+    first = int(np.searchsorted(waveforms.times, begin * (1 - SAME_TIME), "left"))
+    last = int(np.searchsorted(waveforms.times, end * (1 + SAME_TIME), "right"))
     return Waveforms(waveforms.times[first:last], waveforms.values[first:last])
 
 
@@ -125,11 +189,12 @@ def subtract(one: Waveforms, other: Waveforms, end: float, only_at_one: bool = F
     with np.errstate(all="ignore"):
         forward = departure(ones, other)
         if only_at_one:
-            return Waveforms(ones.times, forward)
+            return Waveforms(ones.times, forward.certain())
         backward = departure(others, one)
+        values = np.concatenate([settle(forward, backward), -settle(backward, forward)])
     times = np.concatenate([ones.times, others.times])
     order = np.argsort(times, kind="stable")
-    return Waveforms(times[order], np.concatenate([forward, -backward])[order])
+    return Waveforms(times[order], values[order])
 
 
 def figures_of(difference: Waveforms) -> Figures:

@@ -29,7 +29,8 @@ def keep_peaks(values: Array, limit: int) -> Indices:
     stretches = np.pad(values, (0, -count % size), "edge").reshape(-1, size)
     starts = size * np.arange(len(stretches))
     chosen = np.concatenate([[0, count - 1], starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])
-    return np.unique(np.minimum(chosen, count - 1))
+    kept: Indices = np.unique(np.minimum(chosen, count - 1))
+    return kept
 
 
 def encode_curve(curve: Waveforms, limit: int) -> dict[str, Any]:

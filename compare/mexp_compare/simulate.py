@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,7 @@ class Simulation:
     seconds: float
     status: int
     cut: str  # Why the process was ended: "timeout", "interrupt", or empty.
+    note: str = ""
 
 
 class Progress:
@@ -87,17 +89,26 @@ class Simulator:
                 inherited.append(files.enter_context(self.guard.open("rb")).fileno())
                 environment["LD_PRELOAD"] = f"{os.environ.get('LD_PRELOAD', '')} /proc/self/fd/{inherited[0]}"
                 environment["MEXP_GUARD"] = str(folder)
-            return subprocess.Popen(
+            process = subprocess.Popen(
                 [self.program, *arguments], env=environment | settings, pass_fds=inherited, start_new_session=True,
                 stdin=subprocess.DEVNULL, stdout=files.enter_context((folder / "stdout").open("ab")),
                 stderr=files.enter_context((folder / "stderr").open("ab")))
+        return process
 
     def watch(self, process: "subprocess.Popen[bytes]", progress: Progress, start: float) -> str:
         """Waits for the process. Returns why it must be ended, if it must."""
+        # Popen.wait with a time limit polls, which would add up to 50 ms to the time that is reported.
+        ended = threading.Event()
+
+        def wait() -> None:
+            with contextlib.suppress(ChildProcessError):
+                os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
+            ended.set()
+
+        threading.Thread(target=wait, daemon=True).start()
         try:
             while True:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    process.wait(POLL_SECONDS)
+                if ended.wait(POLL_SECONDS):
                     return ""
                 elapsed = time.monotonic() - start
                 if self.timeout is not None and elapsed >= self.timeout:
@@ -108,11 +119,11 @@ class Simulator:
         finally:
             progress.clear()
 
-    def run_once(self, label: str, method: str, refinement: Optional[float]) -> Simulation:
+    def run_once(self, label: str, method: str, refinement: str = "") -> Simulation:
         folder = Path(tempfile.mkdtemp(dir=self.scratch))
         settings = {"MEXP_RECORD": str(folder), "MEXP_RECORD_METHOD": method}
         if refinement:
-            settings["MEXP_RECORD_REFINE"] = str(refinement)
+            settings["MEXP_RECORD_REFINE"] = refinement
         raw_file = ["-r", str(folder / "raw")] if self.needs_raw_file else []
         start = time.monotonic()
         process = self.start(["-b", *raw_file, str(self.deck.absolute())], folder, settings)
@@ -129,11 +140,23 @@ class Simulator:
         record.memory = record.memory or memory
         return Simulation(label, record, seconds, process.returncode, cut)
 
-    def run(self, label: str, method: str, refinement: Optional[float] = None) -> Simulation:
-        simulation = self.run_once(label, method, refinement)
+    def run(self, method: str) -> Simulation:
+        simulation = self.run_once(method, method)
         record = simulation.record
         if record.wants_output and not self.needs_raw_file and not any(len(run.rows) for run in record.runs):
             # With a raw file, batch mode runs a deck that has no .print, .plot or .meas.
             self.needs_raw_file = True
-            return self.run_once(label, method, refinement)
+            return self.run_once(method, method)
+        return simulation
+
+    def run_reference(self, factor: float) -> Simulation:
+        """The step that the truncation error allows goes with the root of trtol. But a tight trtol can take rounding
+        for truncation error, and end in "timestep too small": then it is eased."""
+        for tightening in (factor**2, factor, 1):
+            simulation = self.run_once("reference", "trap", f"{factor} {tightening}")
+            if simulation.cut or all(run.state != "failed" for run in simulation.record.runs):
+                break
+        if tightening != factor**2:
+            simulation.note = (f"The reference failed with trtol {factor**2:g} times smaller, and ran again with "
+                               f"{tightening:g}: it is less exact at fast edges.")
         return simulation

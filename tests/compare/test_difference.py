@@ -43,7 +43,7 @@ def test_a_real_difference_keeps_its_size_time_and_rms(seed, size):
     figures = figures_of(subtract(one, other, 1))
     assert figures.largest[0] == pytest.approx(size, rel=0.02)
     assert figures.time[0] == pytest.approx(0.6, abs=0.02)
-    assert figures.rms[0] == pytest.approx(size * (0.1 * (np.pi / 2) ** 0.5) ** 0.5, rel=0.1)
+    assert figures.rms[0] == pytest.approx(size * (0.1 * (np.pi / 2) ** 0.5) ** 0.5, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -58,12 +58,21 @@ def test_corners_make_no_difference(seed, other_has_corners):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_an_edge_with_no_point_inside_is_straight(seed):
-    def edge(t):
-        return np.interp(t, [0.5, 0.5005], [0, 1])
+def test_curves_between_corners_that_are_two_points_apart_make_no_difference(seed):
+    def bent(t):
+        return t + 5 * (np.maximum(t - 0.4, 0) ** 2 - 2 * np.maximum(t - 0.44, 0) ** 2 + np.maximum(t - 0.48, 0) ** 2)
 
-    one = sampled(edge, grid(seed, 100, [0.5, 0.5005]))
-    assert largest(one, sampled(edge, grid(seed + 100, 100, np.linspace(0.5, 0.5005, 7)))) < 1e-9
+    assert largest(sampled(bent, np.linspace(0, 1, 51)), sampled(bent, grid(seed, 2000, [0.4, 0.44, 0.48]))) < 1e-6
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("ends", [(0, 0.0005), (0.5, 0.5005), (0.9995, 1)])
+def test_an_edge_with_no_point_inside_is_straight(seed, ends):
+    def edge(t):
+        return np.interp(t, ends, [0, 1])
+
+    one = sampled(edge, grid(seed, 100, ends))
+    assert largest(one, sampled(edge, grid(seed + 100, 100, np.linspace(*ends, 7)))) < 1e-9
 
 
 @pytest.mark.parametrize("seed", SEEDS)

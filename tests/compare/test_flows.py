@@ -10,9 +10,16 @@ import pytest
 TRAN = ".tran 10n 5u\n.meas tran v1u find v(out) at=1u\n"
 # The exact answer is cos(t / 1 ns). Trap's phase lags by (wh)^2 / 12 of itself, and gear's amplitude decays.
 TANK = "A tank\nl1 a 0 1n\nc1 a 0 1n ic=1\n.tran 0.05n 100n uic\n.meas tran last max v(a) from=90n to=100n\n"
-# mexp writes 10,000 points. Trap would need hours for its billions.
-SLOW_FOR_TRAP = ".options trtol=1e-12\nl1 a 0 1n\nc1 a 0 1n\ni1 0 a sin(0 1 159meg)\nv2 b 0 sin(0 1 1k)\nr2 b 0 1\n" \
-                ".save v(b)\n.tran 1u 10m\n.meas tran top max v(b)\n"
+# mexp need only follow the slow sine that is saved. Trap follows the tank too, which would take it hours.
+SLOW_FOR_TRAP = """Slow
+l1 a 0 1n
+c1 a 0 1n ic=1
+v2 b 0 sin(0 1 100)
+r2 b 0 1
+.options trtol=0.01
+.tran 10u 100m uic
+.meas tran top max v(b)
+"""
 
 
 def snapshot(folder):
@@ -31,6 +38,12 @@ def test_traps_phase_error_is_found_and_the_reference_blames_trap(compare):
     assert result.run["measures"]["last"] == pytest.approx({"mexp": 1, "trap": 1, "reference": 1}, rel=2e-3)
     assert all(cost["peak_memory_bytes"] > 1e6 for cost in result.figures["methods"].values())
     assert result.figures["speed_up"] > 0
+
+
+def test_a_reference_that_fails_is_run_again_with_an_easier_trtol(compare, netlists):
+    result = compare(netlists / "thermal.cir", "--reference")
+    assert "ran again" in result.stdout and "FAILED" not in result.stdout
+    assert result.run["measures"]["cooled"]["reference"] == pytest.approx(30.4, abs=0.01)
 
 
 def test_gear_is_the_other_choice(compare):
@@ -80,7 +93,8 @@ def test_every_run_is_compared_though_its_plot_is_destroyed(compare, rc):
 
 
 def test_a_resumed_run_is_one_run(compare, rc):
-    result = compare(rc + ".control\nstop when time > 2u\ntran 10n 5u\ndelete all\nresume\nquit\n.endc\n", "--tol", "1e-3")
+    result = compare(rc + ".control\nstop when time > 2u\ntran 10n 5u\ndelete all\nresume\nquit\n.endc\n",
+                     "--tol", "1e-3")
     assert [run["to"] for run in result.figures["runs"]] == [pytest.approx(5e-6)]
 
 
@@ -98,8 +112,9 @@ def test_device_currents_are_compared_and_vectors_can_be_chosen(compare, rc):
 
 @pytest.mark.parametrize("cards", ["", ".options interp\n"])
 def test_sources_and_the_jumps_that_they_cause_show_no_difference(compare, cards):
-    deck = ("Exact under both\nv1 a 0 pulse(0 1 13n 3n 7n 31n 97n)\nr1 a 0 1k\nc1 a 0 1p\nv2 b 0 sin(0 1 7meg 123n)\n"
-            "r2 b 0 1\n.save v(a) v(b) i(v1)\n.tran 2n 1u\n")
+    # At the first order, trap does not ring, and has the capacitor's current exactly too.
+    deck = ("Exact under both\nv1 a 0 pwl(0 0 13n 0 16n 1 47n 1 54n 0)\nr1 a 0 1k\nc1 a 0 1p\n"
+            "v2 b 0 sin(0 1 7meg 123n)\nr2 b 0 1\n.save v(a) v(b) i(v1)\n.options maxord=1\n.tran 2n 1u\n")
     compare(deck + cards, "--tol", "2e-5")
 
 
@@ -111,20 +126,21 @@ def test_a_measurement_that_fails_is_shown_as_failed(compare, rc):
 
 
 def test_a_timeout_compares_the_span_that_trap_reached(compare):
-    result = compare("Slow\n" + SLOW_FOR_TRAP, "--timeout", "6", "--tol", "1e-3")
+    result = compare(SLOW_FOR_TRAP, "--timeout", "6", "--tol", "1e-3")
     assert 0 < result.run["to"] < result.run["stop"]
     assert result.figures["speed_up_is_scaled"] and result.figures["methods"]["trap"]["stopped"]
     assert "trap was stopped by the timeout" in result.stdout and "not reached" in result.stdout
-    assert re.search(r"trap: at .* of 10.0 ms", result.stderr)
+    assert re.search(r"trap: at .* of 100 ms", result.stderr)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_nothing_behind_and_an_interrupt_still_reports(build, folder, ending):
-    (folder / "deck.cir").write_text("Slow\n" + SLOW_FOR_TRAP)
+    (folder / "deck.cir").write_text(SLOW_FOR_TRAP)
     scratch = folder.parent / "scratch"
-    with subprocess.Popen([build / "bin/mexp-compare", "deck.cir", "--timeout", "60"], stdout=subprocess.PIPE, text=True,
-                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
-        while process.poll() is None and sum(data.stat().st_size > 1000 for data in scratch.glob("*/*/1.data")) < 2:
+    with subprocess.Popen([build / "bin/mexp-compare", "deck.cir", "--timeout", "60"], stdout=subprocess.PIPE,
+                          text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+        # mexp's whole record is smaller than this.
+        while process.poll() is None and not any(data.stat().st_size > 1e6 for data in scratch.glob("*/*/1.data")):
             time.sleep(0.05)
         process.send_signal(ending)
         output = process.communicate()[0]
@@ -165,7 +181,8 @@ def test_a_control_block_changes_no_file_but_reads_back_what_it_wrote(compare, f
 
 
 def test_allow_writes_lets_the_deck_have_its_way(compare, folder, rc):
-    compare(rc + TRAN + ".control\nrun\nwrdata data.txt v(out)\nshell cp data.txt copy.txt\nquit\n.endc\n", "--allow-writes")
+    compare(rc + TRAN + ".control\nrun\nwrdata data.txt v(out)\nshell cp data.txt copy.txt\nquit\n.endc\n",
+            "--allow-writes")
     assert (folder / "copy.txt").stat().st_size > 1000
 
 

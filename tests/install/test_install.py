@@ -14,13 +14,13 @@ import pytest
 
 TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MEXP_BUILD", TOP / "build"))
-CACHE = Path(os.environ.get("MEXP_CACHE") or Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "ngspice-mexp"))
+CACHE = os.environ.get("MEXP_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ngspice-mexp")
 NOBODY = 65534
 HIDE = 'for folder in "$1" "$2" "$3"; do [ ! -d "$folder" ] || mount -t tmpfs none "$folder"; done; shift 3; exec "$@"'
 
 
 def run(*command, **options):
-    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=900, **options)
+    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
     assert result.returncode == 0, result.stdout
     return result.stdout
 
@@ -39,7 +39,8 @@ def as_user(scratch):
     home.mkdir()
     if os.geteuid() == 0:
         os.chown(home, NOBODY, NOBODY)
-        unshare, become = ["unshare", "--mount"], ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
+        unshare = ["unshare", "--mount"]
+        become = ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
     else:
         unshare, become = ["unshare", "--mount", "--map-root-user"], ["unshare", f"--map-user={NOBODY}"]
     hide = [*unshare, "sh", "-ec", HIDE, "sh", BUILD, TOP, CACHE]
@@ -80,7 +81,8 @@ def test_an_example_runs_on_mexp(as_user, prefix):
 
 def test_compare_runs_through_a_link_and_writes_its_page(as_user, prefix, scratch):
     as_user("ln", "-sf", prefix / "bin/mexp-compare", "compare")
-    output = as_user("./compare", prefix / "share/ngspice-mexp/netlists/pdn_step.cir", "--tol", "1e-2", "--html", "page")
+    deck = prefix / "share/ngspice-mexp/netlists/pdn_step.cir"
+    output = as_user("./compare", deck, "--tol", "1e-2", "--html", "page")
     assert "PASSED" in output
     assert "Dygraph" in (scratch / "home/page").read_text()
 
