@@ -20,6 +20,7 @@ function(mexp_layer name)
     # The engine starts its own threads; Eigen must not start more.
     target_compile_definitions(mexp_${name} PUBLIC EIGEN_DONT_PARALLELIZE)
     target_compile_options(mexp_${name} PRIVATE ${MEXP_WARNINGS})
+    set_target_properties(mexp_${name} PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 # mexp_test(NAME SOURCES... [USES LIBRARIES...]) makes the Boost.Test program test_NAME and registers it.
@@ -28,6 +29,7 @@ function(mexp_test name)
     add_executable(test_${name} ${test_UNPARSED_ARGUMENTS})
     target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
     target_link_libraries(test_${name} PRIVATE mexp_test_main ${test_USES})
+    set_target_properties(test_${name} PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_BATCH_SIZE 0)
     add_test(NAME ${name} COMMAND test_${name})
     set_tests_properties(${name} PROPERTIES LABELS sanitize)
 endfunction()

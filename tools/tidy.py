@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -20,15 +21,19 @@ def fingerprint(entry: dict[str, str]) -> str:
     return hashlib.sha256(SETTINGS.read_bytes() + entry["command"].encode() + source).hexdigest()
 
 
-def tidy(build: Path, entries: dict[Path, dict[str, str]], file: Path) -> bool:
-    if file not in entries:
-        print(f"lint: {file} is not compiled in {build}, so clang-tidy skips it")
-        return True
-    passed = build / "tidy" / fingerprint(entries[file])
+def sources(entry: dict[str, str]) -> list[Path]:
+    """The files that a command compiles: in a unity build, those that its generated file includes."""
+    file = Path(entry["file"])
+    names = re.findall(r'#include "(.*)"', file.read_text()) if file.parent.name == "Unity" else [file]
+    return [Path(name).resolve() for name in names]
+
+
+def tidy(build: Path, entry: dict[str, str]) -> bool:
+    passed = build / "tidy" / fingerprint(entry)
     if passed.exists():
         return True
-    command = ["clang-tidy", "--quiet", "-p", str(build), "--extra-arg=-Wno-error", str(file)]
-    run = subprocess.run(command, capture_output=True, text=True)
+    command = ["clang-tidy", "--quiet", "-p", str(build), f"--config-file={SETTINGS}", "--extra-arg=-Wno-error"]
+    run = subprocess.run(command + [entry["file"]], capture_output=True, text=True)
     if run.returncode:
         print(run.stdout or run.stderr, flush=True)
         return False
@@ -41,10 +46,14 @@ def main() -> int:
     database = build / "compile_commands.json"
     if not database.exists():
         sys.exit(f"lint: there is no {database}; run tools/build first")
-    entries = {Path(entry["file"]).resolve(): entry for entry in json.loads(database.read_text())}
+    entries = {source: entry for entry in json.loads(database.read_text()) for source in sources(entry)}
+    wanted = {Path(name).resolve() for name in sys.argv[2:]}
+    for file in sorted(wanted - entries.keys()):
+        print(f"lint: {file} is not compiled in {build}, so clang-tidy skips it")
+    units = {entries[file]["file"]: entries[file] for file in sorted(wanted & entries.keys())}
     (build / "tidy").mkdir(exist_ok=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        results = list(pool.map(lambda name: tidy(build, entries, Path(name).resolve()), sys.argv[2:]))
+        results = list(pool.map(lambda entry: tidy(build, entry), units.values()))
     return 0 if all(results) else 1
 
 
