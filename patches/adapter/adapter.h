@@ -21,7 +21,7 @@ extern struct dbcomm* dbs;
 /* Loops over every instance of the device type with this index. `break` does not leave it. */
 #define FOR_EACH_INSTANCE(instance, ckt, type)                                           \
     for (GENmodel* model_ = (ckt)->CKThead[type]; model_; model_ = model_->GENnextModel) \
-        for (GENinstance* instance = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
+        for (GENinstance * (instance) = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
 
 /* ---- netlist.c: ngspice's instances as the plugin's elements ---- */
 
@@ -53,6 +53,7 @@ const char* source_obstacle(const CKTcircuit* ckt, const GENinstance* source);
 /* ---- support.c: what mexp can take ---- */
 
 int has_only_linear_devices(const CKTcircuit* ckt);
+int gshunt_is_in_effect(const CKTcircuit* ckt);
 /* Why mexp cannot take this circuit, for the caller to free; or null. */
 char* find_obstacle(CKTcircuit* ckt);
 

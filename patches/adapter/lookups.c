@@ -9,7 +9,7 @@ enum { FEW_NAMES = 16 };
 /* The branch of the source that controls an F or H element; 0 leaves the search to ngspice. */
 int mexp_find_branch(CKTcircuit* ckt, char* name) {
     GENinstance* instance = CKTfndDev(ckt, name);
-    if (!instance || instance->GENname != name) {
+    if (!instance) {
         return 0;
     }
     /* The device's own function makes the branch if need be. It is shown a list that starts at the instance. */

@@ -137,9 +137,11 @@ static void probe_reading(Probes* probes, const Netlist* netlist, int index, Rea
     reading->first = probes->count;
     if (quantity == FLUX) {
         probe_flux(probes, netlist, &netlist->elements[index]);
-    } else if (quantity == POWER && netlist->elements[index].kind == MEXP_CURRENT_SOURCE) {
-        /* ngspice takes a current source's power from its DC value, whatever its waveform. */
-        add_probe(probes, MEXP_PROBE_ELEMENT_VOLTAGE, index, -((ISRCinstance*)reading->instance)->ISRCdcValue);
+    } else if (quantity != CURRENT && netlist->elements[index].kind == MEXP_CURRENT_SOURCE) {
+        /* ngspice takes a current source's voltage from its second node to its first, and its power from its DC
+         * value, whatever its waveform. */
+        const double weight = quantity == POWER ? ((ISRCinstance*)reading->instance)->ISRCdcValue : -1;
+        add_probe(probes, MEXP_PROBE_ELEMENT_VOLTAGE, index, weight);
     } else {
         if (quantity != VOLTAGE) {
             add_probe(probes, MEXP_PROBE_ELEMENT_CURRENT, index, 1);

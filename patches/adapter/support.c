@@ -65,15 +65,23 @@ static char* any_obstacle(const CKTcircuit* ckt) {
 static char* first_obstacle_in_deck(CKTcircuit* ckt) {
     const struct card* title = ft_curckt->ci_deck;
     for (const struct card* card = title ? title->nextcard : NULL; card; card = card->nextcard) {
-        char* name = copy_substring(card->line, skip_non_ws(card->line));
+        char* word = copy_substring(card->line, skip_non_ws(card->line));
+        /* Instances are found by the address of their name in the symbol table. */
+        char* name = word;
+        INPretrieve(&name, ft_curckt->ci_symtab);
         const GENinstance* instance = CKTfndDev(ckt, name);
-        tfree(name);
+        tfree(word);
         char* obstacle = instance ? instance_obstacle(ckt, instance) : NULL;
         if (obstacle) {
             return obstacle;
         }
     }
     return NULL;
+}
+
+/* ngspice applies gshunt only once it has needed gmin stepping, and then to the diagonal after pivoting. */
+int gshunt_is_in_effect(const CKTcircuit* ckt) {
+    return ckt->CKTgshunt != 0 && ckt->CKTdiagGmin != 0;
 }
 
 char* find_obstacle(CKTcircuit* ckt) {
@@ -89,6 +97,5 @@ char* find_obstacle(CKTcircuit* ckt) {
     if (mexp_client_sets_steps || g_ipc.enabled) {
         return copy("the calling program controls the time steps");
     }
-    /* ngspice applies gshunt only once it has needed gmin stepping, and then to the diagonal after pivoting. */
-    return ckt->CKTdiagGmin != 0 ? copy("gshunt is in effect") : NULL;
+    return gshunt_is_in_effect(ckt) ? copy("gshunt is in effect") : NULL;
 }

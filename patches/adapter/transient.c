@@ -95,7 +95,7 @@ static mexp_status use_own_operating_point(Circuit* circuit) {
     if (error) {
         return MEXP_FAILED;
     }
-    if (ckt->CKTdiagGmin != 0) {
+    if (gshunt_is_in_effect(ckt)) {
         return MEXP_DECLINED;
     }
     const size_t count = (size_t)ckt->CKTmaxEqNum - 1;

@@ -99,7 +99,9 @@ class DeckTest(unittest.TestCase):
     def assert_same_plot(self, got, expected):
         self.assertEqual(list(got), list(expected))
         for name in expected:
-            np.testing.assert_array_equal(got[name], expected[name], name)
+            # ngspice leaves the imaginary part of a frequency uninitialized.
+            part = np.real if name == "frequency" else np.asarray
+            np.testing.assert_array_equal(part(got[name]), part(expected[name]), name)
 
     def copy_of_build(self, name="tree"):
         """The program, its plugin and its scripts in another place."""

@@ -66,7 +66,8 @@ class Pauses(DeckTest):
 
     def test_a_run_stops_on_a_voltage_among_many_saves(self):
         saves = " ".join(f"v(no{i})" for i in range(20))
-        voltage = self.solve(self.paused(stop=f"save v(out) {saves}\nstop when v(out) > 0.5")).plot("paused.raw")["v(out)"]
+        result = self.solve(self.paused(stop=f"save v(out) {saves}\nstop when v(out) > 0.5"))
+        voltage = result.plot("paused.raw")["v(out)"]
         self.assertTrue(voltage[-2] <= 0.5 < voltage[-1])
 
     def test_a_pause_at_the_first_point_keeps_its_plot(self):

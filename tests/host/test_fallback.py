@@ -14,7 +14,7 @@ CAUSES = {
     "i2 is a random": "i2 0 out dc 0 trrandom(1 1u 0 1m)",
     "v2 is a random": "v2 x 0 dc 0 trnoise(0 0 0 0 1m 1u 1u)\nr2 x out 1k",
     "v2 is an RF port": "v2 x 0 dc 0 ac 1 portnum 1 z0 50\nr2 x out 1k",
-    "i2 has PWL times that fall": "i2 0 out pwl(0 0 2u 1m 1u 0 3u 1m)",
+    "i2 has PWL times that fall": "i2 0 out pwl(0 0 2u 1m 7u 0 6u 1m)",
     "i2 has a PWL time without": "i2 0 out pwl(0 0 2u 1m 3u)",
     "i2 has an EXP that falls": "i2 0 out exp(0 1m 2u 1u 1u 1u)",
     "i2 has a PULSE with a negative": "i2 0 out pulse(0 1m 1u 1u 1u -0.5u)",
@@ -39,7 +39,8 @@ class Fallback(DeckTest):
             self.check(RC + TRAN + "\n".join(CAUSES[name] for name in names), names[0])
 
     def test_a_run_that_the_plugin_declines_is_that_of_trap(self):
-        body = RC + TRAN + "l1 out a 1m\nl2 b 0 1m\nk1 l1 l2 0.5\nr2 a 0 1k\nr3 b 0 1k\nf1 0 b v1 2\n.options rshunt=1meg"
+        body = RC + TRAN + "l1 out a 1m\nl2 b 0 1m\nk1 l1 l2 0.5\nr2 a 0 1k\nr3 b 0 1k\nf1 0 b v1 2\n"
+        body += ".options rshunt=1meg"
         result = self.check(body, "the test says so", program=self.with_flawed_plugin("declines"))
         self.assertEqual(result.out.count("Initial Transient Solution"), 1)
 

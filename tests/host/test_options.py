@@ -59,7 +59,8 @@ class Options(DeckTest):
 
     def test_the_last_options_line_wins(self):
         for first, last in (("march", "superpose"), ("superpose", "march")):
-            self.assertEqual(self.strategy(f"{TRAN}.options mexp_strategy={first}\n.options mexp_strategy={last}"), [last])
+            body = f"{TRAN}.options mexp_strategy={first}\n.options mexp_strategy={last}"
+            self.assertEqual(self.strategy(body), [last])
 
     def test_the_option_command_overrides_the_deck(self):
         for deck, later in (("march", "superpose"), ("superpose", "march")):

@@ -191,7 +191,7 @@ BOOST_AUTO_TEST_CASE(external_sources_and_a_client_that_sets_the_steps_are_left_
         return 0;
     };
     const auto step = [](double, double*, double, int, int, int, void*) { return 0; };
-    load({"v2 x 0 dc 0 external", "r2 x 0 1k"});
+    load({"v2 x 0 external", "r2 x 0 1k"});
     ngSpice_Init_Sync(source, nullptr, nullptr, nullptr, nullptr);
     command("run");
     BOOST_TEST(linesStarting("stderr Warning: mexp: v2 is an external source") == 1);
