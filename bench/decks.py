@@ -47,9 +47,9 @@ DECKS = [
 
 
 def grid() -> Iterator[str]:
-    """Supply and ground meshes in the manner of IBM's: resistive layers, shorts as vias, an R-L per pad, and at each
-    load a pulsed current beside a series R-C. The loads have 25 timings."""
-    side, layers, rng = 140, 3, random.Random(1)
+    """Supply and ground meshes in the manner of IBM's: resistive layers, some vias as shorts, an R-L per pad, and at
+    each load a pulsed current beside a series R-C. The loads have 25 timings."""
+    side, layers, rng = 152, 3, random.Random(1)
     timings = [f"{50 * (k % 5)}p 100p 100p 10p {2 + k // 5 * 0.25}n" for k in range(25)]
     for net, volts in (("v", 1.8), ("g", 0.0)):
         for x in range(side):
@@ -61,10 +61,11 @@ def grid() -> Iterator[str]:
                         ohms = rng.uniform(0.5, 1.5) / 3**layer
                         yield f"r{layer}{at} n{layer}{at} n{layer}{net}_{to_x}_{to_y} {ohms:.5g}"
                 yield f"ra{at} n0{at} n1{at} 0.5"
-                if (x + y) % 2 == 0:
-                    yield f"vb{at} n1{at} n2{at} 0" if x % 3 == 0 else f"rb{at} n1{at} n2{at} 0.1"
+                yield f"vb{at} n1{at} n2{at} 0" if (x + y) % 28 == 0 else f"rb{at} n1{at} n2{at} 0.1"
                 if x % 10 == 5 and y % 10 == 5:
                     yield f"rp{at} n2{at} x{at} 0.25\nlp{at} x{at} y{at} 1n\nvp{at} y{at} 0 {volts}"
+                if (x + y) % 2:
+                    continue
                 peak = rng.uniform(0.5, 1.5) * 5e-3
                 ends = f"n0{at} 0" if volts else f"0 n0{at}"
                 yield f"i{at} {ends} pulse({peak / 2500:.5g} {peak:.5g} {rng.choice(timings)})"

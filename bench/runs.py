@@ -102,7 +102,10 @@ class Subject:
     def load(self) -> Run:
         """Reads and parses the deck, and ends as a run does."""
         if not self._load:
-            self._load = self.runner.run("mexp", self.text("method=mexp", ""))
+            run = self.runner.run("mexp", self.text("method=mexp", ""))
+            if "no simulations run" not in run.output or "Error" in run.output:
+                raise RunFailed(f"the deck did not load: {run.output[-200:]}")
+            self._load = run
         return self._load
 
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
