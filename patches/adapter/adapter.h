@@ -48,7 +48,7 @@ Netlist extract_netlist(CKTcircuit* ckt);
 int has_waveform(const GENinstance* source);
 mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source);
 /* Why mexp cannot take this source, as words to follow its name; or null. */
-const char* source_obstacle(const CKTcircuit* ckt, const GENinstance* source);
+const char* source_obstacle(const GENinstance* source);
 
 /* ---- support.c: what mexp can take ---- */
 

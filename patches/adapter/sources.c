@@ -114,30 +114,18 @@ static const char* pwl_obstacle(const Function* function) {
     return NULL;
 }
 
-const char* source_obstacle(const CKTcircuit* ckt, const GENinstance* source) {
+const char* source_obstacle(const GENinstance* source) {
     const Function function = function_of(source);
     switch (function.shape) {
         case 0:
+        case PULSE:
         case SINE:
+        case EXP:
         case SFFM:
         case AM:
             return NULL;
         case PWL:
             return pwl_obstacle(&function);
-        case PULSE:
-            for (int i = 3; i <= 6; ++i) {
-                if (number(&function, i, 0) < 0) {
-                    return "has a PULSE with a negative duration";
-                }
-            }
-            return NULL;
-        case EXP: {
-            const mexp_waveform waveform = source_waveform(ckt, source);
-            if (waveform.parameters[3] < 0 || waveform.parameters[5] < 0) {
-                return "has an EXP with a negative time constant";
-            }
-            return waveform.parameters[4] < waveform.parameters[2] ? "has an EXP that falls before it rises" : NULL;
-        }
         case TRNOISE:
         case TRRANDOM:
             return "is a random source";

@@ -31,10 +31,10 @@ int has_only_linear_devices(const CKTcircuit* ckt) {
     return 1;
 }
 
-static char* instance_obstacle(const CKTcircuit* ckt, const GENinstance* instance) {
+static char* instance_obstacle(const GENinstance* instance) {
     const int kind = element_kind(instance);
     if (kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE) {
-        const char* why = source_obstacle(ckt, instance);
+        const char* why = source_obstacle(instance);
         return why ? tprintf("%s %s", instance->GENname, why) : NULL;
     }
     const char* device = DEVices[instance->GENmodPtr->GENmodType]->DEVpublic.name;
@@ -52,7 +52,7 @@ static char* any_obstacle(const CKTcircuit* ckt) {
             continue;
         }
         FOR_EACH_INSTANCE(instance, ckt, type) {
-            char* obstacle = instance_obstacle(ckt, instance);
+            char* obstacle = instance_obstacle(instance);
             if (obstacle) {
                 return obstacle;
             }
@@ -71,7 +71,7 @@ static char* first_obstacle_in_deck(CKTcircuit* ckt) {
         INPretrieve(&name, ft_curckt->ci_symtab);
         const GENinstance* instance = CKTfndDev(ckt, name);
         tfree(word);
-        char* obstacle = instance ? instance_obstacle(ckt, instance) : NULL;
+        char* obstacle = instance ? instance_obstacle(instance) : NULL;
         if (obstacle) {
             return obstacle;
         }

@@ -16,8 +16,6 @@ CAUSES = {
     "v2 is an RF port": "v2 x 0 dc 0 ac 1 portnum 1 z0 50\nr2 x out 1k",
     "i2 has PWL times that fall": "i2 0 out pwl(0 0 2u 1m 7u 0 6u 1m)",
     "i2 has a PWL time without": "i2 0 out pwl(0 0 2u 1m 3u)",
-    "i2 has an EXP that falls": "i2 0 out exp(0 1m 2u 1u 1u 1u)",
-    "i2 has a PULSE with a negative": "i2 0 out pulse(0 1m 1u 1u 1u -0.5u)",
 }
 
 

@@ -33,11 +33,14 @@ def shape(rng, kind, is_voltage):
         if is_voltage and starts and rng.random() < 0.6:
             text += f" r={rng.choice(starts):.5g}"
         return text + (f" td={time():.5g}" if is_voltage and rng.random() < 0.5 else "")
-    rise = time()
+
+    def duration(share):
+        return time(share) * rng.choice([1] * 7 + [-1])
+
     numbers = {
-        "pulse": [delay(), time(0.05), time(0.05), time(0.1), time(), rng.choice([0, 1, 2, 2.5, 90, -30, 400])],
+        "pulse": [delay(), duration(0.05), duration(0.05), duration(0.1), time(), rng.choice([0, 1, 2.5, -30, 400])],
         "sin": [frequency(), delay(), rng.choice([0, 2, -1]) / STOP, phase()],
-        "exp": [rise, time(0.1), rng.choice([0, rise + STOP / 50 + time()]), time(0.1)],
+        "exp": [delay(), time(0.1), time(0.6), rng.choice([time(0.1), time(0.1), -STOP])],
         "sffm": [frequency(), rng.uniform(0, 3), frequency(), phase(), phase()],
         "am": [frequency(), frequency(), delay(), phase(), phase()],
     }[kind]
