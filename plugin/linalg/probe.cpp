@@ -11,7 +11,7 @@ namespace mexp::linalg {
 namespace {
 
 /// Two right sides at once cost little more than one, and both are seldom nearly orthogonal to a weak direction.
-constexpr int width = 2;
+constexpr int trialWidth = 2;
 
 /// A first estimate of the sensitivity can be high only because the first right side was ill scaled. One above this
 /// is checked by another trial.
@@ -37,10 +37,10 @@ public:
           solver_(solver),
           transposed_(transposed),
           size_(matrix.size),
-          memory_(makeLargeArray<double>((3 * size_ + solver.workRows()) * width)),
+          memory_(makeLargeArray<double>((3 * size_ + solver.workRows()) * trialWidth)),
           x_(memory_.get()),
-          residual_(x_ + size_ * width),
-          terms_(residual_ + size_ * width),
+          residual_(x_ + size_ * trialWidth),
+          terms_(residual_ + size_ * trialWidth),
           magnitude_(size_) {
         result_.rowSizes = largestInRows(matrix, transposed);
     }
@@ -62,16 +62,16 @@ private:
     }
 
     void solve() {
-        for (std::size_t k = 0; k < size_ * width; ++k) {
-            x_[k] = residual_[k] = draw() * result_.rowSizes[k / width];
+        for (std::size_t k = 0; k < size_ * trialWidth; ++k) {
+            x_[k] = residual_[k] = draw() * result_.rowSizes[k / trialWidth];
             terms_[k] = std::abs(x_[k]);
         }
-        solver_.solve(x_, width, transposed_, terms_ + size_ * width);
+        solver_.solve(x_, trialWidth, transposed_, terms_ + size_ * trialWidth);
         forEachEntry(matrix_, transposed_, [this](std::size_t i, std::size_t j, double entry) {
-            const double terms[width] = {entry * x_[j * width], entry * x_[j * width + 1]};
-            for (int c = 0; c < width; ++c) {
-                residual_[i * width + c] -= terms[c];
-                terms_[i * width + c] += std::abs(terms[c]);
+            const double terms[trialWidth] = {entry * x_[j * trialWidth], entry * x_[j * trialWidth + 1]};
+            for (int c = 0; c < trialWidth; ++c) {
+                residual_[i * trialWidth + c] -= terms[c];
+                terms_[i * trialWidth + c] += std::abs(terms[c]);
             }
         });
         measure();
@@ -81,7 +81,7 @@ private:
         result_.sensitivity = 0;
         double largest = 0;
         for (std::size_t i = 0; i < size_; ++i) {
-            const std::size_t k = i * width;
+            const std::size_t k = i * trialWidth;
             const double terms = terms_[k] + terms_[k + 1];
             const double residual = std::abs(residual_[k]) + std::abs(residual_[k + 1]);
             if (!(residual <= result_.backwardError * terms)) {
