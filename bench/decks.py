@@ -49,7 +49,7 @@ DECKS = [
 def grid() -> Iterator[str]:
     """Supply and ground meshes in the manner of IBM's: resistive layers, some vias as shorts, an R-L per pad, and at
     each load a pulsed current beside a series R-C. The loads have 25 timings."""
-    side, layers, rng = 152, 3, random.Random(1)
+    side, layers, rng = 151, 3, random.Random(1)
     timings = [f"{50 * (k % 5)}p 100p 100p 10p {2 + k // 5 * 0.25}n" for k in range(25)]
     for net, volts in (("v", 1.8), ("g", 0.0)):
         for x in range(side):
@@ -61,7 +61,7 @@ def grid() -> Iterator[str]:
                         ohms = rng.uniform(0.5, 1.5) / 3**layer
                         yield f"r{layer}{at} n{layer}{at} n{layer}{net}_{to_x}_{to_y} {ohms:.5g}"
                 yield f"ra{at} n0{at} n1{at} 0.5"
-                yield f"vb{at} n1{at} n2{at} 0" if (x + y) % 28 == 0 else f"rb{at} n1{at} n2{at} 0.1"
+                yield f"vb{at} n1{at} n2{at} 0" if (x + y) % 12 == 0 else f"rb{at} n1{at} n2{at} 0.1"
                 if x % 10 == 5 and y % 10 == 5:
                     yield f"rp{at} n2{at} x{at} 0.25\nlp{at} x{at} y{at} 1n\nvp{at} y{at} 0 {volts}"
                 if (x + y) % 2:
