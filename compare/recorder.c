@@ -34,12 +34,18 @@ extern SPICEanalysis TRANinfo;
 
 /* Seconds between flushes: a timeout loses no more than this much of a run. */
 static const double flush_interval = 0.05;
+/* ngspice takes its first step from TSTEP and never checks its error. A refined run starts this much shorter than
+ * its longest step, which costs ten doublings. */
+static const double first_step_share = 1e-3;
 
 static struct {
     const char* folder;
     int (*run_task)(CKTcircuit* circuit, int reset, TSKtask* task);
     int (*analyse)(CKTcircuit* circuit, int restart);
     int (*write_point)(runDesc* plot, IFvalue* time, IFvalue* values);
+    int (*should_pause)(void);
+    CKTcircuit* starting; /* A refined circuit that has not taken its first step, */
+    double longest_step;  /* and its limit after that. */
     int run;
     FILE* data;
     double flushed;
@@ -123,11 +129,26 @@ static int force_method(CKTcircuit* circuit, int reset, TSKtask* task) {
 static void refine(CKTcircuit* circuit, const char* factors) {
     char* second = NULL;
     const double factor = strtod(factors, &second);
-    circuit->CKTmaxStep /= factor;
+    if (circuit->CKTtime == 0) {
+        recorder.starting = circuit;
+        recorder.longest_step = circuit->CKTmaxStep / factor;
+        circuit->CKTmaxStep = first_step_share * recorder.longest_step;
+    } else {
+        circuit->CKTmaxStep /= factor;
+    }
     circuit->CKTdelmin /= factor;
     circuit->CKTtrtol /= strtod(second, NULL);
     circuit->CKTmaxOrder = 2;
     circuit->CKTxmu = 0.5;
+}
+
+/* ngspice asks this before every step, written or not. */
+static int before_step(void) {
+    if (recorder.starting && recorder.starting->CKTtime > 0) {
+        recorder.starting->CKTmaxStep = recorder.longest_step;
+        recorder.starting = NULL;
+    }
+    return recorder.should_pause();
 }
 
 static void mark(const char* event) {
@@ -156,9 +177,13 @@ static int record_analysis(CKTcircuit* circuit, int restart) {
     cp_out = stdout;
     cp_err = stderr;
     recorder.write_point = SPfrontEnd->OUTpData;
+    recorder.should_pause = SPfrontEnd->IFpauseTest;
     SPfrontEnd->OUTpData = record_point;
+    SPfrontEnd->IFpauseTest = before_step;
     const int status = recorder.analyse(circuit, restart);
     SPfrontEnd->OUTpData = recorder.write_point;
+    SPfrontEnd->IFpauseTest = recorder.should_pause;
+    recorder.starting = NULL;
     cp_out = redirected_out;
     cp_err = redirected_err;
 

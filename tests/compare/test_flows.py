@@ -46,6 +46,18 @@ def test_a_reference_that_fails_is_run_again_with_an_easier_trtol(compare, netli
     assert result.run["measures"]["cooled"]["reference"] == pytest.approx(30.4, abs=0.01)
 
 
+def test_the_references_first_step_is_finer_too(compare):
+    result = compare("Stiff\nv1 in 0 5\nr1 in out 0.2\nc1 out 0 330n\n.tran 4u 200u uic\n", "--reference")
+    errors = result.vectors["v(out)"]["errors"]
+    assert errors["mexp"]["largest"] < errors["trap"]["largest"] / 50
+
+
+def test_the_reference_is_finer_by_the_factor_asked_though_it_writes_late_or_resumes(compare, rc):
+    result = compare(rc + ".control\nstop when time > 3u\ntran 10n 5u 1u\ndelete all\nresume\nquit\n.endc\n",
+                     "--reference", "--refine", "5")
+    assert result.figures["methods"]["reference"]["points"] == pytest.approx(5 * 400, rel=0.05)
+
+
 def test_gear_is_the_other_choice(compare):
     trap, gear = (compare(TANK, "--against", method).vectors["v(a)"] for method in ("trap", "gear"))
     assert gear["difference"]["largest"] == pytest.approx(4 * trap["difference"]["largest"], rel=0.1)
