@@ -5,7 +5,8 @@ find_package(Threads REQUIRED)
 find_program(MEXP_PATCH patch REQUIRED)
 
 file(GLOB MEXP_PATCHES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/*.patch)
-file(GLOB MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/adapter/*.c)
+file(GLOB MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/adapter/*.c
+    ${PROJECT_SOURCE_DIR}/patches/adapter/*.cpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${MEXP_PATCHES} ${PROJECT_SOURCE_DIR}/tools/stock-ngspice)
 
 # Sets `result` to the cached stock build of this kind, which is made now if need be.

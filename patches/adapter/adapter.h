@@ -146,7 +146,7 @@ typedef struct Circuit {
     struct Circuit* next;
     CKTcircuit* ckt;
     int selected;        /* method=mexp */
-    int lacks_matrix;    /* setup.c left ngspice's matrix empty */
+    int needs_setup;     /* before trap can run: ngspice's matrix is empty, or has been used */
     int coupling_checks; /* `indverbosity` as the user set it */
     int fell_back;       /* and said so */
     int restarts_on_trap;
@@ -179,6 +179,8 @@ void open_output(Run* run);
 char* output_obstacle(const Run* run, const mexp_analysis* analysis);
 int prints_initial_solution(const CKTcircuit* ckt);
 void report_progress(const CKTcircuit* ckt);
+void end_progress_line(FILE* stream);
+void print_summary(const Run* run);
 
 /* ---- state.c: the circuit after its last point ---- */
 

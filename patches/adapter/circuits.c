@@ -41,7 +41,7 @@ void drop_run(Circuit* circuit) {
     if (run->engine) {
         /* A run that is never resumed ends here. */
         if (run->phase == PAUSED) {
-            printf("%s\n", plugin->summary(run->engine));
+            print_summary(run);
         }
         plugin->destroy(run->engine);
     }

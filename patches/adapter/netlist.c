@@ -113,40 +113,40 @@ static mexp_element read_element(int kind, GENinstance* instance) {
     return element;
 }
 
-/* Room for all elements, from the counts that ngspice keeps: walking the instances twice would take twice as long. */
-static size_t expected_elements(const CKTcircuit* ckt, int kind) {
-    return (size_t)ckt->CKTstat->STATdevNum[device_type(kind)].instNum;
+/* Lists double in size as they fill: walking millions of instances just to count them would take longer. */
+static int is_full(size_t count) {
+    return (count & (count + 1)) == 0;
 }
 
-static void append(Netlist* netlist, size_t* capacity, mexp_element element, GENinstance* instance) {
-    if (netlist->element_count == *capacity) {
-        *capacity += *capacity / 2 + 1;
-        netlist->elements = TREALLOC(mexp_element, netlist->elements, *capacity);
-        netlist->instances = TREALLOC(GENinstance*, netlist->instances, *capacity);
+static void append(Netlist* netlist, mexp_element element, GENinstance* instance) {
+    const size_t count = netlist->element_count++;
+    if (is_full(count)) {
+        netlist->elements = TREALLOC(mexp_element, netlist->elements, 2 * count + 1);
+        netlist->instances = TREALLOC(GENinstance*, netlist->instances, 2 * count + 1);
     }
-    netlist->instances[netlist->element_count] = instance;
-    netlist->elements[netlist->element_count++] = element;
+    netlist->elements[count] = element;
+    netlist->instances[count] = instance;
+}
+
+static int32_t append_waveform(Netlist* netlist, mexp_waveform waveform) {
+    const size_t count = netlist->waveform_count++;
+    if (is_full(count)) {
+        netlist->waveforms = TREALLOC(mexp_waveform, netlist->waveforms, 2 * count + 1);
+    }
+    netlist->waveforms[count] = waveform;
+    return (int32_t)count;
 }
 
 Netlist extract_netlist(CKTcircuit* ckt) {
-    size_t capacity = 0;
-    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
-        capacity += expected_elements(ckt, kind);
-    }
-    const size_t sources = count_instances(ckt, MEXP_VOLTAGE_SOURCE) + count_instances(ckt, MEXP_CURRENT_SOURCE);
-    Netlist netlist = {.unknown_count = ckt->CKTmaxEqNum - 1,
-                       .elements = TMALLOC(mexp_element, capacity),
-                       .instances = TMALLOC(GENinstance*, capacity),
-                       .waveforms = TMALLOC(mexp_waveform, sources)};
+    Netlist netlist = {.unknown_count = ckt->CKTmaxEqNum - 1};
     for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
         const int is_source = kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE;
         FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
             mexp_element element = read_element(kind, instance);
             if (is_source && has_waveform(instance)) {
-                element.waveform = (int32_t)netlist.waveform_count;
-                netlist.waveforms[netlist.waveform_count++] = source_waveform(ckt, instance);
+                element.waveform = append_waveform(&netlist, source_waveform(ckt, instance));
             }
-            append(&netlist, &capacity, element, instance);
+            append(&netlist, element, instance);
         }
     }
     if (ckt->enh->rshunt_data.enabled) {
@@ -154,7 +154,7 @@ Netlist extract_netlist(CKTcircuit* ckt) {
         for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
             if (node->type == SP_VOLTAGE && node->number != 0) {
                 shunt.pos = node->number;
-                append(&netlist, &capacity, shunt, NULL);
+                append(&netlist, shunt, NULL);
             }
         }
     }

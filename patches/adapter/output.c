@@ -1,6 +1,7 @@
 /* Hands each of the plugin's points to ngspice's own output. This is the adapter's hot path. */
 #include "adapter.h"
 #include "devices/cktaccept.h"
+#include "format.h"
 #include "frontend/outitf.h"
 /* After ngspice's configuration. */
 #include <time.h>
@@ -30,8 +31,39 @@ void report_progress(const CKTcircuit* ckt) {
 #endif
 }
 
+/* ngspice's progress line has no newline, and in a log of both streams our next line must still start one. */
+void end_progress_line(FILE* stream) {
+#ifdef SHARED_MODULE
+    NG_IGNORE(stream);
+#else
+    fprintf(stream, "\n");
+#endif
+}
+
+void print_summary(const Run* run) {
+    end_progress_line(stdout);
+    printf("%s\n", plugin->summary(run->engine));
+}
+
 int prints_initial_solution(const CKTcircuit* ckt) {
     return !(ckt->CKTmode & MODEUIC) && !ft_noacctprint && !ft_noinitprint;
+}
+
+/* As printf("%-30s %15g\n") does. */
+static void print_row(const char* name, double value) {
+    enum { NAME_WIDTH = 30, WIDTH = NAME_WIDTH + 1 + NUMBER_ROOM };
+    const size_t name_length = strlen(name);
+    if (name_length > NAME_WIDTH) {
+        printf("%s %15g\n", name, value);
+        return;
+    }
+    char number[NUMBER_ROOM];
+    const size_t length = format_number(number, value);
+    char row[WIDTH + 2] = {[WIDTH] = '\n'};
+    memset(row, ' ', WIDTH);
+    memcpy(row, name, name_length); /* NOLINT(bugprone-not-null-terminated-result): the row goes on */
+    memcpy(row + WIDTH - length, number, length);
+    fputs(row, stdout);
 }
 
 /* What trap prints before its first point. It waits until then, as a run that is declined leaves it to trap. */
@@ -45,7 +77,7 @@ static void announce_start(Run* run) {
         for (const CKTnode* node = run->ckt->CKTnodes->next; node; node = node->next) {
             const int is_internal = strchr(node->name, '#') && !strstr(node->name, "#branch");
             if (!is_internal) {
-                printf("%-30s %15g\n", node->name, run->initial_solution[node->number - 1]);
+                print_row(node->name, run->initial_solution[node->number - 1]);
             }
         }
         printf("\n");

@@ -39,14 +39,14 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
         return CKTsetup(ckt);
     }
     drop_run(circuit);
-    circuit->lacks_matrix = circuit->selected && has_only_transients(task) && has_only_linear_devices(ckt);
-    mexp_skips_matrix = circuit->lacks_matrix;
+    circuit->coupling_checks = ckt->CKTindverbosity;
+    circuit->needs_setup = circuit->selected && has_only_transients(task) && has_only_linear_devices(ckt);
+    mexp_skips_matrix = circuit->needs_setup;
     const int error = CKTsetup(ckt);
     mexp_skips_matrix = 0;
-    if (error || !circuit->lacks_matrix) {
+    if (error || !circuit->needs_setup) {
         return error;
     }
-    circuit->coupling_checks = ckt->CKTindverbosity;
     if (count_instances(ckt, MEXP_COUPLING) > MOST_CHECKED_COUPLINGS) {
         ckt->CKTindverbosity = 0;
     }
@@ -56,10 +56,10 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
 /* The steps of CKTdoJob over again. They number the unknowns as before, so the open plot stays valid. */
 int build_matrix(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
-    if (!circuit->lacks_matrix) {
+    if (!circuit->needs_setup) {
         return OK;
     }
-    circuit->lacks_matrix = 0;
+    circuit->needs_setup = 0;
     /* Skipped checks are made now, and none is made twice. */
     ckt->CKTindverbosity = circuit->coupling_checks - ckt->CKTindverbosity;
     int (*const steps[])(CKTcircuit*) = {CKTunsetup, CKTsetup, CKTtemp, CKTic};

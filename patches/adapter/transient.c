@@ -36,6 +36,9 @@ static void end_plot(CKTcircuit* ckt) {
 /* Ends the analysis, and keeps the points that it wrote. */
 static int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
     fflush(stdout);
+    if (circuit->run && circuit->run->points) {
+        end_progress_line(stderr);
+    }
     fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
     end_plot(circuit->ckt);
     if (circuit->run) {
@@ -88,14 +91,19 @@ static mexp_status use_own_operating_point(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     Run* run = circuit->run;
     const double step = ckt->CKTstep;
+    const double diagonal = ckt->CKTdiagGmin;
     ckt->CKTmode = run->job->TRANmode;
     const int error =
         build_matrix(circuit) || CKTop(ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, ckt->CKTdcMaxIter);
+    const int needs_gshunt = gshunt_is_in_effect(ckt);
+    /* If trap is to take over after all, it must find the circuit as it was. */
     ckt->CKTstep = step;
+    ckt->CKTdiagGmin = diagonal;
+    circuit->needs_setup = 1;
     if (error) {
         return MEXP_FAILED;
     }
-    if (gshunt_is_in_effect(ckt)) {
+    if (needs_gshunt) {
         return MEXP_DECLINED;
     }
     const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
@@ -151,7 +159,7 @@ static int proceed(Circuit* circuit, int* error) {
     switch (status) {
         case MEXP_DONE:
             run->phase = ENDED;
-            printf("%s\n", plugin->summary(run->engine));
+            print_summary(run);
             report_progress(ckt);
             end_plot(ckt);
             *error = OK;

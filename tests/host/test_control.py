@@ -35,6 +35,15 @@ class Runs(DeckTest):
         self.assert_near(result.printed("@r1[i]") + result.printed("v(out)"), [0, 1], 1e-12)
         self.assert_near(result.printed("mag(v(out))"), 1 / np.hypot(1, 2 * np.pi), 1e-12)
 
+    def test_a_snapshot_of_trap_can_be_followed_by_a_run(self):
+        snapshot = self.run_deck(RC + control("stop after 20", "tran 100n 5u", "snsave snap")).folder / "snap"
+        script = "*ng_script\n" + control(f"snload other.cir {snapshot}", "option method=mexp", "run", "write out.raw")
+        files = {"deck.cir": script, "other.cir": f"other\n{RC}.tran 100n 5u\n.end\n"}
+        result = self.run_deck("", files=files, flags=["-b"])
+        self.assertEqual(len(result.solves), 1, result.said)
+        plot = result.plot()
+        self.assert_near(plot["v(out)"], charging(plot["time"]))
+
     def test_two_tran_lines_both_run(self):
         plots = self.solve(RC + ".tran 100n 5u\n.tran 10n 1u", runs=2).plots()
         self.assert_near(sorted(plot["time"][-1] for plot in plots), [1e-6, 5e-6], 1e-18)

@@ -42,6 +42,9 @@ class Fallback(DeckTest):
         result = self.check(body, "the test says so", program=self.with_flawed_plugin("declines"))
         self.assertEqual(result.out.count("Initial Transient Solution"), 1)
 
+    def test_gshunt_is_left_to_trap_where_ngspice_applies_it(self):
+        self.check(RC + TRAN + "c2 out mid 1n\nc3 mid 0 1n\n.options gshunt=1e-4", "node mid")
+
     def test_strict_makes_it_an_error(self):
         body = MEXP + RC + TRAN + ".options mexp_strict\n"
         for result in (self.run_deck(body + DIODE), self.run_deck(body, self.with_flawed_plugin("declines"))):

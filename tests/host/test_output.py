@@ -48,6 +48,8 @@ class Points(DeckTest):
 
     def test_the_initial_solution_is_printed_as_by_trap(self):
         body = "v1 in 0 3\nr1 in out 1k\nr2 out 0 2k\nl1 out tip 1u\nr3 tip 0 2k\n.save v(out)\n" + TRAN
+        body += "".join(f"i{i} 0 {'n' * 9 * i}x {10.0 ** (40 * i - 100) / -7}\nrn{i} {'n' * 9 * i}x 0 1\n"
+                        for i in range(5))
 
         def table(result):
             return re.search(r"(?s)\nInitial Transient Solution\n.*?#branch.*?\n\n", result.out)[0]

@@ -1,0 +1,19 @@
+#ifndef MEXP_FORMAT_H
+#define MEXP_FORMAT_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { NUMBER_ROOM = 15 };
+
+/* Writes the value as "%g" does, but with no final zero. Returns the length. */
+size_t format_number(char text[NUMBER_ROOM], double value);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
