@@ -37,7 +37,7 @@ class Runs(DeckTest):
 
     def test_a_snapshot_of_trap_can_be_followed_by_a_run(self):
         snapshot = self.run_deck(RC + control("stop after 20", "tran 100n 5u", "snsave snap")).folder / "snap"
-        script = "*ng_script\n" + control(f"snload other.cir {snapshot}", "option method=mexp", "run", "write out.raw")
+        script = "*ng_script\n" + control(f"snload other.cir {snapshot}", "set method=mexp", "run", "write out.raw")
         files = {"deck.cir": script, "other.cir": f"other\n{RC}.tran 100n 5u\n.end\n"}
         result = self.run_deck("", files=files, flags=["-b"])
         self.assertEqual(len(result.solves), 1, result.said)
