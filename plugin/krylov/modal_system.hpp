@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "circuit/matrix.hpp"
-#include "circuit/signal.hpp"
+#include "krylov/corner_walk.hpp"
 #include "krylov/spectrum.hpp"
 
 namespace mexp {
@@ -15,6 +15,12 @@ struct Drive {
     double offset = 0;
     double slope = 0;
 };
+
+[[nodiscard]] inline CornerWalk walkOf(std::span<const Drive> drives, double begin) {
+    std::vector<const Signal*> signals(drives.size());
+    std::ranges::transform(drives, signals.begin(), &Drive::signal);
+    return {std::move(signals), begin};
+}
 
 /// One reduced model's place in a sum. With its coordinates p, readout * (f, p) are its outputs under drive `port`.
 /// If transposed, row g of the readout belongs to drive g instead, and their sum is output `port`.

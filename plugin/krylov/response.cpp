@@ -10,13 +10,10 @@ namespace {
 /// The forcing is recomputed before such ramps can add up to this, on signals of order 1.
 constexpr double falseRise = 1e-10;
 
-std::vector<const Signal*> signalsOf(const ModalSystem& system) {
-    std::vector<const Signal*> signals;
-    signals.reserve(system.inputs.size());
-    for (const auto& input : system.inputs) {
-        signals.push_back(input.drive.signal);
-    }
-    return signals;
+std::vector<Drive> drivesOf(const ModalSystem& system) {
+    std::vector<Drive> drives(system.inputs.size());
+    std::ranges::transform(system.inputs, drives.begin(), &ModalSystem::Input::drive);
+    return drives;
 }
 
 }  // namespace
@@ -24,7 +21,7 @@ std::vector<const Signal*> signalsOf(const ModalSystem& system) {
 Response::Response(const ModalSystem& system, double begin, double end)
     : system_(&system),
       propagator_(system),
-      walk_(signalsOf(system), begin),
+      walk_(walkOf(drivesOf(system), begin)),
       state_(Vector::Zero(system.stateSize())),
       begin_(begin),
       span_(end - begin),

@@ -39,27 +39,13 @@ StateScale peaksOf(const Problem& problem, const Vector& state) {
 
 }  // namespace
 
-Assessment::Assessment(const Problem& problem, const Window& window, const Window::Part& part,
-                       std::vector<double> times, const std::vector<double>& common)
-    : problem_(&problem),
-      window_(&window),
-      part_(&part),
-      times_(std::move(times)),
-      firstWritten_(std::ranges::lower_bound(times_, problem.swingFrom) - times_.begin()) {
-    for (const double time : common) {
-        if (time >= problem.swingFrom) {
-            commonColumns_.push_back(std::ranges::lower_bound(times_, time) - times_.begin());
-        }
-    }
-}
-
 Matrix Assessment::sample(const Term& term, std::span<const Drive> drives, Index outputs,
                           Interruption& interruption) const {
     const ModalSystem system({&term, 1}, drives, outputs);
     Response response(system, window_->begin, window_->end);
-    Matrix rows(system.size(), std::ssize(times_));
+    Matrix rows(system.size(), std::ssize(times_.all));
     for (Index k = 0; k < rows.cols(); ++k) {
-        while (!response.advanceTowards(times_[k])) {
+        while (!response.advanceTowards(times_.all[k])) {
             interruption.check();
         }
         rows.col(k) = response.state().head(system.size());
@@ -116,9 +102,9 @@ void Assessment::update(const StateScale& known, Interruption& interruption) {
 
 void Assessment::compareWith(const Matrix& coarse) {
     const Channel& channel = *part_->channel;
-    const Index written = samples_.cols() - firstWritten_;
-    Matrix change = samples_.rightCols(written);
-    change.topRows(coarse.rows()) -= coarse.rightCols(written);
+    const Index written = std::ssize(times_.written);
+    Matrix change = samples_(Eigen::all, times_.written);
+    change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.written);
     errors.setZero();
     if (transposed()) {
         errors(0) = written > 0 ? change.cwiseAbs().maxCoeff() : 0;
@@ -145,10 +131,10 @@ void Assessment::checkResidual(const Matrix& coordinates, const StateScale& know
     const Channel& channel = *part_->channel;
     const Index dimension = coordinates.rows() - 1;
     const auto last = coordinates.row(dimension).cwiseAbs();
-    double integral = last(0) * (times_[0] - window_->begin);
+    double integral = last(0) * (times_.all[0] - window_->begin);
     for (Index k = 1; k < last.size(); ++k) {
         // The geometric mean keeps a spike after a corner from being spread over the gap to the next sample.
-        integral += std::sqrt(last(k - 1) * last(k)) * (times_[k] - times_[k - 1]);
+        integral += std::sqrt(last(k - 1) * last(k)) * (times_.all[k] - times_.all[k - 1]);
     }
     const double residual = channel.basis.leak(dimension) * integral / channel.fine.value().gamma;
     const Matrix states = statesOf(channel.basis, coordinates);
@@ -171,7 +157,7 @@ void Assessment::addValues(Matrix& values, Vector& magnitudes) const {
     if (!finite) {
         return;
     }
-    const Matrix chosen = samples_(Eigen::all, commonColumns_);
+    const Matrix chosen = samples_(Eigen::all, times_.common);
     if (transposed()) {
         values.row(part_->port) += chosen;
         magnitudes(part_->port) += samples_.cwiseAbs().maxCoeff();

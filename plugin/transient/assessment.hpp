@@ -4,6 +4,7 @@
 
 #include "transient/parallel.hpp"
 #include "transient/problem.hpp"
+#include "transient/sample_times.hpp"
 #include "transient/window.hpp"
 
 namespace mexp {
@@ -22,9 +23,9 @@ struct StateScale {
 /// hundreds. So the difference is held to the tolerance, and the residual only has to be small.
 class Assessment {
 public:
-    /// `times` includes `common`. The problem and the window must outlive it.
-    Assessment(const Problem& problem, const Window& window, const Window::Part& part, std::vector<double> times,
-               const std::vector<double>& common);
+    /// The problem and the window must outlive it.
+    Assessment(const Problem& problem, const Window& window, const Window::Part& part, SampleTimes times)
+        : problem_(&problem), window_(&window), part_(&part), times_(std::move(times)) {}
 
     /// Looks at the channel's present models, unless it has already.
     void update(const StateScale& known, Interruption& interruption);
@@ -59,9 +60,7 @@ private:
     const Problem* problem_;
     const Window* window_;
     const Window::Part* part_;
-    std::vector<double> times_;
-    std::vector<Index> commonColumns_;
-    Index firstWritten_;
+    SampleTimes times_;
     Index sampled_ = -1;  ///< The dimension that `samples_` are of.
     Matrix samples_;      ///< (f, p) at each time; for a transposed channel, its probe.
 };

@@ -4,8 +4,7 @@
 #include <cmath>
 #include <optional>
 
-#include "krylov/bend_bound.hpp"
-#include "krylov/response.hpp"
+#include "transient/resolution.hpp"
 #include "transient/sample_times.hpp"
 #include "transient/text.hpp"
 
@@ -21,20 +20,8 @@ constexpr double activeMargin = 0.03;
 /// Below this many unknowns, waking a thread costs more than it saves.
 constexpr Index threadedUnknowns = 2000;
 
-/// Accuracy is first checked this near to corners, as a share of the deck's finest time scale. If the waveforms still
-/// bend there it goes nearer: to the second share, or for models that are exact, to the third.
-constexpr double usualResolution = 1e-3;
-constexpr double finestResolution = 1e-6;
-constexpr double finestExactResolution = 1e-9;
-
-/// No point is nearer to a corner than this share of its time, which is some hundred roundings.
-constexpr double timeResolution = 1e-13;
-
-/// Bends are looked for after so many corners of a window.
-constexpr int cornersWalked = 2000;
-
-/// Straight lines need about this many points per radian of ringing, at the default reltol.
-constexpr double pointsPerRadian = 4;
+/// Where a basis has reached its cap, models whose states differ by less than this share differ by rounding alone.
+constexpr double stateNoise = 1e-11;
 
 /// The models that are compared differ by this many vectors.
 Index stride(Index dimension) {
@@ -61,7 +48,7 @@ public:
           swings_(*fitter.swings_) {}
 
     Fit run() {
-        window_.resolution = std::max(usualResolution * problem_.finestScale, timeResolution * window_.end);
+        window_.resolution = gridResolution(problem_, window_);
         layOutSamples();
         std::vector<Index> growing;
         for (Index k = 0; k < std::ssize(window_.parts); ++k) {
@@ -94,16 +81,16 @@ private:
     void layOutSamples() {
         const std::vector<double> common = commonTimes(problem_, window_, system_.gamma());
         commonCount_ = std::ranges::count_if(common, [&](double time) { return time >= problem_.swingFrom; });
-        std::vector<double> forAll;
+        SampleTimes forAll;
         assessments_.clear();
         for (const Window::Part& part : window_.parts) {
             const bool transposed = part.channel->side == Side::transposed;
-            if (transposed && forAll.empty()) {
+            if (transposed && forAll.all.empty()) {
                 forAll = timesFor(problem_, window_, window_.drives, common);
             }
             assessments_.emplace_back(
                 problem_, window_, part,
-                transposed ? forAll : timesFor(problem_, window_, {&window_.drives[part.port], 1}, common), common);
+                transposed ? forAll : timesFor(problem_, window_, {&window_.drives[part.port], 1}, common));
         }
     }
 
@@ -184,6 +171,7 @@ private:
         swings_ = *fitter_.swings_;
         swings_.include(values);
         swings_.includeTerms(magnitudes);
+        endValues_ = commonCount_ > 0 ? Vector(values.rightCols(1)) : Vector();
     }
 
     /// Whether the window is good. If not, lists the channels that are to blame and can still grow.
@@ -201,9 +189,12 @@ private:
         Vector errors = Vector::Zero(problem_.probes());
         double stateError = 0;
         std::vector<double> blame;
-        for (const Assessment& assessment : assessments_) {
+        for (Index k = 0; k < std::ssize(assessments_); ++k) {
+            const Assessment& assessment = assessments_[k];
+            const bool rounding =
+                channel(k).modelled >= limits_.most && assessment.endError <= stateNoise * scale_.energy;
             const Vector own = assessment.errors.cwiseProduct(assessment.ownOf(weights));
-            const double ofState = stateWeight > 0 ? stateWeight * assessment.endError : 0;
+            const double ofState = stateWeight > 0 && !rounding ? stateWeight * assessment.endError : 0;
             assessment.ownOf(errors) += own;
             stateError += ofState;
             blame.push_back(assessment.residualSmall ? std::max(own.size() > 0 ? own.maxCoeff() : 0, ofState) : never);
@@ -228,35 +219,10 @@ private:
         return false;
     }
 
-    /// Lowers the resolution if the waveforms bend nearer than that to a corner, and tells whether it did.
+    /// Lowers the resolution to what straight lines need, and tells whether the models must be assessed again.
     bool sharpenResolution(const ModalSystem& combined) {
-        if (problem_.analysis->plainGrid || window_.end < problem_.swingFrom || problem_.probes() == 0) {
-            return false;
-        }
-        const bool exact =
-            std::ranges::all_of(window_.parts, [](auto& part) { return part.channel->basis.exhausted(); });
-        const double finest = std::max((exact ? finestExactResolution : finestResolution) * problem_.finestScale,
-                                       timeResolution * window_.end);
-        BendBound bends(combined, swings_.lineWeights());
-        Response response(combined, window_.begin, window_.end);
-        double resolution = window_.resolution;
-        for (int corner = 0; corner < cornersWalked; ++corner) {
-            const double* state = response.state().data();
-            while (resolution > finest && bends.over(state, 2 * resolution).fromLine > 1) {
-                resolution = std::max(resolution / 16, finest);
-            }
-            const double duration = window_.end - std::max(response.time(), problem_.swingFrom);
-            if (pointsPerRadian * bends.longestRinging(state, duration) > mostPoints) {
-                throw Declined("the waveforms ring too fast and too long to be followed by " + brief(mostPoints) +
-                               " points; with .options interp only the grid is written");
-            }
-            if (withinRounding(response.nextCorner()) >= window_.end ||
-                !response.advanceTowards(response.nextCorner())) {
-                break;
-            }
-            response.cross();
-        }
-        return std::exchange(window_.resolution, resolution) != resolution && !exact;
+        const double needed = lineResolution(problem_, window_, combined, swings_.lineWeights(), fitter_.lastValues_);
+        return std::exchange(window_.resolution, needed) != needed && !isExact(window_);
     }
 
     void accept(std::unique_ptr<ModalSystem> combined) {
@@ -264,6 +230,7 @@ private:
         *fitter_.swings_ = std::move(swings_);
         fitter_.scale_ = scale_;
         fitter_.gains_ = std::move(gains_);
+        fitter_.lastValues_ = std::move(endValues_);
         if (!handsOn()) {
             return;
         }
@@ -288,13 +255,15 @@ private:
     Swings swings_;
     StateScale scale_;
     Vector gains_;
+    Vector endValues_;
     Fit fit_;
 };
 
-Fitter::Fitter(const Problem& problem, Swings& swings)
+Fitter::Fitter(const Problem& problem, Vector startValues, Swings& swings)
     : problem_(&problem),
       swings_(&swings),
       gains_(Vector::Zero(problem.probes())),
+      lastValues_(std::move(startValues)),
       workers_(problem.unknowns() >= threadedUnknowns ? problem.options.threads : 1),
       workspaces_(workers_) {}
 

@@ -26,8 +26,8 @@ struct Fit {
 /// Grows the bases of a window until its probes, and the state that it hands on, are within the tolerance.
 class Fitter {
 public:
-    /// Both must outlive it.
-    Fitter(const Problem& problem, Swings& swings);
+    /// The problem and the swings must outlive it. `startValues` is empty if the probes are not known at the start.
+    Fitter(const Problem& problem, Vector startValues, Swings& swings);
 
     /// Also sets the window's resolution. After Interrupted it can be called again and has lost little.
     /// Throws Declined if the waveforms overflow or ring beyond the limit on points.
@@ -42,8 +42,9 @@ private:
 
     const Problem* problem_;
     Swings* swings_;
-    StateScale scale_;  ///< The largest response so far.
-    Vector gains_;      ///< How strongly each probe has been seen to answer a state of norm 1.
+    StateScale scale_;   ///< The largest response so far.
+    Vector gains_;       ///< How strongly each probe has been seen to answer a state of norm 1.
+    Vector lastValues_;  ///< The probes where the last window ended.
     int workers_;
     std::vector<ShiftedSystem::Workspace> workspaces_;
 };

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <deque>
 
-#include "krylov/corner_walk.hpp"
-
 namespace mexp {
 
 namespace {
@@ -35,12 +33,13 @@ std::vector<double> tidy(std::vector<double> times) {
     return times;
 }
 
-CornerWalk walkOf(std::span<const Drive> drives, double begin) {
-    std::vector<const Signal*> signals;
-    for (const Drive& drive : drives) {
-        signals.push_back(drive.signal);
-    }
-    return {std::move(signals), begin};
+bool clearOfCorners(const Window& window, std::span<const Drive> drives, double time) {
+    constexpr double slack = 0.9;  // for the rounding of corner + resolution
+    const double earliest = time - slack * window.resolution;
+    const double justBefore = time - 2 * (withinRounding(time) - time);
+    return earliest >= window.begin && std::ranges::all_of(drives, [&](const Drive& drive) {
+               return drive.signal == nullptr || drive.signal->pieceAt(justBefore).begin <= earliest;
+           });
 }
 
 }  // namespace
@@ -67,8 +66,8 @@ std::vector<double> commonTimes(const Problem& problem, const Window& window, do
     return tidy(std::move(times));
 }
 
-std::vector<double> timesFor(const Problem& problem, const Window& window, std::span<const Drive> drives,
-                             const std::vector<double>& common) {
+SampleTimes timesFor(const Problem& problem, const Window& window, std::span<const Drive> drives,
+                     const std::vector<double>& common) {
     struct Corner {
         double time;
         double next;
@@ -106,7 +105,17 @@ std::vector<double> timesFor(const Problem& problem, const Window& window, std::
     for (const Corner& corner : first) {
         addOffsets(problem, window, corner.time, corner.next, times);
     }
-    return tidy(std::move(times));
+    SampleTimes samples{tidy(std::move(times)), {}, {}};
+    for (Index k = 0; k < std::ssize(samples.all); ++k) {
+        const double time = samples.all[k];
+        if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
+            samples.common.push_back(k);
+        }
+        if (time >= problem.swingFrom && (time == window.end || clearOfCorners(window, drives, time))) {
+            samples.written.push_back(k);
+        }
+    }
+    return samples;
 }
 
 }  // namespace mexp

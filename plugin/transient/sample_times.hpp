@@ -15,8 +15,14 @@ namespace mexp {
 /// corners. Sorted; the last is the window's end.
 [[nodiscard]] std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma);
 
+struct SampleTimes {
+    std::vector<double> all;
+    std::vector<Index> common;   ///< Where the common times that count for the swings are among them,
+    std::vector<Index> written;  ///< and where those are at which a point could be written.
+};
+
 /// `common`, and times at growing distances from the first, the sharpest and the last corners of these drives.
-[[nodiscard]] std::vector<double> timesFor(const Problem& problem, const Window& window, std::span<const Drive> drives,
-                                           const std::vector<double>& common);
+[[nodiscard]] SampleTimes timesFor(const Problem& problem, const Window& window, std::span<const Drive> drives,
+                                   const std::vector<double>& common);
 
 }  // namespace mexp

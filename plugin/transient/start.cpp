@@ -6,6 +6,7 @@
 #include "circuit/topology.hpp"
 #include "linalg/factorization.hpp"
 #include "transient/residual.hpp"
+#include "transient/text.hpp"
 
 namespace mexp {
 
@@ -103,6 +104,18 @@ Vector operatingPoint(const Problem& problem, const Vector& sources, std::atomic
     return refinedSolution(problem, matrix, right, solves);
 }
 
+/// A host that misses a singular G hands over a solution of some 1e15 V, beside which the sources are rounding.
+Vector givenSolution(const Problem& problem) {
+    constexpr double largestUsable = 1e10;
+    Vector solution = Vector::Map(problem.analysis->initialSolution.data(), problem.unknowns());
+    Index row = 0;
+    if (solution.size() > 0 && solution.cwiseAbs().maxCoeff(&row) > largestUsable) {
+        throw Declined("the initial value of " + describeUnknown(*problem.circuit, static_cast<int>(row) + 1) + ", " +
+                       brief(solution(row)) + ", drowns the others in rounding");
+    }
+    return solution;
+}
+
 }  // namespace
 
 bool needsFactors(const Problem& problem) {
@@ -137,7 +150,7 @@ StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solv
     if (needsFactors(problem)) {
         start.solution = operatingPoint(problem, sources, solves);
     } else if (analysis.start == Start::solution) {
-        start.solution = Vector::Map(analysis.initialSolution.data(), problem.unknowns());
+        start.solution = givenSolution(problem);
     } else {
         start.solution = Vector::Zero(problem.unknowns());
     }

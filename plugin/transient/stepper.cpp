@@ -41,7 +41,7 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       start_(&start),
       shifts_(&shifts),
       statistics_(&statistics),
-      fitter_(problem, swings),
+      fitter_(problem, start.values, swings),
       strategy_(plan.strategy),
       lines_(linearSignals(problem), problem.analysis->begin),
       time_(problem.analysis->begin),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -30,6 +31,10 @@ struct Window {
     /// Accuracy is checked from this long after each corner on, so no point is added nearer to one.
     double resolution = 0;
 };
+
+[[nodiscard]] inline bool isExact(const Window& window) {
+    return std::ranges::all_of(window.parts, [](const auto& part) { return part.channel->basis.exhausted(); });
+}
 
 /// The sum of a window's fine models.
 [[nodiscard]] inline std::unique_ptr<ModalSystem> combine(const Window& window) {

@@ -1,0 +1,87 @@
+// Lossless ladders, which no small basis can carry through a run.
+
+#include <numbers>
+
+#include "transient/trace.hpp"
+
+using namespace mexp;
+using namespace mexp::testing;
+
+namespace {
+
+/// An open-ended LC ladder with a triangle of current into its first node. Its modes are cosines.
+struct Ladder {
+    static constexpr double henries = 2.5e-10;
+    static constexpr double farads = 1e-13;
+    static constexpr double edge = 5e-11;
+    int nodes;
+
+    [[nodiscard]] static Waveform triangle() { return pwl({0, 0, edge, 1, 2 * edge, 0}); }
+
+    [[nodiscard]] Builder build() const {
+        Builder b(nodes);
+        for (int node = 1; node <= nodes; ++node) {
+            b.capacitor(node, 0, farads);
+            if (node < nodes) {
+                b.inductor(node, node + 1, henries);
+            }
+        }
+        b.currentSource(0, 1, triangle(), 0.02);
+        return b;
+    }
+
+    [[nodiscard]] double underRamp(int node, double t) const {
+        double sum = t * t / 2;
+        for (int k = 1; k < nodes; ++k) {
+            const double angle = std::numbers::pi * k / nodes;
+            const double omega = 2 * std::sin(angle / 2) / std::sqrt(henries * farads);
+            sum +=
+                2 * std::cos(angle / 2) * std::cos(angle * (node - 0.5)) * (1 - std::cos(omega * t)) / (omega * omega);
+        }
+        return t > 0 ? sum / (nodes * farads) : 0;
+    }
+
+    [[nodiscard]] std::function<double(double)> voltage(int node) const {
+        return [*this, node](double t) {
+            return 0.02 / edge * (underRamp(node, t) - 2 * underRamp(node, t - edge) + underRamp(node, t - 2 * edge));
+        };
+    }
+};
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(waves)
+
+BOOST_AUTO_TEST_CASE(a_long_line_is_marched_in_steps_with_capped_bases) {
+    const Ladder ladder{300};
+    const Trace trace = traceOf(ladder.build().circuit, analysisOf(1e-11, 4e-9, {1, 150, 300}));
+    BOOST_TEST((trace.statistics.strategy == Strategy::march));
+    BOOST_TEST(trace.statistics.largestDimension < 70);
+    BOOST_TEST(trace.errorOf(0, ladder.voltage(1)) < 1e-5);
+    BOOST_TEST(trace.errorOf(1, ladder.voltage(150)) < 1e-5);
+    BOOST_TEST(trace.errorOf(2, ladder.voltage(300)) < 1e-5);
+}
+
+/// Small bases all agree that nothing reaches the far end, and next to the farad the line holds no energy.
+BOOST_AUTO_TEST_CASE(a_line_beside_a_huge_capacitor_is_not_overlooked) {
+    const Ladder ladder{200};
+    Builder b = ladder.build();
+    const int bank = b.node();
+    b.capacitor(bank, 0, 1);
+    b.currentSource(0, bank, Ladder::triangle(), 2e10);
+    for (const Strategy strategy : everyStrategy) {
+        const Trace trace =
+            traceOf(b.circuit, analysisOf(1e-11, 1.2e-9, {200}), {.gamma = 1e-11, .strategy = strategy});
+        BOOST_TEST_INFO("strategy " << static_cast<int>(strategy));
+        BOOST_TEST(trace.errorOf(0, ladder.voltage(200)) < 1e-5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_hopeless_gamma_is_declined_before_any_point) {
+    Transient transient(Ladder{300}.build().circuit, analysisOf(1e-11, 4e-9, {1}), {.gamma = 1e-3});
+    Trace trace;
+    BOOST_CHECK_THROW(transient.advance(trace.observer()), Declined);
+    BOOST_TEST(trace.times.empty());
+}
+
+BOOST_AUTO_TEST_SUITE_END()
