@@ -123,6 +123,10 @@ def other_readings(times: Array, table: list[Array], at: Array, interval: Indice
 
 def departure(points: Waveforms, curve: Waveforms) -> Departure:
     """How far each of `points` lies above `curve`."""
+    swing = np.ptp(curve.values, axis=0)
+    # After a timeout, most of the curve may lie beyond the points.
+    needed = int(np.searchsorted(curve.times, points.times.max(initial=0))) + 2 * ORDER
+    curve = Waveforms(curve.times[:needed], curve.values[:needed])
     times, at = curve.times, points.times
     if len(times) == 1:
         return Departure(at, points.values - curve.values, np.zeros_like(points.values))
@@ -135,7 +139,7 @@ def departure(points: Waveforms, curve: Waveforms) -> Departure:
     # that lean wholly to the left and to the right disagree with this one.
     left, right = leaning_polynomials(times, table, at, interval)
     disagreement = np.maximum(np.abs(left - value), np.abs(right - value))
-    doubt = DOUBT * np.abs(last_term) + np.minimum(DOUBT * disagreement, MOST_DOUBT * np.ptp(curve.values, axis=0))
+    doubt = DOUBT * np.abs(last_term) + np.minimum(DOUBT * disagreement, MOST_DOUBT * swing)
 
     if len(table) > 3:
         # Where trap rings from point to point, a polynomial would swing wider than the points do.
