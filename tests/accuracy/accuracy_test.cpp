@@ -6,6 +6,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <cstdlib>
+#include <stdexcept>
 #include <string>
 
 #include "mexp/transient.hpp"
@@ -112,8 +113,12 @@ double judge(const Problem& problem, const std::vector<Written>& runs, double Op
         }
         return worst;
     };
-    if (const double worst = worstBy(Truth(problem, runs, Precision::extended)); worst <= 1) {
-        return worst;
+    try {
+        if (const double worst = worstBy(Truth(problem, runs, Precision::extended)); worst <= 1) {
+            return worst;
+        }
+    } catch (const std::runtime_error& error) {
+        BOOST_TEST_MESSAGE("in 80 bits, " << error.what());
     }
     const Truth truth(problem, runs, Precision::quadruple);
     for (const Written& run : runs) {
@@ -150,13 +155,13 @@ void expectWithinTolerance(int count, const Recipe& recipe) {
     });
 }
 
-/// The same run as a plot shows it at three more times in each interval. An interval that starts at a corner is
-/// left out if it is so short that it stands for a vertical edge.
+/// The same run as a plot shows it at three more times in each interval. Intervals so short that they may stand
+/// for a vertical edge are left out.
 Written interpolated(const Written& run, const Analysis& analysis) {
     Written lines{run.label, run.options, {}, {}};
     for (std::size_t k = 0; k < run.times.size(); ++k) {
         const double length = k == 0 ? 0 : run.times[k] - run.times[k - 1];
-        for (int quarter = 1; quarter < 4 && length > 1e-5 * analysis.step; ++quarter) {
+        for (int quarter = 1; quarter < 4 && length > 1e-2 * analysis.step; ++quarter) {
             lines.times.push_back(run.times[k - 1] + length * quarter / 4);
             std::vector<double>& row = lines.values.emplace_back(run.values[k]);
             for (std::size_t probe = 0; probe < row.size(); ++probe) {

@@ -28,7 +28,8 @@ def outcome_with(old="", new=""):
     net.add("v", source, "0", 1, "").waveform = Waveform("", SIN, [0, 1, 1])
     net.add("r", source, output, 1, "")
     net.add("c", output, "0", 0.1, "")
-    deck = Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=[Result("0.raw", net.elements)])
+    results = [Result("0.raw", net.elements)]
+    deck = Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=results)
     return judge(deck, BUILD / "bin/ngspice-mexp", BUILD / "tests/mexp_reference", time_limit=120)
 
 

@@ -52,12 +52,14 @@ public:
         PerUnit largestValue = amplitude_;
         PerUnit largestSwing{};
         PerUnit largestChange{};
+        PerUnit largestJump{};
         for (Watched& each : watched_) {
             examine(each, step);
             const History& trial = each.trial;
             largestValue[each.unit] = std::max({largestValue[each.unit], trial.high, -trial.low});
             largestSwing[each.unit] = std::max(largestSwing[each.unit], trial.high - trial.low);
             largestChange[each.unit] = std::max(largestChange[each.unit], each.change);
+            largestJump[each.unit] = std::max(largestJump[each.unit], each.jump);
         }
         Wide worst = 0;
         for (const Watched& each : watched_) {
@@ -70,8 +72,10 @@ public:
             const Wide swing = std::max(each.trial.high - each.trial.low, ofLargest * among(largestSwing));
             const Wide change =
                 std::max(each.trial.steepest * static_cast<Wide>(step.length), ofLargest * among(largestChange));
-            const Wide allowed = std::max({tolerance_ * std::min(swing, change), rounding_ * among(largestValue),
-                                           std::numeric_limits<Wide>::min()});
+            // The rounding of a jump, which no shorter step makes smaller, comes close to the tolerance itself.
+            const Wide size = std::max(std::min(swing, change), among(largestJump));
+            const Wide allowed =
+                std::max({tolerance_ * size, rounding_ * among(largestValue), std::numeric_limits<Wide>::min()});
             worst = std::max(worst, each.coefficient / allowed);
         }
         return worst;
@@ -106,6 +110,7 @@ private:
         History history{};
         History trial{};  ///< With the latest step, which the rest describes too.
         Wide change = 0;
+        Wide jump = 0;  ///< The change up to the first stage.
         Wide coefficient = 0;
     };
 
@@ -119,6 +124,7 @@ private:
         Real leading = 0;
         for (std::size_t i = 0; i < method_.nodes.size(); ++i) {
             const Real change = dot(each.combination, (each.isSource ? step.sourceIncrements : step.increments)[i]);
+            each.jump = i == 0 ? std::abs(static_cast<Wide>(change)) : each.jump;
             leading += method_.barycentric[i] * change;
             changes.low = std::min(changes.low, static_cast<Wide>(change));
             changes.high = std::max(changes.high, static_cast<Wide>(change));

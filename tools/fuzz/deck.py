@@ -76,6 +76,8 @@ class Composer:
         self.net = Netlist(self.dice)
         family = FAMILIES[seed % len(FAMILIES)]
         family(self.net)
+        if len(self.net.nodes) < 40 and self.dice.chance(0.2):
+            networks.add_ballast(self.net)
         self.deck = Deck(seed, family.__name__, self.net)
         self.deck.flow = self.dice.choices(list(FLOWS), list(FLOWS.values()))[0]
         self.options = ["method=mexp", "noinit"]

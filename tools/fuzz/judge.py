@@ -19,7 +19,8 @@ TIME_ROUNDING = 8 * 2.0**-52  # How far ngspice's reading of a deck's numbers ma
 VALUE_ROUNDING = 64 * 2.0**-52  # No double is closer to a large value that hardly moves.
 PRINTED = 1e-5  # .meas, .four and wrdata print six digits or more.
 VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump at its start, which none can follow.
-SHORTEST_LINE = 1e-9  # As a share of its time. Finer detail is lost in the digits of the times.
+# mexp adds no points for detail finer than these shares of the time and of TSTEP.
+FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
 MOST_TIMES = 3000  # Of longer results, only so many points are judged.
 
 
@@ -70,11 +71,13 @@ class Comparison:
 
     def check_waveforms(self) -> float:
         """Checks the points and the middles of the lines between them. Returns the points' worst ratio."""
+        step = self.deck.net.sources.step
         points = np.unique(np.linspace(0, len(self.times) - 1, MOST_TIMES).astype(int))
         ends = points[:0] if self.deck.interp else points[1:]
-        ends = ends[self.times[ends - 1] < self.times[ends] * (1 - SHORTEST_LINE)]
+        finest = np.maximum(FINEST_OF_TIME * self.times[ends], FINEST_OF_STEP * step)
+        ends = ends[self.times[ends] - self.times[ends - 1] > finest]
         begins, lengths = self.times[ends - 1], self.times[ends] - self.times[ends - 1]
-        short = lengths < VERTICAL * self.deck.net.sources.step
+        short = lengths < VERTICAL * step
         middles = begins + lengths / 2
         just_after = np.maximum(begins + 1e-6 * lengths, begins * (1 + 8 * TIME_ROUNDING))[short]
         times = np.concatenate((self.times[points], middles, just_after))

@@ -7,7 +7,16 @@ from .netlist import Element, Netlist
 
 def size(net: Netlist, low: int, usual: int, large: int) -> int:
     """Mostly small, which is quick. The large ones are those that the engine cannot solve exactly."""
-    return net.dice.randint(usual, large) if net.dice.chance(0.2) else net.dice.randint(low, usual)
+    return net.dice.randint(usual, large) if net.dice.chance(0.3) else net.dice.randint(low, usual)
+
+
+def add_ballast(net: Netlist) -> None:
+    """A long RC line as a light load, so that any circuit is too large to be solved exactly."""
+    node, sections = net.dice.choice(net.nodes), net.dice.randint(55, 80)
+    constant = net.sources.stop / net.second * net.dice.log(0.1, 3) / sections**2
+    for _ in range(sections):
+        net.r(node, node := net.node(), 30)
+        net.c(node, "0", constant / 30)
 
 
 def mesh(net: Netlist) -> None:
@@ -193,7 +202,8 @@ def vector_fit(net: Netlist) -> None:
                 if other != state:
                     net.controlled("g", "0", state, sign * frequency * capacitance, other, "0")
                 for wave in reflected:
-                    net.controlled("g", "0", wave, dice.uniform(-0.7, 0.7) * capacitance / ports / pairs**0.5, state, "0")
+                    residue = dice.uniform(-0.7, 0.7) / ports / pairs**0.5
+                    net.controlled("g", "0", wave, residue * capacitance, state, "0")
 
 
 def foster(net: Netlist) -> None:

@@ -50,7 +50,7 @@ class Reference:
         """By time, then by name. The times may come in any order."""
         rising, places = np.unique(times, return_inverse=True)
         problem = [quadruple, *self.describe(), len(names), *(n for name in names for n in self.probes[name])]
-        data = np.concatenate((problem, [len(rising)], rising)).tobytes()
+        data = np.array([*problem, len(rising)], dtype=float).tobytes() + rising.tobytes()
         try:
             run = subprocess.run([self.program], input=data, capture_output=True, timeout=TIME_LIMIT)
         except subprocess.TimeoutExpired as error:
