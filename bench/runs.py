@@ -82,7 +82,8 @@ class Runner:
         command = [str(self.folder / plugin / "bin/ngspice-mexp"), "-b", *flags, "deck.cir"]
         runs: list[Run] = []
         while len(runs) < (1 if once else self.most_turns) and sum(run.wall for run in runs) < ENOUGH_SECONDS:
-            self.raw.unlink(missing_ok=True)
+            if flags:
+                self.raw.unlink(missing_ok=True)
             runs.append(self.starter.submit(execute, command, self.folder, limit).result())
             if runs[-1].status is None:
                 return runs[-1]
