@@ -9,11 +9,11 @@ namespace {
 using Lane = Pack<lanes>;
 
 // A tile of the result is three registers by four columns: with its operands, that fills sixteen registers.
-constexpr int tileRows = 3 * lanes;
-constexpr int tileColumns = 4;
+inline constexpr int tileRows = 3 * lanes;
+inline constexpr int tileColumns = 4;
 // A strip of the left matrix this deep stays in the first cache, and a sheet of the right one in the second.
-constexpr Offset stripDepth = 256;
-constexpr Offset sheetColumns = 128;
+inline constexpr Offset stripDepth = 256;
+inline constexpr Offset sheetColumns = 128;
 
 enum class Update { assign, add, subtractLower };
 
