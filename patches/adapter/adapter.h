@@ -79,7 +79,7 @@ typedef struct {
     mexp_analysis analysis; /* without probes */
 } Problem;
 
-Problem gather_problem(CKTcircuit* ckt);
+Problem gather_problem(CKTcircuit* ckt, const TRANan* job);
 /* Changes when `alter` or `option` changes the problem. */
 uint64_t fingerprint(const Problem* problem);
 mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count);
@@ -120,7 +120,8 @@ typedef enum { NOT_FETCHED, FETCHED, UNAVAILABLE } Fetch;
 /* One transient analysis. It outlives its last point, to answer `print @r1[i]`. */
 typedef struct {
     CKTcircuit* ckt;
-    TRANan* job;
+    TRANan* job;     /* ngspice may free it while the run is not running */
+    TRANan settings; /* a copy of it */
     Phase phase;
     mexp_run* engine;
     mexp_host host;
@@ -173,6 +174,8 @@ int build_matrix(Circuit* circuit);
 
 /* The callbacks through which the plugin writes this run's points. */
 mexp_host output_host(Run* run);
+/* Whether the user has asked for a pause. */
+int interrupted(void* context);
 /* Sets ngspice up to receive points, at the start and after each pause. */
 void open_output(Run* run);
 /* Why the run's vectors cannot be held in memory, for the caller to free; or null. */

@@ -147,7 +147,7 @@ static int write_point(void* context, double time, const double* values) {
     return run->autostopped || (asked_to_pause && time < ckt->CKTfinalTime);
 }
 
-static int interrupted(void* context) {
+int interrupted(void* context) {
     NG_IGNORE(context);
     return SPfrontEnd->IFpauseTest();
 }

@@ -17,8 +17,7 @@ static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
     return count;
 }
 
-Problem gather_problem(CKTcircuit* ckt) {
-    const TRANan* job = (TRANan*)ckt->CKTcurJob;
+Problem gather_problem(CKTcircuit* ckt, const TRANan* job) {
     const int uic = (job->TRANmode & MODEUIC) != 0;
     /* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. */
     const int plain_grid = cp_getvar("interp", CP_BOOL, NULL, 0);

@@ -29,9 +29,23 @@ static void derive_states(CKTcircuit* ckt) {
     DEVices[type]->DEVload(ckt->CKThead[type], ckt);
 }
 
+/* Outside an analysis Ctrl-C jumps to ngspice's prompt, which the plugin would not survive. Until `release_interrupts`
+ * it only sets the flag that the plugin asks for. */
+static bool hold_interrupts(void) {
+    const bool were_held = ft_setflag;
+    ft_setflag = TRUE;
+    ft_intrpt = FALSE;
+    return were_held;
+}
+
+static void release_interrupts(bool were_held) {
+    ft_setflag = were_held;
+}
+
 static int fetch_solution(Run* run) {
     CKTcircuit* ckt = run->ckt;
     if (run->solution == NOT_FETCHED) {
+        const bool were_held = hold_interrupts();
         const int all_were_saved = run->points && run->probes.unknown_count == (size_t)ckt->CKTmaxEqNum - 1;
         if (all_were_saved || (run->engine && plugin->solution(run->engine, ckt->CKTrhsOld + 1) == MEXP_DONE)) {
             derive_states(ckt);
@@ -40,6 +54,7 @@ static int fetch_solution(Run* run) {
             fprintf(stderr, "Warning: mexp: values that were not saved are not known after this run\n");
             run->solution = UNAVAILABLE;
         }
+        release_interrupts(were_held);
     }
     return run->solution == FETCHED;
 }
@@ -82,14 +97,17 @@ static int replay_capacitor_currents(const Run* run, Problem* problem) {
         }
     }
     Replay replay = {run->ckt, 0};
-    const mexp_host host = {.size = sizeof host, .context = &replay, .write_point = keep_capacitor_currents};
+    const mexp_host host = {
+        .size = sizeof host, .context = &replay, .write_point = keep_capacitor_currents, .interrupted = interrupted};
     mexp_run* engine = create_engine(problem, &host, probes, count);
     tfree(probes);
     if (!engine) {
         return 0;
     }
+    const bool were_held = hold_interrupts();
     const int done = plugin->advance(engine) == MEXP_DONE && AlmostEqualUlps(replay.time, run->last_time, 100);
     plugin->destroy(engine);
+    release_interrupts(were_held);
     return done;
 }
 
@@ -98,7 +116,7 @@ static int fetch_capacitor_currents(Run* run) {
         char* obstacle = find_obstacle(run->ckt);
         run->capacitor_currents = UNAVAILABLE;
         if (!obstacle && !run->altered && run->last_time > 0) {
-            Problem problem = gather_problem(run->ckt);
+            Problem problem = gather_problem(run->ckt, &run->settings);
             if (fingerprint(&problem) == run->fingerprint && replay_capacitor_currents(run, &problem)) {
                 run->capacitor_currents = FETCHED;
             }

@@ -109,7 +109,7 @@ static mexp_status use_own_operating_point(Circuit* circuit) {
     const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
     run->operating_point = TMALLOC(double, count);
     memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)SMPmatSize(ckt->CKTmatrix)) * sizeof(double));
-    Problem problem = gather_problem(ckt);
+    Problem problem = gather_problem(ckt, run->job);
     problem.analysis.start = MEXP_START_SOLUTION;
     problem.analysis.initial_solution = run->operating_point;
     problem.analysis.held_node_count = 0;
@@ -197,8 +197,9 @@ static int start(Circuit* circuit, int* error) {
     Run* run = circuit->run = TMALLOC(Run, 1);
     run->ckt = circuit->ckt;
     run->job = (TRANan*)circuit->ckt->CKTcurJob;
+    run->settings = *run->job;
     run->host = output_host(run);
-    Problem problem = gather_problem(run->ckt);
+    Problem problem = gather_problem(run->ckt, run->job);
     char* too_large = output_obstacle(run, &problem.analysis);
     if (too_large) {
         free_problem(&problem);
@@ -235,7 +236,7 @@ static int resume(Circuit* circuit, int* error) {
     if (!circuit->selected) {
         fprintf(stderr, "Warning: mexp: the paused run goes on with mexp; the new method applies from the next run\n");
     }
-    Problem problem = gather_problem(run->ckt);
+    Problem problem = gather_problem(run->ckt, run->job);
     const uint64_t now = fingerprint(&problem);
     if (now == run->fingerprint) {
         free_problem(&problem);

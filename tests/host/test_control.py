@@ -115,6 +115,11 @@ class Pauses(DeckTest):
         body = self.paused("alter l1=3m", circuit="v1 in 0 pwl(0 0 0.1u 1)\nl1 in out 1m\nr1 out 0 1k\n")
         self.assert_near(self.solve(body).plot()["v(out)"][-1], self.run_deck(body).plot()["v(out)"][-1], 1e-3)
 
+    def test_interp_keeps_its_grid_across_an_alteration(self):
+        plot = self.solve(".options interp\n" + self.paused("alter v1=0", stop="stop after 11")).plot()
+        self.assert_near(plot["time"], np.linspace(0, 5e-6, 51), 1e-18)
+        self.assert_near(plot["v(out)"], charging(plot["time"]) - charging(np.maximum(plot["time"] - TAU, 0)), 5e-5)
+
     def test_options_can_change_during_a_pause(self):
         since, voltage, _ = self.after("option mexp_tol=1e-7 mexp_strategy=march")
         self.assert_near(voltage, charging(since + 1.234e-6))

@@ -106,6 +106,11 @@ class Saves(DeckTest):
             self.assert_near(plot[name], (1 - charging(plot["time"])) / 1e3, 2e-8)
         self.assert_near(plot["v(@r1[resistance])"], 1e3, 0)
 
+    def test_a_run_with_nothing_to_compute_still_writes_its_times(self):
+        for body in (RC + ".save @r1[resistance]\n", ""):
+            plot = self.solve(body + control("tran 100n 5u", "write out.raw")).plot()
+            self.assert_near(plot["time"], np.linspace(0, 5e-6, 51), 1e-18)
+
     def test_probe_measures_currents_and_differences(self):
         plot = self.solve(RC + ".probe i(r1) vd(r1)\n" + control("tran 100n 5u", "write out.raw")).plot()
         self.assert_near(plot["i(r1)"], (1 - charging(plot["time"])) / 1e3, 2e-8)
@@ -120,6 +125,10 @@ class Saves(DeckTest):
         for name in READINGS:
             with self.subTest(name):
                 self.assert_near(result.printed(name), trap.printed(name), 2e-3 * abs(trap.printed(name)[0]))
+
+    def test_a_mistyped_analysis_does_not_disturb_the_values_of_the_last(self):
+        result = self.solve(RC + control("tran 100n 1u uic", "tran", "print @c1[i]"))
+        self.assert_near(result.printed("@c1[i]"), np.exp(-1) / 1e3, 2e-8)
 
     def test_show_and_wrnodev_give_the_last_point(self):
         result = self.solve(RC + control("save v(in)", "tran 100n 1u", "show r : i", "wrnodev ic.txt"))
