@@ -211,6 +211,8 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outc
                 timeout=time_limit,
             )
         except subprocess.TimeoutExpired:
+            if deck.flow == "from_trap" and not (folder / "trap.raw").exists():
+                return Outcome(Verdict.REFUSED, "the run by trap did not end")
             return Outcome(Verdict.ERROR, f"no end within {time_limit:g} s")
         complaint = re.search(r"(Warning|Error): mexp:.*", run.stdout)
         if complaint and deck.flow == "from_trap" and trap_failed(deck, folder):
