@@ -24,7 +24,7 @@ write_basic_package_version_file(${generated}/mexpConfigVersion.cmake COMPATIBIL
 install(FILES ${generated}/mexpConfig.cmake ${generated}/mexpConfigVersion.cmake DESTINATION lib/cmake/mexp)
 install(DIRECTORY examples DESTINATION ${shared})
 
-install(FILES README.md LICENSE DESTINATION ${documents} OPTIONAL)
+install(FILES README.md LICENSE DESTINATION ${documents})
 install(DIRECTORY docs DESTINATION ${documents})
 install(FILES cmake/copyright DESTINATION ${documents})
 install(FILES /usr/share/doc/libeigen3-dev/copyright DESTINATION ${documents} RENAME copyright.eigen OPTIONAL)
