@@ -241,7 +241,9 @@ class Composer:
             commands += [self.transient()[1:], self.write()]
         elif deck.flow == "from_trap":
             again = self.transient()[1:]
-            commands = ["option method=trap", again, "write trap.raw", "option method=mexp", again, self.write()]
+            # ngspice's search for an operating point leaves a gmin behind, which would change the next one's result.
+            commands = ["option method=trap", again, "write trap.raw", "reset"]
+            commands += ["option method=mexp", again, self.write()]
         elif deck.flow == "others":
             commands = ["op", f"ac lin 2 {1 / stop!r} {9 / stop!r}", "run", self.write(), "op"]
         else:

@@ -21,6 +21,7 @@ PRINTED = 1e-5  # .meas, .four and wrdata print six digits or more.
 VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump at its start, which none can follow.
 # mexp adds no points for detail finer than these shares of the time and of TSTEP.
 FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
+ABSURD_START = 1e8  # Volts. ngspice has then divided by its gmin, or by the rounding of a singular matrix.
 MOST_TIMES = 3000  # Of longer results, only so many points are judged.
 
 
@@ -190,8 +191,11 @@ def judge_results(deck: Deck, folder: Path, printed: str, program: Path) -> Outc
 
 
 def trap_failed(deck: Deck, folder: Path) -> bool:
-    path = folder / "trap.raw"
-    return not path.exists() or read_vectors(path)["time"].max(initial=0) < deck.net.sources.stop * (1 - PRINTED)
+    if not (folder / "trap.raw").exists():
+        return True
+    vectors = read_vectors(folder / "trap.raw")
+    stopped = vectors["time"].max(initial=0) < deck.net.sources.stop * (1 - PRINTED)
+    return stopped or any(abs(column[0]) > ABSURD_START for column in vectors.values())
 
 
 def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outcome:
