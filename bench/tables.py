@@ -14,6 +14,8 @@ Row = dict[str, str]
 STRATEGIES = ("march", "superpose", "adjoint")
 # A forced strategy that takes this many times the planner's choice has lost, and is stopped.
 LOSING_FACTOR = 3
+# Seconds, beyond ten times the loading, after which one slow deck no longer holds up the others.
+PATIENCE = 60
 
 
 def number(value: float) -> str:
@@ -41,7 +43,9 @@ class Comparison:
     def __init__(self, subject: Subject, ibm_folder: Path) -> None:
         self.subject, deck = subject, subject.deck
         reference = waveforms.reference(subject) if deck.checked else None
-        self.mexp = subject.mexp()
+        self.mexp = subject.mexp(limit=PATIENCE + 10 * subject.load().wall)
+        if self.mexp.status is None:
+            raise RunFailed(f"mexp was stopped after {self.mexp.wall:.0f} s")
         self.output_size = subject.runner.raw.stat().st_size
         self.from_ibm = waveforms.distance_from_ibm(subject, ibm_folder) if deck.source == decks.IBM else None
         span = deck.checked or deck.timed
@@ -49,9 +53,9 @@ class Comparison:
         error = waveforms.distance(ours, reference.values) if reference else math.nan
         self.divisor = 1
         if reference and deck.same_error:
-            # The baseline's error falls with the square of its step. It is not asked to beat the reference's doubt.
-            finest = deck.divisors[-1]
-            self.divisor = math.ceil(finest * math.sqrt(reference.errors[finest] / max(error, reference.doubt)))
+            # The baseline's error falls with the square of its step, and the reference's with the fourth power.
+            finest, resolved = deck.divisors[-1], reference.doubt / (2**4 - 1)
+            self.divisor = math.ceil(finest * math.sqrt(reference.errors[finest] / max(error, resolved)))
         self.baseline = subject.baseline(deck.timed, self.divisor)
 
         if not reference:
