@@ -72,6 +72,7 @@ struct Statistics {
     int largestDimension = 0;        ///< and the largest.
     double gamma = 0;
     double estimatedError = 0;  ///< The worst probe's, as a share of its swing.
+    double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
     double seconds = 0;
 };
 

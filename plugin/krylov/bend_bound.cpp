@@ -80,7 +80,11 @@ BendBound::BendBound(const ModalSystem& system, const Vector& weights)
 void BendBound::reweigh(const Vector& weights) {
     const ModalSystem& system = *system_;
     cache_.clear();
-    rowWeights_.resize(system.size());
+    rowWeights_.setZero(system.size());
+    toneWeights_.setZero(std::ssize(system.toneRates));
+    if (weights.size() == 0) {
+        return;
+    }
     for (Index row = 0; row < system.size(); ++row) {
         const auto weighted = system.outputs.col(row).array() * weights.array();
         if (system.rows[row] == Row::realPart) {
@@ -90,7 +94,6 @@ void BendBound::reweigh(const Vector& weights) {
             rowWeights_(row) = weighted.abs().maxCoeff();
         }
     }
-    toneWeights_.setZero(std::ssize(system.toneRates));
     for (const auto& link : system.toneGains) {
         const double speed = std::max(std::abs(system.toneRates[link.tone]), std::abs(system.rates[link.row]));
         const double response = system.rows[link.row] == Row::follower ? 1 : followingRatio / speed;

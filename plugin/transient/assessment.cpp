@@ -157,7 +157,7 @@ void Assessment::addValues(Matrix& values, Vector& magnitudes) const {
     if (!finite) {
         return;
     }
-    const Matrix chosen = samples_(Eigen::all, times_.common);
+    const Matrix chosen = samples_(Eigen::all, std::span(times_.common).last(values.cols()));
     if (transposed()) {
         values.row(part_->port) += chosen;
         magnitudes(part_->port) += samples_.cwiseAbs().maxCoeff();

@@ -30,7 +30,7 @@ public:
     /// Looks at the channel's present models, unless it has already.
     void update(const StateScale& known, Interruption& interruption);
 
-    /// values += the fine model's probes at the common times that count for the swing.
+    /// values += the fine model's probes at the last of the common times that count for the swing, one per column.
     void addValues(Matrix& values, Vector& magnitudes) const;
 
     /// The channel's own entries of a vector that has one per probe.

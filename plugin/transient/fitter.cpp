@@ -23,6 +23,11 @@ constexpr Index threadedUnknowns = 2000;
 /// Where a basis has reached its cap, models whose states differ by less than this share differ by rounding alone.
 constexpr double stateNoise = 1e-11;
 
+constexpr Index manyProbes = 1000;
+
+/// A model that misses by this factor is not worth assessing again a few vectors later.
+constexpr double farOff = 1e3;
+
 /// The models that are compared differ by this many vectors.
 Index stride(Index dimension) {
     return dimension < 8 ? 2 : std::max<Index>(3, dimension / 4);
@@ -76,7 +81,16 @@ public:
 
 private:
     [[nodiscard]] Channel& channel(Index part) const { return *window_.parts[part].channel; }
+    [[nodiscard]] bool capped(Index part) const { return channel(part).modelled >= limits_.most; }
     [[nodiscard]] bool handsOn() const { return window_.end < problem_.analysis->stop; }
+
+    /// A small circuit's bases are worth threads once they have grown large.
+    [[nodiscard]] int workers() const {
+        constexpr Index threadedDimension = 21;
+        const bool large =
+            std::ranges::any_of(window_.parts, [](auto& part) { return part.channel->modelled >= threadedDimension; });
+        return large ? problem_.options.threads : fitter_.workers_;
+    }
 
     void layOutSamples() {
         const std::vector<double> common = commonTimes(problem_, window_, system_.gamma());
@@ -103,19 +117,34 @@ private:
                     channels.push_back(&channel(part));
                 }
             }
-            inBlocks(std::ssize(channels), Factorization::widestBlock, fitter_.workers_,
+            inBlocks(std::ssize(channels), Factorization::widestBlock, workers(),
                      [&](int worker, Index first, Index count) {
                          growBlock(std::span(channels).subspan(first, count), side, fitter_.workspaces_[worker]);
                      });
         }
     }
 
+    /// Decomposing costs the cube of the dimension. So a basis that is large and far off grows by leaps: to exhaustion
+    /// if that is near, as it then needs one model and no estimate.
+    [[nodiscard]] Index nextDimension(const Channel& one) const {
+        constexpr Index leapsFrom = 21;
+        constexpr Index reach = 8;
+        if (one.modelled < 0) {
+            return limits_.first;
+        }
+        const Index usual = one.modelled + stride(one.modelled);
+        if (!one.farOff || one.modelled < leapsFrom || handsOn()) {
+            return usual;
+        }
+        const bool exhaustible = problem_.states() <= std::min(limits_.most, reach * one.modelled);
+        return exhaustible ? problem_.states() : std::max(usual, std::min(2 * one.modelled, limits_.most));
+    }
+
     void growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace) const {
         std::vector<Channel*> unfinished(channels.begin(), channels.end());
         std::vector<Solve> solves;
         const auto finished = [&](const Channel* one) {
-            const Index wanted = one->modelled < 0 ? limits_.first : one->modelled + stride(one->modelled);
-            return one->basis.exhausted() || one->basis.dimension() >= wanted;
+            return one->basis.exhausted() || one->basis.dimension() >= nextDimension(*one);
         };
         for (std::erase_if(unfinished, finished); !unfinished.empty(); std::erase_if(unfinished, finished)) {
             interruption_.check();
@@ -134,8 +163,9 @@ private:
             if (one->basis.exhausted()) {
                 one->coarse.reset();
             } else {
-                one->coarse = one->modelled < 0 ? decompose(one->basis, dimension - stride(dimension), hints)
-                                                : std::move(one->fine);
+                const bool near = one->modelled >= 0 && dimension <= one->modelled + stride(one->modelled);
+                one->coarse =
+                    !near ? decompose(one->basis, dimension - stride(dimension), hints) : std::move(one->fine);
             }
             one->fine = decompose(one->basis, dimension, hints);
             one->modelled = dimension;
@@ -146,15 +176,29 @@ private:
         const Options& options = problem_.options;
         StateScale known = fitter_.scale_;
         raise(known, {0, options.vntol, options.abstol});
-        inBlocks(std::ssize(assessments_), 1, fitter_.workers_, [&](int /*worker*/, Index part, Index /*count*/) {
+        inBlocks(std::ssize(assessments_), 1, workers(), [&](int /*worker*/, Index part, Index /*count*/) {
             interruption_.check();
             assessments_[part].update(known, interruption_);
         });
     }
 
-    void measureSwings() {
-        Matrix values = window_.constant.replicate(1, commonCount_);
+    /// Takes the models' values at the last `count` common times into the swings.
+    void measureSwings(Index count) {
+        Matrix values(problem_.probes(), count);
+        for (Index column = 0; column < count; ++column) {
+            values.col(column) = window_.constant;
+        }
         Vector magnitudes = window_.constant.cwiseAbs();
+        for (const Assessment& assessment : assessments_) {
+            assessment.addValues(values, magnitudes);
+        }
+        swings_ = *fitter_.swings_;
+        swings_.include(values);
+        swings_.includeTerms(magnitudes);
+        endValues_ = count > 0 ? Vector(values.rightCols(1)) : Vector();
+    }
+
+    void measureState() {
         scale_ = fitter_.scale_;
         gains_ = fitter_.gains_;
         for (Index k = 0; k < std::ssize(assessments_); ++k) {
@@ -162,56 +206,78 @@ private:
                 throw Declined("the circuit is unstable, and its waveforms overflow before t = " + brief(window_.end) +
                                " s");
             }
-            assessments_[k].addValues(values, magnitudes);
             raise(scale_, assessments_[k].reached);
-            for (Index column = 1; column <= channel(k).modelled && handsOn(); ++column) {
-                gains_ = gains_.cwiseMax(channel(k).readout.col(column).cwiseAbs());
+            if (handsOn()) {
+                gains_ = gains_.cwiseMax(channel(k).gains);
             }
         }
-        swings_ = *fitter_.swings_;
-        swings_.include(values);
-        swings_.includeTerms(magnitudes);
-        endValues_ = commonCount_ > 0 ? Vector(values.rightCols(1)) : Vector();
+    }
+
+    /// The errors in units of the margin, under the present swings.
+    struct Verdict {
+        double probes = 0;
+        double state = 0;
+        bool residualsSmall = true;
+        std::vector<double> blame;  ///< Per channel.
+
+        [[nodiscard]] double worst() const { return residualsSmall ? std::max(probes, state) : never; }
+    };
+
+    Verdict weigh() {
+        const double margin = problem_.equations.passive ? passiveMargin : activeMargin;
+        const Vector weights = (margin * swings_.allowedErrors()).cwiseInverse();
+        // An error in the state that is handed on may reach any probe later. Those of many windows add up at random.
+        double stateWeight = 0;
+        if (handsOn()) {
+            const double ofEnergy = scale_.energy > 0 ? 1 / (margin * problem_.options.tolerance * scale_.energy) : 0;
+            stateWeight = std::max(ofEnergy, problem_.probes() > 0 ? gains_.cwiseProduct(weights).maxCoeff() : 0);
+            stateWeight *= std::sqrt(limits_.windows);
+        }
+        Verdict verdict;
+        Vector errors = Vector::Zero(problem_.probes());
+        for (Index k = 0; k < std::ssize(assessments_); ++k) {
+            const Assessment& assessment = assessments_[k];
+            const bool rounding = capped(k) && assessment.endError <= stateNoise * scale_.energy;
+            const double ofState = stateWeight > 0 && !rounding ? stateWeight * assessment.endError : 0;
+            const auto own = assessment.errors.cwiseProduct(assessment.ownOf(weights));
+            assessment.ownOf(errors) += own;
+            verdict.state += ofState;
+            verdict.residualsSmall = verdict.residualsSmall && assessment.residualSmall;
+            verdict.blame.push_back(assessment.residualSmall ? std::max(own.size() > 0 ? own.maxCoeff() : 0, ofState)
+                                                             : never);
+        }
+        verdict.probes = errors.size() > 0 ? errors.maxCoeff(&fit_.worstProbe) : 0;
+        fit_.error = margin * verdict.probes;
+        return verdict;
     }
 
     /// Whether the window is good. If not, lists the channels that are to blame and can still grow.
     bool judge(std::vector<Index>& growing) {
-        measureSwings();
-        const Vector weights = swings_.allowedErrors().cwiseInverse();
-        // An error in the state that is handed on may reach any probe later. Those of many windows add up at random.
-        double stateWeight = 0;
-        if (handsOn()) {
-            stateWeight = problem_.probes() > 0 ? gains_.cwiseProduct(weights).maxCoeff() : 0;
-            stateWeight =
-                std::max(stateWeight, scale_.energy > 0 ? 1 / (problem_.options.tolerance * scale_.energy) : 0);
-            stateWeight *= std::sqrt(limits_.windows);
+        measureState();
+        // With many probes, measuring a window's swings costs more than its solves. Later steps of a march seldom add
+        // much to the swings, so only their ends are measured, until a basis is at its cap.
+        const bool first = window_.begin == problem_.analysis->begin || problem_.probes() < manyProbes;
+        measureSwings(first ? commonCount_ : std::min<Index>(1, commonCount_));
+        Verdict verdict = weigh();
+        const bool lastChance =
+            std::ranges::any_of(window_.parts, [&](auto& part) { return part.channel->modelled >= limits_.most; });
+        if (!first && verdict.worst() > 1 && lastChance) {
+            measureSwings(commonCount_);
+            verdict = weigh();
         }
-        Vector errors = Vector::Zero(problem_.probes());
-        double stateError = 0;
-        std::vector<double> blame;
-        for (Index k = 0; k < std::ssize(assessments_); ++k) {
-            const Assessment& assessment = assessments_[k];
-            const bool rounding =
-                channel(k).modelled >= limits_.most && assessment.endError <= stateNoise * scale_.energy;
-            const Vector own = assessment.errors.cwiseProduct(assessment.ownOf(weights));
-            const double ofState = stateWeight > 0 && !rounding ? stateWeight * assessment.endError : 0;
-            assessment.ownOf(errors) += own;
-            stateError += ofState;
-            blame.push_back(assessment.residualSmall ? std::max(own.size() > 0 ? own.maxCoeff() : 0, ofState) : never);
-        }
-        fit_.error = errors.size() > 0 ? errors.maxCoeff(&fit_.worstProbe) : 0;
-        const double margin = problem_.equations.passive ? passiveMargin : activeMargin;
         growing.clear();
-        if (fit_.error <= margin && stateError <= margin && std::ranges::count(blame, never) == 0) {
+        if (verdict.worst() <= 1) {
             return true;
         }
+        fit_.quietFloor = verdict.residualsSmall && verdict.state <= 1 ? swings_.quietFloor() : 0;
         const auto plain =
             std::ranges::count_if(window_.parts, [](auto& part) { return part.channel->side == Side::plain; });
-        const auto sharers = static_cast<double>(plain + (plain < std::ssize(blame) ? 1 : 0));
-        for (Index k = 0; k < std::ssize(blame); ++k) {
-            if (blame[k] > margin / sharers && channel(k).modelled < limits_.most) {
+        const auto sharers = static_cast<double>(plain + (plain < std::ssize(assessments_) ? 1 : 0));
+        for (Index k = 0; k < std::ssize(assessments_); ++k) {
+            if (verdict.blame[k] > 1 / sharers && !capped(k)) {
                 growing.push_back(k);
-            } else if (blame[k] > margin) {
+                channel(k).farOff = verdict.blame[k] > farOff;
+            } else if (verdict.blame[k] > 1) {
                 growing.clear();
                 break;
             }
@@ -229,6 +295,11 @@ private:
         fit_.system = std::move(combined);
         *fitter_.swings_ = std::move(swings_);
         fitter_.scale_ = scale_;
+        Vector errors = Vector::Zero(problem_.probes());
+        for (const Assessment& assessment : assessments_) {
+            assessment.ownOf(errors) += assessment.errors;
+        }
+        fitter_.worstErrors_ = fitter_.worstErrors_.cwiseMax(errors);
         fitter_.gains_ = std::move(gains_);
         fitter_.lastValues_ = std::move(endValues_);
         if (!handsOn()) {
@@ -264,8 +335,9 @@ Fitter::Fitter(const Problem& problem, Vector startValues, Swings& swings)
       swings_(&swings),
       gains_(Vector::Zero(problem.probes())),
       lastValues_(std::move(startValues)),
+      worstErrors_(Vector::Zero(problem.probes())),
       workers_(problem.unknowns() >= threadedUnknowns ? problem.options.threads : 1),
-      workspaces_(workers_) {}
+      workspaces_(problem.options.threads) {}
 
 Fit Fitter::fit(Window& window, const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption) {
     return Attempt(*this, window, system, limits, interruption).run();

@@ -21,6 +21,7 @@ struct Fit {
     Vector endState;                      ///< Empty if the window ends the run.
     double error = 0;                     ///< The estimate for the worst probe, in tolerances.
     Index worstProbe = 0;
+    double quietFloor = 0;  ///< If only probes miss the tolerance: the raised floor for currents that is worth a try.
 };
 
 /// Grows the bases of a window until its probes, and the state that it hands on, are within the tolerance.
@@ -34,6 +35,9 @@ public:
     [[nodiscard]] Fit fit(Window& window, const ShiftedSystem& system, const FitLimits& limits,
                           Interruption& interruption);
 
+    /// The largest estimate for each probe over the windows that were accepted.
+    [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
+
     /// Solves in blocks, on all threads.
     void solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system, Interruption& interruption);
 
@@ -45,6 +49,7 @@ private:
     StateScale scale_;   ///< The largest response so far.
     Vector gains_;       ///< How strongly each probe has been seen to answer a state of norm 1.
     Vector lastValues_;  ///< The probes where the last window ended.
+    Vector worstErrors_;
     int workers_;
     std::vector<ShiftedSystem::Workspace> workspaces_;
 };

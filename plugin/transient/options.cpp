@@ -98,11 +98,13 @@ Options checked(Options options) {
 std::string summarize(const Statistics& statistics) {
     const auto* strategy =
         std::ranges::find_if(strategies, [&](const auto& entry) { return entry.second == statistics.strategy; });
+    const std::string floor =
+        statistics.currentFloor > 0 ? " (of small currents: " + brief(statistics.currentFloor, 2) + " A)" : "";
     return "mexp: " + std::to_string(statistics.unknowns) + " unknowns, strategy " + std::string(strategy->first) +
            ", " + std::to_string(statistics.factorizations) + " factorizations, " + std::to_string(statistics.solves) +
            " solves, dimension " + std::to_string(statistics.largestDimension) + ", gamma " +
            brief(statistics.gamma, 2) + ", " + std::to_string(statistics.points) + " points, estimated error " +
-           brief(statistics.estimatedError, 2) + ", " + brief(statistics.seconds) + " s";
+           brief(statistics.estimatedError, 2) + floor + ", " + brief(statistics.seconds) + " s";
 }
 
 }  // namespace mexp

@@ -43,7 +43,7 @@ void PointWriter::open(Segment segment) {
         first_ = analysis.plainGrid ? onGrid : std::min({onGrid, first_ + segment.resolution, segment.end});
     }
     weights_ = swings_->lineWeights();
-    open_.emplace(std::move(segment), weights_);
+    open_ = std::make_unique<Open>(std::move(segment), weights_);
     batchAt(0).intervals.clear();
 }
 
@@ -62,7 +62,7 @@ void PointWriter::evaluate(Batch& batch, Index columns) {
     const ModalSystem& system = *open_->segment.system;
     const auto values = batch.values.leftCols(columns);
     multiply(system.outputs, batch.states.topLeftCorner(system.size(), columns), batch.values.leftCols(columns));
-    if (!std::isfinite(values.sum())) {
+    if (!std::isfinite(batch.states.topLeftCorner(system.size(), columns).squaredNorm())) {
         throw Declined(
             "the circuit is unstable, and its waveforms overflow before t = " + brief(open_->response.time()) + " s");
     }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <deque>
-#include <optional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -28,7 +28,7 @@ public:
     /// Throws Interrupted; both kinds of pause are gone on from by the next call.
     bool write(const Observer& observer, Interruption& interruption);
 
-    [[nodiscard]] bool isOpen() const { return open_.has_value(); }
+    [[nodiscard]] bool isOpen() const { return open_ != nullptr; }
     [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }
     [[nodiscard]] const Thinner& written() const { return thinner_; }
 
@@ -80,7 +80,7 @@ private:
     Vector weights_;
     Index columns_;
     double first_;  ///< The first time to write.
-    std::optional<Open> open_;
+    std::unique_ptr<Open> open_;
     std::deque<Batch> batches_;  ///< That of the grid, then one for each depth of halving.
     Matrix leftStates_;          ///< For the grid's intervals that start at a corner or start the batch.
     Vector leftValues_;

@@ -89,6 +89,7 @@ void buildReadout(Problem& problem) {
     const Index count = std::ssize(probes);
     ReadoutWriter writer{{problem.unknowns(), count}, {problem.states(), count}, {problem.signals() + 1, count}};
     problem.readout.floors.resize(count);
+    problem.readout.isCurrent.resize(count);
     for (Index k = 0; k < count; ++k) {
         const Probe& probe = probes[k];
         bool isCurrent = probe.kind == ProbeKind::elementCurrent;
@@ -102,6 +103,7 @@ void buildReadout(Problem& problem) {
             isCurrent = problem.equations.isCurrent[probe.index - 1];
         }
         problem.readout.floors(k) = isCurrent ? problem.options.abstol : problem.options.vntol;
+        problem.readout.isCurrent(k) = isCurrent ? 1 : 0;
         writer.unknowns.endColumn();
         writer.slopes.endColumn();
         writer.sources.endColumn();

@@ -16,7 +16,8 @@ struct Readout {
     SparseMatrix fromUnknowns;
     SparseMatrix fromStateSlopes;
     SparseMatrix fromSources;
-    Vector floors;  ///< vntol or abstol.
+    Vector floors;     ///< vntol or abstol.
+    Vector isCurrent;  ///< 1 or 0.
 };
 
 /// All about a run that stays fixed. The circuit and the analysis must outlive it.

@@ -55,8 +55,8 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && swingFrom <= analysis.begin) {
         swings_.include(start_.values);
     }
-    stepper_.emplace(problem_, plan_, start_, shifts_, swings_, statistics);
-    writer_.emplace(problem_, start_, swings_);
+    stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, swings_, statistics);
+    writer_ = std::make_unique<PointWriter>(problem_, start_, swings_);
     count();
 }
 
@@ -83,7 +83,11 @@ Progress Simulation::advance(const Observer& observer) {
         throw;
     }
     count();
-    return writer_->finished() ? Progress::done : Progress::paused;
+    if (!writer_->finished()) {
+        return Progress::paused;
+    }
+    stepper_->finish();
+    return Progress::done;
 }
 
 }  // namespace mexp

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "transient/point_writer.hpp"
 
@@ -35,8 +35,8 @@ private:
     Shifts shifts_;
     Swings swings_;
     StartingPoint start_;
-    std::optional<Stepper> stepper_;
-    std::optional<PointWriter> writer_;
+    std::unique_ptr<Stepper> stepper_;
+    std::unique_ptr<PointWriter> writer_;
 };
 
 }  // namespace mexp

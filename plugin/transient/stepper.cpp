@@ -4,25 +4,22 @@
 #include <cmath>
 
 #include "circuit/topology.hpp"
+#include "transient/pilot.hpp"
 #include "transient/text.hpp"
 
 namespace mexp {
 
 namespace {
 
-/// The values of γ that a march may use are this far apart.
-constexpr double ladderRatio = 8;
+/// A step that needs more than this dimension makes the pilot worth its factorization.
+constexpr Index pilotDimension = 20;
 
-/// In units of γ: a step is not shortened below the first, is given the second after γ has changed, and calls for a
-/// greater γ beyond the third.
-constexpr double shortestStep = 4;
-constexpr double freshStep = 32;
-constexpr double longStep = 256;
+/// A basis for the whole run that misses only quiet currents at this dimension will go on missing them.
+constexpr Index plateauDimension = 96;
 
-/// Each failure takes γ down one rung, so this many span 18 decades.
-constexpr int mostFailures = 20;
-
-constexpr Index leastFirstDimension = 4;
+/// After this many steps in a row at a pace of more than the second number to the run, the march is given up.
+constexpr int mostCrawled = 1000;
+constexpr double hopelessSteps = 1e9;
 
 std::vector<const Signal*> linearSignals(const Problem& problem) {
     std::vector<const Signal*> signals;
@@ -40,13 +37,14 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       plan_(&plan),
       start_(&start),
       shifts_(&shifts),
+      swings_(&swings),
       statistics_(&statistics),
       fitter_(problem, start.values, swings),
       strategy_(plan.strategy),
       lines_(linearSignals(problem), problem.analysis->begin),
       time_(problem.analysis->begin),
       state_(start.state),
-      firstDimension_(leastFirstDimension) {}
+      pace_(plan.marchGamma, problem.options.gamma > 0, plan.mostMarching) {}
 
 Segment Stepper::next(Interruption& interruption) {
     if (strategy_ != Strategy::march) {
@@ -60,20 +58,19 @@ Segment Stepper::next(Interruption& interruption) {
     while (true) {
         Fit fit = tryStep(interruption);
         if (fit.system) {
-            failures_ = 0;
+            crawled_ = !window_->endsAtCorner && length() * hopelessSteps < problem_->span() ? crawled_ + 1 : 0;
+            if (crawled_ > mostCrawled) {
+                giveUp(fit);
+            }
             return accept(std::move(fit));
         }
-        if (problem_->options.gamma > 0 || ++failures_ > mostFailures) {
-            giveUp(fit);
+        if (!piloted_) {
+            pilot(interruption);
+            continue;
         }
-        // The step was too long, or too short, for any basis within the cap. Its scales are finer than γ either way.
-        struggled_ = true;
-        const double length = std::min(window_->end - window_->begin, lines_.nextCorner() - time_);
-        const double rungs = std::log(length / shortestStep / plan_->marchGamma) / std::log(ladderRatio);
-        rung_ = std::min(rung_ - 1, static_cast<int>(std::floor(rungs)));
-        longestStep_ = freshStep * plan_->marchGamma * std::pow(ladderRatio, rung_);
+        const bool hope = pace_.failed(length());
         window_.reset();
-        if (withinRounding(time_) >= time_ + longestStep_ / freshStep) {
+        if (!hope || withinRounding(time_) >= time_ + pace_.gamma()) {
             giveUp(fit);
         }
     }
@@ -84,81 +81,88 @@ Fit Stepper::tryWholeRun(Interruption& interruption) {
     statistics_->gamma = shift.system.gamma();
     if (!window_) {
         const Layout layout{*problem_, *start_, shift, fitter_, interruption};
-        window_ = strategy_ == Strategy::adjoint ? adjoint(layout) : superpose(layout);
+        window_ = std::make_unique<Window>(strategy_ == Strategy::adjoint ? adjoint(layout) : superpose(layout));
     }
-    return fitter_.fit(*window_, shift.system, {plan_->firstDimension, plan_->mostDimension, 1}, interruption);
+    FitLimits limits{plan_->firstDimension, plan_->mostDimension, 1};
+    if (plan_->mostDimension < problem_->states() && plan_->mostDimension > plateauDimension) {
+        const FitLimits early{limits.first, plateauDimension, 1};
+        if (Fit fit = fitOrRaiseFloor(shift.system, early, interruption); fit.system) {
+            return fit;
+        }
+    }
+    return fitOrRaiseFloor(shift.system, limits, interruption);
+}
+
+/// The floor of the currents stays raised only if the bases, which have reached their cap, then pass as they are.
+Fit Stepper::fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption) {
+    swings_->setCurrentFloor(statistics_->currentFloor);
+    Fit fit = fitter_.fit(*window_, system, limits, interruption);
+    if (fit.system || fit.quietFloor <= std::max(statistics_->currentFloor, problem_->options.abstol)) {
+        return fit;
+    }
+    swings_->setCurrentFloor(fit.quietFloor);
+    Fit lenient = fitter_.fit(*window_, system, limits, interruption);
+    if (lenient.system) {
+        statistics_->currentFloor = fit.quietFloor;
+        return lenient;
+    }
+    swings_->setCurrentFloor(statistics_->currentFloor);
+    return fit;
+}
+
+void Stepper::pilot(Interruption& interruption) {
+    window_.reset();  // its channels belong to a factorization that may not be kept
+    try {
+        swings_->expect(pilotSwings(*problem_, *start_, shifts_->get(pilotGamma(*problem_)).system, interruption));
+    } catch (const Error&) {
+        // So long a step can be too ill-conditioned. The march then goes by the swings so far.
+    }
+    piloted_ = true;
 }
 
 /// A step ends at the next corner if it can. Two equal steps are better than a long one and a sliver.
-void Stepper::placeEnd(double length) {
+void Stepper::placeEnd(double longest) {
     const double stop = problem_->analysis->stop;
     const double boundary = withinRounding(lines_.nextCorner()) < stop ? lines_.nextCorner() : stop;
-    window_->endsAtCorner = boundary - time_ <= length;
-    window_->end = window_->endsAtCorner ? boundary : time_ + std::min(length, (boundary - time_) / 2);
-}
-
-/// Once a fixed γ has failed, it follows the steps' lengths, but no further than it must.
-void Stepper::chooseGamma(double length) {
-    if (!struggled_ || failures_ > 0 || problem_->options.gamma > 0) {
-        return;
-    }
-    const auto gammas = [&] { return length / (plan_->marchGamma * std::pow(ladderRatio, rung_)); };
-    while (gammas() > longStep) {
-        ++rung_;
-    }
-    while (gammas() < 1 / ladderRatio) {
-        --rung_;
-    }
+    window_->endsAtCorner = boundary - time_ <= longest;
+    window_->end = window_->endsAtCorner ? boundary : time_ + std::min(longest, (boundary - time_) / 2);
 }
 
 Fit Stepper::tryStep(Interruption& interruption) {
     if (!window_) {
-        chooseGamma(std::min({longestStep_, lines_.nextCorner() - time_, problem_->analysis->stop - time_}));
+        pace_.lookAhead(std::min(lines_.nextCorner(), problem_->analysis->stop) - time_);
     }
-    Shift& shift = shifts_->get(plan_->marchGamma * std::pow(ladderRatio, rung_));
-    const double gamma = statistics_->gamma = shift.system.gamma();
+    Shift& shift = shifts_->get(pace_.gamma());
+    statistics_->gamma = shift.system.gamma();
     if (!window_) {
-        window_ = march({*problem_, *start_, shift, fitter_, interruption}, lines_, state_, time_);
-        placeEnd(longestStep_);
+        const Layout layout{*problem_, *start_, shift, fitter_, interruption};
+        window_ = std::make_unique<Window>(march(layout, lines_, state_, time_));
+        placeEnd(pace_.longestStep());
     }
     const auto limits = [&] {
-        const double steps = window_->endsAtCorner ? 0 : problem_->span() / (window_->end - window_->begin);
+        const double steps = window_->endsAtCorner ? 0 : problem_->span() / length();
         constexpr double mostCounted = 1e4;  // a step far shorter than this is one of a few, after a sharp edge
-        return FitLimits{firstDimension_, plan_->mostMarching, plan_->corners + 1 + std::min(steps, mostCounted)};
+        const Index most = piloted_ ? plan_->mostMarching : std::min(plan_->mostMarching, pilotDimension);
+        return FitLimits{pace_.firstDimension(), most, plan_->corners + 1 + std::min(steps, mostCounted)};
     };
-    Fit fit = fitter_.fit(*window_, shift.system, limits(), interruption);
+    Fit fit = piloted_ ? fitOrRaiseFloor(shift.system, limits(), interruption)
+                       : fitter_.fit(*window_, shift.system, limits(), interruption);
+    // The same bases serve a shorter step, at no cost in solves.
     bool shortened = false;
-    // The same bases serve a shorter step, at no cost in solves. With γ fixed by the user there is no other way out.
-    const double shortest = (problem_->options.gamma > 0 ? 1 / longStep : shortestStep) * gamma;
-    while (!fit.system && window_->end - window_->begin >= 2 * shortest) {
-        placeEnd((window_->end - window_->begin) / 2);
-        shortened = struggled_ = true;
+    for (; !fit.system && piloted_ && length() >= 2 * pace_.shortestStep(); shortened = true) {
+        placeEnd(length() / 2);
         fit = fitter_.fit(*window_, shift.system, limits(), interruption);
     }
     if (fit.system) {
-        adaptAfterStep(shortened);
+        const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;
+        pace_.succeeded(length(), carriesState ? window_->parts.back().channel->modelled : 0, shortened,
+                        window_->endsAtCorner);
     }
     return fit;
 }
 
-void Stepper::adaptAfterStep(bool shortened) {
-    Index dimension = 0;
-    for (const Window::Part& part : window_->parts) {
-        dimension = window_->drives[part.port].signal == nullptr ? part.channel->modelled : dimension;
-    }
-    // Starting just below the last dimension saves assessments, and still lets the dimension fall.
-    firstDimension_ = std::max(leastFirstDimension, dimension - 1 - dimension / 8);
-    const double length = window_->end - window_->begin;
-    if (shortened) {
-        longestStep_ = length;
-    } else if (!window_->endsAtCorner) {
-        const bool easy = 3 * dimension <= 2 * plan_->mostMarching;
-        longestStep_ = std::max(longestStep_, length * (easy ? 2.5 : 1.15));
-    }
-}
-
 Segment Stepper::accept(Fit fit) {
-    const Window window = std::move(window_.value());
+    const Window window = std::move(*window_);
     window_.reset();
     for (const Window::Part& part : window.parts) {
         const auto dimension = static_cast<int>(part.channel->modelled);
@@ -175,13 +179,28 @@ Segment Stepper::accept(Fit fit) {
     return {std::move(fit.system), window.begin, window.end, window.endsAtCorner, window.resolution};
 }
 
-void Stepper::giveUp(const Fit& fit) const {
-    std::string subject = "the circuit's state";
-    if (fit.error > 1) {
-        const Probe& probe = problem_->analysis->probes[fit.worstProbe];
-        subject = probe.kind == ProbeKind::unknown ? describeUnknown(*problem_->circuit, probe.index)
-                                                   : describeElement(*problem_->circuit, probe.index);
+void Stepper::finish() {
+    swings_->expect(Vector::Zero(problem_->probes()));
+    if (problem_->probes() == 0) {
+        return;
     }
+    Index worst = 0;
+    const double error = fitter_.worstErrors().cwiseQuotient(swings_->allowedErrors()).maxCoeff(&worst);
+    statistics_->estimatedError = error * problem_->options.tolerance;
+    if (error > 1) {
+        throw Error(describeProbe(worst) + " moved less than expected, and is only within " +
+                    brief(statistics_->estimatedError) + " of its swing");
+    }
+}
+
+std::string Stepper::describeProbe(Index index) const {
+    const Probe& probe = problem_->analysis->probes[index];
+    return probe.kind == ProbeKind::unknown ? describeUnknown(*problem_->circuit, probe.index)
+                                            : describeElement(*problem_->circuit, probe.index);
+}
+
+void Stepper::giveUp(const Fit& fit) const {
+    const std::string subject = fit.error > 1 ? describeProbe(fit.worstProbe) : "the circuit's state";
     throw Declined(subject + " cannot be brought within mexp_tol=" + brief(problem_->options.tolerance) +
                    " after t = " + brief(time_, 6) + " s" +
                    (problem_->options.gamma > 0 ? " with mexp_gamma=" + brief(problem_->options.gamma) : ""));

@@ -1,7 +1,9 @@
 #pragma once
 
-#include <optional>
+#include <memory>
+#include <string>
 
+#include "transient/pace.hpp"
 #include "transient/strategies.hpp"
 
 namespace mexp {
@@ -26,31 +28,36 @@ public:
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
     [[nodiscard]] Segment next(Interruption& interruption);
 
+    /// Call after the last point. Throws Error if the swings fell so short of those expected that the errors are too
+    /// large after all.
+    void finish();
+
 private:
     [[nodiscard]] Fit tryWholeRun(Interruption& interruption);
     [[nodiscard]] Fit tryStep(Interruption& interruption);
-    void placeEnd(double length);
-    void chooseGamma(double length);
-    void adaptAfterStep(bool shortened);
+    [[nodiscard]] Fit fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption);
+    void pilot(Interruption& interruption);
+    void placeEnd(double longest);
+    [[nodiscard]] double length() const { return window_->end - window_->begin; }
     [[nodiscard]] Segment accept(Fit fit);
     [[noreturn]] void giveUp(const Fit& fit) const;
+    [[nodiscard]] std::string describeProbe(Index index) const;
 
     const Problem* problem_;
     const Plan* plan_;
     const StartingPoint* start_;
     Shifts* shifts_;
+    Swings* swings_;
     Statistics* statistics_;
     Fitter fitter_;
     Strategy strategy_;
     CornerWalk lines_;
     double time_;
     Vector state_;
-    std::optional<Window> window_;  ///< The one being fitted.
-    double longestStep_ = never;
-    int rung_ = 0;  ///< γ is the plan's times a power of the ladder's ratio.
-    int failures_ = 0;
-    bool struggled_ = false;
-    Index firstDimension_;
+    std::unique_ptr<Window> window_;  ///< The one being fitted.
+    Pace pace_;
+    int crawled_ = 0;  ///< Steps in a row at a pace that would never reach the end.
+    bool piloted_ = false;
 };
 
 }  // namespace mexp

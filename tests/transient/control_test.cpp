@@ -96,6 +96,14 @@ BOOST_AUTO_TEST_CASE(the_whole_solution_is_that_at_the_last_point) {
     BOOST_TEST(last[2] == -1e-3 * std::exp(-1.0), boost::test_tools::tolerance(1e-9));
 }
 
+BOOST_AUTO_TEST_CASE(a_run_with_nothing_to_probe_or_to_solve_still_writes_its_times) {
+    for (const Strategy strategy : everyStrategy) {
+        for (const Circuit& circuit : {lowPass(sine(0, 1, 1e5)), Circuit{}}) {
+            BOOST_TEST(traceOf(circuit, analysisOf(1e-6, 1e-5, {}), {.strategy = strategy}).times.size() == 11);
+        }
+    }
+}
+
 BOOST_AUTO_TEST_CASE(runs_beyond_the_limits_are_refused_at_once) {
     BOOST_CHECK_THROW(traceOf(lowPass(pwl({0, 1})), analysisOf(1e-15, 1, {2})), Error);
     BOOST_CHECK_THROW(traceOf(lowPass(pulse(0, 1, 0, 1e-16, 1e-16, 1e-16, 1e-15)), analysisOf(1e-3, 1, {2})), Error);

@@ -62,13 +62,13 @@ BOOST_AUTO_TEST_CASE(a_long_line_is_marched_in_steps_with_capped_bases) {
     BOOST_TEST(trace.errorOf(2, ladder.voltage(300)) < 1e-5);
 }
 
-/// Small bases all agree that nothing reaches the far end, and next to the farad the line holds no energy.
+/// Small bases all agree that nothing reaches the far end, and next to the millifarad the line holds no energy.
 BOOST_AUTO_TEST_CASE(a_line_beside_a_huge_capacitor_is_not_overlooked) {
     const Ladder ladder{200};
     Builder b = ladder.build();
     const int bank = b.node();
-    b.capacitor(bank, 0, 1);
-    b.currentSource(0, bank, Ladder::triangle(), 2e10);
+    b.capacitor(bank, 0, 1e-3);
+    b.currentSource(0, bank, Ladder::triangle(), 2e7);
     for (const Strategy strategy : everyStrategy) {
         const Trace trace =
             traceOf(b.circuit, analysisOf(1e-11, 1.2e-9, {200}), {.gamma = 1e-11, .strategy = strategy});
@@ -78,10 +78,17 @@ BOOST_AUTO_TEST_CASE(a_line_beside_a_huge_capacitor_is_not_overlooked) {
 }
 
 BOOST_AUTO_TEST_CASE(a_hopeless_gamma_is_declined_before_any_point) {
-    Transient transient(Ladder{300}.build().circuit, analysisOf(1e-11, 4e-9, {1}), {.gamma = 1e-3});
+    Transient transient(Ladder{3000}.build().circuit, analysisOf(1e-11, 4e-10, {1}), {.gamma = 1e-6});
     Trace trace;
     BOOST_CHECK_THROW(transient.advance(trace.observer()), Declined);
     BOOST_TEST(trace.times.empty());
+}
+
+/// Its basis has to grow to the size of the circuit, and its eigenvalues all crowd at zero.
+BOOST_AUTO_TEST_CASE(a_poor_gamma_costs_time_but_not_accuracy) {
+    const Ladder ladder{100};
+    const Trace trace = traceOf(ladder.build().circuit, analysisOf(1e-11, 4e-9, {1}), {.gamma = 1e-7});
+    BOOST_TEST(trace.errorOf(0, ladder.voltage(1)) < 1e-5);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
