@@ -2,6 +2,7 @@
 import argparse
 import fnmatch
 import os
+import signal
 import sys
 import tempfile
 from collections import defaultdict
@@ -110,8 +111,10 @@ class Session:
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:
+            say("small decks")
             self.tables["Small decks"] = tables.small_decks(self.runner, args.limit)
         if args.plot and (subject := self.subject(next(deck for deck in decks.DECKS if deck.name == PLOTTED_DECK))):
+            say("the plot")
             args.plot.write_text(tables.error_plot(subject))
 
 
@@ -121,6 +124,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory(dir=args.cache.resolve()) as folder:
         runner = Runner(args.tree or args.build, args.build / "bench/baseline.so", Path(folder), args.turns)
         session = Session(args, runner)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a run cut short prints what it has
         try:
             session.run()
         except RunFailed as failure:
@@ -129,7 +133,8 @@ def main() -> int:
         finally:
             for title, rows in session.tables.items():
                 if rows:
-                    print(f"### {title}\n\n{tables.markdown(rows)}")
+                    print(f"### {title}\n\n{tables.markdown(rows)}", flush=True)
+            runner.starter.shutdown()
     return int(session.failed)
 
 

@@ -127,5 +127,6 @@ class Subject:
         return replace(run, wall=run.wall + run.figures()["stepping"] * (self.deck.points / points - 1))
 
     def seconds(self, run: Run) -> float:
-        """Transient time. Noise must not make it zero."""
-        return max(run.wall - self.load().wall, 1e-3)
+        """Transient time. Noise in the loading must not take it below what the plugin itself reports."""
+        own = re.search(r"^mexp: .*, (\S+) s$", run.output, re.MULTILINE)
+        return max(run.wall - self.load().wall, float(own[1]) if own else 0, 1e-3)

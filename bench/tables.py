@@ -186,9 +186,9 @@ def error_plot(subject: Subject) -> str:
 
     ours, histories = [], {}
     for tolerance in ("1e-2", "1e-3", "1e-4", "1e-5", "1e-6"):
-        # Without this vntol, the floor of 1 µV would hide the tighter tolerances.
-        seconds = subject.seconds(subject.mexp(f"mexp_tol={tolerance} vntol=1e-12"))
-        ours.append((seconds, max(error for _, error, _ in history()), tolerance))
+        run = subject.mexp(f"mexp_tol={tolerance}", limit=PATIENCE)
+        if run.status is not None:
+            ours.append((subject.seconds(run), max(error for _, error, _ in history()), tolerance))
     subject.mexp()
     histories["mexp, by default"] = history()
     seconds = subject.seconds(subject.baseline(deck.points))
