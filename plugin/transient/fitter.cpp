@@ -23,8 +23,6 @@ constexpr Index threadedUnknowns = 2000;
 /// Where a basis has reached its cap, models whose states differ by less than this share differ by rounding alone.
 constexpr double stateNoise = 1e-11;
 
-constexpr Index manyProbes = 1000;
-
 /// A model that misses by this factor is not worth assessing again a few vectors later.
 constexpr double farOff = 1e3;
 

@@ -39,7 +39,7 @@ constexpr Index exhaustibleStates = 256;
 
 constexpr Index usualFirstDimension = 8;
 constexpr double leastCap = 64;
-constexpr double greatestCap = 600;
+constexpr double greatestCap = 400;  // decomposing this takes about a second, and cannot be interrupted
 constexpr Index marchingCap = 48;
 constexpr Index leastMarchingCap = 12;
 

@@ -13,7 +13,6 @@ namespace {
 /// Enough for a matrix product to run at speed, and few enough to stay in the cache.
 constexpr Index usualColumns = 64;
 constexpr Index columnsWithManyProbes = 24;
-constexpr Index manyProbes = 2000;
 
 /// No interval is halved below this share of its time, where the rounding of times would show.
 constexpr double shortestShare = 1e-13;

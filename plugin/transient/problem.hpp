@@ -50,6 +50,9 @@ struct Problem {
 /// Throws Error for an analysis that makes no sense or passes the limit on points.
 void validate(const Circuit& circuit, const Analysis& analysis);
 
+/// From this many probes on, passing through their values costs more than all else.
+inline constexpr Index manyProbes = 1000;
+
 /// No run writes more points than this. A raw file's header has no room for a longer count.
 inline constexpr double mostPoints = 1e9;
 

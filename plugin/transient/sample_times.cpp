@@ -76,7 +76,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     std::vector<Corner> first;
     std::vector<Corner> sharpest;
     std::deque<Corner> last;
-    CornerWalk walk = walkOf(drives, std::max(window.begin, problem.swingFrom));
+    CornerWalk walk = walkOf(drives, std::max(window.begin, problem.analysis->writeFrom));
     for (int seen = 0; seen < mostCornersSearched && withinRounding(walk.nextCorner()) < window.end; ++seen) {
         Corner corner{walk.nextCorner(), 0, 0};
         walk.cross(corner.time, [&](std::size_t signal, const Piece& old) {
@@ -111,7 +111,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
         if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
             samples.common.push_back(k);
         }
-        if (time >= problem.swingFrom && (time == window.end || clearOfCorners(window, drives, time))) {
+        if (time >= problem.analysis->writeFrom && (time == window.end || clearOfCorners(window, drives, time))) {
             samples.written.push_back(k);
         }
     }
