@@ -1,6 +1,9 @@
 """Decks that are large in one way or another. How long they take is for the benchmarks."""
+import re
 import subprocess
 import sys
+
+import numpy as np
 
 from harness import TOP, DeckTest, charging, control
 
@@ -13,6 +16,17 @@ class Large(DeckTest):
         result = self.solve(deck.split("\n", 1)[1].replace("\n.end\n", "\n"))
         self.assertLessEqual(result.solves[0], 60)
         self.assertGreater(len(result.plot()["time"]), 100_000)
+
+    def test_a_grid_with_everything_saved_states_the_floor_of_its_small_currents_and_keeps_to_it(self):
+        deck = subprocess.check_output([sys.executable, TOP / "tools/make_pdn.py", "40", "random"], text=True)
+        grid = "".join(line for line in deck.splitlines(True)[1:] if not line.startswith("."))
+        result = self.solve(grid + ".options noinit interp\n.tran 10p 0.2n")
+        floor = float(re.search(r"of small currents: (\S+) A", result.out)[1])
+        got = result.plot()
+        fine = self.run_deck(grid + ".options noinit\n.tran 10p 0.2n 0 0.02p").plot()
+        for name, values in got.items():
+            expected = np.interp(got["time"], fine["time"], fine[name])
+            self.assert_near(values, expected, max(1e-5 * np.ptp(expected), floor if name[0] == "i" else 1e-6))
 
     def test_a_node_with_a_hundred_thousand_connections(self):
         count = 100_000
