@@ -16,6 +16,8 @@ public:
     /// The vector that S must be applied to next. Callers batch these into one block solve.
     [[nodiscard]] const Vector& newest() const { return vectors_.back(); }
 
+    [[nodiscard]] const Vector& vector(Index k) const { return vectors_[k]; }
+
     /// Takes S * newest().
     void extend(Vector image);
 

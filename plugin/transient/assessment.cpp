@@ -89,7 +89,7 @@ void Assessment::update(const StateScale& known, Interruption& interruption) {
     finite = channel.fine && std::isfinite(samples_.squaredNorm());
     residualSmall = finite && exact;
     errors.setConstant(transposed() ? 1 : problem_->probes(), residualSmall ? 0 : never);
-    endError = residualSmall ? 0 : never;
+    endError = {.energy = residualSmall ? 0 : never};
     if (finite && !transposed()) {
         endCoordinates = statesOf(channel.basis, samples_.rightCols(1));
         reached = {.energy = endCoordinates.norm()};
@@ -102,27 +102,35 @@ void Assessment::update(const StateScale& known, Interruption& interruption) {
 
 void Assessment::compareWith(const Matrix& coarse) {
     const Channel& channel = *part_->channel;
-    const Index written = std::ssize(times_.written);
-    Matrix change = samples_(Eigen::all, times_.written);
-    change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.written);
+    const Index compared = std::ssize(times_.compared);
+    Matrix change = samples_(Eigen::all, times_.compared);
+    change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
     errors.setZero();
     if (transposed()) {
-        errors(0) = written > 0 ? change.cwiseAbs().maxCoeff() : 0;
-        endError = 0;
+        errors(0) = compared > 0 ? change.cwiseAbs().maxCoeff() : 0;
+        endError = {};
         return;
     }
-    Matrix differences(std::min(probesPerRun, errors.size()), written);
-    for (Index first = 0; first < errors.size() && written > 0; first += probesPerRun) {
+    change.conservativeResize(change.rows() + 1, Eigen::NoChange);
+    change.bottomRows(1) = coarse(coarse.rows() - 1, times_.compared);
+    Matrix differences(std::min(probesPerRun, errors.size()), compared);
+    for (Index first = 0; first < errors.size() && compared > 0; first += probesPerRun) {
         const Index count = std::min(probesPerRun, errors.size() - first);
         multiply(channel.readout.block(first, 0, count, change.rows()), change, differences.topRows(count));
         auto worst = errors.segment(first, count);
-        for (Index column = 0; column < written; ++column) {
+        for (Index column = 0; column < compared; ++column) {
             worst = worst.cwiseMax(differences.col(column).head(count).cwiseAbs());
         }
     }
-    Vector endChange = endCoordinates;
-    endChange.head(coarse.rows() - 1) -= statesOf(channel.basis, coarse.rightCols(1));
-    endError = endChange.norm();
+    Matrix stateChange = statesOf(channel.basis, samples_(Eigen::all, times_.handedOn));
+    stateChange.topRows(coarse.rows() - 1) -= statesOf(channel.basis, coarse(Eigen::all, times_.handedOn));
+    Index worst = 0;
+    endError = {.energy = stateChange.colwise().norm().maxCoeff(&worst)};
+    if (window_->end < problem_->analysis->stop) {
+        Vector error = Vector::Zero(problem_->states());
+        channel.basis.addCombination(stateChange.col(worst), error);
+        endError = peaksOf(*problem_, error);
+    }
 }
 
 /// The model leaves the residual leak p_m / γ, along the next vector of the basis. It is weighed in volts and amperes,

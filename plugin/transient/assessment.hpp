@@ -9,7 +9,7 @@
 
 namespace mexp {
 
-/// The sizes that a channel's residual is compared with, where its own response is smaller.
+/// The size of a state, in three ways: a part of a circuit can hold volts and still no energy to speak of.
 struct StateScale {
     double energy = 0;  ///< As a norm of w.
     double volts = 0;
@@ -46,7 +46,7 @@ public:
     StateScale reached;
 
     Vector endCoordinates;  ///< y at the window's end,
-    double endError = 0;    ///< and the norm of the models' difference there.
+    StateScale endError;    ///< and the estimate of its error.
 
 private:
     [[nodiscard]] bool transposed() const { return part_->channel->side == Side::transposed; }

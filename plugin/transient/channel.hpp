@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <utility>
 
 #include "krylov/arnoldi.hpp"
 #include "krylov/spectrum.hpp"
@@ -13,29 +12,31 @@ namespace mexp {
 /// Nothing else of the circuit's size is needed to evaluate it.
 struct Channel {
     /// `direct` is what the drive gives at the probes without passing through the basis.
-    Channel(Vector start, const Vector& direct, Side givenSide)
-        : basis(std::move(start)), readout(direct), gains(Vector::Zero(direct.size())), side(givenSide) {}
+    Channel(Vector start, const Vector& direct, Side givenSide);
 
-    void extend(Solve& solve) {
-        const Index column = basis.dimension() + 1;
-        if (readout.cols() == column) {
-            readout.conservativeResize(Eigen::NoChange, column + column / 2 + 15);
-        }
-        readout.col(column) = solve.values;
-        gains = gains.cwiseMax(solve.values.cwiseAbs());
-        basis.extend(std::move(solve.image));
-    }
+    /// Takes the solve of the basis's newest vector.
+    void extend(Solve& solve);
+
+    /// Makes the fine model at the basis's present dimension, and the coarse one at the given one.
+    void model(const Problem& problem, double gamma, Index coarseDimension);
 
     ArnoldiBasis basis;
-    Matrix readout;  ///< Column 0 is the direct term; column k + 1 belongs to vector k.
-    Vector gains;    ///< The largest entry of each row of it, the direct term left out.
     Side side;
 
-    bool farOff = false;           ///< Its last model was nowhere near the tolerance.
-    Index modelled = -1;           ///< The dimension at which `fine` was made.
-    std::optional<Spectrum> fine;  ///< The model that is used.
-    std::optional<Spectrum>
-        coarse;  ///< A smaller one. Their difference estimates its error, and so bounds the other's.
+    /// Column 0 is the direct term, and column k + 1 belongs to vector k, so that the fine model's probes are
+    /// readout (f, p). The coarse model's are the same, less the next column times the last entry of its p.
+    Matrix readout;
+    Vector gains;  ///< The largest entry of each row of the readout, the direct term left out.
+
+    bool farOff = false;             ///< Its last model was nowhere near the tolerance.
+    Index modelled = -1;             ///< The dimension at which `fine` was made.
+    std::optional<Spectrum> fine;    ///< The model that is used.
+    std::optional<Spectrum> coarse;  ///< Their difference estimates its error, and so bounds the fine one's.
+
+private:
+    [[nodiscard]] Vector overshoot(const Problem& problem, Index dimension) const;
+
+    Vector lastColumn_;  ///< As the solve gave it, while the readout holds it less its overshoot.
 };
 
 }  // namespace mexp

@@ -23,6 +23,9 @@ constexpr Index threadedUnknowns = 2000;
 /// Where a basis has reached its cap, models whose states differ by less than this share differ by rounding alone.
 constexpr double stateNoise = 1e-11;
 
+/// A round that leaves more than this share of the error shows a plateau. A wave, once it converges, does so faster.
+constexpr double stagnation = 0.1;
+
 /// A model that misses by this factor is not worth assessing again a few vectors later.
 constexpr double farOff = 1e3;
 
@@ -51,7 +54,7 @@ public:
           swings_(*fitter.swings_) {}
 
     Fit run() {
-        window_.resolution = gridResolution(problem_, window_);
+        window_.resolution = gridResolution(problem_, window_, system_.gamma());
         layOutSamples();
         std::vector<Index> growing;
         for (Index k = 0; k < std::ssize(window_.parts); ++k) {
@@ -98,11 +101,12 @@ private:
         for (const Window::Part& part : window_.parts) {
             const bool transposed = part.channel->side == Side::transposed;
             if (transposed && forAll.all.empty()) {
-                forAll = timesFor(problem_, window_, window_.drives, common);
+                forAll = timesFor(problem_, window_, window_.drives, common, system_.gamma());
             }
             assessments_.emplace_back(
                 problem_, window_, part,
-                transposed ? forAll : timesFor(problem_, window_, {&window_.drives[part.port], 1}, common));
+                transposed ? forAll
+                           : timesFor(problem_, window_, {&window_.drives[part.port], 1}, common, system_.gamma()));
         }
     }
 
@@ -155,18 +159,10 @@ private:
                 unfinished[k]->extend(solves[k]);
             }
         }
-        const SpectrumHints hints{system_.gamma(), problem_.equations.passive, problem_.span()};
         for (Channel* one : channels) {
             const Index dimension = one->basis.dimension();
-            if (one->basis.exhausted()) {
-                one->coarse.reset();
-            } else {
-                const bool near = one->modelled >= 0 && dimension <= one->modelled + stride(one->modelled);
-                one->coarse =
-                    !near ? decompose(one->basis, dimension - stride(dimension), hints) : std::move(one->fine);
-            }
-            one->fine = decompose(one->basis, dimension, hints);
-            one->modelled = dimension;
+            const bool near = one->modelled >= 0 && dimension <= one->modelled + stride(one->modelled);
+            one->model(problem_, system_.gamma(), near ? one->modelled : dimension - stride(dimension));
         }
     }
 
@@ -225,18 +221,24 @@ private:
         const double margin = problem_.equations.passive ? passiveMargin : activeMargin;
         const Vector weights = (margin * swings_.allowedErrors()).cwiseInverse();
         // An error in the state that is handed on may reach any probe later. Those of many windows add up at random.
-        double stateWeight = 0;
-        if (handsOn()) {
-            const double ofEnergy = scale_.energy > 0 ? 1 / (margin * problem_.options.tolerance * scale_.energy) : 0;
-            stateWeight = std::max(ofEnergy, problem_.probes() > 0 ? gains_.cwiseProduct(weights).maxCoeff() : 0);
-            stateWeight *= std::sqrt(limits_.windows);
-        }
+        const Options& options = problem_.options;
+        const double sharing = handsOn() ? std::sqrt(limits_.windows) : 0;
+        const double tolerance = margin * options.tolerance;
+        const double atProbes = handsOn() && problem_.probes() > 0 ? gains_.cwiseProduct(weights).maxCoeff() : 0;
+        const double amperes = std::max(options.abstol, swings_.currentFloor());
+        const auto weighState = [&](const StateScale& error) {
+            constexpr double tiny = 1e-100;
+            return sharing * std::max({error.energy * atProbes, error.energy / (tolerance * scale_.energy + tiny),
+                                       error.volts / (tolerance * scale_.volts + margin * options.vntol + tiny),
+                                       error.amps / (tolerance * scale_.amps + margin * amperes + tiny)});
+        };
         Verdict verdict;
         Vector errors = Vector::Zero(problem_.probes());
         for (Index k = 0; k < std::ssize(assessments_); ++k) {
             const Assessment& assessment = assessments_[k];
-            const bool rounding = capped(k) && assessment.endError <= stateNoise * scale_.energy;
-            const double ofState = stateWeight > 0 && !rounding ? stateWeight * assessment.endError : 0;
+            const bool rounding = capped(k) && assessment.endError.energy <= stateNoise * scale_.energy;
+            const double ofState =
+                handsOn() && assessment.residualSmall && !rounding ? weighState(assessment.endError) : 0;
             const auto own = assessment.errors.cwiseProduct(assessment.ownOf(weights));
             assessment.ownOf(errors) += own;
             verdict.state += ofState;
@@ -267,7 +269,9 @@ private:
         if (verdict.worst() <= 1) {
             return true;
         }
-        fit_.quietFloor = verdict.residualsSmall && verdict.state <= 1 ? swings_.quietFloor() : 0;
+        const bool stagnant = verdict.residualsSmall && verdict.worst() > stagnation * lastMiss_;
+        fit_.quietFloor = stagnant ? swings_.quietFloor() : 0;
+        lastMiss_ = verdict.worst();
         const auto plain =
             std::ranges::count_if(window_.parts, [](auto& part) { return part.channel->side == Side::plain; });
         const auto sharers = static_cast<double>(plain + (plain < std::ssize(assessments_) ? 1 : 0));
@@ -320,6 +324,7 @@ private:
     Interruption& interruption_;
     std::vector<Assessment> assessments_;
     Index commonCount_ = 0;
+    double lastMiss_ = 0;  ///< By what factor the round before missed.
     // The fitter's, with this window's models taken in. They count only once those are accepted.
     Swings swings_;
     StateScale scale_;

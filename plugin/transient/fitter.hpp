@@ -21,7 +21,7 @@ struct Fit {
     Vector endState;                      ///< Empty if the window ends the run.
     double error = 0;                     ///< The estimate for the worst probe, in tolerances.
     Index worstProbe = 0;
-    double quietFloor = 0;  ///< If only probes miss the tolerance: the raised floor for currents that is worth a try.
+    double quietFloor = 0;  ///< If the error has stopped falling: the raised floor for currents that is worth a try.
 };
 
 /// Grows the bases of a window until its probes, and the state that it hands on, are within the tolerance.

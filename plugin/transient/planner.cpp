@@ -35,7 +35,7 @@ constexpr Index exactPassiveStates = 48;
 constexpr Index exactActiveStates = 120;
 
 /// Up to this many, a basis may grow until then if it needs to.
-constexpr Index exhaustibleStates = 256;
+constexpr Index exhaustibleStates = 400;
 
 constexpr Index usualFirstDimension = 8;
 constexpr double leastCap = 64;
@@ -217,6 +217,7 @@ Plan makePlan(const Problem& problem) {
     const bool exact = problem.states() <= (problem.equations.passive ? exactPassiveStates : exactActiveStates);
     plan.firstDimension = exact ? std::max(problem.states(), usualFirstDimension) : usualFirstDimension;
     plan.mostMarching = std::min(exact ? exactActiveStates : marchingCap, affordable(Strategy::march));
+    plan.mostOnPlateau = std::min(std::max(2 * marchingCap, plan.mostMarching), affordable(Strategy::march));
     return plan;
 }
 

@@ -11,6 +11,7 @@ struct Plan {
     Index firstDimension = 0;
     Index mostDimension = 0;  ///< The cap of a basis that serves the whole run,
     Index mostMarching = 0;   ///< and of one that serves a step.
+    Index mostOnPlateau = 0;  ///< That of a step whose error falls only slowly, and would not fall at a smaller γ.
     double corners = 0;       ///< Distinct ones.
     double memory = 0;        ///< The budget in bytes.
 };

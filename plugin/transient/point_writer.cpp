@@ -61,7 +61,8 @@ void PointWriter::evaluate(Batch& batch, Index columns) {
     const ModalSystem& system = *open_->segment.system;
     const auto values = batch.values.leftCols(columns);
     multiply(system.outputs, batch.states.topLeftCorner(system.size(), columns), batch.values.leftCols(columns));
-    if (!std::isfinite(batch.states.topLeftCorner(system.size(), columns).squaredNorm())) {
+    // What has overflowed stays so, and the last column is the latest.
+    if (columns > 0 && !std::isfinite(batch.states.col(columns - 1).squaredNorm())) {
         throw Declined(
             "the circuit is unstable, and its waveforms overflow before t = " + brief(open_->response.time()) + " s");
     }

@@ -113,6 +113,30 @@ void buildReadout(Problem& problem) {
     writer.sources.finishInto(problem.readout.fromSources);
 }
 
+void buildStateReadout(Problem& problem) {
+    const SparseMatrix& energy = problem.equations.energy;
+    std::vector<std::pair<Index, double>> stateOfUnknown(problem.unknowns(), {-1, 0});
+    for (Index state = 0; state < problem.states(); ++state) {
+        if (const SparseMatrix::InnerIterator entry(energy, state); energy.col(state).nonZeros() == 1) {
+            auto& [chosen, weight] = stateOfUnknown[entry.row()];
+            if (std::abs(entry.value()) > std::abs(weight)) {
+                chosen = state;
+                weight = entry.value();
+            }
+        }
+    }
+    ColumnWriter writer(problem.states(), problem.probes());
+    for (Index probe = 0; probe < problem.probes(); ++probe) {
+        for (SparseMatrix::InnerIterator entry(problem.readout.fromUnknowns, probe); entry; ++entry) {
+            if (const auto [state, weight] = stateOfUnknown[entry.row()]; state >= 0) {
+                writer.add(state, entry.value() / weight);
+            }
+        }
+        writer.endColumn();
+    }
+    writer.finishInto(problem.readout.fromStates);
+}
+
 void buildSources(Problem& problem) {
     ColumnWriter writer(problem.unknowns(), problem.signals() + 1);
     for (Index signal = 0; signal < problem.signals(); ++signal) {
@@ -159,7 +183,9 @@ Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, con
       swingFrom(givenAnalysis.writeFrom) {
     buildSources(*this);
     buildReadout(*this);
+    buildStateReadout(*this);
     measureStates(*this);
+    canRing = !equations.passive || (!voltsPerState.isZero(0) && !ampsPerState.isZero(0));
     for (const Signal& signal : excitation.signals) {
         finestScale = std::min(finestScale, signal.shortestEdge(analysis->stop));
         corners += signal.cornerCount(analysis->stop);

@@ -16,6 +16,9 @@ struct Readout {
     SparseMatrix fromUnknowns;
     SparseMatrix fromStateSlopes;
     SparseMatrix fromSources;
+    /// fromUnknowns again, for the unknowns that are states: voltages of grounded capacitors, currents of lone
+    /// inductors.
+    SparseMatrix fromStates;
     Vector floors;     ///< vntol or abstol.
     Vector isCurrent;  ///< 1 or 0.
 };
@@ -43,8 +46,9 @@ struct Problem {
     Vector voltsPerState;  ///< A capacitor's voltage per unit of its state; 0 for the other states.
     Vector ampsPerState;   ///< The same for inductors and their currents.
     double finestScale;    ///< The step, or the shortest edge of a source if that is shorter.
-    double corners = 0;    ///< Summed over the signals.
-    double swingFrom;      ///< Swings are taken from this time on.
+    bool canRing = true;  ///< False for a passive circuit with only capacitors or only inductors, whose modes are real.
+    double corners = 0;   ///< Summed over the signals.
+    double swingFrom;     ///< Swings are taken from this time on.
 };
 
 /// Throws Error for an analysis that makes no sense or passes the limit on points.

@@ -83,7 +83,7 @@ private:
 
 }  // namespace
 
-double gridResolution(const Problem& problem, const Window& window) {
+double gridResolution(const Problem& problem, const Window& window, double gamma) {
     const Analysis& analysis = *problem.analysis;
     const double drift = driftResolution * problem.finestScale;
     double resolution = std::min(problem.finestScale, window.end - window.begin) / 2;
@@ -101,7 +101,8 @@ double gridResolution(const Problem& problem, const Window& window) {
             walk.cross(corner);
         }
     }
-    return std::max({resolution, drift, timeResolution * window.end});
+    resolution = std::min(std::max(resolution, drift), problem.canRing ? gamma : never);
+    return std::max(resolution, timeResolution * window.end);
 }
 
 double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system, const Vector& weights,

@@ -8,8 +8,8 @@ namespace mexp {
 /// A circuit's fastest modes ring on for a moment after each corner, and they are the last that a Krylov basis learns.
 /// So a window is held to the tolerance only as near to its corners as points are written: its resolution.
 
-/// The resolution that the grid and the corners themselves call for.
-[[nodiscard]] double gridResolution(const Problem& problem, const Window& window);
+/// The resolution that the grid and the corners themselves call for, and at most γ if the circuit can ring.
+[[nodiscard]] double gridResolution(const Problem& problem, const Window& window, double gamma);
 
 /// The resolution, no coarser than the window's, that straight lines need to follow the window's model.
 /// `weights` holds 1 / tolerance of the lines; `before` holds the probes just before the window, if they are known.

@@ -33,13 +33,14 @@ std::vector<double> tidy(std::vector<double> times) {
     return times;
 }
 
-bool clearOfCorners(const Window& window, std::span<const Drive> drives, double time) {
-    constexpr double slack = 0.9;  // for the rounding of corner + resolution
-    const double earliest = time - slack * window.resolution;
-    const double justBefore = time - 2 * (withinRounding(time) - time);
-    return earliest >= window.begin && std::ranges::all_of(drives, [&](const Drive& drive) {
-               return drive.signal == nullptr || drive.signal->pieceAt(justBefore).begin <= earliest;
-           });
+/// The time since the last corner before this one.
+double sinceCorner(const Window& window, std::span<const Drive> drives, double time) {
+    const double justBefore = std::max(0.0, time - 2 * (withinRounding(time) - time));
+    double corner = window.begin;
+    for (const Drive& drive : drives) {
+        corner = drive.signal != nullptr ? std::max(corner, drive.signal->pieceAt(justBefore).begin) : corner;
+    }
+    return time - corner;
 }
 
 }  // namespace
@@ -67,7 +68,7 @@ std::vector<double> commonTimes(const Problem& problem, const Window& window, do
 }
 
 SampleTimes timesFor(const Problem& problem, const Window& window, std::span<const Drive> drives,
-                     const std::vector<double>& common) {
+                     const std::vector<double>& common, double gamma) {
     struct Corner {
         double time;
         double next;
@@ -76,7 +77,8 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     std::vector<Corner> first;
     std::vector<Corner> sharpest;
     std::deque<Corner> last;
-    CornerWalk walk = walkOf(drives, std::max(window.begin, problem.analysis->writeFrom));
+    CornerWalk walk =
+        walkOf(drives, problem.canRing ? window.begin : std::max(window.begin, problem.analysis->writeFrom));
     for (int seen = 0; seen < mostCornersSearched && withinRounding(walk.nextCorner()) < window.end; ++seen) {
         Corner corner{walk.nextCorner(), 0, 0};
         walk.cross(corner.time, [&](std::size_t signal, const Piece& old) {
@@ -105,14 +107,23 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     for (const Corner& corner : first) {
         addOffsets(problem, window, corner.time, corner.next, times);
     }
-    SampleTimes samples{tidy(std::move(times)), {}, {}};
+    SampleTimes samples{tidy(std::move(times)), {}, {}, {}};
     for (Index k = 0; k < std::ssize(samples.all); ++k) {
         const double time = samples.all[k];
         if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
             samples.common.push_back(k);
         }
-        if (time >= problem.analysis->writeFrom && (time == window.end || clearOfCorners(window, drives, time))) {
-            samples.written.push_back(k);
+        constexpr double slack = 0.9;  // for the rounding of corner + resolution
+        const double since = sinceCorner(window, drives, time);
+        const bool atCorner = time == window.end || std::ranges::find(first, time, &Corner::next) != first.end();
+        const bool couldBeWritten =
+            time >= problem.analysis->writeFrom && (atCorner || since >= slack * window.resolution);
+        const bool showsRinging = problem.canRing && (atCorner || since >= slack * gamma / offsetRatio);
+        if (couldBeWritten || (showsRinging && since >= slack * window.resolution)) {
+            samples.compared.push_back(k);
+        }
+        if (time == window.end || (problem.canRing && since >= slack * gamma)) {
+            samples.handedOn.push_back(k);
         }
     }
     return samples;

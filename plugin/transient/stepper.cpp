@@ -93,15 +93,17 @@ Fit Stepper::tryWholeRun(Interruption& interruption) {
     return fitOrRaiseFloor(shift.system, limits, interruption);
 }
 
-/// The floor of the currents stays raised only if the bases, which have reached their cap, then pass as they are.
+/// The floor of the currents is raised only where the error has stopped falling, and stays so only if that helps.
 Fit Stepper::fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption) {
+    FitLimits onPlateau = limits;
+    onPlateau.most = strategy_ == Strategy::march ? plan_->mostOnPlateau : limits.most;
     swings_->setCurrentFloor(statistics_->currentFloor);
-    Fit fit = fitter_.fit(*window_, system, limits, interruption);
+    Fit fit = fitter_.fit(*window_, system, statistics_->currentFloor > 0 ? onPlateau : limits, interruption);
     if (fit.system || fit.quietFloor <= std::max(statistics_->currentFloor, problem_->options.abstol)) {
         return fit;
     }
     swings_->setCurrentFloor(fit.quietFloor);
-    Fit lenient = fitter_.fit(*window_, system, limits, interruption);
+    Fit lenient = fitter_.fit(*window_, system, onPlateau, interruption);
     if (lenient.system) {
         statistics_->currentFloor = fit.quietFloor;
         return lenient;

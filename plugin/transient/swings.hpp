@@ -35,7 +35,7 @@ public:
     void expect(const Vector& swings) { expected_ = swings; }
 
     /// A large RLC grid rings at 1e13 rad/s, in thousands of modes, with some 1e-10 A. That shows in wires that carry
-    /// almost nothing else, and no basis of a useful size resolves it. Where that is all that a model misses, the floor
+    /// almost nothing else, and no basis of a useful size resolves it. Where a model stops converging, the floor
     /// of the currents is raised to this: the tolerance of a current of 10% of the largest, but at most 1e5 abstol.
     [[nodiscard]] double quietFloor() const {
         constexpr double quietShare = 0.1;

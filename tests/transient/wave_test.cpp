@@ -71,9 +71,31 @@ BOOST_AUTO_TEST_CASE(a_line_beside_a_huge_capacitor_is_not_overlooked) {
     b.currentSource(0, bank, Ladder::triangle(), 2e7);
     for (const Strategy strategy : everyStrategy) {
         const Trace trace =
-            traceOf(b.circuit, analysisOf(1e-11, 1.2e-9, {200}), {.gamma = 1e-11, .strategy = strategy});
+            traceOf(b.circuit, analysisOf(1e-11, 1.2e-9, {200}), {.gamma = 2e-12, .strategy = strategy});
         BOOST_TEST_INFO("strategy " << static_cast<int>(strategy));
         BOOST_TEST(trace.errorOf(0, ladder.voltage(200)) < 1e-5);
+    }
+}
+
+/// A small basis damps the ringing that it has not resolved, and so do all small bases alike.
+BOOST_AUTO_TEST_CASE(ringing_is_not_lost_before_late_or_coarse_points) {
+    const Ladder ladder{210};
+    Builder b = ladder.build();
+    // A slow charge, a hundred times as high as the pulse, makes the ringing a small part of the response.
+    constexpr double ramp = 3e-9;
+    constexpr double amperes = 1;
+    b.circuit.elements.back().value *= 0.01;
+    b.currentSource(0, 1, pwl({0, 0, ramp, 1, 2 * ramp, 0}), amperes);
+    const auto truth = [&](double t) {
+        const auto under = [&](double delay) { return ladder.underRamp(210, t - delay); };
+        return 0.01 * ladder.voltage(210)(t) + amperes / ramp * (under(0) - 2 * under(ramp) + under(2 * ramp));
+    };
+    Analysis late = analysisOf(1e-11, 8e-9, {210});
+    late.writeFrom = 7e-9;
+    Analysis coarse = analysisOf(2e-9, 8e-9, {210});
+    coarse.plainGrid = true;
+    for (const Analysis& analysis : {late, coarse}) {
+        BOOST_TEST(traceOf(b.circuit, analysis).errorOf(0, truth) < 1e-5);
     }
 }
 
