@@ -216,8 +216,10 @@ Plan makePlan(const Problem& problem) {
     plan.mostDimension = std::min(cap, affordable(plan.strategy));
     const bool exact = problem.states() <= (problem.equations.passive ? exactPassiveStates : exactActiveStates);
     plan.firstDimension = exact ? std::max(problem.states(), usualFirstDimension) : usualFirstDimension;
-    plan.mostMarching = std::min(exact ? exactActiveStates : marchingCap, affordable(Strategy::march));
-    plan.mostOnPlateau = std::min(std::max(2 * marchingCap, plan.mostMarching), affordable(Strategy::march));
+    plan.mostMarching =
+        std::min(problem.states() <= exactActiveStates ? exactActiveStates : marchingCap, affordable(Strategy::march));
+    plan.mostOnPlateau = std::min(2 * marchingCap, affordable(Strategy::march));
+    plan.mayRaiseFloor = problem.states() > exhaustibleStates;
     return plan;
 }
 

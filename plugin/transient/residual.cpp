@@ -4,8 +4,8 @@
 
 namespace mexp {
 
-void subtractStamps(const Circuit& circuit, double storageWeight, double conductanceWeight, Side side,
-                    const WideVector& solution, WideVector& residual) {
+void subtractConductances(const Circuit& circuit, double weight, Side side, const WideVector& solution,
+                          WideVector& residual) {
     using Pair = std::pair<int, int>;
     // Every stamp is value (row.first - row.second) (column.first - column.second)^T.
     const auto stamp = [&](Pair row, Pair column, long double value) {
@@ -16,8 +16,7 @@ void subtractStamps(const Circuit& circuit, double storageWeight, double conduct
         residual[row.first] -= flow;
         residual[row.second] += flow;
     };
-    const long double storage = storageWeight;
-    const long double conductance = conductanceWeight;
+    const long double conductance = weight;
     for (const Element& element : circuit.elements) {
         const Pair ends{element.pos, element.neg};
         const Pair branch{element.branch, 0};
@@ -31,20 +30,12 @@ void subtractStamps(const Circuit& circuit, double storageWeight, double conduct
             case ElementKind::resistor:
                 stamp(ends, ends, conductance * element.value);
                 break;
-            case ElementKind::capacitor:
-                stamp(ends, ends, storage * element.value);
-                break;
             case ElementKind::inductor:
-                stampBranch();
-                stamp(branch, branch, storage * element.value);
-                break;
-            case ElementKind::coupling:
-                stamp(controlBranch, {element.controlNeg, 0}, storage * element.value);
-                stamp({element.controlNeg, 0}, controlBranch, storage * element.value);
-                break;
             case ElementKind::voltageSource:
                 stampBranch();
                 break;
+            case ElementKind::capacitor:
+            case ElementKind::coupling:
             case ElementKind::currentSource:
                 break;
             case ElementKind::vcvs:

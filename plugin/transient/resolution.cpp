@@ -124,11 +124,16 @@ double lineResolution(const Problem& problem, const Window& window, const ModalS
     if (resolution > afterJump && (before.size() == 0 || probe.differ(before, probe.valuesOf(response.state())))) {
         resolution = afterJump;
     }
-    // A corner is looked at closely only if its bounds pass those of all that were found harmless, by this factor.
+    // After the first corners, one is looked at closely only if its bounds pass those of the harmless ones by a factor.
+    // Those of the very first do not count, as the start's transient inflates them.
+    constexpr int cornersUntrusted = 128;
+    constexpr int cornersAlwaysClose = 256;
     constexpr double sharper = 1.2;
     double harmlessBend = sampledLimit;
     double harmlessJump = sampledLimit;
     for (int corner = 0; corner < cornersLookedAt; ++corner) {
+        const bool close = corner < cornersAlwaysClose;
+        const double trust = corner < cornersUntrusted ? 0 : sharper;
         const double* state = response.state().data();
         const double duration = window.end - std::max(response.time(), problem.analysis->writeFrom);
         if (lines && corner < cornersLookedAt / 100 &&
@@ -136,18 +141,20 @@ double lineResolution(const Problem& problem, const Window& window, const ModalS
             throw Declined("the waveforms ring too fast and too long to be followed by " + brief(mostPoints) +
                            " points; with .options interp only the grid is written");
         }
-        if (lines && resolution > finest && bends.over(state, 2 * resolution).fromLine > harmlessBend) {
+        if (lines && resolution > finest &&
+            bends.over(state, 2 * resolution).fromLine > (close ? sampledLimit : harmlessBend)) {
             resolution = std::max(finest, probe.longestLine(response, bends, 2 * resolution, finest) / 2);
-            harmlessBend = std::max(sampledLimit, sharper * bends.over(state, 2 * resolution).fromLine);
+            harmlessBend = std::max(harmlessBend, trust * bends.over(state, 2 * resolution).fromLine);
         }
         if (withinRounding(response.nextCorner()) >= window.end || !response.advanceTowards(response.nextCorner())) {
             break;
         }
         const Vector left = response.state();
         response.cross();
-        if (const double jump = bends.between(left.data(), state); resolution > afterJump && jump > harmlessJump) {
+        if (const double jump = bends.between(left.data(), state);
+            resolution > afterJump && jump > (close ? sampledLimit : harmlessJump)) {
             resolution = probe.differ(probe.valuesOf(left), probe.valuesOf(response.state())) ? afterJump : resolution;
-            harmlessJump = sharper * jump;
+            harmlessJump = std::max(harmlessJump, trust * jump);
         }
     }
     return resolution;

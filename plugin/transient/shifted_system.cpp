@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 #include "transient/residual.hpp"
 
@@ -69,11 +70,6 @@ void ShiftedSystem::addRightSide(const Solve& solve, Side side, const Add& add) 
         for (Entry entry(problem_->readout.fromUnknowns, weight.index()); entry; ++entry) {
             add(entry.row(), entry.value(), weight.value());
         }
-        for (Entry slope(problem_->readout.fromStateSlopes, weight.index()); slope; ++slope) {
-            for (Entry entry(problem_->equations.energy, slope.row()); entry; ++entry) {
-                add(entry.row(), entry.value(), slope.value() * weight.value() / gamma_);
-            }
-        }
     }
 }
 
@@ -82,9 +78,6 @@ void ShiftedSystem::readRest(Solve& solve, Side side) const {
     const Readout& readout = problem_->readout;
     if (side == Side::transposed) {
         for (SourceWeights::InnerIterator weight(solve.sources); weight; ++weight) {
-            for (Entry slope(readout.fromStateSlopes, weight.index()); slope; ++slope) {
-                solve.image(slope.row()) -= slope.value() * weight.value() / gamma_;
-            }
             for (Entry source(readout.fromSources, weight.index()); source; ++source) {
                 if (source.row() < problem_->signals()) {
                     solve.values(source.row()) += source.value() * weight.value();
@@ -93,11 +86,8 @@ void ShiftedSystem::readRest(Solve& solve, Side side) const {
         }
         return;
     }
-    for (Index probe = 0; probe < problem_->probes() && readout.fromStateSlopes.nonZeros() > 0; ++probe) {
-        for (Entry slope(readout.fromStateSlopes, probe); slope; ++slope) {
-            const double before = solve.state != nullptr ? (*solve.state)(slope.row()) : 0;
-            solve.values(probe) += slope.value() * (solve.image(slope.row()) - before) / gamma_;
-        }
+    if (readout.fromStateSlopes.nonZeros() > 0) {
+        solve.values += readout.fromStateSlopes.transpose() * changeOf(solve) / gamma_;
     }
     if (readout.fromSources.nonZeros() > 0 && solve.sources.nonZeros() > 0) {
         solve.values += readout.fromSources.transpose() * Vector(solve.sources);
@@ -161,31 +151,45 @@ void ShiftedSystem::apply(std::span<Solve> solves, Side side, Workspace& workspa
 }
 
 /// One step of iterative refinement for the solutions in the workspace.
-Block ShiftedSystem::correction(std::span<const Solve> solves, Side side, Workspace& workspace) const {
+/// The capacitors' part of the residual is F J (state - F^T x). Whatever rounding that gap holds amounts to a change of
+/// the state in its last digit. So the gap and the correction give image - state in full, even for a farad at 1 ps.
+Block ShiftedSystem::correction(std::span<Solve> solves, Side side, Workspace& workspace) const {
     const Equations& equations = problem_->equations;
     const Index unknowns = problem_->unknowns();
+    const bool plain = side == Side::plain;
     Block residuals = Block::Zero(unknowns, workspace.block.cols());
     WideVector solution(unknowns + 1);
     WideVector residual;
     for (Index lane = 0; lane < std::ssize(solves); ++lane) {
-        const Solve& solve = solves[lane];
+        Solve& solve = solves[lane];
+        std::ranges::copy(workspace.block.col(lane), solution.begin() + 1);
         residual.assign(unknowns + 1, 0);
         const auto add = [&](Index row, long double a, long double b) { residual[row + 1] += a * b; };
         addRightSide(solve, side, add);
-        for (Index state = 0; state < problem_->states() && solve.state != nullptr; ++state) {
+        solve.change.resize(problem_->states());
+        for (Index state = 0; state < problem_->states(); ++state) {
+            long double image = 0;
             for (Entry entry(equations.energy, state); entry; ++entry) {
-                add(entry.row(), entry.value(),
-                    (*solve.state)(state) * (side == Side::plain ? equations.sign(state) : 1));
+                image += entry.value() * solution[entry.row() + 1];
+            }
+            const long double gap =
+                (solve.state != nullptr ? (*solve.state)(state) : 0) - (plain ? 1 : equations.sign(state)) * image;
+            solve.change(state) = -static_cast<double>(gap);
+            for (Entry entry(equations.energy, state); entry; ++entry) {
+                add(entry.row(), entry.value(), (plain ? equations.sign(state) : 1) * gap);
             }
         }
-        std::ranges::copy(workspace.block.col(lane), solution.begin() + 1);
-        subtractStamps(*problem_->circuit, 1, gamma_, side, solution, residual);
+        subtractConductances(*problem_->circuit, gamma_, side, solution, residual);
         for (Index row = 0; row < unknowns; ++row) {
             residuals(row, lane) = static_cast<double>(residual[row + 1]);
         }
     }
     factors_.solve(residuals, workspace.scratch, side);
     *solves_ += solves.size();
+    for (Index lane = 0; lane < std::ssize(solves); ++lane) {
+        const Vector moved = equations.energy.transpose() * residuals.col(lane);
+        solves[lane].change += plain ? moved : Vector(moved.cwiseProduct(equations.sign));
+    }
     return residuals;
 }
 
@@ -233,7 +237,10 @@ void ShiftedSystem::audit() {
         }
         uncertain_ = std::max(uncertain_, 1);
     }
-    refinements_ = needed + (needed > 0 || problem.unknowns() <= alwaysRefined ? 1 : 0);
+    // Unrefined, a capacitor's current holds the rounding of c / γ times its voltage.
+    const double farads = problem.readout.fromStateSlopes.coeffs().abs2().sum();
+    const bool cancels = farads / gamma_ * std::numeric_limits<double>::epsilon() > problem.options.abstol;
+    refinements_ = needed + (needed > 0 || cancels || problem.unknowns() <= alwaysRefined ? 1 : 0);
 }
 
 }  // namespace mexp

@@ -12,13 +12,21 @@ namespace mexp {
 /// One pass through the factors. With J = diag(sign),
 ///     x = K^-1 (F J state + γ B sources),    image = F^T x,    values = the probes at x.
 /// That is a backward Euler step of size γ, and without sources it applies S. On the transposed side, probes and
-/// signals change places: `sources` weighs the probes, and `values` has one entry per signal.
+/// signals change places: `sources` weighs the probes' unknowns, and `values` has one entry per signal.
 struct Solve {
     const Vector* state = nullptr;  ///< Null for 0.
     SourceWeights sources;          ///< Empty for 0.
     Vector image;
     Vector values;
+    Vector change;  ///< image - state, without the cancellation; empty unless the solve was refined.
 };
+
+[[nodiscard]] inline Vector changeOf(const Solve& solve) {
+    if (solve.change.size() > 0) {
+        return solve.change;
+    }
+    return solve.state != nullptr ? Vector(solve.image - *solve.state) : solve.image;
+}
 
 /// K = C + γG, factored once.
 class ShiftedSystem {
@@ -47,7 +55,7 @@ private:
     template <int width>
     void applyBlock(std::span<Solve> solves, Side side, Workspace& workspace) const;
     void readRest(Solve& solve, Side side) const;
-    [[nodiscard]] Block correction(std::span<const Solve> solves, Side side, Workspace& workspace) const;
+    [[nodiscard]] Block correction(std::span<Solve> solves, Side side, Workspace& workspace) const;
     void audit();
 
     const Problem* problem_;

@@ -79,7 +79,7 @@ Vector refinedSolution(const Problem& problem, const SparseMatrix& matrix, const
         WideVector residual(right.size() + 1);
         std::ranges::copy(solution, wide.begin() + 1);
         std::ranges::copy(right, residual.begin() + 1);
-        subtractStamps(*problem.circuit, 0, 1, Side::plain, wide, residual);
+        subtractConductances(*problem.circuit, 1, Side::plain, wide, residual);
         for (Index row = 0; row < right.size(); ++row) {
             change(row, 0) = static_cast<double>(residual[row + 1]);
         }

@@ -99,7 +99,8 @@ Fit Stepper::fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limit
     onPlateau.most = strategy_ == Strategy::march ? plan_->mostOnPlateau : limits.most;
     swings_->setCurrentFloor(statistics_->currentFloor);
     Fit fit = fitter_.fit(*window_, system, statistics_->currentFloor > 0 ? onPlateau : limits, interruption);
-    if (fit.system || fit.quietFloor <= std::max(statistics_->currentFloor, problem_->options.abstol)) {
+    if (fit.system || !plan_->mayRaiseFloor ||
+        fit.quietFloor <= std::max(statistics_->currentFloor, problem_->options.abstol)) {
         return fit;
     }
     swings_->setCurrentFloor(fit.quietFloor);

@@ -12,11 +12,21 @@ std::vector<std::shared_ptr<Channel>> openChannels(const Layout& layout, const s
         solves[k].sources.resize(side == Side::plain ? layout.problem.signals() + 1 : layout.problem.probes());
         solves[k].sources.insert(ports[k]) = 1;
     }
+    // A capacitor's current is (image - state) / γ. Transposed, that is the change that a solve makes to this state.
+    const SparseMatrix& slopes = layout.problem.readout.fromStateSlopes;
+    std::vector<Vector> states(ports.size());
+    for (std::size_t k = 0; k < ports.size() && side == Side::transposed; ++k) {
+        if (slopes.col(ports[k]).nonZeros() > 0) {
+            states[k] = slopes.col(ports[k]) / layout.shift.system.gamma();
+            solves[k].state = &states[k];
+        }
+    }
     layout.fitter.solveAll(solves, side, layout.shift.system, layout.interruption);
     std::vector<std::shared_ptr<Channel>> channels;
     channels.reserve(solves.size());
     for (Solve& solve : solves) {
-        channels.push_back(std::make_shared<Channel>(std::move(solve.image), solve.values, side));
+        channels.push_back(std::make_shared<Channel>(solve.state != nullptr ? changeOf(solve) : std::move(solve.image),
+                                                     solve.values, side));
     }
     return channels;
 }
@@ -49,7 +59,7 @@ void addSignalChannels(const Layout& layout, const std::vector<Index>& signals, 
 }
 
 Solve eulerStep(const Layout& layout, const Vector& state, const Vector& sources) {
-    Solve solve{&state, sources.sparseView(0, 0), {}, {}};
+    Solve solve{&state, sources.sparseView(0, 0), {}, {}, {}};
     layout.fitter.solveAll({&solve, 1}, Side::plain, layout.shift.system, layout.interruption);
     return solve;
 }
@@ -71,11 +81,11 @@ void addStateChannel(const Layout& layout, const Vector& state, const Vector& va
     }
     const Solve first = eulerStep(layout, state, sources);
     window.constant += first.values;
-    Vector change = first.image - state;
+    Vector change = changeOf(first);
     std::shared_ptr<Channel> channel;
     if (sloped) {
         const Solve second = eulerStep(layout, change, gamma * slopes);  // from w1 - w0 to w2 - w1
-        channel = std::make_shared<Channel>(second.image - change, second.values, Side::plain);
+        channel = std::make_shared<Channel>(changeOf(second), second.values, Side::plain);
         window.drift = std::move(change);
     } else {
         channel = std::make_shared<Channel>(std::move(change), Vector::Zero(first.values.size()), Side::plain);

@@ -18,7 +18,7 @@ class Large(DeckTest):
         self.assertGreater(len(result.plot()["time"]), 100_000)
 
     def test_a_grid_with_everything_saved_states_the_floor_of_its_small_currents_and_keeps_to_it(self):
-        deck = subprocess.check_output([sys.executable, TOP / "tools/make_pdn.py", "40", "random"], text=True)
+        deck = subprocess.check_output([sys.executable, TOP / "tools/make_pdn.py", "tiny", "random"], text=True)
         grid = "".join(line for line in deck.splitlines(True)[1:] if not line.startswith("."))
         result = self.solve(grid + ".options noinit interp\n.tran 10p 0.2n")
         floor = float(re.search(r"of small currents: (\S+) A", result.out)[1])

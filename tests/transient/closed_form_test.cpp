@@ -105,6 +105,16 @@ BOOST_AUTO_TEST_CASE(a_gigaohm_beside_a_milliohm_is_not_lost) {
     expectForEveryStrategy(b.circuit, analysisOf(0.05, 5, {3}), {[](double t) { return -std::expm1(-t); }});
 }
 
+BOOST_AUTO_TEST_CASE(the_current_of_a_huge_capacitor_is_not_lost_beside_its_charge) {
+    Builder b(2);
+    b.voltageSource(1, 0, pwl({0, 1, 1e-9, 2}));
+    b.resistor(1, 2, 100);
+    b.capacitor(2, 0, 25, 0.5);
+    Analysis analysis = analysisOf(1e-11, 1e-9, {}, Start::elements);
+    analysis.probes.push_back({ProbeKind::elementCurrent, 2});
+    expectForEveryStrategy(b.circuit, analysis, {[](double t) { return (0.5 + 1e9 * t) / 100; }});
+}
+
 BOOST_AUTO_TEST_CASE(inconsistent_initial_voltages_share_their_charge) {
     Builder b(1);
     b.capacitor(1, 0, 1e-6, 4);
