@@ -48,6 +48,9 @@ public:
             piece.value = interpolate(point, piece.begin);
             const double rise = valueOf(point + 1) - valueOf(point);
             piece.slope = rise == 0 ? 0 : rise / (timeOf(point + 1) - timeOf(point));
+            if (piece.begin > 0 && point > 0 && timeOf(point - 1) < piece.begin) {
+                return piece;  // the line before it ends on the same point, which saves a second search
+            }
         }
         piece.jump = piece.value - valueBefore(piece.begin);
         return piece;

@@ -26,6 +26,11 @@ Response::Response(const ModalSystem& system, double begin, double end)
       begin_(begin),
       span_(end - begin),
       time_(begin) {
+    for (Index row = 0; row < system.size(); ++row) {
+        if (system.rows[row] == ModalSystem::Row::follower) {
+            followers_.push_back(row);
+        }
+    }
     for (std::size_t input = 0; input < system.inputs.size(); ++input) {
         enterPiece(input, valueOf(input, walk_.piece(input)));
     }
@@ -100,7 +105,13 @@ void Response::cross() {
     if (slopeChanges_ * std::numeric_limits<double>::epsilon() * span_ > falseRise) {
         recomputeForcing();
     }
-    step(time_);
+    if (!system_->toneRates.empty()) {
+        step(time_);
+        return;
+    }
+    for (const Index row : followers_) {
+        state_(row) = state_(size + row);
+    }
 }
 
 void Response::step(double time) {

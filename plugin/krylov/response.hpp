@@ -50,6 +50,7 @@ private:
     Propagator propagator_;
     CornerWalk walk_;
     Vector state_;
+    std::vector<Index> followers_;
     double begin_;
     double span_;
     double time_;
