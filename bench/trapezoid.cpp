@@ -36,12 +36,16 @@ Figures integrate(const Equations& equations, const Excitation& excitation, cons
     for (Index g = 0; g < before.size(); ++g) {
         before[g] = excitation.signals[g].initialValue();
     }
-    Vector x = excitation.constant + excitation.directions * before;
-    if (!x.isZero(0)) {
-        DefaultKlu(equations.conductance).solve(x.data());
+    const Vector initial = excitation.directions * before;
+    Vector rest = excitation.constant + initial;
+    if (!rest.isZero(0)) {
+        DefaultKlu(equations.conductance).solve(rest.data());
     }
-    write(0, x);
+    write(0, rest);
 
+    // x is the departure from the operating point. The rule never damps the rounding of a node that only inductors
+    // reach, and that of a volt of bias would spoil the references, whose steps are very short.
+    Vector x = Vector::Zero(rest.size());
     // With y the mean of x over a step, a step takes one product and one solve:
     //     (2C/h + G) y = (2C/h) x + B (u(t) + u(t + h)) / 2,    x(t + h) = 2 y - x(t).
     const double h = stepping.step / static_cast<double>(stepping.divisor);
@@ -54,14 +58,15 @@ Figures integrate(const Equations& equations, const Excitation& excitation, cons
     const double seconds = secondsOf([&] {
         for (Index k = 1; k <= steps; ++k) {
             sampler.sample(static_cast<double>(k) * h, after);
-            y = excitation.constant;
+            y = -initial;
             y.noalias() += storage.transpose() * x;  // C is symmetric, and a product by rows is the faster.
             y.noalias() += excitation.directions * (0.5 * (before + after));
             factors.solve(y.data());
             x = 2 * y - x;
             before.swap(after);
             if (k % stepping.divisor == 0) {
-                write(static_cast<double>(k) * h, x);
+                y = rest + x;
+                write(static_cast<double>(k) * h, y);
             }
         }
     });
