@@ -18,6 +18,9 @@ inline constexpr double never = std::numeric_limits<double>::infinity();
     return time * (1 + 16 * std::numeric_limits<double>::epsilon());
 }
 
+/// No point is written nearer to another than this share of its time, which is some hundred roundings.
+inline constexpr double timeResolution = 1e-13;
+
 /// Walks through the corners of several signals in the order of time. A null signal is zero for ever.
 class CornerWalk {
 public:

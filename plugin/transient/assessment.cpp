@@ -18,6 +18,20 @@ constexpr double largestResidual = 0.05;
 /// A residual below this share of the response's energy norm is rounding, wherever it lies.
 constexpr double negligibleResidual = 1e-9;
 
+/// This share of the residual's peak is taken to reach a probe that lies ahead of the basis. In diffusion the error
+/// there was a fiftieth at most.
+constexpr double shareReachingAhead = 0.1;
+
+/// In a march, the errors of earlier steps can hide that a basis is approaching a probe. So a probe also counts as
+/// ahead if it sees the basis this faintly, though by more than rounding.
+constexpr double faintGain = 1e-7;
+constexpr double unconnectedGain = 1e-14;
+
+/// A transposed model cannot read its probe from V y, and so converges slowly where points lie within this share of
+/// the finest time scale after a corner. Its error there has been five times its difference from the coarse model.
+constexpr double nearCornerShare = 0.125;
+constexpr double nearCornerDoubt = 3;
+
 /// Probes are compared in runs of this many, which stay in the cache.
 constexpr Index probesPerRun = 512;
 
@@ -107,7 +121,8 @@ void Assessment::compareWith(const Matrix& coarse) {
     change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
     errors.setZero();
     if (transposed()) {
-        errors(0) = compared > 0 ? change.cwiseAbs().maxCoeff() : 0;
+        const bool nearCorners = window_->resolution < nearCornerShare * problem_->finestScale;
+        errors(0) = compared > 0 ? (nearCorners ? nearCornerDoubt : 1) * change.cwiseAbs().maxCoeff() : 0;
         endError = {};
         return;
     }
@@ -153,12 +168,31 @@ void Assessment::checkResidual(const Matrix& coordinates, const StateScale& know
     const StateScale own = peaksOf(*problem_, state);
     const StateScale next = peaksOf(*problem_, channel.basis.newest());
     const double share = std::min(largestResidual, residualTolerances * problem_->options.tolerance);
-    residualSmall = residual <= negligibleResidual * std::max(own.energy, known.energy) ||
-                    (residual * next.volts <= share * std::max(own.volts, known.volts) &&
-                     residual * next.amps <= share * std::max(own.amps, known.amps));
+    const bool negligible = residual <= negligibleResidual * std::max(own.energy, known.energy);
+    residualSmall = negligible || (residual * next.volts <= share * std::max(own.volts, known.volts) &&
+                                   residual * next.amps <= share * std::max(own.amps, known.amps));
     if (!transposed()) {
         reached = own;
     }
+    if (!negligible) {
+        chargeRowsAhead(residual, next);
+    }
+}
+
+/// A quiet probe's tolerance can be far below what the residual is held to, and the models agree on it for nothing.
+/// `next` is the size of the vector that the residual lies along.
+void Assessment::chargeRowsAhead(double residual, const StateScale& next) {
+    const Channel& channel = *part_->channel;
+    const Eigen::ArrayXd growing = channel.rowsAhead(channel.coarse.value().dimension);
+    if (transposed()) {
+        errors(0) = std::max(errors(0), growing.maxCoeff() * shareReachingAhead * residual * window_->driveNorm);
+        return;
+    }
+    const Readout& readout = problem_->readout;
+    const Eigen::ArrayXd nearby = (next.volts * readout.perVolt).cwiseMax(next.amps * readout.isCurrent);
+    const auto gains = channel.gains.array();
+    const auto faint = (gains > unconnectedGain * nearby && gains < faintGain * nearby).cast<double>();
+    errors = errors.array().max(shareReachingAhead * residual * nearby * growing.max(faint));
 }
 
 void Assessment::addValues(Matrix& values, Vector& magnitudes) const {

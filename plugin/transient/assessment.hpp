@@ -20,7 +20,8 @@ struct StateScale {
 ///
 /// Two signs are read. The difference between the coarse and the fine model tracks the error at the probes, but both
 /// may agree on nothing having arrived there yet. The residual cannot be fooled so, but overstates the error by
-/// hundreds. So the difference is held to the tolerance, and the residual only has to be small.
+/// hundreds. So the difference is held to the tolerance, and the residual only has to be small, except for the probes
+/// that the basis has not reached.
 class Assessment {
 public:
     /// The problem and the window must outlive it.
@@ -56,6 +57,7 @@ private:
     [[nodiscard]] Matrix sampleModel(const Spectrum& spectrum, Interruption& interruption) const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
+    void chargeRowsAhead(double residual, const StateScale& next);
 
     const Problem* problem_;
     const Window* window_;

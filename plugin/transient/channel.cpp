@@ -29,6 +29,15 @@ Vector Channel::overshoot(const Problem& problem, Index dimension) const {
     return basis.leak(dimension) * (problem.readout.fromStates.transpose() * basis.vector(dimension));
 }
 
+Vector Channel::rowsAhead(Index coarseDimension) const {
+    constexpr double approaching = 4;
+    Vector early = Vector::Zero(readout.rows());
+    for (Index column = 1; column <= coarseDimension; ++column) {
+        early = early.cwiseMax(readout.col(column).cwiseAbs());
+    }
+    return (gains.array() > approaching * early.array()).cast<double>();
+}
+
 void Channel::model(const Problem& problem, double gamma, Index coarseDimension) {
     const SpectrumHints hints{gamma, problem.equations.passive, problem.span()};
     const Index dimension = basis.dimension();

@@ -20,6 +20,10 @@ struct Channel {
     /// Makes the fine model at the basis's present dimension, and the coarse one at the given one.
     void model(const Problem& problem, double gamma, Index coarseDimension);
 
+    /// 1 for each row of the readout that the basis is still approaching, else 0. Its vectors spread out from the start
+    /// by a distance each, so such a row's entries grow with every one. Both models know next to nothing of it.
+    [[nodiscard]] Vector rowsAhead(Index coarseDimension) const;
+
     ArnoldiBasis basis;
     Side side;
 

@@ -17,9 +17,6 @@ namespace {
 constexpr double passiveMargin = 0.3;
 constexpr double activeMargin = 0.03;
 
-/// Below this many unknowns, waking a thread costs more than it saves.
-constexpr Index threadedUnknowns = 2000;
-
 /// Where a basis has reached its cap, models whose states differ by less than this share differ by rounding alone.
 constexpr double stateNoise = 1e-11;
 
@@ -197,8 +194,7 @@ private:
         gains_ = fitter_.gains_;
         for (Index k = 0; k < std::ssize(assessments_); ++k) {
             if (!assessments_[k].finite && channel(k).basis.exhausted()) {
-                throw Declined("the circuit is unstable, and its waveforms overflow before t = " + brief(window_.end) +
-                               " s");
+                throw Declined(overflowBefore(window_.end));
             }
             raise(scale_, assessments_[k].reached);
             if (handsOn()) {

@@ -10,6 +10,9 @@
 
 namespace mexp {
 
+/// Below this many unknowns, waking a thread costs more than it saves.
+inline constexpr std::ptrdiff_t threadedUnknowns = 2000;
+
 /// Thrown to leave a computation that the host has interrupted. What was finished is kept for the next call.
 struct Interrupted : std::exception {};
 

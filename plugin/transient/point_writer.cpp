@@ -14,9 +14,6 @@ namespace {
 constexpr Index usualColumns = 64;
 constexpr Index columnsWithManyProbes = 24;
 
-/// No interval is halved below this share of its time, where the rounding of times would show.
-constexpr double shortestShare = 1e-13;
-
 }  // namespace
 
 PointWriter::Open::Open(Segment given, const Vector& weights)
@@ -63,8 +60,7 @@ void PointWriter::evaluate(Batch& batch, Index columns) {
     multiply(system.outputs, batch.states.topLeftCorner(system.size(), columns), batch.values.leftCols(columns));
     // What has overflowed stays so, and the last column is the latest.
     if (columns > 0 && !std::isfinite(batch.states.col(columns - 1).squaredNorm())) {
-        throw Declined(
-            "the circuit is unstable, and its waveforms overflow before t = " + brief(open_->response.time()) + " s");
+        throw Declined(overflowBefore(open_->response.time()));
     }
     swings_->include(values);
 }
@@ -149,7 +145,7 @@ void PointWriter::classify(Interval& interval) {
     const BendBound::Bounds bounds = open_->bends.over(interval.state, length);
     interval.sample.bend = bounds.fromLine + interval.jump;
     interval.hidden = bounds.fromParabola;
-    interval.settled = interval.sample.bend <= lineLimit || length <= shortestShare * interval.end ||
+    interval.settled = interval.sample.bend <= lineLimit || length <= timeResolution * interval.end ||
                        interval.begin + length / 2 - interval.corner < open_->segment.resolution;
 }
 

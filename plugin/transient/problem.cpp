@@ -113,6 +113,29 @@ void buildReadout(Problem& problem) {
     writer.sources.finishInto(problem.readout.fromSources);
 }
 
+void measureProbes(Problem& problem) {
+    const Equations& equations = problem.equations;
+    Readout& readout = problem.readout;
+    const auto conductanceAt = [&](const SparseMatrix& incidence, Index column) {
+        double largest = 0;
+        for (SparseMatrix::InnerIterator entry(incidence, column); entry; ++entry) {
+            largest = std::max(largest, std::abs(equations.conductance.coeff(entry.row(), entry.row())));
+        }
+        return largest;
+    };
+    readout.perVolt = Vector::Zero(problem.probes());
+    for (Index probe = 0; probe < problem.probes(); ++probe) {
+        for (SparseMatrix::InnerIterator entry(readout.fromUnknowns, probe); entry; ++entry) {
+            const double gain =
+                equations.isCurrent[entry.row()] ? conductanceAt(equations.conductance, entry.row()) : 1;
+            readout.perVolt(probe) += gain * std::abs(entry.value());
+        }
+        for (SparseMatrix::InnerIterator entry(readout.fromStateSlopes, probe); entry; ++entry) {
+            readout.perVolt(probe) += conductanceAt(equations.energy, entry.row());
+        }
+    }
+}
+
 void buildStateReadout(Problem& problem) {
     const SparseMatrix& energy = problem.equations.energy;
     std::vector<std::pair<Index, double>> stateOfUnknown(problem.unknowns(), {-1, 0});
@@ -184,6 +207,7 @@ Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, con
     buildSources(*this);
     buildReadout(*this);
     buildStateReadout(*this);
+    measureProbes(*this);
     measureStates(*this);
     canRing = !equations.passive || (!voltsPerState.isZero(0) && !ampsPerState.isZero(0));
     for (const Signal& signal : excitation.signals) {

@@ -21,6 +21,7 @@ struct Readout {
     SparseMatrix fromStates;
     Vector floors;     ///< vntol or abstol.
     Vector isCurrent;  ///< 1 or 0.
+    Vector perVolt;    ///< About how much a volt nearby moves it: 1, or for a current the conductance at its nodes.
 };
 
 /// All about a run that stays fixed. The circuit and the analysis must outlive it.

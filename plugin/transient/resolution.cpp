@@ -24,9 +24,6 @@ constexpr Nearest forExactModels{1e-6, 1e-9};
 /// A grid time nearer than this share to a corner is the corner, off by the drift of summed steps.
 constexpr double driftResolution = 1e-4;
 
-/// No point is nearer to a corner than this share of its time, which is some hundred roundings.
-constexpr double timeResolution = 1e-13;
-
 /// So many corners of a window are looked at. Waveforms with more repeat themselves.
 constexpr int cornersLookedAt = 50'000;
 

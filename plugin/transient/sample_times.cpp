@@ -4,6 +4,8 @@
 #include <cmath>
 #include <deque>
 
+#include "transient/scatter.hpp"
+
 namespace mexp {
 
 namespace {
@@ -55,9 +57,7 @@ std::vector<double> commonTimes(const Problem& problem, const Window& window, do
                                               : mostEvenTimes);
     for (int k = 0; k < count; ++k) {
         // Irrational places within the strata, so that no period of the circuit can hide between them.
-        constexpr double goldenRatio = 0.6180339887498949;
-        const double turns = (k + 1) * goldenRatio;
-        times.push_back(from + (window.end - from) * (k + turns - std::floor(turns)) / count);
+        times.push_back(from + (window.end - from) * (k + scattered(k + 1)) / count);
     }
     for (std::size_t k = 0; k < 2 * cornersOfEachKind && walk.nextCorner() < window.end; ++k) {
         times.push_back(walk.nextCorner());

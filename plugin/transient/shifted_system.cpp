@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "transient/residual.hpp"
+#include "transient/scatter.hpp"
 
 namespace mexp {
 
@@ -197,14 +198,12 @@ Block ShiftedSystem::correction(std::span<Solve> solves, Side side, Workspace& w
 /// waveforms by δ span / γ. The trial state has about a volt on every capacitor and across every inductor.
 void ShiftedSystem::audit() {
     const Problem& problem = *problem_;
-    constexpr double goldenRatio = 0.6180339887498949;
     Vector state(problem.states());
     for (Index k = 0; k < state.size(); ++k) {
         const double amps = problem.ampsPerState(k);
         const double perUnit = problem.voltsPerState(k) + amps;
         const double size = perUnit > 0 ? std::min(1 / perUnit, amps > 0 ? gamma_ * amps : 1 / perUnit) : 0;
-        const double turns = static_cast<double>(k) * goldenRatio;
-        state(k) = size * (0.5 + turns - std::floor(turns));
+        state(k) = size * (0.5 + scattered(k));
     }
     std::array<Solve, 1> trial{};
     trial[0].state = &state;

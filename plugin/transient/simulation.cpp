@@ -6,9 +6,6 @@ namespace mexp {
 
 namespace {
 
-/// Below this many unknowns, a factorization is over before a thread has started.
-constexpr Index concurrentUnknowns = 2000;
-
 /// Factoring takes this many times the memory of the finished factors, at its peak.
 constexpr double factoringPeak = 3;
 
@@ -27,8 +24,8 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     if (const auto fault = transientFault(circuit)) {
         throw Error(*fault);
     }
-    const bool concurrent = options.threads > 1 && problem_.unknowns() >= concurrentUnknowns &&
-                            needsFactors(problem_) && 2 * factoringPeak * factorBytes(problem_) < plan_.memory;
+    const bool concurrent = options.threads > 1 && problem_.unknowns() >= threadedUnknowns && needsFactors(problem_) &&
+                            2 * factoringPeak * factorBytes(problem_) < plan_.memory;
     // Names come from the host, on its own thread only. So the faults of the start are worded after the threads join.
     std::optional<SingularMatrix> fault;
     const auto findStartOrFault = [&] {

@@ -118,6 +118,9 @@ Window adjoint(const Layout& layout) {
         for (auto& channel : openChannels(layout, upTo(layout.problem.probes()), Side::transposed)) {
             window.parts.push_back({std::move(channel), std::ssize(window.parts)});
         }
+        Vector everySignal = Vector::Ones(before.size());
+        everySignal(layout.problem.signals()) = 0;
+        window.driveNorm = eulerStep(layout, Vector::Zero(layout.problem.states()), everySignal).image.norm();
     }
     addDrives(layout, upTo(layout.problem.signals()), before, window);
     addStateChannel(layout, layout.start.state, before, Vector::Zero(before.size()), window);

@@ -12,4 +12,8 @@ namespace mexp {
     return {text.data(), std::to_chars(text.begin(), text.end(), value, std::chars_format::general, digits).ptr};
 }
 
+[[nodiscard]] inline std::string overflowBefore(double time) {
+    return "the circuit is unstable, and its waveforms overflow before t = " + brief(time) + " s";
+}
+
 }  // namespace mexp

@@ -31,7 +31,10 @@ public:
         guarded([&] {
             if (!done_) {
                 done_ = simulation_->advance(observer) == Progress::done;
-                release(done_);
+                noteLastWritten();
+            }
+            if (done_) {
+                simulation_.reset();
             }
         });
         return done_ ? Progress::done : Progress::paused;
@@ -70,12 +73,9 @@ public:
     Statistics statistics;
 
 private:
-    void release(bool wanted) {
+    void noteLastWritten() {
         if (simulation_ && statistics.points > 0) {
             lastWritten_ = simulation_->lastWritten();
-        }
-        if (wanted) {
-            simulation_.reset();
         }
     }
 
@@ -96,7 +96,8 @@ private:
         }
         statistics.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
         if (fault_) {
-            release(true);
+            noteLastWritten();
+            simulation_.reset();
             std::rethrow_exception(fault_);
         }
     }

@@ -22,6 +22,7 @@ struct Window {
     bool endsAtCorner = false;
     std::vector<Part> parts;
     std::vector<Drive> drives;  ///< With transposed channels, the first are the problem's signals, in order.
+    double driveNorm = 0;       ///< With transposed channels: |γ s| of all signals together.
     Matrix constant;            ///< One column.
 
     /// The state, less the channels' part, is origin + drift (t - begin) / γ. `drift` may be empty.
