@@ -9,6 +9,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import decks
+import mixed
 import tables
 import waveforms
 from runs import MOST_TURNS, RunFailed, Runner, Subject
@@ -30,7 +31,7 @@ PLOTTED_DECK = "d1-random"
 def parse_arguments() -> argparse.Namespace:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     cache = Path(os.environ.get("MEXP_CACHE") or user_cache / "ngspice-mexp") / "bench"
-    names = [deck.name for deck in decks.DECKS]
+    names = [deck.name for deck in decks.DECKS] + [deck.name for deck in mixed.DECKS]
     parser = argparse.ArgumentParser("tools/bench", description=__doc__, epilog="Decks: " + ", ".join(names))
     parser.add_argument("decks", nargs="*", help="names, patterns such as 'd1-*', or none (default: all but d3 and d4)")
     for name, meaning in EXTRAS.items():
@@ -51,8 +52,10 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"there is no deck {pattern}")
     if args.turns < 1 or args.limit <= 0:
         parser.error("--turns and --limit must be positive")
-    args.decks = [deck for deck in decks.DECKS if any(fnmatch.fnmatch(deck.name, pattern) for pattern in args.decks)
-                  or not args.decks and deck.name not in HUGE]
+    chosen = [name for name in names if any(fnmatch.fnmatch(name, pattern) for pattern in args.decks)
+              or not args.decks and name not in HUGE]
+    args.decks = [deck for deck in decks.DECKS if deck.name in chosen]
+    args.mixed = [deck for deck in mixed.DECKS if deck.name in chosen]
     for name in EXTRAS if args.all else ():
         setattr(args, name.replace("-", "_"), True)
     return args
@@ -108,6 +111,9 @@ class Session:
                 self.failed = True
         if args.prepare:
             return
+        for contest in args.mixed:
+            say(contest.name)
+            self.tables["Mixed decks"].append(mixed.Contest(contest, self.runner).row())
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:

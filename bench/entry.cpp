@@ -131,7 +131,8 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              [](const mexp_run* run) { return run->fault.c_str(); },
                              [](mexp_run* run) { return run->summary.c_str(); },
                              [](const mexp_run*) { return std::uint64_t{0}; },
-                             [](mexp_run* run) { delete run; }};
+                             [](mexp_run* run) { delete run; },
+                             nullptr};
 
 }  // namespace
 

@@ -158,13 +158,13 @@ def kernels(subject: Subject) -> Row:
 
 
 def small_decks(runner: Runner, limit: float) -> list[Row]:
-    """Whole-process times on the examples and test cases that mexp solves itself, the worst for mexp first."""
+    """Whole-process times on the examples and test cases that mexp solves whole, the worst for mexp first."""
     timings = []
     for path in sorted([*decks.TOP.glob("netlists/*.cir"), *decks.TOP.glob("tests/cases/*.cir")]):
         text = path.read_text()
         flags = () if ".control" in text or ".meas" in text else ("-r", runner.raw.name)
         ours = runner.run("mexp", text, flags=flags)
-        if ours.status == 0 and re.search("^mexp: ", ours.output, re.MULTILINE):
+        if ours.status == 0 and re.search("^mexp: .* strategy ", ours.output, re.MULTILINE):
             trap = runner.run("mexp", re.sub(r"(?i)method\s*=\s*mexp", "method=trap", text), flags=flags, limit=limit)
             timings.append((ours.wall - trap.wall, path, ours, trap))
     timings.sort(reverse=True, key=lambda timing: timing[0])

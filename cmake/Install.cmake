@@ -64,7 +64,9 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), python3-numpy, liblapack3 | liblapack.so.3")
+# Any LAPACK works, and this one makes large blocks faster.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
 # For linking against the engine.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS libsuitesparse-dev)
 set(CPACK_VERBATIM_VARIABLES ON)

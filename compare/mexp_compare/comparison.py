@@ -51,7 +51,7 @@ class Pair:
     @property
     def fell_back(self) -> bool:
         """A run that was paused or ended may lack its summary; any other without one was not mexp's."""
-        warned = any(line.startswith("Warning") for line in self.mexp.warnings)
+        warned = any(line.endswith("using trap") for line in self.mexp.warnings)
         return not self.mexp.summary and (warned or self.mexp.state == "done")
 
     @property

@@ -151,6 +151,70 @@ typedef enum mexp_status {
 
 typedef struct mexp_run mexp_run;
 
+/* ---- Linear blocks in a circuit that the host solves step by step ----
+ *
+ * The plugin takes the large passive networks out of the circuit. Each is a block, and the host sees only its ports.
+ * The host solves for one more unknown j per port, in the order of the blocks:
+ *
+ *     split, prepare, layout        the blocks now hold their DC equations, unless the start is MEXP_START_ELEMENTS
+ *     start                         with the j of the host's operating point
+ *     prepare_step, review          for each step that it tries, and again while `repeat` is set
+ *     accept                        for the step last reviewed, unless the host rejects it
+ *     conclude
+ *
+ * MEXP_DECLINED from any of them means that the host must solve the whole circuit itself. */
+
+/* What the host must go on solving itself. */
+typedef struct mexp_boundary {
+    size_t size;
+    const uint8_t* kept_unknowns; /* by number, from 0: nonzero for those that a device of the host's uses */
+    const uint8_t* kept_elements; /* by index: nonzero for those that must stay out of the blocks */
+    size_t device_count;          /* of the host's own, for the cost of its steps */
+} mexp_boundary;
+
+/* With v for the ports' voltages:  v = voltages + impedances j,  and the currents into the ports are j - shunts v. */
+typedef struct mexp_block {
+    size_t port_count;
+    const int32_t* ports;
+    const double* shunts;
+    const double* impedances; /* column by column */
+    const double* voltages;   /* before the start, in proportion to the sources */
+} mexp_block;
+
+/* Stays in place as long as its run, and is brought up to date by every call. */
+typedef struct mexp_layout {
+    size_t size;
+    const mexp_block* blocks;
+    size_t block_count;
+    const uint8_t* inner_unknowns; /* by number, from 0 */
+    const uint8_t* inner_elements; /* by index */
+    double next_corner;            /* of a source in a block; no step should pass it */
+    int32_t repeat;                /* after `review`: a model has grown, and the step must be solved again */
+    double longest_step[2];        /* after `review`, for each order: a step above 1 / 0.9 of it must be rejected */
+} mexp_layout;
+
+/* A run from `split` also serves `prepare`, `message`, `summary`, `solves` and `destroy`, and `solution`, which then
+ * sets only the blocks' unknowns and ports. */
+typedef struct mexp_splitter {
+    size_t size;
+    /* As `create`. The circuit lacks the host's own devices, and the host needs no `write_point`. */
+    mexp_run* (*split)(const mexp_host* host, const mexp_circuit* circuit, const mexp_analysis* analysis,
+                       const mexp_boundary* boundary);
+    /* Null if there is no block. */
+    const mexp_layout* (*layout)(const mexp_run* run);
+    /* `start` and `accept` set those of `values`, one per probe, that lie inside a block. */
+    mexp_status (*start)(mexp_run* run, const double* currents, double* values);
+    /* For the step that ends at `time`. Order 2 takes j as a line; order 1 takes its change as backward Euler does. */
+    mexp_status (*prepare_step)(mexp_run* run, double time, double step, int32_t order);
+    mexp_status (*review)(mexp_run* run, const double* currents);
+    mexp_status (*accept)(mexp_run* run, double* values);
+    /* Between steps: the same circuit, perhaps with other values and waveforms. Charges and fluxes are kept. */
+    mexp_status (*revise)(mexp_run* run, const mexp_circuit* circuit);
+    mexp_status (*conclude)(mexp_run* run);
+    /* The next line that the user should see, without a prefix; or null. It lasts until the next call. */
+    const char* (*warning)(mexp_run* run);
+} mexp_splitter;
+
 typedef struct mexp_plugin {
     size_t size;
     uint32_t interface_version;
@@ -170,6 +234,8 @@ typedef struct mexp_plugin {
     /* Right-hand sides solved so far. */
     uint64_t (*solves)(const mexp_run* run);
     void (*destroy)(mexp_run* run);
+    /* Null, or beyond `size`, in a plugin that takes only whole circuits. */
+    const mexp_splitter* splitter;
 } mexp_plugin;
 
 /* The one symbol that the plugin exports. */

@@ -40,7 +40,9 @@ int device_type(int kind);
 /* An mexp_element_kind, or NOT_LINEAR. */
 int element_kind(const GENinstance* instance);
 size_t count_instances(const CKTcircuit* ckt, int kind);
-/* The circuit must have no obstacle. */
+/* `warn=1` checks the voltage across each resistor and capacitor that has one. */
+int has_voltage_limit(const GENinstance* instance, int kind);
+/* All instances of these kinds. A source with an obstacle has no waveform here. */
 Netlist extract_netlist(CKTcircuit* ckt);
 
 /* ---- sources.c: V and I sources, with ngspice's defaults resolved ---- */
@@ -52,10 +54,17 @@ const char* source_obstacle(const GENinstance* source);
 
 /* ---- support.c: what mexp can take ---- */
 
+int is_linear_type(int type);
 int has_only_linear_devices(const CKTcircuit* ckt);
 int gshunt_is_in_effect(const CKTcircuit* ckt);
 /* Why mexp cannot take this circuit, for the caller to free; or null. */
 char* find_obstacle(CKTcircuit* ckt);
+/* Instances that are of none of the plugin's kinds. */
+size_t count_devices(const CKTcircuit* ckt);
+/* Whether it has so many linear elements that the plugin may find a block among them. */
+int may_have_blocks(const CKTcircuit* ckt);
+/* Why no block can be taken out of this circuit, whatever its size; or null. */
+const char* split_obstacle(const CKTcircuit* ckt);
 
 /* ---- options.c: the variables named mexp_* ---- */
 
@@ -82,6 +91,7 @@ typedef struct {
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job);
 /* Changes when `alter` or `option` changes the problem. */
 uint64_t fingerprint(const Problem* problem);
+mexp_circuit circuit_of(const Netlist* netlist);
 mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count);
 void free_problem(Problem* problem);
 
@@ -117,6 +127,21 @@ void free_probes(Probes* probes);
 typedef enum { RUNNING, PAUSED, ENDED } Phase;
 typedef enum { NOT_FETCHED, FETCHED, UNAVAILABLE } Fetch;
 
+/* A run in which ngspice steps the circuit, and the plugin only its linear blocks. */
+typedef struct {
+    const mexp_layout* layout;
+    size_t element_count;
+    CKTnode* all_nodes;
+    CKTnode* outer_nodes; /* a list in one array: copies of ground and the outer unknowns, then one j for each port */
+    double** entries;     /* in ngspice's matrix, in the order in which they are loaded */
+    int started;          /* the operating point has been found */
+    int misses_charge;    /* it was found in a way that the blocks' capacitors should have had a part in */
+    int order;            /* of the step that was solved since the last accepted one; 0 for none */
+    double corner;        /* the last that was made a breakpoint */
+    mexp_status status;   /* of the plugin's last call */
+    double step, longest_step, diagonal_gmin; /* ngspice's, as they were before the run */
+} Blocks;
+
 /* One transient analysis. It outlives its last point, to answer `print @r1[i]`. */
 typedef struct {
     CKTcircuit* ckt;
@@ -124,6 +149,7 @@ typedef struct {
     TRANan settings; /* a copy of it */
     Phase phase;
     mexp_run* engine;
+    Blocks* blocks; /* null if the plugin has the whole circuit */
     mexp_host host;
     GENinstance** instances;
     Probes probes;
@@ -148,20 +174,27 @@ typedef struct Circuit {
     CKTcircuit* ckt;
     int selected;        /* method=mexp */
     int needs_setup;     /* before trap can run: ngspice's matrix is empty, or has been used */
+    int awaits_split;    /* its matrix is fresh, and has all but the linear elements */
     int coupling_checks; /* `indverbosity` as the user set it */
     int fell_back;       /* and said so */
     int restarts_on_trap;
+    int keeps_plot;     /* for that restart */
+    double writes_from; /* after it: the time that the plot has reached; else 0 */
     Run* run;
 } Circuit;
 
 /* Null unless method=mexp was ever set for it. */
 Circuit* find_circuit(const CKTcircuit* ckt);
+/* For the circuit's present analysis, with no engine yet. */
+Run* open_run(Circuit* circuit);
 void drop_run(Circuit* circuit);
 
 /* ---- install.c ---- */
 
 /* Null until load_plugin has succeeded. */
 extern const mexp_plugin* plugin;
+/* Null too if the plugin takes only whole circuits. */
+extern const mexp_splitter* splitter;
 /* Returns what went wrong, for the caller to free; or null. */
 char* load_plugin(void);
 
@@ -169,6 +202,47 @@ char* load_plugin(void);
 
 /* Gives ngspice's own solver the matrix that it needs. Returns an ngspice error code. */
 int build_matrix(Circuit* circuit);
+/* The same, for `awaits_split`. */
+int build_matrix_of_devices(Circuit* circuit);
+
+/* ---- outcome.c: how an analysis ends early. Each returns what a hook tells DCtran, and sets its `error`. ---- */
+
+enum { GO_ON_WITH_TRAP, HANDLED };
+
+void end_plot(CKTcircuit* ckt);
+/* Ends the analysis, and keeps the points that it wrote. */
+int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
+/* Fails instead where trap is forbidden, or it is too late for it. */
+int fall_back(Circuit* circuit, const char* cause, int* error);
+
+/* ---- boundary.c: what ngspice must go on solving itself ---- */
+
+mexp_boundary find_boundary(const CKTcircuit* ckt, const Netlist* netlist);
+void free_boundary(mexp_boundary* boundary);
+
+/* ---- hiding.c: ngspice's circuit without the blocks ---- */
+
+/* Takes the blocks' elements off ngspice's lists, or puts them back. */
+void hide_elements(const Run* run);
+void show_elements(const Run* run);
+int is_hidden(const GENinstance* instance);
+/* With them hidden: completes the matrix, the states and the list of nodes. Returns an ngspice error code. */
+int wire_blocks(Run* run, const Netlist* netlist);
+void free_blocks(Run* run);
+
+/* ---- stepping.c ---- */
+
+/* The run that ngspice is stepping with its blocks hidden; null at any other time. */
+Run* stepped_run(void);
+void begin_stepping(Run* run);
+void end_stepping(void);
+void set_next_corner(Run* run);
+
+/* ---- split.c: each returns what a hook tells DCtran, and sets its `error`. ---- */
+
+/* For a circuit with this obstacle, and so not the plugin's as a whole. */
+int start_split(Circuit* circuit, const char* obstacle, int* error);
+int resume_split(Circuit* circuit, int* error);
 
 /* ---- output.c ---- */
 
@@ -178,6 +252,8 @@ mexp_host output_host(Run* run);
 int interrupted(void* context);
 /* Sets ngspice up to receive points, at the start and after each pause. */
 void open_output(Run* run);
+/* After a pause: attaches the open plot to the raw file again. Returns an ngspice error code. */
+int reopen_plot(Run* run);
 /* Why the run's vectors cannot be held in memory, for the caller to free; or null. */
 char* output_obstacle(const Run* run, const mexp_analysis* analysis);
 int prints_initial_solution(const CKTcircuit* ckt);

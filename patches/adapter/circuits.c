@@ -33,6 +33,15 @@ int mexp_is_selected(CKTcircuit* ckt) {
     return circuit && circuit->selected;
 }
 
+Run* open_run(Circuit* circuit) {
+    Run* run = circuit->run = TMALLOC(Run, 1);
+    run->ckt = circuit->ckt;
+    run->job = (TRANan*)circuit->ckt->CKTcurJob;
+    run->settings = *run->job;
+    run->host = output_host(run);
+    return run;
+}
+
 void drop_run(Circuit* circuit) {
     Run* run = circuit->run;
     if (!run) {
@@ -45,6 +54,7 @@ void drop_run(Circuit* circuit) {
         }
         plugin->destroy(run->engine);
     }
+    free_blocks(run);
     free_probes(&run->probes);
     tfree(run->instances);
     tfree(run->operating_point);

@@ -4,7 +4,9 @@
 #define MEXP_HOOKS_H
 
 struct CKTcircuit;
+struct CKTnode;
 struct GENinstance;
+struct JOB;
 struct TSKtask;
 struct card;
 struct dbcomm;
@@ -27,6 +29,8 @@ int mexp_parse_option(const char* name, char** rest);
 /* setup.c */
 extern int mexp_skips_matrix;
 int mexp_setup(struct CKTcircuit* ckt, struct TSKtask* task);
+int mexp_set_initial_conditions(struct CKTcircuit* ckt);
+int mexp_defers(struct CKTcircuit* ckt, const struct JOB* job);
 
 /* support.c */
 extern int mexp_client_sets_steps;
@@ -34,6 +38,18 @@ extern int mexp_client_sets_steps;
 /* transient.c: `error` receives what DCtran is to return. */
 int mexp_start(struct CKTcircuit* ckt, int* error);
 int mexp_resume(struct CKTcircuit* ckt, int* error);
+
+/* split.c has the DCtran that ngspice calls, around this one of its own. */
+int mexp_stock_transient(struct CKTcircuit* ckt, int restart);
+int mexp_keeps_plot(const struct CKTcircuit* ckt);
+
+/* stepping.c: the last three stand in for NIiter, CKTtrunc and CKTaccept. */
+extern struct CKTnode* mexp_outer_nodes;
+void mexp_load_blocks(struct CKTcircuit* ckt);
+int mexp_start_blocks(struct CKTcircuit* ckt, int failed);
+int mexp_iterate(struct CKTcircuit* ckt);
+int mexp_truncate(struct CKTcircuit* ckt, double* step);
+int mexp_accept(struct CKTcircuit* ckt);
 
 /* state.c */
 int mexp_ask(struct CKTcircuit* ckt, struct GENinstance* instance, int parameter, union IFvalue* value);

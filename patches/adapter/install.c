@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 
 const mexp_plugin* plugin;
+const mexp_splitter* splitter;
 
 /* The folder that holds bin/, lib/ and share/. */
 static const char* root(void) {
@@ -63,10 +64,11 @@ static char* adopt(void* library, const char* path) {
         return tprintf("the plugin %s has interface version %u, and this ngspice needs version %d", path,
                        offered->interface_version, MEXP_INTERFACE_VERSION);
     }
-    if (offered->size < sizeof *offered) {
+    if (offered->size < offsetof(mexp_plugin, splitter)) {
         return tprintf("the plugin %s is older than this ngspice", path);
     }
     plugin = offered;
+    splitter = offered->size >= sizeof *offered ? offered->splitter : NULL;
     return NULL;
 }
 

@@ -47,6 +47,12 @@ size_t count_instances(const CKTcircuit* ckt, int kind) {
     return count;
 }
 
+int has_voltage_limit(const GENinstance* instance, int kind) {
+    const double no_limit = 1e99;
+    return (kind == MEXP_RESISTOR && ((const RESinstance*)instance)->RESbv_max < no_limit) ||
+           (kind == MEXP_CAPACITOR && ((const CAPinstance*)instance)->CAPbv_max < no_limit);
+}
+
 static mexp_element read_element(int kind, GENinstance* instance) {
     mexp_element element = {.kind = kind, .waveform = -1};
     const int* nodes = GENnode(instance);
@@ -143,7 +149,7 @@ Netlist extract_netlist(CKTcircuit* ckt) {
         const int is_source = kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE;
         FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
             mexp_element element = read_element(kind, instance);
-            if (is_source && has_waveform(instance)) {
+            if (is_source && has_waveform(instance) && !source_obstacle(instance)) {
                 element.waveform = append_waveform(&netlist, source_waveform(ckt, instance));
             }
             append(&netlist, element, instance);

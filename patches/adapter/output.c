@@ -192,6 +192,12 @@ void open_output(Run* run) {
     run->hides_saves = has_only_many_saves();
 }
 
+int reopen_plot(Run* run) {
+    /* These arguments ask OUTpBeginPlot for that. */
+    enum { REOPEN = 666 };
+    return SPfrontEnd->OUTpBeginPlot(NULL, NULL, NULL, NULL, 0, REOPEN, NULL, REOPEN, &run->job->TRANplot);
+}
+
 /* In the shared library `save none` keeps one point of each vector. */
 static int saves_none(void) {
     for (const struct dbcomm* entry = dbs; entry; entry = entry->db_next) {

@@ -43,17 +43,12 @@ static void add_probe(Probes* probes, int kind, int index, double weight) {
     probes->list[probes->count++] = (mexp_probe){kind, index};
 }
 
-/* `warn=1` checks the voltage across each resistor and capacitor that has a limit. */
 static void mark_checked_nodes(const CKTcircuit* ckt, char* wanted) {
-    const double no_limit = 1e99;
-    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_RESISTOR)) {
-        if (((RESinstance*)instance)->RESbv_max < no_limit) {
-            wanted[GENnode(instance)[0]] = wanted[GENnode(instance)[1]] = 1;
-        }
-    }
-    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_CAPACITOR)) {
-        if (((CAPinstance*)instance)->CAPbv_max < no_limit) {
-            wanted[GENnode(instance)[0]] = wanted[GENnode(instance)[1]] = 1;
+    for (int kind = MEXP_RESISTOR; kind <= MEXP_CAPACITOR; ++kind) {
+        FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
+            if (has_voltage_limit(instance, kind)) {
+                wanted[GENnode(instance)[0]] = wanted[GENnode(instance)[1]] = 1;
+            }
         }
     }
 }

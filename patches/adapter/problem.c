@@ -98,14 +98,17 @@ uint64_t fingerprint(const Problem* problem) {
     return mix_numbers(hash, analysis->extra_times, analysis->extra_time_count);
 }
 
+mexp_circuit circuit_of(const Netlist* netlist) {
+    return (mexp_circuit){.size = sizeof(mexp_circuit),
+                          .unknown_count = netlist->unknown_count,
+                          .elements = netlist->elements,
+                          .element_count = netlist->element_count,
+                          .waveforms = netlist->waveforms,
+                          .waveform_count = netlist->waveform_count};
+}
+
 mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count) {
-    const Netlist* netlist = &problem->netlist;
-    const mexp_circuit circuit = {.size = sizeof circuit,
-                                  .unknown_count = netlist->unknown_count,
-                                  .elements = netlist->elements,
-                                  .element_count = netlist->element_count,
-                                  .waveforms = netlist->waveforms,
-                                  .waveform_count = netlist->waveform_count};
+    const mexp_circuit circuit = circuit_of(&problem->netlist);
     mexp_analysis analysis = problem->analysis;
     analysis.probes = probes;
     analysis.probe_count = count;

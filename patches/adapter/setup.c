@@ -1,7 +1,9 @@
 /* ngspice builds its sparse matrix before every analysis, as linked lists that take quadratic time on a node with many
- * connections, and more memory than the plugin's factors. Where only mexp will run, the matrix is left empty. */
+ * connections, and more memory than the plugin's factors. Where only mexp will run, the matrix is left empty; where
+ * blocks may be taken out, it gets no linear element until they are known. */
 #include "adapter.h"
 #include "analysis/analysis.h"
+#include "ngspice/enh.h"
 
 /* While this is set, every matrix entry that a device asks for is the dummy one of ground. */
 int mexp_skips_matrix;
@@ -10,27 +12,69 @@ int mexp_skips_matrix;
  * A group has at most one inductor more than it has couplings, so up to here that takes well under a second. */
 enum { MOST_CHECKED_COUPLINGS = 1000 };
 
+static int is_transient(const JOB* job) {
+    return eq(spice_analysis_get_name(job->JOBtype), "TRAN");
+}
+
 static int has_only_transients(const TSKtask* task) {
     for (const JOB* job = task->jobs; job; job = job->JOBnextJob) {
-        if (!eq(spice_analysis_get_name(job->JOBtype), "TRAN")) {
+        if (!is_transient(job)) {
             return 0;
         }
     }
     return task->jobs != NULL;
 }
 
-/* ngspice's vectors take their length from the matrix, so it gets its last diagonal entry. */
-static int size_vectors(CKTcircuit* ckt) {
-    const int last = ckt->CKTmaxEqNum - 1;
-    if (!SMPmakeElt(ckt->CKTmatrix, last, last)) {
-        return E_NOMEM;
-    }
+/* ngspice's vectors take their length from the matrix, which here lacks some unknowns. */
+static void size_vectors(CKTcircuit* ckt) {
     double** const vectors[] = {&ckt->CKTrhs,  &ckt->CKTrhsOld,  &ckt->CKTrhsSpare,
                                 &ckt->CKTirhs, &ckt->CKTirhsOld, &ckt->CKTirhsSpare};
     for (size_t i = 0; i < NUMELEMS(vectors); ++i) {
         tfree(*vectors[i]);
+        *vectors[i] = TMALLOC(double, ckt->CKTmaxEqNum);
     }
-    return NIreinit(ckt);
+}
+
+static int set_up_without_matrix(CKTcircuit* ckt) {
+    mexp_skips_matrix = 1;
+    const int error = CKTsetup(ckt);
+    mexp_skips_matrix = 0;
+    size_vectors(ckt);
+    return error;
+}
+
+typedef int (*Setup)(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states);
+static Setup own_setups[ELEMENT_KINDS];
+
+/* The elements get their branches, numbered as always, but no entry and no state. */
+static int set_up_in_name(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
+    NG_IGNORE(states);
+    int kind = 0;
+    while (device_type(kind) != models->GENmodType) {
+        ++kind;
+    }
+    int unused = 0;
+    mexp_skips_matrix = 1;
+    const int error = own_setups[kind](matrix, models, ckt, &unused);
+    mexp_skips_matrix = 0;
+    return error;
+}
+
+static int set_up_devices(CKTcircuit* ckt) {
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        Setup* setup = &DEVices[device_type(kind)]->DEVsetup;
+        own_setups[kind] = *setup;
+        *setup = *setup ? set_up_in_name : NULL;
+    }
+    const Mif_Boolean_t has_shunts = ckt->enh->rshunt_data.enabled;
+    ckt->enh->rshunt_data.enabled = MIF_FALSE;
+    const int error = CKTsetup(ckt);
+    ckt->enh->rshunt_data.enabled = has_shunts;
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        DEVices[device_type(kind)]->DEVsetup = own_setups[kind];
+    }
+    size_vectors(ckt);
+    return error;
 }
 
 int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
@@ -40,33 +84,70 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
     }
     drop_run(circuit);
     circuit->coupling_checks = ckt->CKTindverbosity;
-    circuit->needs_setup = circuit->selected && has_only_transients(task) && has_only_linear_devices(ckt);
-    mexp_skips_matrix = circuit->needs_setup;
-    const int error = CKTsetup(ckt);
-    mexp_skips_matrix = 0;
-    if (error || !circuit->needs_setup) {
-        return error;
+    const int is_ours = circuit->selected && has_only_transients(task);
+    const int is_linear = is_ours && has_only_linear_devices(ckt);
+    circuit->awaits_split = is_ours && !is_linear && may_have_blocks(ckt) && !split_obstacle(ckt);
+    circuit->needs_setup = is_linear || circuit->awaits_split;
+    if (!circuit->needs_setup) {
+        return CKTsetup(ckt);
     }
     if (count_instances(ckt, MEXP_COUPLING) > MOST_CHECKED_COUPLINGS) {
         ckt->CKTindverbosity = 0;
     }
-    return size_vectors(ckt);
+    return is_linear ? set_up_without_matrix(ckt) : set_up_devices(ckt);
+}
+
+/* CKTic asks for an entry for each node with an initial condition, which may be one that the matrix must not have. */
+int mexp_set_initial_conditions(CKTcircuit* ckt) {
+    const Circuit* circuit = find_circuit(ckt);
+    mexp_skips_matrix = circuit && circuit->needs_setup;
+    const int error = CKTic(ckt);
+    mexp_skips_matrix = 0;
+    return error;
 }
 
 /* The steps of CKTdoJob over again. They number the unknowns as before, so the open plot stays valid. */
+static int set_up_again(CKTcircuit* ckt, int (*set_up)(CKTcircuit*)) {
+    int (*const steps[])(CKTcircuit*) = {CKTunsetup, set_up, CKTtemp, mexp_set_initial_conditions};
+    int error = OK;
+    for (size_t i = 0; !error && i < NUMELEMS(steps); ++i) {
+        error = steps[i](ckt);
+    }
+    return error;
+}
+
 int build_matrix(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     if (!circuit->needs_setup) {
         return OK;
     }
-    circuit->needs_setup = 0;
+    circuit->needs_setup = circuit->awaits_split = 0;
     /* Skipped checks are made now, and none is made twice. */
     ckt->CKTindverbosity = circuit->coupling_checks - ckt->CKTindverbosity;
-    int (*const steps[])(CKTcircuit*) = {CKTunsetup, CKTsetup, CKTtemp, CKTic};
-    int error = OK;
-    for (size_t i = 0; !error && i < NUMELEMS(steps); ++i) {
-        error = steps[i](ckt);
-    }
+    const int error = set_up_again(ckt, CKTsetup);
     ckt->CKTindverbosity = circuit->coupling_checks;
     return error;
+}
+
+int build_matrix_of_devices(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    if (circuit->awaits_split) {
+        return OK;
+    }
+    circuit->needs_setup = circuit->awaits_split = 1;
+    const int checks = ckt->CKTindverbosity;
+    ckt->CKTindverbosity = 0;
+    const int error = set_up_again(ckt, set_up_devices);
+    ckt->CKTindverbosity = checks;
+    return error;
+}
+
+/* Any other analysis needs the whole matrix. To build it would end a paused run with blocks, so it waits for that. */
+int mexp_defers(CKTcircuit* ckt, const JOB* job) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit || is_transient(job)) {
+        return 0;
+    }
+    const Run* run = circuit->run;
+    return (run && run->blocks && run->phase == PAUSED) || build_matrix(circuit) != OK;
 }

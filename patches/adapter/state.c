@@ -11,7 +11,7 @@ static Run* latest_run(const CKTcircuit* ckt) {
     return run && (JOB*)run->job == ckt->CKTcurJob ? run : NULL;
 }
 
-static void derive_states(CKTcircuit* ckt) {
+static void derive_inductor_states(CKTcircuit* ckt) {
     const double* x = ckt->CKTrhsOld;
     double* state = ckt->CKTstate0;
     FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_INDUCTOR)) {
@@ -23,6 +23,13 @@ static void derive_states(CKTcircuit* ckt) {
         const MUTinstance* coupling = (MUTinstance*)instance;
         state[coupling->MUTind1->INDflux] += coupling->MUTfactor * x[coupling->MUTind2->INDbrEq];
         state[coupling->MUTind2->INDflux] += coupling->MUTfactor * x[coupling->MUTind1->INDbrEq];
+    }
+}
+
+static void derive_states(const Run* run) {
+    CKTcircuit* ckt = run->ckt;
+    if (!run->blocks) {
+        derive_inductor_states(ckt);
     }
     /* A current source notes its present value as it is loaded, and touches no matrix. */
     const int type = device_type(MEXP_CURRENT_SOURCE);
@@ -48,7 +55,7 @@ static int fetch_solution(Run* run) {
         const bool were_held = hold_interrupts();
         const int all_were_saved = run->points && run->probes.unknown_count == (size_t)ckt->CKTmaxEqNum - 1;
         if (all_were_saved || (run->engine && plugin->solution(run->engine, ckt->CKTrhsOld + 1) == MEXP_DONE)) {
-            derive_states(ckt);
+            derive_states(run);
             run->solution = FETCHED;
         } else {
             fprintf(stderr, "Warning: mexp: values that were not saved are not known after this run\n");
@@ -115,7 +122,7 @@ static int fetch_capacitor_currents(Run* run) {
     if (run->capacitor_currents == NOT_FETCHED) {
         char* obstacle = find_obstacle(run->ckt);
         run->capacitor_currents = UNAVAILABLE;
-        if (!obstacle && !run->altered && run->last_time > 0) {
+        if (!obstacle && !run->blocks && !run->altered && run->last_time > 0) {
             Problem problem = gather_problem(run->ckt, &run->settings);
             if (fingerprint(&problem) == run->fingerprint && replay_capacitor_currents(run, &problem)) {
                 run->capacitor_currents = FETCHED;
@@ -130,9 +137,28 @@ static int fetch_capacitor_currents(Run* run) {
     return run->capacitor_currents == FETCHED;
 }
 
+/* An inductor in a block has no state to be asked. */
+static double hidden_inductor_value(const CKTcircuit* ckt, const INDinstance* inductor, Quantity quantity) {
+    const double* x = ckt->CKTrhsOld;
+    const double current = x[inductor->INDbrEq];
+    const double voltage = x[inductor->INDposNode] - x[inductor->INDnegNode];
+    if (quantity != FLUX) {
+        return quantity == CURRENT ? current : quantity == VOLTAGE ? voltage : current * voltage;
+    }
+    double flux = inductor->INDinduct / inductor->INDm * current;
+    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_COUPLING)) {
+        const MUTinstance* coupling = (MUTinstance*)instance;
+        if (coupling->MUTind1 == inductor || coupling->MUTind2 == inductor) {
+            flux += coupling->MUTfactor *
+                    x[(coupling->MUTind1 == inductor ? coupling->MUTind2 : coupling->MUTind1)->INDbrEq];
+        }
+    }
+    return flux;
+}
+
 int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* value) {
     Run* run = latest_run(ckt);
-    if (!run || quantity_of(instance, parameter) == FIXED_PARAMETER) {
+    if (!run || quantity_of(instance, parameter) == FIXED_PARAMETER || (run->blocks && !is_hidden(instance))) {
         return 0;
     }
     if (run->points && read_saved(&run->probes, instance, parameter, &value->rValue)) {
@@ -140,7 +166,11 @@ int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* val
     }
     if (run->phase != RUNNING && fetch_solution(run) &&
         (element_kind(instance) != MEXP_CAPACITOR || fetch_capacitor_currents(run))) {
-        return 0;
+        const int has_no_state = run->blocks && element_kind(instance) == MEXP_INDUCTOR;
+        if (has_no_state) {
+            value->rValue = hidden_inductor_value(ckt, (INDinstance*)instance, quantity_of(instance, parameter));
+        }
+        return has_no_state;
     }
     value->rValue = NAN;
     return 1;

@@ -2,11 +2,12 @@
 #include "adapter.h"
 #include "ngspice/ipctiein.h"
 #include "ngspice/stringskip.h"
+#include "vsrc/vsrcdefs.h"
 
 /* Set once a client of the shared library has asked to control the time steps. */
 int mexp_client_sets_steps;
 
-static int is_linear_type(int type) {
+int is_linear_type(int type) {
     for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
         if (device_type(kind) == type) {
             return 1;
@@ -29,6 +30,44 @@ int has_only_linear_devices(const CKTcircuit* ckt) {
         }
     }
     return 1;
+}
+
+size_t count_devices(const CKTcircuit* ckt) {
+    size_t count = 0;
+    for (int type = 0; type < DEVmaxnum; ++type) {
+        if (!is_linear_type(type)) {
+            FOR_EACH_INSTANCE(instance, ckt, type) {
+                ++count;
+            }
+        }
+    }
+    return count;
+}
+
+/* The plugin's own test is stricter. This one spares the decks that are far from it a second set-up. */
+int may_have_blocks(const CKTcircuit* ckt) {
+    const size_t least = 50;
+    const size_t per_device = 2;
+    size_t count = 0;
+    for (int kind = MEXP_RESISTOR; kind <= MEXP_INDUCTOR; ++kind) {
+        count += count_instances(ckt, kind);
+    }
+    return count >= least && count >= least + per_device * count_devices(ckt);
+}
+
+static const char steps_are_taken[] = "the calling program controls the time steps";
+
+const char* split_obstacle(const CKTcircuit* ckt) {
+    if (mexp_client_sets_steps || g_ipc.enabled) {
+        return steps_are_taken;
+    }
+    /* Its set-up makes a node each time, and so cannot be done twice. */
+    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_VOLTAGE_SOURCE)) {
+        if (((VSRCinstance*)instance)->VSRCisPort) {
+            return "a circuit with an RF port is not split";
+        }
+    }
+    return ckt->CKTgshunt != 0 ? "gshunt would not reach the nodes in a block" : NULL;
 }
 
 static char* instance_obstacle(const GENinstance* instance) {
@@ -95,7 +134,7 @@ char* find_obstacle(CKTcircuit* ckt) {
         return first;
     }
     if (mexp_client_sets_steps || g_ipc.enabled) {
-        return copy("the calling program controls the time steps");
+        return copy(steps_are_taken);
     }
     return gshunt_is_in_effect(ckt) ? copy("gshunt is in effect") : NULL;
 }

@@ -1,78 +1,6 @@
 /* Takes over DCtran once it has opened the plot, so that to fall back is just to return to it. */
 #include "adapter.h"
 
-/* What a hook tells DCtran. */
-enum { GO_ON_WITH_TRAP, HANDLED };
-
-#ifndef SHARED_MODULE
-extern bool ft_batchmode;
-
-static void exit_with_failure(int status, void* unused) {
-    NG_IGNORE(unused);
-    if (status == 0) {
-        fflush(NULL);
-        _exit(EXIT_FAILURE);
-    }
-}
-#endif
-
-/* ngspice forgets an analysis that failed within .control, and `quit` would then report success. */
-static void spoil_exit_status(void) {
-#ifndef SHARED_MODULE
-    static int spoiled;
-    if (ft_batchmode && !spoiled) {
-        spoiled = on_exit(exit_with_failure, NULL) == 0;
-    }
-#endif
-}
-
-static void end_plot(CKTcircuit* ckt) {
-    TRANan* job = (TRANan*)ckt->CKTcurJob;
-    SPfrontEnd->OUTendPlot(job->TRANplot);
-    job->TRANplot = NULL;
-    ckt->CKTcurrentAnalysis = 0;
-}
-
-/* Ends the analysis, and keeps the points that it wrote. */
-static int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
-    fflush(stdout);
-    if (circuit->run && circuit->run->points) {
-        end_progress_line(stderr);
-    }
-    fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
-    end_plot(circuit->ckt);
-    if (circuit->run) {
-        circuit->run->phase = ENDED;
-    }
-    spoil_exit_status();
-    tfree(errMsg);
-    errMsg = copy("transient analysis failed");
-    errRtn = NULL;
-    *error = E_PRIVATE;
-    return HANDLED;
-}
-
-static int fall_back(Circuit* circuit, const char* cause, int* error) {
-    CKTcircuit* ckt = circuit->ckt;
-    if (circuit->run && circuit->run->points) {
-        return fail(circuit, cause, "; trap cannot take over a run that mexp began", error);
-    }
-    if (strict_option()) {
-        return fail(circuit, cause, "; mexp_strict forbids using trap", error);
-    }
-    fflush(stdout);
-    fprintf(stderr, "Warning: mexp: %s; using trap\n", cause);
-    circuit->fell_back = 1;
-    if (circuit->run) {
-        circuit->run->phase = ENDED;
-        drop_run(circuit);
-    }
-    ckt->CKTtime = 0;
-    ckt->CKTmode = ((TRANan*)ckt->CKTcurJob)->TRANmode;
-    ckt->CKTcurrentAnalysis = 0;
-    return GO_ON_WITH_TRAP;
-}
-
 /* Gives the run a new engine for this problem, which is freed. Returns 0 without memory. */
 static int renew_engine(Run* run, Problem* problem) {
     if (run->engine) {
@@ -176,13 +104,19 @@ static int proceed(Circuit* circuit, int* error) {
     }
 }
 
-/* Returns nonzero if the run is over for mexp, with what to tell DCtran in `outcome`. */
+/* Returns nonzero if the run is over for the whole circuit's engine, with what to tell DCtran in `outcome`. */
 static int is_ruled_out(Circuit* circuit, int* outcome, int* error) {
-    char* fault = strict_option() < 0 ? copy("mexp_strict takes no value but 0 or 1") : load_plugin();
-    char* obstacle = fault ? NULL : find_obstacle(circuit->ckt);
+    if (strict_option() < 0) {
+        *outcome = fail(circuit, "mexp_strict takes no value but 0 or 1", "", error);
+        return 1;
+    }
+    char* obstacle = find_obstacle(circuit->ckt);
+    char* fault = obstacle ? NULL : load_plugin();
     const int ruled_out = fault || obstacle;
-    if (ruled_out) {
-        *outcome = fault ? fail(circuit, fault, "", error) : fall_back(circuit, obstacle, error);
+    if (fault) {
+        *outcome = fail(circuit, fault, "", error);
+    } else if (obstacle) {
+        *outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
     }
     tfree(fault);
     tfree(obstacle);
@@ -194,11 +128,7 @@ static int start(Circuit* circuit, int* error) {
     if (is_ruled_out(circuit, &outcome, error)) {
         return outcome;
     }
-    Run* run = circuit->run = TMALLOC(Run, 1);
-    run->ckt = circuit->ckt;
-    run->job = (TRANan*)circuit->ckt->CKTcurJob;
-    run->settings = *run->job;
-    run->host = output_host(run);
+    Run* run = open_run(circuit);
     Problem problem = gather_problem(run->ckt, run->job);
     char* too_large = output_obstacle(run, &problem.analysis);
     if (too_large) {
@@ -223,7 +153,7 @@ int mexp_start(CKTcircuit* ckt, int* error) {
     if (circuit->selected && !circuit->fell_back && start(circuit, error) == HANDLED) {
         return HANDLED;
     }
-    *error = build_matrix(circuit);
+    *error = stepped_run() ? OK : build_matrix(circuit);
     return *error ? HANDLED : GO_ON_WITH_TRAP;
 }
 
@@ -274,9 +204,10 @@ int mexp_resume(CKTcircuit* ckt, int* error) {
         *error = OK;
         return HANDLED;
     }
-    /* These arguments ask OUTpBeginPlot to attach the open plot to the raw file again. */
-    enum { REOPEN = 666 };
-    *error = SPfrontEnd->OUTpBeginPlot(NULL, NULL, NULL, NULL, 0, REOPEN, NULL, REOPEN, &run->job->TRANplot);
+    if (run->blocks) {
+        return resume_split(circuit, error);
+    }
+    *error = reopen_plot(run);
     if (*error || resume(circuit, error) == HANDLED) {
         return HANDLED;
     }

@@ -1,10 +1,10 @@
 #include "circuit/topology.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "circuit/kinds.hpp"
+#include "circuit/node_sets.hpp"
 
 // Controlled sources make the matrix unsymmetric, so each fault has two forms: rows that sum to zero, and columns
 // that do. Either one is certain, whatever the values.
@@ -13,33 +13,6 @@ namespace mexp {
 namespace {
 
 enum class Regime { transient, directCurrent };
-
-/// Union-find over the nodes. A set's root is its lowest number, so ground is always one.
-class NodeSets {
-public:
-    explicit NodeSets(int unknownCount) : parent_(static_cast<std::size_t>(unknownCount) + 1) {
-        std::iota(parent_.begin(), parent_.end(), 0);
-    }
-
-    int root(int node) {
-        while (parent_[node] != node) {
-            parent_[node] = parent_[parent_[node]];
-            node = parent_[node];
-        }
-        return node;
-    }
-
-    /// False if they were joined already.
-    bool join(int first, int second) {
-        first = root(first);
-        second = root(second);
-        parent_[std::max(first, second)] = std::min(first, second);
-        return first != second;
-    }
-
-private:
-    std::vector<int> parent_;
-};
 
 std::optional<std::string> loopFault(const Circuit& circuit, Regime regime) {
     // Per branch: whether its row holds more than its voltage, and whether its current does more than flow.

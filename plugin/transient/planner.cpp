@@ -199,11 +199,11 @@ Plan makePlan(const Problem& problem) {
     plan.strategy = cheapest(problem, costs, room);
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
-    const double wholeRunGamma = offRound * std::sqrt(problem.finestScale * problem.span());
-    plan.marchGamma = std::min(wholeRunGamma, offRound * problem.span() / (plan.corners + 1) / gammasPerStep);
-    plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : wholeRunGamma;
+    plan.wholeRunGamma = offRound * std::sqrt(problem.finestScale * problem.span());
+    plan.marchGamma = std::min(plan.wholeRunGamma, offRound * problem.span() / (plan.corners + 1) / gammasPerStep);
+    plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : plan.wholeRunGamma;
     if (problem.options.gamma > 0) {
-        plan.gamma = plan.marchGamma = problem.options.gamma;
+        plan.gamma = plan.wholeRunGamma = plan.marchGamma = problem.options.gamma;
     }
 
     // A basis may grow until decomposing it costs as much as the other ways would.

@@ -6,8 +6,9 @@ namespace mexp {
 
 struct Plan {
     Strategy strategy = Strategy::superpose;
-    double gamma = 0;       ///< For that strategy.
-    double marchGamma = 0;  ///< For marching, which takes over if the strategy's bases reach their cap.
+    double gamma = 0;          ///< For that strategy.
+    double wholeRunGamma = 0;  ///< For bases that serve the whole run.
+    double marchGamma = 0;     ///< For marching, which takes over if the strategy's bases reach their cap.
     Index firstDimension = 0;
     Index mostDimension = 0;     ///< The cap of a basis that serves the whole run,
     Index mostMarching = 0;      ///< and of one that serves a step.

@@ -224,6 +224,12 @@ Vector Problem::sourcesBefore(double time) const {
     return values;
 }
 
+std::string Problem::describeProbe(Index index) const {
+    const Probe& probe = analysis->probes[index];
+    return probe.kind == ProbeKind::unknown ? describeUnknown(*circuit, probe.index)
+                                            : describeElement(*circuit, probe.index);
+}
+
 void validate(const Circuit& circuit, const Analysis& analysis) {
     validate(circuit);
     require(analysis.begin >= 0 && analysis.begin < analysis.stop && std::isfinite(analysis.stop),

@@ -37,6 +37,9 @@ struct Problem {
     /// u just before `time`.
     [[nodiscard]] Vector sourcesBefore(double time) const;
 
+    /// In the user's names.
+    [[nodiscard]] std::string describeProbe(Index index) const;
+
     const Circuit* circuit;
     const Analysis* analysis;
     Options options;

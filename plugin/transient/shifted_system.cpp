@@ -61,6 +61,9 @@ ShiftedSystem::ShiftedSystem(const Problem& problem, double gamma, std::atomic<s
 /// Calls add(row, factor, factor) for each term that the sources put on the right side.
 template <class Add>
 void ShiftedSystem::addRightSide(const Solve& solve, Side side, const Add& add) const {
+    for (Index row = 0; row < solve.injected.size(); ++row) {
+        add(row, gamma_, solve.injected(row));
+    }
     for (SourceWeights::InnerIterator weight(solve.sources); weight; ++weight) {
         if (side == Side::plain) {
             for (Entry entry(problem_->sources, weight.index()); entry; ++entry) {

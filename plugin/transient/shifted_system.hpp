@@ -18,7 +18,8 @@ struct Solve {
     SourceWeights sources;          ///< Empty for 0.
     Vector image;
     Vector values;
-    Vector change;  ///< image - state, without the cancellation; empty unless the solve was refined.
+    Vector change;         ///< image - state, without the cancellation; empty unless the solve was refined.
+    Vector injected = {};  ///< Currents into the first nodes, which count as further sources. Plain side only.
 };
 
 [[nodiscard]] inline Vector changeOf(const Solve& solve) {
@@ -33,7 +34,7 @@ class ShiftedSystem {
 public:
     /// What one thread needs for its solves.
     struct Workspace {
-        Block block;
+        Block block;  ///< After a solve, its x.
         Block scratch;
     };
 

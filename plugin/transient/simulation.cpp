@@ -87,4 +87,24 @@ Progress Simulation::advance(const Observer& observer) {
     return Progress::done;
 }
 
+std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options options, double time) {
+    constexpr double justAfter = 1e-6;  // of a step: where inconsistent initial values have settled
+    whole.stop = whole.writeFrom = time > whole.begin ? time : whole.begin + justAfter * whole.step;
+    whole.plainGrid = true;
+    whole.extraTimes.clear();
+    whole.probes.clear();
+    for (int number = 1; number <= circuit.unknownCount; ++number) {
+        whole.probes.push_back({ProbeKind::unknown, number});
+    }
+    options.strategy = Strategy::automatic;
+    std::vector<double> unknowns;
+    const auto keep = [&](double /*time*/, std::span<const double> values) {
+        unknowns.assign(values.begin(), values.end());
+        return true;
+    };
+    Statistics unreported;
+    Simulation(circuit, whole, options, whole.begin, unreported).advance({keep, {}});
+    return unknowns;
+}
+
 }  // namespace mexp

@@ -39,4 +39,8 @@ private:
     std::unique_ptr<PointWriter> writer_;
 };
 
+/// All unknowns at this time, or just after the start if it is no later. A run computes only its probes, so this is
+/// another one, which probes every unknown.
+[[nodiscard]] std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options options, double time);
+
 }  // namespace mexp

@@ -4,105 +4,12 @@
 #include <cmath>
 
 #include "circuit/topology.hpp"
-#include "linalg/factorization.hpp"
-#include "transient/residual.hpp"
+#include "transient/direct_current.hpp"
 #include "transient/text.hpp"
 
 namespace mexp {
 
 namespace {
-
-/// ngspice ties a held node to its voltage by this conductance where a branch current enters the node.
-constexpr double holdingConductance = 1e10;
-
-constexpr int mostPasses = 12;
-
-/// Refinement stops once it changes no voltage by more than this share of the largest.
-constexpr double settledShare = 1e-11;
-
-/// If it cannot reach this, G is singular for all practical purposes.
-constexpr double usableShare = 1e-8;
-
-/// As in ngspice, a held node's equation loses its conductances. Branch currents stay, so a voltage source wins.
-void holdNodes(const Problem& problem, SparseMatrix& matrix, Vector& right) {
-    std::vector<bool> held(problem.unknowns());
-    std::vector<bool> hasCurrent(problem.unknowns());
-    for (const HeldNode& node : problem.analysis->heldNodes) {
-        if (node.node > 0) {
-            held[node.node - 1] = true;
-        }
-    }
-    matrix.prune([&](Index row, Index column, double /*value*/) {
-        hasCurrent[row] = hasCurrent[row] || problem.equations.isCurrent[column];
-        return !held[row] || problem.equations.isCurrent[column];
-    });
-    Vector ties = Vector::Zero(problem.unknowns());
-    for (const HeldNode& node : problem.analysis->heldNodes) {
-        if (node.node > 0) {
-            ties(node.node - 1) = hasCurrent[node.node - 1] ? holdingConductance : 1;
-            right(node.node - 1) = ties(node.node - 1) * node.voltage;
-        }
-    }
-    matrix += SparseMatrix(ties.asDiagonal()).pruned();
-}
-
-Vector refinedSolution(const Problem& problem, const SparseMatrix& matrix, const Vector& right,
-                       std::atomic<std::uint64_t>& solves) {
-    const Factorization factors(matrix, problem.options.threads);
-    Vector solution = Vector::Zero(right.size());
-    Block change = right;
-    Block scratch;
-    for (int pass = 1;; ++pass) {
-        factors.solve(change, scratch);
-        ++solves;
-        solution += change.col(0);
-        double volts = problem.options.vntol;
-        double worst = 0;
-        Index worstRow = 0;
-        for (Index row = 0; row < right.size(); ++row) {
-            if (!std::isfinite(solution(row))) {
-                throw SingularMatrix(row);
-            }
-            if (!problem.equations.isCurrent[row]) {
-                volts = std::max(volts, std::abs(solution(row)));
-                worstRow = std::abs(change(row, 0)) > worst ? row : worstRow;
-                worst = std::max(worst, std::abs(change(row, 0)));
-            }
-        }
-        if (pass > 1 && worst <= (pass < mostPasses ? settledShare : usableShare) * volts) {
-            return solution;
-        }
-        if (pass == mostPasses) {
-            throw SingularMatrix(worstRow);
-        }
-        WideVector wide(right.size() + 1);
-        WideVector residual(right.size() + 1);
-        std::ranges::copy(solution, wide.begin() + 1);
-        std::ranges::copy(right, residual.begin() + 1);
-        subtractConductances(*problem.circuit, 1, Side::plain, wide, residual);
-        for (Index row = 0; row < right.size(); ++row) {
-            change(row, 0) = static_cast<double>(residual[row + 1]);
-        }
-        if (!problem.analysis->heldNodes.empty()) {
-            const Vector product = matrix * solution;
-            for (const HeldNode& node : problem.analysis->heldNodes) {
-                if (node.node > 0) {
-                    change(node.node - 1, 0) = right(node.node - 1) - product(node.node - 1);
-                }
-            }
-        }
-    }
-}
-
-Vector operatingPoint(const Problem& problem, const Vector& sources, std::atomic<std::uint64_t>& solves) {
-    Vector right = problem.sources * sources;
-    if (problem.analysis->heldNodes.empty()) {
-        return refinedSolution(problem, problem.equations.conductance, right, solves);
-    }
-    SparseMatrix matrix = problem.equations.conductance;
-    holdNodes(problem, matrix, right);
-    return refinedSolution(problem, matrix, right, solves);
-}
 
 /// A host that misses a singular G hands over a solution of some 1e15 V, beside which the sources are rounding.
 Vector givenSolution(const Problem& problem) {
@@ -137,6 +44,12 @@ void checkDirectCurrentPaths(const Problem& problem) {
     }
 }
 
+void restAtStart(const Problem& problem, StartingPoint& start) {
+    start.state.setZero();
+    start.restValues = start.values;
+    start.restSources = problem.sourcesBefore(problem.analysis->begin);
+}
+
 StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solves) {
     const Analysis& analysis = *problem.analysis;
     StartingPoint start;
@@ -148,7 +61,7 @@ StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solv
     }
     const Vector sources = problem.sourcesBefore(analysis.begin);
     if (needsFactors(problem)) {
-        start.solution = operatingPoint(problem, sources, solves);
+        start.solution = DirectCurrentSystem(problem, solves).underSources(sources);
     } else if (analysis.start == Start::solution) {
         start.solution = givenSolution(problem);
     } else {
@@ -156,12 +69,9 @@ StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solv
     }
     start.values = problem.readout.fromUnknowns.transpose() * start.solution;
     start.values += problem.readout.fromSources.transpose() * sources;
+    start.state = problem.equations.energy.transpose() * start.solution;
     if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty()) {
-        start.state = Vector::Zero(problem.states());
-        start.restValues = start.values;
-        start.restSources = sources;
-    } else {
-        start.state = problem.equations.energy.transpose() * start.solution;
+        restAtStart(problem, start);
     }
     return start;
 }

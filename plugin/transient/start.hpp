@@ -23,6 +23,9 @@ struct StartingPoint {
 /// Throws NoOperatingPoint if the operating point is needed and the circuit's graph shows that there is none.
 void checkDirectCurrentPaths(const Problem& problem);
 
+/// Makes the start, which must be an equilibrium, the rest point.
+void restAtStart(const Problem& problem, StartingPoint& start);
+
 /// Throws SingularMatrix if the values show it.
 [[nodiscard]] StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solves);
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "circuit/topology.hpp"
 #include "transient/pilot.hpp"
 #include "transient/text.hpp"
 
@@ -191,19 +190,13 @@ void Stepper::finish() {
     const double error = fitter_.worstErrors().cwiseQuotient(swings_->allowedErrors()).maxCoeff(&worst);
     statistics_->estimatedError = error * problem_->options.tolerance;
     if (error > 1) {
-        throw Error(describeProbe(worst) + " moved less than expected, and is only within " +
+        throw Error(problem_->describeProbe(worst) + " moved less than expected, and is only within " +
                     brief(statistics_->estimatedError) + " of its swing");
     }
 }
 
-std::string Stepper::describeProbe(Index index) const {
-    const Probe& probe = problem_->analysis->probes[index];
-    return probe.kind == ProbeKind::unknown ? describeUnknown(*problem_->circuit, probe.index)
-                                            : describeElement(*problem_->circuit, probe.index);
-}
-
 void Stepper::giveUp(const Fit& fit) const {
-    const std::string subject = fit.error > 1 ? describeProbe(fit.worstProbe) : "the circuit's state";
+    const std::string subject = fit.error > 1 ? problem_->describeProbe(fit.worstProbe) : "the circuit's state";
     throw Declined(subject + " cannot be brought within mexp_tol=" + brief(problem_->options.tolerance) +
                    " after t = " + brief(time_, 6) + " s" +
                    (problem_->options.gamma > 0 ? " with mexp_gamma=" + brief(problem_->options.gamma) : ""));

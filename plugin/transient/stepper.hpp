@@ -32,6 +32,9 @@ public:
     /// large after all.
     void finish();
 
+    /// The largest estimate of each probe's error over the segments so far.
+    [[nodiscard]] const Vector& worstErrors() const { return fitter_.worstErrors(); }
+
 private:
     [[nodiscard]] Fit tryWholeRun(Interruption& interruption);
     [[nodiscard]] Fit tryStep(Interruption& interruption);
@@ -41,7 +44,6 @@ private:
     [[nodiscard]] double length() const { return window_->end - window_->begin; }
     [[nodiscard]] Segment accept(Fit fit);
     [[noreturn]] void giveUp(const Fit& fit) const;
-    [[nodiscard]] std::string describeProbe(Index index) const;
 
     const Problem* problem_;
     const Plan* plan_;

@@ -40,7 +40,6 @@ public:
         return done_ ? Progress::done : Progress::paused;
     }
 
-    /// Only the probes have been computed, so this is another run, which probes every unknown at one time.
     std::vector<double> solution() {
         if (statistics.points == 0) {
             prepare();
@@ -49,25 +48,7 @@ public:
             const Vector& initial = simulation_->initialSolution();
             return {initial.begin(), initial.end()};
         }
-        constexpr double justAfter = 1e-6;  // of a step: where inconsistent initial values have settled
-        Analysis whole = analysis_;
-        whole.stop = whole.writeFrom = lastWritten_ > whole.begin ? lastWritten_ : whole.begin + justAfter * whole.step;
-        whole.plainGrid = true;
-        whole.extraTimes.clear();
-        whole.probes.clear();
-        for (int number = 1; number <= circuit_.unknownCount; ++number) {
-            whole.probes.push_back({ProbeKind::unknown, number});
-        }
-        Options options = options_;
-        options.strategy = Strategy::automatic;
-        std::vector<double> unknowns;
-        const auto keep = [&](double /*time*/, std::span<const double> values) {
-            unknowns.assign(values.begin(), values.end());
-            return true;
-        };
-        Statistics unreported;
-        Simulation(circuit_, whole, options, whole.begin, unreported).advance({keep, {}});
-        return unknowns;
+        return solutionAt(circuit_, analysis_, options_, lastWritten_);
     }
 
     Statistics statistics;

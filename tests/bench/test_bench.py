@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 import decks
+import mixed
 import tables
 import waveforms
 from runs import RunFailed, Runner, Subject
@@ -50,6 +51,12 @@ class Benchmark(unittest.TestCase):
         row = tables.Comparison(self.subject, self.folder).accuracy()
         self.assertEqual(row["baseline, V"], tables.volts(0.1 * 0.1**2 / 12 / np.e))
         self.assertLess(float(row["mexp, V"]), 1e-5)
+
+    def test_a_mixed_deck_gets_a_row_with_both_errors(self):
+        deck = mixed.Mixed("clamp", mixed.clamped_line(0), 2e-10, 100, 50, 50)
+        row = mixed.Contest(deck, self.subject.runner).row()
+        self.assertEqual((row["ports"], row["over the first"], row["trap, s"][-1]), ("1", "50%", "†"))
+        self.assertLess(float(row["mexp's error, V"]), float(row["trap's error, V"]))
 
     def test_the_plot_has_a_line_for_each_method_in_each_chart(self):
         svg = ElementTree.fromstring(tables.error_plot(self.subject))

@@ -82,6 +82,17 @@ def test_the_method_that_a_deck_names_does_not_count(compare, folder, method, pl
     assert result.vectors["v(a)"]["difference"] == pytest.approx(plain.vectors["v(a)"]["difference"], rel=1e-3)
 
 
+def test_a_deck_with_a_block_is_compared_like_any_other(compare, netlists, folder):
+    deck = folder / "bus.cir"
+    deck.write_text((netlists / "cmos_bus.cir").read_text().replace("10p 40n", "10p 1.5n"))
+    result = compare(deck, "--reference")
+    (run,) = result.figures["runs"]
+    assert not result.figures["fell_back"] and result.figures["speed_up"]
+    assert "1 blocks, ports 8" in run["summary"] and run["summary"] in result.stdout
+    far = next(vector for vector in run["vectors"] if vector["name"] == "v(far1)")
+    assert far["errors"]["mexp"]["relative"] < far["errors"]["trap"]["relative"]
+
+
 def test_falling_back_is_said_plainly_and_does_not_pass(compare, rc):
     deck = rc + "d1 out 0 clamp\n.model clamp d\n" + TRAN
     result = compare(deck)

@@ -69,6 +69,19 @@ def test_crosstalk_is_what_transmission_line_theory_says(measure):
     assert values["far_end"][0] == pytest.approx(0.5 * (0.05 - 0.15) / 2 * 1e-9 / 0.3e-9, rel=0.2)
 
 
+def test_the_bus_delays_by_its_time_of_flight_and_disturbs_its_victim(measure):
+    values = measure("cmos_bus.cir")
+    flight = 80 * math.sqrt(0.17e-9 * 58e-15)
+    assert flight < values["delay"][0] < flight + 0.2e-9
+    assert 0.05 < values["crosstalk"][0] < 0.6
+
+
+def test_the_regulator_settles_near_its_reference_and_droops_under_the_step(measure):
+    values = measure("buck_board.cir")
+    assert values["before"][0] == pytest.approx(1.2, abs=0.05)
+    assert 0.01 < values["before"][0] - values["droop"][0] < 0.1
+
+
 def test_the_crystal_keeps_its_phase_and_its_envelope(measure):
     values = measure("crystal.cir")
     quality = 1 / (2 * math.pi * 32768 * 3e-15 * 30e3)

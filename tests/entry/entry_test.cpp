@@ -215,4 +215,35 @@ BOOST_AUTO_TEST_CASE(no_exception_of_any_type_crosses) {
     expectFailure(MEXP_FAILED, "exception");
 }
 
+BOOST_AUTO_TEST_CASE(a_host_that_misuses_the_splitter_gets_a_message) {
+    const mexp_splitter& splitter = *plugin().splitter;
+    Host host;
+    constexpr int nodes = 200;
+    for (int node = 4; node <= nodes; ++node) {
+        host.elements.push_back({MEXP_RESISTOR, node == 4 ? 2 : node - 1, node, 0, 0, 0, -1, 1, 0});
+    }
+    host.circuit = {sizeof host.circuit, nodes, host.elements.data(), host.elements.size(), &host.waveform, 1};
+    std::vector<std::uint8_t> unknowns(nodes + 1);
+    unknowns[nodes] = 1;
+    const std::vector<std::uint8_t> elements(host.elements.size());
+    const mexp_boundary boundary{sizeof boundary, unknowns.data(), elements.data(), 1};
+    const auto failsWith = [&](const std::string& words, const auto& call) {
+        host.run.reset(splitter.split(&host.host, &host.circuit, &host.analysis, &boundary));
+        BOOST_TEST_REQUIRE(splitter.layout(host.run.get()) != nullptr);
+        BOOST_TEST(splitter.layout(host.run.get())->blocks[0].voltages[0] == 1, boost::test_tools::tolerance(1e-12));
+        BOOST_TEST(call(host.run.get()) != MEXP_DONE);
+        BOOST_TEST(std::string(plugin().message(host.run.get())).find(words) != std::string::npos);
+    };
+    double value = 0;
+    failsWith("out of order", [&](mexp_run* run) { return splitter.accept(run, &value); });
+    failsWith("out of order", [&](mexp_run* run) { return splitter.review(run, &value); });
+    failsWith("no currents", [&](mexp_run* run) { return splitter.start(run, nullptr, &value); });
+    failsWith("first point", [&](mexp_run* run) { return splitter.prepare_step(run, 1, 1, 2); });
+    failsWith("forward", [&](mexp_run* run) { return splitter.prepare_step(run, 1, 0, 2); });
+
+    host.run.reset(splitter.split(&host.host, &host.circuit, &host.analysis, nullptr));
+    BOOST_TEST(plugin().prepare(host.run.get()) == MEXP_FAILED);
+    BOOST_TEST(splitter.layout(host.run.get()) == nullptr);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -17,6 +17,10 @@ foreach(flaw OTHER_VERSION TOO_SMALL NO_ENTRY DECLINES FAILS_MIDWAY)
 endforeach()
 target_compile_definitions(flawed_no_entry PRIVATE mexp_entry=some_other_entry)
 
+add_library(osdi_clamp MODULE osdi_clamp.c)
+target_include_directories(osdi_clamp SYSTEM PRIVATE ${MEXP_STOCK}/source/src)
+set_target_properties(osdi_clamp PROPERTIES PREFIX "" C_VISIBILITY_PRESET default)
+
 set(environment
     MEXP_BUILD=${PROJECT_BINARY_DIR} MEXP_STOCK=${MEXP_STOCK} MEXP_IBMPG=${MEXP_IBMPG} PYTHONDONTWRITEBYTECODE=1
     # ngspice does not free all its own memory; test_memory.py watches ours.
@@ -30,12 +34,13 @@ foreach(case IN LISTS cases)
     set_tests_properties(case_${name} PROPERTIES ENVIRONMENT "${environment}" LABELS sanitize)
 endforeach()
 
-foreach(topic control failure fallback ibmpg large layout memory options output sources stamps stock)
+foreach(topic block_flows blocks control failure fallback ibmpg large layout memory mixed_accuracy options output sources stamps stock)
     add_test(NAME host_${topic} COMMAND ${MEXP_PYTHON} -m unittest test_${topic}
         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
     set_tests_properties(host_${topic} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
-set_tests_properties(host_control host_failure host_fallback host_options host_output PROPERTIES LABELS sanitize)
+set_tests_properties(host_block_flows host_blocks host_control host_failure host_fallback host_options host_output
+    PROPERTIES LABELS sanitize)
 set_tests_properties(host_ibmpg PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 
 if(TARGET ngspice-shared)

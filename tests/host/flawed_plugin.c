@@ -54,7 +54,8 @@ static void destroy(mexp_run* run) {
 
 const mexp_plugin* mexp_entry(void) {
     static mexp_plugin plugin = {
-        sizeof plugin, MEXP_INTERFACE_VERSION, "0", create, prepare, advance, solution, message, NULL, solves, destroy};
+        sizeof plugin, MEXP_INTERFACE_VERSION, "0", create, prepare, advance, solution, message, NULL, solves, destroy,
+        NULL};
     plugin.interface_version = flaw == OTHER_VERSION ? MEXP_INTERFACE_VERSION + 1 : MEXP_INTERFACE_VERSION;
     plugin.size = flaw == TOO_SMALL ? offsetof(mexp_plugin, solves) : sizeof plugin;
     return &plugin;

@@ -1,0 +1,102 @@
+"""Decks with transistors or diodes. No fixed-step baseline takes those, so the rival is ngspice's own trap."""
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+import decks
+import waveforms
+from runs import Run, Runner
+from tables import Row, megabytes, number, volts
+
+# The reference is trap with its longest step, and trtol, this many times smaller.
+REFINEMENT = 16
+
+
+def grid(size: str) -> Callable[[], str]:
+    return lambda: "".join(decks.make_pdn(f"{size} cmos"))
+
+
+def example(name: str) -> Callable[[], str]:
+    return lambda: (decks.TOP / "netlists" / name).read_text().split("\n", 1)[1]
+
+
+def clamped_line(henries: float) -> Callable[[], str]:
+    """1000 sections from a 50 ohm source to a diode: of R and C, or a low-loss line 5 ns long."""
+    def section(k: int) -> str:
+        link = f"r{k} n{k} m{k} 0.02\nl{k} m{k} n{k + 1} {henries}" if henries else f"r{k} n{k} n{k + 1} 1"
+        return f"{link}\nc{k} n{k + 1} 0 0.1p\n"
+
+    timing = "0.1n 0.2n 0.2n 3n 8n" if henries else "1n 1n 1n 100n 200n"
+    return lambda: (f"vin in 0 pulse(0 3 {timing})\nrin in n0 50\nd1 n1000 0 clamp\n.model clamp d rs=1 cjo=0.2p\n"
+                    + "".join(map(section, range(1000))) + ".save v(n0) v(n500) v(n1000)\n")
+
+
+@dataclass(frozen=True)
+class Mixed:
+    name: str
+    body: Callable[[], str]
+    step: float
+    points: int
+    timed: int  # how many of them trap is timed on
+    checked: int  # how many of them the reference covers
+    target: float = 0  # the least ratio of trap's time to mexp's
+
+
+DECKS = [
+    Mixed("small-cmos", grid("small"), 1e-11, 2000, 2000, 200, 20),
+    Mixed("d1-cmos", grid("d1"), 1e-11, 2000, 100, 0, 100),
+    Mixed("d2-cmos", grid("d2"), 1e-11, 2000, 0, 0),
+    Mixed("cmos-bus", example("cmos_bus.cir"), 1e-11, 4000, 4000, 800),
+    Mixed("buck-board", example("buck_board.cir"), 1e-8, 5000, 5000, 600),
+    Mixed("clamped-rc", clamped_line(0), 2e-10, 3000, 3000, 1000),
+    Mixed("clamped-line", clamped_line(2.5e-10), 1e-11, 2000, 2000, 1200),
+]
+
+
+class Contest:
+    def __init__(self, deck: Mixed, runner: Runner) -> None:
+        self.deck, self.runner = deck, runner
+        self.body = re.sub(r"(?m)^\.(options|tran|meas|end$).*\n", "", deck.body())
+
+    def run(self, options: str, points: int, divisor: int = 1) -> tuple[Run, list[str], np.ndarray]:
+        step = self.deck.step
+        text = f"{self.deck.name}\n{self.body}.options noinit {options}\n"
+        run = self.runner.run("mexp", f"{text}.tran {step:g} {step * points:g} 0 {step / divisor:g}\n.end\n",
+                              flags=("-r", self.runner.raw.name))
+        return run, *waveforms.read_raw(self.runner.raw)
+
+    def trap_seconds(self) -> float:
+        """Ordering the matrix takes trap minutes on a large grid, and counts once: only the steps are scaled."""
+        deck = self.deck
+        run = self.run("method=trap acct", deck.timed)[0]
+        if deck.timed == deck.points:
+            return run.wall
+        parts = re.findall(r"Transient (?:load|factor|solve|trunc) time *= *(\S+)", run.output)
+        return run.wall + sum(map(float, parts)) * (deck.points / deck.timed - 1)
+
+    def errors(self) -> Row:
+        """The largest over the saved voltages, at each method's own points."""
+        _, names, reference = self.run(f"method=trap trtol={7 / REFINEMENT}", self.deck.checked, REFINEMENT)
+        row = {}
+        for method in ("mexp", "trap"):
+            rows = self.run(f"method={method}", self.deck.checked)[2]
+            gaps = [np.abs(rows[:, k] - np.interp(rows[:, 0], reference[:, 0], reference[:, k])).max()
+                    for k, name in enumerate(names) if name.startswith("v(")]
+            row[f"{method}'s error, V"] = volts(max(gaps))
+        return row | {"over the first": f"{self.deck.checked / self.deck.points:.0%}"}
+
+    def row(self) -> Row:
+        deck = self.deck
+        ours = self.run("method=mexp mexp_strict=1", deck.points)[0]
+        row = {"deck": f"`{deck.name}`", "unknowns": f"{int(ours.field('([0-9]+) unknowns')):,}",
+               "ports": ours.field(r"ports (\S+),"), "order": ours.field(r"orders (\S+),"),
+               "mexp, s": number(ours.wall), "mexp, MB": megabytes(ours.peak)}
+        if deck.timed:
+            theirs = self.trap_seconds()
+            row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""),
+                    "ratio": number(theirs / ours.wall)}
+            if deck.target:
+                row["target"] = f"{deck.target:g}" + (" (missed)" if theirs / ours.wall < deck.target else "")
+        return row | (self.errors() if deck.checked else {})

@@ -1,0 +1,102 @@
+#include "entry/conversion.hpp"
+
+#include <vector>
+
+namespace mexp::entry {
+
+namespace {
+
+static_assert(static_cast<int>(ElementKind::ccvs) == MEXP_CCVS);
+static_assert(static_cast<int>(WaveformKind::am) == MEXP_AM);
+static_assert(static_cast<int>(ProbeKind::elementCurrent) == MEXP_PROBE_ELEMENT_CURRENT);
+static_assert(static_cast<int>(Start::solution) == MEXP_START_SOLUTION);
+
+template <typename Item>
+std::vector<Item> copyOf(const Item* items, std::size_t count, const char* what) {
+    const auto list = listOf(items, count, what);
+    return {list.begin(), list.end()};
+}
+
+std::string textOf(const char* text) {
+    return text != nullptr ? text : "";
+}
+
+mexp_analysis defaultAnalysis() {
+    const Options options;
+    mexp_analysis analysis{};
+    analysis.reltol = options.reltol;
+    analysis.vntol = options.vntol;
+    analysis.abstol = options.abstol;
+    analysis.threads = options.threads;
+    return analysis;
+}
+
+}  // namespace
+
+Circuit circuitOf(const mexp_circuit* sized, const mexp_host& host) {
+    const mexp_circuit given = readSized(sized, "circuit");
+    Circuit circuit;
+    circuit.unknownCount = given.unknown_count;
+    circuit.elements.reserve(given.element_count);
+    for (const mexp_element& element : listOf(given.elements, given.element_count, "elements")) {
+        circuit.elements.push_back({static_cast<ElementKind>(element.kind), element.pos, element.neg, element.branch,
+                                    element.control_pos, element.control_neg, element.waveform, element.value,
+                                    element.initial});
+    }
+    circuit.waveforms.reserve(given.waveform_count);
+    for (const mexp_waveform& waveform : listOf(given.waveforms, given.waveform_count, "waveforms")) {
+        const std::size_t numbers = waveform.kind == MEXP_PWL ? 2 * waveform.point_count : 0;
+        circuit.waveforms.push_back({static_cast<WaveformKind>(waveform.kind), std::to_array(waveform.parameters),
+                                     copyOf(waveform.points, numbers, "PWL points")});
+    }
+    if (host.unknown_name != nullptr) {
+        circuit.unknownName = [host](int number) { return textOf(host.unknown_name(host.context, number)); };
+    }
+    if (host.element_name != nullptr) {
+        circuit.elementName = [host](std::size_t index) { return textOf(host.element_name(host.context, index)); };
+    }
+    return circuit;
+}
+
+Analysis analysisOf(const mexp_analysis* sized, int unknownCount) {
+    const mexp_analysis given = readSized(sized, "analysis", defaultAnalysis());
+    if (given.start < MEXP_START_OPERATING_POINT || given.start > MEXP_START_SOLUTION) {
+        throw Error("the host asked for an unknown kind of start");
+    }
+    Analysis analysis;
+    analysis.begin = given.begin;
+    analysis.writeFrom = given.write_from;
+    analysis.stop = given.stop;
+    analysis.step = given.step;
+    analysis.plainGrid = given.plain_grid != 0;
+    analysis.start = static_cast<Start>(given.start);
+    for (const mexp_held_node& held : listOf(given.held_nodes, given.held_node_count, "held nodes")) {
+        analysis.heldNodes.push_back({held.node, held.voltage});
+    }
+    if (given.start == MEXP_START_SOLUTION) {
+        analysis.initialSolution = copyOf(given.initial_solution, std::max(unknownCount, 0), "initial solution");
+    }
+    analysis.extraTimes = copyOf(given.extra_times, given.extra_time_count, "extra times");
+    for (const mexp_probe& probe : listOf(given.probes, given.probe_count, "probes")) {
+        if (probe.kind < MEXP_PROBE_UNKNOWN || probe.kind > MEXP_PROBE_ELEMENT_CURRENT) {
+            throw Error("the host asked for an unknown kind of probe");
+        }
+        analysis.probes.push_back({static_cast<ProbeKind>(probe.kind), probe.index});
+    }
+    return analysis;
+}
+
+Options optionsOf(const mexp_analysis* sized) {
+    const mexp_analysis given = readSized(sized, "analysis", defaultAnalysis());
+    Options options;
+    options.reltol = given.reltol;
+    options.vntol = given.vntol;
+    options.abstol = given.abstol;
+    options.threads = std::max(given.threads, 1);
+    for (const mexp_option& option : listOf(given.options, given.option_count, "options")) {
+        options.set(textOf(option.name), textOf(option.value));
+    }
+    return options;
+}
+
+}  // namespace mexp::entry

@@ -1,0 +1,137 @@
+// The C interface of mexp/plugin.h, over mexp::Transient.
+
+#include <algorithm>
+#include <utility>
+
+#include "entry/conversion.hpp"
+#include "entry/run.hpp"
+
+namespace {
+
+using namespace mexp::entry;
+
+/// `guarded`, for an action on the analysis that `create` has set up.
+template <typename Action>
+mexp_status withTransient(mexp_run* run, Action action) {
+    if (run == nullptr) {
+        return MEXP_FAILED;
+    }
+    return guarded(*run, [&] {
+        if (!run->transient) {
+            throw mexp::Error("the run is a split one");
+        }
+        return action(*run->transient);
+    });
+}
+
+mexp_run* create(const mexp_host* host, const mexp_circuit* circuit, const mexp_analysis* analysis) {
+    auto* run = new (std::nothrow) mexp_run;
+    if (run == nullptr) {
+        return nullptr;
+    }
+    guarded(*run, [&] {
+        run->host = readSized(host, "callbacks");
+        if (run->host.write_point == nullptr) {
+            throw mexp::Error("the host gave no function to write points with");
+        }
+        mexp::Circuit given = circuitOf(circuit, run->host);
+        const mexp::Options options = optionsOf(analysis);
+        mexp::Analysis wanted = analysisOf(analysis, given.unknownCount);
+        run->transient.emplace(std::move(given), std::move(wanted), options);
+        return MEXP_DONE;
+    });
+    return run;
+}
+
+mexp::Split* splitOf(const mexp_run* run) {
+    return run != nullptr ? run->blocks.split.get() : nullptr;
+}
+
+mexp_status prepare(mexp_run* run) {
+    if (splitOf(run) != nullptr) {
+        return run->failure.value_or(MEXP_DONE);
+    }
+    return withTransient(run, [](mexp::Transient& transient) {
+        transient.prepare();
+        return MEXP_DONE;
+    });
+}
+
+mexp_status advance(mexp_run* run) {
+    return withTransient(run, [&](mexp::Transient& transient) {
+        const mexp_host& host = run->host;
+        mexp::Observer observer;
+        observer.writePoint = [&](double time, std::span<const double> values) {
+            return host.write_point(host.context, time, values.data()) == 0;
+        };
+        if (host.interrupted != nullptr) {
+            observer.interrupted = [&] { return host.interrupted(host.context) != 0; };
+        }
+        return transient.advance(observer) == mexp::Progress::done ? MEXP_DONE : MEXP_PAUSED;
+    });
+}
+
+mexp_status solution(mexp_run* run, double* unknowns) {
+    if (mexp::Split* split = splitOf(run)) {
+        return guarded(*run, [&] {
+            listOf(unknowns, 1, "room for the solution");
+            split->readSolution(unknowns);
+            return MEXP_DONE;
+        });
+    }
+    return withTransient(run, [&](mexp::Transient& transient) {
+        const std::vector<double> values = transient.solution();
+        listOf(unknowns, values.size(), "room for the solution");
+        std::ranges::copy(values, unknowns);
+        return MEXP_DONE;
+    });
+}
+
+const char* message(const mexp_run* run) {
+    return run != nullptr ? run->message.data() : "out of memory";
+}
+
+mexp::Statistics statisticsOf(const mexp_run* run) {
+    return run != nullptr && run->transient ? run->transient->statistics() : mexp::Statistics{};
+}
+
+const char* summary(mexp_run* run) {
+    constexpr const char* withoutMemory = "mexp: no memory for a summary";
+    if (run == nullptr) {
+        return withoutMemory;
+    }
+    try {
+        const mexp::Split* split = splitOf(run);
+        store(run->line, (split != nullptr ? split->summary() : mexp::summarize(statisticsOf(run))).c_str());
+    } catch (const std::exception&) {
+        return withoutMemory;
+    }
+    return run->line.data();
+}
+
+std::uint64_t solves(const mexp_run* run) {
+    return splitOf(run) != nullptr ? splitOf(run)->solves() : statisticsOf(run).solves;
+}
+
+void destroy(mexp_run* run) {
+    delete run;
+}
+
+constexpr mexp_plugin plugin{sizeof(mexp_plugin),
+                             MEXP_INTERFACE_VERSION,
+                             MEXP_RELEASE,
+                             create,
+                             prepare,
+                             advance,
+                             solution,
+                             message,
+                             summary,
+                             solves,
+                             destroy,
+                             &splitter};
+
+}  // namespace
+
+extern "C" __attribute__((visibility("default"))) const mexp_plugin* mexp_entry() {
+    return &plugin;
+}

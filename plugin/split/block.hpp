@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+
+#include "split/block_motion.hpp"
+#include "split/partition.hpp"
+#include "transient/direct_current.hpp"
+
+namespace mexp {
+
+/// One network of a split circuit: its own circuit and probes, its part in the operating point, and then its motion.
+class LinearBlock {
+public:
+    /// What all blocks of a run have in common.
+    struct Shared {
+        Options options;
+        Outlook outlook;
+        Statistics statistics;
+        std::atomic<std::uint64_t> solves = 0;
+    };
+
+    /// `analysis` has the held nodes and the saved probes of this block, in the numbers of `circuit`. `shared` must
+    /// outlive it. Throws Error, with words to follow the network's name, if the network cannot be a block.
+    LinearBlock(Circuit circuit, Index ports, Analysis analysis, Shared& shared);
+    LinearBlock(const LinearBlock&) = delete;
+    LinearBlock(LinearBlock&&) = delete;
+    LinearBlock& operator=(const LinearBlock&) = delete;
+    LinearBlock& operator=(LinearBlock&&) = delete;
+    ~LinearBlock() = default;
+
+    /// That of the operating point, and later that of the step last prepared.
+    [[nodiscard]] const Companion& companion() const { return companion_; }
+
+    /// Starts the motion from the host's operating point, in which the ports take these j, or from the elements'
+    /// initial values.
+    void start(const Vector& currents);
+
+    /// Goes on from `time` with other values or waveforms, if `circuit` has any. Charges and fluxes are kept.
+    void revise(Circuit circuit, double time);
+
+    void prepare(double time, double step, Hold hold) { motion().prepare(time, step, hold, companion_); }
+
+    /// Throws Error before `start`.
+    [[nodiscard]] BlockMotion& motion() const;
+
+    [[nodiscard]] bool hasStarted() const { return motion_ != nullptr; }
+
+    /// The saved probes at the last accepted time.
+    [[nodiscard]] auto saved() const { return motion().values().tail(saved_); }
+
+private:
+    void addSentinels();
+    void findDirectCurrentCompanion();
+    void startFromElements(Vector currents);
+    void launch(Vector currents, bool atEquilibrium);
+    [[nodiscard]] bool hasValuesOf(const Circuit& other) const;
+
+    Circuit circuit_;  ///< After its own elements come ties to ground, and sources of the ports' first currents.
+    std::size_t ownElements_;
+    Index ports_;
+    Analysis analysis_;
+    Index saved_;
+    Shared* shared_;
+    Companion companion_;
+    std::unique_ptr<Problem> problem_;  ///< With the next two, only until the start.
+    std::unique_ptr<DirectCurrentSystem> directCurrent_;
+    Vector openSolution_;
+    std::unique_ptr<BlockMotion> motion_;
+};
+
+}  // namespace mexp

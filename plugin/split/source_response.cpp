@@ -1,0 +1,97 @@
+#include "split/source_response.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace mexp {
+
+namespace {
+
+std::vector<const Signal*> signalsOf(const Problem& problem) {
+    std::vector<const Signal*> signals;
+    for (const Signal& signal : problem.excitation.signals) {
+        signals.push_back(&signal);
+    }
+    return signals;
+}
+
+Vector outputsOf(const ModalSystem& system, const Vector& state, Index rows) {
+    return system.outputs.topRows(rows) * state.head(system.size());
+}
+
+}  // namespace
+
+SourceResponse::Cursor::Cursor(std::shared_ptr<Link> given)
+    : link(std::move(given)), response(*link->segment.system, link->segment.begin, link->segment.end) {}
+
+SourceResponse::SourceResponse(const Problem& problem, const Plan& plan, const StartingPoint& start, Shifts& shifts,
+                               Statistics& statistics)
+    : problem_(&problem), start_(&start), corners_(signalsOf(problem), problem.analysis->begin), swings_(problem) {
+    const Vector departure = problem.sourcesBefore(problem.analysis->begin) - start.restSources;
+    if (problem.signals() > 0 || !start.state.isZero(0) || !(problem.sources * departure).isZero(0)) {
+        stepper_ = std::make_unique<Stepper>(problem, plan, start, shifts, swings_, statistics);
+        accepted_ = std::make_unique<Cursor>(nextLink());
+    }
+}
+
+std::shared_ptr<SourceResponse::Link> SourceResponse::nextLink() {
+    // The host is in the middle of a step, which it cannot leave.
+    const std::function<bool()> nobody;
+    Interruption interruption(nobody);
+    return std::make_shared<Link>(Link{stepper_->next(interruption), nullptr});
+}
+
+bool SourceResponse::endsBefore(const Cursor& cursor, double time) const {
+    const double end = cursor.link->segment.end;
+    return end < problem_->analysis->stop && withinRounding(end) < time;
+}
+
+void SourceResponse::enterNext(Cursor& cursor) {
+    if (!cursor.link->next) {
+        cursor.link->next = nextLink();
+    }
+    cursor = Cursor(cursor.link->next);
+}
+
+void SourceResponse::move(Cursor& cursor, double time) {
+    while (endsBefore(cursor, time)) {
+        enterNext(cursor);
+    }
+    while (!cursor.response.advanceTowards(time)) {
+    }
+}
+
+Vector SourceResponse::at(double time, Index rows) {
+    if (isAtRest()) {
+        return start_->restValues.head(rows);
+    }
+    Response& response = accepted_->response;
+    if (endsBefore(*accepted_, time) || withinRounding(response.nextCorner()) < time) {
+        Cursor ahead = *accepted_;
+        move(ahead, time);
+        return outputsOf(*ahead.link->segment.system, ahead.response.state(), rows);
+    }
+    Vector state(response.state().size());
+    response.propagator().advance(response.state().data(), std::max(0.0, time - response.time()), state.data());
+    return outputsOf(*accepted_->link->segment.system, state, rows);
+}
+
+void SourceResponse::accept(double time) {
+    corners_.cross(time);
+    if (isAtRest()) {
+        return;
+    }
+    move(*accepted_, time);
+    const double end = accepted_->link->segment.end;
+    if (end <= withinRounding(time) && end < problem_->analysis->stop) {
+        enterNext(*accepted_);
+    } else if (accepted_->response.atCorner()) {
+        accepted_->response.cross();
+    }
+}
+
+Vector SourceResponse::worstErrors() const {
+    return isAtRest() ? Vector(Vector::Zero(problem_->probes())) : stepper_->worstErrors();
+}
+
+}  // namespace mexp

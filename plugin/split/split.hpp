@@ -1,0 +1,75 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "split/block.hpp"
+
+namespace mexp {
+
+/// The large passive networks of a circuit that a host solves step by step. See mexp_splitter in mexp/plugin.h.
+/// Every member throws Declined, and names the network, if a block cannot be carried on.
+class Split {
+public:
+    struct Part {
+        Network network;
+        std::string name;
+        std::vector<std::size_t> probes;  ///< Where its saved probes stand among the analysis's.
+        std::unique_ptr<LinearBlock> block;
+    };
+
+    /// Throws Declined, with the reason, if no network is worth a block.
+    Split(const Circuit& circuit, const Analysis& analysis, Boundary boundary, const Options& options);
+    Split(const Split&) = delete;
+    Split(Split&&) = delete;
+    Split& operator=(const Split&) = delete;
+    Split& operator=(Split&&) = delete;
+    ~Split() = default;
+
+    [[nodiscard]] const std::deque<Part>& parts() const { return parts_; }
+
+    /// Of all blocks together. `currents` below holds the j of each, in the order of the parts.
+    [[nodiscard]] std::size_t portCount() const;
+
+    void start(std::span<const double> currents);
+    void prepare(double time, double step, Hold hold);
+    [[nodiscard]] Review review(std::span<const double> currents);
+    void accept();
+
+    /// Takes the values and waveforms that the circuit has now.
+    void revise(const Circuit& circuit);
+
+    /// Each sets only the entries that lie in the blocks, ports too, at the last accepted time.
+    void readProbes(double* values) const;
+    void readSolution(double* unknowns);
+
+    /// The first corner of a source in a block after the last accepted time.
+    [[nodiscard]] double nextCorner() const;
+
+    void conclude();
+
+    /// What the user should know, so far. The caller removes what it has passed on.
+    std::deque<std::string> warnings;
+
+    /// The line that starts with "mexp: ".
+    [[nodiscard]] std::string summary() const;
+
+    [[nodiscard]] std::uint64_t solves() const { return shared_.solves; }
+
+private:
+    void makeBlocks(const Circuit& circuit, const Analysis& analysis, std::vector<std::string>& reasons);
+    template <class Work>
+    void forBlocks(const Work& work);
+
+    LinearBlock::Shared shared_;
+    std::deque<Part> parts_;
+    int unknowns_;
+    std::size_t elements_;
+    double accepted_;
+    double tried_ = 0;
+    std::uint64_t steps_ = 0;
+};
+
+}  // namespace mexp

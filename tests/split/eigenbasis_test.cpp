@@ -1,0 +1,71 @@
+#include "split/eigenbasis.hpp"
+
+#include <boost/test/unit_test.hpp>
+
+#include "krylov/band_arnoldi.hpp"
+#include "support/builder.hpp"
+
+using namespace mexp;
+using namespace mexp::testing;
+
+namespace {
+
+Matrix randomMatrix(Index rows, Index columns, Dice& dice) {
+    return Matrix::NullaryExpr(rows, columns, [&] { return dice.uniform(-1, 1); });
+}
+
+/// matrix^power times the one column that the basis was made for, through the modes.
+Vector powerByModes(const Eigenbasis& basis, int power) {
+    Vector amplitudes = basis.amplitudes.col(0);
+    for (Index mode = 0; mode < basis.eigenvalues.size(); ++mode) {
+        const Complex moved =
+            std::pow(basis.eigenvalues(mode), power) * Complex(amplitudes(2 * mode), amplitudes(2 * mode + 1));
+        amplitudes.segment<2>(2 * mode) << moved.real(), moved.imag();
+    }
+    return basis.shapes * amplitudes;
+}
+
+double errorOfCube(const Matrix& matrix, const Vector& vector) {
+    const Vector cubed = matrix * (matrix * (matrix * vector));
+    return (powerByModes(eigenbasisOf(matrix, vector).value(), 3) - cubed).norm() / cubed.norm();
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(eigenbases)
+
+BOOST_AUTO_TEST_CASE(modes_multiply_as_their_matrix_does) {
+    Dice dice(1);
+    BOOST_TEST(errorOfCube(randomMatrix(31, 31, dice), randomMatrix(31, 1, dice)) < 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(a_jordan_block_is_parted_at_the_cost_of_a_few_digits) {
+    for (const Index size : {2, 5, 20}) {
+        Matrix jordan = 0.5 * Matrix::Identity(size, size);
+        jordan.diagonal(1).setConstant(0.3);
+        BOOST_TEST(errorOfCube(jordan, Vector::Ones(size)) < 1e-6);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_matrix_that_is_not_finite_has_none) {
+    BOOST_TEST(!eigenbasisOf(Matrix::Constant(2, 2, endless), Vector::Ones(2)));
+}
+
+BOOST_AUTO_TEST_CASE(a_band_basis_keeps_its_invariant_and_drops_a_repeated_start) {
+    Dice dice(2);
+    const Matrix matrix = randomMatrix(12, 12, dice);
+    Matrix starts = randomMatrix(12, 3, dice);
+    starts.col(2) = starts.col(0) - 2 * starts.col(1);
+    BandArnoldi basis({starts.col(0), starts.col(1), starts.col(2)});
+    BOOST_TEST(basis.waiting() == 2);
+    Matrix vectors(12, 12);
+    while (basis.waiting() > 0) {
+        vectors.col(basis.dimension()) = basis.vector(basis.dimension());
+        basis.extend(matrix * basis.vector(basis.dimension()));
+    }
+    BOOST_TEST_REQUIRE(basis.dimension() == 12);
+    BOOST_TEST((vectors * basis.starts(12) - starts).norm() < 1e-13);
+    BOOST_TEST((vectors.leftCols(7).transpose() * matrix * vectors.leftCols(7) - basis.projected(7)).norm() < 1e-13);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
