@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "linalg/kernels.hpp"
+#include "linalg/team.hpp"
 
 namespace mexp {
 namespace {
@@ -34,8 +35,11 @@ std::vector<const double*> addresses(std::span<const Vector> basis) {
 }  // namespace
 
 void multiply(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right, Eigen::Ref<Matrix> result) {
-    linalg::kernels().multiply({left.rows(), left.cols(), right.cols(), left.data(), left.outerStride(), right.data(),
-                                right.outerStride(), result.data(), result.outerStride()});
+    const linalg::Kernels& kernels = linalg::kernels();
+    Team::divide(left.rows(), Team::shares(left.rows(), right.size()), [&](int /*share*/, Index begin, Index end) {
+        kernels.multiply({end - begin, left.cols(), right.cols(), left.data() + begin, left.outerStride(), right.data(),
+                          right.outerStride(), result.data() + begin, result.outerStride()});
+    });
 }
 
 double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<double> coefficients) {
@@ -46,13 +50,28 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
     // The vector follows the basis, so that its squared norm follows the dot products.
     std::vector<const double*> members = addresses(basis);
     members.push_back(vector.data());
-    std::vector<double> numbers(2 * count + 1);
+    const int shares = Team::shares(size, std::ssize(members));
+    // Each share has its own dot products, a cache line apart; the first's become the sums.
+    const std::size_t stride = count + 9;
+    std::vector<double> numbers(count + shares * stride);
     double* const weights = numbers.data();
     double* const dots = weights + count;
+    // Adds the weighted basis if it is to `update`, and then takes the dot products with the members from `from` on.
+    const auto sweep = [&](bool update, std::size_t from) {
+        std::fill_n(dots, shares * stride, 0.0);
+        Team::divide(size, shares, [&](int share, Index first, Index last) {
+            for (Index begin = first; begin < last; begin += chunk) {
+                const Index end = std::min(begin + chunk, last);
+                kernels.addMultiples(members.data(), update ? count : 0, begin, end, weights, vector.data());
+                kernels.addDots(members.data() + from, count + 1 - from, begin, end, vector.data(), dots + share * stride + from);
+            }
+        });
+        for (std::size_t k = stride; k < shares * stride; ++k) {
+            dots[k % stride] += dots[k];
+        }
+    };
 
-    for (Index begin = 0; begin < size; begin += chunk) {
-        kernels.addDots(members.data(), count + 1, begin, std::min(begin + chunk, size), vector.data(), dots);
-    }
+    sweep(false, 0);
     std::fill_n(coefficients.begin(), count, 0.0);
     for (int pass = 1;; ++pass) {
         double taken = 0;
@@ -63,13 +82,7 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
         }
         const bool again = pass < mostPasses && taken > (1 - keptShare) * dots[count];
         // The next pass takes its dot products while this one has the basis in the cache.
-        const std::size_t from = again ? 0 : count;
-        std::fill_n(dots, count + 1, 0.0);
-        for (Index begin = 0; begin < size; begin += chunk) {
-            const Index end = std::min(begin + chunk, size);
-            kernels.addMultiples(members.data(), count, begin, end, weights, vector.data());
-            kernels.addDots(members.data() + from, count + 1 - from, begin, end, vector.data(), dots + from);
-        }
+        sweep(true, again ? 0 : count);
         if (!again) {
             return std::sqrt(dots[count]);
         }
@@ -79,10 +92,12 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
 void accumulate(std::span<const Vector> basis, std::span<const double> coefficients, Vector& vector) {
     const std::vector<const double*> members = addresses(basis.first(coefficients.size()));
     const Index chunk = chunkLength(0);
-    for (Index begin = 0; begin < vector.size(); begin += chunk) {
-        linalg::kernels().addMultiples(members.data(), members.size(), begin, std::min(begin + chunk, vector.size()),
-                                       coefficients.data(), vector.data());
-    }
+    const linalg::Kernels& kernels = linalg::kernels();
+    Team::divide(vector.size(), Team::shares(vector.size(), std::ssize(members)), [&](int /*share*/, Index first, Index last) {
+        for (Index begin = first; begin < last; begin += chunk) {
+            kernels.addMultiples(members.data(), members.size(), begin, std::min(begin + chunk, last), coefficients.data(), vector.data());
+        }
+    });
 }
 
 }  // namespace mexp

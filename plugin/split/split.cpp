@@ -4,6 +4,7 @@
 #include <chrono>
 #include <utility>
 
+#include "linalg/team.hpp"
 #include "split/subcircuit.hpp"
 #include "transient/options.hpp"
 #include "transient/text.hpp"
@@ -136,6 +137,7 @@ void Split::makeBlocks(const Circuit& circuit, const Analysis& analysis, std::ve
 template <class Work>
 void Split::forBlocks(const Work& work) {
     const Stopwatch stopwatch(shared_.statistics.seconds);
+    const Team team(shared_.options.threads);
     std::size_t first = 0;
     for (Part& part : parts_) {
         try {

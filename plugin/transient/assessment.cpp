@@ -6,6 +6,7 @@
 
 #include "krylov/response.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/team.hpp"
 
 namespace mexp {
 
@@ -34,6 +35,20 @@ constexpr double nearCornerDoubt = 3;
 
 /// Probes are compared in runs of this many, which stay in the cache.
 constexpr Index probesPerRun = 512;
+
+/// Calls work(first, count, product) for runs of the rows of left * right, on several threads.
+template <class Work>
+void inRuns(const Eigen::Ref<const Matrix>& left, const Matrix& right, const Work& work) {
+    const int shares = Team::shares(left.rows(), right.size());
+    std::vector<Matrix> products(shares, Matrix(std::min(probesPerRun, left.rows()), right.cols()));
+    Team::divide(left.rows(), shares, [&](int share, Index begin, Index end) {
+        for (Index first = begin; first < end; first += probesPerRun) {
+            const Index count = std::min(probesPerRun, end - first);
+            multiply(left.middleRows(first, count), right, products[share].topRows(count));
+            work(first, count, products[share].topRows(count));
+        }
+    });
+}
 
 /// y = H p + |z| e1 f, for each column (f, p).
 Matrix statesOf(const ArnoldiBasis& basis, const Eigen::Ref<const Matrix>& coordinates) {
@@ -128,15 +143,12 @@ void Assessment::compareWith(const Matrix& coarse) {
     }
     change.conservativeResize(change.rows() + 1, Eigen::NoChange);
     change.bottomRows(1) = coarse(coarse.rows() - 1, times_.compared);
-    Matrix differences(std::min(probesPerRun, errors.size()), compared);
-    for (Index first = 0; first < errors.size() && compared > 0; first += probesPerRun) {
-        const Index count = std::min(probesPerRun, errors.size() - first);
-        multiply(channel.readout.block(first, 0, count, change.rows()), change, differences.topRows(count));
+    inRuns(channel.readout.leftCols(change.rows()), change, [&](Index first, Index count, const auto& differences) {
         auto worst = errors.segment(first, count);
         for (Index column = 0; column < compared; ++column) {
-            worst = worst.cwiseMax(differences.col(column).head(count).cwiseAbs());
+            worst = worst.cwiseMax(differences.col(column).cwiseAbs());
         }
-    }
+    });
     Matrix stateChange = statesOf(channel.basis, samples_(Eigen::all, times_.handedOn));
     stateChange.topRows(coarse.rows() - 1) -= statesOf(channel.basis, coarse(Eigen::all, times_.handedOn));
     Index worst = 0;
@@ -183,7 +195,7 @@ void Assessment::checkResidual(const Matrix& coordinates, const StateScale& know
 /// `next` is the size of the vector that the residual lies along.
 void Assessment::chargeRowsAhead(double residual, const StateScale& next) {
     const Channel& channel = *part_->channel;
-    const Eigen::ArrayXd growing = channel.rowsAhead(channel.coarse.value().dimension);
+    const Eigen::ArrayXd growing = channel.rowsAhead();
     if (transposed()) {
         errors(0) = std::max(errors(0), growing.maxCoeff() * shareReachingAhead * residual * window_->driveNorm);
         return;
@@ -207,18 +219,13 @@ void Assessment::addValues(Matrix& values, Vector& magnitudes) const {
     }
     const auto readout = part_->channel->readout.leftCols(samples_.rows());
     const Vector peaks = samples_.cwiseAbs().rowwise().maxCoeff();
-    Matrix own(std::min(probesPerRun, values.rows()), values.cols());
-    for (Index first = 0; first < values.rows(); first += probesPerRun) {
-        const Index count = std::min(probesPerRun, values.rows() - first);
-        if (values.cols() > 0) {
-            multiply(readout.middleRows(first, count), chosen, own.topRows(count));
-            values.middleRows(first, count) += own.topRows(count);
-        }
+    inRuns(readout, chosen, [&](Index first, Index count, const auto& own) {
+        values.middleRows(first, count) += own;
         // The direct term and the first vector's carry the cancellation; later vectors only mend it.
         for (Index column = 0; column < std::min<Index>(2, peaks.size()); ++column) {
             magnitudes.segment(first, count) += readout.col(column).segment(first, count).cwiseAbs() * peaks(column);
         }
-    }
+    });
 }
 
 }  // namespace mexp

@@ -7,7 +7,10 @@ namespace mexp {
 Channel::Channel(Vector start, const Vector& direct, Side givenSide)
     : basis(std::move(start)), side(givenSide), readout(direct), gains(Vector::Zero(direct.size())) {}
 
-void Channel::extend(Solve& solve) {
+void Channel::extend(Solve& solve, Index coarseDimension) {
+    if (basis.dimension() == coarseDimension) {
+        coarseGains_ = gains;
+    }
     const Index column = basis.dimension() + 1;
     if (readout.cols() < column + 2) {
         readout.conservativeResize(Eigen::NoChange, column + column / 2 + 15);
@@ -29,13 +32,9 @@ Vector Channel::overshoot(const Problem& problem, Index dimension) const {
     return basis.leak(dimension) * (problem.readout.fromStates.transpose() * basis.vector(dimension));
 }
 
-Vector Channel::rowsAhead(Index coarseDimension) const {
+Vector Channel::rowsAhead() const {
     constexpr double approaching = 4;
-    Vector early = Vector::Zero(readout.rows());
-    for (Index column = 1; column <= coarseDimension; ++column) {
-        early = early.cwiseMax(readout.col(column).cwiseAbs());
-    }
-    return (gains.array() > approaching * early.array()).cast<double>();
+    return (gains.array() > approaching * coarseGains_.array()).cast<double>();
 }
 
 void Channel::model(const Problem& problem, double gamma, Index coarseDimension) {

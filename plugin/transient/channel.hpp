@@ -14,15 +14,15 @@ struct Channel {
     /// `direct` is what the drive gives at the probes without passing through the basis.
     Channel(Vector start, const Vector& direct, Side givenSide);
 
-    /// Takes the solve of the basis's newest vector.
-    void extend(Solve& solve);
+    /// Takes the solve of the basis's newest vector. `coarseDimension` is that of the next models.
+    void extend(Solve& solve, Index coarseDimension);
 
     /// Makes the fine model at the basis's present dimension, and the coarse one at the given one.
     void model(const Problem& problem, double gamma, Index coarseDimension);
 
     /// 1 for each row of the readout that the basis is still approaching, else 0. Its vectors spread out from the start
     /// by a distance each, so such a row's entries grow with every one. Both models know next to nothing of it.
-    [[nodiscard]] Vector rowsAhead(Index coarseDimension) const;
+    [[nodiscard]] Vector rowsAhead() const;
 
     ArnoldiBasis basis;
     Side side;
@@ -40,6 +40,7 @@ struct Channel {
 private:
     [[nodiscard]] Vector overshoot(const Problem& problem, Index dimension) const;
 
+    Vector coarseGains_;  ///< `gains` at the coarse model's dimension.
     Vector lastColumn_;  ///< As the solve gave it, while the readout holds it less its overshoot.
 };
 

@@ -139,6 +139,12 @@ private:
         return exhaustible ? problem_.states() : std::max(usual, std::min(2 * one.modelled, limits_.most));
     }
 
+    /// The last model serves again, unless the basis leaps.
+    [[nodiscard]] Index coarseDimension(const Channel& one) const {
+        const Index next = nextDimension(one);
+        return one.modelled >= 0 && next <= one.modelled + stride(one.modelled) ? one.modelled : next - stride(next);
+    }
+
     void growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace) const {
         std::vector<Channel*> unfinished(channels.begin(), channels.end());
         std::vector<Solve> solves;
@@ -153,13 +159,11 @@ private:
             }
             system_.apply(solves, side, workspace);
             for (std::size_t k = 0; k < solves.size(); ++k) {
-                unfinished[k]->extend(solves[k]);
+                unfinished[k]->extend(solves[k], coarseDimension(*unfinished[k]));
             }
         }
         for (Channel* one : channels) {
-            const Index dimension = one->basis.dimension();
-            const bool near = one->modelled >= 0 && dimension <= one->modelled + stride(one->modelled);
-            one->model(problem_, system_.gamma(), near ? one->modelled : dimension - stride(dimension));
+            one->model(problem_, system_.gamma(), coarseDimension(*one));
         }
     }
 
@@ -191,6 +195,7 @@ private:
 
     void measureState() {
         scale_ = fitter_.scale_;
+        raise(scale_, {.energy = handsOn() ? window_.origin.norm() : 0});
         gains_ = fitter_.gains_;
         for (Index k = 0; k < std::ssize(assessments_); ++k) {
             if (!assessments_[k].finite && channel(k).basis.exhausted()) {

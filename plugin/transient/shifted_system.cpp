@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "linalg/team.hpp"
 #include "transient/residual.hpp"
 #include "transient/scatter.hpp"
 
@@ -32,20 +33,29 @@ SparseMatrix shift(const Equations& equations, double gamma) {
 template <int width>
 using Lanes = Eigen::Array<double, width, 1>;
 
-/// targets[lane][k] = scale(k) * column k of `forms` times that lane of `block`.
+/// targets[lane][k] = scale(k) * column k of `forms` times that lane of `block`. `forms` must be compressed.
 template <int width, class Scale>
 void gather(const SparseMatrix& forms, Index count, const Block& block, std::span<double* const> targets,
             const Scale& scale) {
-    for (Index k = 0; k < count; ++k) {
-        Lanes<width> sum = Lanes<width>::Zero();
-        for (Entry entry(forms, k); entry; ++entry) {
-            sum += entry.value() * Lanes<width>::Map(block.data() + entry.row() * width);
+    constexpr Index costPerForm = 8;
+    const int* starts = forms.outerIndexPtr();
+    const int* rows = forms.innerIndexPtr();
+    const double* weights = forms.valuePtr();
+    Team::divide(count, Team::shares(count, costPerForm), [&, data = block.data()](int /*share*/, Index begin, Index end) {
+        std::array<double*, width> to{};
+        std::ranges::copy(targets, to.begin());
+        const std::size_t lanes = width == 1 ? 1 : targets.size();
+        for (Index k = begin, entry = starts[begin]; k < end; ++k) {
+            Lanes<width> sum = Lanes<width>::Zero();
+            for (const Index last = starts[k + 1]; entry < last; ++entry) {
+                sum += weights[entry] * Lanes<width>::Map(data + Index{rows[entry]} * width);
+            }
+            sum *= scale(k);
+            for (std::size_t lane = 0; lane < lanes; ++lane) {
+                to[lane][k] = sum(static_cast<Index>(lane));
+            }
         }
-        sum *= scale(k);
-        for (std::size_t lane = 0; lane < targets.size(); ++lane) {
-            targets[lane][k] = sum(static_cast<Index>(lane));
-        }
-    }
+    });
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "transient/simulation.hpp"
 
 #include "circuit/topology.hpp"
+#include "linalg/team.hpp"
 
 namespace mexp {
 
@@ -63,6 +64,7 @@ void Simulation::count() {
 }
 
 Progress Simulation::advance(const Observer& observer) {
+    const Team team(problem_.options.threads);
     Interruption interruption(observer.interrupted);
     try {
         while (!writer_->finished()) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "linalg/kernels.hpp"
+#include "linalg/team.hpp"
 
 using namespace mexp;
 
@@ -79,6 +80,28 @@ BOOST_AUTO_TEST_CASE(what_is_left_is_orthogonal_however_little_it_is) {
             }
         }
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_team_gives_the_results_of_one_thread) {
+    constexpr Index size = 20'011;
+    const std::vector<Vector> basis = orthonormalBasis(size, 9);
+    const Matrix left = Matrix::Random(size, 13);
+    const Matrix right = Matrix::Random(13, 5);
+    const Vector start = Vector::Random(size);
+    const auto resultsOf = [&](int threads) {
+        const Team team(threads);
+        BOOST_TEST(Team::shares(size, 9) == threads);
+        Matrix results(size, 7);
+        multiply(left, right, results.leftCols(5));
+        Vector vector = start;
+        std::vector<double> coefficients(basis.size());
+        orthogonalize(basis, vector, coefficients);
+        results.col(5) = vector;
+        accumulate(basis, coefficients, vector);
+        results.col(6) = vector;
+        return results;
+    };
+    BOOST_TEST((resultsOf(3) - resultsOf(1)).cwiseAbs().maxCoeff() < 1e-13);
 }
 
 BOOST_AUTO_TEST_CASE(accumulating_uses_as_many_vectors_as_there_are_coefficients) {

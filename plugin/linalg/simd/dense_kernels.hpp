@@ -59,6 +59,9 @@ void multiplyStrip(const Product& p, Offset row, Offset begin, Offset end) {
     for (Offset k = 0; k < p.inner; ++k) {
         const double* from = p.left + k * p.leftStride + row;
         if (rows == Height) {
+            // The processor follows only a few columns by itself.
+            __builtin_prefetch(from + 2 * Height);
+            __builtin_prefetch(from + 2 * Height + Height / 2);
             Pack<Height>::load(from).store(strip + k * Height);
             continue;
         }
