@@ -8,9 +8,9 @@
 /* After the solver's configuration. */
 #include "maths/sparse/spdefs.h"
 
-/* A few .nodeset values may be what picks one of several operating points, so their nodes become ports. Many are a
- * whole solution, of which the outer nodes' are enough. */
-enum { MOST_NODESETS = 16 };
+/* A .nodeset may be what picks one of several operating points, so its node becomes a port. Where this share of all
+ * nodes has one, they are a whole solution, and those of the outer nodes pick it as well. */
+static const double whole_solution_share = 0.9;
 
 static void keep(const CKTcircuit* ckt, uint8_t* kept, int number) {
     if (number > 0 && number < ckt->CKTmaxEqNum) {
@@ -48,11 +48,13 @@ static void keep_device(const CKTcircuit* ckt, uint8_t* kept, GENinstance* insta
 }
 
 static void keep_nodesets(const CKTcircuit* ckt, uint8_t* kept) {
-    size_t count = 0;
-    for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
-        count += node->nsGiven;
+    double given = 0;
+    double nodes = 0;
+    for (const CKTnode* node = ckt->CKTnodes->next; node; node = node->next) {
+        given += node->nsGiven;
+        nodes += node->type == SP_VOLTAGE;
     }
-    for (const CKTnode* node = ckt->CKTnodes; node && count <= MOST_NODESETS; node = node->next) {
+    for (const CKTnode* node = ckt->CKTnodes; node && given < whole_solution_share * nodes; node = node->next) {
         keep(ckt, kept, node->nsGiven ? node->number : 0);
     }
 }

@@ -19,6 +19,7 @@ struct Allowance {
 };
 constexpr Allowance unnoticed{0, 0.05};
 constexpr Allowance modest{0.1, 0.2};
+constexpr Allowance brisk{0, 3};
 constexpr Allowance utmost{1, 10};
 
 /// Where convergence is quick, each digit takes this many vectors for each port, and for so many more.
@@ -52,7 +53,8 @@ AffordableOrders affordableOrders(const Problem& problem, const Plan& plan, Inde
     };
     const double quick =
         -std::log10(problem.options.tolerance) * vectorsPerDigit * (static_cast<double>(ports) + sharedPorts);
-    const Index forReltol = largestWithin(modest);
+    // Beside trap on a large grid any order is cheap, but the user is waiting all the same.
+    const Index forReltol = std::min(largestWithin(modest), std::max(static_cast<Index>(quick), largestWithin(brisk)));
     return {std::clamp(static_cast<Index>(quick), largestWithin(unnoticed), forReltol), forReltol,
             largestWithin(utmost)};
 }

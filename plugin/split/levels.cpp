@@ -7,7 +7,7 @@ namespace mexp {
 
 namespace {
 
-/// The share of its bias, and of the largest swing of its kind, that a quiet probe counts as its swing.
+/// The share of the largest swing of its kind that a quiet probe counts as its swing.
 constexpr double quietProbeShare = 0.03;
 
 /// reltol is taken of no less than this share of the largest swing of a probe's kind.
@@ -15,6 +15,21 @@ constexpr double limitShare = 0.3;
 
 /// A slope is followed for this many of the deck's shortest edges.
 constexpr double edgesAhead = 4;
+
+/// A block counts as growing for so many edges, or this share of the run, after its largest swing has doubled.
+constexpr double edgesOfGrowth = 50;
+constexpr double spanOfGrowth = 0.05;
+
+/// In vntol: the floor of a voltage, and the voltage that makes the floor of a current in the conductances beside it.
+/// Trap's error goes on falling below vntol, and a current's is rounding in ngspice's solution.
+constexpr double voltageFloor = 0.1;
+constexpr double currentFloor = 1e-3;
+
+Eigen::ArrayXd floorsOf(const Problem& problem) {
+    const Readout& readout = problem.readout;
+    const double vntol = problem.options.vntol;
+    return (readout.isCurrent.array() > 0).select(readout.floors.cwiseMax(currentFloor * vntol * readout.perVolt), voltageFloor * vntol);
+}
 
 double largestOf(const Eigen::ArrayXd& values) {
     return values.size() > 0 ? values.abs().maxCoeff() : 0;
@@ -29,7 +44,7 @@ Levels::Levels(const Problem& problem, const Outlook& outlook, Vector startValue
       low_(values_),
       high_(values_),
       rising_(Eigen::ArrayXd::Zero(values_.size())),
-      expectedVolts_(std::isfinite(outlook.volts) ? outlook.volts : 0) {}
+      floors_(floorsOf(problem)) {}
 
 void Levels::expect(const Vector& values, const Vector& portCurrents, double step) {
     const Index rows = values.size();
@@ -50,6 +65,11 @@ void Levels::accept(const Vector& values, const Vector& portCurrents, double ste
     const auto isCurrent = problem_->readout.isCurrent.array();
     largestVolts_ = largestOf((high_ - low_) * (1 - isCurrent));
     largestAmps_ = std::max({largestAmps_, largestOf((high_ - low_) * isCurrent), largestOf(portCurrents)});
+    growingFor_ -= step;
+    if (largestVolts_ >= 2 * doubledTo_) {
+        doubledTo_ = largestVolts_;
+        growingFor_ = std::max(edgesOfGrowth * outlook_.edge, spanOfGrowth * problem_->span());
+    }
 }
 
 Eigen::ArrayXd Levels::largestOfKind(Index rows, double leastVolts) const {
@@ -57,26 +77,19 @@ Eigen::ArrayXd Levels::largestOfKind(Index rows, double leastVolts) const {
     return (problem_->readout.isCurrent.head(rows).array() > 0).select(std::max(largestAmps_, risingAmps_), volts);
 }
 
-Eigen::ArrayXd Levels::magnitudes(Index rows) const {
-    return low_.head(rows).abs().max(high_.head(rows).abs());
-}
-
 Eigen::ArrayXd Levels::swings(Index rows) const {
-    return (high_ - low_)
-        .head(rows)
-        .max(rising_.head(rows))
-        .max(quietProbeShare * magnitudes(rows).max(largestOfKind(rows, 0)));
+    return (high_ - low_).head(rows).max(rising_.head(rows)).max(quietProbeShare * largestOfKind(rows, 0));
 }
 
 Eigen::ArrayXd Levels::limits(Index rows) const {
-    return problem_->options.reltol *
-               swings(rows).max(magnitudes(rows)).max(limitShare * largestOfKind(rows, expectedVolts_)) +
-           problem_->readout.floors.head(rows).array();
+    const double expected = growingFor_ >= 0 ? outlook_.swing : 0;
+    return problem_->options.reltol * swings(rows).max(limitShare * largestOfKind(rows, expected)) + floors(rows);
 }
 
 void Levels::forgetEdges() {
     rising_.setZero();
-    risingVolts_ = risingAmps_ = expectedVolts_ = 0;
+    risingVolts_ = risingAmps_ = 0;
+    growingFor_ = -1;
 }
 
 }  // namespace mexp

@@ -8,9 +8,11 @@ namespace mexp {
 struct Outlook {
     double edge = 0;   ///< The step, or the shortest edge of a source.
     double volts = 0;  ///< The largest voltage of a source; infinite if there is none.
+    double swing = 0;  ///< The largest swing of a voltage source.
 };
 
 /// The size of each of a block's probes, of which its tolerances are shares. No swing is known ahead of the run.
+/// A bias counts for nothing: the signal may be microvolts on top of it.
 class Levels {
 public:
     /// The problem must outlive it.
@@ -26,11 +28,14 @@ public:
     [[nodiscard]] const Vector& values() const { return values_; }
 
     /// For the first probes: the swing so far, or what an edge that has begun will make it. A probe that hardly moves
-    /// takes a share of its bias, or of the largest swing of its kind.
+    /// takes a share of the largest swing of its kind.
     [[nodiscard]] Eigen::ArrayXd swings(Index rows) const;
 
-    /// The error that ngspice would allow them: reltol of the magnitude or swing, and vntol or abstol. Until the run
-    /// has ended, the largest swing of a voltage is expected to be that of the deck's sources.
+    /// No error need be smaller than these.
+    [[nodiscard]] auto floors(Index rows) const { return floors_.head(rows); }
+
+    /// reltol of the swings, and the floors. While the block's voltages are still growing, the largest is expected to
+    /// reach the swing of the deck's sources, or a model would grow to follow the first stirrings of an edge.
     [[nodiscard]] Eigen::ArrayXd limits(Index rows) const;
 
     /// From here on only what has happened counts.
@@ -38,7 +43,6 @@ public:
 
 private:
     [[nodiscard]] Eigen::ArrayXd largestOfKind(Index rows, double leastVolts) const;
-    [[nodiscard]] Eigen::ArrayXd magnitudes(Index rows) const;
 
     const Problem* problem_;
     Outlook outlook_;
@@ -46,7 +50,9 @@ private:
     Eigen::ArrayXd low_;
     Eigen::ArrayXd high_;
     Eigen::ArrayXd rising_;  ///< Where the latest slope leads within an edge.
-    double expectedVolts_;
+    Eigen::ArrayXd floors_;
+    double doubledTo_ = 0;   ///< The largest swing of a voltage when it had last doubled,
+    double growingFor_ = 0;  ///< and how much longer it counts as growing.
     Vector portCurrents_;
     double largestVolts_ = 0;  ///< Of the accepted swings,
     double largestAmps_ = 0;

@@ -164,10 +164,12 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
     }
     std::erase_if(found.networks, hasTooManyPorts);
     if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
-        found.networks.clear();
-        if (found.reasons.empty()) {
-            found.reasons.emplace_back("the passive linear networks are too small to be worth splitting off");
+        if (!found.networks.empty()) {
+            found.reasons.emplace_back("the passive linear networks are too small a part of the circuit to be worth splitting off");
+        } else if (found.reasons.empty()) {
+            found.reasons.emplace_back("the passive linear networks between the other devices are too small to be worth splitting off");
         }
+        found.networks.clear();
     }
     explainNegatives(circuit, found);
     return found;

@@ -13,6 +13,10 @@ namespace {
 constexpr Index firstPerPort = 3;
 constexpr Index firstForBlock = 8;
 
+/// A current alternates once it has turned back this often in a row, each time by this share of the largest change.
+constexpr int turnsOfAlternation = 3;
+constexpr double turningShare = 0.3;
+
 }  // namespace
 
 PortModel::PortModel(const Problem& problem, Index ports, Shifts& shifts, double gamma)
@@ -24,7 +28,7 @@ PortModel::PortModel(const Problem& problem, Index ports, Shifts& shifts, double
       basis_(openBasis(ports)),
       fine_(modelOf(firstPerPort * ports + firstForBlock, {})),
       currents_(Vector::Zero(ports)),
-      lastSlopes_(Vector::Zero(ports)) {
+      lastChange_(Vector::Zero(ports)), turns_(Eigen::ArrayXi::Zero(ports)) {
     grow();
 }
 
@@ -115,6 +119,10 @@ Matrix PortModel::impedances() {
     return fine_.slopes(currents_.size()) + direct_.topRows(currents_.size());
 }
 
+bool PortModel::alternates() const {
+    return (turns_ >= turnsOfAlternation).any();
+}
+
 void PortModel::tryCurrents(const Vector& currents) {
     change_ = currents - currents_;
     fine_.tryChange(change_);
@@ -132,7 +140,8 @@ Vector PortModel::atMiddle(Index rows) {
 }
 
 Vector PortModel::errorsOfCurvature(Index rows) const {
-    return fine_.ofCurvature((change_ / step_ - lastSlopes_) / (step_ + lastStep_), rows).cwiseAbs();
+    const Vector slopes = lastStep_ > 0 ? Vector(lastChange_ / lastStep_) : lastChange_;
+    return fine_.ofCurvature((change_ / step_ - slopes) / (step_ + lastStep_), rows).cwiseAbs();
 }
 
 Vector PortModel::errorsOfOrder(Index rows) const {
@@ -145,7 +154,11 @@ void PortModel::accept() {
         coarse_->accept();
     }
     currents_ += change_;
-    lastSlopes_ = change_ / step_;
+    // Beside the largest change, so that rounding at a quiet port does not count.
+    const double least = change_.size() > 0 ? turningShare * std::max(change_.cwiseAbs().maxCoeff(), lastChange_.cwiseAbs().maxCoeff()) : 0;
+    const auto turned = change_.array() * lastChange_.array() < -least * least;
+    turns_ = (turned && (turns_ < turnsOfAlternation)).select(turns_ + 1, 0);
+    lastChange_ = change_;
     lastStep_ = step_;
 }
 

@@ -35,6 +35,9 @@ public:
     /// j after the last accepted step.
     [[nodiscard]] const Vector& currents() const { return currents_; }
 
+    /// Whether j has gone up and down by turns, and undiminished, in the last accepted steps.
+    [[nodiscard]] bool alternates() const;
+
     /// Ends the step with these currents. The members below are about that step, and about the first `rows` probes.
     void tryCurrents(const Vector& currents);
 
@@ -71,8 +74,9 @@ private:
     Vector currents_;
     Vector change_;
     double step_ = 0;
-    Vector lastSlopes_;
+    Vector lastChange_;
     double lastStep_ = 0;
+    Eigen::ArrayXi turns_;  ///< Per port: how often in a row j has turned back.
 };
 
 }  // namespace mexp

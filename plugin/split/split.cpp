@@ -22,13 +22,14 @@ constexpr std::size_t mostListed = 8;
 Outlook outlookOf(const Circuit& circuit, const Analysis& analysis) {
     const Excitation excitation = gatherSources(circuit, analysis.stop);
     const double step = std::min(analysis.step, analysis.stop - analysis.begin);
-    Outlook outlook{step, 0};
+    Outlook outlook{.edge = step};
     for (const Signal& signal : excitation.signals) {
         outlook.edge = std::clamp(signal.shortestEdge(analysis.stop), shortestEdgeShare * step, outlook.edge);
     }
     for (const Excitation::Source& source : excitation.sources) {
         if (circuit.elements[source.element].kind == ElementKind::voltageSource) {
             outlook.volts = std::max({outlook.volts, std::abs(source.offset), std::abs(source.scale)});
+            outlook.swing = std::max(outlook.swing, std::abs(source.scale));
         }
     }
     outlook.volts = outlook.volts > 0 ? outlook.volts : never;

@@ -94,8 +94,8 @@ class Pauses(MixedTest):
 
 
 class GivingUp(MixedTest):
-    # The memory allows a small model only, which serves until a sharp edge comes at 10 ns.
-    SHARP = (".options mexp_memory=700k\nv1 in 0 pwl(0 0 8n 1 10n 1 10.02n 0)\nd1 in n0 plain\nrb in n0 50\n" + DIODE
+    # The memory allows a small model only, which cannot follow the sharp edge at 10 ns.
+    SHARP = (".options mexp_memory=700k\nv1 in 0 pwl(0 0 10n 0 10.02n 1 13n 1 13.5n 0)\nd1 in n0 plain\nrb in n0 50\n" + DIODE
              + ladder(400, "0.5n", resistance=0.01) + "rend n400 0 50\n.save v(n0) v(n200)\n.tran 20p 14n\n")
 
     def check_goes_on_with_trap(self, body):
@@ -107,8 +107,7 @@ class GivingUp(MixedTest):
         self.assertTrue((np.diff(plot["time"]) > 0).all())
         self.assertEqual(plot["time"][0], 0)
         self.assert_same_plot(*({name: one[name][one["time"] > 12e-9] for name in one} for one in (plot, trap)))
-        self.assert_near(np.interp(9e-9, plot["time"], plot["v(n200)"]), np.interp(9e-9, trap["time"], trap["v(n200)"]),
-                         5e-3)
+        self.assert_near(plot["v(n200)"][plot["time"] < 10e-9], 0, 1e-9)
         return result
 
     def test_trap_finishes_the_same_plot(self):
@@ -118,7 +117,7 @@ class GivingUp(MixedTest):
         logic = "aadc [in] [bit] adc\n.model adc adc_bridge(in_low=0.5 in_high=0.5)\n"
         body = self.SHARP + logic + "adac [bit] [y] dac\n.model dac dac_bridge\n.save v(y)\n"
         result = self.check_goes_on_with_trap(body + control("run", "write out.raw", "eprint bit"))
-        self.assertRegex(result.out, r"(?s)\b0s\b.*\b1s\b.*\b0s\b")
+        self.assertRegex(result.out, r"0\.0+e\+00 +0s\n1\.10\S+ +1s\n")
 
     def test_strict_makes_it_an_error_and_keeps_the_points(self):
         result = self.run_deck(MEXP + ".options mexp_strict\n" + self.SHARP)

@@ -83,6 +83,15 @@ class Inside(MixedTest):
         body = PULSE.replace("0.2 2", "0 1m") + ladder() + LOAD + "vdd vdd 0 50\nrdd vdd 0 1k\n"
         self.check_exactly(".options vntol=1n\n" + body + SAVES + TRAN, "1")
 
+    def test_microvolts_on_a_bias_are_followed_along_a_line(self):
+        body = ("vh h 0 40\nip n0 0 pulse(0 4u 0.2n 0.2n 0.2n 1n 5n)\n" + disguised("a", "n0", "h", 50)
+                + ladder(150, "0.5n", resistance=0.01) + disguised("b", "n150", "h", 50))
+        self.check_exactly(".options vntol=0.1u\n" + body + ".save v(n0) v(n150)\n.tran 5p 4n\n", "2", 0.01)
+
+    def test_a_block_at_rest_keeps_a_small_model_with_everything_saved(self):
+        body = "b1 n0 0 v=1.1\nc0 n0 0 1u\n" + ladder(inductance="0.5n") + LOAD + ".options savecurrents\n" + TRAN
+        self.assertLess(int(BLOCKS.findall(self.split(body).out)[0][2]), 40)
+
 
 class Outside(MixedTest):
     def test_each_kind_of_device_works_around_a_block(self):
@@ -102,6 +111,20 @@ class Outside(MixedTest):
         for name, lines in devices.items():
             with self.subTest(name):
                 self.check_against_trap(PULSE + ladder(200) + SAVES + TRAN + lines, floor=1e-3 * ("switch" in name) + 2e-5)
+
+    def test_a_source_that_jumps_across_a_ports_capacitor_leaves_no_ringing(self):
+        body = "b1 n0 0 v=5*u(time-10n)*u(20n-time)\nc0 n0 0 1n\n" + ladder() + ".save i(b1) v(n60)\n" + TRAN
+        plot = self.split(body, "1").plot()
+        self.assertLess(len(plot["time"]), 2000)
+        # No more flows than 5 V drives through the first resistor.
+        self.assertLess(np.abs(plot["i(b1)"][(plot["time"] > 10.1e-9) & (plot["time"] < 19.9e-9)]).max(), 2.5)
+
+    def test_nodesets_on_inner_nodes_pick_the_operating_point(self):
+        latch = "b1 n0 0 v=tanh(5*v(n400))\n" + ladder(400) + ".save v(n0)\n" + TRAN
+        for nodes in (range(380, 400), range(401)):
+            for volts in (-1, 1):
+                plot = self.split(latch + ".nodeset " + " ".join(f"v(n{k})={volts}" for k in nodes)).plot()
+                self.assert_near(plot["v(n0)"], volts, 1e-3)
 
     def test_digital_code_models_see_and_drive_a_block(self):
         logic = ("aadc [n60] [bit] adc\n.model adc adc_bridge(in_low=1 in_high=1)\nanot bit tib not\n"
