@@ -17,6 +17,8 @@ constexpr double keptShare = 0.5;
 /// Two passes are enough unless the vector lies in the span; then a third makes its rounding noise orthogonal too.
 constexpr int mostPasses = 3;
 
+constexpr std::size_t newestVectors = 4;
+
 /// How many entries to take at a time, so that this much of every vector stays in the second cache.
 Index chunkLength(std::size_t vectors) {
     constexpr std::size_t cachedValues = 32768;
@@ -56,14 +58,15 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
     std::vector<double> numbers(count + shares * stride);
     double* const weights = numbers.data();
     double* const dots = weights + count;
-    // Adds the weighted basis if it is to `update`, and then takes the dot products with the members from `from` on.
-    const auto sweep = [&](bool update, std::size_t from) {
+    // Adds the weighted basis from `added` on, and then takes the dot products with the members from `from` on.
+    const auto sweep = [&](std::size_t added, std::size_t from) {
         std::fill_n(dots, shares * stride, 0.0);
         Team::divide(size, shares, [&](int share, Index first, Index last) {
             for (Index begin = first; begin < last; begin += chunk) {
                 const Index end = std::min(begin + chunk, last);
-                kernels.addMultiples(members.data(), update ? count : 0, begin, end, weights, vector.data());
-                kernels.addDots(members.data() + from, count + 1 - from, begin, end, vector.data(), dots + share * stride + from);
+                kernels.addMultiples(members.data() + added, count - added, begin, end, weights + added, vector.data());
+                kernels.addDots(members.data() + from, count + 1 - from, begin, end, vector.data(),
+                                dots + share * stride + from);
             }
         });
         for (std::size_t k = stride; k < shares * stride; ++k) {
@@ -71,8 +74,18 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
         }
     };
 
-    sweep(false, 0);
+    // Most of a Krylov vector lies along the newest few. With that taken out first, one whole pass is nearly always
+    // enough.
+    const std::size_t newest = count > 2 * newestVectors ? count - newestVectors : count;
     std::fill_n(coefficients.begin(), count, 0.0);
+    if (newest < count) {
+        sweep(count, newest);
+        for (std::size_t k = newest; k < count; ++k) {
+            coefficients[k] = dots[k];
+            weights[k] = -dots[k];
+        }
+    }
+    sweep(newest, 0);
     for (int pass = 1;; ++pass) {
         double taken = 0;
         for (std::size_t k = 0; k < count; ++k) {
@@ -82,7 +95,7 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
         }
         const bool again = pass < mostPasses && taken > (1 - keptShare) * dots[count];
         // The next pass takes its dot products while this one has the basis in the cache.
-        sweep(true, again ? 0 : count);
+        sweep(0, again ? 0 : count);
         if (!again) {
             return std::sqrt(dots[count]);
         }
@@ -93,11 +106,13 @@ void accumulate(std::span<const Vector> basis, std::span<const double> coefficie
     const std::vector<const double*> members = addresses(basis.first(coefficients.size()));
     const Index chunk = chunkLength(0);
     const linalg::Kernels& kernels = linalg::kernels();
-    Team::divide(vector.size(), Team::shares(vector.size(), std::ssize(members)), [&](int /*share*/, Index first, Index last) {
-        for (Index begin = first; begin < last; begin += chunk) {
-            kernels.addMultiples(members.data(), members.size(), begin, std::min(begin + chunk, last), coefficients.data(), vector.data());
-        }
-    });
+    Team::divide(vector.size(), Team::shares(vector.size(), std::ssize(members)),
+                 [&](int /*share*/, Index first, Index last) {
+                     for (Index begin = first; begin < last; begin += chunk) {
+                         kernels.addMultiples(members.data(), members.size(), begin, std::min(begin + chunk, last),
+                                              coefficients.data(), vector.data());
+                     }
+                 });
 }
 
 }  // namespace mexp

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "transient/growth.hpp"
 #include "transient/resolution.hpp"
 #include "transient/sample_times.hpp"
 #include "transient/text.hpp"
@@ -25,11 +26,6 @@ constexpr double stagnation = 0.1;
 
 /// A model that misses by this factor is not worth assessing again a few vectors later.
 constexpr double farOff = 1e3;
-
-/// The models that are compared differ by this many vectors.
-Index stride(Index dimension) {
-    return dimension < 8 ? 2 : std::max<Index>(3, dimension / 4);
-}
 
 void raise(StateScale& scale, const StateScale& other) {
     scale = {std::max(scale.energy, other.energy), std::max(scale.volts, other.volts),
@@ -107,64 +103,11 @@ private:
         }
     }
 
-    /// Takes the bases to their next dimensions, side by side, and models them there.
     void grow(const std::vector<Index>& growing) {
-        for (const Side side : {Side::plain, Side::transposed}) {
-            std::vector<Channel*> channels;
-            for (const Index part : growing) {
-                if (channel(part).side == side) {
-                    channels.push_back(&channel(part));
-                }
-            }
-            inBlocks(std::ssize(channels), Factorization::widestBlock, workers(),
-                     [&](int worker, Index first, Index count) {
-                         growBlock(std::span(channels).subspan(first, count), side, fitter_.workspaces_[worker]);
-                     });
-        }
-    }
-
-    /// Decomposing costs the cube of the dimension. So a basis that is large and far off grows by leaps: to exhaustion
-    /// if that is near, as it then needs one model and no estimate.
-    [[nodiscard]] Index nextDimension(const Channel& one) const {
-        constexpr Index leapsFrom = 21;
-        constexpr Index reach = 8;
-        if (one.modelled < 0) {
-            return limits_.first;
-        }
-        const Index usual = one.modelled + stride(one.modelled);
-        if (!one.farOff || one.modelled < leapsFrom || handsOn()) {
-            return usual;
-        }
-        const bool exhaustible = problem_.states() <= std::min(limits_.most, reach * one.modelled);
-        return exhaustible ? problem_.states() : std::max(usual, std::min(2 * one.modelled, limits_.most));
-    }
-
-    /// The last model serves again, unless the basis leaps.
-    [[nodiscard]] Index coarseDimension(const Channel& one) const {
-        const Index next = nextDimension(one);
-        return one.modelled >= 0 && next <= one.modelled + stride(one.modelled) ? one.modelled : next - stride(next);
-    }
-
-    void growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace) const {
-        std::vector<Channel*> unfinished(channels.begin(), channels.end());
-        std::vector<Solve> solves;
-        const auto finished = [&](const Channel* one) {
-            return one->basis.exhausted() || one->basis.dimension() >= nextDimension(*one);
-        };
-        for (std::erase_if(unfinished, finished); !unfinished.empty(); std::erase_if(unfinished, finished)) {
-            interruption_.check();
-            solves.resize(unfinished.size());
-            for (std::size_t k = 0; k < solves.size(); ++k) {
-                solves[k].state = &unfinished[k]->basis.newest();
-            }
-            system_.apply(solves, side, workspace);
-            for (std::size_t k = 0; k < solves.size(); ++k) {
-                unfinished[k]->extend(solves[k], coarseDimension(*unfinished[k]));
-            }
-        }
-        for (Channel* one : channels) {
-            one->model(problem_, system_.gamma(), coarseDimension(*one));
-        }
+        std::vector<Channel*> channels(growing.size());
+        std::ranges::transform(growing, channels.begin(), [&](Index part) { return &channel(part); });
+        Growth{problem_, system_, limits_.first, limits_.most, !handsOn()}.grow(channels, workers(),
+                                                                                fitter_.workspaces_, interruption_);
     }
 
     void assess() {

@@ -60,7 +60,7 @@ BOOST_AUTO_TEST_CASE(a_product_of_any_shape_matches_eigen_and_stays_in_its_block
 
 BOOST_AUTO_TEST_CASE(what_is_left_is_orthogonal_however_little_it_is) {
     for (const Index size : {11, 100, 5003}) {
-        for (const int count : {0, 1, 4, 9}) {
+        for (const int count : {0, 1, 4, 9, 10}) {
             for (const double outside : {10.0, 1e-6, 1e-14}) {
                 const std::vector<Vector> basis = orthonormalBasis(size, count);
                 Vector start = outside * Vector::Random(size);
