@@ -34,7 +34,7 @@ foreach(case IN LISTS cases)
     set_tests_properties(case_${name} PROPERTIES ENVIRONMENT "${environment}" LABELS sanitize)
 endforeach()
 
-foreach(topic block_flows blocks control failure fallback ibmpg large layout memory mixed_accuracy options output sources stamps stock)
+foreach(topic block_flows blocks control failure fallback ibmpg large layout memory mixed_accuracy models options output sources stamps stock)
     add_test(NAME host_${topic} COMMAND ${MEXP_PYTHON} -m unittest test_${topic}
         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
     set_tests_properties(host_${topic} PROPERTIES ENVIRONMENT "${environment}")

@@ -24,7 +24,8 @@ public:
         for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
             const Element& element = circuit.elements[index];
             if (element.kind == ElementKind::capacitor && element.value != 0) {
-                watched_.push_back({Nodal<Real>::difference(element.pos, element.neg, 1), false, volts});
+                watched_.push_back(
+                    {Nodal<Real>::difference(element.pos, element.neg, scaleOf(circuit, element)), false, volts});
             } else if (element.kind == ElementKind::inductor && element.value != 0) {
                 watched_.push_back({nodal.storage[element.branch], false, amperes});
                 for (auto& entry : watched_.back().combination) {
@@ -113,6 +114,21 @@ private:
         Wide jump = 0;  ///< The change up to the first stage.
         Wide coefficient = 0;
     };
+
+    /// A fitted model keeps its states at 1e-13 V, and reads them through 1e10 S. Such a voltage counts as what it
+    /// makes.
+    static double scaleOf(const Circuit& circuit, const Element& capacitor) {
+        constexpr double mostOrdinarySiemens = 1e3;
+        double scale = 1;
+        for (const Element& source : circuit.elements) {
+            const bool reads =
+                std::minmax(source.controlPos, source.controlNeg) == std::minmax(capacitor.pos, capacitor.neg);
+            if (source.kind == ElementKind::vccs && reads && std::abs(source.value) > mostOrdinarySiemens) {
+                scale = std::max(scale, std::abs(source.value));
+            }
+        }
+        return scale;
+    }
 
     static bool isSmooth(const Waveform& waveform) {
         return waveform.kind != WaveformKind::pulse && waveform.kind != WaveformKind::pwl;

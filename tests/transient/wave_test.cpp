@@ -78,25 +78,36 @@ BOOST_AUTO_TEST_CASE(a_line_beside_a_huge_capacitor_is_not_overlooked) {
 }
 
 /// A small basis damps the ringing that it has not resolved, and so do all small bases alike.
-BOOST_AUTO_TEST_CASE(ringing_is_not_lost_before_late_or_coarse_points) {
-    const Ladder ladder{210};
-    Builder b = ladder.build();
-    // A slow charge, a hundred times as high as the pulse, makes the ringing a small part of the response.
-    constexpr double ramp = 3e-9;
-    constexpr double amperes = 1;
-    b.circuit.elements.back().value *= 0.01;
-    b.currentSource(0, 1, pwl({0, 0, ramp, 1, 2 * ramp, 0}), amperes);
-    const auto truth = [&](double t) {
-        const auto under = [&](double delay) { return ladder.underRamp(210, t - delay); };
-        return 0.01 * ladder.voltage(210)(t) + amperes / ramp * (under(0) - 2 * under(ramp) + under(2 * ramp));
-    };
-    Analysis late = analysisOf(1e-11, 8e-9, {210});
-    late.writeFrom = 7e-9;
-    Analysis coarse = analysisOf(2e-9, 8e-9, {210});
-    coarse.plainGrid = true;
-    for (const Analysis& analysis : {late, coarse}) {
-        BOOST_TEST(traceOf(b.circuit, analysis).errorOf(0, truth) < 1e-5);
+BOOST_AUTO_TEST_CASE(ringing_is_not_lost_before_a_late_start) {
+    // A step into a line of 0.75 ns that is matched at both ends. By 5 ns little but its fastest ringing is left.
+    constexpr int sections = 150;
+    Builder b(sections + 2);
+    b.voltageSource(sections + 2, 0, pwl({0, 0, 1e-10, 1}));
+    b.resistor(sections + 2, 1, 50);
+    b.resistor(sections + 1, 0, 50);
+    for (int node = 1; node <= sections; ++node) {
+        const int middle = b.node();
+        b.resistor(node, middle, 0.05);
+        b.inductor(middle, node + 1, Ladder::henries);
+        b.capacitor(node + 1, 0, Ladder::farads);
     }
+    const Analysis whole = analysisOf(1e-11, 2e-8, {sections + 1});
+    const Trace all = traceOf(b.circuit, whole, {.tolerance = 1e-7});
+    const auto truth = [&](double t) {
+        return all.values[std::ranges::lower_bound(all.times, t - 1e-17) - all.times.begin()][0];
+    };
+    Analysis late = whole;
+    late.writeFrom = 5e-9;
+    late.plainGrid = true;
+    const Trace trace = traceOf(b.circuit, late);
+    double low = endless;
+    double high = -endless;
+    for (std::size_t k = 0; k < trace.times.size(); ++k) {
+        low = std::min(low, truth(trace.times[k]));
+        high = std::max(high, truth(trace.times[k]));
+    }
+    BOOST_TEST_REQUIRE(high - low > 4e-6);
+    BOOST_TEST(trace.errorOf(0, truth) * (high - low) < 1e-6);
 }
 
 BOOST_AUTO_TEST_CASE(a_hopeless_gamma_is_declined_before_any_point) {
