@@ -60,7 +60,7 @@ class Contest:
         self.deck, self.runner = deck, runner
         self.body = re.sub(r"(?m)^\.(options|tran|meas|end$).*\n", "", deck.body())
 
-    def run(self, options: str, points: int, divisor: int = 1) -> tuple[Run, list[str], np.ndarray]:
+    def run(self, options: str, points: int, divisor: int = 1) -> tuple[Run, list[str], waveforms.Array]:
         step = self.deck.step
         text = f"{self.deck.name}\n{self.body}.options noinit {options}\n"
         run = self.runner.run("mexp", f"{text}.tran {step:g} {step * points:g} 0 {step / divisor:g}\n.end\n",

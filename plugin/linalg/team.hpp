@@ -24,7 +24,9 @@ public:
         constexpr std::ptrdiff_t leastRows = 1024;
         constexpr std::ptrdiff_t leastCost = 50'000;  // some ten times what it takes to wake a thread
         const std::ptrdiff_t worthwhile = std::min(rows / leastRows, rows * cost / leastCost);
-        return worthwhile < 2 || omp_in_parallel() != 0 ? 1 : static_cast<int>(std::min<std::ptrdiff_t>(size(), worthwhile));
+        return worthwhile < 2 || omp_in_parallel() != 0
+                   ? 1
+                   : static_cast<int>(std::min<std::ptrdiff_t>(size(), worthwhile));
     }
 
     /// Calls work(share, begin, end) for each share of the rows. `work` must not throw.

@@ -70,8 +70,8 @@ void BlockMotion::prepare(double time, double step, Hold hold, Companion& compan
     time_ = time;
     step_ = step;
     hold_ = hold;
-    // A source that jumps across a capacitor between breakpoints leaves j swinging from step to step, as the trapezoidal
-    // rule leaves a capacitor's current. No shorter step ends that, and one Euler step does.
+    // A source that jumps across a capacitor between breakpoints leaves j swinging from step to step, as the
+    // trapezoidal rule leaves a capacitor's current. No shorter step ends that, and one Euler step does.
     ports_.prepare(step, ports_.alternates() ? Hold::euler : hold);
     companion.impedances = ports_.impedances();
     companion.voltages =
@@ -84,7 +84,8 @@ std::array<double, 2> BlockMotion::longestSteps(const Vector& ends) {
     const Index rows = setting_.sentinels;
     const Eigen::ArrayXd swings = options.reltol * levels_.swings(rows);
     const Vector middles = sources_.at(time_ - step_ / 2, rows) + ports_.atMiddle(rows);
-    const double bend = worstRatio(middles - (values().head(rows) + ends) / 2, bendShare * swings + levels_.floors(rows));
+    const double bend =
+        worstRatio(middles - (values().head(rows) + ends) / 2, bendShare * swings + levels_.floors(rows));
     const Eigen::ArrayXd allowed = stepErrorShare * swings + levels_.floors(rows);
     const double ofLine = std::max(bend, worstRatio(ports_.errorsOfCurvature(rows), allowed));
     const double ofEuler = std::max(ofLine, worstRatio(ports_.errorsOfHold(rows), allowed));
@@ -102,7 +103,8 @@ std::array<double, 2> BlockMotion::longestSteps(const Vector& ends) {
 bool BlockMotion::mustGrow() const {
     const Index rows = errors_.size();
     const Eigen::ArrayXd limits = levels_.limits(rows);
-    const Eigen::ArrayXd wanted = tolerancesPerModel * problem_.options.tolerance * levels_.swings(rows) + levels_.floors(rows);
+    const Eigen::ArrayXd wanted =
+        tolerancesPerModel * problem_.options.tolerance * levels_.swings(rows) + levels_.floors(rows);
     const double reltols = worstRatio(errors_, limits);
     const Index next = ports_.nextOrder();
     if (reltols <= mostReltols) {

@@ -28,7 +28,8 @@ constexpr double currentFloor = 1e-3;
 Eigen::ArrayXd floorsOf(const Problem& problem) {
     const Readout& readout = problem.readout;
     const double vntol = problem.options.vntol;
-    return (readout.isCurrent.array() > 0).select(readout.floors.cwiseMax(currentFloor * vntol * readout.perVolt), voltageFloor * vntol);
+    return (readout.isCurrent.array() > 0)
+        .select(readout.floors.cwiseMax(currentFloor * vntol * readout.perVolt), voltageFloor * vntol);
 }
 
 double largestOf(const Eigen::ArrayXd& values) {

@@ -165,9 +165,11 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
     std::erase_if(found.networks, hasTooManyPorts);
     if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
         if (!found.networks.empty()) {
-            found.reasons.emplace_back("the passive linear networks are too small a part of the circuit to be worth splitting off");
+            found.reasons.emplace_back(
+                "the passive linear networks are too small a part of the circuit to be worth splitting off");
         } else if (found.reasons.empty()) {
-            found.reasons.emplace_back("the passive linear networks between the other devices are too small to be worth splitting off");
+            found.reasons.emplace_back(
+                "the passive linear networks between the other devices are too small to be worth splitting off");
         }
         found.networks.clear();
     }

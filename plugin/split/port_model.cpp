@@ -28,7 +28,8 @@ PortModel::PortModel(const Problem& problem, Index ports, Shifts& shifts, double
       basis_(openBasis(ports)),
       fine_(modelOf(firstPerPort * ports + firstForBlock, {})),
       currents_(Vector::Zero(ports)),
-      lastChange_(Vector::Zero(ports)), turns_(Eigen::ArrayXi::Zero(ports)) {
+      lastChange_(Vector::Zero(ports)),
+      turns_(Eigen::ArrayXi::Zero(ports)) {
     grow();
 }
 
@@ -155,7 +156,9 @@ void PortModel::accept() {
     }
     currents_ += change_;
     // Beside the largest change, so that rounding at a quiet port does not count.
-    const double least = change_.size() > 0 ? turningShare * std::max(change_.cwiseAbs().maxCoeff(), lastChange_.cwiseAbs().maxCoeff()) : 0;
+    const double least = change_.size() > 0
+                             ? turningShare * std::max(change_.cwiseAbs().maxCoeff(), lastChange_.cwiseAbs().maxCoeff())
+                             : 0;
     const auto turned = change_.array() * lastChange_.array() < -least * least;
     turns_ = (turned && (turns_ < turnsOfAlternation)).select(turns_ + 1, 0);
     lastChange_ = change_;

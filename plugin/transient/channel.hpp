@@ -41,7 +41,7 @@ private:
     [[nodiscard]] Vector overshoot(const Problem& problem, Index dimension) const;
 
     Vector coarseGains_;  ///< `gains` at the coarse model's dimension.
-    Vector lastColumn_;  ///< As the solve gave it, while the readout holds it less its overshoot.
+    Vector lastColumn_;   ///< As the solve gave it, while the readout holds it less its overshoot.
 };
 
 }  // namespace mexp

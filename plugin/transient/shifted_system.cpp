@@ -41,21 +41,22 @@ void gather(const SparseMatrix& forms, Index count, const Block& block, std::spa
     const int* starts = forms.outerIndexPtr();
     const int* rows = forms.innerIndexPtr();
     const double* weights = forms.valuePtr();
-    Team::divide(count, Team::shares(count, costPerForm), [&, data = block.data()](int /*share*/, Index begin, Index end) {
-        std::array<double*, width> to{};
-        std::ranges::copy(targets, to.begin());
-        const std::size_t lanes = width == 1 ? 1 : targets.size();
-        for (Index k = begin, entry = starts[begin]; k < end; ++k) {
-            Lanes<width> sum = Lanes<width>::Zero();
-            for (const Index last = starts[k + 1]; entry < last; ++entry) {
-                sum += weights[entry] * Lanes<width>::Map(data + Index{rows[entry]} * width);
-            }
-            sum *= scale(k);
-            for (std::size_t lane = 0; lane < lanes; ++lane) {
-                to[lane][k] = sum(static_cast<Index>(lane));
-            }
-        }
-    });
+    Team::divide(count, Team::shares(count, costPerForm),
+                 [&, data = block.data()](int /*share*/, Index begin, Index end) {
+                     std::array<double*, width> to{};
+                     std::ranges::copy(targets, to.begin());
+                     const std::size_t lanes = width == 1 ? 1 : targets.size();
+                     for (Index k = begin, entry = starts[begin]; k < end; ++k) {
+                         Lanes<width> sum = Lanes<width>::Zero();
+                         for (const Index last = starts[k + 1]; entry < last; ++entry) {
+                             sum += weights[entry] * Lanes<width>::Map(data + Index{rows[entry]} * width);
+                         }
+                         sum *= scale(k);
+                         for (std::size_t lane = 0; lane < lanes; ++lane) {
+                             to[lane][k] = sum(static_cast<Index>(lane));
+                         }
+                     }
+                 });
 }
 
 }  // namespace

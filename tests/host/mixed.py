@@ -16,7 +16,8 @@ def ladder(sections=120, inductance=0, node="n", resistance=2):
         here, there = f"{node}{k}", f"{node}{k + 1}"
         if not inductance:
             return f"r{there} {here} {there} {resistance}\nc{there} {there} 0 0.2p\n"
-        return f"r{there} {here} m{there} {resistance}\nl{there} m{there} {there} {inductance}\nc{there} {there} 0 0.2p\n"
+        return (f"r{there} {here} m{there} {resistance}\nl{there} m{there} {there} {inductance}\n"
+                f"c{there} {there} 0 0.2p\n")
 
     return "".join(map(section, range(sections)))
 

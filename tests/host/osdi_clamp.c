@@ -12,6 +12,7 @@ typedef struct {
 
 static const double strength = 1e-3;
 
+/* NOLINTBEGIN(misc-unused-parameters, readability-non-const-parameter): OSDI's signatures */
 static void* access_nothing(void* instance, void* model, uint32_t id, uint32_t flags) {
     return NULL;
 }
@@ -36,7 +37,6 @@ static void load_slope(void* instance, void* model) {
     *clamp->diagonal += 3 * strength * clamp->voltage * clamp->voltage;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): OSDI's signature */
 static void load_right_side(void* instance, void* model, double* right, double* solution) {
     const Clamp* clamp = instance;
     right[clamp->node] += 2 * strength * clamp->voltage * clamp->voltage * clamp->voltage;
@@ -49,6 +49,7 @@ static void load_slope_in_time(void* instance, void* model, double alpha) {
 static void load_right_side_in_time(void* instance, void* model, double* right, double* solution, double alpha) {
     load_right_side(instance, model, right, solution);
 }
+/* NOLINTEND(misc-unused-parameters, readability-non-const-parameter) */
 
 static OsdiNode ends[] = {{"a", "V", "A", UINT32_MAX, UINT32_MAX, UINT32_MAX, UINT32_MAX, false},
                           {"b", "V", "A", UINT32_MAX, UINT32_MAX, UINT32_MAX, UINT32_MAX, false}};

@@ -66,7 +66,8 @@ class Afterwards(MixedTest):
 
 class Pauses(MixedTest):
     def paused(self, *between):
-        return CIRCUIT + control("stop when time=12n", "tran 0.1n 30n", "delete all", *between, "resume", "write out.raw")
+        return CIRCUIT + control("stop when time=12n", "tran 0.1n 30n", "delete all", *between, "resume",
+                                 "write out.raw")
 
     def test_a_run_goes_on_after_a_pause(self):
         body = self.paused("print @rn33[i]", "show lx")
@@ -78,7 +79,8 @@ class Pauses(MixedTest):
         self.assertEqual(len(BLOCKS.findall(result.out)), 1)
 
     def test_what_is_altered_in_a_pause_counts_from_then_on(self):
-        for change in ("alter rn70=300", "alter rx=50", "alter d1 area=1000", "alter @v1[pulse]=[ 0.2 3 1n 1n 1n 8n 20n ]"):
+        for change in ("alter rn70=300", "alter rx=50", "alter d1 area=1000",
+                       "alter @v1[pulse]=[ 0.2 3 1n 1n 1n 8n 20n ]"):
             with self.subTest(change):
                 body = self.paused(change)
                 self.assert_within(self.split(body).plot(), self.run_deck(finer(body, 32)).plot(), 0.02)
@@ -95,7 +97,7 @@ class Pauses(MixedTest):
 
 class GivingUp(MixedTest):
     # The memory allows a small model only, which cannot follow the sharp edge at 10 ns.
-    SHARP = (".options mexp_memory=700k\nv1 in 0 pwl(0 0 10n 0 10.02n 1 13n 1 13.5n 0)\nd1 in n0 plain\nrb in n0 50\n" + DIODE
+    SHARP = (".options mexp_memory=700k\nv1 in 0 pwl(0 0 10n 0 10.02n 1)\nd1 in n0 plain\nrb in n0 50\n" + DIODE
              + ladder(400, "0.5n", resistance=0.01) + "rend n400 0 50\n.save v(n0) v(n200)\n.tran 20p 14n\n")
 
     def check_goes_on_with_trap(self, body):

@@ -56,8 +56,8 @@ class Inside(MixedTest):
         self.check_against_trap(body, "2")
 
     def test_a_line_that_only_its_capacitors_bias_is_left_to_trap(self):
-        body = PULSE.replace("rin in n0 50", "rin in a 50\ncin a n0 10p") + ladder() + "b1 y 0 v=v(n120)^2\nb2 z 0 v=v(a)^2\n"
-        self.check_stays_whole(body + SAVES + TRAN, "no operating point")
+        body = PULSE.replace("rin in n0 50", "rin in a 50\ncin a n0 10p") + ladder()
+        self.check_stays_whole(body + "b1 y 0 v=v(n120)^2\nb2 z 0 v=v(a)^2\n" + SAVES + TRAN, "no operating point")
 
     def test_rshunt_reaches_every_node(self):
         self.check_exactly(".options rshunt=20k\n" + PULSE + ladder() + LOAD + SAVES + TRAN, "1")
@@ -67,7 +67,8 @@ class Inside(MixedTest):
         self.check_exactly(body, "1+1")
 
     def test_a_block_may_have_no_port(self):
-        self.check_exactly(PULSE + ladder() + "v2 x 0 sin(0 1 50meg)\n" + disguised("x", "x", 0, 50) + SAVES + TRAN, "0")
+        apart = "v2 x 0 sin(0 1 50meg)\n" + disguised("x", "x", 0, 50)
+        self.check_exactly(PULSE + ladder() + apart + SAVES + TRAN, "0")
 
     def test_a_urc_line_is_a_block(self):
         body = PULSE + "u1 n0 far 0 wire l=1 n=120\n.model wire urc rperl=200 cperl=20p k=1.01\nd1 far 0 plain\n"
@@ -106,11 +107,13 @@ class Outside(MixedTest):
             "lossy line": "o1 n120 0 y 0 o\n.model o ltra r=5 l=100n c=40p len=1\nry y 0 200\n.save v(y)",
             "code model": "a1 n60 %id(0 n120) amp\n.model amp gain(gain=1m)",
             "controlled sources": "e1 y 0 n30 n90 3\nry y n120 1k\nf1 0 n120 vs 0.5\nvs n50 z 0\nrz z 0 1k\n"
-                                   "d1 y 0 plain\n.save v(y)\n" + DIODE,
+                                  "d1 y 0 plain\n.save v(y)\n" + DIODE,
         }
         for name, lines in devices.items():
             with self.subTest(name):
-                self.check_against_trap(PULSE + ladder(200) + SAVES + TRAN + lines, floor=1e-3 * ("switch" in name) + 2e-5)
+                # Where a switch falls between two steps is chance, under either method.
+                floor = 1e-3 if "switch" in name else 2e-5
+                self.check_against_trap(PULSE + ladder(200) + SAVES + TRAN + lines, floor=floor)
 
     def test_a_source_that_jumps_across_a_ports_capacitor_leaves_no_ringing(self):
         body = "b1 n0 0 v=5*u(time-10n)*u(20n-time)\nc0 n0 0 1n\n" + ladder() + ".save i(b1) v(n60)\n" + TRAN
@@ -135,7 +138,8 @@ class Outside(MixedTest):
     def test_an_osdi_model_works_as_its_formula_does(self):
         body = PULSE + ladder() + SAVES + TRAN
         load = f".control\npre_osdi {BUILD}/tests/host/osdi_clamp.so\n.endc\n"
-        compiled = self.split(body + "n1 n120 0 clamp\n.model clamp cubic\n" + load + control("run", "write out.raw"), "1")
+        device = "n1 n120 0 clamp\n.model clamp cubic\n"
+        compiled = self.split(body + device + load + control("run", "write out.raw"), "1")
         formula = self.run_deck(body.replace("30n", "30n 0 10p") + "b1 n120 0 i=1m*v(n120)*v(n120)*v(n120)\n")
         self.assert_within(compiled.plot(), formula.plot(), 1e-3)
 
@@ -171,7 +175,8 @@ class LeftOut(MixedTest):
     def test_a_negative_resistor_stays_outside_and_the_warning_says_so(self):
         body = PULSE + ladder(240) + LOAD + "rneg n230 0 -900\n" + SAVES + TRAN
         result = self.run_deck(MEXP + body)
-        self.assertEqual(result.warnings, ["rneg has a negative value, and so is not passive; that part stays with trap"])
+        self.assertEqual(result.warnings,
+                         ["rneg has a negative value, and so is not passive; that part stays with trap"])
         self.assertEqual(len(BLOCKS.findall(result.out)), 1)
         self.assert_within(result.plot(), self.run_deck(body.replace("30n", "30n 0 10p")).plot(), 1e-3)
         strict = self.run_deck(MEXP + ".options mexp_strict\n" + body)

@@ -29,10 +29,12 @@ def random_deck(seed):
              f"rin in n0 {around(20)}", "vdd vdd 0 2", ".model n1 nmos vto=0.5 kp=1m cgso=1n",
              ".model p1 pmos vto=-0.5 kp=1m cgso=1n"]
     for node in range(1, count):
-        earlier = {max(0, node - width), node - 1} if dice.random() < 0.9 else {int(dice.integers(max(0, node - 9), node))}
+        in_mesh = dice.random() < 0.9
+        earlier = {max(0, node - width), node - 1} if in_mesh else {int(dice.integers(max(0, node - 9), node))}
         for other in earlier:
             if henries and other == node - 1:
-                lines += [f"r{node}_{other} n{other} m{node} {around(ohms)}", f"l{node} m{node} n{node} {around(henries)}"]
+                lines += [f"r{node}_{other} n{other} m{node} {around(ohms)}",
+                          f"l{node} m{node} n{node} {around(henries)}"]
             else:
                 lines.append(f"r{node}_{other} n{other} n{node} {around(5 * ohms)}")
         if dice.random() < 0.9:
@@ -64,8 +66,8 @@ class Accuracy(MixedTest):
                                 + clamp.format(300) + ".tran 20p 9n\n", "1")
 
     def test_gates_on_a_power_grid(self):
-        deck = subprocess.check_output([sys.executable, TOP / "tools/make_pdn.py", "tiny", "cmos", "--tran", "10p 1.2n"],
-                                       text=True)
+        command = [sys.executable, TOP / "tools/make_pdn.py", "tiny", "cmos", "--tran", "10p 1.2n"]
+        deck = subprocess.check_output(command, text=True)
         self.check_against_trap(re.sub(r"method=mexp|\.end\n", "", deck.split("\n", 1)[1]), "8")
 
     def test_seeded_decks(self):

@@ -51,7 +51,8 @@ class Models(DeckTest):
         reflections = np.diag((ends - 50) / (ends + 50))
         loop = np.linalg.inv(np.eye(ports) - reflections @ d)
         of_states, of_source, both = loop @ reflections @ c, loop[:, 0] * 50 / (ends[0] + 50), np.eye(ports) + d
-        exact = response(a + b @ of_states, b @ of_source, both @ of_states + c, both @ of_source, corners, plot["time"])
+        exact = response(a + b @ of_states, b @ of_source, both @ of_states + c, both @ of_source, corners,
+                         plot["time"])
         for j in range(ports):
             self.check(plot[f"v(p{j})"], exact[:, j])
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <condition_variable>
 #include <mutex>
+#include <sstream>
 #include <string>
 #include <thread>
 #include <vector>
@@ -132,18 +133,7 @@ void checkWholeRun() {
     BOOST_TEST(linesStarting("stdout mexp: ") == 1);
 }
 
-}  // namespace
-
-BOOST_AUTO_TEST_CASE(a_run_sends_its_points_and_status_and_nothing_to_the_error_stream) {
-    load();
-    command("run");
-    checkWholeRun();
-    BOOST_TEST(linesStarting("stderr") == 0);
-    BOOST_TEST(heard.statuses.back() == "--ready--");
-}
-
-BOOST_AUTO_TEST_CASE(a_background_run_can_be_halted_and_resumed) {
-    load();
+void checkHaltedAndResumedRun() {
     heard.slowFrom = 100;
     command("bg_run");
     BOOST_REQUIRE(waitUntil([] { return heard.times.size() >= 130; }));
@@ -157,6 +147,34 @@ BOOST_AUTO_TEST_CASE(a_background_run_can_be_halted_and_resumed) {
     command("bg_resume");
     BOOST_REQUIRE(waitUntil([] { return heard.threadsEnded == 2; }));
     checkWholeRun();
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(a_run_sends_its_points_and_status_and_nothing_to_the_error_stream) {
+    load();
+    command("run");
+    checkWholeRun();
+    BOOST_TEST(linesStarting("stderr") == 0);
+    BOOST_TEST(heard.statuses.back() == "--ready--");
+}
+
+BOOST_AUTO_TEST_CASE(a_background_run_can_be_halted_and_resumed) {
+    load();
+    checkHaltedAndResumedRun();
+}
+
+BOOST_AUTO_TEST_CASE(so_can_one_with_a_block) {
+    std::vector<std::string> ladder{"rn0 in n0 1", "d1 n150 0 plain", ".model plain d", ".save v(out) v(n75)"};
+    for (int k = 1; k <= 150; ++k) {
+        std::ostringstream line;
+        line << "rn" << k << " n" << k - 1 << " n" << k << " 1";
+        ladder.push_back(line.str());
+    }
+    load(ladder);
+    checkHaltedAndResumedRun();
+    BOOST_TEST(std::ranges::any_of(heard.lines,
+                                   [](const std::string& line) { return line.find("1 blocks") != std::string::npos; }));
 }
 
 BOOST_AUTO_TEST_CASE(a_breakpoint_gets_a_point) {
