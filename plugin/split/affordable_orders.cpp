@@ -20,7 +20,7 @@ struct Allowance {
 constexpr Allowance unnoticed{0, 0.05};
 constexpr Allowance modest{0.1, 0.2};
 constexpr Allowance brisk{0, 3};
-constexpr Allowance utmost{1, 10};
+constexpr Allowance utmost{1, 30};
 
 /// Where convergence is quick, each digit takes this many vectors for each port, and for so many more.
 constexpr double vectorsPerDigit = 3;
