@@ -1,11 +1,13 @@
 """Times mexp beside fixed-step trapezoidal integration, and prints Markdown tables. See docs/benchmarks.md."""
 import argparse
+import contextlib
 import fnmatch
 import os
 import signal
 import sys
 import tempfile
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import decks
@@ -99,21 +101,28 @@ class Session:
         if args.kernels and deck.name in KERNEL_DECKS:
             self.add("Kernels", subject, tables.kernels(subject))
 
+    @contextlib.contextmanager
+    def surviving(self, name: str) -> Iterator[None]:
+        """A deck that fails costs only its own rows."""
+        try:
+            yield
+        except RunFailed as failure:
+            say(f"{name} failed: {failure}")
+            self.failed = True
+
     def run(self) -> None:
         args = self.args
         for deck in args.decks:
             say(deck.name)
-            try:
+            with self.surviving(deck.name):
                 if subject := self.subject(deck):
                     self.measure(subject)
-            except RunFailed as failure:
-                say(f"{deck.name} failed: {failure}")
-                self.failed = True
         if args.prepare:
             return
         for contest in args.mixed:
             say(contest.name)
-            self.tables["Mixed decks"].append(mixed.Contest(contest, self.runner).row())
+            with self.surviving(contest.name):
+                self.tables["Mixed decks"].append(mixed.Contest(contest, self.runner).row())
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:

@@ -196,7 +196,9 @@ class Composer:
         return "write " + self.deck.results[-1].file
 
     def alter(self) -> list[str]:
-        choices = [e for e in self.net.elements if e.letter in "rc" and e.text and e.plain and e.value > 0]
+        # .probe gives its ammeter the element's name, and `alter` would then set the ammeter's voltage.
+        choices = [e for e in self.net.elements if e.letter in "rc" and e.text and e.plain and e.value > 0
+                   and f".probe i({e.name})" not in self.cards]
         if not choices:
             return []
         element = self.dice.choice(choices)
