@@ -39,6 +39,7 @@ typedef struct {
 int device_type(int kind);
 /* An mexp_element_kind, or NOT_LINEAR. */
 int element_kind(const GENinstance* instance);
+int is_source_kind(int kind);
 size_t count_instances(const CKTcircuit* ckt, int kind);
 /* `warn=1` checks the voltage across each resistor and capacitor that has one. */
 int has_voltage_limit(const GENinstance* instance, int kind);
@@ -212,6 +213,10 @@ enum { GO_ON_WITH_TRAP, HANDLED };
 void end_plot(CKTcircuit* ckt);
 /* Ends the analysis, and keeps the points that it wrote. */
 int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
+/* Loads the plugin, or else fails. */
+int fails_to_load(Circuit* circuit, int* error);
+/* The advice for a run that has begun. */
+extern const char too_late_for_trap[];
 /* Fails instead where trap is forbidden, or it is too late for it. */
 int fall_back(Circuit* circuit, const char* cause, int* error);
 

@@ -60,7 +60,7 @@ static void keep_nodesets(const CKTcircuit* ckt, uint8_t* kept) {
 }
 
 static int must_stay(const CKTcircuit* ckt, const GENinstance* instance, int kind) {
-    if (kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE) {
+    if (is_source_kind(kind)) {
         return source_obstacle(instance) != NULL;
     }
     return ckt->CKTsoaCheck && has_voltage_limit(instance, kind);

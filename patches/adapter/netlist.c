@@ -39,6 +39,10 @@ int element_kind(const GENinstance* instance) {
     return NOT_LINEAR;
 }
 
+int is_source_kind(int kind) {
+    return kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE;
+}
+
 size_t count_instances(const CKTcircuit* ckt, int kind) {
     size_t count = 0;
     FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
@@ -146,10 +150,9 @@ static int32_t append_waveform(Netlist* netlist, mexp_waveform waveform) {
 Netlist extract_netlist(CKTcircuit* ckt) {
     Netlist netlist = {.unknown_count = ckt->CKTmaxEqNum - 1};
     for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
-        const int is_source = kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE;
         FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
             mexp_element element = read_element(kind, instance);
-            if (is_source && has_waveform(instance) && !source_obstacle(instance)) {
+            if (is_source_kind(kind) && has_waveform(instance) && !source_obstacle(instance)) {
                 element.waveform = append_waveform(&netlist, source_waveform(ckt, instance));
             }
             append(&netlist, element, instance);

@@ -1,6 +1,8 @@
 /* The two ways in which mexp leaves an analysis that it cannot finish: to trap, or with an error. */
 #include "adapter.h"
 
+const char too_late_for_trap[] = "; trap cannot take over a run that mexp began";
+
 #ifndef SHARED_MODULE
 extern bool ft_batchmode;
 
@@ -48,10 +50,20 @@ int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
     return HANDLED;
 }
 
+int fails_to_load(Circuit* circuit, int* error) {
+    char* fault = load_plugin();
+    if (!fault) {
+        return 0;
+    }
+    fail(circuit, fault, "", error);
+    tfree(fault);
+    return 1;
+}
+
 int fall_back(Circuit* circuit, const char* cause, int* error) {
     CKTcircuit* ckt = circuit->ckt;
     if (circuit->run && circuit->run->points) {
-        return fail(circuit, cause, "; trap cannot take over a run that mexp began", error);
+        return fail(circuit, cause, too_late_for_trap, error);
     }
     if (strict_option()) {
         return fail(circuit, cause, "; mexp_strict forbids using trap", error);

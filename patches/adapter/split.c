@@ -88,10 +88,7 @@ int start_split(Circuit* circuit, const char* obstacle, int* error) {
         const char* small = "the passive linear networks are too small to be worth splitting off";
         return stay_whole(circuit, obstacle, hindrance ? hindrance : small, error);
     }
-    char* fault = load_plugin();
-    if (fault) {
-        fail(circuit, fault, "", error);
-        tfree(fault);
+    if (fails_to_load(circuit, error)) {
         return HANDLED;
     }
     return splitter ? split(circuit, obstacle, error) : fall_back(circuit, obstacle, error);
@@ -99,9 +96,8 @@ int start_split(Circuit* circuit, const char* obstacle, int* error) {
 
 static const GENinstance* first_altered_beyond_reach(const Run* run, const Netlist* netlist) {
     for (size_t i = 0; i < netlist->element_count; ++i) {
-        const int kind = netlist->elements[i].kind;
-        const int is_source = kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE;
-        if (is_source && run->blocks->layout->inner_elements[i] && source_obstacle(netlist->instances[i])) {
+        if (is_source_kind(netlist->elements[i].kind) && run->blocks->layout->inner_elements[i] &&
+            source_obstacle(netlist->instances[i])) {
             return netlist->instances[i];
         }
     }
@@ -123,7 +119,7 @@ int resume_split(Circuit* circuit, int* error) {
     free_problem(&problem);
     if (fault) {
         reopen_plot(run);
-        fail(circuit, fault, "; trap cannot take over a run that mexp began", error);
+        fail(circuit, fault, too_late_for_trap, error);
         tfree(fault);
         return HANDLED;
     }

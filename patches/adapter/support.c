@@ -72,7 +72,7 @@ const char* split_obstacle(const CKTcircuit* ckt) {
 
 static char* instance_obstacle(const GENinstance* instance) {
     const int kind = element_kind(instance);
-    if (kind == MEXP_VOLTAGE_SOURCE || kind == MEXP_CURRENT_SOURCE) {
+    if (is_source_kind(kind)) {
         const char* why = source_obstacle(instance);
         return why ? tprintf("%s %s", instance->GENname, why) : NULL;
     }

@@ -111,16 +111,13 @@ static int is_ruled_out(Circuit* circuit, int* outcome, int* error) {
         return 1;
     }
     char* obstacle = find_obstacle(circuit->ckt);
-    char* fault = obstacle ? NULL : load_plugin();
-    const int ruled_out = fault || obstacle;
-    if (fault) {
-        *outcome = fail(circuit, fault, "", error);
-    } else if (obstacle) {
-        *outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
+    if (!obstacle) {
+        *outcome = HANDLED;
+        return fails_to_load(circuit, error);
     }
-    tfree(fault);
+    *outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
     tfree(obstacle);
-    return ruled_out;
+    return 1;
 }
 
 static int start(Circuit* circuit, int* error) {

@@ -16,24 +16,19 @@ constexpr double deflatedShare = 1e-13;
 
 BandArnoldi::BandArnoldi(std::vector<Vector> starts) : startCount_(std::ssize(starts)) {
     for (Vector& start : starts) {
-        absorb(std::move(start));
-    }
-}
-
-void BandArnoldi::absorb(Vector vector) {
-    const Index count = std::ssize(vectors_);
-    Vector& column = columns_.emplace_back(Vector::Zero(count + 1));
-    const double left = orthogonalize(vectors_, vector, {column.data(), vectors_.size()});
-    if (count < vector.size() && left > deflatedShare * column.norm()) {
-        column(count) = left;
-        vector /= left;
-        vectors_.push_back(std::move(vector));
+        extend(std::move(start));
     }
 }
 
 void BandArnoldi::extend(Vector image) {
-    absorb(std::move(image));
-    ++dimension_;
+    const Index count = std::ssize(vectors_);
+    Vector& column = columns_.emplace_back(Vector::Zero(count + 1));
+    const double left = orthogonalize(vectors_, image, {column.data(), vectors_.size()});
+    if (count < image.size() && left > deflatedShare * column.norm()) {
+        column(count) = left;
+        image /= left;
+        vectors_.push_back(std::move(image));
+    }
 }
 
 Matrix BandArnoldi::gather(Index size, Index first, Index count) const {

@@ -13,10 +13,10 @@ public:
     explicit BandArnoldi(std::vector<Vector> starts);
 
     /// m: how often the basis has been extended.
-    [[nodiscard]] Index dimension() const { return dimension_; }
+    [[nodiscard]] Index dimension() const { return std::ssize(columns_) - startCount_; }
 
     /// How many vectors wait. It falls where a direction brings nothing new; at 0 the space is invariant.
-    [[nodiscard]] Index waiting() const { return std::ssize(vectors_) - dimension_; }
+    [[nodiscard]] Index waiting() const { return std::ssize(vectors_) - dimension(); }
 
     [[nodiscard]] const Vector& vector(Index k) const { return vectors_[k]; }
 
@@ -31,13 +31,11 @@ public:
     void addCombination(const Vector& coordinates, Vector& vector) const;
 
 private:
-    void absorb(Vector vector);
     [[nodiscard]] Matrix gather(Index size, Index first, Index count) const;
 
     std::vector<Vector> vectors_;
     std::vector<Vector> columns_;  ///< Of B, then of H; each as long as the basis then was.
     Index startCount_;
-    Index dimension_ = 0;
 };
 
 }  // namespace mexp

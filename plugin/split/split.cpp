@@ -1,12 +1,12 @@
 #include "split/split.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <utility>
 
 #include "linalg/team.hpp"
 #include "split/subcircuit.hpp"
 #include "transient/options.hpp"
+#include "transient/stopwatch.hpp"
 #include "transient/text.hpp"
 
 namespace mexp {
@@ -35,21 +35,6 @@ Outlook outlookOf(const Circuit& circuit, const Analysis& analysis) {
     outlook.volts = outlook.volts > 0 ? outlook.volts : never;
     return outlook;
 }
-
-/// Adds the time until its end to a sum.
-class Stopwatch {
-public:
-    explicit Stopwatch(double& seconds) : seconds_(&seconds) {}
-    Stopwatch(const Stopwatch&) = delete;
-    Stopwatch(Stopwatch&&) = delete;
-    Stopwatch& operator=(const Stopwatch&) = delete;
-    Stopwatch& operator=(Stopwatch&&) = delete;
-    ~Stopwatch() { *seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count(); }
-
-private:
-    double* seconds_;
-    std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
-};
 
 /// Which part an unknown or an element is inside of, and its number there.
 struct Place {

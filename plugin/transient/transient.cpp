@@ -1,11 +1,11 @@
 #include "mexp/transient.hpp"
 
-#include <chrono>
 #include <exception>
 #include <utility>
 
 #include "transient/options.hpp"
 #include "transient/simulation.hpp"
+#include "transient/stopwatch.hpp"
 
 namespace mexp {
 
@@ -66,8 +66,8 @@ private:
         if (fault_) {
             std::rethrow_exception(fault_);
         }
-        const auto began = std::chrono::steady_clock::now();
         try {
+            const Stopwatch stopwatch(statistics.seconds);
             work();
         } catch (const Declined& declined) {
             // With points written it is too late for another method.
@@ -75,7 +75,6 @@ private:
         } catch (...) {
             fault_ = std::current_exception();
         }
-        statistics.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
         if (fault_) {
             noteLastWritten();
             simulation_.reset();
