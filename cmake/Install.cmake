@@ -35,7 +35,8 @@ endif()
 
 install(TARGETS ngspice-mexp mexp_guard RUNTIME DESTINATION bin LIBRARY DESTINATION ${private})
 install(PROGRAMS compare/mexp-compare DESTINATION bin)
-install(DIRECTORY ${PROJECT_BINARY_DIR}/${private}/ DESTINATION ${private} FILES_MATCHING PATTERN *.cm)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/${private}/ DESTINATION ${private} FILES_MATCHING PATTERN *.cm
+    PATTERN pyspice EXCLUDE)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/${shared}/ DESTINATION ${shared} PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY netlists DESTINATION ${shared} FILES_MATCHING PATTERN *.cir)
 foreach(page ngspice-mexp.1 mexp-compare.1)
@@ -49,6 +50,7 @@ install(FILES ${MEXP_DYGRAPHS_LICENCE} DESTINATION ${documents} RENAME copyright
 install(DIRECTORY patches DESTINATION ${documents})
 if(TARGET ngspice-shared)
     install(TARGETS ngspice-shared LIBRARY DESTINATION ${private})
+    install(FILES ${PROJECT_BINARY_DIR}/${private}/pyspice/libngspice.so DESTINATION ${private}/pyspice)
     install(FILES ${MEXP_NGSPICE_INCLUDE}/ngspice/sharedspice.h DESTINATION include/ngspice-mexp/ngspice)
 endif()
 
@@ -64,8 +66,8 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), python3-numpy, liblapack3 | liblapack.so.3")
-# Any LAPACK works, and this one makes large blocks faster.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), python3-numpy")
+# It makes large blocks faster.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
 # For linking against the engine.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS libsuitesparse-dev)

@@ -108,6 +108,9 @@ if(MEXP_SHARED_LIBRARY)
     # The stock library's names, in a folder where the loader does not look unless it is told to.
     set_target_properties(ngspice-shared PROPERTIES LINKER_LANGUAGE C OUTPUT_NAME ngspice SOVERSION 0 VERSION 0.0.6
         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/ngspice-mexp)
+    # Loaded by this name, the library words its lines for PySpice.
+    file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/lib/ngspice-mexp/pyspice)
+    file(CREATE_LINK ../libngspice.so.0 ${PROJECT_BINARY_DIR}/lib/ngspice-mexp/pyspice/libngspice.so SYMBOLIC)
 endif()
 
 set(scripts ${PROJECT_BINARY_DIR}/share/ngspice-mexp/scripts)

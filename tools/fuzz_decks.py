@@ -4,6 +4,7 @@
 A deck is right if every written value is within mexp_tol of its vector's swing (or vntol or abstol), and the lines
 between points within reltol. The exit status is 1 if any deck is silently wrong, ends in an error, falls back to
 trap though it is passive, or is beyond the reference. Those decks are kept, with the reason in their second line.
+It is 1 too if more than a tenth of the active decks fall back.
 """
 import argparse
 import collections
@@ -12,8 +13,9 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from fuzz.deck import make_deck
-from fuzz.judge import Outcome, Verdict, judge
+from fuzz.deck import Deck, make_deck
+from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
+from fuzz.scripts import make_script
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 
@@ -21,6 +23,8 @@ BUILD = Path(__file__).resolve().parent.parent / "build"
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("seeds", nargs="*", type=int, help="the decks to run, in place of --first and --count")
+    parser.add_argument("--scripts", action="store_true",
+                        help="draw sequences of .control commands: runs, pauses, alter, reset and other analyses")
     parser.add_argument("--count", type=int, default=100, help="how many decks (default: %(default)s)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
     parser.add_argument("--jobs", type=int, default=1, help="decks at a time (default: %(default)s)")
@@ -37,8 +41,12 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
+    return make_script(seed) if arguments.scripts else make_deck(seed)
+
+
 def try_seed(arguments: argparse.Namespace, seed: int) -> Outcome:
-    deck = make_deck(seed)
+    deck = deck_of(arguments, seed)
     outcome = judge(deck, arguments.ngspice.resolve(), arguments.reference.resolve(), arguments.timeout)
     if outcome.verdict != Verdict.RIGHT:
         reason = f"{outcome.verdict.value}: {' '.join(outcome.reason.split())}"
@@ -52,7 +60,7 @@ def try_seed(arguments: argparse.Namespace, seed: int) -> Outcome:
 def main() -> int:
     arguments = parse_arguments()
     if arguments.show:
-        print("\n".join(make_deck(seed).text for seed in arguments.seeds), end="")
+        print("\n".join(deck_of(arguments, seed).text for seed in arguments.seeds), end="")
         return 0
     outcomes = []
     with ProcessPoolExecutor(arguments.jobs) as pool:
@@ -66,6 +74,10 @@ def main() -> int:
     failed = any(outcome.failed for outcome in outcomes)
     if failed:
         print(f"The decks that failed are in {arguments.keep}.")
+    active = [outcome for seed, outcome in zip(arguments.seeds, outcomes) if not deck_of(arguments, seed).net.passive]
+    if falls_back_too_often(active):
+        print(f"Too many of the {len(active)} active decks fell back.")
+        return 1
     return int(failed)
 
 

@@ -134,11 +134,18 @@ typedef struct mexp_host {
     void* context;
     /* One value per probe. A nonzero result pauses the run after this point. */
     int (*write_point)(void* context, double time, const double* values);
-    /* Asked between solves. A nonzero result pauses the run. May be null. */
+    /* Asked several times a second. A nonzero result pauses the run. A factorization or a decomposition that is under
+     * way then runs to its end on a thread of its own, for which the process's exit waits. May be null. */
     int (*interrupted)(void* context);
     /* The user's names, for messages. The text must last until the next such call. May be null. */
     const char* (*unknown_name)(void* context, int32_t number);
     const char* (*element_name)(void* context, size_t index);
+    /* Called before each point at a corner of a source. Between two such points the waveforms are smooth. May be null.
+     */
+    void (*mark_corner)(void* context);
+    /* Zero: only `advance` asks `interrupted`. Nonzero: every call that takes long does, and may give MEXP_PAUSED. It
+     * has then changed nothing, and may be made again; but after `split` or `start` the run must be destroyed. */
+    int32_t pauses_anywhere;
 } mexp_host;
 
 typedef enum mexp_status {
@@ -208,11 +215,15 @@ typedef struct mexp_splitter {
     mexp_status (*prepare_step)(mexp_run* run, double time, double step, int32_t order);
     mexp_status (*review)(mexp_run* run, const double* currents);
     mexp_status (*accept)(mexp_run* run, double* values);
-    /* Between steps: the same circuit, perhaps with other values and waveforms. Charges and fluxes are kept. */
+    /* Between steps: the same circuit, perhaps with other values and waveforms. Each capacitor keeps its charge, and
+     * each inductor its flux. Coupled ones must not change. */
     mexp_status (*revise)(mexp_run* run, const mexp_circuit* circuit);
     mexp_status (*conclude)(mexp_run* run);
     /* The next line that the user should see, without a prefix; or null. It lasts until the next call. */
     const char* (*warning)(mexp_run* run);
+    /* As `revise`, but the host decides what is kept: a block that has changed goes on from its elements' `initial`.
+     * Of the analysis only the tolerances and options are read. Beyond `size` in an older plugin. */
+    mexp_status (*restart)(mexp_run* run, const mexp_circuit* circuit, const mexp_analysis* analysis);
 } mexp_splitter;
 
 typedef struct mexp_plugin {

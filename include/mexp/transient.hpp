@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -58,6 +59,8 @@ struct Options {
 
     /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
     void set(std::string_view name, std::string_view value);
+
+    bool operator==(const Options&) const = default;
 };
 
 struct Statistics {
@@ -79,12 +82,16 @@ struct Statistics {
 /// The line that starts with "mexp: ".
 [[nodiscard]] std::string summarize(const Statistics& statistics);
 
-/// Where the points go. Both are called on the thread that called the Transient.
+/// Where the points go. All are called on the thread that called the Transient.
 struct Observer {
     /// One value per probe. Returns false to pause after this point.
     std::function<bool(double time, std::span<const double> values)> writePoint;
-    /// Asked between solves; true pauses the run. May be empty.
+    /// Asked several times a second; true pauses the run. A factorization that is under way then runs to its end on a
+    /// thread of its own, for which the program's exit waits. May be empty.
     std::function<bool()> interrupted;
+    /// Called before each point at a corner of a source. Between two such points the waveforms are smooth. May be
+    /// empty.
+    std::function<void()> markCorner = {};
 };
 
 enum class Progress { done, paused };
@@ -102,12 +109,18 @@ public:
     /// Finds the initial state. `advance` does so too, if it has not been done.
     void prepare();
 
+    /// The same, but it asks `interrupted` as it goes, and gives up if that says so.
+    [[nodiscard]] Progress tryPrepare(const std::function<bool()>& interrupted);
+
     /// Writes points until the end or a pause. After a pause it goes on where it stopped.
     Progress advance(const Observer& observer);
 
     /// All unknowns, that of number 1 first, at the last written point, or initially if there is none yet.
     /// After the first point this may cost as much as the run so far.
     [[nodiscard]] std::vector<double> solution();
+
+    /// The same, but it asks `interrupted` as it goes, and is empty if that says so.
+    [[nodiscard]] std::optional<std::vector<double>> trySolution(const std::function<bool()>& interrupted);
 
     [[nodiscard]] const Statistics& statistics() const;
 

@@ -23,6 +23,9 @@ extern struct dbcomm* dbs;
     for (GENmodel* model_ = (ckt)->CKThead[type]; model_; model_ = model_->GENnextModel) \
         for (GENinstance * (instance) = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
 
+/* Whether a structure of the plugin's, which starts with its size, is new enough to have this member. */
+#define HAS_MEMBER(pointer, type, member) ((pointer)->size > offsetof(type, member))
+
 /* ---- netlist.c: ngspice's instances as the plugin's elements ---- */
 
 enum { ELEMENT_KINDS = MEXP_CCVS + 1, NOT_LINEAR = -1 };
@@ -36,6 +39,8 @@ typedef struct {
     size_t waveform_count;
 } Netlist;
 
+/* Lists double in size as they fill, to 2 count + 1: walking millions of instances to count them would take longer. */
+int is_full(size_t count);
 int device_type(int kind);
 /* An mexp_element_kind, or NOT_LINEAR. */
 int element_kind(const GENinstance* instance);
@@ -92,6 +97,7 @@ typedef struct {
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job);
 /* Changes when `alter` or `option` changes the problem. */
 uint64_t fingerprint(const Problem* problem);
+uint64_t mix_numbers(uint64_t hash, const double* numbers, size_t count);
 mexp_circuit circuit_of(const Netlist* netlist);
 mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count);
 void free_problem(Problem* problem);
@@ -123,10 +129,38 @@ Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plo
 int read_saved(const Probes* probes, GENinstance* instance, int parameter, double* value);
 void free_probes(Probes* probes);
 
+/* ---- stimuli.c: breakpoints for what ngspice evaluates itself ---- */
+
+typedef struct Stimuli Stimuli;
+
+Stimuli* find_stimuli(const CKTcircuit* ckt, int sets_all);
+void free_stimuli(Stimuli** stimuli);
+/* After the circuit's time; infinite if there is none to be set. */
+double next_stimulus_corner(Stimuli* stimuli, const CKTcircuit* ckt);
+void set_breakpoint(CKTcircuit* ckt, double time);
+
+/* ---- measures.c: the corners of a plot's waveforms, for the commands that read between its points ---- */
+
+typedef struct Trace Trace;
+
+/* Null for a plot that goes to a file. The functions below take null. */
+Trace* open_trace(const runDesc* plot, double line_share);
+/* The point that is written next. */
+void mark_corner(Trace* trace);
+void mark_last_point_as_corner(Trace* trace);
+/* At each pause, and at the end. */
+void close_trace(Trace* trace);
+void drop_trace(const runDesc* plot);
+
 /* ---- circuits.c: what the adapter knows of each circuit ---- */
 
 typedef enum { RUNNING, PAUSED, ENDED } Phase;
 typedef enum { NOT_FETCHED, FETCHED, UNAVAILABLE } Fetch;
+
+/* What the search for an operating point may leave changed. */
+typedef struct {
+    double step, longest_step, diagonal_gmin, gmin;
+} Settings;
 
 /* A run in which ngspice steps the circuit, and the plugin only its linear blocks. */
 typedef struct {
@@ -138,9 +172,10 @@ typedef struct {
     int started;          /* the operating point has been found */
     int misses_charge;    /* it was found in a way that the blocks' capacitors should have had a part in */
     int order;            /* of the step that was solved since the last accepted one; 0 for none */
-    double corner;        /* the last that was made a breakpoint */
+    double reached;       /* the time of the last accepted step */
+    double* outer_values; /* at that time, in the order of outer_nodes */
     mexp_status status;   /* of the plugin's last call */
-    double step, longest_step, diagonal_gmin; /* ngspice's, as they were before the run */
+    Settings settings;    /* as they were before the run */
 } Blocks;
 
 /* One transient analysis. It outlives its last point, to answer `print @r1[i]`. */
@@ -157,11 +192,13 @@ typedef struct {
     uint64_t fingerprint;
     double* operating_point;  /* ngspice's own, where the plugin found none */
     double* initial_solution; /* until it is printed */
-    double* storage;          /* each C's and L's value at the pause */
+    double* storage;          /* each C's, L's and K's value at the pause */
     int altered;              /* during a pause, so that the engine knows only the part since */
     Fetch solution, capacitor_currents;
 
     /* output.c */
+    Trace* trace;
+    int interpolates;
     size_t points;
     double last_time;
     double next_progress; /* by the wall clock */
@@ -173,7 +210,12 @@ typedef struct {
 typedef struct Circuit {
     struct Circuit* next;
     CKTcircuit* ckt;
-    int selected;        /* method=mexp */
+    int selected;                 /* method=mexp */
+    const char* commanded_method; /* by `option`, as opposed to the deck; or null */
+    int interpolates;             /* `interp`, as its transient began */
+    int has_leftovers;
+    int awaits_start;    /* it was interrupted before its first step */
+    Stimuli* stimuli;    /* while ngspice steps it */
     int needs_setup;     /* before trap can run: ngspice's matrix is empty, or has been used */
     int awaits_split;    /* its matrix is fresh, and has all but the linear elements */
     int coupling_checks; /* `indverbosity` as the user set it */
@@ -201,6 +243,9 @@ char* load_plugin(void);
 
 /* ---- setup.c ---- */
 
+int is_transient(const JOB* job);
+/* After ngspice's solver has used the matrix, or was stopped in the middle of it. */
+void discard_matrix(Circuit* circuit);
 /* Gives ngspice's own solver the matrix that it needs. Returns an ngspice error code. */
 int build_matrix(Circuit* circuit);
 /* The same, for `awaits_split`. */
@@ -210,6 +255,10 @@ int build_matrix_of_devices(Circuit* circuit);
 
 enum { GO_ON_WITH_TRAP, HANDLED };
 
+Settings settings_of(const CKTcircuit* ckt);
+void restore_settings(CKTcircuit* ckt, const Settings* settings);
+/* The program's exit will not wait for work that an interrupt has left running. */
+void exit_without_waiting(void);
 void end_plot(CKTcircuit* ckt);
 /* Ends the analysis, and keeps the points that it wrote. */
 int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
@@ -241,24 +290,26 @@ void free_blocks(Run* run);
 Run* stepped_run(void);
 void begin_stepping(Run* run);
 void end_stepping(void);
-void set_next_corner(Run* run);
+void set_next_corner(Circuit* circuit);
+/* Makes ngspice's state that of the last accepted step again, after an interrupt inside the next. */
+void take_back_step(const Run* run);
 
 /* ---- split.c: each returns what a hook tells DCtran, and sets its `error`. ---- */
 
 /* For a circuit with this obstacle, and so not the plugin's as a whole. */
 int start_split(Circuit* circuit, const char* obstacle, int* error);
 int resume_split(Circuit* circuit, int* error);
+/* For `awaits_start`. Returns an ngspice error code. */
+int prepare_second_start(Circuit* circuit);
 
 /* ---- output.c ---- */
 
 /* The callbacks through which the plugin writes this run's points. */
 mexp_host output_host(Run* run);
-/* Whether the user has asked for a pause. */
-int interrupted(void* context);
 /* Sets ngspice up to receive points, at the start and after each pause. */
 void open_output(Run* run);
 /* After a pause: attaches the open plot to the raw file again. Returns an ngspice error code. */
-int reopen_plot(Run* run);
+int reopen_plot(CKTcircuit* ckt);
 /* Why the run's vectors cannot be held in memory, for the caller to free; or null. */
 char* output_obstacle(const Run* run, const mexp_analysis* analysis);
 int prints_initial_solution(const CKTcircuit* ckt);
@@ -266,11 +317,32 @@ void report_progress(const CKTcircuit* ckt);
 void end_progress_line(FILE* stream);
 void print_summary(const Run* run);
 
-/* ---- state.c: the circuit after its last point ---- */
+/* ---- alteration.c ---- */
 
 /* Notes what `alter` may change during a pause. */
 void note_storage(Run* run);
-/* Makes `problem` go on from the run's last point. Returns 0 if the plugin cannot give that state. */
-int continue_from_pause(Run* run, Problem* problem);
+/* Makes `problem` go on from the run's last point. */
+mexp_status continue_from_pause(const Run* run, Problem* problem);
+
+/* ---- leftovers.c ---- */
+
+void clear_leftovers(Circuit* circuit);
+
+/* ---- interrupts.c ---- */
+
+/* Whether the user has asked for a pause. */
+int interrupted(void* context);
+/* Outside an analysis Ctrl-C jumps to ngspice's prompt, which the plugin would not survive. Until `release_interrupts`
+ * it only raises the flag. */
+bool hold_interrupts(void);
+void release_interrupts(bool were_held);
+
+/* ngspice's search for an operating point never looks at the flag. While `allow_leaving` is on, an interrupt ends the
+ * work with LEFT_AT_INTERRUPT, and the matrix must be discarded. */
+enum { LEFT_AT_INTERRUPT = -1111 };
+int run_leavable(int (*work)(Circuit* circuit, int argument), Circuit* circuit, int argument);
+void allow_leaving(int is_allowed);
+/* Whether ngspice is at work for mexp, which falls back if that fails. */
+int is_attempting(void);
 
 #endif

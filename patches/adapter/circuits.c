@@ -4,6 +4,9 @@
 
 static Circuit* circuits;
 
+/* The method that a command gave to the circuit which `reset` or `mc_source` would load again; or null. */
+static const char* inherited_method;
+
 Circuit* find_circuit(const CKTcircuit* ckt) {
     Circuit* circuit = circuits;
     while (circuit && circuit->ckt != ckt) {
@@ -20,12 +23,30 @@ int mexp_select_method(CKTcircuit* ckt, const char* method) {
         circuit->ckt = ckt;
         circuit->next = circuits;
         circuits = circuit;
+        mexp_is_in_use = 1;
     }
     /* ngspice rejects any other name, and keeps the method that it had. */
     if (circuit && (selected || prefix("trap", method) || eq(method, "gear"))) {
         circuit->selected = selected;
+        circuit->commanded_method = selected ? "mexp" : eq(method, "gear") ? "gear" : "trap";
     }
     return selected;
+}
+
+void mexp_note_reload(const CKTcircuit* ckt) {
+    const Circuit* circuit = find_circuit(ckt);
+    inherited_method = circuit ? circuit->commanded_method : NULL;
+}
+
+/* Up to here the deck has chosen the method, and from here on commands do. */
+void mexp_end_load(int is_reload) {
+    Circuit* circuit = ft_curckt ? find_circuit(ft_curckt->ci_ckt) : NULL;
+    if (circuit) {
+        circuit->commanded_method = NULL;
+    }
+    if (ft_curckt && is_reload && inherited_method) {
+        cp_vset("method", CP_STRING, inherited_method);
+    }
 }
 
 int mexp_is_selected(CKTcircuit* ckt) {
@@ -39,6 +60,7 @@ Run* open_run(Circuit* circuit) {
     run->job = (TRANan*)circuit->ckt->CKTcurJob;
     run->settings = *run->job;
     run->host = output_host(run);
+    run->interpolates = circuit->interpolates;
     return run;
 }
 
@@ -64,6 +86,7 @@ void drop_run(Circuit* circuit) {
 }
 
 void mexp_forget(CKTcircuit* ckt) {
+    mexp_note_reload(ckt);
     for (Circuit** link = &circuits; *link; link = &(*link)->next) {
         Circuit* circuit = *link;
         if (circuit->ckt == ckt) {

@@ -1,6 +1,7 @@
 /* Makes ngspice's lists, matrix and states those of the circuit without its blocks. The unknowns keep their numbers,
  * which the devices and the plot hold; each port's j is numbered after them. */
 #include "adapter.h"
+#include "ngspice/cm.h"
 #include "ngspice/enh.h"
 
 /* Where an instance has the number of its first state. */
@@ -33,6 +34,26 @@ void hide_elements(const Run* run) {
 
 void show_elements(const Run* run) {
     link_elements(run, 1);
+}
+
+/* The meters of XSPICE walk the lists of capacitors, inductors and sources. Nothing else does during a run. */
+static double measure_whole_circuit(double (*meter)(void)) {
+    const Run* run = stepped_run();
+    if (!run) {
+        return meter();
+    }
+    show_elements(run);
+    const double value = meter();
+    hide_elements(run);
+    return value;
+}
+
+double cm_netlist_get_c(void) {
+    return measure_whole_circuit(mexp_stock_capacitance);
+}
+
+double cm_netlist_get_l(void) {
+    return measure_whole_circuit(mexp_stock_inductance);
 }
 
 static int set_up_outer_elements(const Run* run) {
@@ -80,6 +101,7 @@ static void list_outer_nodes(const Run* run, size_t port_count) {
     for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
         count += !blocks->layout->inner_unknowns[node->number];
     }
+    blocks->outer_values = TMALLOC(double, count);
     CKTnode* next = blocks->outer_nodes = TMALLOC(CKTnode, count);
     for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
         if (!blocks->layout->inner_unknowns[node->number]) {
@@ -149,6 +171,7 @@ int wire_blocks(Run* run, const Netlist* netlist) {
 void free_blocks(Run* run) {
     if (run->blocks) {
         tfree(run->blocks->outer_nodes);
+        tfree(run->blocks->outer_values);
         tfree(run->blocks->entries);
         tfree(run->blocks);
     }

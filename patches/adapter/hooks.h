@@ -10,6 +10,9 @@ struct JOB;
 struct TSKtask;
 struct card;
 struct dbcomm;
+struct dvec;
+struct plot;
+struct runDesc;
 struct save_info;
 struct wordlist;
 union IFvalue;
@@ -22,6 +25,8 @@ void mexp_print_version(void);
 int mexp_select_method(struct CKTcircuit* ckt, const char* method);
 int mexp_is_selected(struct CKTcircuit* ckt);
 void mexp_forget(struct CKTcircuit* ckt);
+void mexp_note_reload(const struct CKTcircuit* ckt);
+void mexp_end_load(int is_reload);
 
 /* options.c */
 int mexp_parse_option(const char* name, char** rest);
@@ -55,6 +60,40 @@ int mexp_accept(struct CKTcircuit* ckt);
 int mexp_ask(struct CKTcircuit* ckt, struct GENinstance* instance, int parameter, union IFvalue* value);
 int mexp_lacks_solution(struct CKTcircuit* ckt);
 int mexp_refuses_snapshot(struct CKTcircuit* ckt);
+
+/* hiding.c has the meters that code models call, around these. */
+double mexp_stock_capacitance(void);
+double mexp_stock_inductance(void);
+
+/* interrupts.c */
+void mexp_poll(void);
+
+/* leftovers.c */
+extern int mexp_is_in_use;
+int mexp_interpolates(const struct runDesc* plot, int is_resumed, int so_far);
+int mexp_keeps_last_point(const struct runDesc* plot, int is_resumed);
+
+/* measures.c: each of the first five corrects what ngspice has measured, and returns 0. */
+int mexp_refine_value(const char* name, double time, double* value);
+int mexp_refine_crossing(const char* name, const char* other_name, double level, double* time);
+int mexp_refine_peak(const char* name, double from, double to, int is_minimum, double* value, double* time);
+int mexp_refine_mean(const char* name, double from, double to, double* value, double* end);
+int mexp_refine_integral(const char* name, double from, double to, int is_rms, double* value);
+int mexp_resample(const struct plot* plot, const struct dvec* vector, const double* times, double* values, int count);
+void mexp_stock_fft(struct wordlist* words);
+void mexp_stock_psd(struct wordlist* words);
+void mexp_stock_spec(struct wordlist* words);
+
+/* mends.c */
+int mexp_pwl_may_reach(double time, double shift, double first_time, double repeat_time);
+void mexp_widen_plot_range(double* limits);
+
+/* encodings.c: takes a FILE. */
+void mexp_decode(void* stream);
+
+/* pyspice.c */
+typedef int MexpPrinter(char* line, int library, void* context);
+MexpPrinter* mexp_wrap_printer(MexpPrinter* printer);
 
 /* lookups.c */
 int mexp_find_branch(struct CKTcircuit* ckt, char* name);

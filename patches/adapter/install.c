@@ -68,7 +68,7 @@ static char* adopt(void* library, const char* path) {
         return tprintf("the plugin %s is older than this ngspice", path);
     }
     plugin = offered;
-    splitter = offered->size >= sizeof *offered ? offered->splitter : NULL;
+    splitter = HAS_MEMBER(offered, mexp_plugin, splitter) ? offered->splitter : NULL;
     return NULL;
 }
 

@@ -123,8 +123,7 @@ static mexp_element read_element(int kind, GENinstance* instance) {
     return element;
 }
 
-/* Lists double in size as they fill: walking millions of instances just to count them would take longer. */
-static int is_full(size_t count) {
+int is_full(size_t count) {
     return (count & (count + 1)) == 0;
 }
 

@@ -3,27 +3,33 @@
 
 const char too_late_for_trap[] = "; trap cannot take over a run that mexp began";
 
-#ifndef SHARED_MODULE
+#ifdef SHARED_MODULE
+static void spoil_exit_status(void) {}
+void exit_without_waiting(void) {}
+#else
 extern bool ft_batchmode;
 
-static void exit_with_failure(int status, void* unused) {
+static int has_failed;
+
+static void exit_now(int status, void* unused) {
     NG_IGNORE(unused);
-    if (status == 0) {
-        fflush(NULL);
-        _exit(EXIT_FAILURE);
-    }
+    fflush(NULL);
+    _exit(status == 0 && has_failed ? EXIT_FAILURE : status);
 }
-#endif
+
+/* Handlers run last to first, so this one comes before that of the plugin, which waits for its threads. */
+void exit_without_waiting(void) {
+    on_exit(exit_now, NULL);
+}
 
 /* ngspice forgets an analysis that failed within .control, and `quit` would then report success. */
 static void spoil_exit_status(void) {
-#ifndef SHARED_MODULE
-    static int spoiled;
-    if (ft_batchmode && !spoiled) {
-        spoiled = on_exit(exit_with_failure, NULL) == 0;
+    if (ft_batchmode && !has_failed) {
+        has_failed = 1;
+        exit_without_waiting();
     }
-#endif
 }
+#endif
 
 void end_plot(CKTcircuit* ckt) {
     TRANan* job = (TRANan*)ckt->CKTcurJob;
@@ -40,6 +46,7 @@ int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
     fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
     end_plot(circuit->ckt);
     if (circuit->run) {
+        close_trace(circuit->run->trace);
         circuit->run->phase = ENDED;
     }
     spoil_exit_status();
@@ -71,6 +78,7 @@ int fall_back(Circuit* circuit, const char* cause, int* error) {
     fflush(stdout);
     fprintf(stderr, "Warning: mexp: %s; using trap\n", cause);
     circuit->fell_back = 1;
+    drop_trace(((TRANan*)ckt->CKTcurJob)->TRANplot);
     if (circuit->run) {
         circuit->run->phase = ENDED;
         drop_run(circuit);
@@ -79,4 +87,16 @@ int fall_back(Circuit* circuit, const char* cause, int* error) {
     ckt->CKTmode = ((TRANan*)ckt->CKTcurJob)->TRANmode;
     ckt->CKTcurrentAnalysis = 0;
     return GO_ON_WITH_TRAP;
+}
+
+Settings settings_of(const CKTcircuit* ckt) {
+    return (Settings){ckt->CKTstep, ckt->CKTmaxStep, ckt->CKTdiagGmin, ckt->CKTgmin};
+}
+
+void restore_settings(CKTcircuit* ckt, const Settings* settings) {
+    ckt->CKTstep = settings->step;
+    ckt->CKTmaxStep = settings->longest_step;
+    ckt->CKTdiagGmin = settings->diagonal_gmin;
+    ckt->CKTgmin = settings->gmin;
+    ckt->CKTsrcFact = 1;
 }

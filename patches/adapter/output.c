@@ -147,9 +147,8 @@ static int write_point(void* context, double time, const double* values) {
     return run->autostopped || (asked_to_pause && time < ckt->CKTfinalTime);
 }
 
-int interrupted(void* context) {
-    NG_IGNORE(context);
-    return SPfrontEnd->IFpauseTest();
+static void mark_point_as_corner(void* context) {
+    mark_corner(((Run*)context)->trace);
 }
 
 static const char* unknown_name(void* context, int32_t number) {
@@ -162,7 +161,14 @@ static const char* element_name(void* context, size_t index) {
 }
 
 mexp_host output_host(Run* run) {
-    return (mexp_host){sizeof(mexp_host), run, write_point, interrupted, unknown_name, element_name};
+    return (mexp_host){.size = sizeof(mexp_host),
+                       .context = run,
+                       .write_point = write_point,
+                       .interrupted = interrupted,
+                       .unknown_name = unknown_name,
+                       .element_name = element_name,
+                       .mark_corner = mark_point_as_corner,
+                       .pauses_anywhere = 1};
 }
 
 static int has_only_many_saves(void) {
@@ -192,10 +198,11 @@ void open_output(Run* run) {
     run->hides_saves = has_only_many_saves();
 }
 
-int reopen_plot(Run* run) {
+int reopen_plot(CKTcircuit* ckt) {
     /* These arguments ask OUTpBeginPlot for that. */
     enum { REOPEN = 666 };
-    return SPfrontEnd->OUTpBeginPlot(NULL, NULL, NULL, NULL, 0, REOPEN, NULL, REOPEN, &run->job->TRANplot);
+    return SPfrontEnd->OUTpBeginPlot(NULL, NULL, NULL, NULL, 0, REOPEN, NULL, REOPEN,
+                                     &((TRANan*)ckt->CKTcurJob)->TRANplot);
 }
 
 /* In the shared library `save none` keeps one point of each vector. */

@@ -20,7 +20,7 @@ static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job) {
     const int uic = (job->TRANmode & MODEUIC) != 0;
     /* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. */
-    const int plain_grid = cp_getvar("interp", CP_BOOL, NULL, 0);
+    const int plain_grid = find_circuit(ckt)->interpolates;
     const int has_tmax = job->TRANmaxStep > 0 && !plain_grid;
     int threads = DEFAULT_THREADS;
     cp_getvar("num_threads", CP_NUM, &threads, 0);
@@ -58,7 +58,7 @@ static uint64_t mix(uint64_t hash, uint64_t word) {
     return hash ^ (hash >> 32);
 }
 
-static uint64_t mix_numbers(uint64_t hash, const double* numbers, size_t count) {
+uint64_t mix_numbers(uint64_t hash, const double* numbers, size_t count) {
     for (size_t i = 0; i < count; ++i) {
         uint64_t word;
         memcpy(&word, &numbers[i], sizeof word);

@@ -12,7 +12,7 @@ int mexp_skips_matrix;
  * A group has at most one inductor more than it has couplings, so up to here that takes well under a second. */
 enum { MOST_CHECKED_COUPLINGS = 1000 };
 
-static int is_transient(const JOB* job) {
+int is_transient(const JOB* job) {
     return eq(spice_analysis_get_name(job->JOBtype), "TRAN");
 }
 
@@ -83,6 +83,8 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
         return CKTsetup(ckt);
     }
     drop_run(circuit);
+    clear_leftovers(circuit);
+    circuit->awaits_start = 0;
     circuit->coupling_checks = ckt->CKTindverbosity;
     const int is_ours = circuit->selected && has_only_transients(task);
     const int is_linear = is_ours && has_only_linear_devices(ckt);
@@ -101,6 +103,10 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
 int mexp_set_initial_conditions(CKTcircuit* ckt) {
     const Circuit* circuit = find_circuit(ckt);
     mexp_skips_matrix = circuit && circuit->needs_setup;
+    if (mexp_skips_matrix) {
+        /* It clears only as many as the matrix has rows, and takes the initial voltages from them. */
+        memset(ckt->CKTrhs, 0, (size_t)ckt->CKTmaxEqNum * sizeof(double));
+    }
     const int error = CKTic(ckt);
     mexp_skips_matrix = 0;
     return error;
@@ -129,6 +135,12 @@ int build_matrix(Circuit* circuit) {
     return error;
 }
 
+void discard_matrix(Circuit* circuit) {
+    circuit->needs_setup = 1;
+    circuit->awaits_split = 0;
+    size_vectors(circuit->ckt);
+}
+
 int build_matrix_of_devices(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     if (circuit->awaits_split) {
@@ -145,9 +157,15 @@ int build_matrix_of_devices(Circuit* circuit) {
 /* Any other analysis needs the whole matrix. To build it would end a paused run with blocks, so it waits for that. */
 int mexp_defers(CKTcircuit* ckt, const JOB* job) {
     Circuit* circuit = find_circuit(ckt);
-    if (!circuit || is_transient(job)) {
+    if (!circuit) {
         return 0;
     }
     const Run* run = circuit->run;
-    return (run && run->blocks && run->phase == PAUSED) || build_matrix(circuit) != OK;
+    if (!is_transient(job) && ((run && run->blocks && run->phase == PAUSED) || circuit->awaits_start)) {
+        return 1;
+    }
+    if (circuit->has_leftovers) {
+        clear_leftovers(circuit);
+    }
+    return !is_transient(job) && build_matrix(circuit) != OK;
 }

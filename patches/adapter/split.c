@@ -43,11 +43,9 @@ static int enter_blocks(Circuit* circuit, const Netlist* netlist, int* error) {
     print_warnings(run);
     circuit->awaits_split = 0;
     run->blocks = TMALLOC(Blocks, 1);
-    *run->blocks = (Blocks){.layout = splitter->layout(run->engine),
-                            .element_count = netlist->element_count,
-                            .step = ckt->CKTstep,
-                            .longest_step = ckt->CKTmaxStep,
-                            .diagonal_gmin = ckt->CKTdiagGmin};
+    *run->blocks = (Blocks){
+        .layout = splitter->layout(run->engine), .element_count = netlist->element_count, .settings = settings_of(ckt)};
+    run->trace = run->interpolates ? NULL : open_trace(run->job->TRANplot, ckt->CKTtrtol * ckt->CKTreltol);
     hide_elements(run);
     if (wire_blocks(run, netlist) != OK) {
         show_elements(run);
@@ -55,6 +53,26 @@ static int enter_blocks(Circuit* circuit, const Netlist* netlist, int* error) {
     }
     begin_stepping(run);
     return GO_ON_WITH_TRAP;
+}
+
+/* An interrupt has come before the first step, so `resume` starts again, into the same plot. */
+static int pause_before_start(Circuit* circuit) {
+    const Run* run = circuit->run;
+    if (run->blocks) {
+        restore_settings(circuit->ckt, &run->blocks->settings);
+    }
+    circuit->writes_from = run->points ? nextafter(run->last_time, INFINITY) : circuit->writes_from;
+    circuit->awaits_start = 1;
+    circuit->ckt->CKTtime = 0;
+    drop_run(circuit);
+    discard_matrix(circuit);
+    return E_PAUSE;
+}
+
+/* The breakpoints are ngspice's business here. */
+static uint64_t fingerprint_of_blocks(Problem* problem) {
+    problem->analysis.extra_time_count = 0;
+    return fingerprint(problem);
 }
 
 static int split(Circuit* circuit, const char* obstacle, int* error) {
@@ -65,10 +83,13 @@ static int split(Circuit* circuit, const char* obstacle, int* error) {
     Run* run = open_run(circuit);
     Problem problem = gather_problem(run->ckt, run->job);
     create_blocks(run, &problem);
+    run->fingerprint = fingerprint_of_blocks(&problem);
     const mexp_status status = plugin->prepare(run->engine);
     int outcome = HANDLED;
     if (status == MEXP_DONE) {
         outcome = enter_blocks(circuit, &problem.netlist, error);
+    } else if (status == MEXP_PAUSED) {
+        *error = pause_before_start(circuit);
     } else if (status == MEXP_DECLINED) {
         outcome = stay_whole(circuit, obstacle, plugin->message(run->engine), error);
     } else {
@@ -104,21 +125,36 @@ static const GENinstance* first_altered_beyond_reach(const Run* run, const Netli
     return NULL;
 }
 
+static mexp_status revise_blocks(Run* run, Problem* problem) {
+    const mexp_circuit circuit = circuit_of(&problem->netlist);
+    const uint64_t now = fingerprint_of_blocks(problem);
+    if (now == run->fingerprint) {
+        return MEXP_DONE;
+    }
+    mexp_status status = MEXP_DONE;
+    if (!HAS_MEMBER(splitter, mexp_splitter, restart)) {
+        status = splitter->revise(run->engine, &circuit);
+    } else if ((status = continue_from_pause(run, problem)) == MEXP_DONE) {
+        status = splitter->restart(run->engine, &circuit, &problem->analysis);
+    }
+    run->fingerprint = status == MEXP_DONE ? now : run->fingerprint;
+    return status;
+}
+
 int resume_split(Circuit* circuit, int* error) {
     Run* run = circuit->run;
-    if (run->ckt->CKTtime == 0) {
-        return GO_ON_WITH_TRAP; /* DCtran starts afresh */
-    }
     Problem problem = gather_problem(run->ckt, run->job);
-    const mexp_circuit now = circuit_of(&problem.netlist);
     const GENinstance* source = first_altered_beyond_reach(run, &problem.netlist);
     char* fault = source ? tprintf("%s %s", source->GENname, source_obstacle(source)) : NULL;
-    if (!fault && splitter->revise(run->engine, &now) != MEXP_DONE) {
-        fault = copy(plugin->message(run->engine));
-    }
+    const mexp_status status = fault ? MEXP_FAILED : revise_blocks(run, &problem);
     free_problem(&problem);
-    if (fault) {
-        reopen_plot(run);
+    if (status == MEXP_PAUSED) {
+        *error = E_PAUSE;
+        return HANDLED;
+    }
+    if (status != MEXP_DONE) {
+        fault = fault ? fault : copy(plugin->message(run->engine));
+        reopen_plot(run->ckt);
         fail(circuit, fault, too_late_for_trap, error);
         tfree(fault);
         return HANDLED;
@@ -129,7 +165,8 @@ int resume_split(Circuit* circuit, int* error) {
     run->altered = 1;
     hide_elements(run);
     begin_stepping(run);
-    set_next_corner(run);
+    mark_last_point_as_corner(run->trace);
+    set_next_corner(circuit);
     return GO_ON_WITH_TRAP;
 }
 
@@ -147,6 +184,10 @@ static int write_new_point(runDesc* plot, IFvalue* time, IFvalue* values) {
     return time->rValue < new_points.from ? OK : new_points.write(plot, time, values);
 }
 
+static int step_circuit(Circuit* circuit, int restart) {
+    return mexp_stock_transient(circuit->ckt, restart);
+}
+
 /* ngspice's own analysis, without the points that the plot has already. A later TSTART would do that too, but it
  * also drops the digital nodes' history. */
 static int run_stock(Circuit* circuit, int restart) {
@@ -157,7 +198,8 @@ static int run_stock(Circuit* circuit, int restart) {
     if (circuit->writes_from > 0) {
         SPfrontEnd->OUTpData = write_new_point;
     }
-    const int error = mexp_stock_transient(ckt, restart);
+    const int error = run_leavable(step_circuit, circuit, restart);
+    free_stimuli(&circuit->stimuli);
     SPfrontEnd->OUTpData = new_points.write;
     ckt->CKTinitTime = first;
     return error;
@@ -174,13 +216,22 @@ static int restart_events(CKTcircuit* ckt, const runDesc* plot) {
     return error || !plot->runPlot ? error : EVTsetup_plot(ckt, plot->runPlot->pl_typename);
 }
 
+int prepare_second_start(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    circuit->awaits_start = 0;
+    circuit->keeps_plot = 1;
+    int error = reopen_plot(ckt);
+    if (!error) {
+        error = build_matrix_of_devices(circuit);
+    }
+    return error ? error : restart_events(ckt, ((TRANan*)ckt->CKTcurJob)->TRANplot);
+}
+
 static int restart_on_trap(Circuit* circuit, const char* cause) {
     CKTcircuit* ckt = circuit->ckt;
     Run* run = circuit->run;
     const runDesc* plot = run->job->TRANplot;
-    ckt->CKTstep = run->blocks->step;
-    ckt->CKTmaxStep = run->blocks->longest_step;
-    ckt->CKTdiagGmin = run->blocks->diagonal_gmin;
+    restore_settings(ckt, &run->blocks->settings);
     const double reached = run->points ? nextafter(run->last_time, INFINITY) : 0;
     /* After a pause, the circuit may no longer be the one that gave the points so far. */
     if (!run->altered && !strict_option()) {
@@ -199,9 +250,7 @@ static int restart_on_trap(Circuit* circuit, const char* cause) {
     }
     circuit->writes_from = reached;
     circuit->restarts_on_trap = circuit->keeps_plot = 1;
-    error = run_stock(circuit, 1);
-    circuit->keeps_plot = 0;
-    return error;
+    return run_stock(circuit, 1);
 }
 
 static int give_up(Circuit* circuit, int error) {
@@ -221,23 +270,22 @@ static int give_up(Circuit* circuit, int error) {
     return error;
 }
 
-int DCtran(CKTcircuit* ckt, int restart) {
-    Circuit* circuit = find_circuit(ckt);
-    if (!circuit) {
-        return mexp_stock_transient(ckt, restart);
-    }
-    if (restart) {
-        circuit->writes_from = 0;
-    }
-    const int error = run_stock(circuit, restart);
-    Run* run = stepped_run();
-    if (!run) {
-        return error;
+/* What becomes of a run with blocks once ngspice's loop has returned this. */
+static int conclude(Circuit* circuit, int error) {
+    Run* run = circuit->run;
+    const int is_inside_step = run->blocks->status == MEXP_PAUSED;
+    if (is_inside_step && run->blocks->started) {
+        take_back_step(run);
     }
     end_stepping();
-    if (error == E_PAUSE) {
+    close_trace(run->trace);
+    if (error == E_PAUSE || error == LEFT_AT_INTERRUPT || is_inside_step) {
+        if (run->blocks->reached == 0) {
+            return pause_before_start(circuit);
+        }
         run->phase = PAUSED;
-        return error;
+        note_storage(run);
+        return E_PAUSE;
     }
     if (error) {
         return give_up(circuit, error);
@@ -247,4 +295,21 @@ int DCtran(CKTcircuit* ckt, int restart) {
     print_summary(run);
     print_warnings(run);
     return OK;
+}
+
+int DCtran(CKTcircuit* ckt, int restart) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit) {
+        return mexp_stock_transient(ckt, restart);
+    }
+    if (restart) {
+        circuit->writes_from = circuit->awaits_start = 0;
+    }
+    int error = run_stock(circuit, restart);
+    if (stepped_run()) {
+        error = conclude(circuit, error);
+    }
+    /* ngspice's own loop goes on from these after a pause. */
+    circuit->has_leftovers = error != E_PAUSE || (circuit->run && !circuit->run->blocks);
+    return error;
 }

@@ -36,27 +36,20 @@ static void derive_states(const Run* run) {
     DEVices[type]->DEVload(ckt->CKThead[type], ckt);
 }
 
-/* Outside an analysis Ctrl-C jumps to ngspice's prompt, which the plugin would not survive. Until `release_interrupts`
- * it only sets the flag that the plugin asks for. */
-static bool hold_interrupts(void) {
-    const bool were_held = ft_setflag;
-    ft_setflag = TRUE;
-    ft_intrpt = FALSE;
-    return were_held;
-}
-
-static void release_interrupts(bool were_held) {
-    ft_setflag = were_held;
-}
-
 static int fetch_solution(Run* run) {
     CKTcircuit* ckt = run->ckt;
     if (run->solution == NOT_FETCHED) {
         const bool were_held = hold_interrupts();
         const int all_were_saved = run->points && run->probes.unknown_count == (size_t)ckt->CKTmaxEqNum - 1;
-        if (all_were_saved || (run->engine && plugin->solution(run->engine, ckt->CKTrhsOld + 1) == MEXP_DONE)) {
+        mexp_status status = all_were_saved ? MEXP_DONE : MEXP_FAILED;
+        if (!all_were_saved && run->engine) {
+            status = plugin->solution(run->engine, ckt->CKTrhsOld + 1);
+        }
+        if (status == MEXP_DONE) {
             derive_states(run);
             run->solution = FETCHED;
+        } else if (status == MEXP_PAUSED) {
+            fprintf(stderr, "Warning: mexp: interrupted while finding the values that were not saved\n");
         } else {
             fprintf(stderr, "Warning: mexp: values that were not saved are not known after this run\n");
             run->solution = UNAVAILABLE;
@@ -187,65 +180,4 @@ int mexp_refuses_snapshot(CKTcircuit* ckt) {
     }
     fprintf(stderr, "Error: mexp: snsave needs a run with method=trap or method=gear\n");
     return 1;
-}
-
-/* What ngspice multiplies a voltage or a current by to get the charge or flux that it integrates. */
-static double storage_of(const GENinstance* instance) {
-    if (element_kind(instance) == MEXP_CAPACITOR) {
-        return ((const CAPinstance*)instance)->CAPcapac;
-    }
-    const INDinstance* inductor = (const INDinstance*)instance;
-    return inductor->INDinduct / inductor->INDm;
-}
-
-void note_storage(Run* run) {
-    const CKTcircuit* ckt = run->ckt;
-    tfree(run->storage);
-    run->storage = TMALLOC(double, count_instances(ckt, MEXP_CAPACITOR) + count_instances(ckt, MEXP_INDUCTOR));
-    double* next = run->storage;
-    for (int kind = MEXP_CAPACITOR; kind <= MEXP_INDUCTOR; ++kind) {
-        FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
-            *next++ = storage_of(instance);
-        }
-    }
-}
-
-static int is_coupled(const CKTcircuit* ckt, const GENinstance* inductor) {
-    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_COUPLING)) {
-        const MUTinstance* coupling = (MUTinstance*)instance;
-        if (&coupling->MUTind1->gen == inductor || &coupling->MUTind2->gen == inductor) {
-            return 1;
-        }
-    }
-    return 0;
-}
-
-/* As under trap, an altered capacitor keeps its charge and an altered inductor its flux. */
-int continue_from_pause(Run* run, Problem* problem) {
-    const Netlist* netlist = &problem->netlist;
-    /* Not CKTrhsOld: on `resume` ngspice has written the .ic values into it. */
-    double* x = TMALLOC(double, netlist->unknown_count + 1);
-    const int known = plugin->solution(run->engine, x + 1) == MEXP_DONE;
-    const double* before = run->storage;
-    for (size_t i = 0; known && i < netlist->element_count; ++i) {
-        mexp_element* element = &netlist->elements[i];
-        const GENinstance* instance = netlist->instances[i];
-        if (element->kind != MEXP_CAPACITOR && element->kind != MEXP_INDUCTOR) {
-            continue;
-        }
-        element->initial = element->kind == MEXP_CAPACITOR ? x[element->pos] - x[element->neg] : x[element->branch];
-        const double old = *before++;
-        const double now = storage_of(instance);
-        if (old != now && is_coupled(run->ckt, instance)) {
-            fprintf(stderr, "Warning: mexp: %s is coupled and was altered; it keeps its current, not its flux\n",
-                    instance->GENname);
-        } else if (old != now && now != 0) {
-            element->initial *= old / now;
-        }
-    }
-    tfree(x);
-    problem->analysis.begin = run->last_time;
-    problem->analysis.start = MEXP_START_ELEMENTS;
-    problem->analysis.held_node_count = 0;
-    return known;
 }

@@ -1,6 +1,9 @@
 /* The blocks' part in each of ngspice's iterations and steps. Without blocks, each hook does what it stands in for. */
 #include "adapter.h"
 #include "devices/cktaccept.h"
+#include "ngspice/evt.h"
+#include "ngspice/evtproto.h"
+#include "ngspice/mif.h"
 
 /* The result of NIiter on which DCtran returns at once. */
 enum { LEAVE_ANALYSIS = 1111 };
@@ -27,11 +30,13 @@ void begin_stepping(Run* run) {
     stepped = run;
     run->phase = RUNNING;
     run->solution = NOT_FETCHED;
+    run->blocks->status = MEXP_DONE;
     mexp_outer_nodes = run->blocks->outer_nodes;
     run->blocks->all_nodes = run->ckt->CKTnodes;
     /* The operating point's homotopies and initial conditions go by the circuit's list. */
     if (!run->blocks->started) {
         run->ckt->CKTnodes = mexp_outer_nodes;
+        allow_leaving(1);
     }
 }
 
@@ -45,6 +50,7 @@ void end_stepping(void) {
 /* A port's node gains j - shunt v, and the row of j says  -v + impedances j = -voltage,  so that the gmin which ngspice
  * may add to its diagonal is a positive resistance. */
 void mexp_load_blocks(CKTcircuit* ckt) {
+    mexp_poll();
     if (!stepped) {
         return;
     }
@@ -87,13 +93,15 @@ int mexp_start_blocks(CKTcircuit* ckt, int failed) {
     if (!stepped) {
         return 0;
     }
+    allow_leaving(0);
     ckt->CKTnodes = stepped->blocks->all_nodes;
     if (failed || stepped->blocks->misses_charge ||
         !succeeds(splitter->start(stepped->engine, port_currents(ckt), stepped->probes.latest))) {
         return 1;
     }
-    stepped->blocks->started = 1;
-    return prints_initial_solution(ckt) && !succeeds(plugin->solution(stepped->engine, ckt->CKTrhsOld + 1));
+    stepped->blocks->started =
+        !prints_initial_solution(ckt) || succeeds(plugin->solution(stepped->engine, ckt->CKTrhsOld + 1));
+    return !stepped->blocks->started;
 }
 
 int mexp_iterate(CKTcircuit* ckt) {
@@ -125,25 +133,48 @@ int mexp_truncate(CKTcircuit* ckt, double* step) {
     ckt->CKTtrtol *= outer_trtol_share;
     const int error = CKTtrunc(ckt, step);
     ckt->CKTtrtol = trtol;
-    const double longest =
-        MIN(stepped->blocks->layout->longest_step[ckt->CKTorder > 1], outer_step_share * ckt->CKTmaxStep);
+    /* `interp` writes at most one point a step. */
+    const double cap = fmin(outer_step_share * ckt->CKTmaxStep, stepped->interpolates ? ckt->CKTstep : INFINITY);
+    const double longest = MIN(stepped->blocks->layout->longest_step[ckt->CKTorder > 1], cap);
     const int rises = ckt->CKTorder > stepped->blocks->order;
     *step = MIN(*step, rises ? MAX(longest, rising_order_gain * ckt->CKTdelta) : longest);
     return error;
 }
 
-void set_next_corner(Run* run) {
-    const double corner = run->blocks->layout->next_corner;
-    if (corner != run->blocks->corner && corner > run->ckt->CKTtime && corner < run->ckt->CKTfinalTime) {
-        CKTsetBreak(run->ckt, corner);
-        run->blocks->corner = corner;
+void take_back_step(const Run* run) {
+    CKTcircuit* ckt = run->ckt;
+    const Blocks* blocks = run->blocks;
+    ckt->CKTtime = blocks->reached;
+    memmove(ckt->CKTdeltaOld, ckt->CKTdeltaOld + 1, sizeof ckt->CKTdeltaOld - sizeof(double));
+    double* const tried = ckt->CKTstates[0];
+    memmove(ckt->CKTstates, ckt->CKTstates + 1, (size_t)(ckt->CKTmaxOrder + 1) * sizeof(double*));
+    ckt->CKTstates[ckt->CKTmaxOrder + 1] = tried;
+    const double* value = blocks->outer_values;
+    for (const CKTnode* node = blocks->outer_nodes; node; node = node->next) {
+        ckt->CKTrhsOld[node->number] = *value++;
+    }
+    if (ckt->evt->counts.num_insts > 0) {
+        EVTbackup(ckt, ckt->CKTtime);
     }
 }
 
-int mexp_accept(CKTcircuit* ckt) {
-    if (!stepped) {
-        return CKTaccept(ckt);
+void set_next_corner(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    if (!circuit->stimuli) {
+        circuit->stimuli = find_stimuli(ckt, stepped != NULL);
     }
+    const double inner = stepped ? stepped->blocks->layout->next_corner : INFINITY;
+    set_breakpoint(ckt, next_stimulus_corner(circuit->stimuli, ckt));
+    set_breakpoint(ckt, inner);
+}
+
+/* As DCtran decides it. */
+static int is_at_breakpoint(const CKTcircuit* ckt) {
+    return AlmostEqualUlps(ckt->CKTtime, g_mif_info.breakpoint.last, 100) ||
+           AlmostEqualUlps(ckt->CKTtime, ckt->CKTbreaks[0], 100) || ckt->CKTbreaks[0] - ckt->CKTtime <= ckt->CKTdelmin;
+}
+
+static int accept_blocks(CKTcircuit* ckt) {
     Blocks* blocks = stepped->blocks;
     const Probes* probes = &stepped->probes;
     if (blocks->order && !succeeds(splitter->accept(stepped->engine, probes->latest))) {
@@ -157,10 +188,29 @@ int mexp_accept(CKTcircuit* ckt) {
             ckt->CKTrhsOld[probes->list[i].index] = probes->latest[i];
         }
     }
+    blocks->reached = ckt->CKTtime;
+    double* value = blocks->outer_values;
+    for (const CKTnode* node = blocks->outer_nodes; node; node = node->next) {
+        *value++ = ckt->CKTrhsOld[node->number];
+    }
     if (ckt->CKTtime >= ckt->CKTinitTime && (ckt->CKTtime > 0 || !(ckt->CKTmode & MODEUIC))) {
         ++stepped->points;
         stepped->last_time = ckt->CKTtime;
+        if (is_at_breakpoint(ckt)) {
+            mark_corner(stepped->trace);
+        }
     }
-    set_next_corner(stepped);
-    return CKTaccept(ckt);
+    return OK;
+}
+
+int mexp_accept(CKTcircuit* ckt) {
+    if (stepped && accept_blocks(ckt) != OK) {
+        return E_PRIVATE;
+    }
+    const int error = CKTaccept(ckt);
+    Circuit* circuit = find_circuit(ckt);
+    if (stepped || (circuit && circuit->fell_back)) {
+        set_next_corner(circuit);
+    }
+    return error;
 }

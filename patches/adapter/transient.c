@@ -14,29 +14,36 @@ static int renew_engine(Run* run, Problem* problem) {
     return run->engine != NULL;
 }
 
+static int find_own_operating_point(Circuit* circuit, int iterations) {
+    const int error = build_matrix(circuit);
+    allow_leaving(1);
+    return error ? error : CKTop(circuit->ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, iterations);
+}
+
+static void keep_operating_point(Run* run) {
+    const CKTcircuit* ckt = run->ckt;
+    const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
+    run->operating_point = TMALLOC(double, count);
+    memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)SMPmatSize(ckt->CKTmatrix)) * sizeof(double));
+}
+
 /* For a node without a DC path or a loop of inductors, the operating point is what ngspice's homotopies make of it. */
 static mexp_status use_own_operating_point(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     Run* run = circuit->run;
-    const double step = ckt->CKTstep;
-    const double diagonal = ckt->CKTdiagGmin;
+    const Settings settings = settings_of(ckt);
     ckt->CKTmode = run->job->TRANmode;
-    const int error =
-        build_matrix(circuit) || CKTop(ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, ckt->CKTdcMaxIter);
+    const int error = run_leavable(find_own_operating_point, circuit, ckt->CKTdcMaxIter);
     const int needs_gshunt = gshunt_is_in_effect(ckt);
+    if (!error && !needs_gshunt) {
+        keep_operating_point(run);
+    }
     /* If trap is to take over after all, it must find the circuit as it was. */
-    ckt->CKTstep = step;
-    ckt->CKTdiagGmin = diagonal;
-    circuit->needs_setup = 1;
-    if (error) {
-        return MEXP_FAILED;
+    restore_settings(ckt, &settings);
+    discard_matrix(circuit);
+    if (!run->operating_point) {
+        return error == LEFT_AT_INTERRUPT ? MEXP_PAUSED : error ? MEXP_FAILED : MEXP_DECLINED;
     }
-    if (needs_gshunt) {
-        return MEXP_DECLINED;
-    }
-    const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
-    run->operating_point = TMALLOC(double, count);
-    memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)SMPmatSize(ckt->CKTmatrix)) * sizeof(double));
     Problem problem = gather_problem(ckt, run->job);
     problem.analysis.start = MEXP_START_SOLUTION;
     problem.analysis.initial_solution = run->operating_point;
@@ -53,6 +60,9 @@ static mexp_status find_initial_state(Circuit* circuit) {
     if (status == MEXP_DONE && prints_initial_solution(run->ckt) && !run->initial_solution) {
         run->initial_solution = TMALLOC(double, run->ckt->CKTmaxEqNum);
         status = plugin->solution(run->engine, run->initial_solution);
+        if (status != MEXP_DONE) {
+            tfree(run->initial_solution);
+        }
     }
     return status;
 }
@@ -71,6 +81,7 @@ static mexp_status advance(Circuit* circuit) {
         ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, ckt->CKTmaxEqNum);
         open_output(run);
         status = plugin->advance(run->engine);
+        close_trace(run->trace);
     }
     const uint64_t solves_now = run->engine ? plugin->solves(run->engine) : 0;
     const int solves = (int)MIN(solves_now - MIN(solves_before, solves_now), INT_MAX / 2);
@@ -135,6 +146,7 @@ static int start(Circuit* circuit, int* error) {
         return outcome;
     }
     run->fingerprint = fingerprint(&problem);
+    run->trace = run->interpolates ? NULL : open_trace(run->job->TRANplot, run->ckt->CKTreltol);
     renew_engine(run, &problem);
     return proceed(circuit, error);
 }
@@ -146,7 +158,7 @@ int mexp_start(CKTcircuit* ckt, int* error) {
     }
     drop_run(circuit);
     circuit->fell_back = circuit->restarts_on_trap;
-    circuit->restarts_on_trap = 0;
+    circuit->restarts_on_trap = circuit->keeps_plot = 0;
     if (circuit->selected && !circuit->fell_back && start(circuit, error) == HANDLED) {
         return HANDLED;
     }
@@ -169,12 +181,15 @@ static int resume(Circuit* circuit, int* error) {
         free_problem(&problem);
         return proceed(circuit, error);
     }
-    run->fingerprint = now;
-    if (run->points && !continue_from_pause(run, &problem)) {
+    const mexp_status status = run->points ? continue_from_pause(run, &problem) : MEXP_DONE;
+    if (status != MEXP_DONE) {
         free_problem(&problem);
-        return fail(circuit, plugin->message(run->engine), "", error);
+        *error = E_PAUSE;
+        return status == MEXP_PAUSED ? HANDLED : fail(circuit, plugin->message(run->engine), "", error);
     }
+    run->fingerprint = now;
     run->altered = run->points != 0;
+    mark_last_point_as_corner(run->trace);
     tfree(run->operating_point);
     tfree(run->initial_solution);
     renew_engine(run, &problem);
@@ -183,6 +198,10 @@ static int resume(Circuit* circuit, int* error) {
 
 int mexp_resume(CKTcircuit* ckt, int* error) {
     Circuit* circuit = find_circuit(ckt);
+    if (circuit && circuit->awaits_start) {
+        *error = prepare_second_start(circuit);
+        return *error ? HANDLED : GO_ON_WITH_TRAP;
+    }
     Run* run = circuit ? circuit->run : NULL;
     if (!run || (JOB*)run->job != ckt->CKTcurJob) {
         if (run) {
@@ -204,7 +223,7 @@ int mexp_resume(CKTcircuit* ckt, int* error) {
     if (run->blocks) {
         return resume_split(circuit, error);
     }
-    *error = reopen_plot(run);
+    *error = reopen_plot(ckt);
     if (*error || resume(circuit, error) == HANDLED) {
         return HANDLED;
     }

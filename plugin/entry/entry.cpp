@@ -10,6 +10,10 @@ namespace {
 
 using namespace mexp::entry;
 
+mexp_status statusOf(mexp::Progress progress) {
+    return progress == mexp::Progress::done ? MEXP_DONE : MEXP_PAUSED;
+}
+
 /// `guarded`, for an action on the analysis that `create` has set up.
 template <typename Action>
 mexp_status withTransient(mexp_run* run, Action action) {
@@ -51,9 +55,8 @@ mexp_status prepare(mexp_run* run) {
     if (splitOf(run) != nullptr) {
         return run->failure.value_or(MEXP_DONE);
     }
-    return withTransient(run, [](mexp::Transient& transient) {
-        transient.prepare();
-        return MEXP_DONE;
+    return withTransient(run, [&](mexp::Transient& transient) {
+        return statusOf(transient.tryPrepare(interruptionOf(run->host, true)));
     });
 }
 
@@ -64,10 +67,11 @@ mexp_status advance(mexp_run* run) {
         observer.writePoint = [&](double time, std::span<const double> values) {
             return host.write_point(host.context, time, values.data()) == 0;
         };
-        if (host.interrupted != nullptr) {
-            observer.interrupted = [&] { return host.interrupted(host.context) != 0; };
+        observer.interrupted = interruptionOf(host, false);
+        if (host.mark_corner != nullptr) {
+            observer.markCorner = [&] { host.mark_corner(host.context); };
         }
-        return transient.advance(observer) == mexp::Progress::done ? MEXP_DONE : MEXP_PAUSED;
+        return statusOf(transient.advance(observer));
     });
 }
 
@@ -80,9 +84,12 @@ mexp_status solution(mexp_run* run, double* unknowns) {
         });
     }
     return withTransient(run, [&](mexp::Transient& transient) {
-        const std::vector<double> values = transient.solution();
-        listOf(unknowns, values.size(), "room for the solution");
-        std::ranges::copy(values, unknowns);
+        const auto values = transient.trySolution(interruptionOf(run->host, true));
+        if (!values) {
+            return MEXP_PAUSED;
+        }
+        listOf(unknowns, values->size(), "room for the solution");
+        std::ranges::copy(*values, unknowns);
         return MEXP_DONE;
     });
 }

@@ -44,6 +44,14 @@ inline void store(std::span<char> buffer, const char* text) {
     std::snprintf(buffer.data(), buffer.size(), "%s", text);
 }
 
+/// What `advance` asks, and `anywhere` what the other calls do.
+inline std::function<bool()> interruptionOf(const mexp_host& host, bool anywhere) {
+    if (host.interrupted == nullptr || (anywhere && host.pauses_anywhere == 0)) {
+        return {};
+    }
+    return [&host] { return host.interrupted(host.context) != 0; };
+}
+
 inline mexp_status fail(mexp_run& run, mexp_status status, const char* cause) {
     store(run.message, cause);
     run.failure = status;
@@ -58,6 +66,8 @@ mexp_status guarded(mexp_run& run, Action action) {
     }
     try {
         return action();
+    } catch (const Interrupted&) {
+        return MEXP_PAUSED;
     } catch (const Declined& error) {
         return fail(run, MEXP_DECLINED, error.what());
     } catch (const NoOperatingPoint& error) {

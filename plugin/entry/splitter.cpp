@@ -63,6 +63,11 @@ mexp_status withBlocks(mexp_run* run, Action action) {
     });
 }
 
+/// For the calls that cannot be made again.
+mexp_status finalIfPaused(mexp_run* run, mexp_status status) {
+    return status == MEXP_PAUSED ? fail(*run, status, "the start was interrupted") : status;
+}
+
 void requireTurn(bool holds) {
     if (!holds) {
         throw Error("the host's calls for a step are out of order");
@@ -84,15 +89,17 @@ mexp_run* split(const mexp_host* host, const mexp_circuit* circuit, const mexp_a
     if (run == nullptr) {
         return nullptr;
     }
-    guarded(*run, [&] {
+    const mexp_status status = guarded(*run, [&] {
         run->host = readSized(host, "callbacks");
         const Circuit given = circuitOf(circuit, run->host);
         const Analysis wanted = analysisOf(analysis, given.unknownCount);
         run->blocks.probes = wanted.probes.size();
-        run->blocks.split = std::make_unique<Split>(given, wanted, boundaryOf(boundary, given), optionsOf(analysis));
+        run->blocks.split = std::make_unique<Split>(given, wanted, boundaryOf(boundary, given), optionsOf(analysis),
+                                                    interruptionOf(run->host, true));
         layOut(run->blocks, given);
         return MEXP_DONE;
     });
+    finalIfPaused(run, status);
     return run;
 }
 
@@ -101,10 +108,10 @@ const mexp_layout* layout(const mexp_run* run) {
 }
 
 mexp_status start(mexp_run* run, const double* currents, double* values) {
-    return withBlocks(run, [&](Blocks& blocks) {
-        blocks.split->start(currentsOf(blocks, currents));
-        readProbes(blocks, values);
-    });
+    return finalIfPaused(run, withBlocks(run, [&](Blocks& blocks) {
+                             blocks.split->start(currentsOf(blocks, currents));
+                             readProbes(blocks, values);
+                         }));
 }
 
 mexp_status prepareStep(mexp_run* run, double time, double step, std::int32_t order) {
@@ -141,6 +148,13 @@ mexp_status revise(mexp_run* run, const mexp_circuit* circuit) {
     });
 }
 
+mexp_status restart(mexp_run* run, const mexp_circuit* circuit, const mexp_analysis* analysis) {
+    return withBlocks(run, [&](Blocks& blocks) {
+        blocks.split->restart(circuitOf(circuit, run->host), optionsOf(analysis));
+        blocks.prepared = blocks.reviewed = false;
+    });
+}
+
 mexp_status conclude(mexp_run* run) {
     return withBlocks(run, [](Blocks& blocks) { blocks.split->conclude(); });
 }
@@ -157,6 +171,6 @@ const char* warning(mexp_run* run) {
 }  // namespace
 
 const mexp_splitter splitter{
-    sizeof(mexp_splitter), split, layout, start, prepareStep, review, accept, revise, conclude, warning};
+    sizeof(mexp_splitter), split, layout, start, prepareStep, review, accept, revise, conclude, warning, restart};
 
 }  // namespace mexp::entry

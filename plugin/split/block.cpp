@@ -19,11 +19,12 @@ constexpr std::size_t manyWaveforms = 32;
 
 }  // namespace
 
-LinearBlock::LinearBlock(Circuit circuit, Index ports, Analysis analysis, Shared& shared)
+LinearBlock::LinearBlock(Circuit circuit, Index ports, Analysis analysis, const Options& options, Shared& shared)
     : circuit_(std::move(circuit)),
       ownElements_(circuit_.elements.size()),
       ports_(ports),
       analysis_(std::move(analysis)),
+      options_(options),
       saved_(std::ssize(analysis_.probes)),
       shared_(&shared),
       companion_{Vector::Zero(ports), Matrix::Zero(ports, ports), Vector::Zero(ports)} {
@@ -31,9 +32,11 @@ LinearBlock::LinearBlock(Circuit circuit, Index ports, Analysis analysis, Shared
     validate(circuit_, analysis_);
     const bool atDirectCurrent = analysis_.start == Start::operatingPoint;
     companion_.shunts = tieToGround(circuit_, ports, analysis_.heldNodes, atDirectCurrent);
-    problem_ = std::make_unique<Problem>(circuit_, analysis_, shared.options);
+    problem_ = std::make_unique<Problem>(circuit_, analysis_, options_, shared.interruption);
     if (!problem_->equations.passive) {
-        throw Declined("its inductors are coupled more tightly than real ones can be, so it is not passive");
+        throw Declined(analysis_.begin > 0
+                           ? "as altered, it is not passive"
+                           : "its inductors are coupled more tightly than real ones can be, so it is not passive");
     }
     if (const auto fault = transientFault(circuit_)) {
         throw Declined(*fault);
@@ -127,8 +130,8 @@ void LinearBlock::launch(Vector currents, bool atEquilibrium) {
     }
     BlockMotion::Setting setting{std::move(currents), std::ssize(analysis_.probes) - saved_, atEquilibrium,
                                  shared_->outlook};
-    motion_ = std::make_unique<BlockMotion>(circuit_, analysis_, shared_->options, std::move(setting),
-                                            shared_->statistics, shared_->solves);
+    motion_ = std::make_unique<BlockMotion>(circuit_, analysis_, options_, std::move(setting), shared_->statistics,
+                                            shared_->solves, shared_->interruption);
 }
 
 BlockMotion& LinearBlock::motion() const {
@@ -149,13 +152,12 @@ bool LinearBlock::hasValuesOf(const Circuit& other) const {
            std::ranges::equal(circuit_.waveforms, other.waveforms, sameWaveform);
 }
 
-void LinearBlock::revise(Circuit circuit, double time) {
+void LinearBlock::keepChargesAndFluxes(Circuit& circuit) const {
     if (hasValuesOf(circuit)) {
         return;
     }
     Vector x = Vector::Zero(circuit_.unknownCount + 1);
     x.tail(circuit_.unknownCount) = motion().solution();
-    const Vector flowing = motion().currents() - companion_.shunts.cwiseProduct(x.segment(1, ports_));
     std::vector<bool> isCoupled(x.size());
     for (const Element& element : circuit.elements) {
         if (element.kind == ElementKind::coupling) {
@@ -171,17 +173,20 @@ void LinearBlock::revise(Circuit circuit, double time) {
         const double held = element.kind == ElementKind::inductor ? x(element.branch) : x(element.pos) - x(element.neg);
         element.initial = element.value != 0 ? held * before / element.value : 0;
     }
-    motion_.reset();
-    circuit_ = std::move(circuit);
-    analysis_.begin = analysis_.writeFrom = time;
-    analysis_.start = Start::elements;
-    validate(circuit_, analysis_);
-    companion_.shunts = tieToGround(circuit_, ports_, {}, false);
-    problem_ = std::make_unique<Problem>(circuit_, analysis_, shared_->options);
-    if (!problem_->equations.passive) {
-        throw Declined("as altered, it is not passive");
+}
+
+std::unique_ptr<LinearBlock> LinearBlock::successor(Circuit circuit, double time, const Options& options) const {
+    if (hasValuesOf(circuit) && options == options_) {
+        return nullptr;
     }
-    startFromElements(flowing + companion_.shunts.cwiseProduct(x.segment(1, ports_)));
+    Analysis analysis = analysis_;
+    analysis.begin = analysis.writeFrom = time;
+    analysis.start = Start::elements;
+    analysis.probes.erase(analysis.probes.begin(), analysis.probes.end() - saved_);
+    auto next = std::make_unique<LinearBlock>(std::move(circuit), ports_, std::move(analysis), options, *shared_);
+    const Vector moreShunts = next->companion_.shunts - companion_.shunts;
+    next->startFromElements(motion().currents() + moreShunts.cwiseProduct(motion().values().head(ports_)));
+    return next;
 }
 
 }  // namespace mexp

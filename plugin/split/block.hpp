@@ -13,7 +13,7 @@ class LinearBlock {
 public:
     /// What all blocks of a run have in common.
     struct Shared {
-        Options options;
+        Interruption interruption;
         Outlook outlook;
         Statistics statistics;
         std::atomic<std::uint64_t> solves = 0;
@@ -21,7 +21,7 @@ public:
 
     /// `analysis` has the held nodes and the saved probes of this block, in the numbers of `circuit`. `shared` must
     /// outlive it. Throws Error, with words to follow the network's name, if the network cannot be a block.
-    LinearBlock(Circuit circuit, Index ports, Analysis analysis, Shared& shared);
+    LinearBlock(Circuit circuit, Index ports, Analysis analysis, const Options& options, Shared& shared);
     LinearBlock(const LinearBlock&) = delete;
     LinearBlock(LinearBlock&&) = delete;
     LinearBlock& operator=(const LinearBlock&) = delete;
@@ -35,8 +35,12 @@ public:
     /// initial values.
     void start(const Vector& currents);
 
-    /// Goes on from `time` with other values or waveforms, if `circuit` has any. Charges and fluxes are kept.
-    void revise(Circuit circuit, double time);
+    /// The block that goes on from `time`, and from the initial values of the elements of `circuit`. Null if that has
+    /// this one's values and waveforms, and the options are the same.
+    [[nodiscard]] std::unique_ptr<LinearBlock> successor(Circuit circuit, double time, const Options& options) const;
+
+    /// Sets those initial values so that each capacitor keeps its charge and each inductor its flux.
+    void keepChargesAndFluxes(Circuit& circuit) const;
 
     void prepare(double time, double step, Hold hold) { motion().prepare(time, step, hold, companion_); }
 
@@ -59,6 +63,7 @@ private:
     std::size_t ownElements_;
     Index ports_;
     Analysis analysis_;
+    Options options_;
     Index saved_;
     Shared* shared_;
     Companion companion_;

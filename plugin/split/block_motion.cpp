@@ -30,8 +30,9 @@ constexpr double mostReltols = 7;
 constexpr Index fewProbes = 256;
 constexpr std::uint64_t stepsPerFullComparison = 8;
 
-Problem problemOf(const Circuit& circuit, const Analysis& analysis, const Options& options, const Outlook& outlook) {
-    Problem problem(circuit, analysis, options);
+Problem problemOf(const Circuit& circuit, const Analysis& analysis, const Options& options, const Outlook& outlook,
+                  Interruption& interruption) {
+    Problem problem(circuit, analysis, options, interruption);
     problem.finestScale = std::min(problem.finestScale, outlook.edge);
     return problem;
 }
@@ -52,9 +53,9 @@ double worstRatio(const Vector& errors, const Eigen::ArrayXd& allowed) {
 }  // namespace
 
 BlockMotion::BlockMotion(const Circuit& circuit, const Analysis& analysis, const Options& options, Setting setting,
-                         Statistics& statistics, std::atomic<std::uint64_t>& solves)
+                         Statistics& statistics, std::atomic<std::uint64_t>& solves, Interruption& interruption)
     : setting_(std::move(setting)),
-      problem_(problemOf(circuit, analysis, options, setting_.outlook)),
+      problem_(problemOf(circuit, analysis, options, setting_.outlook, interruption)),
       plan_(makePlan(problem_)),
       shifts_(problem_, plan_, statistics, solves),
       start_(startOf(problem_, setting_.atEquilibrium, solves)),
@@ -153,7 +154,7 @@ Vector BlockMotion::solution() {
     Vector solution = start_.solution.size() > 0 ? start_.solution : Vector(Vector::Zero(problem_.unknowns()));
     if (!unmoved) {
         const std::vector<double> moved =
-            solutionAt(*problem_.circuit, *problem_.analysis, problem_.options, accepted_);
+            solutionAt(*problem_.circuit, *problem_.analysis, problem_.options, accepted_, *problem_.interruption);
         solution = Vector::Map(moved.data(), std::ssize(moved));
     }
     return steps_ > 0 ? Vector(solution + ports_.solution()) : solution;

@@ -38,9 +38,10 @@ public:
         Outlook outlook;
     };
 
-    /// All must outlive it. Every member throws Declined or Error if the block cannot be carried on.
+    /// All must outlive it. Every member throws Declined or Error if the block cannot be carried on. All but
+    /// `accept` may throw Interrupted, and can then be called again.
     BlockMotion(const Circuit& circuit, const Analysis& analysis, const Options& options, Setting setting,
-                Statistics& statistics, std::atomic<std::uint64_t>& solves);
+                Statistics& statistics, std::atomic<std::uint64_t>& solves, Interruption& interruption);
     BlockMotion(const BlockMotion&) = delete;
     BlockMotion(BlockMotion&&) = delete;
     BlockMotion& operator=(const BlockMotion&) = delete;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "circuit/matrix.hpp"
+#include "split/lapack.hpp"
 
 namespace mexp {
 
@@ -15,7 +16,8 @@ struct Eigenbasis {
 };
 
 /// Where eigenvectors are nearly parallel, the matrix is changed by up to 1e-9 of its norm, which parts them.
-/// Empty if that does not help, or the matrix is not finite.
-[[nodiscard]] std::optional<Eigenbasis> eigenbasisOf(const Matrix& matrix, const Matrix& columns);
+/// Empty if that does not help, or the matrix is not finite. Without `routines` it takes Eigen's, which are slower.
+[[nodiscard]] std::optional<Eigenbasis> eigenbasisOf(const Matrix& matrix, const Matrix& columns,
+                                                     const Lapack* routines = lapack());
 
 }  // namespace mexp

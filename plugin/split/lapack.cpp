@@ -2,37 +2,48 @@
 
 #include <dlfcn.h>
 
-#include <string>
+#include <optional>
+#include <thread>
 
-#include "mexp/error.hpp"
+#include "transient/free_memory.hpp"
 
 namespace mexp {
 
 namespace {
 
-constexpr const char* lapackName = "liblapack.so.3";
+/// OpenBLAS maps 128 MB for each thread that works in it, and tries for ever if it cannot. A threaded build has a
+/// thread for each core. The rest is for its code, and for their stacks.
+constexpr std::size_t bytesPerCore = std::size_t{160} << 20;
 
 template <class Routine>
-void bindRoutine(void* library, const char* name, Routine& routine) {
-    routine = library != nullptr ? reinterpret_cast<Routine>(dlsym(library, name)) : nullptr;
-    if (routine == nullptr) {
-        throw Declined(std::string("its model needs ") + lapackName + ", which cannot be loaded");
-    }
+bool bindRoutine(void* library, const char* name, Routine& routine) {
+    routine = reinterpret_cast<Routine>(dlsym(library, name));
+    return routine != nullptr;
 }
 
-Lapack loadLapack() {
-    void* library = dlopen(lapackName, RTLD_NOW | RTLD_LOCAL);
+std::optional<Lapack> loadLapack() {
+    const bool fits = hasAddressSpace((std::thread::hardware_concurrency() + 1) * bytesPerCore);
+    void* library = fits ? dlopen("liblapack.so.3", RTLD_NOW | RTLD_LOCAL) : nullptr;
     Lapack routines{};
-    bindRoutine(library, "dgeev_", routines.dgeev);
-    bindRoutine(library, "dgesv_", routines.dgesv);
+    if (library == nullptr || !bindRoutine(library, "dgeev_", routines.dgeev) ||
+        !bindRoutine(library, "dgesv_", routines.dgesv)) {
+        return std::nullopt;
+    }
+    // It takes its buffer now, while the room is known to be there, and keeps it.
+    const int one = 1;
+    double matrix = 1;
+    double column = 1;
+    int pivot = 0;
+    int info = 0;
+    routines.dgesv(&one, &one, &matrix, &one, &pivot, &column, &one, &info);
     return routines;
 }
 
 }  // namespace
 
-const Lapack& lapack() {
-    static const Lapack routines = loadLapack();
-    return routines;
+const Lapack* lapack() {
+    static const std::optional<Lapack> routines = loadLapack();
+    return routines ? &*routines : nullptr;
 }
 
 }  // namespace mexp

@@ -15,7 +15,7 @@ struct Lapack {
 };
 
 /// The system's LAPACK. It is loaded at the first call, since that takes 10 ms, which a linear deck need not spend.
-/// Throws Declined if there is none.
-[[nodiscard]] const Lapack& lapack();
+/// Null if there is none, or no room for it. Not every build of it may be called from two threads at once.
+[[nodiscard]] const Lapack* lapack();
 
 }  // namespace mexp

@@ -37,10 +37,11 @@ void PortModel::solveAll(std::span<Solve> solves) {
     const ShiftedSystem& system = shifts_->get(askedGamma_).system;
     entries_ = system.entries();
     const int workers = problem_->unknowns() >= threadedUnknowns ? problem_->options.threads : 1;
-    inBlocks(std::ssize(solves), Factorization::widestBlock, workers, [&](int /*worker*/, Index first, Index count) {
-        ShiftedSystem::Workspace workspace;
-        system.apply(solves.subspan(first, count), Side::plain, workspace);
-    });
+    inBlocks(std::ssize(solves), Factorization::widestBlock, workers, *problem_->interruption,
+             [&](int /*worker*/, Index first, Index count) {
+                 ShiftedSystem::Workspace workspace;
+                 system.apply(solves.subspan(first, count), Side::plain, workspace);
+             });
 }
 
 BandArnoldi PortModel::openBasis(Index ports) {
@@ -59,7 +60,7 @@ BandArnoldi PortModel::openBasis(Index ports) {
 
 /// The bases are nested, so a smaller model's coordinates are the first of a larger one's.
 PortModes PortModel::modelOf(Index order, const Vector& coordinates) {
-    readout_.conservativeResize(Eigen::NoChange, order);
+    readout_.conservativeResize(Eigen::NoChange, std::max(order, basis_.dimension()));
     while (basis_.dimension() < order && basis_.waiting() > 0) {
         std::vector<Solve> solves(std::min(basis_.waiting(), order - basis_.dimension()));
         for (Index k = 0; k < std::ssize(solves); ++k) {
@@ -67,6 +68,7 @@ PortModes PortModel::modelOf(Index order, const Vector& coordinates) {
         }
         solveAll(solves);
         for (Solve& solve : solves) {
+            problem_->interruption->check();
             readout_.col(basis_.dimension()) = solve.values;
             basis_.extend(std::move(solve.image));
         }
@@ -76,7 +78,7 @@ PortModes PortModel::modelOf(Index order, const Vector& coordinates) {
     padded.head(coordinates.size()) = coordinates;
     std::optional<PortModes> modes =
         PortModes::of(basis_.projected(order), basis_.starts(order), readout_.leftCols(order),
-                      shifts_->get(askedGamma_).system.gamma(), padded);
+                      shifts_->get(askedGamma_).system.gamma(), padded, *problem_->interruption);
     if (!modes) {
         throw Declined("its model cannot be taken apart into modes");
     }
@@ -87,14 +89,14 @@ PortModes PortModel::modelOf(Index order, const Vector& coordinates) {
 /// Near the number of states it is that, as an exact model needs no second one.
 Index PortModel::nextOrder() const {
     if (basis_.waiting() == 0) {
-        return order();
+        return basis_.dimension();
     }
     const Index next = order() + std::max({order() / 3, 2 * basis_.waiting(), firstForBlock / 2});
     return next + next / 6 >= problem_->states() ? problem_->states() : next;
 }
 
 void PortModel::grow() {
-    if (basis_.waiting() == 0) {
+    if (nextOrder() == order()) {
         return;
     }
     PortModes finer = modelOf(nextOrder(), fine_.coordinates());

@@ -23,7 +23,7 @@ public:
     [[nodiscard]] Index nextOrder() const;
 
     /// The fine model becomes the coarse one. Both go on from its accepted state, so no probe jumps.
-    /// The step must be prepared again.
+    /// The step must be prepared again. After Interrupted the models are as they were.
     void grow();
 
     void prepare(double step, Hold hold);

@@ -43,12 +43,15 @@ Matrix productOf(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Ma
 }  // namespace
 
 std::optional<PortModes> PortModes::of(const Matrix& projected, const Matrix& inputs,
-                                       const Eigen::Ref<const Matrix>& readout, double gamma,
-                                       const Vector& coordinates) {
+                                       const Eigen::Ref<const Matrix>& readout, double gamma, const Vector& coordinates,
+                                       Interruption& interruption) {
+    constexpr Index longOrder = 200;  // some 30 ms
     Matrix columns(projected.rows(), inputs.cols() + 1);
     columns.leftCols(inputs.cols()) = inputs;
     columns.rightCols(1) = coordinates;
-    std::optional<Eigenbasis> basis = eigenbasisOf(projected, columns);
+    std::optional<Eigenbasis> basis = interruption.await(
+        projected.rows() >= longOrder,
+        [projected, columns, routines = lapack()] { return eigenbasisOf(projected, columns, routines); });
     if (!basis) {
         return std::nullopt;
     }

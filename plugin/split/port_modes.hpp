@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "circuit/matrix.hpp"
+#include "transient/interruption.hpp"
 
 namespace mexp {
 
@@ -22,7 +23,7 @@ public:
     /// Starts from `coordinates`, its p. Empty if H cannot be taken apart.
     [[nodiscard]] static std::optional<PortModes> of(const Matrix& projected, const Matrix& inputs,
                                                      const Eigen::Ref<const Matrix>& readout, double gamma,
-                                                     const Vector& coordinates);
+                                                     const Vector& coordinates, Interruption& interruption);
 
     [[nodiscard]] Index order() const { return shapes_.rows(); }
 

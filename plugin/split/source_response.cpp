@@ -35,10 +35,7 @@ SourceResponse::SourceResponse(const Problem& problem, const Plan& plan, const S
 }
 
 std::shared_ptr<SourceResponse::Link> SourceResponse::nextLink() {
-    // The host is in the middle of a step, which it cannot leave.
-    const std::function<bool()> nobody;
-    Interruption interruption(nobody);
-    return std::make_shared<Link>(Link{stepper_->next(interruption), nullptr});
+    return std::make_shared<Link>(Link{stepper_->next(), nullptr});
 }
 
 bool SourceResponse::endsBefore(const Cursor& cursor, double time) const {
@@ -65,6 +62,11 @@ Vector SourceResponse::at(double time, Index rows) {
     if (isAtRest()) {
         return start_->restValues.head(rows);
     }
+    // This is left from `accept`, which must not be interrupted.
+    const double end = accepted_->link->segment.end;
+    if (end <= withinRounding(accepted_->response.time()) && end < problem_->analysis->stop) {
+        enterNext(*accepted_);
+    }
     Response& response = accepted_->response;
     if (endsBefore(*accepted_, time) || withinRounding(response.nextCorner()) < time) {
         Cursor ahead = *accepted_;
@@ -82,10 +84,7 @@ void SourceResponse::accept(double time) {
         return;
     }
     move(*accepted_, time);
-    const double end = accepted_->link->segment.end;
-    if (end <= withinRounding(time) && end < problem_->analysis->stop) {
-        enterNext(*accepted_);
-    } else if (accepted_->response.atCorner()) {
+    if (accepted_->response.atCorner()) {
         accepted_->response.cross();
     }
 }

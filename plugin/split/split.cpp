@@ -44,10 +44,15 @@ struct Place {
 
 }  // namespace
 
-Split::Split(const Circuit& circuit, const Analysis& analysis, Boundary boundary, const Options& options)
-    : unknowns_(circuit.unknownCount), elements_(circuit.elements.size()), accepted_(analysis.begin) {
+Split::Split(const Circuit& circuit, const Analysis& analysis, Boundary boundary, const Options& options,
+             std::function<bool()> interrupted)
+    : interrupted_(std::move(interrupted)),
+      options_(checked(options)),
+      unknowns_(circuit.unknownCount),
+      elements_(circuit.elements.size()),
+      accepted_(analysis.begin) {
     const Stopwatch stopwatch(shared_.statistics.seconds);
-    shared_.options = checked(options);
+    shared_.interruption.listen(interrupted_);
     if (analysis.start == Start::solution) {
         throw Error("a split circuit cannot start from a given solution");
     }
@@ -111,7 +116,8 @@ void Split::makeBlocks(const Circuit& circuit, const Analysis& analysis, std::ve
         Part& part = parts_.emplace_back(std::move(candidates[k]));
         try {
             part.block = std::make_unique<LinearBlock>(subcircuitOf(circuit, part.network, numbers),
-                                                       std::ssize(part.network.ports), std::move(analyses[k]), shared_);
+                                                       std::ssize(part.network.ports), std::move(analyses[k]), options_,
+                                                       shared_);
         } catch (const Error& error) {
             reasons.push_back("in " + part.name + ", " + error.what());
             parts_.pop_back();
@@ -123,7 +129,8 @@ void Split::makeBlocks(const Circuit& circuit, const Analysis& analysis, std::ve
 template <class Work>
 void Split::forBlocks(const Work& work) {
     const Stopwatch stopwatch(shared_.statistics.seconds);
-    const Team team(shared_.options.threads);
+    const Team team(options_.threads);
+    shared_.interruption.listen(interrupted_);
     std::size_t first = 0;
     for (Part& part : parts_) {
         try {
@@ -177,14 +184,33 @@ void Split::accept() {
     ++steps_;
 }
 
-void Split::revise(const Circuit& circuit) {
+void Split::replaceBlocks(const Circuit& circuit, const Options& options, bool keepsCharges) {
     if (circuit.unknownCount != unknowns_ || circuit.elements.size() != elements_) {
         throw Error("the host has changed the circuit's connections");
     }
     std::vector<int> numbers(circuit.unknownCount + 1);
+    std::vector<std::unique_ptr<LinearBlock>> successors;
     forBlocks([&](Part& part, std::size_t /*first*/) {
-        part.block->revise(subcircuitOf(circuit, part.network, numbers), accepted_);
+        Circuit own = subcircuitOf(circuit, part.network, numbers);
+        if (keepsCharges) {
+            part.block->keepChargesAndFluxes(own);
+        }
+        successors.push_back(part.block->successor(std::move(own), accepted_, options));
     });
+    for (std::size_t k = 0; k < parts_.size(); ++k) {
+        if (successors[k]) {
+            parts_[k].block = std::move(successors[k]);
+        }
+    }
+    options_ = options;
+}
+
+void Split::revise(const Circuit& circuit) {
+    replaceBlocks(circuit, options_, true);
+}
+
+void Split::restart(const Circuit& circuit, const Options& options) {
+    replaceBlocks(circuit, checked(options), false);
 }
 
 void Split::readProbes(double* values) const {

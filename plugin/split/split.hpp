@@ -20,8 +20,10 @@ public:
         std::unique_ptr<LinearBlock> block;
     };
 
-    /// Throws Declined, with the reason, if no network is worth a block.
-    Split(const Circuit& circuit, const Analysis& analysis, Boundary boundary, const Options& options);
+    /// Throws Declined, with the reason, if no network is worth a block. `interrupted` may be empty. If it says so, any
+    /// member but `accept` throws Interrupted; all but this one and `start` can then be called again.
+    Split(const Circuit& circuit, const Analysis& analysis, Boundary boundary, const Options& options,
+          std::function<bool()> interrupted = {});
     Split(const Split&) = delete;
     Split(Split&&) = delete;
     Split& operator=(const Split&) = delete;
@@ -38,8 +40,11 @@ public:
     [[nodiscard]] Review review(std::span<const double> currents);
     void accept();
 
-    /// Takes the values and waveforms that the circuit has now.
+    /// Takes the values and waveforms that the circuit has now. Charges and fluxes are kept.
     void revise(const Circuit& circuit);
+
+    /// The same with new options too, and a block that has changed goes on from its elements' initial values.
+    void restart(const Circuit& circuit, const Options& options);
 
     /// Each sets only the entries that lie in the blocks, ports too, at the last accepted time.
     void readProbes(double* values) const;
@@ -60,9 +65,12 @@ public:
 
 private:
     void makeBlocks(const Circuit& circuit, const Analysis& analysis, std::vector<std::string>& reasons);
+    void replaceBlocks(const Circuit& circuit, const Options& options, bool keepsCharges);
     template <class Work>
     void forBlocks(const Work& work);
 
+    std::function<bool()> interrupted_;
+    Options options_;
     LinearBlock::Shared shared_;
     std::deque<Part> parts_;
     int unknowns_;

@@ -68,14 +68,13 @@ StateScale peaksOf(const Problem& problem, const Vector& state) {
 
 }  // namespace
 
-Matrix Assessment::sample(const Term& term, std::span<const Drive> drives, Index outputs,
-                          Interruption& interruption) const {
+Matrix Assessment::sample(const Term& term, std::span<const Drive> drives, Index outputs) const {
     const ModalSystem system({&term, 1}, drives, outputs);
     Response response(system, window_->begin, window_->end);
     Matrix rows(system.size(), std::ssize(times_.all));
     for (Index k = 0; k < rows.cols(); ++k) {
         while (!response.advanceTowards(times_.all[k])) {
-            interruption.check();
+            problem_->interruption->check();
         }
         rows.col(k) = response.state().head(system.size());
     }
@@ -85,21 +84,21 @@ Matrix Assessment::sample(const Term& term, std::span<const Drive> drives, Index
 }
 
 /// A transposed channel has no drive of its own. Its response to a step shows how far its basis has converged.
-Matrix Assessment::sampleCoordinates(const Spectrum& spectrum, Interruption& interruption) const {
+Matrix Assessment::sampleCoordinates(const Spectrum& spectrum) const {
     const Matrix identity = Matrix::Identity(spectrum.dimension + 1, spectrum.dimension + 1);
     const Drive drive = transposed() ? Drive{.offset = 1} : window_->drives[part_->port];
-    return sample({&spectrum, &identity, 0, false}, {&drive, 1}, identity.rows(), interruption);
+    return sample({&spectrum, &identity, 0, false}, {&drive, 1}, identity.rows());
 }
 
-Matrix Assessment::sampleModel(const Spectrum& spectrum, Interruption& interruption) const {
+Matrix Assessment::sampleModel(const Spectrum& spectrum) const {
     if (!transposed()) {
-        return sampleCoordinates(spectrum, interruption);
+        return sampleCoordinates(spectrum);
     }
     const auto signals = std::span(window_->drives).first(problem_->signals());
-    return sample({&spectrum, &part_->channel->readout, 0, true}, signals, 1, interruption);
+    return sample({&spectrum, &part_->channel->readout, 0, true}, signals, 1);
 }
 
-void Assessment::update(const StateScale& known, Interruption& interruption) {
+void Assessment::update(const StateScale& known) {
     const Channel& channel = *part_->channel;
     if (sampled_ == channel.modelled) {
         return;
@@ -107,12 +106,10 @@ void Assessment::update(const StateScale& known, Interruption& interruption) {
     const bool exact = channel.basis.exhausted();
     Matrix coarse;
     if (!exact && channel.coarse) {
-        coarse =
-            channel.coarse->dimension == sampled_ && finite ? samples_ : sampleModel(*channel.coarse, interruption);
+        coarse = channel.coarse->dimension == sampled_ && finite ? samples_ : sampleModel(*channel.coarse);
     }
-    Matrix fine = channel.fine ? sampleModel(*channel.fine, interruption) : Matrix();
-    const Matrix ofStep =
-        transposed() && channel.fine && !exact ? sampleCoordinates(*channel.fine, interruption) : Matrix();
+    Matrix fine = channel.fine ? sampleModel(*channel.fine) : Matrix();
+    const Matrix ofStep = transposed() && channel.fine && !exact ? sampleCoordinates(*channel.fine) : Matrix();
     samples_ = std::move(fine);
     sampled_ = channel.modelled;
     finite = channel.fine && std::isfinite(samples_.squaredNorm());

@@ -29,7 +29,7 @@ public:
         : problem_(&problem), window_(&window), part_(&part), times_(std::move(times)) {}
 
     /// Looks at the channel's present models, unless it has already.
-    void update(const StateScale& known, Interruption& interruption);
+    void update(const StateScale& known);
 
     /// values += the fine model's probes at the last of the common times that count for the swing, one per column.
     void addValues(Matrix& values, Vector& magnitudes) const;
@@ -51,10 +51,9 @@ public:
 
 private:
     [[nodiscard]] bool transposed() const { return part_->channel->side == Side::transposed; }
-    [[nodiscard]] Matrix sample(const Term& term, std::span<const Drive> drives, Index outputs,
-                                Interruption& interruption) const;
-    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum, Interruption& interruption) const;
-    [[nodiscard]] Matrix sampleModel(const Spectrum& spectrum, Interruption& interruption) const;
+    [[nodiscard]] Matrix sample(const Term& term, std::span<const Drive> drives, Index outputs) const;
+    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum) const;
+    [[nodiscard]] Matrix sampleModel(const Spectrum& spectrum) const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
     void chargeRowsAhead(double residual, const StateScale& next);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "transient/parallel.hpp"
 #include "transient/residual.hpp"
 
 namespace mexp {
@@ -52,7 +53,7 @@ DirectCurrentSystem::DirectCurrentSystem(const Problem& problem, std::atomic<std
     : problem_(&problem),
       solves_(&solves),
       withHeldNodes_(holdNodes(problem)),
-      factors_(matrix(), problem.options.threads) {}
+      factors_(factorize(matrix(), problem.options.threads, *problem.interruption)) {}
 
 const SparseMatrix& DirectCurrentSystem::matrix() const {
     return problem_->analysis->heldNodes.empty() ? problem_->equations.conductance : withHeldNodes_;
@@ -74,6 +75,7 @@ Vector DirectCurrentSystem::solve(const Vector& right) const {
     Block change = right;
     Block scratch;
     for (int pass = 1;; ++pass) {
+        problem.interruption->check();
         factors_.solve(change, scratch);
         ++*solves_;
         solution += change.col(0);

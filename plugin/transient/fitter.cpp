@@ -36,14 +36,12 @@ void raise(StateScale& scale, const StateScale& other) {
 
 class Fitter::Attempt {
 public:
-    Attempt(Fitter& fitter, Window& window, const ShiftedSystem& system, const FitLimits& limits,
-            Interruption& interruption)
+    Attempt(Fitter& fitter, Window& window, const ShiftedSystem& system, const FitLimits& limits)
         : fitter_(fitter),
           problem_(*fitter.problem_),
           window_(window),
           system_(system),
           limits_(limits),
-          interruption_(interruption),
           swings_(*fitter.swings_) {}
 
     Fit run() {
@@ -107,17 +105,15 @@ private:
         std::vector<Channel*> channels(growing.size());
         std::ranges::transform(growing, channels.begin(), [&](Index part) { return &channel(part); });
         Growth{problem_, system_, limits_.first, limits_.most, !handsOn()}.grow(channels, workers(),
-                                                                                fitter_.workspaces_, interruption_);
+                                                                                fitter_.workspaces_);
     }
 
     void assess() {
         const Options& options = problem_.options;
         StateScale known = fitter_.scale_;
         raise(known, {0, options.vntol, options.abstol});
-        inBlocks(std::ssize(assessments_), 1, workers(), [&](int /*worker*/, Index part, Index /*count*/) {
-            interruption_.check();
-            assessments_[part].update(known, interruption_);
-        });
+        inBlocks(std::ssize(assessments_), 1, workers(), *problem_.interruption,
+                 [&](int /*worker*/, Index part, Index /*count*/) { assessments_[part].update(known); });
     }
 
     /// Takes the models' values at the last `count` common times into the swings.
@@ -265,7 +261,6 @@ private:
     Window& window_;
     const ShiftedSystem& system_;
     FitLimits limits_;
-    Interruption& interruption_;
     std::vector<Assessment> assessments_;
     Index commonCount_ = 0;
     double lastMiss_ = 0;  ///< By what factor the round before missed.
@@ -286,15 +281,15 @@ Fitter::Fitter(const Problem& problem, Vector startValues, Swings& swings)
       workers_(problem.unknowns() >= threadedUnknowns ? problem.options.threads : 1),
       workspaces_(problem.options.threads) {}
 
-Fit Fitter::fit(Window& window, const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption) {
-    return Attempt(*this, window, system, limits, interruption).run();
+Fit Fitter::fit(Window& window, const ShiftedSystem& system, const FitLimits& limits) {
+    return Attempt(*this, window, system, limits).run();
 }
 
-void Fitter::solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system, Interruption& interruption) {
-    inBlocks(std::ssize(solves), Factorization::widestBlock, workers_, [&](int worker, Index first, Index count) {
-        interruption.check();
-        system.apply(solves.subspan(first, count), side, workspaces_[worker]);
-    });
+void Fitter::solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system) {
+    inBlocks(std::ssize(solves), Factorization::widestBlock, workers_, *problem_->interruption,
+             [&](int worker, Index first, Index count) {
+                 system.apply(solves.subspan(first, count), side, workspaces_[worker]);
+             });
 }
 
 }  // namespace mexp

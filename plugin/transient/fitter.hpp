@@ -32,14 +32,13 @@ public:
 
     /// Also sets the window's resolution. After Interrupted it can be called again and has lost little.
     /// Throws Declined if the waveforms overflow or ring beyond the limit on points.
-    [[nodiscard]] Fit fit(Window& window, const ShiftedSystem& system, const FitLimits& limits,
-                          Interruption& interruption);
+    [[nodiscard]] Fit fit(Window& window, const ShiftedSystem& system, const FitLimits& limits);
 
     /// The largest estimate for each probe over the windows that were accepted.
     [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
 
     /// Solves in blocks, on all threads.
-    void solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system, Interruption& interruption);
+    void solveAll(std::span<Solve> solves, Side side, const ShiftedSystem& system);
 
 private:
     class Attempt;

@@ -1,5 +1,6 @@
 #include "transient/free_memory.hpp"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -35,6 +36,11 @@ double freeMemory() {
         bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - page * numberIn("/proc/self/statm").value_or(0));
     }
     return std::max(bytes, 0.0);
+}
+
+bool hasAddressSpace(std::size_t bytes) {
+    void* trial = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return trial != MAP_FAILED && munmap(trial, bytes) == 0;
 }
 
 }  // namespace mexp

@@ -36,15 +36,14 @@ Index Growth::coarseDimension(const Channel& one) const {
     return one.modelled >= 0 && next <= one.modelled + stride(one.modelled) ? one.modelled : next - stride(next);
 }
 
-void Growth::growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace,
-                       Interruption& interruption) const {
+void Growth::growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace) const {
     std::vector<Channel*> unfinished(channels.begin(), channels.end());
     std::vector<Solve> solves;
     const auto finished = [&](const Channel* one) {
         return one->basis.exhausted() || one->basis.dimension() >= nextDimension(*one);
     };
     for (std::erase_if(unfinished, finished); !unfinished.empty(); std::erase_if(unfinished, finished)) {
-        interruption.check();
+        problem.interruption->check();
         solves.resize(unfinished.size());
         for (std::size_t k = 0; k < solves.size(); ++k) {
             solves[k].state = &unfinished[k]->basis.newest();
@@ -59,15 +58,16 @@ void Growth::growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::W
     }
 }
 
-void Growth::grow(const std::vector<Channel*>& channels, int workers, std::span<ShiftedSystem::Workspace> workspaces,
-                  Interruption& interruption) const {
+void Growth::grow(const std::vector<Channel*>& channels, int workers,
+                  std::span<ShiftedSystem::Workspace> workspaces) const {
     for (const Side side : {Side::plain, Side::transposed}) {
         std::vector<Channel*> alike;
         std::ranges::copy_if(channels, std::back_inserter(alike),
                              [&](const Channel* one) { return one->side == side; });
-        inBlocks(std::ssize(alike), Factorization::widestBlock, workers, [&](int worker, Index from, Index count) {
-            growBlock(std::span(alike).subspan(from, count), side, workspaces[worker], interruption);
-        });
+        inBlocks(std::ssize(alike), Factorization::widestBlock, workers, *problem.interruption,
+                 [&](int worker, Index from, Index count) {
+                     growBlock(std::span(alike).subspan(from, count), side, workspaces[worker]);
+                 });
     }
 }
 

@@ -17,14 +17,12 @@ struct Growth {
     bool mayLeap;  ///< and none at all in a step of a march, which can be shortened instead.
 
     /// There must be a workspace for each worker.
-    void grow(const std::vector<Channel*>& channels, int workers, std::span<ShiftedSystem::Workspace> workspaces,
-              Interruption& interruption) const;
+    void grow(const std::vector<Channel*>& channels, int workers, std::span<ShiftedSystem::Workspace> workspaces) const;
 
 private:
     [[nodiscard]] Index nextDimension(const Channel& one) const;
     [[nodiscard]] Index coarseDimension(const Channel& one) const;
-    void growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace,
-                   Interruption& interruption) const;
+    void growBlock(std::span<Channel*> channels, Side side, ShiftedSystem::Workspace& workspace) const;
 };
 
 }  // namespace mexp

@@ -1,5 +1,7 @@
 #include "transient/options.hpp"
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <array>
 #include <cctype>
@@ -8,6 +10,7 @@
 #include <utility>
 
 #include "mexp/transient.hpp"
+#include "transient/free_memory.hpp"
 #include "transient/text.hpp"
 
 namespace mexp {
@@ -55,6 +58,27 @@ std::string lowerCase(std::string_view text) {
     return lower;
 }
 
+/// libgomp ends the process if it cannot start a thread. So under a limit on memory the threads are started now, while
+/// there is room, and only as many as have it.
+int startThreads(int wanted) {
+    constexpr std::size_t bytesPerThread = std::size_t{160}
+                                           << 20;  // a stack, and a heap that malloc maps at twice its size
+    const auto isLimited = [](auto resource) {
+        rlimit limit{};
+        return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    };
+    if (wanted == 1 || !(isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA))) {
+        return wanted;
+    }
+    if (!hasAddressSpace(wanted * bytesPerThread)) {
+        return 1;
+    }
+    int started = 0;
+#pragma omp parallel num_threads(wanted) reduction(+ : started)
+    ++started;
+    return started;
+}
+
 }  // namespace
 
 void Options::set(std::string_view name, std::string_view value) {
@@ -92,6 +116,7 @@ Options checked(Options options) {
     // Lines need not follow a waveform more closely than it is known.
     options.reltol = std::max(options.reltol, options.tolerance);
     options.threads = std::clamp(options.threads, 1, mostThreads);
+    options.threads = startThreads(options.threads);
     return options;
 }
 

@@ -24,8 +24,14 @@ public:
         std::ranges::sort(extra_, std::greater{});
     }
 
-    /// The first time beyond rounding of `time`. Calls must not go back in time.
-    [[nodiscard]] Time after(double time) {
+    /// Cuts each step into so many equal parts.
+    void divide(int parts) {
+        index_ = 0;
+        parts_ = parts;
+    }
+
+    /// The first time beyond rounding of `time`. Calls must not go back in time. No step is cut before `cutFrom`.
+    [[nodiscard]] Time after(double time, double cutFrom) {
         const Analysis& analysis = *analysis_;
         const double limit = withinRounding(time);
         double regular = 0;
@@ -37,9 +43,9 @@ public:
             regular = summed_;
         } else {
             if (timeOf(index_ + 1) <= limit) {
-                index_ = std::floor((limit - analysis.writeFrom) / analysis.step) - 1;
+                index_ = std::floor((limit - analysis.writeFrom) / analysis.step * parts_) - 1;
             }
-            while (timeOf(index_) <= limit) {
+            while (timeOf(index_) <= limit || (timeOf(index_) < cutFrom && std::fmod(index_, parts_) != 0)) {
                 ++index_;
             }
             regular = timeOf(index_);
@@ -47,7 +53,7 @@ public:
         while (!extra_.empty() && extra_.back() <= limit) {
             extra_.pop_back();
         }
-        const bool last = regular >= analysis.stop - sliver * std::min(analysis.step, analysis.stop - time);
+        const bool last = regular >= analysis.stop - sliver * std::min(analysis.step / parts_, analysis.stop - time);
         if (!extra_.empty() && (last || extra_.back() <= withinRounding(regular))) {
             return {extra_.back(), true};
         }
@@ -58,12 +64,13 @@ private:
     /// A grid time within this share of a step of the stop is the stop. Summed steps drift by about as much.
     static constexpr double sliver = 1e-4;
 
-    [[nodiscard]] double timeOf(double index) const { return analysis_->writeFrom + index * analysis_->step; }
+    [[nodiscard]] double timeOf(double index) const { return analysis_->writeFrom + index / parts_ * analysis_->step; }
 
     const Analysis* analysis_;
     std::vector<double> extra_;
     double summed_;
     double index_ = 0;
+    double parts_ = 1;
 };
 
 }  // namespace mexp

@@ -47,12 +47,11 @@ double pilotGamma(const Problem& problem) {
     return problem.span() / pilotSteps;
 }
 
-Vector pilotSwings(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system,
-                   Interruption& interruption) {
+Vector pilotSwings(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system) {
     const double begin = problem.analysis->begin;
     Matrix sources = Matrix::Ones(problem.signals() + 1, pilotSteps);
     for (Index signal = 0; signal < problem.signals(); ++signal) {
-        interruption.check();
+        problem.interruption->check();
         sources.row(signal) = meansOf(problem.excitation.signals[signal], begin, system.gamma());
     }
     Vector low = Vector::Constant(problem.probes(), never);
@@ -61,7 +60,7 @@ Vector pilotSwings(const Problem& problem, const StartingPoint& start, const Shi
     std::array<Solve, 1> step{};
     ShiftedSystem::Workspace workspace;
     for (Index k = 0; k < pilotSteps; ++k) {
-        interruption.check();
+        problem.interruption->check();
         step[0].state = &state;
         step[0].sources = (sources.col(k) - start.restSources).sparseView();
         system.apply(step, Side::plain, workspace);

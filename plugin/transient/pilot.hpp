@@ -1,6 +1,5 @@
 #pragma once
 
-#include "transient/parallel.hpp"
 #include "transient/shifted_system.hpp"
 #include "transient/start.hpp"
 
@@ -14,7 +13,6 @@ namespace mexp {
 /// A march knows only the swings so far, and at first those are nothing: it would resolve picoamperes that the rest of
 /// the run makes irrelevant. So a few long backward Euler steps go through the run, under the sources' averages.
 /// They smooth the waveforms, and so err on the small side. The march checks at its end that they did.
-[[nodiscard]] Vector pilotSwings(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system,
-                                 Interruption& interruption);
+[[nodiscard]] Vector pilotSwings(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system);
 
 }  // namespace mexp

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "linalg/dense.hpp"
+#include "transient/even_spacing.hpp"
 #include "transient/text.hpp"
 
 namespace mexp {
@@ -35,10 +36,13 @@ void PointWriter::open(Segment segment) {
     const Analysis& analysis = *problem_->analysis;
     if (first_ == analysis.begin && analysis.start == Start::elements) {
         // Initial values need not be consistent, so there is no solution at the start itself.
-        const double onGrid = grid_.after(first_).value;
+        const double onGrid = grid_.after(first_, never).value;
         first_ = analysis.plainGrid ? onGrid : std::min({onGrid, first_ + segment.resolution, segment.end});
     }
     weights_ = swings_->lineWeights();
+    if (segment.begin == analysis.begin && segment.end == analysis.stop) {
+        grid_.divide(evenParts(*problem_, segment, weights_));
+    }
     open_ = std::make_unique<Open>(std::move(segment), weights_);
     batchAt(0).intervals.clear();
 }
@@ -66,25 +70,25 @@ void PointWriter::evaluate(Batch& batch, Index columns) {
 }
 
 /// Returns whether the first time to write lies in this segment.
-bool PointWriter::skipToFirst(Interruption& interruption) {
+bool PointWriter::skipToFirst() {
     const double end = open_->segment.end;
     if (first_ > withinRounding(end)) {
         return false;
     }
     while (!open_->response.advanceTowards(std::min(first_, end))) {
-        interruption.check();
+        problem_->interruption->check();
     }
     return true;
 }
 
-void PointWriter::fillGridBatch(Interruption& interruption) {
+void PointWriter::fillGridBatch() {
     Open& open = *open_;
     Response& response = open.response;
     const bool plain = problem_->analysis->plainGrid;
     Batch& batch = batchAt(0);
     batch.intervals.clear();
     const bool starting = thinner_.count() == 0;
-    if (starting && !skipToFirst(interruption)) {
+    if (starting && !skipToFirst()) {
         open.exhausted = true;
         return;
     }
@@ -99,7 +103,8 @@ void PointWriter::fillGridBatch(Interruption& interruption) {
         next.corner = open.corner;
         next.jump = open.jump;
         const bool isFirst = starting && steps == 0;
-        const OutputGrid::Time due = isFirst ? OutputGrid::Time{first_, true} : grid_.after(next.begin);
+        const OutputGrid::Time due =
+            isFirst ? OutputGrid::Time{first_, true} : grid_.after(next.begin, open.corner + open.segment.resolution);
         const bool atBoundary = boundary <= withinRounding(due.value);
         const bool onGrid = due.value <= withinRounding(boundary);
         open.exhausted = atBoundary && open.segment.end <= withinRounding(boundary);
@@ -110,7 +115,8 @@ void PointWriter::fillGridBatch(Interruption& interruption) {
             batch.states.col(column) = response.state();
             next.sample = {.time = onGrid && (due.exact || !atBoundary) ? due.value : next.end,
                            .values = batch.values.col(column).data(),
-                           .required = onGrid || response.atCorner() || open.segment.endsAtCorner};
+                           .isCorner = response.atCorner() || (open.exhausted && open.segment.endsAtCorner)};
+            next.sample.required = onGrid || next.sample.isCorner;
             next.settled = plain || isFirst;
             batch.intervals.push_back(next);
             next.state = batch.states.col(column).data();
@@ -185,13 +191,12 @@ bool PointWriter::flush(std::span<const Interval> intervals, const Observer& obs
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as an interval is halved, some forty times at most
-bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer,
-                         Interruption& interruption) {
+bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer) {
     const auto open = [&](const Interval& interval) {
         return !interval.settled && interval.sample.time > thinner_.taken();
     };
     while (std::ranges::any_of(intervals, open)) {
-        interruption.check();
+        problem_->interruption->check();
         Batch& batch = batchAt(depth);
         Index columns = 0;
         std::size_t count = 0;
@@ -213,7 +218,7 @@ bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth,
                 batch.intervals.push_back(interval);
             }
         }
-        if (!refine(batch.intervals, depth + 1, observer, interruption)) {
+        if (!refine(batch.intervals, depth + 1, observer)) {
             return false;
         }
         intervals = intervals.subspan(count);
@@ -221,7 +226,7 @@ bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth,
     return flush(intervals, observer);
 }
 
-bool PointWriter::write(const Observer& observer, Interruption& interruption) {
+bool PointWriter::write(const Observer& observer) {
     if (thinner_.count() == 0 && first_ == problem_->analysis->begin &&
         !thinner_.take({first_, start_->values.data(), 0, true}, weights_, observer)) {
         return false;
@@ -229,7 +234,7 @@ bool PointWriter::write(const Observer& observer, Interruption& interruption) {
     while (true) {
         // After a pause, this goes through the same batch again and passes over what has been taken.
         std::vector<Interval>& intervals = batchAt(0).intervals;
-        if (!refine(intervals, 1, observer, interruption)) {
+        if (!refine(intervals, 1, observer)) {
             return false;
         }
         if (!intervals.empty()) {
@@ -240,8 +245,8 @@ bool PointWriter::write(const Observer& observer, Interruption& interruption) {
             open_.reset();
             return true;
         }
-        interruption.check();
-        fillGridBatch(interruption);
+        problem_->interruption->check();
+        fillGridBatch();
     }
 }
 

@@ -26,7 +26,7 @@ public:
 
     /// Writes to the end of the open segment and closes it. Returns false if the observer paused first.
     /// Throws Interrupted; both kinds of pause are gone on from by the next call.
-    bool write(const Observer& observer, Interruption& interruption);
+    bool write(const Observer& observer);
 
     [[nodiscard]] bool isOpen() const { return open_ != nullptr; }
     [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }
@@ -64,11 +64,10 @@ private:
 
     Batch& batchAt(std::size_t depth);
     void evaluate(Batch& batch, Index columns);
-    void fillGridBatch(Interruption& interruption);
-    bool skipToFirst(Interruption& interruption);
+    void fillGridBatch();
+    bool skipToFirst();
     void classify(Interval& interval);
-    bool refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer,
-                Interruption& interruption);
+    bool refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer);
     void split(const Interval& interval, const double* state, const double* values, std::vector<Interval>& halves);
     bool flush(std::span<const Interval> intervals, const Observer& observer);
 

@@ -196,19 +196,20 @@ void require(bool holds, const char* complaint) {
 
 }  // namespace
 
-Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions)
+Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions,
+                 Interruption& givenInterruption)
     : circuit(&givenCircuit),
       analysis(&givenAnalysis),
+      interruption(&givenInterruption),
       options(givenOptions),
       equations(assemble(givenCircuit)),
       excitation(gatherSources(givenCircuit, givenAnalysis.stop)),
       finestScale(std::min(givenAnalysis.step, span())),
       swingFrom(givenAnalysis.writeFrom) {
-    buildSources(*this);
-    buildReadout(*this);
-    buildStateReadout(*this);
-    measureProbes(*this);
-    measureStates(*this);
+    for (const auto build : {buildSources, buildReadout, buildStateReadout, measureProbes, measureStates}) {
+        interruption->check();
+        build(*this);
+    }
     canRing = !equations.passive || (!voltsPerState.isZero(0) && !ampsPerState.isZero(0));
     for (const Signal& signal : excitation.signals) {
         finestScale = std::min(finestScale, signal.shortestEdge(analysis->stop));

@@ -5,6 +5,7 @@
 #include "circuit/equations.hpp"
 #include "circuit/excitation.hpp"
 #include "mexp/transient.hpp"
+#include "transient/interruption.hpp"
 
 namespace mexp {
 
@@ -24,9 +25,10 @@ struct Readout {
     Vector perVolt;    ///< About how much a volt nearby moves it: 1, or for a current the conductance at its nodes.
 };
 
-/// All about a run that stays fixed. The circuit and the analysis must outlive it.
+/// All about a run that stays fixed. The circuit, the analysis and the interruption must outlive it.
 struct Problem {
-    Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions);
+    Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions,
+            Interruption& givenInterruption);
 
     [[nodiscard]] Index unknowns() const { return equations.conductance.rows(); }
     [[nodiscard]] Index states() const { return equations.energy.cols(); }
@@ -42,6 +44,7 @@ struct Problem {
 
     const Circuit* circuit;
     const Analysis* analysis;
+    Interruption* interruption;
     Options options;
     Equations equations;
     Excitation excitation;

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "linalg/team.hpp"
+#include "transient/parallel.hpp"
 #include "transient/residual.hpp"
 #include "transient/scatter.hpp"
 
@@ -64,7 +65,7 @@ void gather(const SparseMatrix& forms, Index count, const Block& block, std::spa
 ShiftedSystem::ShiftedSystem(const Problem& problem, double gamma, std::atomic<std::uint64_t>& solves)
     : problem_(&problem),
       gamma_(gamma),
-      factors_(shift(problem.equations, gamma), problem.options.threads),
+      factors_(factorize(shift(problem.equations, gamma), problem.options.threads, *problem.interruption)),
       solves_(&solves) {
     audit();
 }
@@ -230,6 +231,7 @@ void ShiftedSystem::audit() {
         std::max(roundingBudget * problem.options.tolerance * std::min(1.0, gamma_ / problem.span()), attainableError);
     int needed = 0;
     for (; needed <= mostRefinements; ++needed) {
+        problem.interruption->check();
         const Block change = correction(trial, Side::plain, workspace);
         workspace.block += change;
         double volts = 1;

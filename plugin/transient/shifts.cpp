@@ -24,14 +24,15 @@ Shift Shifts::factor(double gamma) {
     double tried = gamma;
     for (int attempt = 0; attempt < tries; ++attempt, tried /= retreat) {
         try {
-            ++statistics_->factorizations;
             ShiftedSystem system(*problem_, tried, *solves_);
+            ++statistics_->factorizations;
             uncertain = system.uncertainUnknown();
             if (uncertain == 0) {
                 statistics_->factorEntries = std::max(statistics_->factorEntries, system.entries());
                 return {gamma, std::move(system), std::vector<std::shared_ptr<Channel>>(problem_->signals())};
             }
         } catch (const SingularMatrix& fault) {
+            ++statistics_->factorizations;
             singular = static_cast<int>(fault.column) + 1;
         }
     }

@@ -13,8 +13,8 @@ constexpr double factoringPeak = 3;
 }  // namespace
 
 Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
-                       Statistics& statistics)
-    : problem_(circuit, analysis, options),
+                       Statistics& statistics, Interruption& interruption)
+    : problem_(circuit, analysis, options, interruption),
       statistics_(&statistics),
       plan_(makePlan(problem_)),
       shifts_(problem_, plan_, statistics, solves_),
@@ -22,6 +22,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     problem_.swingFrom = swingFrom;
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
+    interruption.check();
     if (const auto fault = transientFault(circuit)) {
         throw Error(*fault);
     }
@@ -36,8 +37,9 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
             fault = found;
         }
     };
+    interruption.check();
     checkDirectCurrentPaths(problem_);
-    inParallel(concurrent ? 2 : 1, [&](int worker) {
+    inParallel(concurrent ? 2 : 1, interruption, [&](int worker) {
         if (worker == 1 || !concurrent) {
             findStartOrFault();
         }
@@ -53,6 +55,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && swingFrom <= analysis.begin) {
         swings_.include(start_.values);
     }
+    interruption.check();
     stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, swings_, statistics);
     writer_ = std::make_unique<PointWriter>(problem_, start_, swings_);
     count();
@@ -65,13 +68,12 @@ void Simulation::count() {
 
 Progress Simulation::advance(const Observer& observer) {
     const Team team(problem_.options.threads);
-    Interruption interruption(observer.interrupted);
     try {
         while (!writer_->finished()) {
             if (!writer_->isOpen()) {
-                writer_->open(stepper_->next(interruption));
+                writer_->open(stepper_->next());
             }
-            if (!writer_->write(observer, interruption)) {
+            if (!writer_->write(observer)) {
                 break;
             }
         }
@@ -89,7 +91,8 @@ Progress Simulation::advance(const Observer& observer) {
     return Progress::done;
 }
 
-std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options options, double time) {
+std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options options, double time,
+                               Interruption& interruption) {
     constexpr double justAfter = 1e-6;  // of a step: where inconsistent initial values have settled
     whole.stop = whole.writeFrom = time > whole.begin ? time : whole.begin + justAfter * whole.step;
     whole.plainGrid = true;
@@ -105,7 +108,10 @@ std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options o
         return true;
     };
     Statistics unreported;
-    Simulation(circuit, whole, options, whole.begin, unreported).advance({keep, {}});
+    if (Simulation(circuit, whole, options, whole.begin, unreported, interruption).advance({keep, {}}) !=
+        Progress::done) {
+        throw Interrupted();
+    }
     return unknowns;
 }
 

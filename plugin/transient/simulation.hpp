@@ -9,9 +9,9 @@ namespace mexp {
 /// All that a run holds while it is under way: the equations, the factors, the bases and the place in time.
 class Simulation {
 public:
-    /// Plans the run, factors, and finds the start. The circuit, the analysis and the statistics must outlive it.
+    /// Plans the run, factors, and finds the start. All but the options must outlive it. Throws Interrupted.
     Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
-               Statistics& statistics);
+               Statistics& statistics, Interruption& interruption);
     Simulation(const Simulation&) = delete;
     Simulation(Simulation&&) = delete;
     Simulation& operator=(const Simulation&) = delete;
@@ -40,7 +40,8 @@ private:
 };
 
 /// All unknowns at this time, or just after the start if it is no later. A run computes only its probes, so this is
-/// another one, which probes every unknown.
-[[nodiscard]] std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options options, double time);
+/// another one, which probes every unknown. Throws Interrupted.
+[[nodiscard]] std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options options, double time,
+                                             Interruption& interruption);
 
 }  // namespace mexp

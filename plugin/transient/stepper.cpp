@@ -45,9 +45,9 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       state_(start.state),
       pace_(plan.marchGamma, problem.options.gamma > 0, plan.mostMarching) {}
 
-Segment Stepper::next(Interruption& interruption) {
+Segment Stepper::next() {
     if (strategy_ != Strategy::march) {
-        if (Fit fit = tryWholeRun(interruption); fit.system) {
+        if (Fit fit = tryWholeRun(); fit.system) {
             return accept(std::move(fit));
         }
         strategy_ = statistics_->strategy = Strategy::march;
@@ -55,7 +55,7 @@ Segment Stepper::next(Interruption& interruption) {
         std::ranges::fill(shifts_->get(plan_->gamma).channels, nullptr);
     }
     while (true) {
-        Fit fit = tryStep(interruption);
+        Fit fit = tryStep();
         if (fit.system) {
             crawled_ = !window_->endsAtCorner && length() * hopelessSteps < problem_->span() ? crawled_ + 1 : 0;
             if (crawled_ > mostCrawled) {
@@ -64,7 +64,7 @@ Segment Stepper::next(Interruption& interruption) {
             return accept(std::move(fit));
         }
         if (!piloted_) {
-            pilot(interruption);
+            pilot();
             continue;
         }
         const bool hope = pace_.failed(length());
@@ -75,35 +75,35 @@ Segment Stepper::next(Interruption& interruption) {
     }
 }
 
-Fit Stepper::tryWholeRun(Interruption& interruption) {
+Fit Stepper::tryWholeRun() {
     Shift& shift = shifts_->get(plan_->gamma);
     statistics_->gamma = shift.system.gamma();
     if (!window_) {
-        const Layout layout{*problem_, *start_, shift, fitter_, interruption};
+        const Layout layout{*problem_, *start_, shift, fitter_};
         window_ = std::make_unique<Window>(strategy_ == Strategy::adjoint ? adjoint(layout) : superpose(layout));
     }
     FitLimits limits{plan_->firstDimension, plan_->mostDimension, 1};
     if (plan_->mostDimension < problem_->states() && plan_->mostDimension > plateauDimension) {
         const FitLimits early{limits.first, plateauDimension, 1};
-        if (Fit fit = fitOrRaiseFloor(shift.system, early, interruption); fit.system) {
+        if (Fit fit = fitOrRaiseFloor(shift.system, early); fit.system) {
             return fit;
         }
     }
-    return fitOrRaiseFloor(shift.system, limits, interruption);
+    return fitOrRaiseFloor(shift.system, limits);
 }
 
 /// The floor of the currents is raised only where the error has stopped falling, and stays so only if that helps.
-Fit Stepper::fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption) {
+Fit Stepper::fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits) {
     FitLimits onPlateau = limits;
     onPlateau.most = strategy_ == Strategy::march ? plan_->mostOnPlateau : limits.most;
     swings_->setCurrentFloor(statistics_->currentFloor);
-    Fit fit = fitter_.fit(*window_, system, statistics_->currentFloor > 0 ? onPlateau : limits, interruption);
+    Fit fit = fitter_.fit(*window_, system, statistics_->currentFloor > 0 ? onPlateau : limits);
     if (fit.system || !plan_->mayRaiseFloor ||
         fit.quietFloor <= std::max(statistics_->currentFloor, problem_->options.abstol)) {
         return fit;
     }
     swings_->setCurrentFloor(fit.quietFloor);
-    Fit lenient = fitter_.fit(*window_, system, onPlateau, interruption);
+    Fit lenient = fitter_.fit(*window_, system, onPlateau);
     if (lenient.system) {
         statistics_->currentFloor = fit.quietFloor;
         return lenient;
@@ -112,10 +112,10 @@ Fit Stepper::fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limit
     return fit;
 }
 
-void Stepper::pilot(Interruption& interruption) {
+void Stepper::pilot() {
     window_.reset();  // its channels belong to a factorization that may not be kept
     try {
-        swings_->expect(pilotSwings(*problem_, *start_, shifts_->get(pilotGamma(*problem_)).system, interruption));
+        swings_->expect(pilotSwings(*problem_, *start_, shifts_->get(pilotGamma(*problem_)).system));
     } catch (const Error&) {
         // So long a step can be too ill-conditioned. The march then goes by the swings so far.
     }
@@ -130,14 +130,14 @@ void Stepper::placeEnd(double longest) {
     window_->end = window_->endsAtCorner ? boundary : time_ + std::min(longest, (boundary - time_) / 2);
 }
 
-Fit Stepper::tryStep(Interruption& interruption) {
+Fit Stepper::tryStep() {
     if (!window_) {
         pace_.lookAhead(std::min(lines_.nextCorner(), problem_->analysis->stop) - time_);
     }
     Shift& shift = shifts_->get(pace_.gamma());
     statistics_->gamma = shift.system.gamma();
     if (!window_) {
-        const Layout layout{*problem_, *start_, shift, fitter_, interruption};
+        const Layout layout{*problem_, *start_, shift, fitter_};
         window_ = std::make_unique<Window>(march(layout, lines_, state_, time_));
         placeEnd(pace_.longestStep());
     }
@@ -147,13 +147,12 @@ Fit Stepper::tryStep(Interruption& interruption) {
         const Index most = piloted_ ? plan_->mostMarching : std::min(plan_->mostMarching, pilotDimension);
         return FitLimits{pace_.firstDimension(), most, plan_->corners + 1 + std::min(steps, mostCounted)};
     };
-    Fit fit = piloted_ ? fitOrRaiseFloor(shift.system, limits(), interruption)
-                       : fitter_.fit(*window_, shift.system, limits(), interruption);
+    Fit fit = piloted_ ? fitOrRaiseFloor(shift.system, limits()) : fitter_.fit(*window_, shift.system, limits());
     // The same bases serve a shorter step, at no cost in solves.
     bool shortened = false;
     for (; !fit.system && piloted_ && length() >= 2 * pace_.shortestStep(); shortened = true) {
         placeEnd(length() / 2);
-        fit = fitter_.fit(*window_, shift.system, limits(), interruption);
+        fit = fitter_.fit(*window_, shift.system, limits());
     }
     if (fit.system) {
         const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;

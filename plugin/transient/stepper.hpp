@@ -26,7 +26,7 @@ public:
             Statistics& statistics);
 
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
-    [[nodiscard]] Segment next(Interruption& interruption);
+    [[nodiscard]] Segment next();
 
     /// Call after the last point. Throws Error if the swings fell so short of those expected that the errors are too
     /// large after all.
@@ -36,10 +36,10 @@ public:
     [[nodiscard]] const Vector& worstErrors() const { return fitter_.worstErrors(); }
 
 private:
-    [[nodiscard]] Fit tryWholeRun(Interruption& interruption);
-    [[nodiscard]] Fit tryStep(Interruption& interruption);
-    [[nodiscard]] Fit fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits, Interruption& interruption);
-    void pilot(Interruption& interruption);
+    [[nodiscard]] Fit tryWholeRun();
+    [[nodiscard]] Fit tryStep();
+    [[nodiscard]] Fit fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits);
+    void pilot();
     void placeEnd(double longest);
     [[nodiscard]] double length() const { return window_->end - window_->begin; }
     [[nodiscard]] Segment accept(Fit fit);

@@ -21,7 +21,7 @@ std::vector<std::shared_ptr<Channel>> openChannels(const Layout& layout, const s
             solves[k].state = &states[k];
         }
     }
-    layout.fitter.solveAll(solves, side, layout.shift.system, layout.interruption);
+    layout.fitter.solveAll(solves, side, layout.shift.system);
     std::vector<std::shared_ptr<Channel>> channels;
     channels.reserve(solves.size());
     for (Solve& solve : solves) {
@@ -60,7 +60,7 @@ void addSignalChannels(const Layout& layout, const std::vector<Index>& signals, 
 
 Solve eulerStep(const Layout& layout, const Vector& state, const Vector& sources) {
     Solve solve{&state, sources.sparseView(0, 0), {}, {}, {}};
-    layout.fitter.solveAll({&solve, 1}, Side::plain, layout.shift.system, layout.interruption);
+    layout.fitter.solveAll({&solve, 1}, Side::plain, layout.shift.system);
     return solve;
 }
 

@@ -13,7 +13,6 @@ struct Layout {
     const StartingPoint& start;
     Shift& shift;
     Fitter& fitter;
-    Interruption& interruption;
 };
 
 /// The whole run, with a channel per signal, and one more if it does not start at rest.

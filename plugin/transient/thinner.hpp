@@ -29,6 +29,7 @@ public:
         const double* values = nullptr;
         double bend = 0;  ///< A bound on the distance from the line that leads here from the last sample.
         bool required = false;
+        bool isCorner = false;
     };
 
     /// Returns false if the observer pauses. The sample has then been taken only if taken() is its time.
@@ -75,6 +76,9 @@ private:
         written_ = sample;
         held_ = {};
         ++count_;
+        if (sample.isCorner && observer.markCorner) {
+            observer.markCorner();
+        }
         return observer.writePoint(sample.time, {sample.values, static_cast<std::size_t>(probes)});
     }
 

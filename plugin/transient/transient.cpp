@@ -15,19 +15,28 @@ public:
     Run(Circuit circuit, Analysis analysis, const Options& options)
         : circuit_(std::move(circuit)), analysis_(std::move(analysis)), options_(options) {}
 
-    void prepare() {
+    Progress prepare(const std::function<bool()>& interrupted) {
+        interruption_.listen(interrupted);
         guarded([&] {
             if (!simulation_ && !done_) {
                 options_ = checked(options_);
                 validate(circuit_, analysis_);
-                simulation_ =
-                    std::make_unique<Simulation>(circuit_, analysis_, options_, analysis_.writeFrom, statistics);
+                statistics.factorizations = 0;
+                try {
+                    simulation_ = std::make_unique<Simulation>(circuit_, analysis_, options_, analysis_.writeFrom,
+                                                               statistics, interruption_);
+                } catch (const Interrupted&) {
+                    // The next call begins again.
+                }
             }
         });
+        return simulation_ || done_ ? Progress::done : Progress::paused;
     }
 
     Progress advance(const Observer& observer) {
-        prepare();
+        if (prepare(observer.interrupted) == Progress::paused) {
+            return Progress::paused;
+        }
         guarded([&] {
             if (!done_) {
                 done_ = simulation_->advance(observer) == Progress::done;
@@ -40,15 +49,20 @@ public:
         return done_ ? Progress::done : Progress::paused;
     }
 
-    std::vector<double> solution() {
-        if (statistics.points == 0) {
-            prepare();
+    std::optional<std::vector<double>> solution(const std::function<bool()>& interrupted) {
+        if (statistics.points == 0 && prepare(interrupted) == Progress::paused) {
+            return std::nullopt;
         }
         if (simulation_ && lastWritten_ <= analysis_.begin && analysis_.start != Start::elements) {
             const Vector& initial = simulation_->initialSolution();
-            return {initial.begin(), initial.end()};
+            return std::vector(initial.begin(), initial.end());
         }
-        return solutionAt(circuit_, analysis_, options_, lastWritten_);
+        interruption_.listen(interrupted);
+        try {
+            return solutionAt(circuit_, analysis_, options_, lastWritten_, interruption_);
+        } catch (const Interrupted&) {
+            return std::nullopt;
+        }
     }
 
     Statistics statistics;
@@ -85,6 +99,7 @@ private:
     Circuit circuit_;
     Analysis analysis_;
     Options options_;
+    Interruption interruption_;
     std::unique_ptr<Simulation> simulation_;
     std::exception_ptr fault_;
     double lastWritten_ = -1;
@@ -99,7 +114,11 @@ Transient& Transient::operator=(Transient&& other) noexcept = default;
 Transient::~Transient() = default;
 
 void Transient::prepare() {
-    run_->prepare();
+    run_->prepare({});
+}
+
+Progress Transient::tryPrepare(const std::function<bool()>& interrupted) {
+    return run_->prepare(interrupted);
 }
 
 Progress Transient::advance(const Observer& observer) {
@@ -107,7 +126,11 @@ Progress Transient::advance(const Observer& observer) {
 }
 
 std::vector<double> Transient::solution() {
-    return run_->solution();
+    return run_->solution({}).value();
+}
+
+std::optional<std::vector<double>> Transient::trySolution(const std::function<bool()>& interrupted) {
+    return run_->solution(interrupted);
 }
 
 const Statistics& Transient::statistics() const {

@@ -35,6 +35,7 @@ struct Written {
     Options options;
     std::vector<double> times;
     Table values;
+    bool ranAsAsked = true;  ///< A strategy whose bases do not converge gives way to a march.
 };
 
 /// A run that throws fails the test, and has no points.
@@ -52,7 +53,9 @@ Written simulate(const Problem& problem, int seed, Strategy strategy, double tol
         return true;
     };
     try {
-        Transient(problem.circuit, problem.analysis, written.options).advance(observer);
+        Transient transient(problem.circuit, problem.analysis, written.options);
+        transient.advance(observer);
+        written.ranAsAsked = strategy == Strategy::automatic || transient.statistics().strategy == strategy;
         BOOST_TEST_REQUIRE(!written.times.empty());
         BOOST_TEST(written.times.back() == problem.analysis.stop);
         BOOST_TEST((std::ranges::adjacent_find(written.times, std::greater_equal()) == written.times.end()));
@@ -144,15 +147,20 @@ void forSeeds(int count, const Recipe& recipe, Check check) {
 
 /// Each circuit runs under every strategy at two tolerances, a loose and a tight one, which turn with the seed.
 void expectWithinTolerance(int count, const Recipe& recipe) {
-    forSeeds(count, recipe, [](const Problem& problem, int seed) {
+    std::ptrdiff_t total = 0;
+    std::ptrdiff_t asAsked = 0;
+    forSeeds(count, recipe, [&](const Problem& problem, int seed) {
         std::vector<Written> runs;
         for (const Strategy strategy : strategies) {
             const std::size_t loose = (seed + static_cast<std::size_t>(strategy)) % 3;
             runs.push_back(simulate(problem, seed, strategy, tolerances[loose]));
             runs.push_back(simulate(problem, seed, strategy, tolerances[loose + 3]));
         }
+        total += std::ssize(runs);
+        asAsked += std::ranges::count_if(runs, &Written::ranAsAsked);
         return judge(problem, runs, &Options::tolerance);
     });
+    BOOST_TEST(asAsked == total);
 }
 
 /// The same run as a plot shows it at three more times in each interval. Intervals so short that they may stand

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fuzz.deck import FAMILIES, FLOWS, Deck, Result, make_deck
 from fuzz.dice import Dice
-from fuzz.judge import Verdict, judge
+from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.netlist import Netlist
 from fuzz.sources import SIN, Sources, Waveform
 
@@ -63,6 +63,11 @@ class Judge(unittest.TestCase):
 
     def test_a_run_by_trap_does_not_pass_for_one_by_mexp(self):
         self.expect(Verdict.ERROR, "summary", "method=mexp", "method=trap")
+
+    def test_a_few_active_decks_may_fall_back_but_not_all(self):
+        fell, right = Outcome(Verdict.FELL_BACK), Outcome(Verdict.RIGHT)
+        self.assertFalse(falls_back_too_often([fell] * 3 + [right] * 40))
+        self.assertTrue(falls_back_too_often([fell] * 10))
 
 
 class Generator(unittest.TestCase):

@@ -34,12 +34,21 @@ foreach(case IN LISTS cases)
     set_tests_properties(case_${name} PROPERTIES ENVIRONMENT "${environment}" LABELS sanitize)
 endforeach()
 
-foreach(topic block_flows blocks control failure fallback ibmpg large layout memory mixed_accuracy models options output sources stamps stock)
+file(GLOB topics CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
+list(TRANSFORM topics REPLACE "^test_(.*)\\.py$" "\\1")
+if(NOT TARGET ngspice-shared)
+    list(REMOVE_ITEM topics pyspice)
+endif()
+if(MEXP_SANITIZE)
+    list(REMOVE_ITEM topics limits)
+endif()
+foreach(topic IN LISTS topics)
     add_test(NAME host_${topic} COMMAND ${MEXP_PYTHON} -m unittest test_${topic}
         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
     set_tests_properties(host_${topic} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
-set_tests_properties(host_block_flows host_blocks host_control host_failure host_fallback host_options host_output
+set_tests_properties(host_alterations host_block_flows host_blocks host_control host_encodings host_failure
+    host_fallback host_measurements host_options host_output host_stimuli
     PROPERTIES LABELS sanitize)
 set_tests_properties(host_ibmpg PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 

@@ -78,11 +78,12 @@ class DeckTest(unittest.TestCase):
         """A deck without .control writes out.raw."""
         folder = self.folder()
         for name, text in {"deck.cir": f"a test\n{body}\n.end\n", **(files or {})}.items():
-            (folder / name).write_text(text)
+            (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         if flags is None:
             flags = ["-b"] if ".control" in body else ["-b", "-r", "out.raw"]
         process = subprocess.run([program, *flags, "deck.cir"], cwd=folder, env=self.environment(folder, **environment),
-                                 stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=600)
+                                 stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace",
+                                 timeout=600)
         return Result(process, folder)
 
     def solve(self, body, runs=1, **options):

@@ -43,7 +43,7 @@ class Afterwards(MixedTest):
 
     def test_a_capacitors_current_that_was_not_saved_is_not_made_up(self):
         result = self.run_deck(MEXP + CIRCUIT + control("tran 0.1n 3n", "print @cn9[i]"))
-        self.assertTrue(np.isnan(result.printed("@cn9[i]")).all())
+        self.assertEqual(np.isnan(result.printed("@cn9[i]")).tolist(), [True])
         self.assertRegex(result.warnings[0], "only if they were saved")
 
     def test_the_initial_solution_lists_the_inner_nodes(self):
@@ -130,3 +130,12 @@ class GivingUp(MixedTest):
         result = self.run_deck(MEXP + self.SHARP + control("stop when time=5n", "run", "delete all", "resume"))
         self.assertEqual(result.status, 1)
         self.assertRegex(result.errors[0], "trap cannot take over")
+
+
+class Doubts(MixedTest):
+    def test_a_block_that_moved_far_less_than_the_decks_sources_says_so(self):
+        line = "v1 in 0 pwl(0 0 1n 0 1.02n 1)\nrin in n0 50\n" + ladder(900, "0.5n", resistance=0.01)
+        others = "vbig big 0 pwl(0 0 1n 1e5)\nd1 0 big plain\nd2 0 n900 plain\n" + DIODE
+        result = self.run_deck(MEXP + line + others + ".save v(n0) v(n200)\n.tran 0.1n 5n\n")
+        self.assertEqual((result.status, len(result.solves)), (0, 1), result.said)
+        self.assertRegex(result.warnings[0], "moved less than expected, and may be off by")

@@ -23,6 +23,8 @@ class Large(DeckTest):
         result = self.solve(grid + ".options noinit interp\n.tran 10p 0.2n")
         floor = float(re.search(r"of small currents: (\S+) A", result.out)[1])
         got = result.plot()
+        # The floor comes from the program, so it gets a bound that does not.
+        self.assertLess(floor, 1e-5 * max(np.ptp(got[name]) for name in got if name[0] == "i"))
         fine = self.run_deck(grid + ".options noinit\n.tran 10p 0.2n 0 0.02p").plot()
         for name, values in got.items():
             expected = np.interp(got["time"], fine["time"], fine[name])

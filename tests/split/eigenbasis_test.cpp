@@ -25,9 +25,13 @@ Vector powerByModes(const Eigenbasis& basis, int power) {
     return basis.shapes * amplitudes;
 }
 
+/// The worse of LAPACK's and Eigen's.
 double errorOfCube(const Matrix& matrix, const Vector& vector) {
     const Vector cubed = matrix * (matrix * (matrix * vector));
-    return (powerByModes(eigenbasisOf(matrix, vector).value(), 3) - cubed).norm() / cubed.norm();
+    const auto errorBy = [&](const Lapack* routines) {
+        return (powerByModes(eigenbasisOf(matrix, vector, routines).value(), 3) - cubed).norm() / cubed.norm();
+    };
+    return std::max(errorBy(lapack()), errorBy(nullptr));
 }
 
 }  // namespace

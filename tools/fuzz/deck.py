@@ -1,7 +1,7 @@
 """Puts a whole deck round a random circuit: its start, options, saved vectors and the way it is run."""
 import copy
 from dataclasses import dataclass, field
-from typing import Callable
+from typing import Callable, Optional
 
 from . import extremes, networks
 from .dice import Dice, rounded
@@ -45,11 +45,21 @@ FLOWS = {
 
 
 @dataclass
+class Pause:
+    """The circuit was another one up to the last point in this file."""
+
+    file: str
+    elements: list[Element]
+
+
+@dataclass
 class Result:
     """A file that the run must leave, and the circuit whose waveforms it must hold."""
 
     file: str
     elements: list[Element]
+    interp: bool = False
+    pause: Optional[Pause] = None
 
 
 @dataclass
@@ -192,13 +202,15 @@ class Composer:
 
     def write(self) -> str:
         """The command that writes the current plot, which must be that of the circuit as it now stands."""
-        self.deck.results.append(Result(f"{len(self.deck.results)}.raw", copy.deepcopy(self.net.elements)))
-        return "write " + self.deck.results[-1].file
+        results = self.deck.results
+        results.append(Result(f"{len(results)}.raw", copy.deepcopy(self.net.elements), self.deck.interp))
+        return "write " + results[-1].file
 
-    def alter(self) -> list[str]:
+    def alter(self, letters: str = "rc") -> list[str]:
         # .probe gives its ammeter the element's name, and `alter` would then set the ammeter's voltage.
-        choices = [e for e in self.net.elements if e.letter in "rc" and e.text and e.plain and e.value > 0
-                   and f".probe i({e.name})" not in self.cards]
+        coupled = {name for e in self.net.elements if e.letter == "k" for name in e.controls}
+        choices = [e for e in self.net.elements if e.letter in letters and e.text and e.plain and e.value > 0
+                   and f".probe i({e.name})" not in self.cards and e.name not in coupled]
         if not choices:
             return []
         element = self.dice.choice(choices)
@@ -225,7 +237,7 @@ class Composer:
             self.cards.append(find)
             commands = ["run", self.write()]
         elif deck.flow == "wrdata":
-            deck.results.append(Result("0.txt", self.net.elements))
+            deck.results.append(Result("0.txt", self.net.elements, deck.interp))
             commands = ["run", "set wr_singlescale", "set wr_vecnames", "set numdgt=16", f"wrdata 0.txt {wanted}"]
         elif deck.flow == "spectrum":
             commands = ["run", self.write(), f"linearize {first}", "write even.raw"]

@@ -4,7 +4,7 @@ import os
 import re
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Optional
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from .deck import Deck
 from .outputs import read_vectors
-from .reference import Array, NoReference, Reference, plain_name
+from .reference import AlteredReference, Array, NoReference, Reference, plain_name
 
 VNTOL, ABSTOL = 1e-6, 1e-12  # ngspice's defaults.
 TIME_ROUNDING = 8 * 2.0**-52  # How far ngspice's reading of a deck's numbers may move a corner, relatively.
@@ -22,6 +22,7 @@ VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump 
 # mexp adds no points for detail finer than these shares of the time and of TSTEP.
 FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
 ABSURD_START = 1e8  # Volts. ngspice has then divided by its gmin, or by the rounding of a singular matrix.
+FEW_FALLBACKS, FALLBACK_SHARE = 2, 0.1
 MOST_TIMES = 3000  # Of longer results, only so many points are judged.
 
 
@@ -65,6 +66,9 @@ class Comparison:
             # Tolerances refer to the run as it was planned.
             planned = np.linspace(self.times[-1], self.deck.net.sources.stop, 200)
             self.swing = np.ptp(np.vstack((self.values, reference.solve(self.names, planned, quadruple))), axis=0)
+        elif isinstance(reference, AlteredReference) and reference.before:
+            planned = np.linspace(self.times[0], self.deck.net.sources.stop, 200)
+            self.swing = np.maximum(self.swing, np.ptp(reference.before.solve(self.names, planned, quadruple), axis=0))
         floors = np.array([ABSTOL if "#" in name or "@" in name else VNTOL for name in self.names])
         floors = np.maximum(floors, VALUE_ROUNDING * np.abs(self.values).max(axis=0))
         self.allowed = np.maximum(self.deck.tolerance * self.swing, floors)
@@ -167,8 +171,14 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
         vectors = read_vectors(folder / result.file)
         if missing := [name for name in deck.wanted if plain_name(name) not in vectors]:
             raise Wrong(f"{missing[0]} was not written")
-        check_times(deck, vectors["time"])
-        comparison = Comparison(vectors, Reference(program, deck, result.elements, start), quadruple)
+        run = replace(deck, interp=result.interp)
+        check_times(run, vectors["time"])
+        reference = Reference(program, run, result.elements, start)
+        if result.pause:
+            moment = read_vectors(folder / result.pause.file)["time"][-1]
+            before = Reference(program, run, result.pause.elements)
+            reference = AlteredReference(program, run, result.elements, before=before, moment=moment)
+        comparison = Comparison(vectors, reference, quadruple)
         worst = max(worst, comparison.check_waveforms())
         if deck.flow in ("cards", "autostop"):
             comparison.check_measurements(printed)
@@ -229,3 +239,9 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outc
         if len(re.findall(r"mexp: .* solves", run.stdout)) < len(deck.results):
             return Outcome(Verdict.ERROR, "a summary line is missing")
         return judge_results(deck, folder, run.stdout, reference)
+
+
+def falls_back_too_often(active: list[Outcome]) -> bool:
+    """A deck with controlled sources or negative elements may fall back, but few do."""
+    count = sum(outcome.verdict == Verdict.FELL_BACK for outcome in active)
+    return count > max(FEW_FALLBACKS, FALLBACK_SHARE * len(active))

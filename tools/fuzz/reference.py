@@ -1,7 +1,7 @@
 """Drives the reference solver of tests/support."""
 import re
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Optional
 
@@ -80,3 +80,38 @@ class Reference:
         data += [number for node, voltage in deck.held.items() for number in (numbers[node], voltage)]
         solution = [self.start[name] for name in list(numbers)[1:]] if self.start else []
         return data + [len(solution), *solution]
+
+
+@dataclass
+class AlteredReference(Reference):
+    """A circuit that was `before` up to a moment, and kept its charges and fluxes then. From there on it gives what it
+    would have given all along, plus the free decay of the difference between the two states."""
+
+    before: Optional[Reference] = None
+    moment: float = 0
+
+    def solve(self, names: list[str], times: Array, quadruple: bool) -> Array:
+        assert self.before
+        early = times <= self.moment
+        table = np.empty((len(times), len(names)))
+        if early.any():
+            table[early] = self.before.solve(names, times[early], quadruple)
+        if not early.all():
+            decay = self.decay(self.before, quadruple).solve(names, times[~early] - self.moment, quadruple)
+            table[~early] = super().solve(names, times[~early], quadruple) + decay
+        return table
+
+    def decay(self, before: Reference, quadruple: bool) -> Reference:
+        unknowns = list(self.numbers)[1:]
+        old, new = ({"0": 0.0} | dict(zip(unknowns, Reference.solve(one, unknowns, np.array([self.moment]), quadruple)[0]))
+                    for one in (before, self))
+
+        def state(element: Element, values: dict[str, float]) -> float:
+            return values[f"{element.name}#branch"] if element.letter == "l" else values[element.pos] - values[element.neg]
+
+        def free(was: Element, now: Element) -> Element:
+            if now.letter in "cl" and now.value != 0:
+                return replace(now, initial=state(now, old) * was.value / now.value - state(now, new))
+            return replace(now, value=0, waveform=None) if now.letter in "vi" else now
+
+        return Reference(self.program, replace(self.deck, uic=True, held={}), list(map(free, before.elements, self.elements)))
