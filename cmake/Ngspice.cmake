@@ -5,7 +5,7 @@ find_package(Threads REQUIRED)
 find_program(MEXP_PATCH patch REQUIRED)
 
 file(GLOB MEXP_PATCHES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/*.patch)
-file(GLOB MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/adapter/*.c
+file(GLOB_RECURSE MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/adapter/*.c
     ${PROJECT_SOURCE_DIR}/patches/adapter/*.cpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${MEXP_PATCHES} ${PROJECT_SOURCE_DIR}/tools/stock-ngspice)
 
@@ -75,7 +75,9 @@ function(mexp_host kind stock)
 
     add_library(mexp_${kind}_adapter OBJECT ${MEXP_ADAPTER})
     target_compile_options(mexp_${kind}_adapter PRIVATE ${MEXP_WARNINGS})
-    target_compile_definitions(mexp_${kind}_adapter PRIVATE
+    file(STRINGS ${src}/include/ngspice/config.h version REGEX "^#define VERSION ")
+    string(REGEX MATCH "[0-9]+" version "${version}")
+    target_compile_definitions(mexp_${kind}_adapter PRIVATE MEXP_NGSPICE_VERSION=${version}
         MEXP_VERSION="${PROJECT_VERSION}" MEXP_INSTALL_PREFIX="${CMAKE_INSTALL_PREFIX}")
     target_link_libraries(mexp_${kind}_adapter PRIVATE mexp_${kind}_headers)
 

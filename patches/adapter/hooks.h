@@ -22,11 +22,14 @@ void mexp_find_scripts(void);
 void mexp_print_version(void);
 
 /* circuits.c */
+extern int mexp_is_in_use;
 int mexp_select_method(struct CKTcircuit* ckt, const char* method);
 int mexp_is_selected(struct CKTcircuit* ckt);
-void mexp_forget(struct CKTcircuit* ckt);
 void mexp_note_reload(const struct CKTcircuit* ckt);
 void mexp_end_load(int is_reload);
+
+/* lifetime.c */
+void mexp_forget(struct CKTcircuit* ckt);
 
 /* options.c */
 int mexp_parse_option(const char* name, char** rest);
@@ -40,13 +43,12 @@ int mexp_defers(struct CKTcircuit* ckt, const struct JOB* job);
 /* support.c */
 extern int mexp_client_sets_steps;
 
-/* transient.c: `error` receives what DCtran is to return. */
+/* dispatch.c has the DCtran that ngspice calls, around this one of its own. `error` receives what that is to return. */
+int mexp_stock_transient(struct CKTcircuit* ckt, int restart);
 int mexp_start(struct CKTcircuit* ckt, int* error);
 int mexp_resume(struct CKTcircuit* ckt, int* error);
-
-/* split.c has the DCtran that ngspice calls, around this one of its own. */
-int mexp_stock_transient(struct CKTcircuit* ckt, int restart);
 int mexp_keeps_plot(const struct CKTcircuit* ckt);
+int mexp_has_point(const struct CKTcircuit* ckt, double time);
 
 /* stepping.c: the last three stand in for NIiter, CKTtrunc and CKTaccept. */
 extern struct CKTnode* mexp_outer_nodes;
@@ -61,7 +63,7 @@ int mexp_ask(struct CKTcircuit* ckt, struct GENinstance* instance, int parameter
 int mexp_lacks_solution(struct CKTcircuit* ckt);
 int mexp_refuses_snapshot(struct CKTcircuit* ckt);
 
-/* hiding.c has the meters that code models call, around these. */
+/* meters.c has the meters that code models call, around these. */
 double mexp_stock_capacitance(void);
 double mexp_stock_inductance(void);
 
@@ -69,7 +71,6 @@ double mexp_stock_inductance(void);
 void mexp_poll(void);
 
 /* leftovers.c */
-extern int mexp_is_in_use;
 int mexp_interpolates(const struct runDesc* plot, int is_resumed, int so_far);
 int mexp_keeps_last_point(const struct runDesc* plot, int is_resumed);
 
@@ -84,7 +85,7 @@ void mexp_stock_fft(struct wordlist* words);
 void mexp_stock_psd(struct wordlist* words);
 void mexp_stock_spec(struct wordlist* words);
 
-/* mends.c */
+/* faults.c */
 int mexp_pwl_may_reach(double time, double shift, double first_time, double repeat_time);
 void mexp_widen_plot_range(double* limits);
 

@@ -3,7 +3,8 @@
  *   entry ROW COLUMN VALUE                                G + C / TSTEP, as ngspice loads it
  *   load TIME VALUE...                                    its right-hand side from rest, at each time in times.txt
  *   name NUMBER NAME */
-#include "adapter.h"
+#include "translate/translate.h"
+/* After ngspice's configuration. */
 #include "analysis/analysis.h"
 
 extern SPICEanalysis TRANinfo;

@@ -1,0 +1,259 @@
+/* The course of a run in which the plugin takes only the linear blocks: its start, its pauses and its end. If a block
+ * cannot be carried on, trap runs the whole circuit from the start, and the plot goes on where it has reached. */
+#include "blocks/blocks.h"
+
+#include "frontend/outitf.h"
+#include "ngspice/evt.h"
+#include "ngspice/evtproto.h"
+
+extern int EVTsetup_plot(CKTcircuit* ckt, char* name);
+
+static int stay_whole(Circuit* circuit, const char* obstacle, const char* reason, int* error) {
+    char* cause = eq(obstacle, reason) ? copy(obstacle) : tprintf("%s, and %s", obstacle, reason);
+    const int outcome = fall_back(circuit, cause, error);
+    tfree(cause);
+    return outcome;
+}
+
+static void print_warnings(const Run* run) {
+    fflush(stdout);
+    for (const char* line = splitter->warning(run->engine); line; line = splitter->warning(run->engine)) {
+        fprintf(stderr, "Warning: mexp: %s\n", line);
+    }
+}
+
+static void create_blocks(Run* run, Problem* problem) {
+    const mexp_circuit circuit = circuit_of(&problem->netlist);
+    mexp_boundary boundary = find_boundary(run->ckt, &problem->netlist);
+    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot);
+    problem->analysis.probes = run->probes.list;
+    problem->analysis.probe_count = run->probes.count;
+    problem->analysis.step = run->ckt->CKTmaxStep;
+    SWAP(GENinstance**, run->instances, problem->netlist.instances);
+    run->engine = splitter->split(&run->host, &circuit, &problem->analysis, &boundary);
+    free_boundary(&boundary);
+}
+
+static int enter_blocks(Circuit* circuit, const Netlist* netlist, int* error) {
+    Run* run = circuit->run;
+    const CKTcircuit* ckt = run->ckt;
+    const char* left_out = strict_option() ? splitter->warning(run->engine) : NULL;
+    if (left_out) {
+        return fail(circuit, left_out, ", which mexp_strict forbids", error);
+    }
+    print_warnings(run);
+    circuit->matrix = STALE_MATRIX;
+    run->blocks = TMALLOC(Blocks, 1);
+    *run->blocks = (Blocks){
+        .layout = splitter->layout(run->engine), .element_count = netlist->element_count, .settings = settings_of(ckt)};
+    run->trace = run->interpolates ? NULL : open_trace(run->job->TRANplot, ckt->CKTtrtol * ckt->CKTreltol);
+    hide_elements(run);
+    if (wire_blocks(run, netlist) != OK) {
+        show_elements(run);
+        return fail(circuit, "out of memory", "", error);
+    }
+    begin_stepping(run);
+    return GO_ON_WITH_TRAP;
+}
+
+/* An interrupt has come before the first step, so `resume` starts again, into the same plot. */
+static int pause_before_start(Circuit* circuit) {
+    const Run* run = circuit->run;
+    if (run->blocks) {
+        restore_settings(circuit->ckt, &run->blocks->settings);
+    }
+    circuit->writes_from = run->points ? nextafter(run->last_time, INFINITY) : circuit->writes_from;
+    circuit->start = AWAITED_START;
+    circuit->ckt->CKTtime = 0;
+    drop_run(circuit);
+    discard_matrix(circuit);
+    return E_PAUSE;
+}
+
+/* The breakpoints are ngspice's business here. */
+static uint64_t fingerprint_of_blocks(Problem* problem) {
+    problem->analysis.extra_time_count = 0;
+    return fingerprint(problem);
+}
+
+static int split(Circuit* circuit, const char* obstacle, int* error) {
+    *error = build_matrix_of_devices(circuit);
+    if (*error) {
+        return HANDLED;
+    }
+    Run* run = open_run(circuit);
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
+    create_blocks(run, &problem);
+    run->fingerprint = fingerprint_of_blocks(&problem);
+    const mexp_status status = plugin->prepare(run->engine);
+    int outcome = HANDLED;
+    if (status == MEXP_DONE) {
+        outcome = enter_blocks(circuit, &problem.netlist, error);
+    } else if (status == MEXP_PAUSED) {
+        *error = pause_before_start(circuit);
+    } else if (status == MEXP_DECLINED) {
+        outcome = stay_whole(circuit, obstacle, plugin->message(run->engine), error);
+    } else {
+        outcome = fail(circuit, plugin->message(run->engine), "", error);
+    }
+    free_problem(&problem);
+    /* After an error no solution is there to be asked for. */
+    if (outcome == HANDLED) {
+        drop_run(circuit);
+    }
+    return outcome;
+}
+
+int start_split(Circuit* circuit, const char* obstacle, int* error) {
+    const char* hindrance = split_obstacle(circuit->ckt);
+    if (hindrance || !may_have_blocks(circuit->ckt)) {
+        const char* small = "the passive linear networks are too small to be worth splitting off";
+        return stay_whole(circuit, obstacle, hindrance ? hindrance : small, error);
+    }
+    if (fails_to_load(circuit, error)) {
+        return HANDLED;
+    }
+    return splitter ? split(circuit, obstacle, error) : fall_back(circuit, obstacle, error);
+}
+
+static const GENinstance* first_altered_beyond_reach(const Run* run, const Netlist* netlist) {
+    for (size_t i = 0; i < netlist->element_count; ++i) {
+        if (is_source_kind(netlist->elements[i].kind) && run->blocks->layout->inner_elements[i] &&
+            source_obstacle(netlist->instances[i])) {
+            return netlist->instances[i];
+        }
+    }
+    return NULL;
+}
+
+static mexp_status revise_blocks(Run* run, Problem* problem) {
+    const mexp_circuit circuit = circuit_of(&problem->netlist);
+    const uint64_t now = fingerprint_of_blocks(problem);
+    if (now == run->fingerprint) {
+        return MEXP_DONE;
+    }
+    mexp_status status = MEXP_DONE;
+    if (!HAS_MEMBER(splitter, mexp_splitter, restart)) {
+        status = splitter->revise(run->engine, &circuit);
+    } else if ((status = continue_from_pause(run, problem)) == MEXP_DONE) {
+        status = splitter->restart(run->engine, &circuit, &problem->analysis);
+    }
+    run->fingerprint = status == MEXP_DONE ? now : run->fingerprint;
+    return status;
+}
+
+int resume_split(Circuit* circuit, int* error) {
+    Run* run = circuit->run;
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
+    const GENinstance* source = first_altered_beyond_reach(run, &problem.netlist);
+    char* fault = source ? tprintf("%s %s", source->GENname, source_obstacle(source)) : NULL;
+    const mexp_status status = fault ? MEXP_FAILED : revise_blocks(run, &problem);
+    free_problem(&problem);
+    if (status == MEXP_PAUSED) {
+        *error = E_PAUSE;
+        return HANDLED;
+    }
+    if (status != MEXP_DONE) {
+        fault = fault ? fault : copy(plugin->message(run->engine));
+        reopen_plot(run->ckt);
+        fail(circuit, fault, too_late_for_trap, error);
+        tfree(fault);
+        return HANDLED;
+    }
+    run->altered = 1;
+    hide_elements(run);
+    begin_stepping(run);
+    mark_last_point_as_corner(run->trace);
+    set_next_corner(circuit);
+    return GO_ON_WITH_TRAP;
+}
+
+/* The event-driven devices start again too, and their results take the place of those so far. */
+static int restart_events(CKTcircuit* ckt, const runDesc* plot) {
+    Evt_Job_t* jobs = &ckt->evt->jobs;
+    if (ckt->evt->counts.num_insts == 0) {
+        return OK;
+    }
+    tfree(jobs->job_plot[jobs->num_jobs - 1]);
+    const int error = EVTsetup(ckt);
+    return error || !plot->runPlot ? error : EVTsetup_plot(ckt, plot->runPlot->pl_typename);
+}
+
+int prepare_second_start(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    circuit->start = SECOND_START;
+    int error = reopen_plot(ckt);
+    if (!error) {
+        error = build_matrix_of_devices(circuit);
+    }
+    return error ? error : restart_events(ckt, ((TRANan*)ckt->CKTcurJob)->TRANplot);
+}
+
+static int restart_on_trap(Circuit* circuit, const char* cause) {
+    CKTcircuit* ckt = circuit->ckt;
+    Run* run = circuit->run;
+    const runDesc* plot = run->job->TRANplot;
+    restore_settings(ckt, &run->blocks->settings);
+    const double reached = run->points ? nextafter(run->last_time, INFINITY) : 0;
+    /* After a pause, the circuit may no longer be the one that gave the points so far. */
+    if (!run->altered && !strict_option()) {
+        if (run->points) {
+            end_progress_line(stderr);
+        }
+        run->points = 0;
+    }
+    int error = OK;
+    if (fall_back(circuit, cause, &error) == HANDLED) {
+        return error;
+    }
+    error = build_matrix(circuit);
+    if (error || (error = restart_events(ckt, plot)) != OK) {
+        return error;
+    }
+    circuit->writes_from = reached;
+    circuit->start = START_ON_TRAP;
+    return OK;
+}
+
+static int give_up(Circuit* circuit, int error) {
+    const Run* run = circuit->run;
+    const Blocks* blocks = run->blocks;
+    if (blocks->status == MEXP_FAILED) {
+        fail(circuit, plugin->message(run->engine), "", &error);
+        return error;
+    }
+    const char* trouble = blocks->started ? "ngspice's iteration fails with the blocks taken out"
+                                          : "ngspice finds no operating point with the blocks taken out";
+    char* cause = tprintf("at t = %g s, %s", run->ckt->CKTtime,
+                          blocks->status == MEXP_DONE ? trouble : plugin->message(run->engine));
+    tfree(errMsg);
+    error = restart_on_trap(circuit, cause);
+    tfree(cause);
+    return error;
+}
+
+int conclude_split(Circuit* circuit, int error) {
+    Run* run = circuit->run;
+    const int is_inside_step = run->blocks->status == MEXP_PAUSED;
+    if (is_inside_step && run->blocks->started) {
+        take_back_step(run);
+    }
+    end_stepping();
+    close_trace(run->trace);
+    if (error == E_PAUSE || error == LEFT_AT_INTERRUPT || is_inside_step) {
+        if (run->blocks->reached == 0) {
+            return pause_before_start(circuit);
+        }
+        run->phase = PAUSED;
+        note_storage(run);
+        return E_PAUSE;
+    }
+    if (error) {
+        return give_up(circuit, error);
+    }
+    run->phase = ENDED;
+    splitter->conclude(run->engine);
+    print_summary(run);
+    print_warnings(run);
+    return OK;
+}

@@ -1,0 +1,114 @@
+/* Where ngspice's transient analysis enters the adapter. mexp takes over once DCtran has opened the plot, so that to
+ * fall back is just to return to it. */
+#include "blocks/blocks.h"
+
+/* Takes a linear circuit whole, and any other in blocks or not at all. */
+static int take_over(Circuit* circuit, int* error) {
+    if (strict_option() < 0) {
+        return fail(circuit, "mexp_strict takes no value but 0 or 1", "", error);
+    }
+    char* obstacle = find_obstacle(circuit->ckt);
+    int outcome = HANDLED;
+    if (obstacle) {
+        outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
+    } else if (!fails_to_load(circuit, error)) {
+        outcome = circuit->run ? resume_whole(circuit, error) : start_whole(circuit, error);
+    }
+    tfree(obstacle);
+    return outcome;
+}
+
+int mexp_start(CKTcircuit* ckt, int* error) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit) {
+        return GO_ON_WITH_TRAP;
+    }
+    drop_run(circuit);
+    circuit->fell_back = circuit->start == START_ON_TRAP;
+    circuit->start = FIRST_START;
+    if (circuit->selected && !circuit->fell_back && take_over(circuit, error) == HANDLED) {
+        return HANDLED;
+    }
+    *error = stepped_run() ? OK : build_matrix(circuit);
+    return *error ? HANDLED : GO_ON_WITH_TRAP;
+}
+
+static int resume_run(Circuit* circuit, int* error) {
+    if (!circuit->selected) {
+        fprintf(stderr, "Warning: mexp: the paused run goes on with mexp; the new method applies from the next run\n");
+    }
+    if (circuit->run->blocks) {
+        return resume_split(circuit, error);
+    }
+    *error = reopen_plot(circuit->ckt);
+    if (*error || take_over(circuit, error) == HANDLED) {
+        return HANDLED;
+    }
+    /* No point was written and the time is 0, so DCtran starts afresh. */
+    circuit->start = START_ON_TRAP;
+    return GO_ON_WITH_TRAP;
+}
+
+int mexp_resume(CKTcircuit* ckt, int* error) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit) {
+        return GO_ON_WITH_TRAP;
+    }
+    if (circuit->start == AWAITED_START) {
+        *error = prepare_second_start(circuit);
+        return *error ? HANDLED : GO_ON_WITH_TRAP;
+    }
+    const Run* run = circuit->run;
+    if (!run) {
+        if (circuit->selected && !circuit->fell_back && ckt->CKTtime > 0) {
+            fprintf(stderr, "Warning: mexp: the paused run goes on with its method; mexp applies from the next run\n");
+        }
+        return GO_ON_WITH_TRAP;
+    }
+    *error = OK;
+    if ((JOB*)run->job != ckt->CKTcurJob) {
+        /* Another .tran of the same deck has run since, and ngspice keeps one transient's state. */
+        fprintf(stderr, "Warning: mexp: only the deck's last transient analysis can be resumed\n");
+        return HANDLED;
+    }
+    /* If it has ended, the pause came in a later analysis. */
+    return run->phase == ENDED ? HANDLED : resume_run(circuit, error);
+}
+
+int mexp_keeps_plot(const CKTcircuit* ckt) {
+    const Circuit* circuit = find_circuit(ckt);
+    return circuit && (circuit->start == SECOND_START || circuit->start == START_ON_TRAP);
+}
+
+/* A later TSTART would leave these points out too, but it also drops the digital nodes' history. */
+int mexp_has_point(const CKTcircuit* ckt, double time) {
+    const Circuit* circuit = find_circuit(ckt);
+    return circuit && time < circuit->writes_from && is_transient(ckt->CKTcurJob);
+}
+
+static int run_stock(Circuit* circuit, int restart) {
+    CKTcircuit* ckt = circuit->ckt;
+    const double first = ckt->CKTinitTime;
+    const int error = run_leavable(mexp_stock_transient, ckt, restart);
+    free_stimuli(&circuit->stimuli);
+    ckt->CKTinitTime = first;
+    return stepped_run() ? conclude_split(circuit, error) : error;
+}
+
+int DCtran(CKTcircuit* ckt, int restart) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit) {
+        return mexp_stock_transient(ckt, restart);
+    }
+    if (restart) {
+        circuit->writes_from = 0;
+        circuit->start = FIRST_START;
+    }
+    int error = run_stock(circuit, restart);
+    if (circuit->start == START_ON_TRAP) {
+        error = run_stock(circuit, 1);
+    }
+    /* ngspice's own loop goes on from these after a pause. */
+    circuit->has_leftovers = error != E_PAUSE || (circuit->run && !circuit->run->blocks);
+    return error;
+}

@@ -1,0 +1,249 @@
+/* .meas, .four and fft on a plot that mexp wrote. ngspice joins the points by straight lines, or takes them for evenly
+ * spaced, which would lose most of their accuracy. These hooks read the curve through them instead. */
+#include "measure/measure.h"
+
+#include "frontend/outitf.h"
+#include "measure/curve.h"
+
+/* What is known of such a plot beyond its vectors. */
+struct Trace {
+    Trace* next;
+    const struct plot* plot;
+    const struct dvec* scale;
+    int length; /* when its run last stopped */
+    double last_time;
+    double line_share; /* of a swing: how far the waveforms may be from the straight lines */
+    int* corners;
+    int corner_count;
+};
+
+static Trace* traces;
+
+static int exists(const struct plot* plot) {
+    const struct plot* other = plot_list;
+    while (other && other != plot) {
+        other = other->pl_next;
+    }
+    return other != NULL;
+}
+
+/* Its address may be that of a plot which has been destroyed, so the others of those go too. */
+void drop_trace(const runDesc* plot) {
+    for (Trace** link = &traces; *link;) {
+        Trace* trace = *link;
+        if (trace->plot != plot->runPlot && exists(trace->plot)) {
+            link = &trace->next;
+            continue;
+        }
+        *link = trace->next;
+        tfree(trace->corners);
+        tfree(trace);
+    }
+}
+
+Trace* open_trace(const runDesc* plot, double line_share) {
+    if (plot->writeOut) {
+        return NULL;
+    }
+    Trace* trace = TMALLOC(Trace, 1);
+    *trace = (Trace){.next = traces, .plot = plot->runPlot, .scale = plot->runPlot->pl_scale, .line_share = line_share};
+    return traces = trace;
+}
+
+static void add_corner(Trace* trace, int point) {
+    if (point < 0 || (trace->corner_count && trace->corners[trace->corner_count - 1] >= point)) {
+        return;
+    }
+    if (is_full((size_t)trace->corner_count)) {
+        trace->corners = TREALLOC(int, trace->corners, 2 * (size_t)trace->corner_count + 1);
+    }
+    trace->corners[trace->corner_count++] = point;
+}
+
+void mark_corner(Trace* trace) {
+    if (trace) {
+        add_corner(trace, trace->scale->v_length);
+    }
+}
+
+void mark_last_point_as_corner(Trace* trace) {
+    if (trace) {
+        add_corner(trace, trace->scale->v_length - 1);
+    }
+}
+
+void close_trace(Trace* trace) {
+    if (trace && trace->scale->v_length > 0) {
+        trace->length = trace->scale->v_length;
+        trace->last_time = trace->scale->v_realdata[trace->length - 1];
+    }
+}
+
+static const Trace* trace_of(const struct plot* plot) {
+    const Trace* trace = traces;
+    while (trace && trace->plot != plot) {
+        trace = trace->next;
+    }
+    const struct dvec* scale = trace ? plot->pl_scale : NULL;
+    return scale && scale == trace->scale && isreal(scale) && scale->v_length == trace->length && trace->length > 1 &&
+                   scale->v_realdata[trace->length - 1] == trace->last_time
+               ? trace
+               : NULL;
+}
+
+/* Returns 0 unless the vector goes with the times of a plot that mexp wrote. */
+static int find_curve(const struct plot* plot, const struct dvec* vector, Curve* curve) {
+    const Trace* trace = trace_of(plot);
+    if (!trace || !vector || !isreal(vector) || vector->v_length != trace->length) {
+        return 0;
+    }
+    const double* range = ft_minmax((struct dvec*)vector, TRUE);
+    *curve = (Curve){trace->scale->v_realdata, vector->v_realdata,  trace->length,
+                     trace->corners,           trace->corner_count, trace->line_share * (range[1] - range[0])};
+    return 1;
+}
+
+static int find_named_curve(const char* name, Curve* curve) {
+    return trace_of(plot_cur) && find_curve(plot_cur, vec_get(name), curve);
+}
+
+/* To ngspice, `to=0` is the end. Returns 0 if no time of the curve is in the window. */
+static int find_window(const Curve* curve, double* from, double* to) {
+    *from = fmax(*from, curve->times[0]);
+    *to = *to != 0 ? fmin(*to, curve->times[curve->length - 1]) : curve->times[curve->length - 1];
+    return *from < *to;
+}
+
+int mexp_refine_value(const char* name, double time, double* value) {
+    Curve curve;
+    if (!isnan(*value) && find_named_curve(name, &curve)) {
+        *value = curve_at(&curve, time);
+    }
+    return 0;
+}
+
+int mexp_refine_crossing(const char* name, const char* other_name, double level, double* time) {
+    Curve curve;
+    Curve other;
+    if (!isnan(*time) && find_named_curve(name, &curve) && (!other_name || find_named_curve(other_name, &other))) {
+        *time = curve_crossing(&curve, other_name ? &other : NULL, level, *time);
+    }
+    return 0;
+}
+
+int mexp_refine_peak(const char* name, double from, double to, int is_minimum, double* value, double* time) {
+    Curve curve;
+    if (find_named_curve(name, &curve) && find_window(&curve, &from, &to)) {
+        /* ngspice gives 0 for a window that holds no point. */
+        if (*time < from || *time > to) {
+            *value = curve_at(&curve, *time = from);
+        }
+        curve_peak(&curve, from, to, is_minimum ? -1 : 1, value, time);
+    }
+    return 0;
+}
+
+int mexp_refine_mean(const char* name, double from, double to, double* value, double* end) {
+    Curve curve;
+    if (find_named_curve(name, &curve) && find_window(&curve, &from, &to)) {
+        *value = curve_integral(&curve, from, to, 0) / (to - from);
+        *end = to;
+    }
+    return 0;
+}
+
+int mexp_refine_integral(const char* name, double from, double to, int is_rms, double* value) {
+    Curve curve;
+    if (find_named_curve(name, &curve) && find_window(&curve, &from, &to)) {
+        const double integral = curve_integral(&curve, from, to, is_rms);
+        *value = is_rms ? sqrt(integral / (to - from)) : integral;
+    }
+    return 0;
+}
+
+int mexp_resample(const struct plot* plot, const struct dvec* vector, const double* times, double* values, int count) {
+    Curve curve;
+    if (!find_curve(plot, vector, &curve)) {
+        return 0;
+    }
+    for (int k = 0; k < count; ++k) {
+        values[k] = curve_at(&curve, times[k]);
+    }
+    return 1;
+}
+
+/* A vector's values while a command sees others in their place. */
+typedef struct Swap {
+    struct Swap* next;
+    struct dvec* vector;
+    double* values;
+} Swap;
+
+static Swap* swap_values(Swap* others, struct dvec* vector, double* values) {
+    Swap* swap = TMALLOC(Swap, 1);
+    *swap = (Swap){others, vector, vector->v_realdata};
+    vector->v_realdata = values;
+    return swap;
+}
+
+/* Errs on the side of yes. A branch current is named without its "#branch". */
+static int may_be_named(const struct dvec* vector, const char* words) {
+    char* name = copy_substring(vector->v_name, vector->v_name + strcspn(vector->v_name, "#"));
+    const int is_in_brackets = cinprefix("v(", name, 2);
+    if (is_in_brackets) {
+        name[strlen(name) - 1] = '\0';
+    }
+    const int found = strcasestr(words, name + (is_in_brackets ? 2 : 0)) || strcasestr(words, "all");
+    tfree(name);
+    return found;
+}
+
+/* The command sees as many points as there are, evenly spaced. */
+static void transform_evenly(void (*command)(wordlist*), wordlist* words) {
+    struct plot* plot = plot_cur;
+    const Trace* trace = trace_of(plot);
+    if (!trace || !words) {
+        command(words);
+        return;
+    }
+    double* times = TMALLOC(double, trace->length);
+    const double first = plot->pl_scale->v_realdata[0];
+    for (int k = 0; k < trace->length; ++k) {
+        times[k] = first + (trace->last_time - first) * k / (trace->length - 1);
+    }
+    char* text = wl_flatten(words);
+    Swap* swaps = NULL;
+    for (struct dvec* vector = plot->pl_dvecs; vector; vector = vector->v_next) {
+        double* values = vector != plot->pl_scale && may_be_named(vector, text) ? TMALLOC(double, trace->length) : NULL;
+        if (values && mexp_resample(plot, vector, times, values, trace->length)) {
+            swaps = swap_values(swaps, vector, values);
+        } else {
+            tfree(values);
+        }
+    }
+    tfree(text);
+    swaps = swap_values(swaps, plot->pl_scale, times);
+    /* Ctrl-C must not jump to the prompt with the plot in this state. */
+    const bool were_held = hold_interrupts();
+    command(words);
+    while (swaps) {
+        Swap* swap = swaps;
+        swaps = swap->next;
+        tfree(swap->vector->v_realdata);
+        swap->vector->v_realdata = swap->values;
+        tfree(swap);
+    }
+    release_interrupts(were_held);
+}
+
+void com_fft(wordlist* words) {
+    transform_evenly(mexp_stock_fft, words);
+}
+
+void com_psd(wordlist* words) {
+    transform_evenly(mexp_stock_psd, words);
+}
+
+void com_spec(wordlist* words) {
+    transform_evenly(mexp_stock_spec, words);
+}

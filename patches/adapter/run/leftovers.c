@@ -1,0 +1,45 @@
+/* ngspice lets a transient analysis leave things behind that change the analyses after it. Once mexp is in use, each
+ * analysis starts as it would in a fresh process. Until then all stays as in stock ngspice. */
+#include "run/run.h"
+
+#include "frontend/outitf.h"
+
+/* Diodes and coupled inductors would load the last step's coefficients at DC, B sources would see its time, and a gmin
+ * from the search for an operating point would stay on the diagonal. */
+void clear_leftovers(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    circuit->has_leftovers = 0;
+    memset(ckt->CKTag, 0, sizeof ckt->CKTag);
+    memset(ckt->CKTdeltaOld, 0, sizeof ckt->CKTdeltaOld);
+    ckt->CKTtime = ckt->CKTdelta = 0;
+    ckt->CKTstep = ckt->CKTmaxStep = ckt->CKTinitTime = ckt->CKTfinalTime = 0;
+    ckt->CKTorder = 1;
+    ckt->CKTmode = 0;
+    ckt->CKTdiagGmin = 0;
+    ckt->CKTsrcFact = 1;
+}
+
+/* ngspice never takes `interp` back. A transient keeps the choice that it began with, through its pauses. */
+int mexp_interpolates(const runDesc* plot, int is_resumed, int so_far) {
+    if (!mexp_is_in_use) {
+        return so_far;
+    }
+    Circuit* circuit = is_transient(plot->analysis) ? find_circuit(plot->circuit) : NULL;
+    if (is_resumed) {
+        return circuit ? circuit->interpolates : so_far;
+    }
+    drop_trace(plot);
+    const int interpolates = cp_getvar("interp", CP_BOOL, NULL, 0);
+    if (circuit) {
+        circuit->interpolates = interpolates;
+    }
+    return interpolates;
+}
+
+/* On `resume` ngspice would interpolate from 0 instead of from the last point. */
+int mexp_keeps_last_point(const runDesc* plot, int is_resumed) {
+    static const runDesc* latest;
+    const int is_same = is_resumed && plot == latest;
+    latest = plot;
+    return is_same && mexp_is_in_use;
+}

@@ -1,0 +1,51 @@
+/* A run begins with its analysis, and lasts until the next one or the end of its circuit. */
+#include "run/run.h"
+
+static void free_blocks(Run* run) {
+    if (run->blocks) {
+        tfree(run->blocks->outer_nodes);
+        tfree(run->blocks->outer_values);
+        tfree(run->blocks->entries);
+        tfree(run->blocks);
+    }
+}
+
+Run* open_run(Circuit* circuit) {
+    Run* run = circuit->run = TMALLOC(Run, 1);
+    run->ckt = circuit->ckt;
+    run->job = (TRANan*)circuit->ckt->CKTcurJob;
+    run->settings = *run->job;
+    run->host = output_host(run);
+    run->interpolates = circuit->interpolates;
+    return run;
+}
+
+void drop_run(Circuit* circuit) {
+    Run* run = circuit->run;
+    if (!run) {
+        return;
+    }
+    if (run->engine) {
+        /* A run that is never resumed ends here. */
+        if (run->phase == PAUSED) {
+            print_summary(run);
+        }
+        plugin->destroy(run->engine);
+    }
+    free_blocks(run);
+    free_probes(&run->probes);
+    tfree(run->instances);
+    tfree(run->operating_point);
+    tfree(run->initial_solution);
+    tfree(run->storage);
+    tfree(circuit->run);
+}
+
+void mexp_forget(CKTcircuit* ckt) {
+    mexp_note_reload(ckt);
+    Circuit* circuit = find_circuit(ckt);
+    if (circuit) {
+        drop_run(circuit);
+        remove_circuit(circuit);
+    }
+}

@@ -1,0 +1,74 @@
+/* The two ways in which mexp leaves an analysis that it cannot finish: to trap, or with an error. */
+#include "run/run.h"
+
+const char too_late_for_trap[] = "; trap cannot take over a run that mexp began";
+
+void end_plot(CKTcircuit* ckt) {
+    TRANan* job = (TRANan*)ckt->CKTcurJob;
+    SPfrontEnd->OUTendPlot(job->TRANplot);
+    job->TRANplot = NULL;
+    ckt->CKTcurrentAnalysis = 0;
+}
+
+int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
+    fflush(stdout);
+    if (circuit->run && circuit->run->points) {
+        end_progress_line(stderr);
+    }
+    fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
+    end_plot(circuit->ckt);
+    if (circuit->run) {
+        close_trace(circuit->run->trace);
+        circuit->run->phase = ENDED;
+    }
+    spoil_exit_status();
+    tfree(errMsg);
+    errMsg = copy("transient analysis failed");
+    errRtn = NULL;
+    *error = E_PRIVATE;
+    return HANDLED;
+}
+
+int fails_to_load(Circuit* circuit, int* error) {
+    char* fault = load_plugin();
+    if (!fault) {
+        return 0;
+    }
+    fail(circuit, fault, "", error);
+    tfree(fault);
+    return 1;
+}
+
+int fall_back(Circuit* circuit, const char* cause, int* error) {
+    CKTcircuit* ckt = circuit->ckt;
+    if (circuit->run && circuit->run->points) {
+        return fail(circuit, cause, too_late_for_trap, error);
+    }
+    if (strict_option()) {
+        return fail(circuit, cause, "; mexp_strict forbids using trap", error);
+    }
+    fflush(stdout);
+    fprintf(stderr, "Warning: mexp: %s; using trap\n", cause);
+    circuit->fell_back = 1;
+    drop_trace(((TRANan*)ckt->CKTcurJob)->TRANplot);
+    if (circuit->run) {
+        circuit->run->phase = ENDED;
+        drop_run(circuit);
+    }
+    ckt->CKTtime = 0;
+    ckt->CKTmode = ((TRANan*)ckt->CKTcurJob)->TRANmode;
+    ckt->CKTcurrentAnalysis = 0;
+    return GO_ON_WITH_TRAP;
+}
+
+Settings settings_of(const CKTcircuit* ckt) {
+    return (Settings){ckt->CKTstep, ckt->CKTmaxStep, ckt->CKTdiagGmin, ckt->CKTgmin};
+}
+
+void restore_settings(CKTcircuit* ckt, const Settings* settings) {
+    ckt->CKTstep = settings->step;
+    ckt->CKTmaxStep = settings->longest_step;
+    ckt->CKTdiagGmin = settings->diagonal_gmin;
+    ckt->CKTgmin = settings->gmin;
+    ckt->CKTsrcFact = 1;
+}

@@ -1,0 +1,168 @@
+/* One transient analysis under mexp: its state, its output and its ends. Each part uses only those above it. */
+#ifndef MEXP_RUN_H
+#define MEXP_RUN_H
+
+#include "measure/measure.h"
+#include "stimuli/stimuli.h"
+
+typedef enum { RUNNING, PAUSED, ENDED } Phase;
+typedef enum { NOT_FETCHED, FETCHED, UNAVAILABLE } Fetch;
+
+/* What the search for an operating point may leave changed. */
+typedef struct {
+    double step, longest_step, diagonal_gmin, gmin;
+} Settings;
+
+/* A run in which ngspice steps the circuit, and the plugin only its linear blocks. */
+typedef struct {
+    const mexp_layout* layout;
+    size_t element_count;
+    CKTnode* all_nodes;
+    CKTnode* outer_nodes; /* a list in one array: copies of ground and the outer unknowns, then one j for each port */
+    double** entries;     /* in ngspice's matrix, in the order in which they are loaded */
+    int started;          /* the operating point has been found */
+    int misses_charge;    /* it was found in a way that the blocks' capacitors should have had a part in */
+    int order;            /* of the step that was solved since the last accepted one; 0 for none */
+    double reached;       /* the time of the last accepted step */
+    double* outer_values; /* at that time, in the order of outer_nodes */
+    mexp_status status;   /* of the plugin's last call */
+    Settings settings;    /* as they were before the run */
+} Blocks;
+
+/* One transient analysis. It outlives its last point, to answer `print @r1[i]`. */
+typedef struct {
+    CKTcircuit* ckt;
+    TRANan* job;     /* ngspice may free it while the run is not running */
+    TRANan settings; /* a copy of it */
+    Phase phase;
+    mexp_run* engine;
+    Blocks* blocks; /* null if the plugin has the whole circuit */
+    mexp_host host;
+    GENinstance** instances;
+    Probes probes;
+    uint64_t fingerprint;
+    double* operating_point;  /* ngspice's own, where the plugin found none */
+    double* initial_solution; /* until it is printed */
+    double* storage;          /* each C's, L's and K's value at the pause */
+    int altered;              /* during a pause, so that the engine knows only the part since */
+    Fetch solution, capacitor_currents;
+
+    /* output.c */
+    Trace* trace;
+    int interpolates;
+    size_t points;
+    double last_time;
+    double next_progress; /* by the wall clock */
+    size_t next_autostop; /* in points; 0 for never */
+    int autostopped;
+    int hides_saves;
+} Run;
+
+/* A block's element has this for the number of its first state. */
+enum { NO_STATE = -1 };
+
+static inline int is_hidden(const GENinstance* instance) {
+    return instance->GENstate == NO_STATE;
+}
+
+typedef enum {
+    WHOLE_MATRIX,   /* as ngspice builds it */
+    DEVICES_MATRIX, /* fresh, with all but the linear elements */
+    STALE_MATRIX    /* empty, or used; it must be built again before trap can run */
+} MatrixState;
+
+/* What the next start of ngspice's DCtran is. */
+typedef enum {
+    FIRST_START,
+    AWAITED_START, /* the first was interrupted before any step, and `resume` has not come yet */
+    SECOND_START,  /* it has; the plot is the same */
+    START_ON_TRAP  /* mexp has given up; the plot is the same */
+} Start;
+
+typedef struct Circuit {
+    struct Circuit* next;
+    CKTcircuit* ckt;
+    int selected;                 /* method=mexp */
+    const char* commanded_method; /* by `option`, as opposed to the deck; or null */
+    MatrixState matrix;
+    int coupling_checks; /* `indverbosity` as the user set it */
+    int has_leftovers;
+
+    /* Of its latest transient analysis. */
+    Run* run; /* null under trap */
+    Start start;
+    double writes_from; /* the plot has its points up to here from an earlier start */
+    int interpolates;
+    int fell_back;    /* and said so */
+    Stimuli* stimuli; /* while ngspice steps it */
+} Circuit;
+
+/* ---- circuits.c ---- */
+
+/* Null unless method=mexp was ever set for it. */
+Circuit* find_circuit(const CKTcircuit* ckt);
+void remove_circuit(Circuit* circuit);
+
+/* ---- leftovers.c ---- */
+
+void clear_leftovers(Circuit* circuit);
+
+/* ---- output.c ---- */
+
+/* The callbacks through which the plugin writes this run's points. */
+mexp_host output_host(Run* run);
+/* Sets ngspice up to receive points, at the start and after each pause. */
+void open_output(Run* run);
+/* After a pause: attaches the open plot to the raw file again. Returns an ngspice error code. */
+int reopen_plot(CKTcircuit* ckt);
+/* Why the run's vectors cannot be held in memory, for the caller to free; or null. */
+char* output_obstacle(const Run* run, const mexp_analysis* analysis);
+int prints_initial_solution(const CKTcircuit* ckt);
+void report_progress(const CKTcircuit* ckt);
+void end_progress_line(FILE* stream);
+void print_summary(const Run* run);
+
+/* ---- lifetime.c ---- */
+
+/* For the circuit's present analysis, with no engine yet. */
+Run* open_run(Circuit* circuit);
+void drop_run(Circuit* circuit);
+
+/* ---- setup.c ---- */
+
+/* After ngspice's solver has used the matrix, or was stopped in the middle of it. */
+void discard_matrix(Circuit* circuit);
+/* Gives ngspice's own solver the matrix that it needs. Returns an ngspice error code. */
+int build_matrix(Circuit* circuit);
+/* The same, but a DEVICES_MATRIX. */
+int build_matrix_of_devices(Circuit* circuit);
+
+/* ---- outcome.c: how an analysis ends early. Each returns what a hook tells DCtran, and sets its `error`. ---- */
+
+enum { GO_ON_WITH_TRAP, HANDLED };
+
+Settings settings_of(const CKTcircuit* ckt);
+void restore_settings(CKTcircuit* ckt, const Settings* settings);
+void end_plot(CKTcircuit* ckt);
+/* Ends the analysis, and keeps the points that it wrote. */
+int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
+/* Loads the plugin, or else fails. */
+int fails_to_load(Circuit* circuit, int* error);
+/* The advice for a run that has begun. */
+extern const char too_late_for_trap[];
+/* Fails instead where trap is forbidden, or it is too late for it. */
+int fall_back(Circuit* circuit, const char* cause, int* error);
+
+/* ---- alteration.c ---- */
+
+/* Notes what `alter` may change during a pause. */
+void note_storage(Run* run);
+/* Makes `problem` go on from the run's last point. */
+mexp_status continue_from_pause(const Run* run, Problem* problem);
+
+/* ---- whole.c: a circuit that the plugin takes whole. Each returns as those of outcome.c do. ---- */
+
+int start_whole(Circuit* circuit, int* error);
+int resume_whole(Circuit* circuit, int* error);
+
+#endif

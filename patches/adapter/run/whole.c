@@ -1,0 +1,155 @@
+/* The course of a run in which the plugin takes the whole circuit: its start, its pauses and its end. */
+#include "run/run.h"
+
+/* Gives the run a new engine for this problem, which is freed. Returns 0 without memory. */
+static int renew_engine(Run* run, Problem* problem) {
+    if (run->engine) {
+        plugin->destroy(run->engine);
+    }
+    free_probes(&run->probes);
+    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot);
+    SWAP(GENinstance**, run->instances, problem->netlist.instances);
+    run->engine = create_engine(problem, &run->host, run->probes.list, run->probes.count);
+    free_problem(problem);
+    return run->engine != NULL;
+}
+
+static int find_own_operating_point(CKTcircuit* ckt, int iterations) {
+    const int error = build_matrix(find_circuit(ckt));
+    allow_leaving(1);
+    return error ? error : CKTop(ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, iterations);
+}
+
+static void keep_operating_point(Run* run) {
+    const CKTcircuit* ckt = run->ckt;
+    const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
+    run->operating_point = TMALLOC(double, count);
+    memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)SMPmatSize(ckt->CKTmatrix)) * sizeof(double));
+}
+
+/* For a node without a DC path or a loop of inductors, the operating point is what ngspice's homotopies make of it. */
+static mexp_status use_own_operating_point(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    Run* run = circuit->run;
+    const Settings settings = settings_of(ckt);
+    ckt->CKTmode = run->job->TRANmode;
+    const int error = run_leavable(find_own_operating_point, ckt, ckt->CKTdcMaxIter);
+    const int needs_gshunt = gshunt_is_in_effect(ckt);
+    if (!error && !needs_gshunt) {
+        keep_operating_point(run);
+    }
+    /* If trap is to take over after all, it must find the circuit as it was. */
+    restore_settings(ckt, &settings);
+    discard_matrix(circuit);
+    if (!run->operating_point) {
+        return error == LEFT_AT_INTERRUPT ? MEXP_PAUSED : error ? MEXP_FAILED : MEXP_DECLINED;
+    }
+    Problem problem = gather_problem(ckt, run->job, run->interpolates);
+    problem.analysis.start = MEXP_START_SOLUTION;
+    problem.analysis.initial_solution = run->operating_point;
+    problem.analysis.held_node_count = 0;
+    return renew_engine(run, &problem) ? plugin->prepare(run->engine) : MEXP_FAILED;
+}
+
+static mexp_status find_initial_state(Circuit* circuit) {
+    Run* run = circuit->run;
+    mexp_status status = plugin->prepare(run->engine);
+    if (status == MEXP_NO_OPERATING_POINT && !run->operating_point) {
+        status = use_own_operating_point(circuit);
+    }
+    if (status == MEXP_DONE && prints_initial_solution(run->ckt) && !run->initial_solution) {
+        run->initial_solution = TMALLOC(double, run->ckt->CKTmaxEqNum);
+        status = plugin->solution(run->engine, run->initial_solution);
+        if (status != MEXP_DONE) {
+            tfree(run->initial_solution);
+        }
+    }
+    return status;
+}
+
+/* Runs until the end or a pause, and keeps the figures that `rusage` shows. */
+static mexp_status advance(Circuit* circuit) {
+    Run* run = circuit->run;
+    CKTcircuit* ckt = circuit->ckt;
+    const double started = SPfrontEnd->IFseconds();
+    const uint64_t solves_before = plugin->solves(run->engine);
+    run->phase = RUNNING;
+    run->solution = run->capacitor_currents = NOT_FETCHED;
+    mexp_status status = run->points ? MEXP_DONE : find_initial_state(circuit);
+    if (status == MEXP_DONE) {
+        /* ngspice's own is short if the last nodes have no entry in its matrix. */
+        ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, ckt->CKTmaxEqNum);
+        open_output(run);
+        status = plugin->advance(run->engine);
+        close_trace(run->trace);
+    }
+    const uint64_t solves_now = run->engine ? plugin->solves(run->engine) : 0;
+    const int solves = (int)MIN(solves_now - MIN(solves_before, solves_now), INT_MAX / 2);
+    ckt->CKTstat->STATnumIter += solves;
+    ckt->CKTstat->STATtranIter += solves;
+    ckt->CKTstat->STATtranTime += SPfrontEnd->IFseconds() - started;
+    return status == MEXP_PAUSED && run->autostopped ? MEXP_DONE : status;
+}
+
+static int proceed(Circuit* circuit, int* error) {
+    Run* run = circuit->run;
+    CKTcircuit* ckt = circuit->ckt;
+    const mexp_status status = run->engine ? advance(circuit) : MEXP_FAILED;
+    switch (status) {
+        case MEXP_DONE:
+            run->phase = ENDED;
+            print_summary(run);
+            report_progress(ckt);
+            end_plot(ckt);
+            *error = OK;
+            return HANDLED;
+        case MEXP_PAUSED:
+            run->phase = PAUSED;
+            note_storage(run);
+            *error = E_PAUSE;
+            return HANDLED;
+        case MEXP_DECLINED:
+            return fall_back(circuit, plugin->message(run->engine), error);
+        default:
+            return fail(circuit, run->engine ? plugin->message(run->engine) : "out of memory", "", error);
+    }
+}
+
+int start_whole(Circuit* circuit, int* error) {
+    Run* run = open_run(circuit);
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
+    char* too_large = output_obstacle(run, &problem.analysis);
+    if (too_large) {
+        free_problem(&problem);
+        const int outcome = fail(circuit, too_large, "", error);
+        tfree(too_large);
+        return outcome;
+    }
+    run->fingerprint = fingerprint(&problem);
+    run->trace = run->interpolates ? NULL : open_trace(run->job->TRANplot, run->ckt->CKTreltol);
+    renew_engine(run, &problem);
+    return proceed(circuit, error);
+}
+
+int resume_whole(Circuit* circuit, int* error) {
+    Run* run = circuit->run;
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
+    const uint64_t now = fingerprint(&problem);
+    if (now == run->fingerprint) {
+        free_problem(&problem);
+        return proceed(circuit, error);
+    }
+    const mexp_status status = run->points ? continue_from_pause(run, &problem) : MEXP_DONE;
+    if (status != MEXP_DONE) {
+        free_problem(&problem);
+        *error = E_PAUSE;
+        return status == MEXP_PAUSED ? HANDLED : fail(circuit, plugin->message(run->engine), "", error);
+    }
+    run->fingerprint = now;
+    run->altered = run->points != 0;
+    mark_last_point_as_corner(run->trace);
+    tfree(run->operating_point);
+    tfree(run->initial_solution);
+    renew_engine(run, &problem);
+    return proceed(circuit, error);
+}

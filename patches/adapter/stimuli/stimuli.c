@@ -1,0 +1,194 @@
+/* Breakpoints for the stimuli that ngspice evaluates itself. It sets none for a file or a formula, and only some for a
+ * source, so that a step can pass over a whole pulse.
+ *
+ * With blocks, all are set. On falling back, trap is left alone until a piece of a stimulus comes up that is shorter
+ * than its longest step; from there on all are set too. */
+#include "stimuli/timing.h"
+
+#include "ngspice/mifdefs.h"
+
+/* Times closer than this share are one corner. */
+static const double same_time = 1e-12;
+
+/* A step is summed to its end, and could round to the far side of a jump. So its breakpoint is this share early. */
+static const double early = 2 * DBL_EPSILON;
+
+typedef enum { WAVEFORM, FORMULA, TIME_TABLE, FILE_ROWS } Form;
+
+typedef struct {
+    Form form;
+    mexp_waveform waveform;
+    Formula formula; /* whose table also serves the last two forms */
+    Search next;
+    int is_followed; /* by ngspice */
+} Stimulus;
+
+struct Stimuli {
+    Stimulus* list;
+    size_t count;
+    GENinstance** drivers;
+    double due;    /* when the list must be looked at again */
+    double corner; /* the next of all */
+    int are_set;
+};
+
+static Stimulus* add_stimulus(Stimuli* stimuli, const CKTcircuit* ckt, Form form) {
+    if (is_full(stimuli->count)) {
+        stimuli->list = TREALLOC(Stimulus, stimuli->list, 2 * stimuli->count + 1);
+    }
+    if (form == FORMULA && !stimuli->drivers) {
+        stimuli->drivers = find_drivers(ckt);
+    }
+    Stimulus* stimulus = &stimuli->list[stimuli->count++];
+    *stimulus = (Stimulus){.form = form, .formula = {.ckt = ckt, .drivers = stimuli->drivers}};
+    return stimulus;
+}
+
+static Table first_parameter(const MIFinstance* instance) {
+    const Mif_Param_Data_t* array = instance->param[0];
+    return (Table){&array->element[0].rvalue, (size_t)array->size, sizeof(Mif_Value_t) / sizeof(double)};
+}
+
+/* The rows that `filesource` has read, scaled and shifted. These are the structures of its cfunc.mod. */
+static Table file_rows(const MIFinstance* instance) {
+    typedef struct {
+        double* numbers;
+        size_t allocated;
+        int count, position, row_size;
+    } Rows;
+    const struct {
+        void *values, *times, *file;
+        Rows* rows;
+    }* data = instance->inst_var[0]->element ? instance->inst_var[0]->element[0].pvalue : NULL;
+    const Rows* rows = data ? data->rows : NULL;
+    return rows ? (Table){rows->numbers, (size_t)(rows->count / rows->row_size), (size_t)rows->row_size} : (Table){0};
+}
+
+static void add_code_model(Stimuli* stimuli, const CKTcircuit* ckt, const char* name, const MIFinstance* instance) {
+    if (eq(name, "filesource")) {
+        const Table rows = add_stimulus(stimuli, ckt, FILE_ROWS)->formula.table = file_rows(instance);
+        if (rows.count < 2) {
+            fprintf(stderr,
+                    "Warning: mexp: %s has read fewer than two rows; its file must be plain text, not UTF-16, with "
+                    "LF or CR LF line ends\n",
+                    instance->MIFname);
+        }
+    } else if (eq(name, "pwlts")) {
+        add_stimulus(stimuli, ckt, TIME_TABLE)->formula.table = first_parameter(instance);
+    } else if (eq(name, "pwl")) {
+        const Mif_Port_Data_t* input = instance->conn[0]->port[0];
+        if (input->type == MIF_VOLTAGE || input->type == MIF_DIFF_VOLTAGE) {
+            Formula* formula = &add_stimulus(stimuli, ckt, FORMULA)->formula;
+            formula->table = first_parameter(instance);
+            formula->pos = input->smp_data.pos_node;
+            formula->neg = input->smp_data.neg_node;
+        }
+    }
+}
+
+Stimuli* find_stimuli(const CKTcircuit* ckt, int sets_all) {
+    Stimuli* stimuli = TMALLOC(Stimuli, 1);
+    stimuli->are_set = sets_all;
+    for (int type = 0; type < DEVmaxnum; ++type) {
+        const int is_source = type == device_type(MEXP_VOLTAGE_SOURCE) || type == device_type(MEXP_CURRENT_SOURCE);
+        const IFdevice* device = ckt->CKThead[type] ? &DEVices[type]->DEVpublic : NULL;
+        if (!device || !(is_source || device->cm_func || eq(device->name, "ASRC"))) {
+            continue;
+        }
+        FOR_EACH_INSTANCE(instance, ckt, type) {
+            if (device->cm_func) {
+                add_code_model(stimuli, ckt, device->name, (MIFinstance*)instance);
+            } else if (!is_source) {
+                add_stimulus(stimuli, ckt, FORMULA)->formula.source = instance;
+            } else if (has_waveform(instance) && !source_obstacle(instance)) {
+                Stimulus* stimulus = add_stimulus(stimuli, ckt, WAVEFORM);
+                stimulus->waveform = source_waveform(ckt, instance);
+                stimulus->is_followed = is_followed_by_ngspice(&stimulus->waveform);
+            }
+        }
+    }
+    return stimuli;
+}
+
+void free_stimuli(Stimuli** stimuli) {
+    if (*stimuli) {
+        tfree((*stimuli)->list);
+        tfree((*stimuli)->drivers);
+        tfree(*stimuli);
+    }
+}
+
+/* A recording is mostly at rest, and a row that is level with both its neighbours is no corner. */
+static int is_level(const Table* rows, size_t row) {
+    const size_t size = (rows->stride - 1) * sizeof(double);
+    const double* values = rows->first + row * rows->stride + 1;
+    return row > 0 && row + 1 < rows->count && memcmp(values, values - rows->stride, size) == 0 &&
+           memcmp(values, values + rows->stride, size) == 0;
+}
+
+static double just_after(const CKTcircuit* ckt, double time) {
+    return time + fmax(same_time * time, ckt->CKTminBreak);
+}
+
+static Search search_after(const Stimulus* stimulus, double time) {
+    const CKTcircuit* ckt = stimulus->formula.ckt;
+    const double from = just_after(ckt, time);
+    if (stimulus->form == WAVEFORM) {
+        return (Search){fmax(piece_at(&stimulus->waveform, from).end, from), 1, !stimulus->is_followed};
+    }
+    Search search = {.is_corner = 1, .reads_time = 1};
+    if (stimulus->form == FORMULA) {
+        search = find_corner(&stimulus->formula, from);
+        /* A formula that cannot be searched as fast as it is stepped is left to the steps. */
+        search.time = search.is_corner || search.time > from + 2 * ckt->CKTmaxStep ? search.time : INFINITY;
+    } else {
+        const Table* table = &stimulus->formula.table;
+        size_t row = rank_in(table, from);
+        while (stimulus->form == FILE_ROWS && is_level(table, row)) {
+            ++row;
+        }
+        search.time = row < table->count ? table->first[row * table->stride] : INFINITY;
+    }
+    search.time *= 1 - early;
+    return search;
+}
+
+/* Whether trap could step over the piece that begins at the stimulus's next corner. */
+static int has_short_piece(const Stimulus* stimulus) {
+    const CKTcircuit* ckt = stimulus->formula.ckt;
+    const Search* next = &stimulus->next;
+    if (!next->is_corner || !next->reads_time || next->time >= ckt->CKTfinalTime) {
+        return 0;
+    }
+    const Search second = search_after(stimulus, next->time);
+    return second.is_corner && second.time < ckt->CKTfinalTime && second.time - next->time < ckt->CKTmaxStep;
+}
+
+double next_stimulus_corner(Stimuli* stimuli, const CKTcircuit* ckt) {
+    const double now = just_after(ckt, ckt->CKTtime);
+    if (now >= stimuli->due) {
+        stimuli->due = stimuli->corner = INFINITY;
+        for (Stimulus* one = stimuli->list; one < stimuli->list + stimuli->count; ++one) {
+            /* A search that has found no corner yet must stay a step ahead. */
+            if (one->next.time - (one->next.is_corner ? 0 : ckt->CKTmaxStep) <= now) {
+                one->next = search_after(one, one->next.is_corner ? ckt->CKTtime : fmax(one->next.time, ckt->CKTtime));
+                stimuli->are_set = stimuli->are_set || has_short_piece(one);
+            }
+            stimuli->due = fmin(stimuli->due, one->next.time - (one->next.is_corner ? 0 : ckt->CKTmaxStep));
+            stimuli->corner = fmin(stimuli->corner, one->next.is_corner ? one->next.time : INFINITY);
+        }
+    }
+    return stimuli->are_set ? stimuli->corner : INFINITY;
+}
+
+/* It is set only once it is the nearest. A device that wants one at the same time, but for rounding, has set it by
+ * then, and sets its next only if it finds its own time again. */
+void set_breakpoint(CKTcircuit* ckt, double time) {
+    const double* next = ckt->CKTbreaks;
+    while (*next <= just_after(ckt, ckt->CKTtime) && next + 1 < ckt->CKTbreaks + ckt->CKTbreakSize) {
+        ++next;
+    }
+    if (time > ckt->CKTtime && just_after(ckt, time) < *next) {
+        CKTsetBreak(ckt, time);
+    }
+}

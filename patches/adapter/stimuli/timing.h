@@ -1,0 +1,49 @@
+/* What is known in advance of the sources, expressions and code models that ngspice evaluates itself. */
+#ifndef MEXP_TIMING_H
+#define MEXP_TIMING_H
+
+#include "stimuli/stimuli.h"
+
+/* The part of a source's waveform that holds a time. Value and slope are NAN unless it is straight. */
+typedef struct {
+    double value; /* at that time */
+    double slope;
+    double end;
+} Piece;
+
+Piece piece_at(const mexp_waveform* waveform, double time);
+
+/* Whether ngspice makes breakpoints of all its corners. */
+int is_followed_by_ngspice(const mexp_waveform* waveform);
+
+/* Rising numbers, `stride` doubles apart. */
+typedef struct {
+    const double* first;
+    size_t count, stride;
+} Table;
+
+/* How many of them are at most `value`. */
+size_t rank_in(const Table* table, double value);
+
+/* For each node, the V, E or B source that ties it to ground, or to a node that is tied in its turn; or null. */
+GENinstance** find_drivers(const CKTcircuit* ckt);
+
+/* A B source's expression, or a table that is read at the voltage between two nodes. */
+typedef struct {
+    const CKTcircuit* ckt;
+    GENinstance* const* drivers;
+    const GENinstance* source; /* null for a table */
+    Table table;
+    int pos, neg;
+} Formula;
+
+typedef struct {
+    double time; /* of the corner; or how far the search came */
+    int is_corner;
+    int reads_time; /* and not only the voltages of V sources */
+} Search;
+
+/* The last time after `from` at which the formula has its present form, if that ends before TSTOP. */
+Search find_corner(const Formula* formula, double from);
+
+#endif

@@ -1,0 +1,127 @@
+/* Reads each instance as its load function does, after temperature and multipliers have been applied. */
+#include "translate/translate.h"
+
+#include "cap/capdefs.h"
+#include "cccs/cccsdefs.h"
+#include "ccvs/ccvsdefs.h"
+#include "ind/inddefs.h"
+#include "isrc/isrcdefs.h"
+#include "ngspice/enh.h"
+#include "res/resdefs.h"
+#include "vccs/vccsdefs.h"
+#include "vcvs/vcvsdefs.h"
+#include "vsrc/vsrcdefs.h"
+
+int has_voltage_limit(const GENinstance* instance, int kind) {
+    const double no_limit = 1e99;
+    return (kind == MEXP_RESISTOR && ((const RESinstance*)instance)->RESbv_max < no_limit) ||
+           (kind == MEXP_CAPACITOR && ((const CAPinstance*)instance)->CAPbv_max < no_limit);
+}
+
+static mexp_element read_element(int kind, GENinstance* instance) {
+    mexp_element element = {.kind = kind, .waveform = -1};
+    const int* nodes = GENnode(instance);
+    if (kind != MEXP_COUPLING) {
+        element.pos = nodes[0];
+        element.neg = nodes[1];
+    }
+    if (kind == MEXP_VCVS || kind == MEXP_VCCS) {
+        element.control_pos = nodes[2];
+        element.control_neg = nodes[3];
+    }
+    switch (kind) {
+        case MEXP_RESISTOR:
+            element.value = ((RESinstance*)instance)->RESconduct;
+            break;
+        case MEXP_CAPACITOR: {
+            const CAPinstance* capacitor = (CAPinstance*)instance;
+            element.value = capacitor->CAPcapac * capacitor->CAPm;
+            element.initial = capacitor->CAPinitCond;
+            break;
+        }
+        case MEXP_INDUCTOR: {
+            const INDinstance* inductor = (INDinstance*)instance;
+            element.value = inductor->INDinduct / inductor->INDm;
+            element.initial = inductor->INDinitCond;
+            element.branch = inductor->INDbrEq;
+            break;
+        }
+        case MEXP_COUPLING: {
+            /* ngspice does not divide this by the inductors' multipliers. */
+            const MUTinstance* coupling = (MUTinstance*)instance;
+            element.value = coupling->MUTfactor;
+            element.control_pos = coupling->MUTind1->INDbrEq;
+            element.control_neg = coupling->MUTind2->INDbrEq;
+            break;
+        }
+        case MEXP_VOLTAGE_SOURCE: {
+            const VSRCinstance* source = (VSRCinstance*)instance;
+            element.value = has_waveform(instance) ? 1 : source->VSRCdcValue;
+            element.branch = source->VSRCbranch;
+            break;
+        }
+        case MEXP_CURRENT_SOURCE: {
+            const ISRCinstance* source = (ISRCinstance*)instance;
+            element.value = source->ISRCmValue * (has_waveform(instance) ? 1 : source->ISRCdcValue);
+            break;
+        }
+        case MEXP_VCVS:
+            element.value = ((VCVSinstance*)instance)->VCVScoeff;
+            element.branch = ((VCVSinstance*)instance)->VCVSbranch;
+            break;
+        case MEXP_VCCS:
+            element.value = ((VCCSinstance*)instance)->VCCScoeff;
+            break;
+        case MEXP_CCCS:
+            element.value = ((CCCSinstance*)instance)->CCCScoeff;
+            element.control_pos = ((CCCSinstance*)instance)->CCCScontBranch;
+            break;
+        default:
+            element.value = ((CCVSinstance*)instance)->CCVScoeff;
+            element.branch = ((CCVSinstance*)instance)->CCVSbranch;
+            element.control_pos = ((CCVSinstance*)instance)->CCVScontBranch;
+    }
+    return element;
+}
+
+static void append(Netlist* netlist, mexp_element element, GENinstance* instance) {
+    const size_t count = netlist->element_count++;
+    if (is_full(count)) {
+        netlist->elements = TREALLOC(mexp_element, netlist->elements, 2 * count + 1);
+        netlist->instances = TREALLOC(GENinstance*, netlist->instances, 2 * count + 1);
+    }
+    netlist->elements[count] = element;
+    netlist->instances[count] = instance;
+}
+
+static int32_t append_waveform(Netlist* netlist, mexp_waveform waveform) {
+    const size_t count = netlist->waveform_count++;
+    if (is_full(count)) {
+        netlist->waveforms = TREALLOC(mexp_waveform, netlist->waveforms, 2 * count + 1);
+    }
+    netlist->waveforms[count] = waveform;
+    return (int32_t)count;
+}
+
+Netlist extract_netlist(CKTcircuit* ckt) {
+    Netlist netlist = {.unknown_count = ckt->CKTmaxEqNum - 1};
+    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
+        FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
+            mexp_element element = read_element(kind, instance);
+            if (is_source_kind(kind) && has_waveform(instance) && !source_obstacle(instance)) {
+                element.waveform = append_waveform(&netlist, source_waveform(ckt, instance));
+            }
+            append(&netlist, element, instance);
+        }
+    }
+    if (ckt->enh->rshunt_data.enabled) {
+        mexp_element shunt = {.kind = MEXP_RESISTOR, .waveform = -1, .value = ckt->enh->rshunt_data.gshunt};
+        for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
+            if (node->type == SP_VOLTAGE && node->number != 0) {
+                shunt.pos = node->number;
+                append(&netlist, shunt, NULL);
+            }
+        }
+    }
+    return netlist;
+}

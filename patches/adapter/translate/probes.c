@@ -1,0 +1,194 @@
+/* Turns the plot's vectors into probes. A saved @device[parameter] is answered from probes of its own, and not from
+ * node voltages as ngspice would: a small difference of two large voltages is then held to its own tolerance. */
+#include "translate/translate.h"
+
+#include "cap/capdefs.h"
+#include "cccs/cccsdefs.h"
+#include "ccvs/ccvsdefs.h"
+#include "frontend/outitf.h"
+#include "ind/inddefs.h"
+#include "isrc/isrcdefs.h"
+#include "res/resdefs.h"
+#include "vccs/vccsdefs.h"
+#include "vcvs/vcvsdefs.h"
+#include "vsrc/vsrcdefs.h"
+
+Quantity quantity_of(const GENinstance* instance, int parameter) {
+    /* No parameter has the number 0. */
+    static const int parameters[ELEMENT_KINDS][FLUX + 1] = {
+        [MEXP_RESISTOR] = {[CURRENT] = RES_CURRENT, [POWER] = RES_POWER},
+        [MEXP_CAPACITOR] = {[CURRENT] = CAP_CURRENT, [POWER] = CAP_POWER},
+        [MEXP_INDUCTOR] = {[CURRENT] = IND_CURRENT, [VOLTAGE] = IND_VOLT, [POWER] = IND_POWER, [FLUX] = IND_FLUX},
+        [MEXP_VOLTAGE_SOURCE] = {[CURRENT] = VSRC_CURRENT, [POWER] = VSRC_POWER},
+        [MEXP_CURRENT_SOURCE] = {[CURRENT] = ISRC_CURRENT, [VOLTAGE] = ISRC_VOLTS, [POWER] = ISRC_POWER},
+        [MEXP_VCVS] = {[CURRENT] = VCVS_CURRENT, [VOLTAGE] = VCVS_VOLTS, [POWER] = VCVS_POWER},
+        [MEXP_VCCS] = {[CURRENT] = VCCS_CURRENT, [VOLTAGE] = VCCS_VOLTS, [POWER] = VCCS_POWER},
+        [MEXP_CCCS] = {[CURRENT] = CCCS_CURRENT, [VOLTAGE] = CCCS_VOLTS, [POWER] = CCCS_POWER},
+        [MEXP_CCVS] = {[CURRENT] = CCVS_CURRENT, [VOLTAGE] = CCVS_VOLTS, [POWER] = CCVS_POWER}};
+    const int kind = element_kind(instance);
+    for (Quantity quantity = CURRENT; kind != NOT_LINEAR && quantity <= FLUX; ++quantity) {
+        if (parameters[kind][quantity] == parameter && parameter != 0) {
+            return quantity;
+        }
+    }
+    return FIXED_PARAMETER;
+}
+
+static void add_probe(Probes* probes, int kind, int index, double weight) {
+    if (probes->count == probes->capacity) {
+        probes->capacity = 2 * probes->capacity + 16;
+        probes->list = TREALLOC(mexp_probe, probes->list, probes->capacity);
+        probes->weights = TREALLOC(double, probes->weights, probes->capacity);
+    }
+    probes->weights[probes->count] = weight;
+    probes->list[probes->count++] = (mexp_probe){kind, index};
+}
+
+static void mark_checked_nodes(const CKTcircuit* ckt, char* wanted) {
+    for (int kind = MEXP_RESISTOR; kind <= MEXP_CAPACITOR; ++kind) {
+        FOR_EACH_INSTANCE(instance, ckt, device_type(kind)) {
+            if (has_voltage_limit(instance, kind)) {
+                wanted[GENnode(instance)[0]] = wanted[GENnode(instance)[1]] = 1;
+            }
+        }
+    }
+}
+
+static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, int unknown_count, const runDesc* plot) {
+    char* wanted = TMALLOC(char, unknown_count + 1);
+    for (int i = 0; i < plot->numData; ++i) {
+        const dataDesc* vector = &plot->data[i];
+        if (vector->regular && vector->outIndex >= 0 && vector->outIndex < unknown_count) {
+            wanted[vector->outIndex + 1] = 1;
+        }
+    }
+    if (ckt->CKTsoaCheck) {
+        mark_checked_nodes(ckt, wanted);
+    }
+    for (int number = 1; number <= unknown_count; ++number) {
+        if (wanted[number]) {
+            add_probe(probes, MEXP_PROBE_UNKNOWN, number, 1);
+        }
+    }
+    probes->unknown_count = probes->count;
+    tfree(wanted);
+}
+
+static int parameter_number(const GENinstance* instance, const char* name) {
+    const IFdevice* device = &DEVices[instance->GENmodPtr->GENmodType]->DEVpublic;
+    for (int i = 0; i < *device->numInstanceParms; ++i) {
+        if ((device->instanceParms[i].dataType & IF_ASK) && eq(device->instanceParms[i].keyword, name)) {
+            return device->instanceParms[i].id;
+        }
+    }
+    return 0;
+}
+
+static int by_instance(const void* left, const void* right) {
+    const uintptr_t first = (uintptr_t)((const Reading*)left)->instance;
+    const uintptr_t second = (uintptr_t)((const Reading*)right)->instance;
+    return (first > second) - (first < second);
+}
+
+/* The readings of one instance are neighbours. Returns the first, or the end of the list. */
+static size_t first_reading(const Probes* probes, GENinstance* instance) {
+    const Reading key = {.instance = instance};
+    const Reading* found =
+        probes->reading_count ? bsearch(&key, probes->readings, probes->reading_count, sizeof key, by_instance) : NULL;
+    while (found && found > probes->readings && found[-1].instance == instance) {
+        --found;
+    }
+    return found ? (size_t)(found - probes->readings) : probes->reading_count;
+}
+
+static void list_readings(Probes* probes, CKTcircuit* ckt, const runDesc* plot) {
+    probes->readings = TMALLOC(Reading, plot->numData);
+    for (int i = 0; i < plot->numData; ++i) {
+        const dataDesc* vector = &plot->data[i];
+        GENinstance* instance = vector->regular ? NULL : CKTfndDev(ckt, vector->specName);
+        const int parameter = instance ? parameter_number(instance, vector->specParamName) : 0;
+        if (instance && quantity_of(instance, parameter) != FIXED_PARAMETER) {
+            probes->readings[probes->reading_count++] = (Reading){.instance = instance, .parameter = parameter};
+        }
+    }
+    qsort(probes->readings, probes->reading_count, sizeof(Reading), by_instance);
+}
+
+static void probe_flux(Probes* probes, const Netlist* netlist, const mexp_element* inductor) {
+    add_probe(probes, MEXP_PROBE_UNKNOWN, inductor->branch, inductor->value);
+    const mexp_element* end = netlist->elements + netlist->element_count;
+    /* Elements are in the order of their kinds, with the couplings next after the inductors. */
+    for (const mexp_element* other = inductor; other < end && other->kind <= MEXP_COUPLING; ++other) {
+        if (other->kind == MEXP_COUPLING && other->control_pos == inductor->branch) {
+            add_probe(probes, MEXP_PROBE_UNKNOWN, other->control_neg, other->value);
+        }
+        if (other->kind == MEXP_COUPLING && other->control_neg == inductor->branch) {
+            add_probe(probes, MEXP_PROBE_UNKNOWN, other->control_pos, other->value);
+        }
+    }
+}
+
+static void probe_reading(Probes* probes, const Netlist* netlist, int index, Reading* reading) {
+    const Quantity quantity = quantity_of(reading->instance, reading->parameter);
+    reading->first = probes->count;
+    if (quantity == FLUX) {
+        probe_flux(probes, netlist, &netlist->elements[index]);
+    } else if (quantity != CURRENT && netlist->elements[index].kind == MEXP_CURRENT_SOURCE) {
+        /* ngspice takes a current source's voltage from its second node to its first, and its power from its DC
+         * value, whatever its waveform. */
+        const double weight = quantity == POWER ? ((ISRCinstance*)reading->instance)->ISRCdcValue : -1;
+        add_probe(probes, MEXP_PROBE_ELEMENT_VOLTAGE, index, weight);
+    } else {
+        if (quantity != VOLTAGE) {
+            add_probe(probes, MEXP_PROBE_ELEMENT_CURRENT, index, 1);
+        }
+        if (quantity != CURRENT) {
+            add_probe(probes, MEXP_PROBE_ELEMENT_VOLTAGE, index, 1);
+        }
+        reading->is_product = quantity == POWER;
+    }
+    reading->count = probes->count - reading->first;
+}
+
+Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot) {
+    Probes probes = {0};
+    probe_unknowns(&probes, ckt, netlist->unknown_count, plot);
+    list_readings(&probes, ckt, plot);
+    for (size_t index = 0; probes.reading_count && index < netlist->element_count; ++index) {
+        GENinstance* instance = netlist->instances[index];
+        for (size_t i = first_reading(&probes, instance);
+             i < probes.reading_count && probes.readings[i].instance == instance; ++i) {
+            probe_reading(&probes, netlist, (int)index, &probes.readings[i]);
+        }
+    }
+    probes.latest = TMALLOC(double, probes.count);
+    return probes;
+}
+
+int read_saved(const Probes* probes, GENinstance* instance, int parameter, double* value) {
+    for (size_t i = first_reading(probes, instance);
+         i < probes->reading_count && probes->readings[i].instance == instance; ++i) {
+        const Reading* reading = &probes->readings[i];
+        if (reading->parameter != parameter) {
+            continue;
+        }
+        const double* latest = probes->latest + reading->first;
+        if (reading->is_product) {
+            *value = latest[0] * latest[1];
+            return 1;
+        }
+        *value = 0;
+        for (size_t term = 0; term < reading->count; ++term) {
+            *value += probes->weights[reading->first + term] * latest[term];
+        }
+        return 1;
+    }
+    return 0;
+}
+
+void free_probes(Probes* probes) {
+    tfree(probes->list);
+    tfree(probes->weights);
+    tfree(probes->latest);
+    tfree(probes->readings);
+}

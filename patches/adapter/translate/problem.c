@@ -1,0 +1,100 @@
+/* Puts the circuit, the .tran line and the options into the plugin's terms. */
+#include "translate/translate.h"
+
+/* As in CKTsetup. */
+enum { DEFAULT_THREADS = 2 };
+
+static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
+    size_t count = 0;
+    for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
+        if (node->icGiven && node->number != 0) {
+            if (held) {
+                held[count] = (mexp_held_node){node->number, node->ic};
+            }
+            ++count;
+        }
+    }
+    return count;
+}
+
+Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates) {
+    const int uic = (job->TRANmode & MODEUIC) != 0;
+    const int has_tmax = job->TRANmaxStep > 0 && !interpolates;
+    int threads = DEFAULT_THREADS;
+    cp_getvar("num_threads", CP_NUM, &threads, 0);
+
+    Problem problem = {.netlist = extract_netlist(ckt), .options = gather_options()};
+    const size_t held_count = uic ? 0 : gather_held_nodes(ckt, NULL);
+    if (held_count) {
+        problem.held_nodes = TMALLOC(mexp_held_node, held_count);
+        gather_held_nodes(ckt, problem.held_nodes);
+    }
+    problem.analysis =
+        (mexp_analysis){.size = sizeof(mexp_analysis),
+                        .write_from = job->TRANinitTime,
+                        .stop = job->TRANfinalTime,
+                        .step = has_tmax ? MIN(job->TRANstep, job->TRANmaxStep) : job->TRANstep,
+                        .plain_grid = interpolates,
+                        .start = uic ? MEXP_START_ELEMENTS : MEXP_START_OPERATING_POINT,
+                        .held_nodes = problem.held_nodes,
+                        .held_node_count = held_count,
+                        /* After the leading 0: the times of `stop when time` and ngSpice_SetBkpt, and TSTOP. */
+                        .extra_times = ckt->CKTbreaks + 1,
+                        .extra_time_count = (size_t)ckt->CKTbreakSize - 1,
+                        .reltol = ckt->CKTreltol,
+                        .vntol = ckt->CKTvoltTol,
+                        .abstol = ckt->CKTabstol,
+                        .threads = MAX(threads, 1),
+                        .options = problem.options.list,
+                        .option_count = problem.options.count};
+    return problem;
+}
+
+/* Connections and the .tran line cannot change without a new run, so they are left out. */
+uint64_t fingerprint(const Problem* problem) {
+    const Netlist* netlist = &problem->netlist;
+    const mexp_analysis* analysis = &problem->analysis;
+    uint64_t hash = 0;
+    for (size_t i = 0; i < netlist->element_count; ++i) {
+        const mexp_element* element = &netlist->elements[i];
+        const double numbers[] = {element->value, element->initial, element->waveform};
+        hash = mix_numbers(hash, numbers, NUMELEMS(numbers));
+    }
+    for (size_t i = 0; i < netlist->waveform_count; ++i) {
+        const mexp_waveform* waveform = &netlist->waveforms[i];
+        hash = mix(hash, (uint64_t)waveform->kind);
+        hash = mix_numbers(hash, waveform->parameters, NUMELEMS(waveform->parameters));
+        hash = mix_numbers(hash, waveform->points, 2 * waveform->point_count);
+    }
+    for (size_t i = 0; i < analysis->option_count; ++i) {
+        hash = mix_text(mix_text(hash, analysis->options[i].name), analysis->options[i].value);
+    }
+    const double settings[] = {analysis->reltol, analysis->vntol, analysis->abstol, analysis->plain_grid};
+    hash = mix_numbers(hash, settings, NUMELEMS(settings));
+    return mix_numbers(hash, analysis->extra_times, analysis->extra_time_count);
+}
+
+mexp_circuit circuit_of(const Netlist* netlist) {
+    return (mexp_circuit){.size = sizeof(mexp_circuit),
+                          .unknown_count = netlist->unknown_count,
+                          .elements = netlist->elements,
+                          .element_count = netlist->element_count,
+                          .waveforms = netlist->waveforms,
+                          .waveform_count = netlist->waveform_count};
+}
+
+mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count) {
+    const mexp_circuit circuit = circuit_of(&problem->netlist);
+    mexp_analysis analysis = problem->analysis;
+    analysis.probes = probes;
+    analysis.probe_count = count;
+    return plugin->create(host, &circuit, &analysis);
+}
+
+void free_problem(Problem* problem) {
+    tfree(problem->netlist.elements);
+    tfree(problem->netlist.instances);
+    tfree(problem->netlist.waveforms);
+    tfree(problem->held_nodes);
+    free_options(&problem->options);
+}

@@ -1,0 +1,144 @@
+/* What a source's numbers mean to VSRCload and ISRCload in ngspice 39. tests/host holds the two against each other. */
+#include "translate/translate.h"
+
+#include "ngspice/compatmode.h"
+/* V before I: both headers list the shapes, and only this one has them all. */
+#include "vsrc/vsrcdefs.h"
+/* Then I. */
+#include "isrc/isrcdefs.h"
+
+/* Later versions have other defaults for PULSE, and other meanings for SFFM and AM. This file would compile against
+ * them, and be silently wrong. */
+#if MEXP_NGSPICE_VERSION != 39
+#error "sources.c knows the sources of ngspice 39 alone; compare it with this version's vsrcload.c and isrcload.c"
+#endif
+
+typedef struct {
+    int shape; /* 0 for a constant */
+    const double* numbers;
+    int count;
+    double delay; /* PWL's td= */
+    int repeat;   /* the point that PWL's r= names, or -1 */
+} Function;
+
+static Function function_of(const GENinstance* source) {
+    if (element_kind(source) == MEXP_CURRENT_SOURCE) {
+        const ISRCinstance* current = (const ISRCinstance*)source;
+        return (Function){current->ISRCfunctionType, current->ISRCcoeffs, current->ISRCfunctionOrder, 0, -1};
+    }
+    const VSRCinstance* voltage = (const VSRCinstance*)source;
+    return (Function){voltage->VSRCisPort ? PORT : voltage->VSRCfunctionType, voltage->VSRCcoeffs,
+                      voltage->VSRCfunctionOrder, voltage->VSRCrdelay,
+                      voltage->VSRCrGiven ? voltage->VSRCrBreakpt / 2 : -1};
+}
+
+int has_waveform(const GENinstance* source) {
+    return function_of(source).shape != 0;
+}
+
+/* A number that is left out or zero takes its default. */
+static double number(const Function* function, int index, double otherwise) {
+    return index < function->count && function->numbers[index] != 0 ? function->numbers[index] : otherwise;
+}
+
+static double angle(const Function* function, int index) {
+    return number(function, index, 0) * M_PI / 180;
+}
+
+static mexp_waveform pulse(const Function* f, double step, double stop) {
+    double delay = number(f, 2, 0);
+    double period = number(f, 6, stop);
+    double length = INFINITY;
+    const double eighth = number(f, 7, 0);
+    if (newcompat.xs) {
+        /* A phase in degrees, which ngspice turns into a delay of less than one period. */
+        const double turns = fmod(eighth / 360, 1);
+        delay += (turns > 0 ? 1 - turns : -turns) * period;
+    } else if (eighth > 0) {
+        length = eighth * period;
+    }
+    /* By default the period ends exactly at TSTOP. The last point belongs to it, and not to the next one. */
+    if (period > 0 && delay + period >= stop) {
+        period *= 2;
+    }
+    return (mexp_waveform){.kind = MEXP_PULSE,
+                           .parameters = {number(f, 0, 0), number(f, 1, 0), delay, number(f, 3, step),
+                                          number(f, 4, step), number(f, 5, stop), period, length}};
+}
+
+static mexp_waveform waveform_of(const Function* f, double step, double stop) {
+    const double first = number(f, 0, 0);
+    const double second = number(f, 1, 0);
+    switch (f->shape) {
+        case PULSE:
+            return pulse(f, step, stop);
+        case SINE:
+            return (mexp_waveform){
+                .kind = MEXP_SIN,
+                .parameters = {first, second, number(f, 2, 1 / stop), number(f, 3, 0), number(f, 4, 0), angle(f, 5)}};
+        case EXP: {
+            const double rise = number(f, 2, step);
+            return (mexp_waveform){
+                .kind = MEXP_EXP,
+                .parameters = {first, second, rise, number(f, 3, step), number(f, 4, rise + step), number(f, 5, step)}};
+        }
+        case SFFM:
+            return (mexp_waveform){.kind = MEXP_SFFM,
+                                   .parameters = {first, second, number(f, 2, 1 / stop), number(f, 3, 0),
+                                                  number(f, 4, 1 / stop), angle(f, 5), angle(f, 6)}};
+        case AM:
+            /* ngspice gives the carrier the signal's phase, and ignores its own. */
+            return (mexp_waveform){.kind = MEXP_AM,
+                                   .parameters = {first, second, number(f, 2, 1 / stop), number(f, 3, 0),
+                                                  number(f, 4, 0), angle(f, 6), angle(f, 6)}};
+        default: {
+            const int points = f->count / 2;
+            /* To repeat the last point alone is to hold it. */
+            const int repeats =
+                f->repeat >= 0 && f->repeat < points && f->numbers[2 * f->repeat] < f->numbers[2 * points - 2];
+            return (mexp_waveform){.kind = MEXP_PWL,
+                                   .parameters = {f->delay, repeats ? f->repeat : -1},
+                                   .points = f->numbers,
+                                   .point_count = (size_t)points};
+        }
+    }
+}
+
+mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source) {
+    const Function function = function_of(source);
+    return waveform_of(&function, ckt->CKTstep, ckt->CKTfinalTime);
+}
+
+static const char* pwl_obstacle(const Function* function) {
+    if (function->count % 2) {
+        return "has a PWL time without a value";
+    }
+    for (int i = 2; i < function->count; i += 2) {
+        if (function->numbers[i] < function->numbers[i - 2]) {
+            return "has PWL times that fall";
+        }
+    }
+    return NULL;
+}
+
+const char* source_obstacle(const GENinstance* source) {
+    const Function function = function_of(source);
+    switch (function.shape) {
+        case 0:
+        case PULSE:
+        case SINE:
+        case EXP:
+        case SFFM:
+        case AM:
+            return NULL;
+        case PWL:
+            return pwl_obstacle(&function);
+        case TRNOISE:
+        case TRRANDOM:
+            return "is a random source";
+        case PORT:
+            return "is an RF port";
+        default:
+            return "is an external source";
+    }
+}
