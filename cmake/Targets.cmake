@@ -11,10 +11,12 @@ if(MEXP_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
-# mexp_layer(NAME SOURCES... [USES LIBRARIES...]) makes the static library mexp_NAME.
-function(mexp_layer name)
-    cmake_parse_arguments(PARSE_ARGV 1 layer "" "" USES)
-    add_library(mexp_${name} STATIC ${layer_UNPARSED_ARGUMENTS})
+# mexp_library(NAME FOLDERS FOLDER... [USES LIBRARIES...]) makes the static library mexp_NAME of all their sources.
+function(mexp_library name)
+    cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "FOLDERS;USES")
+    list(TRANSFORM layer_FOLDERS APPEND /*.cpp)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer_FOLDERS})
+    add_library(mexp_${name} STATIC ${sources})
     target_include_directories(mexp_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/plugin)
     target_link_libraries(mexp_${name} PUBLIC Eigen3::Eigen ${layer_USES})
     # The engine starts its own threads; Eigen must not start more.

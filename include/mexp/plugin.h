@@ -140,9 +140,10 @@ typedef struct mexp_host {
     /* The user's names, for messages. The text must last until the next such call. May be null. */
     const char* (*unknown_name)(void* context, int32_t number);
     const char* (*element_name)(void* context, size_t index);
-    /* Called before each point at a corner of a source. Between two such points the waveforms are smooth. May be null.
+    /* Called before each point at a breakpoint of a source. Between two such points the waveforms are smooth. May be
+     * null.
      */
-    void (*mark_corner)(void* context);
+    void (*mark_breakpoint)(void* context);
     /* Zero: only `advance` asks `interrupted`. Nonzero: every call that takes long does, and may give MEXP_PAUSED. It
      * has then changed nothing, and may be made again; but after `split` or `start` the run must be destroyed. */
     int32_t pauses_anywhere;

@@ -46,6 +46,10 @@ struct Analysis {
 
 enum class Strategy { automatic, march, superpose, adjoint };
 
+/// `symmetric` is L D L^T on the network without its shorts and series elements. It is what `automatic` takes where the
+/// matrix allows, and cannot be asked for.
+enum class SolverKind { automatic, klu, symmetric };
+
 /// How to simulate it. All defaults stand here.
 struct Options {
     double tolerance = 1e-5;  ///< mexp_tol: the error allowed, as a share of each probe's swing.
@@ -56,6 +60,7 @@ struct Options {
     double vntol = 1e-6;    ///< No voltage need be closer than this,
     double abstol = 1e-12;  ///< and no current closer than this.
     int threads = 1;
+    SolverKind solver = SolverKind::automatic;  ///< mexp_solver
 
     /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
     void set(std::string_view name, std::string_view value);
@@ -77,6 +82,7 @@ struct Statistics {
     double estimatedError = 0;  ///< The worst probe's, as a share of its swing.
     double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
     double seconds = 0;
+    SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
 };
 
 /// The line that starts with "mexp: ".
@@ -89,9 +95,9 @@ struct Observer {
     /// Asked several times a second; true pauses the run. A factorization that is under way then runs to its end on a
     /// thread of its own, for which the program's exit waits. May be empty.
     std::function<bool()> interrupted;
-    /// Called before each point at a corner of a source. Between two such points the waveforms are smooth. May be
+    /// Called before each point at a breakpoint of a source. Between two such points the waveforms are smooth. May be
     /// empty.
-    std::function<void()> markCorner = {};
+    std::function<void()> markBreakpoint = {};
 };
 
 enum class Progress { done, paused };

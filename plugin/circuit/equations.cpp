@@ -5,75 +5,28 @@
 
 #include "circuit/inductance.hpp"
 #include "circuit/kinds.hpp"
+#include "circuit/sparse_sum.hpp"
 #include "circuit/stamps.hpp"
 
 namespace mexp {
 namespace {
 
-/// A flow of value * (x[from] - x[to]) that leaves row `pos` and enters row `neg`.
-/// Ends that coincide are skipped: their stamps would cancel, but take the digits of others with them.
+/// Turns stamps into calls of add(row, column, value). Ends that coincide are skipped: their entries would cancel, but
+/// take the digits of others with them.
 template <typename Add>
-void stampTransfer(Add& add, int pos, int neg, int from, int to, double value) {
-    if (pos != neg && from != to) {
-        add(pos, from, value);
-        add(pos, to, -value);
-        add(neg, from, -value);
-        add(neg, to, value);
-    }
-}
-
-/// The branch's current in the rows of its nodes, and -(v_pos - v_neg) in its own.
-template <typename Add>
-void stampBranch(Add& add, const Element& element) {
-    stampTransfer(add, element.pos, element.neg, element.branch, 0, 1);
-    stampTransfer(add, element.branch, 0, element.pos, element.neg, -1);
-}
-
-template <typename Add>
-void stampConductance(Add& add, const Element& element) {
-    switch (element.kind) {
-        case ElementKind::resistor:
-            stampTransfer(add, element.pos, element.neg, element.pos, element.neg, element.value);
-            break;
-        case ElementKind::inductor:
-        case ElementKind::voltageSource:
-            stampBranch(add, element);
-            break;
-        case ElementKind::vcvs:
-            stampBranch(add, element);
-            stampTransfer(add, element.branch, 0, element.controlPos, element.controlNeg, element.value);
-            break;
-        case ElementKind::ccvs:
-            stampBranch(add, element);
-            add(element.branch, element.controlPos, element.value);
-            break;
-        case ElementKind::vccs:
-            stampTransfer(add, element.pos, element.neg, element.controlPos, element.controlNeg, element.value);
-            break;
-        case ElementKind::cccs:
-            stampTransfer(add, element.pos, element.neg, element.controlPos, 0, element.value);
-            break;
-        case ElementKind::capacitor:
-        case ElementKind::coupling:
-        case ElementKind::currentSource:
-            break;
-    }
-}
-
-template <typename Add>
-void stampStorage(Add& add, const Element& element) {
-    if (element.kind == ElementKind::capacitor) {
-        stampTransfer(add, element.pos, element.neg, element.pos, element.neg, element.value);
-    } else if (element.kind == ElementKind::inductor) {
-        add(element.branch, element.branch, element.value);
-    } else if (element.kind == ElementKind::coupling) {
-        add(element.controlPos, element.controlNeg, element.value);
-        add(element.controlNeg, element.controlPos, element.value);
-    }
+auto entriesBy(Add& add) {
+    return [&add](Difference rows, Difference columns, double value) {
+        if (rows.pos != rows.neg && columns.pos != columns.neg) {
+            add(rows.pos, columns.pos, value);
+            add(rows.pos, columns.neg, -value);
+            add(rows.neg, columns.pos, -value);
+            add(rows.neg, columns.neg, value);
+        }
+    };
 }
 
 /// F and its signs, a column at a time.
-class EnergyColumns {
+class FactorColumns {
 public:
     /// Rows must rise within a column.
     void add(int row, double value) {
@@ -91,11 +44,11 @@ public:
     }
 
     void storeIn(Equations& equations, Index unknowns) const {
-        equations.energy.resize(unknowns, std::ssize(signs_));
-        equations.energy.resizeNonZeros(std::ssize(rows_));
-        std::ranges::copy(starts_, equations.energy.outerIndexPtr());
-        std::ranges::copy(rows_, equations.energy.innerIndexPtr());
-        std::ranges::copy(values_, equations.energy.valuePtr());
+        equations.capacitanceFactor.resize(unknowns, std::ssize(signs_));
+        equations.capacitanceFactor.resizeNonZeros(std::ssize(rows_));
+        std::ranges::copy(starts_, equations.capacitanceFactor.outerIndexPtr());
+        std::ranges::copy(rows_, equations.capacitanceFactor.innerIndexPtr());
+        std::ranges::copy(values_, equations.capacitanceFactor.valuePtr());
         equations.sign = Eigen::Map<const Vector>(signs_.data(), std::ssize(signs_));
     }
 
@@ -106,7 +59,7 @@ private:
     std::vector<double> signs_;
 };
 
-int addCapacitor(EnergyColumns& columns, const Element& capacitor) {
+int addCapacitor(FactorColumns& columns, const Element& capacitor) {
     const double root = std::sqrt(std::abs(capacitor.value));
     for (const int node : {std::min(capacitor.pos, capacitor.neg), std::max(capacitor.pos, capacitor.neg)}) {
         if (node != 0) {
@@ -117,12 +70,12 @@ int addCapacitor(EnergyColumns& columns, const Element& capacitor) {
 }
 
 /// `rows` are one group's, in order, and `place` gives each one's position among them.
-void addCoupledGroup(EnergyColumns& columns, const SparseMatrix& storage, const std::vector<int>& rows,
+void addCoupledGroup(FactorColumns& columns, const SparseMatrix& capacitance, const std::vector<int>& rows,
                      const std::vector<int>& place) {
     const auto order = static_cast<int>(rows.size());
     const SignedFactor factor = factorInductance(sumStamps(order, order, [&](auto add) {
         for (const int column : rows) {
-            for (SparseMatrix::InnerIterator entry(storage, column); entry; ++entry) {
+            for (SparseMatrix::InnerIterator entry(capacitance, column); entry; ++entry) {
                 add(place[entry.row()] + 1, place[column] + 1, entry.value());
             }
         }
@@ -136,18 +89,18 @@ void addCoupledGroup(EnergyColumns& columns, const SparseMatrix& storage, const 
 }
 
 /// The groups of coupled inductors are the connected parts of C among the currents.
-void addInductors(EnergyColumns& columns, const SparseMatrix& storage, const std::vector<bool>& isCurrent) {
+void addInductors(FactorColumns& columns, const SparseMatrix& capacitance, const std::vector<bool>& isCurrent) {
     constexpr int unseen = -1;
-    std::vector<int> place(storage.rows(), unseen);
+    std::vector<int> place(capacitance.rows(), unseen);
     std::vector<int> group;
-    for (int first = 0; first < storage.rows(); ++first) {
+    for (int first = 0; first < capacitance.rows(); ++first) {
         if (!isCurrent[first] || place[first] != unseen) {
             continue;
         }
         group.assign(1, first);
         place[first] = 0;
         for (std::size_t next = 0; next < group.size(); ++next) {
-            for (SparseMatrix::InnerIterator entry(storage, group[next]); entry; ++entry) {
+            for (SparseMatrix::InnerIterator entry(capacitance, group[next]); entry; ++entry) {
                 if (place[entry.index()] == unseen) {
                     place[entry.index()] = 0;
                     group.push_back(entry.index());
@@ -159,8 +112,8 @@ void addInductors(EnergyColumns& columns, const SparseMatrix& storage, const std
             for (std::size_t k = 0; k < group.size(); ++k) {
                 place[group[k]] = static_cast<int>(k);
             }
-            addCoupledGroup(columns, storage, group, place);
-        } else if (const double inductance = storage.coeff(first, first); inductance != 0) {
+            addCoupledGroup(columns, capacitance, group, place);
+        } else if (const double inductance = capacitance.coeff(first, first); inductance != 0) {
             columns.add(first, std::sqrt(std::abs(inductance)));
             columns.endColumn(inductance);
         }
@@ -175,18 +128,18 @@ Equations assemble(const Circuit& circuit) {
     // Eigen's sparse matrices cannot be moved, only copied or swapped.
     sumStamps(unknowns, unknowns, [&](auto add) {
         for (const Element& element : circuit.elements) {
-            stampConductance(add, element);
+            stampConductance(element, entriesBy(add));
         }
     }).swap(equations.conductance);
     sumStamps(unknowns, unknowns, [&](auto add) {
         for (const Element& element : circuit.elements) {
-            stampStorage(add, element);
+            stampCapacitance(element, entriesBy(add));
         }
-    }).swap(equations.storage);
+    }).swap(equations.capacitance);
 
     equations.isCurrent.assign(unknowns, false);
     equations.stateOfElement.assign(circuit.elements.size(), -1);
-    EnergyColumns columns;
+    FactorColumns columns;
     for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
         const Element& element = circuit.elements[index];
         if (hasBranch(element.kind)) {
@@ -199,7 +152,7 @@ Equations assemble(const Circuit& circuit) {
             equations.stateOfElement[index] = addCapacitor(columns, element);
         }
     }
-    addInductors(columns, equations.storage, equations.isCurrent);
+    addInductors(columns, equations.capacitance, equations.isCurrent);
     columns.storeIn(equations, unknowns);
     equations.passive = equations.passive && (equations.sign.array() > 0).all();
     return equations;
@@ -212,7 +165,7 @@ Vector initialState(const Circuit& circuit, const Equations& equations) {
             currents[element.branch - 1] = element.initial;
         }
     }
-    Vector state = equations.energy.transpose() * currents;
+    Vector state = equations.capacitanceFactor.transpose() * currents;
     for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
         if (const int column = equations.stateOfElement[index]; column >= 0) {
             const Element& capacitor = circuit.elements[index];

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "circuit/matrix.hpp"
 #include "mexp/circuit.hpp"
+#include "support/matrix.hpp"
 
 namespace mexp {
 
@@ -12,10 +12,10 @@ namespace mexp {
 /// Branch rows are negated, so that for a passive circuit C and G + G^T are positive semidefinite.
 /// No matrix stores a zero.
 struct Equations {
-    SparseMatrix conductance;  ///< G
-    SparseMatrix storage;      ///< C = F diag(sign) F^T
-    SparseMatrix energy;       ///< F, unknowns by states. |F^T x|^2 is twice the stored energy.
-    Vector sign;               ///< Per state: 1, or -1 for a negative capacitance or inductance.
+    SparseMatrix conductance;        ///< G
+    SparseMatrix capacitance;        ///< C = F diag(sign) F^T, with the inductances in the branch rows.
+    SparseMatrix capacitanceFactor;  ///< F, unknowns by states. |F^T x|^2 is twice the stored energy.
+    Vector sign;                     ///< Per state: 1, or -1 for a negative capacitance or inductance.
     /// Per element: a capacitor's column in F, which is sqrt|c| times its incidence. Else -1, as for
     /// c = 0 and for a capacitor with both ends on one node.
     std::vector<int> stateOfElement;

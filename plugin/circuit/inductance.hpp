@@ -1,6 +1,6 @@
 #pragma once
 
-#include "circuit/matrix.hpp"
+#include "support/matrix.hpp"
 
 namespace mexp {
 

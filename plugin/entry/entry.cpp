@@ -68,8 +68,8 @@ mexp_status advance(mexp_run* run) {
             return host.write_point(host.context, time, values.data()) == 0;
         };
         observer.interrupted = interruptionOf(host, false);
-        if (host.mark_corner != nullptr) {
-            observer.markCorner = [&] { host.mark_corner(host.context); };
+        if (host.mark_breakpoint != nullptr) {
+            observer.markBreakpoint = [&] { host.mark_breakpoint(host.context); };
         }
         return statusOf(transient.advance(observer));
     });

@@ -27,7 +27,7 @@ void refresh(Blocks& blocks) {
     });
     blocks.layout.blocks = blocks.blocks.data();
     blocks.layout.block_count = blocks.blocks.size();
-    blocks.layout.next_corner = blocks.split->nextCorner();
+    blocks.layout.next_corner = blocks.split->nextBreakpoint();
 }
 
 void layOut(Blocks& blocks, const Circuit& circuit) {

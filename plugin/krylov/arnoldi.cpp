@@ -6,36 +6,42 @@
 #include "linalg/dense.hpp"
 
 namespace mexp {
-
 namespace {
 
 /// What is left of an image after Gram-Schmidt is rounding below this share of it. The threshold is kept this low
 /// because a femtofarad beside a farad is a true direction of tiny weight, and a false one does no harm.
 constexpr double roundingShare = 2 * std::numeric_limits<double>::epsilon();
 
+/// Among several start vectors, a false direction would cost a vector in every later round.
+constexpr double deflatedShare = 1e-13;
+
 /// Squares of smaller norms underflow. No circuit stores so little energy.
 constexpr double leastNorm = 1e-140;
 
 }  // namespace
 
-ArnoldiBasis::ArnoldiBasis(Vector start) : startNorm_(start.norm()), exhausted_(startNorm_ < leastNorm) {
-    if (!exhausted_) {
-        start /= startNorm_;
-        vectors_.push_back(std::move(start));
+ArnoldiBasis::ArnoldiBasis(Vector start) : startCount_(1) {
+    extend(std::move(start));
+}
+
+ArnoldiBasis::ArnoldiBasis(std::vector<Vector> starts) : startCount_(std::ssize(starts)) {
+    for (Vector& start : starts) {
+        extend(std::move(start));
     }
 }
 
 void ArnoldiBasis::extend(Vector image) {
-    const Index column = dimension_++;
-    if (hessenberg_.cols() < dimension_) {
-        const Index capacity = 2 * dimension_ + 14;
-        hessenberg_.conservativeResizeLike(Matrix::Zero(capacity + 1, capacity));
+    if (coefficients_.cols() == columns_) {
+        const Index capacity = columns_ + columns_ / 2 + 16;
+        coefficients_.conservativeResizeLike(Matrix::Zero(capacity, capacity));
     }
-    const double left = orthogonalize(vectors_, image, {&hessenberg_(0, column), vectors_.size()});
-    const double taken = hessenberg_.col(column).norm();
-    exhausted_ = dimension_ == image.size() || left <= roundingShare * taken || left < leastNorm;
-    if (!exhausted_) {
-        hessenberg_(dimension_, column) = left;
+    auto column = coefficients_.col(columns_++);
+    const Index count = std::ssize(vectors_);
+    const double left = orthogonalize(vectors_, image, {column.data(), vectors_.size()});
+    const double least = std::max((startCount_ > 1 ? deflatedShare : roundingShare) * column.norm(), leastNorm);
+    // What is not finite is kept, so that it shows in the model.
+    if (count < image.size() && !(left <= least)) {
+        column(count) = left;
         image *= 1 / left;
         vectors_.push_back(std::move(image));
     }

@@ -1,49 +1,52 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
-#include "circuit/matrix.hpp"
+#include "support/matrix.hpp"
 
 namespace mexp {
 
-/// Orthonormal basis of span{z, Sz, S²z, ...}.
-/// Invariant: S V(:, 0..m) = V(:, 0..m+1) H, with H upper Hessenberg, (m+1) x m, and z = |z| V(:, 0).
+/// Orthonormal basis of span{Z, SZ, S²Z, ...} for one or more start vectors Z, grown a vector at a time (Ruhe, 1979).
+/// Invariant: Z = V B and S V(:, 0..m) = V H. The vectors after the first m wait for S to be applied to them.
+/// With one start vector, H is upper Hessenberg and (m+1) x m, and B = |z| e1.
 class ArnoldiBasis {
 public:
     explicit ArnoldiBasis(Vector start);
+    explicit ArnoldiBasis(std::vector<Vector> starts);
 
-    /// The vector that S must be applied to next. Callers batch these into one block solve.
-    [[nodiscard]] const Vector& newest() const { return vectors_.back(); }
+    /// m: how often the basis has been extended.
+    [[nodiscard]] Index dimension() const { return columns_ - startCount_; }
+
+    /// How many vectors wait. It falls where a direction brings nothing new.
+    [[nodiscard]] Index waiting() const { return std::ssize(vectors_) - dimension(); }
+
+    /// The space is invariant under S, and so exact.
+    [[nodiscard]] bool exhausted() const { return waiting() == 0; }
 
     [[nodiscard]] const Vector& vector(Index k) const { return vectors_[k]; }
 
-    /// Takes S * newest().
+    /// The vector that S must be applied to next. Callers batch these into one block solve.
+    [[nodiscard]] const Vector& next() const { return vectors_[dimension()]; }
+
+    /// Takes S * next().
     void extend(Vector image);
 
-    /// m: how often the basis has been extended.
-    [[nodiscard]] Index dimension() const { return dimension_; }
+    /// H and B on the first `size` vectors, which must be no more than m.
+    [[nodiscard]] auto projected(Index size) const { return coefficients_.block(0, startCount_, size, size); }
+    [[nodiscard]] auto starts(Index size) const { return coefficients_.topLeftCorner(size, startCount_); }
 
-    /// The space is invariant under S, and so exact. There is no newest() then.
-    [[nodiscard]] bool exhausted() const { return exhausted_; }
-
-    [[nodiscard]] double startNorm() const { return startNorm_; }
-
-    /// The square Hessenberg matrix of the first `size` vectors.
-    [[nodiscard]] auto hessenberg(Index size) const { return hessenberg_.topLeftCorner(size, size); }
-
-    /// H(size, size - 1): how far S leads out of the first `size` vectors.
-    [[nodiscard]] double leak(Index size) const { return size == 0 ? 0 : hessenberg_(size, size - 1); }
+    /// For one start vector: |z|, and H(size, size - 1), which is how far S leads out of the first `size` vectors.
+    [[nodiscard]] double startNorm() const { return coefficients_(0, 0); }
+    [[nodiscard]] double subdiagonal(Index size) const { return size == 0 ? 0 : coefficients_(size, size); }
 
     /// vector += V coordinates
     void addCombination(const Vector& coordinates, Vector& vector) const;
 
 private:
     std::vector<Vector> vectors_;
-    Matrix hessenberg_;
-    double startNorm_;
-    Index dimension_ = 0;
-    bool exhausted_;
+    Matrix coefficients_;  ///< B, then H, then room for more.
+    Index columns_ = 0;
+    Index startCount_;
 };
 
 }  // namespace mexp

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "linalg/kernels.hpp"
+#include "linalg/simd/kernels.hpp"
 
 namespace mexp::linalg {
 

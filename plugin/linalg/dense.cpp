@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
-#include "linalg/kernels.hpp"
-#include "linalg/team.hpp"
+#include "linalg/simd/kernels.hpp"
+#include "support/threads.hpp"
 
 namespace mexp {
 namespace {

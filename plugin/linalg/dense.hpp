@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "circuit/matrix.hpp"
+#include "support/matrix.hpp"
 
 namespace mexp {
 

@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t cacheLine = 64;
 
 /// Room for `count` values that starts on a cache line, so that no row of eight straddles two.
-double* alignedRoom(Block& scratch, std::size_t count) {
+double* alignedRoom(RightSides& scratch, std::size_t count) {
     const auto needed = static_cast<Index>(count + cacheLine / sizeof(double));
     if (scratch.size() < needed) {
         scratch.resize(needed, 1);
@@ -39,33 +39,34 @@ constexpr std::array copyRows{copyRowsOf<1>, copyRowsOf<2>, copyRowsOf<3>, copyR
                               copyRowsOf<5>, copyRowsOf<6>, copyRowsOf<7>, copyRowsOf<8>};
 static_assert(copyRows.size() == Factorization::widestBlock);
 
-linalg::Selection select(const SparseMatrix& matrix, int threads) {
+linalg::Selection select(const SparseMatrix& matrix, int threads, bool onlyKlu) {
     const int size = static_cast<int>(matrix.cols());
     if (size == 0) {
         return {};
     }
     const double* end = matrix.valuePtr() + matrix.nonZeros();
     if (matrix.isCompressed() && std::find(matrix.valuePtr(), end, 0.0) == end) {
-        return linalg::selectSolver({size, matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr()}, threads);
+        return linalg::selectSolver({size, matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr()}, threads,
+                                    onlyKlu);
     }
     // Stored zeros mislead the ordering, and hide shorts.
     SparseMatrix pruned = matrix;
     pruned.prune([](Index, Index, double entry) { return entry != 0; });
-    return select(pruned, threads);
+    return select(pruned, threads, onlyKlu);
 }
 
 }  // namespace
 
 struct Factorization::Factors : linalg::Selection {};
 
-Factorization::Factorization(const SparseMatrix& matrix, int threads)
-    : factors_(std::make_unique<Factors>(Factors{select(matrix, threads)})) {}
+Factorization::Factorization(const SparseMatrix& matrix, int threads, bool onlyKlu)
+    : factors_(std::make_unique<Factors>(Factors{select(matrix, threads, onlyKlu)})) {}
 
 Factorization::Factorization(Factorization&& other) noexcept = default;
 Factorization& Factorization::operator=(Factorization&& other) noexcept = default;
 Factorization::~Factorization() = default;
 
-void Factorization::solve(Block& block, Block& scratch, Side side) const {
+void Factorization::solve(RightSides& block, RightSides& scratch, Side side) const {
     if (block.size() == 0) {
         return;
     }

@@ -3,15 +3,13 @@
 #include <cstdint>
 #include <memory>
 
-#include "circuit/matrix.hpp"
 #include "linalg/singular_matrix.hpp"
+#include "support/matrix.hpp"
 
 namespace mexp {
 
 /// Right-hand sides side by side: row i holds entry i of each, so that one pass through the factors serves all.
-using Block = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-
-enum class Side { plain, transposed };
+using RightSides = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// The factors of a sparse MNA matrix, checked by trial solves to be backward stable in every equation.
 /// Throws SingularMatrix or std::bad_alloc.
@@ -20,7 +18,7 @@ public:
     /// More right-hand sides than this in one block gain nothing.
     static constexpr Index widestBlock = 8;
 
-    explicit Factorization(const SparseMatrix& matrix, int threads = 1);
+    explicit Factorization(const SparseMatrix& matrix, int threads = 1, bool onlyKlu = false);
     Factorization(Factorization&& other) noexcept;
     Factorization& operator=(Factorization&& other) noexcept;
     Factorization(const Factorization&) = delete;
@@ -29,7 +27,7 @@ public:
 
     /// Overwrites each column of `block`, of any width, with its solution. `scratch` is resized as needed.
     /// Threads may solve at once, each with its own scratch.
-    void solve(Block& block, Block& scratch, Side side = Side::plain) const;
+    void solve(RightSides& block, RightSides& scratch, Side side = Side::plain) const;
 
     /// Entries that one solve passes through.
     [[nodiscard]] std::uint64_t entries() const;

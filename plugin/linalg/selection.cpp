@@ -5,8 +5,8 @@
 #include <limits>
 #include <optional>
 
-#include "linalg/probe.hpp"
 #include "linalg/singular_matrix.hpp"
+#include "linalg/trial_solves.hpp"
 
 namespace mexp::linalg {
 namespace {
@@ -43,9 +43,9 @@ public:
     bool enter(const std::shared_ptr<const Solver>& factors, bool symmetric) {
         for (int steps = matrix_.size < smallSize ? 1 : 0; factors && steps <= mostRefinementSteps; ++steps) {
             const std::shared_ptr<const Solver> solver = steps == 0 ? factors : withRefinement(factors, matrix_, steps);
-            Probe found = probe(matrix_, *solver, false);
+            TrialSolves found = trySolves(matrix_, *solver, false);
             if (!symmetric) {
-                found.backwardError = std::max(found.backwardError, probe(matrix_, *solver, true).backwardError);
+                found.backwardError = std::max(found.backwardError, trySolves(matrix_, *solver, true).backwardError);
             }
             if (!best_.solver || found.backwardError < best_.backwardError) {
                 best_ = {solver, symmetric, steps, found.backwardError, found.sensitivity};
@@ -93,7 +93,7 @@ private:
 
 }  // namespace
 
-Selection selectSolver(const SparseView& matrix, int threads) {
+Selection selectSolver(const SparseView& matrix, int threads, bool onlyKlu) {
     for (int j = 0; j < matrix.size; ++j) {
         const double* first = matrix.value + matrix.start[j];
         const double* last = matrix.value + matrix.start[j + 1];
@@ -103,8 +103,9 @@ Selection selectSolver(const SparseView& matrix, int threads) {
     }
     const FlushSubnormals flush;
     Contest contest(matrix);
-    const bool settled = (matrix.size >= smallSize && contest.enter(factorSymmetric(matrix, threads), true)) ||
-                         contest.enterKlu(sparsePivoting, false) || contest.enterKlu(partialPivoting, false);
+    const bool settled =
+        (!onlyKlu && matrix.size >= smallSize && contest.enter(factorSymmetric(matrix, threads), true)) ||
+        contest.enterKlu(sparsePivoting, false) || contest.enterKlu(partialPivoting, false);
     if (!settled) {
         contest.enterKlu(partialPivoting, true);
     }

@@ -16,6 +16,6 @@ struct Selection {
 
 /// Tries the ways of factoring from the fastest to the most careful, until trial solves are backward stable.
 /// Throws SingularMatrix.
-Selection selectSolver(const SparseView& matrix, int threads);
+Selection selectSolver(const SparseView& matrix, int threads, bool onlyKlu);
 
 }  // namespace mexp::linalg

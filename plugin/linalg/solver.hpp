@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "linalg/kernels.hpp"
+#include "linalg/simd/kernels.hpp"
 
 namespace mexp::linalg {
 

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "circuit/topology.hpp"
-#include "split/subcircuit.hpp"
-#include "transient/scatter.hpp"
+#include "split/partition/subcircuit.hpp"
+#include "support/scatter.hpp"
 
 namespace mexp {
 
@@ -76,12 +76,12 @@ void LinearBlock::findDirectCurrentCompanion() {
     }
     try {
         ++shared_->statistics.factorizations;
-        directCurrent_ = std::make_unique<DirectCurrentSystem>(*problem_, shared_->solves);
-        openSolution_ = directCurrent_->underSources(problem_->sourcesBefore(analysis_.begin));
+        operatingPoint_ = std::make_unique<OperatingPointSystem>(*problem_, shared_->solves);
+        openSolution_ = operatingPoint_->underSources(problem_->sourcesBefore(analysis_.begin));
         companion_.voltages = openSolution_.head(ports_);
         for (Index port = 0; port < ports_; ++port) {
             companion_.impedances.col(port) =
-                directCurrent_->solve(Vector::Unit(problem_->unknowns(), port)).head(ports_);
+                operatingPoint_->solve(Vector::Unit(problem_->unknowns(), port)).head(ports_);
         }
     } catch (const SingularMatrix& fault) {
         throw Declined("the DC equations do not determine " +
@@ -90,7 +90,7 @@ void LinearBlock::findDirectCurrentCompanion() {
 }
 
 void LinearBlock::start(const Vector& currents) {
-    if (!directCurrent_) {
+    if (!operatingPoint_) {
         startFromElements(Vector::Zero(ports_));
         return;
     }
@@ -98,13 +98,13 @@ void LinearBlock::start(const Vector& currents) {
     injected.head(ports_) = currents;
     Vector solution = openSolution_;
     try {
-        solution += directCurrent_->solve(injected);
+        solution += operatingPoint_->solve(injected);
     } catch (const SingularMatrix&) {
         throw Declined("its operating point is not finite");
     }
     const Vector flowing = currents - companion_.shunts.cwiseProduct(solution.head(ports_));
     const bool atEquilibrium = analysis_.heldNodes.empty();
-    directCurrent_.reset();
+    operatingPoint_.reset();
     openSolution_ = {};
     analysis_.start = Start::solution;
     analysis_.heldNodes.clear();
@@ -128,17 +128,17 @@ void LinearBlock::launch(Vector currents, bool atEquilibrium) {
     for (int port = 1; port <= ports_; ++port) {
         circuit_.elements.push_back({.kind = ElementKind::currentSource, .neg = port, .value = currents(port - 1)});
     }
-    BlockMotion::Setting setting{std::move(currents), std::ssize(analysis_.probes) - saved_, atEquilibrium,
-                                 shared_->outlook};
-    motion_ = std::make_unique<BlockMotion>(circuit_, analysis_, options_, std::move(setting), shared_->statistics,
-                                            shared_->solves, shared_->interruption);
+    Macromodel::Setting setting{std::move(currents), std::ssize(analysis_.probes) - saved_, atEquilibrium,
+                                shared_->outlook};
+    macromodel_ = std::make_unique<Macromodel>(circuit_, analysis_, options_, std::move(setting), shared_->statistics,
+                                               shared_->solves, shared_->interruption);
 }
 
-BlockMotion& LinearBlock::motion() const {
-    if (!motion_) {
+Macromodel& LinearBlock::macromodel() const {
+    if (!macromodel_) {
         throw Error("the host has not accepted a first point");
     }
-    return *motion_;
+    return *macromodel_;
 }
 
 bool LinearBlock::hasValuesOf(const Circuit& other) const {
@@ -157,7 +157,7 @@ void LinearBlock::keepChargesAndFluxes(Circuit& circuit) const {
         return;
     }
     Vector x = Vector::Zero(circuit_.unknownCount + 1);
-    x.tail(circuit_.unknownCount) = motion().solution();
+    x.tail(circuit_.unknownCount) = macromodel().solution();
     std::vector<bool> isCoupled(x.size());
     for (const Element& element : circuit.elements) {
         if (element.kind == ElementKind::coupling) {
@@ -185,7 +185,7 @@ std::unique_ptr<LinearBlock> LinearBlock::successor(Circuit circuit, double time
     analysis.probes.erase(analysis.probes.begin(), analysis.probes.end() - saved_);
     auto next = std::make_unique<LinearBlock>(std::move(circuit), ports_, std::move(analysis), options, *shared_);
     const Vector moreShunts = next->companion_.shunts - companion_.shunts;
-    next->startFromElements(motion().currents() + moreShunts.cwiseProduct(motion().values().head(ports_)));
+    next->startFromElements(macromodel().currents() + moreShunts.cwiseProduct(macromodel().values().head(ports_)));
     return next;
 }
 

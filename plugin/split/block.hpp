@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "split/block_motion.hpp"
-#include "split/partition.hpp"
-#include "transient/direct_current.hpp"
+#include "split/macromodel.hpp"
+#include "split/partition/partition.hpp"
+#include "system/operating_point.hpp"
 
 namespace mexp {
 
@@ -42,15 +42,15 @@ public:
     /// Sets those initial values so that each capacitor keeps its charge and each inductor its flux.
     void keepChargesAndFluxes(Circuit& circuit) const;
 
-    void prepare(double time, double step, Hold hold) { motion().prepare(time, step, hold, companion_); }
+    void prepare(double time, double step, Hold hold) { macromodel().prepare(time, step, hold, companion_); }
 
     /// Throws Error before `start`.
-    [[nodiscard]] BlockMotion& motion() const;
+    [[nodiscard]] Macromodel& macromodel() const;
 
-    [[nodiscard]] bool hasStarted() const { return motion_ != nullptr; }
+    [[nodiscard]] bool hasStarted() const { return macromodel_ != nullptr; }
 
     /// The saved probes at the last accepted time.
-    [[nodiscard]] auto saved() const { return motion().values().tail(saved_); }
+    [[nodiscard]] auto saved() const { return macromodel().values().tail(saved_); }
 
 private:
     void addSentinels();
@@ -68,9 +68,9 @@ private:
     Shared* shared_;
     Companion companion_;
     std::unique_ptr<Problem> problem_;  ///< With the next two, only until the start.
-    std::unique_ptr<DirectCurrentSystem> directCurrent_;
+    std::unique_ptr<OperatingPointSystem> operatingPoint_;
     Vector openSolution_;
-    std::unique_ptr<BlockMotion> motion_;
+    std::unique_ptr<Macromodel> macromodel_;
 };
 
 }  // namespace mexp

@@ -24,9 +24,9 @@ Vector outputsOf(const ModalSystem& system, const Vector& state, Index rows) {
 SourceResponse::Cursor::Cursor(std::shared_ptr<Link> given)
     : link(std::move(given)), response(*link->segment.system, link->segment.begin, link->segment.end) {}
 
-SourceResponse::SourceResponse(const Problem& problem, const Plan& plan, const StartingPoint& start, Shifts& shifts,
+SourceResponse::SourceResponse(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
                                Statistics& statistics)
-    : problem_(&problem), start_(&start), corners_(signalsOf(problem), problem.analysis->begin), swings_(problem) {
+    : problem_(&problem), start_(&start), breakpoints_(signalsOf(problem), problem.analysis->begin), swings_(problem) {
     const Vector departure = problem.sourcesBefore(problem.analysis->begin) - start.restSources;
     if (problem.signals() > 0 || !start.state.isZero(0) || !(problem.sources * departure).isZero(0)) {
         stepper_ = std::make_unique<Stepper>(problem, plan, start, shifts, swings_, statistics);
@@ -68,7 +68,7 @@ Vector SourceResponse::at(double time, Index rows) {
         enterNext(*accepted_);
     }
     Response& response = accepted_->response;
-    if (endsBefore(*accepted_, time) || withinRounding(response.nextCorner()) < time) {
+    if (endsBefore(*accepted_, time) || withinRounding(response.nextBreakpoint()) < time) {
         Cursor ahead = *accepted_;
         move(ahead, time);
         return outputsOf(*ahead.link->segment.system, ahead.response.state(), rows);
@@ -79,12 +79,12 @@ Vector SourceResponse::at(double time, Index rows) {
 }
 
 void SourceResponse::accept(double time) {
-    corners_.cross(time);
+    breakpoints_.cross(time);
     if (isAtRest()) {
         return;
     }
     move(*accepted_, time);
-    if (accepted_->response.atCorner()) {
+    if (accepted_->response.atBreakpoint()) {
         accepted_->response.cross();
     }
 }

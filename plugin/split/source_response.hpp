@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "krylov/response.hpp"
+#include "modal/response.hpp"
 #include "transient/stepper.hpp"
 
 namespace mexp {
@@ -12,16 +12,16 @@ namespace mexp {
 class SourceResponse {
 public:
     /// All must outlive it. Every member may throw what Stepper::next does.
-    SourceResponse(const Problem& problem, const Plan& plan, const StartingPoint& start, Shifts& shifts,
+    SourceResponse(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
                    Statistics& statistics);
 
-    /// The first `rows` probes at a time no earlier than the last accepted one; at a corner, just before it.
+    /// The first `rows` probes at a time no earlier than the last accepted one; at a breakpoint, just before it.
     [[nodiscard]] Vector at(double time, Index rows);
 
     void accept(double time);
 
-    /// The first corner of a source after the last accepted time.
-    [[nodiscard]] double nextCorner() const { return corners_.nextCorner(); }
+    /// The first breakpoint of a source after the last accepted time.
+    [[nodiscard]] double nextBreakpoint() const { return breakpoints_.nextBreakpoint(); }
 
     /// The largest estimate of each probe's error so far.
     [[nodiscard]] Vector worstErrors() const;
@@ -48,8 +48,8 @@ private:
 
     const Problem* problem_;
     const StartingPoint* start_;
-    CornerWalk corners_;
-    Swings swings_;
+    BreakpointWalk breakpoints_;
+    ErrorWeights swings_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<Cursor> accepted_;
 };

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "linalg/team.hpp"
-#include "split/subcircuit.hpp"
-#include "transient/options.hpp"
-#include "transient/stopwatch.hpp"
-#include "transient/text.hpp"
+#include "split/partition/subcircuit.hpp"
+#include "support/stopwatch.hpp"
+#include "support/text.hpp"
+#include "support/threads.hpp"
+#include "system/options.hpp"
 
 namespace mexp {
 
@@ -170,7 +170,7 @@ void Split::prepare(double time, double step, Hold hold) {
 Review Split::review(std::span<const double> currents) {
     Review all;
     forBlocks([&](Part& part, std::size_t first) {
-        const Review own = part.block->motion().review(
+        const Review own = part.block->macromodel().review(
             Vector::Map(currents.data() + first, std::ssize(part.network.ports)), steps_ > 0);
         all = {all.repeat || own.repeat,
                {std::min(all.longest[0], own.longest[0]), std::min(all.longest[1], own.longest[1])}};
@@ -179,7 +179,7 @@ Review Split::review(std::span<const double> currents) {
 }
 
 void Split::accept() {
-    forBlocks([](Part& part, std::size_t /*first*/) { part.block->motion().accept(); });
+    forBlocks([](Part& part, std::size_t /*first*/) { part.block->macromodel().accept(); });
     accepted_ = tried_;
     ++steps_;
 }
@@ -224,7 +224,7 @@ void Split::readProbes(double* values) const {
 
 void Split::readSolution(double* unknowns) {
     forBlocks([&](Part& part, std::size_t /*first*/) {
-        const Vector solution = part.block->motion().solution();
+        const Vector solution = part.block->macromodel().solution();
         Index row = 0;
         for (const auto* list : {&part.network.ports, &part.network.inner}) {
             for (const int number : *list) {
@@ -234,17 +234,18 @@ void Split::readSolution(double* unknowns) {
     });
 }
 
-double Split::nextCorner() const {
-    double corner = never;
+double Split::nextBreakpoint() const {
+    double breakpoint = never;
     for (const Part& part : parts_) {
-        corner = part.block->hasStarted() ? std::min(corner, part.block->motion().nextCorner()) : corner;
+        breakpoint =
+            part.block->hasStarted() ? std::min(breakpoint, part.block->macromodel().nextBreakpoint()) : breakpoint;
     }
-    return corner;
+    return breakpoint;
 }
 
 void Split::conclude() {
     forBlocks([&](Part& part, std::size_t /*first*/) {
-        if (auto doubt = part.block->motion().conclude()) {
+        if (auto doubt = part.block->macromodel().conclude()) {
             warnings.push_back(std::move(*doubt));
         }
     });
@@ -260,14 +261,14 @@ std::string Split::summary() const {
             const std::string joint = k > 0 ? "+" : "";
             ports += joint + (k < mostListed ? std::to_string(parts_[k].network.ports.size()) : "...");
             orders +=
-                joint + (k < mostListed ? std::to_string(block.hasStarted() ? block.motion().order() : 0) : "...");
+                joint + (k < mostListed ? std::to_string(block.hasStarted() ? block.macromodel().order() : 0) : "...");
         }
-        error = block.hasStarted() ? std::max(error, block.motion().estimatedError()) : error;
+        error = block.hasStarted() ? std::max(error, block.macromodel().estimatedError()) : error;
     }
     return "mexp: " + std::to_string(unknowns_) + " unknowns, " + std::to_string(parts_.size()) + " blocks, ports " +
            ports + ", orders " + orders + ", " + std::to_string(shared_.statistics.factorizations) +
            " factorizations, " + std::to_string(solves()) + " solves, " + std::to_string(steps_) +
-           " steps, estimated error " + brief(error, 2) + ", " + brief(shared_.statistics.seconds) + " s";
+           " steps, estimated error " + brief(error, 2) + summaryEnd(shared_.statistics);
 }
 
 }  // namespace mexp

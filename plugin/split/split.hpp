@@ -50,8 +50,8 @@ public:
     void readProbes(double* values) const;
     void readSolution(double* unknowns);
 
-    /// The first corner of a source in a block after the last accepted time.
-    [[nodiscard]] double nextCorner() const;
+    /// The first breakpoint of a source in a block after the last accepted time.
+    [[nodiscard]] double nextBreakpoint() const;
 
     void conclude();
 

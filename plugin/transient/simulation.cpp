@@ -1,7 +1,7 @@
 #include "transient/simulation.hpp"
 
 #include "circuit/topology.hpp"
-#include "linalg/team.hpp"
+#include "support/threads.hpp"
 
 namespace mexp {
 
@@ -18,7 +18,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
       statistics_(&statistics),
       plan_(makePlan(problem_)),
       shifts_(problem_, plan_, statistics, solves_),
-      swings_(problem_) {
+      weights_(problem_) {
     problem_.swingFrom = swingFrom;
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
@@ -39,7 +39,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     };
     interruption.check();
     checkDirectCurrentPaths(problem_);
-    inParallel(concurrent ? 2 : 1, interruption, [&](int worker) {
+    inParallel(concurrent ? 2 : 1, &interruption, [&](int worker) {
         if (worker == 1 || !concurrent) {
             findStartOrFault();
         }
@@ -53,11 +53,11 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     }
     statistics.factorizations += needsFactors(problem_) ? 1 : 0;
     if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && swingFrom <= analysis.begin) {
-        swings_.include(start_.values);
+        weights_.include(start_.values);
     }
     interruption.check();
-    stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, swings_, statistics);
-    writer_ = std::make_unique<PointWriter>(problem_, start_, swings_);
+    stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
+    writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
 }
 

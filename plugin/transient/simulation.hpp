@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "transient/point_writer.hpp"
+#include "transient/output/point_writer.hpp"
+#include "transient/stepper.hpp"
 
 namespace mexp {
 
@@ -32,8 +33,8 @@ private:
     Statistics* statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
     Plan plan_;
-    Shifts shifts_;
-    Swings swings_;
+    ShiftCache shifts_;
+    ErrorWeights weights_;
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<PointWriter> writer_;

@@ -1,29 +1,20 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
-#include "transient/pace.hpp"
+#include "transient/control/order_control.hpp"
+#include "transient/control/step_control.hpp"
 #include "transient/strategies.hpp"
 
 namespace mexp {
 
-/// A window that is ready to be written.
-struct Segment {
-    std::unique_ptr<ModalSystem> system;
-    double begin = 0;
-    double end = 0;
-    bool endsAtCorner = false;
-    double resolution = 0;
-};
-
-/// Cuts the run into windows that meet the tolerance. It tries the planned strategy, and marches if that does not
-/// converge. A step that does not converge is shortened, and if that is not enough, γ is moved towards its length.
+/// Cuts the run into windows that meet the tolerance: StepControl proposes, OrderControl estimates, StepControl
+/// decides.
 class Stepper {
 public:
     /// All must outlive it.
-    Stepper(const Problem& problem, const Plan& plan, const StartingPoint& start, Shifts& shifts, Swings& swings,
-            Statistics& statistics);
+    Stepper(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
+            ErrorWeights& weights, Statistics& statistics);
 
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
     [[nodiscard]] Segment next();
@@ -33,33 +24,30 @@ public:
     void finish();
 
     /// The largest estimate of each probe's error over the segments so far.
-    [[nodiscard]] const Vector& worstErrors() const { return fitter_.worstErrors(); }
+    [[nodiscard]] const Vector& worstErrors() const { return orderControl_.worstErrors(); }
 
 private:
-    [[nodiscard]] Fit tryWholeRun();
-    [[nodiscard]] Fit tryStep();
-    [[nodiscard]] Fit fitOrRaiseFloor(const ShiftedSystem& system, const FitLimits& limits);
-    void pilot();
+    [[nodiscard]] double nextBoundary() const;
+    [[nodiscard]] Trial attempt(const Proposal& proposal);
+    [[nodiscard]] Outcome outcomeOf(const Trial& trial) const;
+    void forecast();
     void placeEnd(double longest);
-    [[nodiscard]] double length() const { return window_->end - window_->begin; }
-    [[nodiscard]] Segment accept(Fit fit);
-    [[noreturn]] void giveUp(const Fit& fit) const;
+    [[nodiscard]] Segment accept(const Proposal& proposal, Trial trial);
+    [[noreturn]] void giveUp(const Trial& trial) const;
 
     const Problem* problem_;
     const Plan* plan_;
     const StartingPoint* start_;
-    Shifts* shifts_;
-    Swings* swings_;
+    ShiftCache* shifts_;
+    ErrorWeights* weights_;
     Statistics* statistics_;
-    Fitter fitter_;
-    Strategy strategy_;
-    CornerWalk lines_;
+    OrderControl orderControl_;
+    StepControl stepControl_;
+    BreakpointWalk lines_;
     double time_;
     Vector state_;
-    std::unique_ptr<Window> window_;  ///< The one being fitted.
-    Pace pace_;
-    int crawled_ = 0;  ///< Steps in a row at a pace that would never reach the end.
-    bool piloted_ = false;
+    std::unique_ptr<Window> window_;  ///< The one being tried.
+    bool hasForecast_ = false;
 };
 
 }  // namespace mexp

@@ -6,29 +6,30 @@ namespace mexp {
 
 namespace {
 
-std::vector<std::shared_ptr<Channel>> openChannels(const Layout& layout, const std::vector<Index>& ports, Side side) {
-    std::vector<Solve> solves(ports.size());
-    for (std::size_t k = 0; k < ports.size(); ++k) {
+std::vector<std::shared_ptr<ReducedModel>> openModels(const Layout& layout, const std::vector<Index>& indices,
+                                                      Side side) {
+    std::vector<Solve> solves(indices.size());
+    for (std::size_t k = 0; k < indices.size(); ++k) {
         solves[k].sources.resize(side == Side::plain ? layout.problem.signals() + 1 : layout.problem.probes());
-        solves[k].sources.insert(ports[k]) = 1;
+        solves[k].sources.insert(indices[k]) = 1;
     }
     // A capacitor's current is (image - state) / γ. Transposed, that is the change that a solve makes to this state.
     const SparseMatrix& slopes = layout.problem.readout.fromStateSlopes;
-    std::vector<Vector> states(ports.size());
-    for (std::size_t k = 0; k < ports.size() && side == Side::transposed; ++k) {
-        if (slopes.col(ports[k]).nonZeros() > 0) {
-            states[k] = slopes.col(ports[k]) / layout.shift.system.gamma();
+    std::vector<Vector> states(indices.size());
+    for (std::size_t k = 0; k < indices.size() && side == Side::transposed; ++k) {
+        if (slopes.col(indices[k]).nonZeros() > 0) {
+            states[k] = slopes.col(indices[k]) / layout.shift.system.gamma();
             solves[k].state = &states[k];
         }
     }
-    layout.fitter.solveAll(solves, side, layout.shift.system);
-    std::vector<std::shared_ptr<Channel>> channels;
-    channels.reserve(solves.size());
+    layout.shift.system.applyAll(solves, side, layout.workspaces);
+    std::vector<std::shared_ptr<ReducedModel>> models;
+    models.reserve(solves.size());
     for (Solve& solve : solves) {
-        channels.push_back(std::make_shared<Channel>(solve.state != nullptr ? changeOf(solve) : std::move(solve.image),
-                                                     solve.values, side));
+        models.push_back(std::make_shared<ReducedModel>(
+            solve.state != nullptr ? changeOf(solve) : std::move(solve.image), solve.values, side));
     }
-    return channels;
+    return models;
 }
 
 std::vector<Index> upTo(Index count) {
@@ -44,33 +45,33 @@ void addDrives(const Layout& layout, const std::vector<Index>& signals, const Ve
     }
 }
 
-void addSignalChannels(const Layout& layout, const std::vector<Index>& signals, const Vector& before, Window& window) {
-    auto& channels = layout.shift.channels;
+void addSignalModels(const Layout& layout, const std::vector<Index>& signals, const Vector& before, Window& window) {
+    auto& models = layout.shift.models;
     std::vector<Index> missing = signals;
-    std::erase_if(missing, [&](Index signal) { return channels[signal] != nullptr; });
-    const auto opened = openChannels(layout, missing, Side::plain);
+    std::erase_if(missing, [&](Index signal) { return models[signal] != nullptr; });
+    const auto opened = openModels(layout, missing, Side::plain);
     for (std::size_t k = 0; k < missing.size(); ++k) {
-        channels[missing[k]] = opened[k];
+        models[missing[k]] = opened[k];
     }
     for (std::size_t k = 0; k < signals.size(); ++k) {
-        window.parts.push_back({channels[signals[k]], std::ssize(window.drives) + static_cast<Index>(k)});
+        window.parts.push_back({models[signals[k]], std::ssize(window.drives) + static_cast<Index>(k)});
     }
     addDrives(layout, signals, before, window);
 }
 
 Solve eulerStep(const Layout& layout, const Vector& state, const Vector& sources) {
     Solve solve{&state, sources.sparseView(0, 0), {}, {}, {}};
-    layout.fitter.solveAll({&solve, 1}, Side::plain, layout.shift.system);
+    layout.shift.system.applyAll({&solve, 1}, Side::plain, layout.workspaces);
     return solve;
 }
 
-/// The channel that carries the state w0 under the sources u = values + slopes τ. With backward Euler steps of size γ
+/// The model that carries the state w0 under the sources u = values + slopes τ. With backward Euler steps of size γ
 /// to w1 and w2,
 ///     w(τ) = w0 + (w1 - w0) τ/γ + e(τ),   where e answers  (w2 - 2 w1 + w0) (τ/γ - 1).
 /// This is the exponential of the matrix enlarged by the input's value and slope, without factoring that matrix.
 /// For constant sources one step does: w = w0 + e, where e answers a step of w1 - w0.
-void addStateChannel(const Layout& layout, const Vector& state, const Vector& values, const Vector& slopes,
-                     Window& window) {
+void addStateModel(const Layout& layout, const Vector& state, const Vector& values, const Vector& slopes,
+                   Window& window) {
     const double gamma = layout.shift.system.gamma();
     const Vector sources = values - layout.start.restSources + gamma * slopes;
     const bool sloped = !slopes.isZero(0);
@@ -82,15 +83,15 @@ void addStateChannel(const Layout& layout, const Vector& state, const Vector& va
     const Solve first = eulerStep(layout, state, sources);
     window.constant += first.values;
     Vector change = changeOf(first);
-    std::shared_ptr<Channel> channel;
+    std::shared_ptr<ReducedModel> model;
     if (sloped) {
         const Solve second = eulerStep(layout, change, gamma * slopes);  // from w1 - w0 to w2 - w1
-        channel = std::make_shared<Channel>(changeOf(second), second.values, Side::plain);
+        model = std::make_shared<ReducedModel>(changeOf(second), second.values, Side::plain);
         window.drift = std::move(change);
     } else {
-        channel = std::make_shared<Channel>(std::move(change), Vector::Zero(first.values.size()), Side::plain);
+        model = std::make_shared<ReducedModel>(std::move(change), Vector::Zero(first.values.size()), Side::plain);
     }
-    window.parts.push_back({std::move(channel), std::ssize(window.drives)});
+    window.parts.push_back({std::move(model), std::ssize(window.drives)});
     window.drives.push_back(sloped ? Drive{nullptr, -1, 1 / gamma} : Drive{nullptr, 1, 0});
 }
 
@@ -106,8 +107,8 @@ Window wholeRun(const Problem& problem) {
 Window superpose(const Layout& layout) {
     Window window = wholeRun(layout.problem);
     const Vector before = layout.problem.sourcesBefore(window.begin);
-    addSignalChannels(layout, upTo(layout.problem.signals()), before, window);
-    addStateChannel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
+    addSignalModels(layout, upTo(layout.problem.signals()), before, window);
+    addStateModel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
     return window;
 }
 
@@ -115,19 +116,19 @@ Window adjoint(const Layout& layout) {
     Window window = wholeRun(layout.problem);
     const Vector before = layout.problem.sourcesBefore(window.begin);
     if (layout.problem.signals() > 0) {
-        for (auto& channel : openChannels(layout, upTo(layout.problem.probes()), Side::transposed)) {
-            window.parts.push_back({std::move(channel), std::ssize(window.parts)});
+        for (auto& model : openModels(layout, upTo(layout.problem.probes()), Side::transposed)) {
+            window.parts.push_back({std::move(model), std::ssize(window.parts)});
         }
         Vector everySignal = Vector::Ones(before.size());
         everySignal(layout.problem.signals()) = 0;
         window.driveNorm = eulerStep(layout, Vector::Zero(layout.problem.states()), everySignal).image.norm();
     }
     addDrives(layout, upTo(layout.problem.signals()), before, window);
-    addStateChannel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
+    addStateModel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
     return window;
 }
 
-Window march(const Layout& layout, const CornerWalk& lines, const Vector& state, double begin) {
+Window march(const Layout& layout, const BreakpointWalk& lines, const Vector& state, double begin) {
     const Problem& problem = layout.problem;
     Vector values = Vector::Ones(problem.signals() + 1);
     Vector slopes = Vector::Zero(problem.signals() + 1);
@@ -144,8 +145,8 @@ Window march(const Layout& layout, const CornerWalk& lines, const Vector& state,
     }
     Window window;
     window.begin = begin;
-    addSignalChannels(layout, curved, values, window);
-    addStateChannel(layout, state, values, slopes, window);
+    addSignalModels(layout, curved, values, window);
+    addStateModel(layout, state, values, slopes, window);
     return window;
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "krylov/corner_walk.hpp"
-#include "transient/fitter.hpp"
-#include "transient/shifts.hpp"
-#include "transient/start.hpp"
+#include "sources/breakpoint_walk.hpp"
+#include "system/start.hpp"
+#include "transient/model/window.hpp"
+#include "transient/plan/shift_cache.hpp"
 
 namespace mexp {
 
@@ -12,17 +12,17 @@ struct Layout {
     const Problem& problem;
     const StartingPoint& start;
     Shift& shift;
-    Fitter& fitter;
+    std::span<ShiftedSystem::Workspace> workspaces;
 };
 
-/// The whole run, with a channel per signal, and one more if it does not start at rest.
+/// The whole run, with a model per signal, and one more if it does not start at rest.
 [[nodiscard]] Window superpose(const Layout& layout);
 
-/// The whole run, with a transposed channel per probe, and a plain one if it does not start at rest.
+/// The whole run, with a transposed model per probe, and a plain one if it does not start at rest.
 [[nodiscard]] Window adjoint(const Layout& layout);
 
-/// One step from `state` at `begin`. It must not pass a corner of `lines`, which walks the piecewise linear signals
-/// and holds null for the others. One channel carries the state and those signals; each other signal has its own.
-[[nodiscard]] Window march(const Layout& layout, const CornerWalk& lines, const Vector& state, double begin);
+/// One step from `state` at `begin`. It must not pass a breakpoint of `lines`, which walks the piecewise linear signals
+/// and holds null for the others. One model carries the state and those signals; each other signal has its own.
+[[nodiscard]] Window march(const Layout& layout, const BreakpointWalk& lines, const Vector& state, double begin);
 
 }  // namespace mexp

@@ -3,9 +3,9 @@
 #include <exception>
 #include <utility>
 
-#include "transient/options.hpp"
+#include "support/stopwatch.hpp"
+#include "system/options.hpp"
 #include "transient/simulation.hpp"
-#include "transient/stopwatch.hpp"
 
 namespace mexp {
 

@@ -10,8 +10,8 @@
 #include <string>
 
 #include "mexp/transient.hpp"
-#include "support/random_circuit.hpp"
-#include "support/reference.hpp"
+#include "reference/random_circuit.hpp"
+#include "reference/reference.hpp"
 
 using namespace mexp;
 using namespace mexp::testing;
@@ -35,16 +35,20 @@ struct Written {
     Options options;
     std::vector<double> times;
     Table values;
-    bool ranAsAsked = true;  ///< A strategy whose bases do not converge gives way to a march.
+    SolverKind solver = SolverKind::automatic;  ///< The one that ran.
+    bool ranAsAsked = true;                     ///< A strategy whose bases do not converge gives way to a march.
 };
 
 /// A run that throws fails the test, and has no points.
-Written simulate(const Problem& problem, int seed, Strategy strategy, double tolerance) {
+Written simulate(const Problem& problem, int seed, Strategy strategy, double tolerance,
+                 SolverKind solver = SolverKind::automatic) {
     Written written;
     written.label = "seed " + std::to_string(seed) + ", strategy " + std::to_string(static_cast<int>(strategy)) +
                     ", tolerance 1e" + std::to_string(std::lround(std::log10(tolerance)));
     written.options.strategy = strategy;
     written.options.tolerance = tolerance;
+    written.options.solver = solver;
+    written.label += solver == SolverKind::klu ? ", KLU" : "";
     written.options.vntol = written.options.abstol = absoluteFloor;
     Observer observer;
     observer.writePoint = [&](double time, std::span<const double> values) {
@@ -56,6 +60,7 @@ Written simulate(const Problem& problem, int seed, Strategy strategy, double tol
         Transient transient(problem.circuit, problem.analysis, written.options);
         transient.advance(observer);
         written.ranAsAsked = strategy == Strategy::automatic || transient.statistics().strategy == strategy;
+        written.solver = transient.statistics().solver;
         BOOST_TEST_REQUIRE(!written.times.empty());
         BOOST_TEST(written.times.back() == problem.analysis.stop);
         BOOST_TEST((std::ranges::adjacent_find(written.times, std::greater_equal()) == written.times.end()));
@@ -146,21 +151,30 @@ void forSeeds(int count, const Recipe& recipe, Check check) {
 }
 
 /// Each circuit runs under every strategy at two tolerances, a loose and a tight one, which turn with the seed.
-void expectWithinTolerance(int count, const Recipe& recipe) {
+/// A run that took the symmetric solver is made again under KLU. Returns how many did.
+int expectWithinTolerance(int count, const Recipe& recipe) {
+    int symmetric = 0;
     std::ptrdiff_t total = 0;
     std::ptrdiff_t asAsked = 0;
     forSeeds(count, recipe, [&](const Problem& problem, int seed) {
         std::vector<Written> runs;
         for (const Strategy strategy : strategies) {
             const std::size_t loose = (seed + static_cast<std::size_t>(strategy)) % 3;
-            runs.push_back(simulate(problem, seed, strategy, tolerances[loose]));
-            runs.push_back(simulate(problem, seed, strategy, tolerances[loose + 3]));
+            for (const double tolerance : {tolerances[loose], tolerances[loose + 3]}) {
+                runs.push_back(simulate(problem, seed, strategy, tolerance));
+                if (runs.back().solver != SolverKind::klu) {
+                    ++symmetric;
+                    runs.push_back(simulate(problem, seed, strategy, tolerance, SolverKind::klu));
+                    BOOST_TEST((runs.back().solver == SolverKind::klu));
+                }
+            }
         }
         total += std::ssize(runs);
         asAsked += std::ranges::count_if(runs, &Written::ranAsAsked);
         return judge(problem, runs, &Options::tolerance);
     });
     BOOST_TEST(asAsked == total);
+    return symmetric;
 }
 
 /// The same run as a plot shows it at three more times in each interval. Intervals so short that they may stand
@@ -191,7 +205,7 @@ BOOST_AUTO_TEST_CASE(small_rlck_circuits_are_within_tolerance) {
 }
 
 BOOST_AUTO_TEST_CASE(mid_sized_rlck_circuits_are_within_tolerance) {
-    expectWithinTolerance(6, {.leastStates = 60, .mostStates = 200});
+    BOOST_TEST(expectWithinTolerance(6, {.leastStates = 60, .mostStates = 200}) > 0);
 }
 
 BOOST_AUTO_TEST_CASE(controlled_sources_are_within_tolerance) {
@@ -208,6 +222,11 @@ BOOST_AUTO_TEST_CASE(initial_conditions_are_within_tolerance) {
 
 BOOST_AUTO_TEST_CASE(element_currents_are_within_tolerance) {
     expectWithinTolerance(12, {.elementProbes = true});
+}
+
+BOOST_AUTO_TEST_CASE(circuits_just_too_large_to_be_exact_are_within_tolerance) {
+    expectWithinTolerance(12,
+                          {.leastStates = 50, .mostStates = 70, .smoothWaveforms = true, .initialConditions = true});
 }
 
 BOOST_AUTO_TEST_CASE(mid_sized_circuits_with_everything_are_within_tolerance) {

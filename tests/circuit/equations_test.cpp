@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "mexp/error.hpp"
-#include "support/messages.hpp"
-#include "support/nodal.hpp"
-#include "support/random_circuit.hpp"
+#include "reference/messages.hpp"
+#include "reference/nodal.hpp"
+#include "reference/random_circuit.hpp"
 
 using namespace mexp;
 using namespace mexp::testing;
@@ -15,9 +15,9 @@ namespace {
 
 /// How far F diag(sign) F^T is from C, as a share of C's largest entry.
 double factorMismatch(const Equations& equations) {
-    const SparseMatrix transposed = equations.sign.asDiagonal() * equations.energy.transpose();
-    const SparseMatrix difference = equations.energy * transposed - equations.storage;
-    return difference.coeffs().abs().maxCoeff() / equations.storage.coeffs().abs().maxCoeff();
+    const SparseMatrix transposed = equations.sign.asDiagonal() * equations.capacitanceFactor.transpose();
+    const SparseMatrix difference = equations.capacitanceFactor * transposed - equations.capacitance;
+    return difference.coeffs().abs().maxCoeff() / equations.capacitance.coeffs().abs().maxCoeff();
 }
 
 /// Inductors of different sizes, each coupled to the next `reach` by factor(i, j).
@@ -63,7 +63,7 @@ BOOST_AUTO_TEST_CASE(a_series_rlc_has_the_documented_signs) {
     const Matrix conductance{{2, -2, 0, 1, 0}, {-2, 2, 0, 0, 1}, {0, 0, 0, 0, -1}, {-1, 0, 0, 0, 0}, {0, -1, 1, 0, 0}};
     const Matrix energy{{0, 0}, {0, 0}, {2, 0}, {0, 0}, {0, 3}};
     BOOST_TEST((Matrix(equations.conductance) == conductance));
-    BOOST_TEST((Matrix(equations.energy) == energy));
+    BOOST_TEST((Matrix(equations.capacitanceFactor) == energy));
     BOOST_TEST(equations.stateOfElement == (std::vector{-1, -1, -1, 0}));
     BOOST_TEST(equations.isCurrent == (std::vector{false, false, false, true, true}));
     BOOST_TEST(equations.passive);
@@ -77,11 +77,12 @@ BOOST_AUTO_TEST_CASE(random_circuits_match_textbook_stamps_with_branch_rows_nega
         const Equations equations = assemble(circuit);
         const Nodal<double> nodal(circuit);
         expectRows(equations.conductance, nodal.conductance, nodal.isCurrent);
-        expectRows(equations.storage, nodal.storage, nodal.isCurrent);
+        expectRows(equations.capacitance, nodal.storage, nodal.isCurrent);
         BOOST_TEST(factorMismatch(equations) < 1e-14);
         BOOST_TEST(equations.passive == !controlled);
 
-        const Vector charge = equations.energy * equations.sign.cwiseProduct(initialState(circuit, equations));
+        const Vector charge =
+            equations.capacitanceFactor * equations.sign.cwiseProduct(initialState(circuit, equations));
         for (Index row = 0; row < charge.size(); ++row) {
             const double expected = nodal.initialCharge[row + 1] * (nodal.isCurrent[row + 1] ? -1 : 1);
             BOOST_TEST(std::abs(charge[row] - expected) <= 1e-13 * charge.cwiseAbs().maxCoeff());
@@ -98,8 +99,8 @@ BOOST_AUTO_TEST_CASE(zero_values_and_shorted_elements_leave_no_state_and_no_entr
     builder.inductor(1, 0, 0);
     const Equations equations = assemble(builder.circuit);
     BOOST_TEST(equations.conductance.coeff(0, 0) == 1e-12);
-    BOOST_TEST(equations.storage.nonZeros() == 0);
-    BOOST_TEST(equations.energy.cols() == 0);
+    BOOST_TEST(equations.capacitance.nonZeros() == 0);
+    BOOST_TEST(equations.capacitanceFactor.cols() == 0);
     BOOST_TEST(equations.passive);
 }
 
@@ -109,19 +110,20 @@ BOOST_AUTO_TEST_CASE(negative_values_get_a_sign_and_keep_their_charge) {
     builder.inductor(1, 0, -9, 2);
     const Equations equations = assemble(builder.circuit);
     BOOST_TEST(!equations.passive);
-    const Vector charge = equations.energy * equations.sign.cwiseProduct(initialState(builder.circuit, equations));
+    const Vector charge =
+        equations.capacitanceFactor * equations.sign.cwiseProduct(initialState(builder.circuit, equations));
     BOOST_TEST((charge == (Vector{{12, -18}})));
 }
 
 BOOST_AUTO_TEST_CASE(perfect_coupling_leaves_one_state) {
     for (const int count : {2, 3, 10, 60}) {
         const Equations equations = coupledAlike(count, count, 1);
-        BOOST_TEST(equations.energy.cols() == 1);
+        BOOST_TEST(equations.capacitanceFactor.cols() == 1);
         BOOST_TEST(equations.passive);
         BOOST_TEST(factorMismatch(equations) < 1e-13);
     }
-    BOOST_TEST(coupledAlike(2, 1, -1).energy.cols() == 1);
-    BOOST_TEST(coupledAlike(2, 1, 1 - 1e-12).energy.cols() == 2);
+    BOOST_TEST(coupledAlike(2, 1, -1).capacitanceFactor.cols() == 1);
+    BOOST_TEST(coupledAlike(2, 1, 1 - 1e-12).capacitanceFactor.cols() == 2);
 }
 
 BOOST_AUTO_TEST_CASE(impossible_coupling_factors_give_a_negative_direction) {
@@ -137,20 +139,20 @@ BOOST_AUTO_TEST_CASE(repeated_couplings_add_up) {
     const int second = builder.inductor(1, 0, 1);
     builder.coupling(first, second, 0.25);
     builder.coupling(second, first, 0.75);
-    BOOST_TEST(assemble(builder.circuit).energy.cols() == 1);
+    BOOST_TEST(assemble(builder.circuit).capacitanceFactor.cols() == 1);
 }
 
 BOOST_AUTO_TEST_CASE(a_long_chain_of_couplings_stays_sparse) {
     constexpr int count = 10000;
     const Equations definite = coupledAlike(count, 1, 0.4);
     BOOST_TEST(definite.passive);
-    BOOST_TEST(definite.energy.nonZeros() < 2 * count);
+    BOOST_TEST(definite.capacitanceFactor.nonZeros() < 2 * count);
     BOOST_TEST(factorMismatch(definite) < 1e-14);
 
     for (const double factor : {0.7, 1.0}) {
         const Equations indefinite = coupledAlike(count, 1, factor);
         BOOST_TEST(!indefinite.passive);
-        BOOST_TEST(indefinite.energy.nonZeros() < 3 * count);
+        BOOST_TEST(indefinite.capacitanceFactor.nonZeros() < 3 * count);
         BOOST_TEST(factorMismatch(indefinite) < 1e-12);
     }
 }
@@ -169,7 +171,7 @@ BOOST_AUTO_TEST_CASE(a_dense_group_gets_a_triangular_factor) {
     constexpr int count = 200;
     const Equations equations = coupledInductors(count, count, [](int i, int j) { return 1.0 / (1 + j - i); });
     BOOST_TEST(equations.passive);
-    BOOST_TEST(equations.energy.nonZeros() == count * (count + 1) / 2);
+    BOOST_TEST(equations.capacitanceFactor.nonZeros() == count * (count + 1) / 2);
     BOOST_TEST(factorMismatch(equations) < 1e-14);
 }
 

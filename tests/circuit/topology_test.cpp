@@ -4,7 +4,7 @@
 
 #include "circuit/equations.hpp"
 #include "circuit/kinds.hpp"
-#include "support/builder.hpp"
+#include "reference/builder.hpp"
 
 using namespace mexp;
 using namespace mexp::testing;
@@ -66,7 +66,7 @@ BOOST_AUTO_TEST_CASE(a_reported_fault_is_always_real_and_without_controlled_sour
             const bool singular = isSingular(matrix);
             BOOST_TEST_REQUIRE((reported == singular || (controlled && singular)), "round " << round);
         };
-        check(transientFault(circuit).has_value(), Matrix(equations.storage) + Matrix(equations.conductance));
+        check(transientFault(circuit).has_value(), Matrix(equations.capacitance) + Matrix(equations.conductance));
         check(directCurrentFault(circuit, {}).has_value(), Matrix(equations.conductance));
     }
 }

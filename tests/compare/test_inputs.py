@@ -76,5 +76,5 @@ def test_a_bad_option_is_refused(compare, folder, options, cause):
 
 def test_every_flag_is_in_the_manual_and_the_man_page(build, netlists):
     flags = set(re.findall(r"--[a-z-]+", subprocess.check_output([build / "bin/mexp-compare", "--help"], text=True)))
-    for page in ("docs/compare.md", "man/mexp-compare.1"):
+    for page in ("docs/compare.md", "docs/man/mexp-compare.1"):
         assert flags <= set(re.findall(r"--[a-z-]+", (netlists.parent / page).read_text().replace("\\-", "-")))

@@ -25,8 +25,8 @@ class Failure(DeckTest):
     def test_a_value_that_is_not_finite_is_named(self):
         self.fails(RC + TRAN + "cbad out 0 1e400", "cbad")
 
-    def test_too_many_corners_or_points_are_refused_at_once(self):
-        self.fails(RC + "i1 0 out pulse(0 1 0 0.1f 0.1f 0.3f 1f)\n.tran 1m 1", "corners")
+    def test_too_many_breakpoints_or_points_are_refused_at_once(self):
+        self.fails(RC + "i1 0 out pulse(0 1 0 0.1f 0.1f 0.3f 1f)\n.tran 1m 1", "breakpoints")
         self.fails(RC + ".tran 1f 1", "points")
 
     def test_vectors_too_large_for_memory_are_refused(self):

@@ -82,7 +82,7 @@ class Measurements(DeckTest):
                 with self.subTest(seed=seed, kind=kind):
                     self.assertLessEqual(error, max(traps[kind], FLOOR))
 
-    def test_the_corners_of_a_pulse_are_not_rounded(self):
+    def test_the_breakpoints_of_a_pulse_are_not_rounded(self):
         body = "v1 a 0 pulse(0 1 1.03u 0.31u 0.17u 2u 5u)\nr1 a b 1k\nc1 b 0 0.3n\n" + control(
             "tran 0.1u 5u", "meas tran top max v(a)", "meas tran bottom min v(a)", "meas tran area integ v(a)")
         result = self.solve(body)

@@ -3,15 +3,15 @@ import numpy as np
 from harness import DeckTest
 
 
-def pwl(corners):
-    return "pwl(" + " ".join(f"{time} {value}" for time, value in corners) + ")"
+def pwl(breakpoints):
+    return "pwl(" + " ".join(f"{time} {value}" for time, value in breakpoints) + ")"
 
 
-def response(a, b, c, d, corners, times):
-    """Of x' = a x + b u, y = c x + d u from rest, with u straight between the corners. By time, then by output."""
+def response(a, b, c, d, breakpoints, times):
+    """Of x' = a x + b u, y = c x + d u from rest, with u straight between the breakpoints. By time, then by output."""
     rates, shapes = np.linalg.eig(a)
     weights = c @ shapes * np.linalg.solve(shapes, b)
-    starts, values = np.transpose(corners)
+    starts, values = np.transpose(breakpoints)
     total = 0
     for start, bend in zip(starts, np.diff(np.diff(values) / np.diff(starts), prepend=0, append=0)):
         since = np.maximum(times - start, 0)[:, None]
@@ -33,8 +33,8 @@ class Models(DeckTest):
         c = dice.normal(size=(ports, len(a))) * np.repeat(dampings, 2) * 0.014
         d = dice.normal(size=(ports, ports)) * 0.05
         ends = dice.uniform(20, 200, ports)
-        corners = [(0, 0), (1e-10, 0), (1.5e-10, 1), (3e-9, 1), (3.05e-9, 0)]
-        lines = [f"v1 in 0 {pwl(corners)}", ".tran 5p 6n"]
+        breakpoints = [(0, 0), (1e-10, 0), (1.5e-10, 1), (3e-9, 1), (3.05e-9, 0)]
+        lines = [f"v1 in 0 {pwl(breakpoints)}", ".tran 5p 6n"]
         for j in range(ports):
             lines += [f"rt{j} p{j} {'0' if j else 'in'} {ends[j]}", f"vs{j} p{j} s{j} 0", f"rz{j} s{j} 0 50",
                       f".save v(p{j})"]
@@ -51,7 +51,7 @@ class Models(DeckTest):
         reflections = np.diag((ends - 50) / (ends + 50))
         loop = np.linalg.inv(np.eye(ports) - reflections @ d)
         of_states, of_source, both = loop @ reflections @ c, loop[:, 0] * 50 / (ends[0] + 50), np.eye(ports) + d
-        exact = response(a + b @ of_states, b @ of_source, both @ of_states + c, both @ of_source, corners,
+        exact = response(a + b @ of_states, b @ of_source, both @ of_states + c, both @ of_source, breakpoints,
                          plot["time"])
         for j in range(ports):
             self.check(plot[f"v(p{j})"], exact[:, j])
@@ -59,8 +59,8 @@ class Models(DeckTest):
     def test_a_rail_with_sixty_vendors_capacitors(self):
         """Each is a chain of its inductance, its capacitance with a leak, five RC cells, three RL cells and its ESR."""
         dice, count, rail = np.random.default_rng(9), 60, 0.05
-        corners = [(0, 0), (1e-8, 0), (1.2e-8, 1), (5e-6, 1), (5.01e-6, 0)]
-        lines = [f"i1 0 rail {pwl(corners)}", f"rv rail 0 {rail}", ".tran 10n 20u"]
+        breakpoints = [(0, 0), (1e-8, 0), (1.2e-8, 1), (5e-6, 1), (5.01e-6, 0)]
+        lines = [f"i1 0 rail {pwl(breakpoints)}", f"rv rail 0 {rail}", ".tran 10n 20u"]
         a, b, c = np.zeros((10 * count, 10 * count)), np.zeros(10 * count), np.zeros((1, 10 * count))
         c[0, ::10] = -rail
         for first in range(0, len(a), 10):
@@ -78,4 +78,4 @@ class Models(DeckTest):
                 a[first, [first, i]] += np.array([-ohms, ohms]) / esl
                 a[i, [first, i]] = np.array([ohms, -ohms]) / henries
         plot = self.solve("\n".join(lines)).plot()
-        self.check(plot["v(rail)"], response(a, b, c, np.array([rail]), corners, plot["time"])[:, 0])
+        self.check(plot["v(rail)"], response(a, b, c, np.array([rail]), breakpoints, plot["time"])[:, 0])

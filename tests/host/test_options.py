@@ -1,5 +1,6 @@
 """Every way to choose the method and to set mexp's options."""
 from harness import DIODE, MEXP, RC, DeckTest, charging, control
+from mixed import PULSE, ladder
 
 TRAN = ".tran 100n 5u\n"
 
@@ -84,3 +85,17 @@ class Options(DeckTest):
             with self.subTest(option):
                 result = self.run_deck(f"{MEXP}{RC}{DIODE}{TRAN}.param r=1m\n.options {option}")
                 self.assertEqual((result.status, len(result.errors)), (status, status), result.said)
+
+
+class Solvers(DeckTest):
+    def test_the_summary_names_the_solver_and_klu_can_be_asked_for(self):
+        for more in ("", "d1 n120 0 plain\n.model plain d\n"):
+            body = PULSE + ladder() + more + ".tran 0.1n 5n\n"
+            usual, klu = self.solve(body), self.solve(".options mexp_solver=klu\n" + body)
+            self.assertRegex(usual.out, r"(?m)^mexp: .*, solver symmetric, \S+ s$")
+            self.assertRegex(klu.out, r"(?m)^mexp: .*, solver klu, \S+ s$")
+            self.assert_near(klu.plot()["v(n60)"][-1], usual.plot()["v(n60)"][-1], 1e-4)
+
+    def test_another_name_is_an_error(self):
+        result = self.run_deck(".options method=mexp mexp_solver=lu\n" + PULSE + ladder() + ".tran 0.1n 5n\n")
+        self.assertEqual(result.errors, ["mexp_solver=lu: the value must be auto or klu"])

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "krylov/arnoldi.hpp"
-#include "support/builder.hpp"
+#include "reference/builder.hpp"
 
 namespace mexp::testing {
 
@@ -16,7 +16,7 @@ inline Matrix randomMatrix(Dice& dice, Index rows, Index columns) {
 inline ArnoldiBasis basisOf(const Matrix& matrix, const Vector& start, Index dimension) {
     ArnoldiBasis basis(start);
     while (!basis.exhausted() && basis.dimension() < dimension) {
-        basis.extend(matrix.lazyProduct(basis.newest()));
+        basis.extend(matrix.lazyProduct(basis.next()));
     }
     return basis;
 }

@@ -1,4 +1,4 @@
-mexp_test(linalg dense_test.cpp factorization_test.cpp USES mexp_linalg)
+mexp_library_test(linalg .)
 
 # The test above runs the widest kernels that the processor has; these run the narrower ones.
 foreach(limit portable avx2)

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "linalg/kernels.hpp"
-#include "linalg/team.hpp"
+#include "linalg/simd/kernels.hpp"
+#include "support/threads.hpp"
 
 using namespace mexp;
 

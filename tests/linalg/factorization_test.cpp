@@ -16,13 +16,13 @@ namespace {
 
 constexpr int ground = Stamps::ground;
 
-Block solved(const Factorization& factors, Block block, Side side = Side::plain) {
-    Block scratch;
+RightSides solved(const Factorization& factors, RightSides block, Side side = Side::plain) {
+    RightSides scratch;
     factors.solve(block, scratch, side);
     return block;
 }
 
-Block solvedByKlu(SparseMatrix matrix, const Block& block, Side side) {
+RightSides solvedByKlu(SparseMatrix matrix, const RightSides& block, Side side) {
     const int size = static_cast<int>(matrix.rows());
     klu_common common;
     klu_defaults(&common);
@@ -42,7 +42,7 @@ Block solvedByKlu(SparseMatrix matrix, const Block& block, Side side) {
 void checkStable(const SparseMatrix& matrix, const Factorization& factors, double limit) {
     std::mt19937 random(1);
     for (const Side side : {Side::plain, Side::transposed}) {
-        const Block b = randomBlock(random, matrix.rows(), 4);
+        const RightSides b = randomBlock(random, matrix.rows(), 4);
         BOOST_TEST(backwardError(matrix, solved(factors, b, side), b, side) < limit);
     }
 }
@@ -75,11 +75,11 @@ BOOST_AUTO_TEST_CASE(blocks_of_every_width_match_klu_solve_on_both_sides) {
                                        randomNetwork(random, {.nodes = 20, .gain = 10}),
                                        randomNetwork(random, {.nodes = 300, .decades = 1, .gain = 2})}) {
         const Factorization factors(matrix);
-        Block scratch;
+        RightSides scratch;
         for (const Index width : {1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 19}) {
             for (const Side side : {Side::plain, Side::transposed}) {
-                Block block = randomBlock(random, matrix.rows(), width);
-                const Block expected = solvedByKlu(matrix, block, side);
+                RightSides block = randomBlock(random, matrix.rows(), width);
+                const RightSides expected = solvedByKlu(matrix, block, side);
                 factors.solve(block, scratch, side);
                 BOOST_TEST((block - expected).norm() < 1e-9 * expected.norm(), "width " << width);
             }
@@ -104,8 +104,8 @@ BOOST_AUTO_TEST_CASE(each_way_of_factoring_solves_random_networks_without_refine
             if (solver) {
                 const int width = 1 << trial / 4 % 4;
                 const Side side = trial % 3 == 0 ? Side::transposed : Side::plain;
-                const Block b = randomBlock(random, view.size, width);
-                Block x = b;
+                const RightSides b = randomBlock(random, view.size, width);
+                RightSides x = b;
                 std::vector<double> work(solver->workRows() * width);
                 solver->solve(x.data(), width, side == Side::transposed, work.data());
                 BOOST_TEST(backwardError(matrix, x, b, side) < 1e-8, "trial " << trial);
@@ -183,10 +183,10 @@ BOOST_AUTO_TEST_CASE(a_badly_scaled_matrix_is_not_taken_for_singular) {
     std::mt19937 random(5);
     for (int trial = 0; trial < 40; ++trial) {
         const SparseMatrix plain = randomNetwork(random, {.nodes = 2 + 3 * trial, .gain = trial % 2 * 10.0});
-        const Block exponents = 15 * randomBlock(random, plain.rows(), 2);
+        const RightSides exponents = 15 * randomBlock(random, plain.rows(), 2);
         const Matrix scales = exponents.unaryExpr([](double exponent) { return std::pow(10, exponent); });
         const SparseMatrix scaled = scales.col(0).asDiagonal() * plain * scales.col(1).asDiagonal();
-        const Block b = scales.col(0).asDiagonal() * randomBlock(random, plain.rows(), 2);
+        const RightSides b = scales.col(0).asDiagonal() * randomBlock(random, plain.rows(), 2);
         BOOST_TEST(backwardError(scaled, solved(Factorization(scaled), b), b, Side::plain) < 1e-11, "trial " << trial);
     }
 }
@@ -235,14 +235,14 @@ BOOST_AUTO_TEST_CASE(threads_share_one_set_of_factors) {
     std::mt19937 random(7);
     const SparseMatrix matrix = powerGrid(30, 1e-9).matrix();
     const Factorization factors(matrix);
-    const Block blocks[] = {randomBlock(random, matrix.rows(), 8), randomBlock(random, matrix.rows(), 3)};
+    const RightSides blocks[] = {randomBlock(random, matrix.rows(), 8), randomBlock(random, matrix.rows(), 3)};
     int mismatches[2] = {};
-    const auto work = [&](int k, const Block& expected) {
+    const auto work = [&](int k, const RightSides& expected) {
         for (int repeat = 0; repeat < 20; ++repeat) {
             mismatches[k] += solved(factors, blocks[k]) == expected ? 0 : 1;
         }
     };
-    const Block expected[] = {solved(factors, blocks[0]), solved(factors, blocks[1])};
+    const RightSides expected[] = {solved(factors, blocks[0]), solved(factors, blocks[1])};
     std::thread other(work, 0, expected[0]);
     work(1, expected[1]);
     other.join();
@@ -251,7 +251,7 @@ BOOST_AUTO_TEST_CASE(threads_share_one_set_of_factors) {
 
 BOOST_AUTO_TEST_CASE(the_caller_keeps_its_subnormal_numbers) {
     const SparseMatrix matrix = powerGrid(8, 1e-9).matrix();
-    solved(Factorization(matrix), Block::Ones(matrix.rows(), 1));
+    solved(Factorization(matrix), RightSides::Ones(matrix.rows(), 1));
     const double least = std::numeric_limits<double>::min();
     volatile double subnormal = least;
     subnormal = subnormal / 4;

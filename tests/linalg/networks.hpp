@@ -129,8 +129,8 @@ inline SparseMatrix randomNetwork(std::mt19937& random, const Recipe& recipe) {
     return stamps.matrix();
 }
 
-inline Block randomBlock(std::mt19937& random, Index rows, Index columns) {
-    Block block(rows, columns);
+inline RightSides randomBlock(std::mt19937& random, Index rows, Index columns) {
+    RightSides block(rows, columns);
     for (double& entry : block.reshaped()) {
         entry = std::uniform_real_distribution(-1.0, 1.0)(random);
     }
@@ -138,7 +138,7 @@ inline Block randomBlock(std::mt19937& random, Index rows, Index columns) {
 }
 
 /// The greatest |b - A x| / (|A| |x| + |b|), in long double.
-inline double backwardError(const SparseMatrix& matrix, const Block& x, const Block& b, Side side) {
+inline double backwardError(const SparseMatrix& matrix, const RightSides& x, const RightSides& b, Side side) {
     long double worst = 0;
     for (Index c = 0; c < b.cols(); ++c) {
         std::vector<long double> residual(b.rows());

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "split/partition.hpp"
-#include "support/builder.hpp"
+#include "reference/builder.hpp"
+#include "split/partition/partition.hpp"
 
 namespace mexp::testing {
 

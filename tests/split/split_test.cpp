@@ -55,7 +55,7 @@ struct Driven {
         return voltage;
     }
 
-    [[nodiscard]] Index order() const { return split.parts()[0].block->motion().order(); }
+    [[nodiscard]] Index order() const { return split.parts()[0].block->macromodel().order(); }
 };
 
 /// The RC chain's voltage under a current of t into its first node. Its modes are cosines.

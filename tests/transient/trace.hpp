@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "mexp/transient.hpp"
-#include "support/builder.hpp"
+#include "reference/builder.hpp"
 
 namespace mexp::testing {
 

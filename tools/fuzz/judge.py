@@ -15,7 +15,7 @@ from .outputs import read_vectors
 from .reference import AlteredReference, Array, NoReference, Reference, plain_name
 
 VNTOL, ABSTOL = 1e-6, 1e-12  # ngspice's defaults.
-TIME_ROUNDING = 8 * 2.0**-52  # How far ngspice's reading of a deck's numbers may move a corner, relatively.
+TIME_ROUNDING = 8 * 2.0**-52  # How far ngspice's reading of a deck's numbers may move a breakpoint, relatively.
 VALUE_ROUNDING = 64 * 2.0**-52  # No double is closer to a large value that hardly moves.
 PRINTED = 1e-5  # .meas, .four and wrdata print six digits or more.
 VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump at its start, which none can follow.

@@ -38,7 +38,7 @@ class Sources:
         return {PULSE: self.pulse, SIN: self.sine, EXP: self.exponential, SFFM: self.sffm, AM: self.am}[shape](size)
 
     def time(self, low: float, high: float) -> float:
-        """With so few digits, corners often meet each other and the grid, up to rounding."""
+        """With so few digits, breakpoints often meet each other and the grid, up to rounding."""
         return rounded(self.stop * self.dice.log(low, high), self.dice.choice((1, 2, 3)))
 
     def delay(self) -> float:

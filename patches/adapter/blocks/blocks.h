@@ -18,7 +18,7 @@ int wire_blocks(Run* run, const Netlist* netlist);
 Run* stepped_run(void);
 void begin_stepping(Run* run);
 void end_stepping(void);
-void set_next_corner(Circuit* circuit);
+void set_next_breakpoint(Circuit* circuit);
 /* Makes ngspice's state that of the last accepted step again, after an interrupt inside the next. */
 void take_back_step(const Run* run);
 

@@ -163,8 +163,8 @@ int resume_split(Circuit* circuit, int* error) {
     run->altered = 1;
     hide_elements(run);
     begin_stepping(run);
-    mark_last_point_as_corner(run->trace);
-    set_next_corner(circuit);
+    mark_last_point_as_breakpoint(run->trace);
+    set_next_breakpoint(circuit);
     return GO_ON_WITH_TRAP;
 }
 

@@ -159,13 +159,13 @@ void take_back_step(const Run* run) {
     }
 }
 
-void set_next_corner(Circuit* circuit) {
+void set_next_breakpoint(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     if (!circuit->stimuli) {
         circuit->stimuli = find_stimuli(ckt, stepped != NULL);
     }
     const double inner = stepped ? stepped->blocks->layout->next_corner : INFINITY;
-    set_breakpoint(ckt, next_stimulus_corner(circuit->stimuli, ckt));
+    set_breakpoint(ckt, next_stimulus_breakpoint(circuit->stimuli, ckt));
     set_breakpoint(ckt, inner);
 }
 
@@ -198,7 +198,7 @@ static int accept_blocks(CKTcircuit* ckt) {
         ++stepped->points;
         stepped->last_time = ckt->CKTtime;
         if (is_at_breakpoint(ckt)) {
-            mark_corner(stepped->trace);
+            mark_breakpoint(stepped->trace);
         }
     }
     return OK;
@@ -211,7 +211,7 @@ int mexp_accept(CKTcircuit* ckt) {
     const int error = CKTaccept(ckt);
     Circuit* circuit = find_circuit(ckt);
     if (stepped || (circuit && circuit->fell_back)) {
-        set_next_corner(circuit);
+        set_next_breakpoint(circuit);
     }
     return error;
 }

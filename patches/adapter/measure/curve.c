@@ -46,14 +46,14 @@ static int interval_of(const Curve* curve, double time) {
 /* The first and the last point of the smooth stretch that an interval lies in. */
 static void find_stretch(const Curve* curve, int interval, int* first, int* last) {
     int low = -1;
-    int high = curve->corner_count;
+    int high = curve->breakpoint_count;
     while (high - low > 1) {
         const int middle = low + (high - low) / 2;
-        *(curve->corners[middle] <= interval ? &low : &high) = middle;
+        *(curve->breakpoints[middle] <= interval ? &low : &high) = middle;
     }
-    *first = low >= 0 ? curve->corners[low] : 0;
-    *last =
-        high < curve->corner_count && curve->corners[high] < curve->length ? curve->corners[high] : curve->length - 1;
+    *first = low >= 0 ? curve->breakpoints[low] : 0;
+    *last = high < curve->breakpoint_count && curve->breakpoints[high] < curve->length ? curve->breakpoints[high]
+                                                                                       : curve->length - 1;
 }
 
 /* One end of a run of points: differences[k] is the divided difference of the k + 1 points nearest to it. */

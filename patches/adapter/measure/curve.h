@@ -2,7 +2,7 @@
 #ifndef MEXP_CURVE_H
 #define MEXP_CURVE_H
 
-/* Between two corners the points are samples of a smooth waveform. Each interval gets the polynomial through the
+/* Between two breakpoints the points are samples of a smooth waveform. Each interval gets the polynomial through the
  * ARC_POINTS nearest of them, each taken from the side that is smoother (ENO: Harten, Engquist, Osher and Chakravarthy,
  * 1987). Where its terms do not fall off, or it leaves the straight line by more than `leeway`, the line is kept. */
 enum { ARC_POINTS = 6 };
@@ -10,9 +10,9 @@ enum { ARC_POINTS = 6 };
 typedef struct {
     const double* times;
     const double* values;
-    int length;         /* at least 2 */
-    const int* corners; /* rising indices of points */
-    int corner_count;
+    int length;             /* at least 2 */
+    const int* breakpoints; /* rising indices of points */
+    int breakpoint_count;
     double leeway;
 } Curve;
 

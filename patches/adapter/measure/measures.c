@@ -13,8 +13,8 @@ struct Trace {
     int length; /* when its run last stopped */
     double last_time;
     double line_share; /* of a swing: how far the waveforms may be from the straight lines */
-    int* corners;
-    int corner_count;
+    int* breakpoints;
+    int breakpoint_count;
 };
 
 static Trace* traces;
@@ -36,7 +36,7 @@ void drop_trace(const runDesc* plot) {
             continue;
         }
         *link = trace->next;
-        tfree(trace->corners);
+        tfree(trace->breakpoints);
         tfree(trace);
     }
 }
@@ -50,25 +50,25 @@ Trace* open_trace(const runDesc* plot, double line_share) {
     return traces = trace;
 }
 
-static void add_corner(Trace* trace, int point) {
-    if (point < 0 || (trace->corner_count && trace->corners[trace->corner_count - 1] >= point)) {
+static void add_breakpoint(Trace* trace, int point) {
+    if (point < 0 || (trace->breakpoint_count && trace->breakpoints[trace->breakpoint_count - 1] >= point)) {
         return;
     }
-    if (is_full((size_t)trace->corner_count)) {
-        trace->corners = TREALLOC(int, trace->corners, 2 * (size_t)trace->corner_count + 1);
+    if (is_full((size_t)trace->breakpoint_count)) {
+        trace->breakpoints = TREALLOC(int, trace->breakpoints, 2 * (size_t)trace->breakpoint_count + 1);
     }
-    trace->corners[trace->corner_count++] = point;
+    trace->breakpoints[trace->breakpoint_count++] = point;
 }
 
-void mark_corner(Trace* trace) {
+void mark_breakpoint(Trace* trace) {
     if (trace) {
-        add_corner(trace, trace->scale->v_length);
+        add_breakpoint(trace, trace->scale->v_length);
     }
 }
 
-void mark_last_point_as_corner(Trace* trace) {
+void mark_last_point_as_breakpoint(Trace* trace) {
     if (trace) {
-        add_corner(trace, trace->scale->v_length - 1);
+        add_breakpoint(trace, trace->scale->v_length - 1);
     }
 }
 
@@ -98,8 +98,8 @@ static int find_curve(const struct plot* plot, const struct dvec* vector, Curve*
         return 0;
     }
     const double* range = ft_minmax((struct dvec*)vector, TRUE);
-    *curve = (Curve){trace->scale->v_realdata, vector->v_realdata,  trace->length,
-                     trace->corners,           trace->corner_count, trace->line_share * (range[1] - range[0])};
+    *curve = (Curve){trace->scale->v_realdata, vector->v_realdata,      trace->length,
+                     trace->breakpoints,       trace->breakpoint_count, trace->line_share * (range[1] - range[0])};
     return 1;
 }
 

@@ -147,8 +147,8 @@ static int write_point(void* context, double time, const double* values) {
     return run->autostopped || (asked_to_pause && time < ckt->CKTfinalTime);
 }
 
-static void mark_point_as_corner(void* context) {
-    mark_corner(((Run*)context)->trace);
+static void mark_point_as_breakpoint(void* context) {
+    mark_breakpoint(((Run*)context)->trace);
 }
 
 static const char* unknown_name(void* context, int32_t number) {
@@ -167,7 +167,7 @@ mexp_host output_host(Run* run) {
                        .interrupted = interrupted,
                        .unknown_name = unknown_name,
                        .element_name = element_name,
-                       .mark_corner = mark_point_as_corner,
+                       .mark_breakpoint = mark_point_as_breakpoint,
                        .pauses_anywhere = 1};
 }
 

@@ -147,7 +147,7 @@ int resume_whole(Circuit* circuit, int* error) {
     }
     run->fingerprint = now;
     run->altered = run->points != 0;
-    mark_last_point_as_corner(run->trace);
+    mark_last_point_as_breakpoint(run->trace);
     tfree(run->operating_point);
     tfree(run->initial_solution);
     renew_engine(run, &problem);

@@ -8,7 +8,7 @@
 #include "vcvs/vcvsdefs.h"
 #include "vsrc/vsrcdefs.h"
 
-/* A corner takes about 150 spans. A formula that cancels itself, as `time - time` does, would take all. */
+/* A breakpoint takes about 150 spans. A formula that cancels itself, as `time - time` does, would take all. */
 enum { MOST_SPANS = 2000 };
 
 /* So many sources in a row, or one in the other's formula, are followed. */
@@ -61,7 +61,7 @@ static void turn_in(Span* span, Range range, const Table* table) {
 }
 
 /* For a function that is monotonic in each argument, while neither changes its sign. */
-static Range at_corners(const INPparseNode* node, Range left, Range right) {
+static Range over_box(const INPparseNode* node, Range left, Range right) {
     if (isnan(left.low) || isnan(right.low)) {
         return unknown;
     }
@@ -137,7 +137,7 @@ static Range range_of(Span* span, const ASRCinstance* source, const INPparseNode
         } else if (node->type == PT_TIMES && left.low == right.low && left.high == right.high) {
             turn_at(span, left, 0); /* a square */
         }
-        return at_corners(node, left, right);
+        return over_box(node, left, right);
     }
     switch (node->type) {
         case PT_CONSTANT:
@@ -216,7 +216,7 @@ static Span examine(const Formula* formula, double from, double to) {
     return span;
 }
 
-Search find_corner(const Formula* formula, double from) {
+Search find_breakpoint(const Formula* formula, double from) {
     const double stop = formula->ckt->CKTfinalTime;
     Search search = {.time = from};
     double length = stop;
@@ -231,7 +231,7 @@ Search find_corner(const Formula* formula, double from) {
         }
         /* Intervals overstate, so the forms at both ends decide. */
         if (span.may_change && examine(formula, search.time, search.time).form != examine(formula, to, to).form) {
-            search.is_corner = 1;
+            search.is_breakpoint = 1;
             return search;
         }
         length = 2 * (to - search.time);

@@ -1,4 +1,5 @@
-/* The corners of the V and I sources that stay with ngspice. The plugin has no part in them, and may not be loaded. */
+/* The breakpoints of the V and I sources that stay with ngspice. The plugin has no part in them, and may not be loaded.
+ */
 #include "stimuli/timing.h"
 
 size_t rank_in(const Table* table, double value) {
@@ -52,8 +53,9 @@ static Piece pwl_piece(const mexp_waveform* waveform, double time) {
     return piece;
 }
 
-static Piece curved_piece(double time, double one_corner, double another) {
-    return (Piece){NAN, NAN, fmin(one_corner > time ? one_corner : INFINITY, another > time ? another : INFINITY)};
+static Piece curved_piece(double time, double one_breakpoint, double another) {
+    return (Piece){NAN, NAN,
+                   fmin(one_breakpoint > time ? one_breakpoint : INFINITY, another > time ? another : INFINITY)};
 }
 
 Piece piece_at(const mexp_waveform* waveform, double time) {

@@ -7,7 +7,7 @@
 
 #include "ngspice/mifdefs.h"
 
-/* Times closer than this share are one corner. */
+/* Times closer than this share are one breakpoint. */
 static const double same_time = 1e-12;
 
 /* A step is summed to its end, and could round to the far side of a jump. So its breakpoint is this share early. */
@@ -27,8 +27,8 @@ struct Stimuli {
     Stimulus* list;
     size_t count;
     GENinstance** drivers;
-    double due;    /* when the list must be looked at again */
-    double corner; /* the next of all */
+    double due;        /* when the list must be looked at again */
+    double breakpoint; /* the next of all */
     int are_set;
 };
 
@@ -118,7 +118,7 @@ void free_stimuli(Stimuli** stimuli) {
     }
 }
 
-/* A recording is mostly at rest, and a row that is level with both its neighbours is no corner. */
+/* A recording is mostly at rest, and a row that is level with both its neighbours is no breakpoint. */
 static int is_level(const Table* rows, size_t row) {
     const size_t size = (rows->stride - 1) * sizeof(double);
     const double* values = rows->first + row * rows->stride + 1;
@@ -136,11 +136,11 @@ static Search search_after(const Stimulus* stimulus, double time) {
     if (stimulus->form == WAVEFORM) {
         return (Search){fmax(piece_at(&stimulus->waveform, from).end, from), 1, !stimulus->is_followed};
     }
-    Search search = {.is_corner = 1, .reads_time = 1};
+    Search search = {.is_breakpoint = 1, .reads_time = 1};
     if (stimulus->form == FORMULA) {
-        search = find_corner(&stimulus->formula, from);
+        search = find_breakpoint(&stimulus->formula, from);
         /* A formula that cannot be searched as fast as it is stepped is left to the steps. */
-        search.time = search.is_corner || search.time > from + 2 * ckt->CKTmaxStep ? search.time : INFINITY;
+        search.time = search.is_breakpoint || search.time > from + 2 * ckt->CKTmaxStep ? search.time : INFINITY;
     } else {
         const Table* table = &stimulus->formula.table;
         size_t row = rank_in(table, from);
@@ -153,32 +153,33 @@ static Search search_after(const Stimulus* stimulus, double time) {
     return search;
 }
 
-/* Whether trap could step over the piece that begins at the stimulus's next corner. */
+/* Whether trap could step over the piece that begins at the stimulus's next breakpoint. */
 static int has_short_piece(const Stimulus* stimulus) {
     const CKTcircuit* ckt = stimulus->formula.ckt;
     const Search* next = &stimulus->next;
-    if (!next->is_corner || !next->reads_time || next->time >= ckt->CKTfinalTime) {
+    if (!next->is_breakpoint || !next->reads_time || next->time >= ckt->CKTfinalTime) {
         return 0;
     }
     const Search second = search_after(stimulus, next->time);
-    return second.is_corner && second.time < ckt->CKTfinalTime && second.time - next->time < ckt->CKTmaxStep;
+    return second.is_breakpoint && second.time < ckt->CKTfinalTime && second.time - next->time < ckt->CKTmaxStep;
 }
 
-double next_stimulus_corner(Stimuli* stimuli, const CKTcircuit* ckt) {
+double next_stimulus_breakpoint(Stimuli* stimuli, const CKTcircuit* ckt) {
     const double now = just_after(ckt, ckt->CKTtime);
     if (now >= stimuli->due) {
-        stimuli->due = stimuli->corner = INFINITY;
+        stimuli->due = stimuli->breakpoint = INFINITY;
         for (Stimulus* one = stimuli->list; one < stimuli->list + stimuli->count; ++one) {
-            /* A search that has found no corner yet must stay a step ahead. */
-            if (one->next.time - (one->next.is_corner ? 0 : ckt->CKTmaxStep) <= now) {
-                one->next = search_after(one, one->next.is_corner ? ckt->CKTtime : fmax(one->next.time, ckt->CKTtime));
+            /* A search that has found no breakpoint yet must stay a step ahead. */
+            if (one->next.time - (one->next.is_breakpoint ? 0 : ckt->CKTmaxStep) <= now) {
+                one->next =
+                    search_after(one, one->next.is_breakpoint ? ckt->CKTtime : fmax(one->next.time, ckt->CKTtime));
                 stimuli->are_set = stimuli->are_set || has_short_piece(one);
             }
-            stimuli->due = fmin(stimuli->due, one->next.time - (one->next.is_corner ? 0 : ckt->CKTmaxStep));
-            stimuli->corner = fmin(stimuli->corner, one->next.is_corner ? one->next.time : INFINITY);
+            stimuli->due = fmin(stimuli->due, one->next.time - (one->next.is_breakpoint ? 0 : ckt->CKTmaxStep));
+            stimuli->breakpoint = fmin(stimuli->breakpoint, one->next.is_breakpoint ? one->next.time : INFINITY);
         }
     }
-    return stimuli->are_set ? stimuli->corner : INFINITY;
+    return stimuli->are_set ? stimuli->breakpoint : INFINITY;
 }
 
 /* It is set only once it is the nearest. A device that wants one at the same time, but for rounding, has set it by

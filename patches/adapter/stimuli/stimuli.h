@@ -9,7 +9,7 @@ typedef struct Stimuli Stimuli;
 Stimuli* find_stimuli(const CKTcircuit* ckt, int sets_all);
 void free_stimuli(Stimuli** stimuli);
 /* After the circuit's time; infinite if there is none to be set. */
-double next_stimulus_corner(Stimuli* stimuli, const CKTcircuit* ckt);
+double next_stimulus_breakpoint(Stimuli* stimuli, const CKTcircuit* ckt);
 void set_breakpoint(CKTcircuit* ckt, double time);
 
 #endif

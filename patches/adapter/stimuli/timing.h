@@ -13,7 +13,7 @@ typedef struct {
 
 Piece piece_at(const mexp_waveform* waveform, double time);
 
-/* Whether ngspice makes breakpoints of all its corners. */
+/* Whether ngspice sets all its breakpoints. */
 int is_followed_by_ngspice(const mexp_waveform* waveform);
 
 /* Rising numbers, `stride` doubles apart. */
@@ -38,12 +38,12 @@ typedef struct {
 } Formula;
 
 typedef struct {
-    double time; /* of the corner; or how far the search came */
-    int is_corner;
+    double time; /* of the breakpoint; or how far the search came */
+    int is_breakpoint;
     int reads_time; /* and not only the voltages of V sources */
 } Search;
 
 /* The last time after `from` at which the formula has its present form, if that ends before TSTOP. */
-Search find_corner(const Formula* formula, double from);
+Search find_breakpoint(const Formula* formula, double from);
 
 #endif

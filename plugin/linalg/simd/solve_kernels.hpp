@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/kernels.hpp"
+#include "linalg/simd/kernels.hpp"
 #include "linalg/simd/pack.hpp"
 
 namespace mexp::linalg {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/simd/dense_kernels.hpp"
+#include "linalg/simd/mode_kernels.hpp"
 #include "linalg/simd/solve_kernels.hpp"
 
 namespace mexp::linalg {
@@ -13,7 +14,8 @@ constexpr SolveKernels solveKernels{solveLu<Width>, solveSymmetric<Width>, negat
 constexpr Kernels makeKernels(const char* name) {
     return {name,         {solveKernels<1>, solveKernels<2>, solveKernels<4>, solveKernels<8>},
             multiplyAny,  addDots,
-            addMultiples, eliminate};
+            addMultiples, eliminate,
+            advanceModes, sumCurvatures};
 }
 
 }  // namespace

@@ -1,0 +1,266 @@
+#include "system/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "circuit/topology.hpp"
+#include "support/text.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// Builds a sparse matrix column by column, each of a few entries in any order.
+class ColumnWriter {
+public:
+    ColumnWriter(Index rows, Index columns) : matrix_(rows, columns) {}
+
+    void add(Index row, double value) {
+        if (row >= 0 && value != 0) {
+            entries_.emplace_back(row, value);
+        }
+    }
+
+    void addDifference(int pos, int neg, double value) {
+        if (pos != neg) {
+            add(pos - 1, value);
+            add(neg - 1, -value);
+        }
+    }
+
+    void endColumn() {
+        std::ranges::sort(entries_);
+        matrix_.startVec(column_);
+        for (const auto& [row, value] : entries_) {
+            matrix_.insertBack(row, column_) = value;
+        }
+        entries_.clear();
+        ++column_;
+    }
+
+    void finishInto(SparseMatrix& matrix) {
+        matrix_.finalize();
+        matrix.swap(matrix_);
+    }
+
+private:
+    SparseMatrix matrix_;
+    std::vector<std::pair<Index, double>> entries_;
+    Index column_ = 0;
+};
+
+struct ReadoutWriter {
+    void addCurrent(const Problem& problem, std::size_t index) {
+        const Element& element = problem.circuit->elements[index];
+        switch (element.kind) {
+            case ElementKind::resistor:
+                unknowns.addDifference(element.pos, element.neg, element.value);
+                break;
+            case ElementKind::vccs:
+                unknowns.addDifference(element.controlPos, element.controlNeg, element.value);
+                break;
+            case ElementKind::cccs:
+                unknowns.add(element.controlPos - 1, element.value);
+                break;
+            case ElementKind::capacitor:
+                slopes.add(problem.equations.stateOfElement[index],
+                           std::copysign(std::sqrt(std::abs(element.value)), element.value));
+                break;
+            case ElementKind::currentSource: {
+                const auto& source =
+                    *std::ranges::lower_bound(problem.excitation.sources, index, {}, &Excitation::Source::element);
+                sources.add(source.signal, source.scale);
+                sources.add(problem.signals(), source.offset);
+                break;
+            }
+            default:
+                unknowns.add(element.branch - 1, 1);
+        }
+    }
+
+    ColumnWriter unknowns;
+    ColumnWriter slopes;
+    ColumnWriter sources;
+};
+
+void buildReadout(Problem& problem) {
+    const auto& probes = problem.analysis->probes;
+    const Index count = std::ssize(probes);
+    ReadoutWriter writer{{problem.unknowns(), count}, {problem.states(), count}, {problem.signals() + 1, count}};
+    problem.readout.floors.resize(count);
+    problem.readout.isCurrent.resize(count);
+    for (Index k = 0; k < count; ++k) {
+        const Probe& probe = probes[k];
+        bool isCurrent = probe.kind == ProbeKind::elementCurrent;
+        if (isCurrent) {
+            writer.addCurrent(problem, probe.index);
+        } else if (probe.kind == ProbeKind::elementVoltage) {
+            const Element& element = problem.circuit->elements[probe.index];
+            writer.unknowns.addDifference(element.pos, element.neg, 1);
+        } else if (probe.index > 0) {
+            writer.unknowns.add(probe.index - 1, 1);
+            isCurrent = problem.equations.isCurrent[probe.index - 1];
+        }
+        problem.readout.floors(k) = isCurrent ? problem.options.abstol : problem.options.vntol;
+        problem.readout.isCurrent(k) = isCurrent ? 1 : 0;
+        writer.unknowns.endColumn();
+        writer.slopes.endColumn();
+        writer.sources.endColumn();
+    }
+    writer.unknowns.finishInto(problem.readout.fromUnknowns);
+    writer.slopes.finishInto(problem.readout.fromStateSlopes);
+    writer.sources.finishInto(problem.readout.fromSources);
+}
+
+void measureProbes(Problem& problem) {
+    const Equations& equations = problem.equations;
+    Readout& readout = problem.readout;
+    const auto conductanceAt = [&](const SparseMatrix& incidence, Index column) {
+        double largest = 0;
+        for (SparseMatrix::InnerIterator entry(incidence, column); entry; ++entry) {
+            largest = std::max(largest, std::abs(equations.conductance.coeff(entry.row(), entry.row())));
+        }
+        return largest;
+    };
+    readout.perVolt = Vector::Zero(problem.probes());
+    for (Index probe = 0; probe < problem.probes(); ++probe) {
+        for (SparseMatrix::InnerIterator entry(readout.fromUnknowns, probe); entry; ++entry) {
+            const double gain =
+                equations.isCurrent[entry.row()] ? conductanceAt(equations.conductance, entry.row()) : 1;
+            readout.perVolt(probe) += gain * std::abs(entry.value());
+        }
+        for (SparseMatrix::InnerIterator entry(readout.fromStateSlopes, probe); entry; ++entry) {
+            readout.perVolt(probe) += conductanceAt(equations.capacitanceFactor, entry.row());
+        }
+    }
+}
+
+void buildStateReadout(Problem& problem) {
+    const SparseMatrix& energy = problem.equations.capacitanceFactor;
+    std::vector<std::pair<Index, double>> stateOfUnknown(problem.unknowns(), {-1, 0});
+    for (Index state = 0; state < problem.states(); ++state) {
+        if (const SparseMatrix::InnerIterator entry(energy, state); energy.col(state).nonZeros() == 1) {
+            auto& [chosen, weight] = stateOfUnknown[entry.row()];
+            if (std::abs(entry.value()) > std::abs(weight)) {
+                chosen = state;
+                weight = entry.value();
+            }
+        }
+    }
+    ColumnWriter writer(problem.states(), problem.probes());
+    for (Index probe = 0; probe < problem.probes(); ++probe) {
+        for (SparseMatrix::InnerIterator entry(problem.readout.fromUnknowns, probe); entry; ++entry) {
+            if (const auto [state, weight] = stateOfUnknown[entry.row()]; state >= 0) {
+                writer.add(state, entry.value() / weight);
+            }
+        }
+        writer.endColumn();
+    }
+    writer.finishInto(problem.readout.fromStates);
+}
+
+void buildSources(Problem& problem) {
+    ColumnWriter writer(problem.unknowns(), problem.signals() + 1);
+    for (Index signal = 0; signal < problem.signals(); ++signal) {
+        for (SparseMatrix::InnerIterator entry(problem.excitation.directions, signal); entry; ++entry) {
+            writer.add(entry.row(), entry.value());
+        }
+        writer.endColumn();
+    }
+    for (Index row = 0; row < problem.unknowns(); ++row) {
+        writer.add(row, problem.excitation.constant(row));
+    }
+    writer.endColumn();
+    writer.finishInto(problem.sources);
+}
+
+void measureStates(Problem& problem) {
+    problem.voltsPerState = problem.ampsPerState = Vector::Zero(problem.states());
+    for (Index state = 0; state < problem.states(); ++state) {
+        double largest = 0;
+        bool isCurrent = false;
+        for (SparseMatrix::InnerIterator entry(problem.equations.capacitanceFactor, state); entry; ++entry) {
+            largest = std::max(largest, std::abs(entry.value()));
+            isCurrent = problem.equations.isCurrent[entry.row()];
+        }
+        (isCurrent ? problem.ampsPerState : problem.voltsPerState)(state) = largest > 0 ? 1 / largest : 0;
+    }
+}
+
+void require(bool holds, const char* complaint) {
+    if (!holds) {
+        throw Error(complaint);
+    }
+}
+
+}  // namespace
+
+Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions,
+                 Interruption& givenInterruption)
+    : circuit(&givenCircuit),
+      analysis(&givenAnalysis),
+      interruption(&givenInterruption),
+      options(givenOptions),
+      equations(assemble(givenCircuit)),
+      excitation(gatherSources(givenCircuit, givenAnalysis.stop)),
+      finestScale(std::min(givenAnalysis.step, span())),
+      swingFrom(givenAnalysis.writeFrom) {
+    for (const auto build : {buildSources, buildReadout, buildStateReadout, measureProbes, measureStates}) {
+        interruption->check();
+        build(*this);
+    }
+    canRing = !equations.passive || (!voltsPerState.isZero(0) && !ampsPerState.isZero(0));
+    for (const Signal& signal : excitation.signals) {
+        finestScale = std::min(finestScale, signal.shortestEdge(analysis->stop));
+        breakpoints += signal.breakpointCount(analysis->stop);
+    }
+}
+
+Vector Problem::sourcesBefore(double time) const {
+    Vector values = Vector::Ones(signals() + 1);
+    for (Index signal = 0; signal < signals(); ++signal) {
+        values(signal) = excitation.signals[signal].valueBefore(time);
+    }
+    return values;
+}
+
+std::string Problem::describeProbe(Index index) const {
+    const Probe& probe = analysis->probes[index];
+    return probe.kind == ProbeKind::unknown ? describeUnknown(*circuit, probe.index)
+                                            : describeElement(*circuit, probe.index);
+}
+
+void validate(const Circuit& circuit, const Analysis& analysis) {
+    validate(circuit);
+    require(analysis.begin >= 0 && analysis.begin < analysis.stop && std::isfinite(analysis.stop),
+            "the stop time must be finite and after the start");
+    require(analysis.writeFrom <= analysis.stop && std::isfinite(analysis.writeFrom),
+            "the first time to write must not be after the stop time");
+    require(analysis.step > 0 && std::isfinite(analysis.step), "the time step must be positive");
+    const double points = (analysis.stop - analysis.writeFrom) / analysis.step;
+    if (points > mostPoints) {
+        throw Error("a step of " + brief(analysis.step) + " s asks for " + brief(points) + " points; the limit is " +
+                    brief(mostPoints));
+    }
+    for (const Probe& probe : analysis.probes) {
+        const bool ofUnknown = probe.kind == ProbeKind::unknown;
+        require(probe.index >= 0 && probe.index < (ofUnknown ? circuit.unknownCount + 1 : std::ssize(circuit.elements)),
+                "a probe names nothing in the circuit");
+        require(ofUnknown || circuit.elements[probe.index].kind != ElementKind::coupling,
+                "a coupling has no voltage or current to probe");
+    }
+    for (const HeldNode& held : analysis.heldNodes) {
+        require(held.node >= 0 && held.node <= circuit.unknownCount, "an initial condition names no node");
+        if (!std::isfinite(held.voltage)) {
+            throw Error("the initial voltage of " + describeUnknown(circuit, held.node) + " is not finite");
+        }
+    }
+    if (analysis.start == Start::solution) {
+        require(std::ssize(analysis.initialSolution) == circuit.unknownCount &&
+                    std::ranges::all_of(analysis.initialSolution, [](double value) { return std::isfinite(value); }),
+                "the initial solution needs one finite value per unknown");
+    }
+}
+
+}  // namespace mexp

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+
+#include "linalg/factorization.hpp"
+#include "system/problem.hpp"
+
+namespace mexp {
+
+/// One pass through the factors. With J = diag(sign),
+///     x = K^-1 (F J state + γ B sources),    image = F^T x,    values = the probes at x.
+/// That is a backward Euler step of size γ, and without sources it applies S. On the transposed side, probes and
+/// signals change places: `sources` weighs the probes' unknowns, and `values` has one entry per signal.
+struct Solve {
+    const Vector* state = nullptr;  ///< Null for 0.
+    SourceWeights sources;          ///< Empty for 0.
+    Vector image;
+    Vector values;
+    Vector change;         ///< image - state, without the cancellation; empty unless the solve was refined.
+    Vector injected = {};  ///< Currents into the first nodes, which count as further sources. Plain side only.
+};
+
+[[nodiscard]] inline Vector changeOf(const Solve& solve) {
+    if (solve.change.size() > 0) {
+        return solve.change;
+    }
+    return solve.state != nullptr ? Vector(solve.image - *solve.state) : solve.image;
+}
+
+/// K = C + γG, factored once.
+class ShiftedSystem {
+public:
+    /// What one thread needs for its solves.
+    struct Workspace {
+        RightSides block;  ///< After a solve, its x.
+        RightSides scratch;
+    };
+
+    /// Throws SingularMatrix. The problem must outlive it. It adds to `solves` as it solves.
+    ShiftedSystem(const Problem& problem, double gamma, std::atomic<std::uint64_t>& solves);
+
+    /// At most Factorization::widestBlock at once. Threads may call this together.
+    void apply(std::span<Solve> solves, Side side, Workspace& workspace) const;
+
+    /// Any number, in runs on so many threads. There must be a workspace for each.
+    void applyAll(std::span<Solve> solves, Side side, std::span<Workspace> workspaces) const;
+
+    [[nodiscard]] double gamma() const { return gamma_; }
+    [[nodiscard]] SolverKind solver() const {
+        return factors_.report().symmetric ? SolverKind::symmetric : SolverKind::klu;
+    }
+    [[nodiscard]] std::uint64_t entries() const { return factors_.entries(); }
+
+    /// The number of an unknown that rounding leaves too uncertain for the tolerance, or 0 if there is none.
+    [[nodiscard]] int uncertainUnknown() const { return uncertain_; }
+
+private:
+    template <class Add>
+    void addRightSide(const Solve& solve, Side side, const Add& add) const;
+    template <int width>
+    void applyBlock(std::span<Solve> solves, Side side, Workspace& workspace) const;
+    void readRest(Solve& solve, Side side) const;
+    [[nodiscard]] RightSides correction(std::span<Solve> solves, Side side, Workspace& workspace) const;
+    void audit();
+
+    const Problem* problem_;
+    double gamma_;
+    Factorization factors_;
+    std::atomic<std::uint64_t>* solves_;
+    int refinements_ = 0;
+    int uncertain_ = 0;
+};
+
+}  // namespace mexp

@@ -1,0 +1,187 @@
+#include "transient/control/order_control.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "support/text.hpp"
+#include "support/threads.hpp"
+#include "transient/error/resolution.hpp"
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+namespace {
+
+void raise(StateScale& scale, const StateScale& other) {
+    scale = {std::max(scale.energy, other.energy), std::max(scale.volts, other.volts),
+             std::max(scale.amps, other.amps)};
+}
+
+bool handsOn(const Problem& problem, const Window& window) {
+    return window.end < problem.analysis->stop;
+}
+
+/// An estimate for each model of a window, and how many of the times that they share count for the swings.
+struct Samples {
+    std::vector<ErrorEstimate> estimates;
+    Index commonCount = 0;
+};
+
+Samples samplesOf(const Problem& problem, const Window& window, double gamma) {
+    const std::vector<double> common = commonTimes(problem, window, gamma);
+    Samples samples{{}, std::ranges::count_if(common, [&](double time) { return time >= problem.swingFrom; })};
+    SampleTimes forAll;
+    for (const Window::Part& part : window.parts) {
+        const bool transposed = part.model->side == Side::transposed;
+        if (transposed && forAll.all.empty()) {
+            forAll = timesFor(problem, window, window.drives, common, gamma);
+        }
+        samples.estimates.emplace_back(
+            problem, window, part,
+            transposed ? forAll : timesFor(problem, window, {&window.drives[part.index], 1}, common, gamma));
+    }
+    return samples;
+}
+
+std::vector<ReducedModel*> unfinishedModels(const Window& window) {
+    std::vector<ReducedModel*> models;
+    for (const Window::Part& part : window.parts) {
+        if (part.model->order() != part.model->basis.dimension()) {
+            models.push_back(part.model.get());
+        }
+    }
+    return models;
+}
+
+std::vector<ReducedModel*> blamedModels(const Window& window, const Misses& misses, Index mostOrder) {
+    std::vector<bool> isCapped;
+    Index plain = 0;
+    for (const Window::Part& part : window.parts) {
+        isCapped.push_back(part.model->order() >= mostOrder);
+        plain += part.model->side == Side::plain ? 1 : 0;
+    }
+    // A probe has all plain models, and one of the transposed ones.
+    const Index sharers = std::min(plain + 1, std::ssize(window.parts));
+    std::vector<ReducedModel*> models;
+    for (const Index k : modelsToGrow(misses.byModel, isCapped, sharers)) {
+        models.emplace_back(window.parts[k].model.get())->farOff = misses.byModel[k] > defaults::farOffMiss;
+    }
+    return models;
+}
+
+Vector endStateOf(const Window& window, std::span<const ErrorEstimate> estimates, double gamma) {
+    Vector state = window.origin;
+    if (window.drift.size() > 0) {
+        state += (window.end - window.begin) / gamma * window.drift;
+    }
+    for (const ErrorEstimate& estimate : estimates) {
+        estimate.model().basis.addCombination(estimate.endCoordinates, state);
+    }
+    return state;
+}
+
+}  // namespace
+
+OrderControl::OrderControl(const Problem& problem, Vector startValues, ErrorWeights& weights)
+    : problem_(&problem),
+      weights_(&weights),
+      reach_{{}, Vector::Zero(problem.probes())},
+      lastValues_(std::move(startValues)),
+      worstErrors_(Vector::Zero(problem.probes())),
+      workspaces_(problem.options.threads) {}
+
+Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange orders, double windows) {
+    const Problem& problem = *problem_;
+    const Growth growth{problem, system, orders, !handsOn(problem, window)};
+    window.resolution = gridResolution(problem, window, system.gamma());
+    Samples samples = samplesOf(problem, window, system.gamma());
+    std::vector<ReducedModel*> growing = unfinishedModels(window);
+    for (double lastMiss = 0;;) {
+        growth.grow(std::exchange(growing, {}), workspaces().first(workersFor(window)));
+        estimate(samples.estimates, workersFor(window));
+
+        Prospect prospect = prospectOf(window, samples.estimates, swingTimes(window, samples.commonCount, orders.most));
+        const Criteria criteria =
+            criteriaOf(problem, prospect.weights, prospect.reach, handsOn(problem, window) ? windows : 0);
+        const Misses misses = missesOf(samples.estimates, criteria, prospect.reach, orders.most);
+        Trial trial{{}, {}, criteria.margin * misses.probes, misses.worstProbe};
+
+        if (!(misses.worst <= 1)) {
+            const bool hasStalled = misses.worst < never && misses.worst > defaults::stalledShare * lastMiss;
+            lastMiss = misses.worst;
+            growing = blamedModels(window, misses, orders.most);
+            if (growing.empty()) {
+                trial.helpfulFloor = hasStalled ? prospect.weights.raisedFloor() : 0;
+                return trial;
+            }
+            continue;
+        }
+
+        // Straight lines may need points nearer to the breakpoints than the error was looked for.
+        std::unique_ptr<ModalSystem> combined = combine(window);
+        const double needed = lineResolution(problem, window, *combined, prospect.weights.lineWeights(), lastValues_);
+        if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
+            samples = samplesOf(problem, window, system.gamma());
+            continue;
+        }
+        take(std::move(prospect), samples.estimates);
+        trial.segment = {std::move(combined), window.begin, window.end, window.endsAtBreakpoint, window.resolution};
+        trial.endState = handsOn(problem, window) ? endStateOf(window, samples.estimates, system.gamma()) : Vector();
+        return trial;
+    }
+}
+
+int OrderControl::workersFor(const Window& window) const {
+    const bool isLarge = problem_->unknowns() >= threadedUnknowns || highestOrder(window) >= defaults::largeOrder;
+    return isLarge ? problem_->options.threads : 1;
+}
+
+/// With many probes, measuring a window's swings costs more than its solves. Later steps of a march seldom add much to
+/// the swings, so only their ends are measured, until a model is at its highest order.
+Index OrderControl::swingTimes(const Window& window, Index all, Index mostOrder) const {
+    const bool isLater = window.begin > problem_->analysis->begin && problem_->probes() >= manyProbes;
+    return isLater && highestOrder(window) < mostOrder ? std::min<Index>(1, all) : all;
+}
+
+void OrderControl::estimate(std::vector<ErrorEstimate>& estimates, int workers) const {
+    StateScale known = reach_.state;
+    raise(known, {0, problem_->options.vntol, problem_->options.abstol});
+    inRuns(std::ssize(estimates), 1, workers, *problem_->interruption,
+           [&](int /*worker*/, Index k, Index /*count*/) { estimates[k].update(known); });
+}
+
+/// The swings take the models' values at the last so many common times.
+OrderControl::Prospect OrderControl::prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
+                                                Index times) const {
+    const bool goesOn = handsOn(*problem_, window);
+    Prospect prospect{*weights_, reach_, {}};
+    raise(prospect.reach.state, {.energy = goesOn ? window.origin.norm() : 0});
+    Matrix values = window.constant.replicate(1, times);
+    Vector magnitudes = window.constant.cwiseAbs();
+    for (const ErrorEstimate& estimate : estimates) {
+        if (!estimate.finite && estimate.model().basis.exhausted()) {
+            throw Declined(overflowBefore(window.end));
+        }
+        estimate.addValues(values, magnitudes);
+        raise(prospect.reach.state, estimate.reached);
+        if (goesOn) {
+            prospect.reach.gains = prospect.reach.gains.cwiseMax(estimate.model().gains);
+        }
+    }
+    prospect.weights.include(values);
+    prospect.weights.includeTerms(magnitudes);
+    prospect.endValues = times > 0 ? Vector(values.rightCols(1)) : Vector();
+    return prospect;
+}
+
+void OrderControl::take(Prospect prospect, std::span<const ErrorEstimate> estimates) {
+    *weights_ = std::move(prospect.weights);
+    reach_ = std::move(prospect.reach);
+    lastValues_ = std::move(prospect.endValues);
+    Vector errors = Vector::Zero(problem_->probes());
+    for (const ErrorEstimate& estimate : estimates) {
+        estimate.ownOf(errors) += estimate.errors;
+    }
+    worstErrors_ = worstErrors_.cwiseMax(errors);
+}
+
+}  // namespace mexp

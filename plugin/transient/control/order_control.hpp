@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "transient/control/criteria.hpp"
+#include "transient/model/growth.hpp"
+
+namespace mexp {
+
+/// What came of growing a window's models.
+struct Trial {
+    std::optional<Segment> segment;  ///< Empty if they do not meet the tolerance.
+    Vector endState;                 ///< Empty too if the window ends the run.
+    double error = 0;                ///< The estimate for the worst probe, in tolerances.
+    Index worstProbe = 0;
+    double helpfulFloor = 0;  ///< If the error has stopped falling: the raised floor for currents that is worth a try.
+};
+
+/// Grows the models of a window until its probes, and the state that it hands on, are within the tolerance.
+class OrderControl {
+public:
+    /// The problem and the weights must outlive it. `startValues` is empty if the probes are not known at the start.
+    OrderControl(const Problem& problem, Vector startValues, ErrorWeights& weights);
+
+    /// `windows` is as for criteriaOf. Also sets the window's resolution. Only a window that meets the tolerance counts
+    /// for later ones, and in the weights. After Interrupted it can be called again and has lost little.
+    /// Throws Declined if the waveforms overflow or ring beyond the limit on points.
+    [[nodiscard]] Trial fit(Window& window, const ShiftedSystem& system, OrderRange orders, double windows);
+
+    /// The largest estimate for each probe over the windows that were accepted.
+    [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
+
+    /// One for each thread.
+    [[nodiscard]] std::span<ShiftedSystem::Workspace> workspaces() { return workspaces_; }
+
+private:
+    /// The run as it would stand with a window's present models taken in.
+    struct Prospect {
+        ErrorWeights weights;
+        Reach reach;
+        Vector endValues;
+    };
+
+    void estimate(std::vector<ErrorEstimate>& estimates, int workers) const;
+    [[nodiscard]] Prospect prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
+                                      Index times) const;
+    [[nodiscard]] int workersFor(const Window& window) const;
+    [[nodiscard]] Index swingTimes(const Window& window, Index all, Index mostOrder) const;
+    void take(Prospect prospect, std::span<const ErrorEstimate> estimates);
+
+    const Problem* problem_;
+    ErrorWeights* weights_;
+    Reach reach_;
+    Vector lastValues_;  ///< The probes where the last window ended.
+    Vector worstErrors_;
+    std::vector<ShiftedSystem::Workspace> workspaces_;
+};
+
+}  // namespace mexp

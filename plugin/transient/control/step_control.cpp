@@ -1,0 +1,135 @@
+#include "transient/control/step_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace mexp {
+
+double StepControl::gamma() const {
+    return strategy_ == Strategy::march ? plan_->marchGamma * std::pow(defaults::ladderRatio, rung_) : plan_->gamma;
+}
+
+Index StepControl::mostOrder() const {
+    if (strategy_ != Strategy::march) {
+        return plan_->mayStall && !isPastPlateau_ ? std::min(plan_->mostOrder, defaults::plateauOrder)
+                                                  : plan_->mostOrder;
+    }
+    if (!usesForecast_) {
+        return std::min(plan_->mostStepOrder, defaults::orderBeforeForecast);
+    }
+    return std::max(currentFloor_, triedFloor_) > 0 ? plan_->mostFlooredOrder : plan_->mostStepOrder;
+}
+
+Proposal StepControl::propose(double room) {
+    // Once a march has struggled, γ follows the length h of its steps:  γ / ladderRatio <= h <= longGammas γ.
+    if (hasStruggled_ && !plan_->isGammaFixed && falls_ == 0 && shortenedTo_ == never) {
+        const double length = std::min(longestStep_, room);
+        while (length > defaults::longGammas * gamma()) {
+            ++rung_;
+        }
+        while (length < gamma() / defaults::ladderRatio) {
+            --rung_;
+        }
+    }
+    return {strategy_,
+            gamma(),
+            std::min(longestStep_, shortenedTo_),
+            {strategy_ == Strategy::march ? firstOrder_ : plan_->firstOrder, mostOrder()},
+            std::max(currentFloor_, triedFloor_),
+            usesForecast_};
+}
+
+Decision StepControl::decide(const Outcome& outcome) {
+    return outcome.converged ? accept(outcome) : remedy(outcome);
+}
+
+/// The remedies for a window that misses, from the cheapest on.
+Decision StepControl::remedy(const Outcome& outcome) {
+    const bool isMarch = strategy_ == Strategy::march;
+    if (isMarch && !usesForecast_) {
+        usesForecast_ = true;
+        return Decision::restart;
+    }
+    // The floor is raised only where the error has stopped falling, and stays so only if that helps.
+    if (std::exchange(triedFloor_, 0) == 0 && plan_->mayRaiseFloor && outcome.helpfulFloor > currentFloor_) {
+        triedFloor_ = outcome.helpfulFloor;
+        return Decision::retry;
+    }
+    if (!isMarch) {
+        const bool canGrow = mostOrder() < plan_->mostOrder;
+        isPastPlateau_ = true;
+        strategy_ = canGrow ? strategy_ : Strategy::march;
+        return canGrow ? Decision::retry : Decision::restart;
+    }
+    // A step shorter than a few γ converges no sooner. With γ fixed there is no other way out.
+    const double shortest = (plan_->isGammaFixed ? 1 / defaults::longGammas : defaults::shortGammas) * gamma();
+    if (outcome.length >= 2 * shortest) {
+        shortenedTo_ = outcome.length / 2;
+        return Decision::retry;
+    }
+    return lowerGamma(outcome.length);
+}
+
+/// The step has scales finer than γ, so γ falls by a rung at least, and until  shortGammas γ <= h.
+Decision StepControl::lowerGamma(double length) {
+    hasStruggled_ = true;
+    shortenedTo_ = never;
+    if (fallback_) {
+        retreat();
+        return Decision::restart;
+    }
+    const double rungs = std::log(length / defaults::shortGammas / plan_->marchGamma) / std::log(defaults::ladderRatio);
+    rung_ = std::min(rung_ - 1, static_cast<int>(std::floor(rungs)));
+    longestStep_ = defaults::freshGammas * gamma();
+    return plan_->isGammaFixed || ++falls_ > defaults::mostFalls ? Decision::giveUp : Decision::restart;
+}
+
+Decision StepControl::accept(const Outcome& outcome) {
+    currentFloor_ = std::max(currentFloor_, std::exchange(triedFloor_, 0));
+    chooseNextStep(outcome);
+    shortenedTo_ = never;
+    falls_ = 0;
+    const bool crawls = !outcome.endsAtBreakpoint && outcome.length * defaults::hopelessSteps < plan_->span;
+    crawled_ = crawls ? crawled_ + 1 : 0;
+    return crawled_ > defaults::mostCrawled ? Decision::giveUp : Decision::accept;
+}
+
+void StepControl::chooseNextStep(const Outcome& outcome) {
+    const auto order = static_cast<double>(outcome.order);
+    const auto cap = static_cast<double>(plan_->mostStepOrder);
+    firstOrder_ =
+        std::max(defaults::stepFirstOrder, outcome.order - 1 - static_cast<Index>(defaults::orderDrop * order));
+
+    const double cost = order / outcome.length;
+    if (fallback_ && cost >= fallback_->cost) {
+        retreat();
+        return;
+    }
+    fallback_.reset();
+    if (shortenedTo_ < never) {
+        hasStruggled_ = true;
+        longestStep_ = outcome.length;
+        return;
+    }
+    if (!outcome.endsAtBreakpoint) {
+        const double growth =
+            order <= defaults::easyOrderShare * cap ? defaults::easyStepGrowth : defaults::hardStepGrowth;
+        longestStep_ = std::max(longestStep_, growth * outcome.length);
+    }
+    // One hard step may have driven γ lower than the others want it, so the next rung is tried now and then.
+    if (rung_ < 0 && outcome.length > defaults::freshGammas * gamma() && order > defaults::trialOrderShare * cap &&
+        --patience_ <= 0) {
+        fallback_ = {cost, rung_++, longestStep_};
+        firstOrder_ = defaults::stepFirstOrder;
+    }
+}
+
+void StepControl::retreat() {
+    rung_ = fallback_.value().rung;
+    longestStep_ = fallback_.value().longestStep;
+    fallback_.reset();
+    patience_ = backOff_ *= defaults::trialBackOff;
+}
+
+}  // namespace mexp

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <optional>
+
+#include "support/times.hpp"
+#include "transient/model/growth.hpp"
+#include "transient/plan/planner.hpp"
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+
+/// How the next window is to be tried.
+struct Proposal {
+    Strategy strategy = Strategy::automatic;
+    double gamma = 0;
+    double longestStep = never;
+    OrderRange orders;
+    double currentFloor = 0;    ///< In place of abstol; or 0.
+    bool usesForecast = false;  ///< The tolerances go by the swings that are forecast, and not only by those so far.
+};
+
+/// What came of it.
+struct Outcome {
+    bool converged = false;
+    double length = 0;
+    bool endsAtBreakpoint = false;
+    Index order = 0;          ///< Of the model that carries the state.
+    double helpfulFloor = 0;  ///< As in Trial.
+};
+
+enum class Decision {
+    accept,
+    retry,    ///< The same models serve the next proposal, so that no solve is lost.
+    restart,  ///< It needs new ones.
+    giveUp
+};
+
+/// Chooses the strategy, the length of a step, its first order and the shift γ, from how the windows so far have gone.
+/// It knows nothing of the circuit. A march that never struggles keeps the planned γ, and steps from one breakpoint to
+/// the next.
+class StepControl {
+public:
+    /// The plan must outlive it.
+    explicit StepControl(const Plan& plan) : plan_(&plan), strategy_(plan.strategy) {}
+
+    /// `room` is the time to the next breakpoint. Asking twice changes nothing.
+    [[nodiscard]] Proposal propose(double room);
+
+    [[nodiscard]] Decision decide(const Outcome& outcome);
+
+private:
+    /// How things stood before a greater γ was tried.
+    struct Fallback {
+        double cost = 0;  ///< Solves per second of the circuit's time.
+        int rung = 0;
+        double longestStep = 0;
+    };
+
+    [[nodiscard]] double gamma() const;
+    [[nodiscard]] Index mostOrder() const;
+    [[nodiscard]] Decision remedy(const Outcome& outcome);
+    [[nodiscard]] Decision lowerGamma(double length);
+    [[nodiscard]] Decision accept(const Outcome& outcome);
+    void chooseNextStep(const Outcome& outcome);
+    void retreat();
+
+    const Plan* plan_;
+    Strategy strategy_;
+    bool usesForecast_ = false;
+    bool isPastPlateau_ = false;
+    double currentFloor_ = 0;
+
+    // Of the present window.
+    double triedFloor_ = 0;
+    double shortenedTo_ = never;
+    int falls_ = 0;
+
+    // Of a march.
+    int rung_ = 0;  ///< γ is the planned one times ladderRatio to this power.
+    double longestStep_ = never;
+    Index firstOrder_ = defaults::stepFirstOrder;
+    bool hasStruggled_ = false;
+    int crawled_ = 0;
+    std::optional<Fallback> fallback_;
+    double patience_ = 0;  ///< Steps until the next trial of a greater γ.
+    double backOff_ = 1;
+};
+
+}  // namespace mexp

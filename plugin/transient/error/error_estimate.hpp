@@ -1,0 +1,70 @@
+#pragma once
+
+#include <vector>
+
+#include "system/problem.hpp"
+#include "transient/error/sample_times.hpp"
+#include "transient/model/window.hpp"
+
+namespace mexp {
+
+/// The size of a state, in three ways: a part of a circuit can hold volts and still no energy to speak of.
+struct StateScale {
+    double energy = 0;  ///< As a norm of w.
+    double volts = 0;
+    double amps = 0;
+};
+
+/// How good one model's model is over one window.
+///
+/// Two signs are read. The difference between the coarse and the fine truncation tracks the error at the probes, but
+/// both may agree on nothing having arrived there yet. The residual cannot be fooled so, but overstates the error by
+/// hundreds. So the difference is held to the tolerance, and the residual only has to be small, except for the probes
+/// that the basis has not reached.
+class ErrorEstimate {
+public:
+    /// The problem and the window must outlive it.
+    ErrorEstimate(const Problem& problem, const Window& window, const Window::Part& part, SampleTimes times)
+        : problem_(&problem), window_(&window), part_(&part), times_(std::move(times)) {}
+
+    /// Looks at the model's present models, unless it has already.
+    void update(const StateScale& known);
+
+    /// values += the fine model's probes at the last of the common times that count for the swing, one per column.
+    void addValues(Matrix& values, Vector& magnitudes) const;
+
+    [[nodiscard]] const ReducedModel& model() const { return *part_->model; }
+    [[nodiscard]] bool transposed() const { return model().side == Side::transposed; }
+
+    /// The model's own entries of a vector that has one per probe.
+    template <class PerProbe>
+    [[nodiscard]] auto ownOf(PerProbe& all) const {
+        return transposed() ? all.segment(part_->index, 1) : all.segment(0, all.size());
+    }
+
+    /// The largest difference of the models at each of its own probes; infinite if a model is not finite.
+    Vector errors;
+    bool finite = false;
+    bool residualSmall = false;
+    StateScale reached;
+
+    Vector endCoordinates;  ///< y at the window's end,
+    StateScale endError;    ///< and the estimate of its error.
+
+private:
+    [[nodiscard]] Matrix sample(const Summand& term, std::span<const Drive> drives, Index outputs) const;
+    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum) const;
+    [[nodiscard]] Matrix sampleModel(const Spectrum& spectrum) const;
+    void compareWith(const Matrix& coarse);
+    void checkResidual(const Matrix& coordinates, const StateScale& known);
+    void chargeRowsAhead(double residual, const StateScale& next);
+
+    const Problem* problem_;
+    const Window* window_;
+    const Window::Part* part_;
+    SampleTimes times_;
+    Index sampled_ = -1;  ///< The dimension that `samples_` are of.
+    Matrix samples_;      ///< (f, p) at each time; for a transposed model, its probe.
+};
+
+}  // namespace mexp

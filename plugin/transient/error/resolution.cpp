@@ -1,0 +1,161 @@
+#include "transient/error/resolution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/dense.hpp"
+#include "modal/interpolation_error.hpp"
+#include "modal/response.hpp"
+#include "support/text.hpp"
+
+namespace mexp {
+
+namespace {
+
+/// As shares of the deck's finest time scale.
+struct Nearest {
+    double afterJump;  ///< How soon after a jump its point is written.
+    double finest;     ///< How near to a breakpoint lines follow a waveform at most.
+};
+constexpr Nearest forApproximateModels{1e-4, 1e-6};
+constexpr Nearest forExactModels{1e-6, 1e-9};
+
+/// A grid time nearer than this share to a breakpoint is the breakpoint, off by the drift of summed steps.
+constexpr double driftResolution = 1e-4;
+
+/// So many breakpoints of a window are looked at. Waveforms with more repeat themselves.
+constexpr int breakpointsLookedAt = 50'000;
+
+/// Straight lines need about this many points per radian of ringing, at the default reltol.
+constexpr double pointsPerRadian = 4;
+
+/// A few samples miss some of a bend, so they are held to this many tolerances.
+constexpr double sampledLimit = 0.6;
+
+/// Finds how long a line from a breakpoint may be.
+class LineFinder {
+public:
+    LineFinder(const ModalSystem& system, const Vector& weights) : system_(&system), weights_(&weights) {}
+
+    [[nodiscard]] Vector valuesOf(const Vector& state) const {
+        Vector values(weights_->size());
+        multiply(system_->outputs, state.head(system_->size()), values);
+        return values;
+    }
+
+    [[nodiscard]] bool differ(const Vector& one, const Vector& other) const {
+        return (one - other).cwiseAbs().cwiseProduct(*weights_).maxCoeff() > sampledLimit;
+    }
+
+    /// The longest of length, length / 2, ... over which the samples at the shorter ones lie on the line.
+    double longestLine(Response& response, InterpolationError& bends, double length, double shortest) const {
+        const double* state = response.state().data();
+        Index count = 1;
+        for (double offset = length; offset > shortest && bends.over(state, offset).fromLine > sampledLimit;
+             offset /= 2) {
+            ++count;
+        }
+        Matrix states(system_->stateSize(), count + 1);
+        states.col(count) = response.state();
+        for (Index k = 0; k < count; ++k) {
+            response.propagator().advance(state, std::ldexp(length, -static_cast<int>(k)), states.col(k).data());
+        }
+        Matrix values(weights_->size(), count + 1);
+        multiply(system_->outputs, states.topRows(system_->size()), values);
+        Index end = 0;
+        for (Index inner = 1; inner < count;) {
+            const double share = std::ldexp(1.0, static_cast<int>(end - inner));
+            const double distance =
+                distanceFromLine(&values(0, count), &values(0, inner), &values(0, end), share, *weights_);
+            inner = distance > sampledLimit ? ++end + 1 : inner + 1;
+        }
+        return std::ldexp(length, -static_cast<int>(end));
+    }
+
+private:
+    const ModalSystem* system_;
+    const Vector* weights_;
+};
+
+}  // namespace
+
+double gridResolution(const Problem& problem, const Window& window, double gamma) {
+    const Analysis& analysis = *problem.analysis;
+    const double drift = driftResolution * problem.finestScale;
+    double resolution = std::min(problem.finestScale, window.end - window.begin) / 2;
+    BreakpointWalk walk = walkOf(window.drives, window.begin);
+    double breakpoint = window.begin;
+    for (int count = 0; count < breakpointsLookedAt && breakpoint < window.end; ++count) {
+        const double steps =
+            std::max(0.0, std::ceil((withinRounding(breakpoint) + drift - analysis.writeFrom) / analysis.step));
+        resolution = std::min(resolution, analysis.writeFrom + steps * analysis.step - breakpoint);
+        if (!analysis.plainGrid && walk.nextBreakpoint() >= analysis.writeFrom) {
+            resolution = std::min(resolution, walk.nextBreakpoint() - breakpoint);
+        }
+        breakpoint = walk.nextBreakpoint();
+        if (breakpoint < window.end) {
+            walk.cross(breakpoint);
+        }
+    }
+    resolution = std::min(std::max(resolution, drift), problem.canRing ? gamma : never);
+    return std::max(resolution, timeResolution * window.end);
+}
+
+double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system, const Vector& weights,
+                      const Vector& before) {
+    if (window.end < problem.analysis->writeFrom || problem.probes() == 0) {
+        return window.resolution;
+    }
+    const bool lines = !problem.analysis->plainGrid;
+    const auto shareOfFinest = [&](double share) {
+        return std::max(share * problem.finestScale, timeResolution * window.end);
+    };
+    const Nearest nearest = isExact(window) ? forExactModels : forApproximateModels;
+    const double finest = shareOfFinest(nearest.finest);
+    const double afterJump = shareOfFinest(nearest.afterJump);
+    const LineFinder finder(system, weights);
+    InterpolationError bends(system, weights);
+    Response response(system, window.begin, window.end);
+    double resolution = isExact(window) ? std::min(window.resolution, afterJump) : window.resolution;
+    if (resolution > afterJump && (before.size() == 0 || finder.differ(before, finder.valuesOf(response.state())))) {
+        resolution = afterJump;
+    }
+    // After the first breakpoints, one is looked at closely only if its bounds pass those of the harmless ones by a
+    // factor. Those of the very first do not count, as the start's transient inflates them.
+    constexpr int breakpointsUntrusted = 128;
+    constexpr int breakpointsAlwaysClose = 256;
+    constexpr double sharper = 1.2;
+    double harmlessBend = sampledLimit;
+    double harmlessJump = sampledLimit;
+    for (int breakpoint = 0; breakpoint < breakpointsLookedAt; ++breakpoint) {
+        const bool close = breakpoint < breakpointsAlwaysClose;
+        const double trust = breakpoint < breakpointsUntrusted ? 0 : sharper;
+        const double* state = response.state().data();
+        const double duration = window.end - std::max(response.time(), problem.analysis->writeFrom);
+        if (lines && breakpoint < breakpointsLookedAt / 100 &&
+            pointsPerRadian * bends.longestRinging(state, duration) > mostPoints) {
+            throw Declined("the waveforms ring too fast and too long to be followed by " + brief(mostPoints) +
+                           " points; with .options interp only the grid is written");
+        }
+        if (lines && resolution > finest &&
+            bends.over(state, 2 * resolution).fromLine > (close ? sampledLimit : harmlessBend)) {
+            resolution = std::max(finest, finder.longestLine(response, bends, 2 * resolution, finest) / 2);
+            harmlessBend = std::max(harmlessBend, trust * bends.over(state, 2 * resolution).fromLine);
+        }
+        if (withinRounding(response.nextBreakpoint()) >= window.end ||
+            !response.advanceTowards(response.nextBreakpoint())) {
+            break;
+        }
+        const Vector left = response.state();
+        response.cross();
+        if (const double jump = bends.between(left.data(), state);
+            resolution > afterJump && jump > (close ? sampledLimit : harmlessJump)) {
+            resolution =
+                finder.differ(finder.valuesOf(left), finder.valuesOf(response.state())) ? afterJump : resolution;
+            harmlessJump = std::max(harmlessJump, trust * jump);
+        }
+    }
+    return resolution;
+}
+
+}  // namespace mexp

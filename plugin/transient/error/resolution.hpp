@@ -1,0 +1,20 @@
+#pragma once
+
+#include "system/problem.hpp"
+#include "transient/model/window.hpp"
+
+namespace mexp {
+
+/// A circuit's fastest modes ring on for a moment after each breakpoint, and they are the last that a Krylov basis
+/// learns. So a window is held to the tolerance only as near to its breakpoints as points are written: its resolution.
+
+/// The resolution that the grid and the breakpoints themselves call for, and at most γ if the circuit can ring.
+[[nodiscard]] double gridResolution(const Problem& problem, const Window& window, double gamma);
+
+/// The resolution, no coarser than the window's, that straight lines need to follow the window's model.
+/// `weights` holds 1 / tolerance of the lines; `before` holds the probes just before the window, if they are known.
+/// Throws Declined if the lines would need too many points.
+[[nodiscard]] double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
+                                    const Vector& weights, const Vector& before);
+
+}  // namespace mexp

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "transient/model/reduced_model.hpp"
+
+namespace mexp {
+
+/// Between which orders a window's models may lie.
+struct OrderRange {
+    Index first = 0;  ///< At which a new model's error is first estimated.
+    Index most = 0;   ///< No model grows once it has reached this.
+};
+
+/// Takes models to their next orders, side by side.
+struct Growth {
+    const Problem& problem;
+    const ShiftedSystem& system;
+    OrderRange orders;
+    bool mayLeap;  ///< Not in a step of a march, which can be shortened instead.
+
+    /// It takes a thread for each workspace.
+    void grow(const std::vector<ReducedModel*>& models, std::span<ShiftedSystem::Workspace> workspaces) const;
+
+private:
+    [[nodiscard]] Index nextOrder(const ReducedModel& model) const;
+    [[nodiscard]] Index coarseOrder(const ReducedModel& model) const;
+    void growTogether(std::span<ReducedModel*> models, Side side, ShiftedSystem::Workspace& workspace) const;
+};
+
+}  // namespace mexp

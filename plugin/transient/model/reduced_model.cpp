@@ -1,0 +1,48 @@
+#include "transient/model/reduced_model.hpp"
+
+#include <utility>
+
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+
+ReducedModel::ReducedModel(Vector start, const Vector& direct, Side givenSide)
+    : basis(std::move(start)), side(givenSide), readout(direct), gains(Vector::Zero(direct.size())) {}
+
+void ReducedModel::extend(Solve& solve, Index coarseOrder) {
+    if (basis.dimension() == coarseOrder) {
+        coarseGains_ = gains;
+    }
+    const Index column = basis.dimension() + 1;
+    if (readout.cols() <= column) {
+        readout.conservativeResize(Eigen::NoChange, column + column / 2 + 15);
+    }
+    readout.col(column) = solve.values;
+    gains = gains.cwiseMax(solve.values.cwiseAbs());
+    basis.extend(std::move(solve.image));
+}
+
+Vector ReducedModel::rowsAhead() const {
+    return (gains.array() > defaults::approachingGrowth * coarseGains_.array()).cast<double>();
+}
+
+/// The solves give the state S V p + z f, which is V y and a part along the next vector, H(m+1, m) p_m. After an edge
+/// much shorter than γ that part is large and all error. So it is taken off the probes that are states.
+ReducedModel::Truncation ReducedModel::truncation(const Problem& problem, double gamma, Index size) const {
+    Truncation result{size, decompose(basis, size, {gamma, problem.equations.passive, problem.span()}), {}};
+    if (side == Side::plain && !basis.exhausted()) {
+        result.overshoot = basis.subdiagonal(size) * (problem.readout.fromStates.transpose() * basis.vector(size));
+    }
+    return result;
+}
+
+void ReducedModel::truncate(const Problem& problem, double gamma, Index coarseOrder) {
+    if (basis.exhausted()) {
+        coarse = {};
+    } else {
+        coarse = coarseOrder == fine.order ? std::move(fine) : truncation(problem, gamma, coarseOrder);
+    }
+    fine = truncation(problem, gamma, basis.dimension());
+}
+
+}  // namespace mexp

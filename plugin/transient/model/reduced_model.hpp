@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+
+#include "krylov/arnoldi.hpp"
+#include "modal/spectrum.hpp"
+#include "system/shifted_system.hpp"
+
+namespace mexp {
+
+/// The Krylov model of the response to one direction: a basis, and what the solves that built it gave at the probes.
+/// Nothing else of the circuit's size is needed to evaluate it.
+struct ReducedModel {
+    /// The model on the first vectors of the basis. Its probes are  readout (f, p) - overshoot p_last.
+    struct Truncation {
+        Index order = -1;
+        std::optional<Spectrum> spectrum;  ///< Empty if it is not finite.
+        Vector overshoot;                  ///< Empty for 0.
+    };
+
+    /// `direct` is what the drive gives at the probes without passing through the basis.
+    ReducedModel(Vector start, const Vector& direct, Side givenSide);
+
+    /// Takes the solve of the basis's next vector. `coarseOrder` is that of the next call of `truncate`.
+    void extend(Solve& solve, Index coarseOrder);
+
+    /// Makes `fine` on all vectors so far, and `coarse` on the given number.
+    void truncate(const Problem& problem, double gamma, Index coarseOrder);
+
+    [[nodiscard]] Index order() const { return fine.order; }
+
+    /// 1 for each row of the readout that the basis is still approaching, else 0. Its vectors spread out from the start
+    /// by a distance each, so such a row's entries grow with every one. Both truncations know next to nothing of it.
+    [[nodiscard]] Vector rowsAhead() const;
+
+    ArnoldiBasis basis;
+    Side side;
+    Matrix readout;       ///< Column 0 is the direct term, and column k + 1 belongs to vector k.
+    Vector gains;         ///< The largest entry of each row of the readout, the direct term left out.
+    bool farOff = false;  ///< At its last order it was nowhere near the tolerance.
+    Truncation fine;      ///< The one that is used.
+    Truncation coarse;    ///< Their difference estimates its error, and so bounds the fine one's.
+
+private:
+    [[nodiscard]] Truncation truncation(const Problem& problem, double gamma, Index size) const;
+
+    Vector coarseGains_;  ///< `gains` at the coarse order.
+};
+
+}  // namespace mexp

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "modal/modal_system.hpp"
+#include "transient/model/reduced_model.hpp"
+
+namespace mexp {
+
+/// A span of time over which the probes are a constant plus the responses of a few models, each from rest.
+/// The strategies differ only in the windows they lay out.
+struct Window {
+    struct Part {
+        std::shared_ptr<ReducedModel> model;
+        Index index = 0;  ///< Its drive, or, for a transposed model, its probe.
+    };
+
+    double begin = 0;
+    double end = 0;
+    bool endsAtBreakpoint = false;
+    std::vector<Part> parts;
+    std::vector<Drive> drives;  ///< With transposed models, the first are the problem's signals, in order.
+    double driveNorm = 0;       ///< With transposed models: |γ s| of all signals together.
+    Matrix constant;            ///< One column.
+
+    /// The state, less the models' part, is origin + drift (t - begin) / γ. `drift` may be empty.
+    Vector origin;
+    Vector drift;
+
+    /// Accuracy is checked from this long after each breakpoint on, so no point is added nearer to one.
+    double resolution = 0;
+};
+
+[[nodiscard]] inline bool isExact(const Window& window) {
+    return std::ranges::all_of(window.parts, [](const auto& part) { return part.model->basis.exhausted(); });
+}
+
+[[nodiscard]] inline Index highestOrder(const Window& window) {
+    Index order = 0;
+    for (const Window::Part& part : window.parts) {
+        order = std::max(order, part.model->order());
+    }
+    return order;
+}
+
+/// A window that has met the tolerance, with only what it takes to evaluate it.
+struct Segment {
+    std::unique_ptr<ModalSystem> system;
+    double begin = 0;
+    double end = 0;
+    bool endsAtBreakpoint = false;
+    double resolution = 0;
+};
+
+/// The sum of a window's fine models.
+[[nodiscard]] inline std::unique_ptr<ModalSystem> combine(const Window& window) {
+    const Spectrum nothing;
+    std::vector<Summand> terms;
+    std::vector<Drive> drives = window.drives;
+    for (const auto& [model, index] : window.parts) {
+        terms.push_back({&model->fine.spectrum.value(), &model->readout, index, model->side == Side::transposed,
+                         &model->fine.overshoot});
+    }
+    terms.push_back({&nothing, &window.constant, std::ssize(drives), false});
+    drives.push_back({.offset = 1});
+    return std::make_unique<ModalSystem>(terms, drives, window.constant.rows());
+}
+
+}  // namespace mexp

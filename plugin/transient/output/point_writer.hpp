@@ -1,0 +1,104 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "modal/interpolation_error.hpp"
+#include "modal/response.hpp"
+#include "system/error_weights.hpp"
+#include "system/start.hpp"
+#include "transient/model/window.hpp"
+#include "transient/output/output_grid.hpp"
+#include "transient/output/thinner.hpp"
+
+namespace mexp {
+
+/// Streams the points of one segment after another: the grid, the breakpoints, and as many more as straight lines need.
+///
+/// Samples are evaluated in batches, by one matrix product each. An interval is halved until the bounds from the modes
+/// and its midpoint show it to be straight; the thinner then drops the samples that only the proof needed.
+class PointWriter {
+public:
+    /// All must outlive it.
+    PointWriter(const Problem& problem, const StartingPoint& start, ErrorWeights& weights);
+
+    void open(Segment segment);
+
+    /// Writes to the end of the open segment and closes it. Returns false if the observer paused first.
+    /// Throws Interrupted; both kinds of pause are gone on from by the next call.
+    bool write(const Observer& observer);
+
+    [[nodiscard]] bool isOpen() const { return open_ != nullptr; }
+    [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }
+    [[nodiscard]] const Thinner& written() const { return thinner_; }
+
+private:
+    /// Its pointers are into the batch that holds it, or into one of a lesser depth. Those are filled again only once
+    /// all their intervals have been written.
+    struct Interval {
+        double begin = 0;
+        double end = 0;
+        double breakpoint = 0;           ///< The last one up to `begin`.
+        const double* state = nullptr;   ///< Just after `begin`.
+        const double* before = nullptr;  ///< The values written for `begin`.
+        double jump = 0;                 ///< A bound on how far those are from the values just after it.
+        double hidden = 0;               ///< A bound on the bend that the midpoint cannot show.
+        bool settled = false;
+        Thinner::Sample sample;  ///< For `end`.
+    };
+
+    struct Batch {
+        Matrix states;
+        Matrix values;
+        std::vector<Interval> intervals;
+    };
+
+    struct Open {
+        Open(Segment given, const Vector& weights);
+        Segment segment;
+        Response response;
+        InterpolationError bends;
+        double breakpoint;
+        double jump = never;
+        bool exhausted = false;
+        std::uint64_t batches = 0;
+    };
+
+    /// Where the next interval of the grid ends.
+    struct Stop {
+        enum class Kind { grid, breakpoint, segmentEnd };
+        Kind kind = Kind::grid;
+        double time = 0;
+        std::optional<double> gridTime;  ///< The time to write, if the grid has one there.
+    };
+
+    [[nodiscard]] Stop nextStop(OutputGrid::Time due) const;
+    [[nodiscard]] Thinner::Sample sampleAt(const Stop& stop, const double* values) const;
+    void settleWeights();
+    Batch& batchAt(std::size_t depth);
+    void evaluate(Batch& batch, Index columns);
+    void fillGridBatch();
+    bool skipToFirst();
+    void classify(Interval& interval);
+    bool refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer);
+    void split(const Interval& interval, const double* state, const double* values, std::vector<Interval>& halves);
+    bool flush(std::span<const Interval> intervals, const Observer& observer);
+
+    const Problem* problem_;
+    const StartingPoint* start_;
+    ErrorWeights* errorWeights_;
+    OutputGrid grid_;
+    Thinner thinner_;
+    Vector weights_;
+    Index columns_;
+    double first_;  ///< The first time to write.
+    std::unique_ptr<Open> open_;
+    std::deque<Batch> batches_;  ///< That of the grid, then one for each depth of halving.
+    Matrix leftStates_;          ///< For the grid's intervals that start at a breakpoint or start the batch.
+    Vector leftValues_;
+};
+
+}  // namespace mexp

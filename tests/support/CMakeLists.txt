@@ -1,9 +1,0 @@
-# It sees the public headers only, so that it cannot share a fault with the engine.
-add_library(mexp_test_support STATIC formula.cpp random_circuit.cpp reference.cpp)
-target_include_directories(mexp_test_support PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/tests)
-
-add_executable(mexp_reference reference_main.cpp)
-target_link_libraries(mexp_reference PRIVATE mexp_test_support)
-set_target_properties(mexp_reference PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-
-mexp_test(support reference_test.cpp USES mexp_test_support)

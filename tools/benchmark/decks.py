@@ -1,0 +1,139 @@
+"""The benchmark's decks. Each is kept as a body, which a run includes under its own .options and .tran lines."""
+import hashlib
+import inspect
+import lzma
+import random
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+MAKE_PDN = TOP / "tools" / "make_pdn.py"
+
+
+@dataclass(frozen=True)
+class Deck:
+    name: str
+    source: str  # the arguments of make_pdn.py, or a key of GENERATORS, or IBM
+    target: float  # the least ratio of the baseline's transient time to mexp's
+    points: int  # TSTOP / TSTEP
+    timed: int  # how many of them the baseline is timed on
+    checked: int  # how many of them the reference covers; 0 for none
+    divisors: tuple[int, int, int] = (2, 4, 8)  # of TSTEP, for the reference
+    same_error: bool = False  # cut the baseline's step until it is as accurate as mexp
+    save_all: bool = False
+    large: bool = False  # too large for ngspice's own methods to take a step in the time limit
+    step: float = 1e-11
+
+
+IBM = "ibmpg1t"
+DECKS = [
+    Deck("d1-step", "d1 step", 500, 100_000, 1000, 1000),
+    Deck("d2-step", "d2 step", 500, 100_000, 50, 50, large=True),
+    Deck("d3-step", "d3 step", 500, 100_000, 20, 0, large=True),
+    Deck("d4-step", "d4 step", 500, 100_000, 10, 0, large=True),
+    Deck("d1-clock", "d1 clock", 300, 100_000, 1000, 100, (16, 32, 64)),
+    Deck("d2-clock", "d2 clock", 300, 100_000, 50, 50, large=True),
+    Deck(IBM, IBM, 8, 1000, 1000, 1000),
+    Deck("grid-165k", "grid", 12, 1000, 200, 200, large=True),
+    Deck("d1-random", "d1 random", 4, 2000, 2000, 200, (16, 32, 64)),
+    Deck("d2-random", "d2 random", 4, 2000, 50, 50, large=True),
+    Deck("d1-random-all", "d1 random", 1, 2000, 2000, 200, (16, 32, 64), save_all=True),
+    Deck("line", "line", 1, 4000, 40, 4000, (64, 128, 256), same_error=True),
+    Deck("bus", "bus", 1, 1000, 100, 1000, (32, 64, 128), same_error=True),
+]
+
+
+def grid() -> Iterator[str]:
+    """Supply and ground meshes in the manner of IBM's: resistive layers, some vias as shorts, an R-L per pad, and at
+    each load a pulsed current beside a series R-C. The loads have 25 timings."""
+    side, layers, rng = 151, 3, random.Random(1)
+    timings = [f"{50 * (k % 5)}p 100p 100p 10p {2 + k // 5 * 0.25}n" for k in range(25)]
+    for net, volts in (("v", 1.8), ("g", 0.0)):
+        for x in range(side):
+            for y in range(side):
+                at = f"{net}_{x}_{y}"
+                for layer in range(layers):
+                    to_x, to_y = (x + 1, y) if layer % 2 == 0 else (x, y + 1)
+                    if max(to_x, to_y) < side:
+                        ohms = rng.uniform(0.5, 1.5) / 3**layer
+                        yield f"r{layer}{at} n{layer}{at} n{layer}{net}_{to_x}_{to_y} {ohms:.5g}"
+                yield f"ra{at} n0{at} n1{at} 0.5"
+                yield f"vb{at} n1{at} n2{at} 0" if (x + y) % 12 == 0 else f"rb{at} n1{at} n2{at} 0.1"
+                if x % 10 == 5 and y % 10 == 5:
+                    yield f"rp{at} n2{at} x{at} 0.25\nlp{at} x{at} y{at} 1n\nvp{at} y{at} 0 {volts}"
+                if (x + y) % 2:
+                    continue
+                peak = rng.uniform(0.5, 1.5) * 5e-3
+                ends = f"n0{at} 0" if volts else f"0 n0{at}"
+                yield f"i{at} {ends} pulse({peak / 2500:.5g} {peak:.5g} {rng.choice(timings)})"
+                yield f"rd{at} n0{at} z{at} {rng.uniform(20, 40):.5g}\ncd{at} z{at} 0 {rng.uniform(10, 20):.5g}p"
+        yield ".save " + " ".join(f"v(n0{net}_{rng.randrange(side)}_{rng.randrange(side)})" for _ in range(10))
+
+
+def line() -> Iterator[str]:
+    """50 ohms and 10 ns in 1000 sections, with 5 ohms of loss in all, matched at neither end."""
+    yield "vin in 0 pulse(0 1 0 100p 100p 4.9n 10n)\nrs in n0 25\nrl n1000 0 200"
+    for k in range(1000):
+        yield f"r{k} n{k} m{k} 5m\nl{k} m{k} n{k + 1} 0.5n\nc{k} n{k + 1} 0 0.2p"
+    yield ".save v(n0) v(n500) v(n1000)"
+
+
+def bus() -> Iterator[str]:
+    """32 wires of 18 sections. Within a section every two inductors are coupled: 8,928 K lines."""
+    wires, sections = 32, 18
+    for w in range(wires):
+        drive = f"pulse(0 1 {100 * (w % 4)}p 100p 100p 900p 2n)" if w % 8 != 7 else "0"
+        yield f"v{w} in{w} 0 {drive}\nrs{w} in{w} n{w}_0 40\ncl{w} n{w}_{sections} 0 50f"
+        for s in range(sections):
+            yield f"r{w}_{s} n{w}_{s} m{w}_{s} 0.5\nl{w}_{s} m{w}_{s} n{w}_{s + 1} 0.2n\nc{w}_{s} n{w}_{s + 1} 0 40f"
+            if w:
+                yield f"cc{w}_{s} n{w}_{s + 1} n{w - 1}_{s + 1} 20f"
+            for other in range(w):
+                yield f"k{w}_{other}_{s} l{w}_{s} l{other}_{s} {1 / (1 + w - other):.6g}"
+    yield ".save " + " ".join(f"v(n{w}_{sections})" for w in (0, 7, 14, 15, 16, 31))
+
+
+GENERATORS: dict[str, Callable[[], Iterator[str]]] = {"grid": grid, "line": line, "bus": bus}
+
+
+def published(folder: Path, suffix: str) -> Path | None:
+    """One of IBM's files, packed or not."""
+    return next((path for path in (folder / f"{IBM}.{suffix}", folder / f"{IBM}.{suffix}.xz") if path.exists()), None)
+
+
+def read_lines(path: Path) -> list[str]:
+    return (lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()).decode().splitlines()
+
+
+def make_pdn(arguments: str) -> Iterator[str]:
+    with subprocess.Popen([sys.executable, MAKE_PDN, *arguments.split()], stdout=subprocess.PIPE, text=True) as maker:
+        assert maker.stdout
+        next(maker.stdout)  # the title
+        yield from maker.stdout
+    if maker.returncode:
+        raise RuntimeError(f"make_pdn.py {arguments} failed")
+
+
+def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
+    """The cached body, named after what made it. None if it is IBM's and absent."""
+    lines: Iterator[str]
+    if deck.source == IBM:
+        file = published(ibm_folder, "spice")
+        if not file:
+            return None
+        recipe, lines = file.read_bytes(), (text.replace(".print tran", ".save") for text in read_lines(file))
+    elif deck.source in GENERATORS:
+        recipe, lines = inspect.getsource(GENERATORS[deck.source]).encode(), GENERATORS[deck.source]()
+    else:
+        recipe, lines = MAKE_PDN.read_bytes(), make_pdn(deck.source)
+    path = cache / f"{deck.name}-{hashlib.sha256(recipe + deck.source.encode()).hexdigest()[:12]}.inc"
+    if not path.exists():
+        dropped = (".opt", ".tran", ".width", ".end") + ((".save",) if deck.save_all else ())
+        partial = path.with_suffix(".partial")
+        with partial.open("w") as out:
+            out.writelines(text.rstrip() + "\n" for text in lines if not text.startswith(dropped))
+        partial.rename(path)
+    return path
