@@ -72,6 +72,7 @@ void mexp_poll(void);
 
 /* leftovers.c */
 int mexp_interpolates(const struct runDesc* plot, int is_resumed, int so_far);
+int mexp_needs_header(void);
 int mexp_keeps_last_point(const struct runDesc* plot, int is_resumed);
 
 /* measures.c: each of the first five corrects what ngspice has measured, and returns 0. */

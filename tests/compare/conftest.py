@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "compare"))
+sys.path.insert(0, str(TOP / "tools/compare"))
 
 
 @pytest.fixture(scope="session")

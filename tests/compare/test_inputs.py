@@ -18,6 +18,8 @@ c1 out 0 1n
 USABLE = {
     "crlf": DECK.replace("\n", "\r\n").encode(),
     "byte-order mark": DECK.encode("utf-8-sig"),
+    "utf-16": DECK.encode("utf-16"),
+    "cr alone": DECK.replace("\n", "\r").encode(),
     "latin-1 comment": DECK.replace("kΩ", "k, 1 µs, 25 °C").encode("latin-1"),
     "upper case": DECK.upper().encode(),
     "continuation": DECK.replace(" 1n 1)", "\n+ 1n 1)").replace(" at=", "\n+ at=").encode(),
@@ -25,8 +27,7 @@ USABLE = {
 }
 
 UNUSABLE = {
-    "UTF-16": DECK.encode("utf-16"),
-    "CR alone": DECK.replace("\n", "\r").encode(),
+    "UTF-16LE": DECK.encode("utf-16") + b"\x00\xd8x\x00",
     "is empty": b"",
     "runs no transient analysis": b"Only an operating point\nv1 a 0 1\nr1 a 0 1\n.op\n.end\n",
     "nowhere.inc": DECK.replace(".tran", ".include nowhere.inc\n.tran").encode(),

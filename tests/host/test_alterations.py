@@ -30,7 +30,7 @@ class Pauses(MixedTest):
         commands = control("stop after 1", "tran 0.02n 8n", "delete all", "resume", "write out.raw", "echo $plots")
         result = self.split(CIRCUIT + commands)
         self.assertIn("const tran1\n", result.out)
-        self.assert_same_plot(result.plot(), self.split(CIRCUIT + ".tran 0.02n 8n").plot())
+        self.assert_same_plot(result.plot(), self.split(CIRCUIT + control("tran 0.02n 8n", "write out.raw")).plot())
 
     def test_interp_goes_on_from_the_last_point(self):
         plots = [self.split(".options interp\n" + CIRCUIT + commands).plot()

@@ -63,6 +63,12 @@ class Afterwards(MixedTest):
         self.assert_near(result.plot()["time"][0], 10e-9, 1.01e-10)
         self.assert_near(result.printed("top"), trap.printed("top"), 2e-3)
 
+    def test_interp_writes_a_sound_raw_file(self):
+        for tran in (".tran 0.1n 30n", ".tran 0.1n 30n 10n", ".tran 0.1n 30n uic"):
+            plot = self.split(".options interp\n" + CIRCUIT + tran).plot()
+            self.assert_near(np.diff(plot["time"][:-1]), 1e-10, 1e-18)
+            self.assert_within(plot, self.split(CIRCUIT + tran).plot(), 1e-9)
+
 
 class Pauses(MixedTest):
     def paused(self, *between):
@@ -134,8 +140,9 @@ class GivingUp(MixedTest):
 
 class Doubts(MixedTest):
     def test_a_block_that_moved_far_less_than_the_decks_sources_says_so(self):
-        line = "v1 in 0 pwl(0 0 1n 0 1.02n 1)\nrin in n0 50\n" + ladder(900, "0.5n", resistance=0.01)
-        others = "vbig big 0 pwl(0 0 1n 1e5)\nd1 0 big plain\nd2 0 n900 plain\n" + DIODE
-        result = self.run_deck(MEXP + line + others + ".save v(n0) v(n200)\n.tran 0.1n 5n\n")
+        edge = "b1 in 0 v=pwl(time, 0, 0, 1n, 0, 1.02n, 1, 1, 1)\nrin in n0 50\n"
+        large = "vbig big 0 pwl(0 0 1n 1e5)\nrbig big 0 1\n"
+        line = ladder(900, "0.5n", resistance=0.01)
+        result = self.run_deck(MEXP + edge + line + large + ".save v(n0) v(n200)\n.tran 0.5n 8n 0 0.5n\n")
         self.assertEqual((result.status, len(result.solves)), (0, 1), result.said)
         self.assertRegex(result.warnings[0], "moved less than expected, and may be off by")

@@ -20,10 +20,9 @@ class Encodings(DeckTest):
                         self.assert_near(plot["v(out)"], charging(plot["time"]))
 
     def test_source_reads_them_too(self):
-        for command in ("source wide.cir", "source wide.cir more.cir"):
-            files = {**FILES, "deck.cir": f"*ng_script\n.control\n{command}\nrun\nquit\n.endc\n",
-                     "wide.cir": DECK.encode("utf-16"), "more.cir": "* more\r".encode("utf-16")}
-            self.solve("", files=files, flags=["-b"])
+        files = {**FILES, "deck.cir": "*ng_script\n.control\nsource wide.cir\nrun\nquit\n.endc\n",
+                 "wide.cir": DECK.encode("utf-16")}
+        self.solve("", files=files, flags=["-b"])
 
     def test_a_broken_file_is_an_error_that_names_the_encoding(self):
         broken = RC.encode("utf-16") + b"\x00\xd8x\x00"

@@ -11,7 +11,6 @@ from scipy import integrate, optimize
 SEEDS = range(int(os.environ.get("MEXP_SEEDS", 1)) * 24)
 # Both methods print seven digits, and mexp's points are only within mexp_tol.
 FLOOR = 2e-6
-NUMBER = r"[-+]?\d\S*"
 
 
 class Case:
@@ -52,7 +51,7 @@ class Case:
         begin, end = self.window
         over = [f"meas tran m_{kind} {kind} v(out) from={begin}m to={end}m" for kind in ("rms", "avg", "integ", "max", "min")]
         return control(self.tran, *over, f"meas tran m_find find v(out) at={end}m",
-                       f"meas tran m_when when v(out)={self.level} rise=1", "fourier 1k v(out)", "print fourier11[1]",
+                       f"meas tran m_when when v(out)={self.level} rise=1", "fourier 1k v(out)",
                        "write out.raw v(out)", "set specwindow=hanning", "fft v(out)", "write fft.raw")
 
     def errors(self, result, truths):
@@ -60,7 +59,7 @@ class Case:
                   for kind, truth in truths.items()}
         # .four takes 200 samples of the last period.
         harmonics = np.abs(np.fft.rfft(self.at(self.stop - 1 + np.arange(200) / 200)))[1:10] / 100
-        printed = re.findall(rf"(?m)^\d\t({NUMBER})", result.out)[1:10]
+        printed = re.findall(r"(?m)^ [1-9] +\S+ +(\S+)", result.out.partition("Fourier analysis")[2])[:9]
         errors["fourier"] = np.abs(np.array(printed, float) - harmonics).max()
         # fft takes as many even samples as there are points.
         times = result.plot()["time"] * 1e3

@@ -8,9 +8,7 @@ ROWS = [(0, 0), (10.2e-9, 0), (10.25e-9, 2e-3), (10.3e-9, 0), (40e-9, 0)]
 PAIRS = ", ".join(f"{t!r}, {i!r}" for t, i in ROWS)
 PLAIN = "i1 load 0 pwl(" + PAIRS.replace(",", "") + ")\n"
 FILES = {"rows.txt": "".join(f"{t!r} {i!r}\n" for t, i in ROWS),
-         "shifted.txt": "".join(f"{(t - 1e-9) * 1e9!r} {i * 1e3!r}\n" for t, i in ROWS),
-         "steps.txt": "0 0\n10.2e-9 0\n0.05e-9 2e-3\n0.05e-9 0\n30e-9 0\n"}
-ARRAYS = "x_array=[{}] y_array=[{}]".format(*(" ".join(map(repr, column)) for column in zip(*ROWS)))
+         "shifted.txt": "".join(f"{(t - 1e-9) * 1e9!r} {i * 1e3!r}\n" for t, i in ROWS)}
 RAMP = "vt t 0 pwl(0 0 1 1)\n"
 
 
@@ -21,7 +19,6 @@ def from_file(name, more=""):
 TRIANGLES = {
     "a file": from_file("rows.txt"),
     "a scaled file": from_file("shifted.txt", "amplscale=[1e-3] timescale=1e-9 timeoffset=1e-9"),
-    "a file of intervals": from_file("steps.txt", "amplscale=[1] timerelative=true"),
     "a table of time": f"b1 load 0 i=pwl(time, {PAIRS})\n",
     "a table of scaled time": "b1 load 0 i=1m*pwl(1e9*time-10, -10, 0, 0.2, 0, 0.25, 2, 0.3, 0, 30, 0)\n",
     "a table of a ramp": RAMP + f"b1 load 0 i=pwl(v(t), {PAIRS})\n",

@@ -14,6 +14,8 @@ class ScriptComposer(Composer):
         if self.deck.flow != "script":
             return super().control()
         self.as_loaded = copy.deepcopy(self.net.elements)
+        # `savecurrents` saves the nodes too only in a deck without any `save`.
+        self.cards += [".save all"] * ("savecurrents" in self.options)
         commands = []
         if self.dice.chance(0.5):
             self.options.remove("method=mexp")
@@ -37,9 +39,8 @@ class ScriptComposer(Composer):
 
     def saves(self) -> list[str]:
         """`delete all` takes the saves with the stops."""
-        wanted = self.deck.wanted
         saves = [card[1:] for card in self.cards if card.startswith(".save")]
-        return saves or ["save all " + " ".join(name for name in wanted if name[0] == "@")]
+        return (saves or ["save all"]) + [f"save {name}" for name in self.deck.wanted if name[0] == "@"]
 
     def pause(self) -> list[str]:
         commands = self.stop() + self.look() * self.dice.randint(0, 1)

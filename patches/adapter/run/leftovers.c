@@ -19,6 +19,15 @@ void clear_leftovers(Circuit* circuit) {
     ckt->CKTsrcFact = 1;
 }
 
+static int has_header;
+
+/* Under `interp`, ngspice writes the list of vectors again for each step before the grid's first point. */
+int mexp_needs_header(void) {
+    const int needs = !has_header || !mexp_is_in_use;
+    has_header = 1;
+    return needs;
+}
+
 /* ngspice never takes `interp` back. A transient keeps the choice that it began with, through its pauses. */
 int mexp_interpolates(const runDesc* plot, int is_resumed, int so_far) {
     if (!mexp_is_in_use) {
@@ -29,6 +38,7 @@ int mexp_interpolates(const runDesc* plot, int is_resumed, int so_far) {
         return circuit ? circuit->interpolates : so_far;
     }
     drop_trace(plot);
+    has_header = 0;
     const int interpolates = cp_getvar("interp", CP_BOOL, NULL, 0);
     if (circuit) {
         circuit->interpolates = interpolates;

@@ -159,7 +159,7 @@ int mexp_defers(CKTcircuit* ckt, const JOB* job) {
     if (!is_transient(job) && ((run && run->blocks && run->phase == PAUSED) || circuit->start == AWAITED_START)) {
         return 1;
     }
-    if (circuit->has_leftovers) {
+    if (circuit->has_leftovers && !(run && run->phase == PAUSED && job == (JOB*)run->job)) {
         clear_leftovers(circuit);
     }
     return !is_transient(job) && build_matrix(circuit) != OK;

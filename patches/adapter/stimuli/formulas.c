@@ -75,6 +75,9 @@ static int holds_phase(Range range, double phase, double period) {
     return floor((range.high - phase) / period) > floor((range.low - phase) / period);
 }
 
+/* Arguments that mark the centre and the flanks of a smooth edge or bump, and so its width. */
+static const double knees[] = {-12, -4, -1, 0, 1, 4};
+
 static Range unary_range(Span* span, const INPparseNode* node, Range argument) {
     if (isnan(argument.low) || node->funcnum == PTF_DDT || node->funcnum == PTF_PWL_DERIVATIVE) {
         return unknown;
@@ -107,6 +110,11 @@ static Range unary_range(Span* span, const INPparseNode* node, Range argument) {
             take_branch(span, at_low + 0.0, at_high + 0.0); /* the sum makes -0 the same as 0 */
             return range;
         case PTF_UMINUS:
+            return range;
+        case PTF_EXP:
+        case PTF_TANH:
+        case PTF_ATAN:
+            turn_in(span, argument, &(Table){knees, NUMELEMS(knees), 1});
             return range;
         case PTF_USTEP2:
             turn_at(span, argument, 1);
@@ -188,6 +196,7 @@ static Range driver_range(Span* span, const GENinstance* driver) {
     const mexp_waveform waveform = source_waveform(span->formula->ckt, driver);
     const Piece piece = piece_at(&waveform, span->from);
     span->may_change |= piece.end < span->to && !isnan(piece.value);
+    span->reads_time |= piece.slope != 0 && piece.end - span->from > span->formula->ckt->CKTmaxStep;
     return hull(piece.value, piece.value + piece.slope * (span->to - span->from));
 }
 

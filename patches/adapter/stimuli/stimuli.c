@@ -153,15 +153,29 @@ static Search search_after(const Stimulus* stimulus, double time) {
     return search;
 }
 
-/* Whether trap could step over the piece that begins at the stimulus's next breakpoint. */
-static int has_short_piece(const Stimulus* stimulus) {
+/* The length of the piece that begins at the stimulus's next breakpoint, if trap could step over it; else 0. */
+static double short_piece(const Stimulus* stimulus) {
     const CKTcircuit* ckt = stimulus->formula.ckt;
     const Search* next = &stimulus->next;
     if (!next->is_breakpoint || !next->reads_time || next->time >= ckt->CKTfinalTime) {
         return 0;
     }
     const Search second = search_after(stimulus, next->time);
-    return second.is_breakpoint && second.time < ckt->CKTfinalTime && second.time - next->time < ckt->CKTmaxStep;
+    const double length = second.time - next->time;
+    return second.is_breakpoint && second.time < ckt->CKTfinalTime && length < ckt->CKTmaxStep ? length : 0;
+}
+
+/* A code model rounds its table's corners, so a short piece begins a little before its row. A long step must not end
+ * there, and the search stops short by the piece's length first. */
+static void search_on(Stimuli* stimuli, Stimulus* stimulus, double now) {
+    const Search* last = &stimulus->next;
+    stimulus->next = search_after(stimulus, last->is_breakpoint ? now : fmax(last->time, now));
+    const int is_rounded = stimulus->form == TIME_TABLE || (stimulus->form == FORMULA && !stimulus->formula.source);
+    const double length = is_rounded || !stimuli->are_set ? short_piece(stimulus) : 0;
+    stimuli->are_set |= length > 0;
+    if (is_rounded && stimulus->next.time - now > 2 * length) {
+        stimulus->next.time -= length;
+    }
 }
 
 double next_stimulus_breakpoint(Stimuli* stimuli, const CKTcircuit* ckt) {
@@ -171,9 +185,7 @@ double next_stimulus_breakpoint(Stimuli* stimuli, const CKTcircuit* ckt) {
         for (Stimulus* one = stimuli->list; one < stimuli->list + stimuli->count; ++one) {
             /* A search that has found no breakpoint yet must stay a step ahead. */
             if (one->next.time - (one->next.is_breakpoint ? 0 : ckt->CKTmaxStep) <= now) {
-                one->next =
-                    search_after(one, one->next.is_breakpoint ? ckt->CKTtime : fmax(one->next.time, ckt->CKTtime));
-                stimuli->are_set = stimuli->are_set || has_short_piece(one);
+                search_on(stimuli, one, ckt->CKTtime);
             }
             stimuli->due = fmin(stimuli->due, one->next.time - (one->next.is_breakpoint ? 0 : ckt->CKTmaxStep));
             stimuli->breakpoint = fmin(stimuli->breakpoint, one->next.is_breakpoint ? one->next.time : INFINITY);

@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     double time; /* of the breakpoint; or how far the search came */
     int is_breakpoint;
-    int reads_time; /* and not only the voltages of V sources */
+    int reads_time; /* or a slow ramp, and not only edges of V sources, on which ngspice takes short steps anyway */
 } Search;
 
 /* The last time after `from` at which the formula has its present form, if that ends before TSTOP. */

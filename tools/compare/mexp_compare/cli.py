@@ -1,6 +1,5 @@
 """The command line of mexp-compare."""
 import argparse
-import codecs
 import io
 import json
 import math
@@ -80,10 +79,6 @@ def why_nothing_ran(deck: Path, simulation: Simulation) -> str:
         start = file.read(4096)
     if not start.strip():
         return f"{deck} is empty"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in start:
-        return f"{deck} is UTF-16 or not text, which ngspice cannot read: save it as UTF-8"
-    if b"\r" in start and b"\n" not in start.rstrip():
-        return f"{deck} ends its lines with CR alone, which ngspice cannot read: save it with LF or CRLF"
     if simulation.status < 0:
         return f"ngspice was ended by signal {-simulation.status} under {simulation.label}"
     if simulation.record.complaints:
