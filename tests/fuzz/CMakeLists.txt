@@ -6,8 +6,13 @@ find_program(MEXP_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME fuzz_decks
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --count 160 --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
+# Then a pause on interp's grid, and a jump right behind which the adjoint converges slowly.
+foreach(seed RANGE 59)
+    list(APPEND scripts ${seed})
+endforeach()
+list(APPEND scripts 92 171)
 add_test(NAME fuzz_scripts
-    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --scripts --count 60 --ngspice $<TARGET_FILE:ngspice-mexp>
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --scripts ${scripts} --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 # Decks that are hard on the error estimate, or on the reference.
 add_test(NAME fuzz_known

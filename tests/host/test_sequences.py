@@ -47,3 +47,16 @@ class Pairs(DeckTest):
                 for plot, fresh in zip(plots, expected):
                     for name in fresh:
                         np.testing.assert_allclose(plot[name], fresh[name], rtol=1e-4, atol=1e-30, err_msg=name)
+
+
+class Crashes(DeckTest):
+    def test_asking_for_a_current_before_any_run_gives_no_number(self):
+        for options in ("", MEXP):
+            result = self.run_deck(options + CIRCUITS["whole"] + control("print @la[i] @cn3[i]"))
+            self.assertEqual(np.isnan(result.printed("@la[i]") + result.printed("@cn3[i]")).tolist(), [True, True])
+
+    def test_tf_takes_a_nodeset(self):
+        for options in ("", MEXP):
+            commands = control("tran 1n 2n", "tf v(b) v1", "print transfer_function")
+            result = self.run_deck(options + "v1 a 0 1\nr1 a b 3\nr2 b 0 1\n.nodeset v(b)=1\n" + commands)
+            self.assert_near(result.printed("transfer_function"), 0.25, 1e-12)

@@ -3,7 +3,10 @@
  * blocks may be taken out, it gets no linear element until they are known. */
 #include "run/run.h"
 
+#include "analysis/analysis.h"
 #include "ngspice/enh.h"
+
+extern SPICEanalysis* analInfo[];
 
 /* While this is set, every matrix entry that a device asks for is the dummy one of ground. */
 int mexp_skips_matrix;
@@ -150,11 +153,7 @@ int build_matrix_of_devices(Circuit* circuit) {
 }
 
 /* Any other analysis needs the whole matrix. To build it would end a paused run with blocks, so it waits for that. */
-int mexp_defers(CKTcircuit* ckt, const JOB* job) {
-    Circuit* circuit = find_circuit(ckt);
-    if (!circuit) {
-        return 0;
-    }
+static int must_wait(Circuit* circuit, const JOB* job) {
     const Run* run = circuit->run;
     if (!is_transient(job) && ((run && run->blocks && run->phase == PAUSED) || circuit->start == AWAITED_START)) {
         return 1;
@@ -163,4 +162,24 @@ int mexp_defers(CKTcircuit* ckt, const JOB* job) {
         clear_leftovers(circuit);
     }
     return !is_transient(job) && build_matrix(circuit) != OK;
+}
+
+/* `tf` and some others skip CKTic, and then write each .nodeset through a pointer that is null, or into an old matrix. */
+static void point_nodesets(CKTcircuit* ckt) {
+    for (CKTnode* node = ckt->CKTnodes; node; node = node->next) {
+        if (node->nsGiven) {
+            node->ptr = SMPmakeElt(ckt->CKTmatrix, node->number, node->number);
+        }
+    }
+}
+
+int mexp_defers(CKTcircuit* ckt, const JOB* job) {
+    Circuit* circuit = find_circuit(ckt);
+    if (circuit && must_wait(circuit, job)) {
+        return 1;
+    }
+    if (!analInfo[job->JOBtype]->do_ic) {
+        point_nodesets(ckt);
+    }
+    return 0;
 }

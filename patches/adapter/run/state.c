@@ -150,7 +150,17 @@ static double hidden_inductor_value(const CKTcircuit* ckt, const INDinstance* in
     return flux;
 }
 
+/* Before any analysis ngspice would read a null pointer for these, under any method. */
+static int lacks_states(const CKTcircuit* ckt, const GENinstance* instance, int parameter) {
+    const int kind = ckt->CKTstate0 ? NOT_LINEAR : element_kind(instance);
+    return (kind == MEXP_CAPACITOR || kind == MEXP_INDUCTOR) && quantity_of(instance, parameter) != FIXED_PARAMETER;
+}
+
 int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* value) {
+    if (lacks_states(ckt, instance, parameter)) {
+        value->rValue = NAN;
+        return 1;
+    }
     Run* run = latest_run(ckt);
     if (!run || quantity_of(instance, parameter) == FIXED_PARAMETER || (run->blocks && !is_hidden(instance))) {
         return 0;

@@ -108,6 +108,20 @@ void ErrorEstimate::update(const StateScale& known) {
     }
 }
 
+/// Close behind a breakpoint a transposed model's error swings about with its order, so that two truncations can agree by
+/// chance. A third, of one vector less than the fine one, is asked too.
+double ErrorEstimate::transposedError(double fromCoarse) const {
+    if (window_->resolution >= defaults::nearBreakpointShare * problem_->finestScale) {
+        return fromCoarse;
+    }
+    const ReducedModel::Truncation third = model().truncation(*problem_, model().fine.spectrum.value().gamma, model().order() - 1);
+    if (!third.spectrum) {
+        return never;
+    }
+    const Matrix change = (samples_ - sampleModel(*third.spectrum))(Eigen::all, times_.compared);
+    return change.allFinite() ? std::max(defaults::nearBreakpointDoubt * fromCoarse, change.cwiseAbs().maxCoeff()) : never;
+}
+
 void ErrorEstimate::compareWith(const Matrix& coarse) {
     const ReducedModel& model = *part_->model;
     const Index compared = std::ssize(times_.compared);
@@ -115,9 +129,7 @@ void ErrorEstimate::compareWith(const Matrix& coarse) {
     change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
     errors.setZero();
     if (transposed()) {
-        const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
-        errors(0) =
-            compared > 0 ? (nearBreakpoints ? defaults::nearBreakpointDoubt : 1) * change.cwiseAbs().maxCoeff() : 0;
+        errors(0) = compared > 0 ? transposedError(change.cwiseAbs().maxCoeff()) : 0;
         endError = {};
         return;
     }

@@ -24,6 +24,8 @@ struct ReducedModel {
     /// Takes the solve of the basis's next vector. `coarseOrder` is that of the next call of `truncate`.
     void extend(Solve& solve, Index coarseOrder);
 
+    [[nodiscard]] Truncation truncation(const Problem& problem, double gamma, Index size) const;
+
     /// Makes `fine` on all vectors so far, and `coarse` on the given number.
     void truncate(const Problem& problem, double gamma, Index coarseOrder);
 
@@ -42,8 +44,6 @@ struct ReducedModel {
     Truncation coarse;    ///< Their difference estimates its error, and so bounds the fine one's.
 
 private:
-    [[nodiscard]] Truncation truncation(const Problem& problem, double gamma, Index size) const;
-
     Vector coarseGains_;  ///< `gains` at the coarse order.
 };
 

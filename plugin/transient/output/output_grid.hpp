@@ -55,7 +55,9 @@ public:
         }
         const bool last = regular >= analysis.stop - sliver * std::min(analysis.step / parts_, analysis.stop - time);
         if (!extra_.empty() && (last || extra_.back() <= withinRounding(regular))) {
-            return {extra_.back(), true};
+            // Interpolation would not take a time that is just short of its own, and lag by a point from there on.
+            const bool isOnGrid = analysis.plainGrid && !last && regular <= withinRounding(extra_.back());
+            return {isOnGrid ? regular : extra_.back(), true};
         }
         return last ? Time{analysis.stop, true} : Time{regular, analysis.plainGrid};
     }
