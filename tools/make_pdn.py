@@ -100,6 +100,8 @@ def main() -> None:
     parser.add_argument("load", choices=SPAN)
     parser.add_argument("--method", default="mexp")
     parser.add_argument("--tran", help="the arguments of .tran")
+    parser.add_argument("--save", choices=("probes", "m1", "all"), default="probes",
+                        help="ten voltages, every voltage of the lowest layer, or every vector")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     side, rng = SIDE_UM.get(args.size) or float(args.size), random.Random(args.seed)
@@ -111,8 +113,9 @@ def main() -> None:
     m1, rdl = write_die(side, rng, out)
     write_package(rdl, side, out)
     write_sources(args.load, m1, rng, out)
-    probes = spread(m1) + ["pkg", "brd"]
-    out(".save " + " ".join(f"v({p})" for p in probes))
+    saved = {"probes": spread(m1) + ["pkg", "brd"], "m1": m1, "all": []}[args.save]
+    for start in range(0, len(saved), 10):
+        out(".save " + " ".join(f"v({p})" for p in saved[start : start + 10]))
     out(f".options method={args.method} noinit")
     out(f".tran {args.tran or SPAN[args.load]}\n.end")
 

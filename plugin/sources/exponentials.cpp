@@ -125,6 +125,8 @@ public:
                std::ranges::any_of(pieces_, [&](const Piece& piece) { return piece.begin < stop && piece.jump != 0; });
     }
 
+    [[nodiscard]] std::int64_t distinctPieces() const override { return std::ssize(pieces_); }
+
 private:
     /// A term that has not started must stay 0, even where its exponential overflows.
     static std::complex<double> advanced(const Term& term, double duration) {

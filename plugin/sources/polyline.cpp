@@ -107,6 +107,8 @@ public:
         return cutoff_ < stop && initial != 0;
     }
 
+    [[nodiscard]] std::int64_t distinctPieces() const override { return distinctPoints() + 1; }
+
 private:
     /// So many points in a row include every line there is.
     [[nodiscard]] std::int64_t distinctPoints() const { return head_ + cycle_ + 1; }

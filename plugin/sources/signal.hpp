@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <utility>
@@ -34,6 +35,9 @@ public:
         [[nodiscard]] virtual double breakpointCount(double stop) const = 0;
         [[nodiscard]] virtual double shortestEdge(double stop) const = 0;
         [[nodiscard]] virtual bool changesBefore(double stop) const = 0;
+
+        /// So many pieces from the first on include every one there is, but for its time.
+        [[nodiscard]] virtual std::int64_t distinctPieces() const = 0;
     };
 
     explicit Signal(std::shared_ptr<const Shape> shape) : shape_(std::move(shape)) {}
@@ -60,6 +64,20 @@ public:
 
     /// Whether it ever leaves initialValue() before `stop`.
     [[nodiscard]] bool changesBefore(double stop) const { return shape_->changesBefore(stop); }
+
+    /// Whether it has a vertical edge before `stop`.
+    [[nodiscard]] bool jumpsBefore(double stop) const {
+        constexpr double roundingJump = 1e-9;
+        double time = 0;
+        for (std::int64_t k = 0; k <= shape_->distinctPieces() && time < stop; ++k) {
+            const Piece piece = pieceAt(time);
+            if (std::abs(piece.jump) > roundingJump) {
+                return true;
+            }
+            time = piece.end;
+        }
+        return false;
+    }
 
 private:
     std::shared_ptr<const Shape> shape_;

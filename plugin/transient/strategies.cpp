@@ -59,6 +59,27 @@ void addSignalModels(const Layout& layout, const std::vector<Index>& signals, co
     addDrives(layout, signals, before, window);
 }
 
+void addProbeModels(const Layout& layout, Window& window) {
+    const Problem& problem = layout.problem;
+    // Without jumps the fastest modes do not show, and models from the probes' solves converge sooner.
+    const bool jumps = std::ranges::any_of(problem.excitation.signals,
+                                           [&](const Signal& signal) { return signal.jumpsBefore(window.end); });
+    std::vector<Index> others;
+    for (Index probe = 0; probe < problem.probes(); ++probe) {
+        const auto states = problem.readout.fromStates.col(probe);
+        if (jumps && states.nonZeros() > 0 && states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
+            window.parts.push_back(
+                {std::make_shared<ReducedModel>(ReducedModel::ofStates(states, problem.signals())), probe});
+        } else {
+            others.push_back(probe);
+        }
+    }
+    const auto opened = openModels(layout, others, Side::transposed);
+    for (std::size_t k = 0; k < others.size(); ++k) {
+        window.parts.push_back({opened[k], others[k]});
+    }
+}
+
 Solve eulerStep(const Layout& layout, const Vector& state, const Vector& sources) {
     Solve solve{&state, sources.sparseView(0, 0), {}, {}, {}};
     layout.shift.system.applyAll({&solve, 1}, Side::plain, layout.workspaces);
@@ -116,9 +137,7 @@ Window adjoint(const Layout& layout) {
     Window window = wholeRun(layout.problem);
     const Vector before = layout.problem.sourcesBefore(window.begin);
     if (layout.problem.signals() > 0) {
-        for (auto& model : openModels(layout, upTo(layout.problem.probes()), Side::transposed)) {
-            window.parts.push_back({std::move(model), std::ssize(window.parts)});
-        }
+        addProbeModels(layout, window);
         Vector everySignal = Vector::Ones(before.size());
         everySignal(layout.problem.signals()) = 0;
         window.driveNorm = eulerStep(layout, Vector::Zero(layout.problem.states()), everySignal).image.norm();

@@ -70,26 +70,26 @@ Matrix ErrorEstimate::sampleCoordinates(const Spectrum& spectrum) const {
     return sample({&spectrum, &identity, 0, false}, {&drive, 1}, identity.rows());
 }
 
-Matrix ErrorEstimate::sampleModel(const Spectrum& spectrum) const {
+Matrix ErrorEstimate::sampleModel(const ReducedModel::Truncation& truncation) const {
+    const Spectrum& spectrum = truncation.spectrum.value();
     if (!transposed()) {
         return sampleCoordinates(spectrum);
     }
     const auto signals = std::span(window_->drives).first(problem_->signals());
-    return sample({&spectrum, &part_->model->readout, 0, true}, signals, 1);
+    return sample({&spectrum, &model().readoutOf(truncation), 0, true}, signals, 1);
 }
 
 void ErrorEstimate::update(const StateScale& known) {
-    const ReducedModel& model = *part_->model;
+    const ReducedModel& model = this->model();
     if (sampled_ == model.order()) {
         return;
     }
     const bool exact = model.basis.exhausted();
     Matrix coarse;
     if (!exact && model.coarse.spectrum) {
-        coarse =
-            model.coarse.spectrum->dimension == sampled_ && finite ? samples_ : sampleModel(*model.coarse.spectrum);
+        coarse = model.coarse.spectrum->dimension == sampled_ && finite ? samples_ : sampleModel(model.coarse);
     }
-    Matrix fine = model.fine.spectrum ? sampleModel(*model.fine.spectrum) : Matrix();
+    Matrix fine = model.fine.spectrum ? sampleModel(model.fine) : Matrix();
     const Matrix ofStep =
         transposed() && model.fine.spectrum && !exact ? sampleCoordinates(*model.fine.spectrum) : Matrix();
     samples_ = std::move(fine);
@@ -108,28 +108,16 @@ void ErrorEstimate::update(const StateScale& known) {
     }
 }
 
-/// Close behind a breakpoint a transposed model's error swings about with its order, so that two truncations can agree by
-/// chance. A third, of one vector less than the fine one, is asked too.
-double ErrorEstimate::transposedError(double fromCoarse) const {
-    if (window_->resolution >= defaults::nearBreakpointShare * problem_->finestScale) {
-        return fromCoarse;
-    }
-    const ReducedModel::Truncation third = model().truncation(*problem_, model().fine.spectrum.value().gamma, model().order() - 1);
-    if (!third.spectrum) {
-        return never;
-    }
-    const Matrix change = (samples_ - sampleModel(*third.spectrum))(Eigen::all, times_.compared);
-    return change.allFinite() ? std::max(defaults::nearBreakpointDoubt * fromCoarse, change.cwiseAbs().maxCoeff()) : never;
-}
-
 void ErrorEstimate::compareWith(const Matrix& coarse) {
-    const ReducedModel& model = *part_->model;
+    const ReducedModel& model = this->model();
     const Index compared = std::ssize(times_.compared);
     Matrix change = samples_(Eigen::all, times_.compared);
     change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
     errors.setZero();
     if (transposed()) {
-        errors(0) = compared > 0 ? transposedError(change.cwiseAbs().maxCoeff()) : 0;
+        const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
+        errors(0) =
+            compared > 0 ? (nearBreakpoints ? defaults::nearBreakpointDoubt : 1) * change.cwiseAbs().maxCoeff() : 0;
         endError = {};
         return;
     }
@@ -160,7 +148,7 @@ void ErrorEstimate::compareWith(const Matrix& coarse) {
 /// The model leaves the residual H(m+1, m) p_m / γ, along the next vector of the basis. It is weighed in volts and
 /// amperes, where it is largest, since a line of picofarads beside a bank of microfarads is nothing in terms of energy.
 void ErrorEstimate::checkResidual(const Matrix& coordinates, const StateScale& known) {
-    const ReducedModel& model = *part_->model;
+    const ReducedModel& model = this->model();
     const Index dimension = coordinates.rows() - 1;
     const auto last = coordinates.row(dimension).cwiseAbs();
     double integral = last(0) * (times_.all[0] - window_->begin);
@@ -192,7 +180,7 @@ void ErrorEstimate::checkResidual(const Matrix& coordinates, const StateScale& k
 /// A quiet probe's tolerance can be far below what the residual is held to, and the models agree on it for nothing.
 /// `next` is the size of the vector that the residual lies along.
 void ErrorEstimate::chargeRowsAhead(double residual, const StateScale& next) {
-    const ReducedModel& model = *part_->model;
+    const ReducedModel& model = this->model();
     const Eigen::ArrayXd growing = model.rowsAhead();
     if (transposed()) {
         errors(0) =

@@ -54,8 +54,7 @@ public:
 private:
     [[nodiscard]] Matrix sample(const Summand& term, std::span<const Drive> drives, Index outputs) const;
     [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum) const;
-    [[nodiscard]] Matrix sampleModel(const Spectrum& spectrum) const;
-    [[nodiscard]] double transposedError(double fromCoarse) const;
+    [[nodiscard]] Matrix sampleModel(const ReducedModel::Truncation& truncation) const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
     void chargeRowsAhead(double residual, const StateScale& next);

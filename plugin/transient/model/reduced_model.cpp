@@ -2,12 +2,19 @@
 
 #include <utility>
 
+#include "linalg/dense.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 
 ReducedModel::ReducedModel(Vector start, const Vector& direct, Side givenSide)
     : basis(std::move(start)), side(givenSide), readout(direct), gains(Vector::Zero(direct.size())) {}
+
+ReducedModel ReducedModel::ofStates(Vector weights, Index signals) {
+    ReducedModel model(std::move(weights), Vector::Zero(signals), Side::transposed);
+    model.readsStates_ = true;
+    return model;
+}
 
 void ReducedModel::extend(Solve& solve, Index coarseOrder) {
     if (basis.dimension() == coarseOrder) {
@@ -29,9 +36,15 @@ Vector ReducedModel::rowsAhead() const {
 /// The solves give the state S V p + z f, which is V y and a part along the next vector, H(m+1, m) p_m. After an edge
 /// much shorter than γ that part is large and all error. So it is taken off the probes that are states.
 ReducedModel::Truncation ReducedModel::truncation(const Problem& problem, double gamma, Index size) const {
-    Truncation result{size, decompose(basis, size, {gamma, problem.equations.passive, problem.span()}), {}};
+    Truncation result{size, decompose(basis, size, {gamma, problem.equations.passive, problem.span()}), {}, {}};
     if (side == Side::plain && !basis.exhausted()) {
         result.overshoot = basis.subdiagonal(size) * (problem.readout.fromStates.transpose() * basis.vector(size));
+    }
+    if (readsStates_ && size > 0) {
+        // Its outputs are R y = R (|z| e1 f + H p).
+        result.readout.resize(readout.rows(), size + 1);
+        result.readout.col(0) = basis.startNorm() * readout.col(1);
+        multiply(readout.middleCols(1, size), basis.projected(size), result.readout.rightCols(size));
     }
     return result;
 }

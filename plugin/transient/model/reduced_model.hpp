@@ -11,23 +11,30 @@ namespace mexp {
 /// The Krylov model of the response to one direction: a basis, and what the solves that built it gave at the probes.
 /// Nothing else of the circuit's size is needed to evaluate it.
 struct ReducedModel {
-    /// The model on the first vectors of the basis. Its probes are  readout (f, p) - overshoot p_last.
+    /// The model on the first vectors of the basis. Its probes are  readoutOf(it) (f, p) - overshoot p_last.
     struct Truncation {
         Index order = -1;
         std::optional<Spectrum> spectrum;  ///< Empty if it is not finite.
         Vector overshoot;                  ///< Empty for 0.
+        Matrix readout;                    ///< Empty if it is the model's.
     };
 
     /// `direct` is what the drive gives at the probes without passing through the basis.
     ReducedModel(Vector start, const Vector& direct, Side givenSide);
 
+    /// The transposed model of a probe that is a sum of states, with these weights. It starts from them, and not from
+    /// their solve, which has all but lost the fastest modes: those would then seem to follow a source at once.
+    [[nodiscard]] static ReducedModel ofStates(Vector weights, Index signals);
+
     /// Takes the solve of the basis's next vector. `coarseOrder` is that of the next call of `truncate`.
     void extend(Solve& solve, Index coarseOrder);
 
-    [[nodiscard]] Truncation truncation(const Problem& problem, double gamma, Index size) const;
-
     /// Makes `fine` on all vectors so far, and `coarse` on the given number.
     void truncate(const Problem& problem, double gamma, Index coarseOrder);
+
+    [[nodiscard]] const Matrix& readoutOf(const Truncation& truncation) const {
+        return truncation.readout.size() > 0 ? truncation.readout : readout;
+    }
 
     [[nodiscard]] Index order() const { return fine.order; }
 
@@ -44,6 +51,9 @@ struct ReducedModel {
     Truncation coarse;    ///< Their difference estimates its error, and so bounds the fine one's.
 
 private:
+    [[nodiscard]] Truncation truncation(const Problem& problem, double gamma, Index size) const;
+
+    bool readsStates_ = false;
     Vector coarseGains_;  ///< `gains` at the coarse order.
 };
 

@@ -60,8 +60,8 @@ struct Segment {
     std::vector<Summand> terms;
     std::vector<Drive> drives = window.drives;
     for (const auto& [model, index] : window.parts) {
-        terms.push_back({&model->fine.spectrum.value(), &model->readout, index, model->side == Side::transposed,
-                         &model->fine.overshoot});
+        terms.push_back({&model->fine.spectrum.value(), &model->readoutOf(model->fine), index,
+                         model->side == Side::transposed, &model->fine.overshoot});
     }
     terms.push_back({&nothing, &window.constant, std::ssize(drives), false});
     drives.push_back({.offset = 1});
