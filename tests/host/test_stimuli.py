@@ -92,3 +92,16 @@ class Meters(MixedTest):
         plot = self.split(body).plot()
         self.assert_near(plot["v(yc)"], 0.2, 1e-9)
         self.assert_near(plot["v(yl)"], 1, 1e-9)
+
+
+class Switches(MixedTest):
+    def test_one_with_hysteresis_does_not_flip_in_a_step_that_is_rejected(self):
+        stages = "".join(f"sp{k} o{(k + 1) % 5} s s o{k} relay\nsn{k} o{(k + 1) % 5} 0 o{k} 0 relay\nc{k} o{k} 0 0.2p\n"
+                         for k in range(5))
+        ring = f"vs s 0 3\n{stages}.model relay sw vt=1.5 vh=0.5 ron=1k roff=1e9\n.ic v(o0)=0 v(o1)=3\n"
+        body = ring + "rlink s n0 1k\n" + ladder(300) + ".save v(o0)\n.tran 50p 40n\n"
+        plot = self.split(".options trtol=1\n" + body).plot()
+        rises = plot["time"][1:][np.diff(np.sign(plot["v(o0)"] - 1.5)) > 0]
+        # Each stage flips the next when it has gone from 0 to 2 V, or from 3 to 1 V.
+        period = 10 * 0.2e-9 * np.log(3)
+        self.assert_near(np.diff(rises[2:]).mean(), period, 0.01 * period)

@@ -105,10 +105,20 @@ int mexp_start_blocks(CKTcircuit* ckt, int failed) {
     return !stepped->blocks->started;
 }
 
+static void restore_solution(const Run* run) {
+    const double* value = run->blocks->outer_values;
+    for (const CKTnode* node = run->blocks->outer_nodes; node; node = node->next) {
+        run->ckt->CKTrhsOld[node->number] = *value++;
+    }
+}
+
+/* ngspice would start from the solution of a step that it has rejected. A switch with hysteresis that closed there would
+ * stay closed, too early, and the shorter steps of a run with blocks are rejected more often. */
 int mexp_iterate(CKTcircuit* ckt) {
     if (!stepped) {
         return NIiter(ckt, ckt->CKTtranMaxIter);
     }
+    restore_solution(stepped);
     do {
         if (!succeeds(splitter->prepare_step(stepped->engine, ckt->CKTtime, ckt->CKTdelta, ckt->CKTorder))) {
             return LEAVE_ANALYSIS;
@@ -144,16 +154,12 @@ int mexp_truncate(CKTcircuit* ckt, double* step) {
 
 void take_back_step(const Run* run) {
     CKTcircuit* ckt = run->ckt;
-    const Blocks* blocks = run->blocks;
-    ckt->CKTtime = blocks->reached;
+    ckt->CKTtime = run->blocks->reached;
     memmove(ckt->CKTdeltaOld, ckt->CKTdeltaOld + 1, sizeof ckt->CKTdeltaOld - sizeof(double));
     double* const tried = ckt->CKTstates[0];
     memmove(ckt->CKTstates, ckt->CKTstates + 1, (size_t)(ckt->CKTmaxOrder + 1) * sizeof(double*));
     ckt->CKTstates[ckt->CKTmaxOrder + 1] = tried;
-    const double* value = blocks->outer_values;
-    for (const CKTnode* node = blocks->outer_nodes; node; node = node->next) {
-        ckt->CKTrhsOld[node->number] = *value++;
-    }
+    restore_solution(run);
     if (ckt->evt->counts.num_insts > 0) {
         EVTbackup(ckt, ckt->CKTtime);
     }

@@ -157,11 +157,11 @@ static int lacks_states(const CKTcircuit* ckt, const GENinstance* instance, int 
 }
 
 int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* value) {
-    if (lacks_states(ckt, instance, parameter)) {
+    Run* run = latest_run(ckt);
+    if (!run && lacks_states(ckt, instance, parameter)) {
         value->rValue = NAN;
         return 1;
     }
-    Run* run = latest_run(ckt);
     if (!run || quantity_of(instance, parameter) == FIXED_PARAMETER || (run->blocks && !is_hidden(instance))) {
         return 0;
     }
