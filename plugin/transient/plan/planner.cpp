@@ -141,12 +141,10 @@ Strategy cheapest(const Problem& problem, const CostModel& costs, double room) {
     if (problem.options.strategy != Strategy::automatic) {
         return fits(problem.options.strategy) ? problem.options.strategy : Strategy::march;
     }
-    // With no more breakpoints than a few, marching would take nearly the same solves and adds the errors of its steps.
-    constexpr double marchingHandicap = 1.3;
     const double superpose = fits(Strategy::superpose) ? costs.superpose() : never;
     const double adjoint = fits(Strategy::adjoint) ? costs.adjoint() : never;
     const bool small = problem.states() <= defaults::exactPassiveStates && std::min(superpose, adjoint) < 1e7;
-    if (!small && problem.signals() > 1 && marchingHandicap * costs.march() < std::min(superpose, adjoint)) {
+    if (!small && problem.signals() > 1 && defaults::marchingHandicap * costs.march() < std::min(superpose, adjoint)) {
         return Strategy::march;
     }
     if (std::min(superpose, adjoint) == never) {

@@ -6,6 +6,11 @@ namespace mexp::defaults {
 // Every constant by which a linear run chooses its orders, steps and shifts, and judges its error.
 // `tools/ablate` measures what a run costs, and whether it stays right, without each heuristic.
 
+// ---- The strategy ----
+
+/// With few breakpoints a march would take nearly the solves of the other ways, and adds the errors of its steps.
+inline constexpr double marchingHandicap = 1.3;
+
 // ---- The error estimate ----
 
 /// The estimate must be below this share of the tolerance: samples miss peaks, and where convergence is slow the fine
