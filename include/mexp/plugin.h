@@ -126,7 +126,18 @@ typedef struct mexp_analysis {
     int32_t threads;
     const mexp_option* options;
     size_t option_count;
+    const mexp_probe* watched; /* not written: only their envelopes are kept. Not for `split`. */
+    size_t watched_count;
 } mexp_analysis;
+
+/* A watched quantity from the first written time to the last, between the written points too. The values are within the
+ * tolerance of the largest swing among the watched voltages, or among the watched currents. */
+typedef struct mexp_envelope {
+    double initial;
+    double min, min_time;
+    double max, max_time;
+    double mean, rms;
+} mexp_envelope;
 
 /* All are called on the thread that called the plugin. */
 typedef struct mexp_host {
@@ -248,6 +259,8 @@ typedef struct mexp_plugin {
     void (*destroy)(mexp_run* run);
     /* Null, or beyond `size`, in a plugin that takes only whole circuits. */
     const mexp_splitter* splitter;
+    /* One for each watched quantity, up to the last written point. Beyond `size` in a plugin that watches nothing. */
+    mexp_status (*envelopes)(mexp_run* run, mexp_envelope* envelopes);
 } mexp_plugin;
 
 /* The one symbol that the plugin exports. */

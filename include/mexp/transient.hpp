@@ -42,6 +42,19 @@ struct Analysis {
     std::vector<double> initialSolution;
     std::vector<double> extraTimes;
     std::vector<Probe> probes;
+    std::vector<Probe> watched = {};  ///< Not written: only their envelopes are kept.
+};
+
+/// A watched quantity from the first written time to the last, between the written points too. The values are within
+/// the tolerance of the largest swing among the watched voltages, or among the watched currents.
+struct Envelope {
+    double initial = 0;
+    double min = 0;
+    double minTime = 0;
+    double max = 0;
+    double maxTime = 0;
+    double mean = 0;
+    double rms = 0;
 };
 
 enum class Strategy { automatic, march, superpose, adjoint };
@@ -127,6 +140,9 @@ public:
 
     /// The same, but it asks `interrupted` as it goes, and is empty if that says so.
     [[nodiscard]] std::optional<std::vector<double>> trySolution(const std::function<bool()>& interrupted);
+
+    /// One for each watched quantity, up to the last written point. Throws Error if none has been written.
+    [[nodiscard]] std::vector<Envelope> envelopes();
 
     [[nodiscard]] const Statistics& statistics() const;
 

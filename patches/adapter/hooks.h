@@ -86,6 +86,9 @@ void mexp_stock_fft(struct wordlist* words);
 void mexp_stock_psd(struct wordlist* words);
 void mexp_stock_spec(struct wordlist* words);
 
+/* file_names.c: takes over a line of the deck, and returns it or another. */
+char* mexp_keep_file_names(char* line);
+
 /* faults.c */
 int mexp_pwl_may_reach(double time, double shift, double first_time, double repeat_time);
 void mexp_widen_plot_range(double* limits);

@@ -31,6 +31,17 @@ mexp_analysis defaultAnalysis() {
     return analysis;
 }
 
+std::vector<Probe> probesOf(std::span<const mexp_probe> given) {
+    std::vector<Probe> probes;
+    for (const mexp_probe& probe : given) {
+        if (probe.kind < MEXP_PROBE_UNKNOWN || probe.kind > MEXP_PROBE_ELEMENT_CURRENT) {
+            throw Error("the host asked for an unknown kind of probe");
+        }
+        probes.push_back({static_cast<ProbeKind>(probe.kind), probe.index});
+    }
+    return probes;
+}
+
 }  // namespace
 
 Circuit circuitOf(const mexp_circuit* sized, const mexp_host& host) {
@@ -77,12 +88,8 @@ Analysis analysisOf(const mexp_analysis* sized, int unknownCount) {
         analysis.initialSolution = copyOf(given.initial_solution, std::max(unknownCount, 0), "initial solution");
     }
     analysis.extraTimes = copyOf(given.extra_times, given.extra_time_count, "extra times");
-    for (const mexp_probe& probe : listOf(given.probes, given.probe_count, "probes")) {
-        if (probe.kind < MEXP_PROBE_UNKNOWN || probe.kind > MEXP_PROBE_ELEMENT_CURRENT) {
-            throw Error("the host asked for an unknown kind of probe");
-        }
-        analysis.probes.push_back({static_cast<ProbeKind>(probe.kind), probe.index});
-    }
+    analysis.probes = probesOf(listOf(given.probes, given.probe_count, "probes"));
+    analysis.watched = probesOf(listOf(given.watched, given.watched_count, "watched probes"));
     return analysis;
 }
 

@@ -120,6 +120,17 @@ std::uint64_t solves(const mexp_run* run) {
     return splitOf(run) != nullptr ? splitOf(run)->solves() : statisticsOf(run).solves;
 }
 
+mexp_status envelopes(mexp_run* run, mexp_envelope* room) {
+    return withTransient(run, [&](mexp::Transient& transient) {
+        const std::vector<mexp::Envelope> found = transient.envelopes();
+        listOf(room, found.size(), "room for the envelopes");
+        std::ranges::transform(found, room, [](const mexp::Envelope& one) {
+            return mexp_envelope{one.initial, one.min, one.minTime, one.max, one.maxTime, one.mean, one.rms};
+        });
+        return MEXP_DONE;
+    });
+}
+
 void destroy(mexp_run* run) {
     delete run;
 }
@@ -135,7 +146,8 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              summary,
                              solves,
                              destroy,
-                             &splitter};
+                             &splitter,
+                             envelopes};
 
 }  // namespace
 

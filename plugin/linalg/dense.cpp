@@ -44,6 +44,16 @@ void multiply(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matri
     });
 }
 
+Matrix multiplied(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right) {
+    Matrix product(left.rows(), right.cols());
+    if (left.size() > 0 && right.size() > 0) {
+        multiply(left, right, product);
+    } else {
+        product.setZero();
+    }
+    return product;
+}
+
 double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<double> coefficients) {
     const linalg::Kernels& kernels = linalg::kernels();
     const std::size_t count = basis.size();

@@ -9,6 +9,9 @@ namespace mexp {
 /// result = left * right. Tuned for a short inner dimension (10 to 500) and any number of rows, 1 included.
 void multiply(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right, Eigen::Ref<Matrix> result);
 
+/// The same as a new matrix, for any sizes.
+[[nodiscard]] Matrix multiplied(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right);
+
 /// Takes the span of the orthonormal `basis` out of `vector`, to rounding (Gram-Schmidt, repeated where needed).
 /// Sets coefficients[k] to what was taken along basis[k], and returns the norm of what is left.
 double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<double> coefficients);

@@ -45,8 +45,8 @@ double radiansWhileVisible(Complex rate, double amplitude, double duration) {
 
 }  // namespace
 
-InterpolationError::InterpolationError(const ModalSystem& system, const Vector& weights)
-    : system_(&system), rates_(Vector::Zero(2 * system.size())), cache_(2 * system.size()) {
+InterpolationError::InterpolationError(const ModalSystem& system, const Vector& weights, Index firstOutput)
+    : system_(&system), firstOutput_(firstOutput), rates_(Vector::Zero(2 * system.size())), cache_(2 * system.size()) {
     for (Index row = 0; row < system.size(); ++row) {
         rates_(row) = system.rates[row].real();
         rates_(system.size() + row) = (row % 2 == 0 ? -1 : 1) * system.rates[row].imag();
@@ -85,10 +85,11 @@ void InterpolationError::reweigh(const Vector& weights) {
     if (weights.size() == 0) {
         return;
     }
+    const auto outputs = system.outputs.middleRows(firstOutput_, weights.size());
     for (Index row = 0; row < system.size(); ++row) {
-        const auto weighted = system.outputs.col(row).array() * weights.array();
+        const auto weighted = outputs.col(row).array() * weights.array();
         if (system.rows[row] == Row::realPart) {
-            const auto other = system.outputs.col(row + 1).array() * weights.array();
+            const auto other = outputs.col(row + 1).array() * weights.array();
             rowWeights_.segment<2>(row++).setConstant(std::sqrt((weighted.square() + other.square()).maxCoeff()));
         } else {
             rowWeights_(row) = weighted.abs().maxCoeff();
@@ -102,7 +103,7 @@ void InterpolationError::reweigh(const Vector& weights) {
     for (std::size_t k = 0; k < clusters_.size(); ++k) {
         const auto& cluster = system.clusters[k];
         ClusterData& data = clusters_[k];
-        const auto columns = system.outputs.middleCols(cluster.row, 2 * cluster.rates.rows());
+        const auto columns = outputs.middleCols(cluster.row, 2 * cluster.rates.rows());
         data.weight = columns.rowwise().norm().cwiseProduct(weights).maxCoeff();
         for (Index column = 0; column < data.forcedPart.cols(); ++column) {
             const Index tone = cluster.tones[column / 2];

@@ -26,8 +26,8 @@ public:
         double fromParabola = 0;  ///< From the parabola through its ends and its middle: what a midpoint cannot show.
     };
 
-    /// The system must outlive it. `weights` holds 1 / tolerance for each output.
-    InterpolationError(const ModalSystem& system, const Vector& weights);
+    /// The system must outlive it. `weights` holds 1 / tolerance for some outputs in a row; no others count.
+    InterpolationError(const ModalSystem& system, const Vector& weights, Index firstOutput = 0);
 
     void reweigh(const Vector& weights);
 
@@ -60,6 +60,7 @@ private:
     void addClusters(const double* state, double step, Bounds& bounds) const;
 
     const ModalSystem* system_;
+    Index firstOutput_;
     Vector rates_;  ///< As sumCurvatures wants them.
     Vector rowWeights_;
     Vector toneWeights_;

@@ -85,13 +85,12 @@ struct ReadoutWriter {
 };
 
 void buildReadout(Problem& problem) {
-    const auto& probes = problem.analysis->probes;
-    const Index count = std::ssize(probes);
+    const Index count = problem.probes();
     ReadoutWriter writer{{problem.unknowns(), count}, {problem.states(), count}, {problem.signals() + 1, count}};
     problem.readout.floors.resize(count);
     problem.readout.isCurrent.resize(count);
     for (Index k = 0; k < count; ++k) {
-        const Probe& probe = probes[k];
+        const Probe& probe = problem.probe(k);
         bool isCurrent = probe.kind == ProbeKind::elementCurrent;
         if (isCurrent) {
             writer.addCurrent(problem, probe.index);
@@ -194,6 +193,16 @@ void require(bool holds, const char* complaint) {
     }
 }
 
+void validateProbes(const Circuit& circuit, const std::vector<Probe>& probes) {
+    for (const Probe& probe : probes) {
+        const bool ofUnknown = probe.kind == ProbeKind::unknown;
+        require(probe.index >= 0 && probe.index < (ofUnknown ? circuit.unknownCount + 1 : std::ssize(circuit.elements)),
+                "a probe names nothing in the circuit");
+        require(ofUnknown || circuit.elements[probe.index].kind != ElementKind::coupling,
+                "a coupling has no voltage or current to probe");
+    }
+}
+
 }  // namespace
 
 Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions,
@@ -226,9 +235,8 @@ Vector Problem::sourcesBefore(double time) const {
 }
 
 std::string Problem::describeProbe(Index index) const {
-    const Probe& probe = analysis->probes[index];
-    return probe.kind == ProbeKind::unknown ? describeUnknown(*circuit, probe.index)
-                                            : describeElement(*circuit, probe.index);
+    const auto [kind, number] = probe(index);
+    return kind == ProbeKind::unknown ? describeUnknown(*circuit, number) : describeElement(*circuit, number);
 }
 
 void validate(const Circuit& circuit, const Analysis& analysis) {
@@ -243,13 +251,8 @@ void validate(const Circuit& circuit, const Analysis& analysis) {
         throw Error("a step of " + brief(analysis.step) + " s asks for " + brief(points) + " points; the limit is " +
                     brief(mostPoints));
     }
-    for (const Probe& probe : analysis.probes) {
-        const bool ofUnknown = probe.kind == ProbeKind::unknown;
-        require(probe.index >= 0 && probe.index < (ofUnknown ? circuit.unknownCount + 1 : std::ssize(circuit.elements)),
-                "a probe names nothing in the circuit");
-        require(ofUnknown || circuit.elements[probe.index].kind != ElementKind::coupling,
-                "a coupling has no voltage or current to probe");
-    }
+    validateProbes(circuit, analysis.probes);
+    validateProbes(circuit, analysis.watched);
     for (const HeldNode& held : analysis.heldNodes) {
         require(held.node >= 0 && held.node <= circuit.unknownCount, "an initial condition names no node");
         if (!std::isfinite(held.voltage)) {

@@ -33,7 +33,18 @@ struct Problem {
     [[nodiscard]] Index unknowns() const { return equations.conductance.rows(); }
     [[nodiscard]] Index states() const { return equations.capacitanceFactor.cols(); }
     [[nodiscard]] Index signals() const { return std::ssize(excitation.signals); }
-    [[nodiscard]] Index probes() const { return readout.floors.size(); }
+
+    /// The probes that are written come first, and then those that are watched.
+    [[nodiscard]] Index probes() const { return written() + watched(); }
+    [[nodiscard]] Index written() const { return std::ssize(analysis->probes); }
+    [[nodiscard]] Index watched() const { return std::ssize(analysis->watched); }
+    [[nodiscard]] const Probe& probe(Index index) const {
+        return index < written() ? analysis->probes[index] : analysis->watched[index - written()];
+    }
+
+    /// Whether the waveforms count between the times of the grid too.
+    [[nodiscard]] bool isContinuous() const { return !analysis->plainGrid || watched() > 0; }
+
     [[nodiscard]] double span() const { return analysis->stop - analysis->begin; }
 
     /// u just before `time`.

@@ -66,14 +66,35 @@ void Simulation::count() {
     statistics_->points = writer_->written().count();
 }
 
+void Simulation::openNext() {
+    const Segment segment = stepper_->next();
+    writer_->open(segment);
+    if (!watcher_ && problem_.watched() > 0) {
+        watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime());
+    }
+    if (watcher_) {
+        watcher_->add(segment);
+    }
+}
+
+std::vector<Envelope> Simulation::envelopes() {
+    const Team team(problem_.options.threads);
+    return watcher_ ? watcher_->envelopes(lastWritten()) : std::vector<Envelope>();
+}
+
 Progress Simulation::advance(const Observer& observer) {
     const Team team(problem_.options.threads);
+    const std::function<void()> follow = [&] {
+        if (watcher_) {
+            watcher_->follow(lastWritten());
+        }
+    };
     try {
         while (!writer_->finished()) {
             if (!writer_->isOpen()) {
-                writer_->open(stepper_->next());
+                openNext();
             }
-            if (!writer_->write(observer)) {
+            if (!writer_->write(observer, follow)) {
                 break;
             }
         }
@@ -98,6 +119,7 @@ std::vector<double> solutionAt(const Circuit& circuit, Analysis whole, Options o
     whole.plainGrid = true;
     whole.extraTimes.clear();
     whole.probes.clear();
+    whole.watched.clear();
     for (int number = 1; number <= circuit.unknownCount; ++number) {
         whole.probes.push_back({ProbeKind::unknown, number});
     }

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
 #include "transient/stepper.hpp"
 
@@ -26,7 +27,11 @@ public:
 
     [[nodiscard]] double lastWritten() const { return writer_->written().lastWritten(); }
 
+    /// Of the watched probes, up to the last written point, of which there must be one.
+    [[nodiscard]] std::vector<Envelope> envelopes();
+
 private:
+    void openNext();
     void count();
 
     Problem problem_;
@@ -38,6 +43,7 @@ private:
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<PointWriter> writer_;
+    std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.
 };
 
 /// All unknowns at this time, or just after the start if it is no later. A run computes only its probes, so this is

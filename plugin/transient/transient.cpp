@@ -42,7 +42,8 @@ public:
                 done_ = simulation_->advance(observer) == Progress::done;
                 noteLastWritten();
             }
-            if (done_) {
+            if (done_ && simulation_) {
+                envelopes_ = simulation_->envelopes();
                 simulation_.reset();
             }
         });
@@ -63,6 +64,18 @@ public:
         } catch (const Interrupted&) {
             return std::nullopt;
         }
+    }
+
+    std::vector<Envelope> envelopes() {
+        if (statistics.points == 0) {
+            throw Error("there are no envelopes before the first point");
+        }
+        guarded([&] {
+            if (simulation_) {
+                envelopes_ = simulation_->envelopes();
+            }
+        });
+        return envelopes_;
     }
 
     Statistics statistics;
@@ -101,6 +114,7 @@ private:
     Options options_;
     Interruption interruption_;
     std::unique_ptr<Simulation> simulation_;
+    std::vector<Envelope> envelopes_;
     std::exception_ptr fault_;
     double lastWritten_ = -1;
     bool done_ = false;
@@ -131,6 +145,10 @@ std::vector<double> Transient::solution() {
 
 std::optional<std::vector<double>> Transient::trySolution(const std::function<bool()>& interrupted) {
     return run_->solution(interrupted);
+}
+
+std::vector<Envelope> Transient::envelopes() {
+    return run_->envelopes();
 }
 
 const Statistics& Transient::statistics() const {

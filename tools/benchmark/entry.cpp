@@ -132,6 +132,7 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              [](mexp_run* run) { return run->summary.c_str(); },
                              [](const mexp_run*) { return std::uint64_t{0}; },
                              [](mexp_run* run) { delete run; },
+                             nullptr,
                              nullptr};
 
 }  // namespace

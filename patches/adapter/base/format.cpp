@@ -4,8 +4,18 @@
 
 #include <charconv>
 
+namespace {
+
+size_t format(char* text, size_t room, double value, int digits) {
+    return static_cast<size_t>(std::to_chars(text, text + room, value, std::chars_format::general, digits).ptr - text);
+}
+
+}  // namespace
+
 size_t format_number(char text[NUMBER_ROOM], double value) {
-    constexpr int digits = 6;
-    return static_cast<size_t>(std::to_chars(text, text + NUMBER_ROOM, value, std::chars_format::general, digits).ptr -
-                               text);
+    return format(text, NUMBER_ROOM, value, 6);
+}
+
+size_t format_long_number(char text[LONG_NUMBER_ROOM], double value) {
+    return format(text, LONG_NUMBER_ROOM, value, 12);
 }

@@ -7,10 +7,12 @@
 extern "C" {
 #endif
 
-enum { NUMBER_ROOM = 15 };
+enum { NUMBER_ROOM = 15, LONG_NUMBER_ROOM = 20 };
 
 /* Writes the value as "%g" does, but with no final zero. Returns the length. */
 size_t format_number(char text[NUMBER_ROOM], double value);
+/* The same for "%.12g". */
+size_t format_long_number(char text[LONG_NUMBER_ROOM], double value);
 
 #ifdef __cplusplus
 }

@@ -25,7 +25,7 @@ static void print_warnings(const Run* run) {
 static void create_blocks(Run* run, Problem* problem) {
     const mexp_circuit circuit = circuit_of(&problem->netlist);
     mexp_boundary boundary = find_boundary(run->ckt, &problem->netlist);
-    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot);
+    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot, find_circuit(run->ckt)->tally != NULL);
     problem->analysis.probes = run->probes.list;
     problem->analysis.probe_count = run->probes.count;
     problem->analysis.step = run->ckt->CKTmaxStep;

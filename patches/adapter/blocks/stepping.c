@@ -112,8 +112,8 @@ static void restore_solution(const Run* run) {
     }
 }
 
-/* ngspice would start from the solution of a step that it has rejected. A switch with hysteresis that closed there would
- * stay closed, too early, and the shorter steps of a run with blocks are rejected more often. */
+/* ngspice would start from the solution of a step that it has rejected. A switch with hysteresis that closed there
+ * would stay closed, too early, and the shorter steps of a run with blocks are rejected more often. */
 int mexp_iterate(CKTcircuit* ckt) {
     if (!stepped) {
         return NIiter(ckt, ckt->CKTtranMaxIter);
@@ -218,6 +218,9 @@ int mexp_accept(CKTcircuit* ckt) {
     Circuit* circuit = find_circuit(ckt);
     if (stepped || (circuit && circuit->fell_back)) {
         set_next_breakpoint(circuit);
+    }
+    if (circuit && circuit->tally) {
+        add_step(circuit->tally, ckt);
     }
     return error;
 }

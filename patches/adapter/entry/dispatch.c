@@ -18,6 +18,29 @@ static int take_over(Circuit* circuit, int* error) {
     return outcome;
 }
 
+static int fails_to_open_tally(Circuit* circuit, int* error) {
+    char* fault = NULL;
+    free_tally(&circuit->tally);
+    circuit->tally = circuit->selected ? open_tally(circuit->ckt, &fault) : NULL;
+    if (!fault) {
+        return 0;
+    }
+    fail(circuit, fault, "", error);
+    tfree(fault);
+    return 1;
+}
+
+/* Only a run that has come to its end replaces the files. Returns what DCtran is to return. */
+static int close_tally(Circuit* circuit, int error) {
+    char* fault = error == OK ? report_tally(circuit->tally) : NULL;
+    if (fault) {
+        error = announce_failure(fault, "");
+    }
+    tfree(fault);
+    free_tally(&circuit->tally);
+    return error;
+}
+
 int mexp_start(CKTcircuit* ckt, int* error) {
     Circuit* circuit = find_circuit(ckt);
     if (!circuit) {
@@ -26,6 +49,9 @@ int mexp_start(CKTcircuit* ckt, int* error) {
     drop_run(circuit);
     circuit->fell_back = circuit->start == START_ON_TRAP;
     circuit->start = FIRST_START;
+    if (fails_to_open_tally(circuit, error)) {
+        return HANDLED;
+    }
     if (circuit->selected && !circuit->fell_back && take_over(circuit, error) == HANDLED) {
         return HANDLED;
     }
@@ -57,6 +83,9 @@ int mexp_resume(CKTcircuit* ckt, int* error) {
     if (circuit->start == AWAITED_START) {
         *error = prepare_second_start(circuit);
         return *error ? HANDLED : GO_ON_WITH_TRAP;
+    }
+    if (circuit->tally) {
+        read_resistors(circuit->tally, ckt);
     }
     const Run* run = circuit->run;
     if (!run) {
@@ -107,6 +136,9 @@ int DCtran(CKTcircuit* ckt, int restart) {
     int error = run_stock(circuit, restart);
     if (circuit->start == START_ON_TRAP) {
         error = run_stock(circuit, 1);
+    }
+    if (circuit->tally && error != E_PAUSE && !(circuit->run && circuit->run->phase == PAUSED)) {
+        error = close_tally(circuit, error);
     }
     /* ngspice's own loop goes on from these after a pause. */
     circuit->has_leftovers = error != E_PAUSE || (circuit->run && !circuit->run->blocks);

@@ -46,6 +46,7 @@ void mexp_forget(CKTcircuit* ckt) {
     Circuit* circuit = find_circuit(ckt);
     if (circuit) {
         drop_run(circuit);
+        free_tally(&circuit->tally);
         remove_circuit(circuit);
     }
 }

@@ -10,22 +10,27 @@ void end_plot(CKTcircuit* ckt) {
     ckt->CKTcurrentAnalysis = 0;
 }
 
-int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
+int announce_failure(const char* cause, const char* advice) {
     fflush(stdout);
+    fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
+    spoil_exit_status();
+    tfree(errMsg);
+    errMsg = copy("transient analysis failed");
+    errRtn = NULL;
+    return E_PRIVATE;
+}
+
+int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
     if (circuit->run && circuit->run->points) {
+        fflush(stdout);
         end_progress_line(stderr);
     }
-    fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
+    *error = announce_failure(cause, advice);
     end_plot(circuit->ckt);
     if (circuit->run) {
         close_trace(circuit->run->trace);
         circuit->run->phase = ENDED;
     }
-    spoil_exit_status();
-    tfree(errMsg);
-    errMsg = copy("transient analysis failed");
-    errRtn = NULL;
-    *error = E_PRIVATE;
     return HANDLED;
 }
 

@@ -2,6 +2,7 @@
 #ifndef MEXP_RUN_H
 #define MEXP_RUN_H
 
+#include "envelope/envelope.h"
 #include "measure/measure.h"
 #include "stimuli/stimuli.h"
 
@@ -95,6 +96,7 @@ typedef struct Circuit {
     int interpolates;
     int fell_back;    /* and said so */
     Stimuli* stimuli; /* while ngspice steps it */
+    Tally* tally;     /* until its end; null if no envelopes are wanted */
 } Circuit;
 
 /* ---- circuits.c ---- */
@@ -144,6 +146,8 @@ enum { GO_ON_WITH_TRAP, HANDLED };
 Settings settings_of(const CKTcircuit* ckt);
 void restore_settings(CKTcircuit* ckt, const Settings* settings);
 void end_plot(CKTcircuit* ckt);
+/* Prints the error, and returns what DCtran is to return. */
+int announce_failure(const char* cause, const char* advice);
 /* Ends the analysis, and keeps the points that it wrote. */
 int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
 /* Loads the plugin, or else fails. */

@@ -7,7 +7,8 @@ static int renew_engine(Run* run, Problem* problem) {
         plugin->destroy(run->engine);
     }
     free_probes(&run->probes);
-    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot);
+    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot, 0);
+    watch(find_circuit(run->ckt)->tally, &problem->analysis);
     SWAP(GENinstance**, run->instances, problem->netlist.instances);
     run->engine = create_engine(problem, &run->host, run->probes.list, run->probes.count);
     free_problem(problem);
@@ -67,6 +68,12 @@ static mexp_status find_initial_state(Circuit* circuit) {
     return status;
 }
 
+/* Once for each engine, at its end. */
+static mexp_status tally_run(const Circuit* circuit) {
+    const Run* run = circuit->run;
+    return circuit->tally ? add_watched(circuit->tally, run->engine, run->last_time) : MEXP_DONE;
+}
+
 /* Runs until the end or a pause, and keeps the figures that `rusage` shows. */
 static mexp_status advance(Circuit* circuit) {
     Run* run = circuit->run;
@@ -88,7 +95,8 @@ static mexp_status advance(Circuit* circuit) {
     ckt->CKTstat->STATnumIter += solves;
     ckt->CKTstat->STATtranIter += solves;
     ckt->CKTstat->STATtranTime += SPfrontEnd->IFseconds() - started;
-    return status == MEXP_PAUSED && run->autostopped ? MEXP_DONE : status;
+    status = status == MEXP_PAUSED && run->autostopped ? MEXP_DONE : status;
+    return status == MEXP_DONE ? tally_run(circuit) : status;
 }
 
 static int proceed(Circuit* circuit, int* error) {
@@ -116,6 +124,9 @@ static int proceed(Circuit* circuit, int* error) {
 }
 
 int start_whole(Circuit* circuit, int* error) {
+    if (circuit->tally && !HAS_MEMBER(plugin, mexp_plugin, envelopes)) {
+        return fail(circuit, "the plugin is older than this ngspice, and keeps no envelopes", "", error);
+    }
     Run* run = open_run(circuit);
     Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
     char* too_large = output_obstacle(run, &problem.analysis);
@@ -139,7 +150,8 @@ int resume_whole(Circuit* circuit, int* error) {
         free_problem(&problem);
         return proceed(circuit, error);
     }
-    const mexp_status status = run->points ? continue_from_pause(run, &problem) : MEXP_DONE;
+    mexp_status status = run->points ? continue_from_pause(run, &problem) : MEXP_DONE;
+    status = run->points && status == MEXP_DONE ? tally_run(circuit) : status;
     if (status != MEXP_DONE) {
         free_problem(&problem);
         *error = E_PAUSE;

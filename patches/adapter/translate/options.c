@@ -5,6 +5,8 @@
 #include "frontend/variable.h"
 
 static const char strict_name[] = "mexp_strict";
+const char nodes_option[] = "mexp_envelope";
+const char resistors_option[] = "mexp_currents";
 
 static char* value_text(const struct variable* variable) {
     switch (variable->va_type) {
@@ -45,7 +47,8 @@ static const struct variable* find_variable(const char* name) {
 static void add_options(Options* options, const struct variable* variable) {
     for (; variable; variable = variable->va_next) {
         const char* name = variable->va_name;
-        if (prefix("mexp_", name) && !eq(name, strict_name) && find_variable(name) == variable) {
+        const int is_own = eq(name, strict_name) || eq(name, nodes_option) || eq(name, resistors_option);
+        if (prefix("mexp_", name) && !is_own && find_variable(name) == variable) {
             options->list = TREALLOC(mexp_option, options->list, options->count + 1);
             options->list[options->count++] = (mexp_option){copy(name), value_text(variable)};
         }
@@ -67,12 +70,16 @@ void free_options(Options* options) {
     tfree(options->list);
 }
 
+char* option_text(const char* name) {
+    const struct variable* variable = find_variable(name);
+    return variable ? value_text(variable) : NULL;
+}
+
 int strict_option(void) {
-    const struct variable* variable = find_variable(strict_name);
-    if (!variable) {
+    char* text = option_text(strict_name);
+    if (!text) {
         return 0;
     }
-    char* text = value_text(variable);
     const int strict = eq(text, "0") ? 0 : (eq(text, "") || eq(text, "1")) ? 1 : -1;
     tfree(text);
     return strict;
@@ -84,7 +91,9 @@ int mexp_parse_option(const char* name, char** rest) {
         return 0;
     }
     char* value = NULL;
-    if (!eq(name, strict_name) || isdigit_c(**rest)) {
+    if (eq(name, nodes_option) || eq(name, resistors_option)) {
+        value = gettok(rest);
+    } else if (!eq(name, strict_name) || isdigit_c(**rest)) {
         INPgetTok(rest, &value, 1);
     }
     wordlist* words = wl_cons(value && *value ? tprintf("%s=%s", name, value) : copy(name), NULL);

@@ -54,13 +54,17 @@ static void mark_checked_nodes(const CKTcircuit* ckt, char* wanted) {
     }
 }
 
-static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, int unknown_count, const runDesc* plot) {
+static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, int unknown_count, const runDesc* plot,
+                           int with_all_nodes) {
     char* wanted = TMALLOC(char, unknown_count + 1);
     for (int i = 0; i < plot->numData; ++i) {
         const dataDesc* vector = &plot->data[i];
         if (vector->regular && vector->outIndex >= 0 && vector->outIndex < unknown_count) {
             wanted[vector->outIndex + 1] = 1;
         }
+    }
+    for (const CKTnode* node = ckt->CKTnodes->next; node && with_all_nodes; node = node->next) {
+        wanted[node->number] = (char)(wanted[node->number] || node->type == SP_VOLTAGE);
     }
     if (ckt->CKTsoaCheck) {
         mark_checked_nodes(ckt, wanted);
@@ -150,9 +154,9 @@ static void probe_reading(Probes* probes, const Netlist* netlist, int index, Rea
     reading->count = probes->count - reading->first;
 }
 
-Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot) {
+Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot, int with_all_nodes) {
     Probes probes = {0};
-    probe_unknowns(&probes, ckt, netlist->unknown_count, plot);
+    probe_unknowns(&probes, ckt, netlist->unknown_count, plot, with_all_nodes);
     list_readings(&probes, ckt, plot);
     for (size_t index = 0; probes.reading_count && index < netlist->element_count; ++index) {
         GENinstance* instance = netlist->instances[index];

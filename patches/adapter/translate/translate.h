@@ -59,9 +59,13 @@ typedef struct {
     size_t count;
 } Options;
 
-/* All but mexp_strict, which is the adapter's own. */
+extern const char nodes_option[], resistors_option[];
+
+/* All but those two and mexp_strict, which are the adapter's own. */
 Options gather_options(void);
 void free_options(Options* options);
+/* For the caller to free; null if it is not set. */
+char* option_text(const char* name);
 /* 1 or 0; -1 if its value is neither. */
 int strict_option(void);
 
@@ -104,7 +108,7 @@ typedef struct {
 } Probes;
 
 Quantity quantity_of(const GENinstance* instance, int parameter);
-Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot);
+Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot, int with_all_nodes);
 /* Returns 0 if this parameter is not saved. */
 int read_saved(const Probes* probes, GENinstance* instance, int parameter, double* value);
 void free_probes(Probes* probes);

@@ -31,15 +31,6 @@ Eigen::Map<const Vector> partsOf(const Eigen::ArrayXcd& modes) {
     return {reinterpret_cast<const double*>(modes.data()), 2 * modes.size()};
 }
 
-/// `multiply`, for any sizes.
-Matrix productOf(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right) {
-    Matrix product = Matrix::Zero(left.rows(), right.cols());
-    if (left.size() > 0 && right.size() > 0) {
-        multiply(left, right, product);
-    }
-    return product;
-}
-
 }  // namespace
 
 std::optional<PortModes> PortModes::of(const Matrix& projected, const Matrix& inputs,
@@ -61,18 +52,18 @@ std::optional<PortModes> PortModes::of(const Matrix& projected, const Matrix& in
     modes.inputs_ = basis->amplitudes.leftCols(inputs.cols());
     modes.state_.resize(modes.rates_.size());
     partsOf(modes.state_) = basis->amplitudes.rightCols(1);
-    modes.outputs_ = productOf(readout, basis->shapes);
+    modes.outputs_ = multiplied(readout, basis->shapes);
     modes.shapes_ = std::move(basis->shapes);
     return modes;
 }
 
 Vector PortModes::coordinates() const {
-    return productOf(shapes_, partsOf(state_));
+    return multiplied(shapes_, partsOf(state_));
 }
 
 Eigen::ArrayXcd PortModes::sharesOf(const Vector& inputs) const {
     Eigen::ArrayXcd shares(rates_.size());
-    partsOf(shares) = productOf(inputs_, inputs);
+    partsOf(shares) = multiplied(inputs_, inputs);
     return shares;
 }
 
@@ -80,7 +71,7 @@ Vector PortModes::read(const Eigen::ArrayXcd& modes, Index rows) const {
     // `multiply` crosses the columns in strips, which suits only rows that stay in the cache.
     constexpr Index cachedRows = 256;
     return rows > cachedRows ? Vector(outputs_.topRows(rows) * partsOf(modes))
-                             : Vector(productOf(outputs_.topRows(rows), partsOf(modes)));
+                             : Vector(multiplied(outputs_.topRows(rows), partsOf(modes)));
 }
 
 void PortModes::update(Factors& factors, double step) const {
@@ -128,7 +119,7 @@ Matrix PortModes::slopes(Index rows) {
             column *= rampOf(whole_);
             ramped.col(input) = partsOf(column);
         }
-        slopes_ = productOf(outputs_.topRows(rows), ramped);
+        slopes_ = multiplied(outputs_.topRows(rows), ramped);
     }
     return slopes_;
 }

@@ -118,7 +118,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
-        const double needed = lineResolution(problem, window, *combined, prospect.weights.lineWeights(), lastValues_);
+        const double needed = lineResolution(problem, window, *combined, prospect.weights, lastValues_);
         if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
             samples = samplesOf(problem, window, system.gamma());
             continue;

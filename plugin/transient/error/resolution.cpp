@@ -89,7 +89,7 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
         const double steps =
             std::max(0.0, std::ceil((withinRounding(breakpoint) + drift - analysis.writeFrom) / analysis.step));
         resolution = std::min(resolution, analysis.writeFrom + steps * analysis.step - breakpoint);
-        if (!analysis.plainGrid && walk.nextBreakpoint() >= analysis.writeFrom) {
+        if (problem.isContinuous() && walk.nextBreakpoint() >= analysis.writeFrom) {
             resolution = std::min(resolution, walk.nextBreakpoint() - breakpoint);
         }
         breakpoint = walk.nextBreakpoint();
@@ -101,12 +101,15 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
     return std::max(resolution, timeResolution * window.end);
 }
 
-double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system, const Vector& weights,
-                      const Vector& before) {
+double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
+                      const ErrorWeights& errorWeights, const Vector& before) {
     if (window.end < problem.analysis->writeFrom || problem.probes() == 0) {
         return window.resolution;
     }
-    const bool lines = !problem.analysis->plainGrid;
+    const bool lines = problem.isContinuous();
+    Vector weights(problem.probes());
+    weights.head(problem.written()) = (lines && problem.analysis->plainGrid ? 0.0 : 1.0) * errorWeights.lineWeights();
+    weights.tail(problem.watched()) = errorWeights.watchedWeights();
     const auto shareOfFinest = [&](double share) {
         return std::max(share * problem.finestScale, timeResolution * window.end);
     };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "system/problem.hpp"
+#include "system/error_weights.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {
@@ -12,9 +12,9 @@ namespace mexp {
 [[nodiscard]] double gridResolution(const Problem& problem, const Window& window, double gamma);
 
 /// The resolution, no coarser than the window's, that straight lines need to follow the window's model.
-/// `weights` holds 1 / tolerance of the lines; `before` holds the probes just before the window, if they are known.
+/// `before` holds the probes just before the window, if they are known.
 /// Throws Declined if the lines would need too many points.
 [[nodiscard]] double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
-                                    const Vector& weights, const Vector& before);
+                                    const ErrorWeights& errorWeights, const Vector& before);
 
 }  // namespace mexp

@@ -47,7 +47,7 @@ struct Window {
 
 /// A window that has met the tolerance, with only what it takes to evaluate it.
 struct Segment {
-    std::unique_ptr<ModalSystem> system;
+    std::shared_ptr<const ModalSystem> system;
     double begin = 0;
     double end = 0;
     bool endsAtBreakpoint = false;

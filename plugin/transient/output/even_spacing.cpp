@@ -33,7 +33,7 @@ double lastingBend(const ModalSystem& system, Propagator& propagator, const Matr
         states.col(0) = starts.col(k);
         propagator.advance(states.data(), share * length, states.col(1).data());
         propagator.advance(states.data(), length, states.col(2).data());
-        multiply(system.outputs, states.topRows(system.size()), values);
+        multiply(system.outputs.topRows(values.rows()), states.topRows(system.size()), values);
         const double distance = distanceFromLine(&values(0, 0), &values(0, 1), &values(0, 2), share, weights);
         bends.push_back(std::isfinite(distance) ? distance / (4 * share * (1 - share)) : 0);
     }

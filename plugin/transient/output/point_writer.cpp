@@ -28,9 +28,9 @@ PointWriter::PointWriter(const Problem& problem, const StartingPoint& start, Err
       start_(&start),
       errorWeights_(&weights),
       grid_(*problem.analysis),
-      columns_(problem.probes() < manyProbes ? usualColumns : columnsWithManyProbes),
+      columns_(problem.written() < manyProbes ? usualColumns : columnsWithManyProbes),
       first_(std::max(problem.analysis->writeFrom, problem.analysis->begin)),
-      leftValues_(start.values) {}
+      leftValues_(start.values.head(std::min(start.values.size(), problem.written()))) {}
 
 void PointWriter::open(Segment segment) {
     const Analysis& analysis = *problem_->analysis;
@@ -49,7 +49,7 @@ void PointWriter::open(Segment segment) {
 
 PointWriter::Batch& PointWriter::batchAt(std::size_t depth) {
     if (depth == batches_.size()) {
-        batches_.emplace_back().values.resize(problem_->probes(), columns_);
+        batches_.emplace_back().values.resize(problem_->written(), columns_);
     }
     Batch& batch = batches_[depth];
     if (batch.states.rows() != open_->segment.system->stateSize()) {
@@ -61,7 +61,8 @@ PointWriter::Batch& PointWriter::batchAt(std::size_t depth) {
 void PointWriter::evaluate(Batch& batch, Index columns) {
     const ModalSystem& system = *open_->segment.system;
     const auto values = batch.values.leftCols(columns);
-    multiply(system.outputs, batch.states.topLeftCorner(system.size(), columns), batch.values.leftCols(columns));
+    multiply(system.outputs.topRows(values.rows()), batch.states.topLeftCorner(system.size(), columns),
+             batch.values.leftCols(columns));
     // What has overflowed stays so, and the last column is the latest.
     if (columns > 0 && !std::isfinite(batch.states.col(columns - 1).squaredNorm())) {
         throw Declined(overflowBefore(open_->response.time()));
@@ -199,7 +200,7 @@ bool PointWriter::flush(std::span<const Interval> intervals, const Observer& obs
     const bool goOn = std::ranges::all_of(intervals, [&](const Interval& interval) {
         return interval.sample.time <= thinner_.taken() || thinner_.take(interval.sample, weights_, observer);
     });
-    thinner_.keep(problem_->probes());
+    thinner_.keep(problem_->written());
     if (static_cast<double>(thinner_.count()) > mostPoints) {
         throw Error("the waveforms need more than " + brief(mostPoints) + " points");
     }
@@ -242,7 +243,7 @@ bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth,
     return flush(intervals, observer);
 }
 
-bool PointWriter::write(const Observer& observer) {
+bool PointWriter::write(const Observer& observer, const std::function<void()>& afterBatch) {
     if (thinner_.count() == 0 && first_ == problem_->analysis->begin &&
         !thinner_.take({first_, start_->values.data(), 0, true}, weights_, observer)) {
         return false;
@@ -254,9 +255,10 @@ bool PointWriter::write(const Observer& observer) {
             return false;
         }
         if (!intervals.empty()) {
-            leftValues_ = Vector::Map(intervals.back().sample.values, problem_->probes());
+            leftValues_ = Vector::Map(intervals.back().sample.values, problem_->written());
             intervals.clear();
         }
+        afterBatch();
         if (open_->exhausted) {
             open_.reset();
             return true;

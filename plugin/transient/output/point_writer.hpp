@@ -29,7 +29,10 @@ public:
 
     /// Writes to the end of the open segment and closes it. Returns false if the observer paused first.
     /// Throws Interrupted; both kinds of pause are gone on from by the next call.
-    bool write(const Observer& observer);
+    bool write(const Observer& observer, const std::function<void()>& afterBatch);
+
+    /// Known once a segment has been opened.
+    [[nodiscard]] double firstTime() const { return first_; }
 
     [[nodiscard]] bool isOpen() const { return open_ != nullptr; }
     [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }

@@ -1,0 +1,127 @@
+/* The names of the files, from the deck to the disk. ngspice would turn a name to lower case, and take some for
+ * numbers. So such characters pass through it as %xx. */
+#include "envelope/envelope.h"
+
+#include <errno.h>
+#include <sys/stat.h>
+
+#include "ngspice/dstring.h"
+#include "ngspice/stringskip.h"
+
+/* Appends the name that starts here, and returns where it ends. $variables are left for ngspice. */
+static const char* encode_name(DSTRING* out, const char* text) {
+    const int quote = *text == '"' || *text == '\'' ? *text : 0;
+    const char* first = text + (quote != 0);
+    int in_variable = 0;
+    for (text = first; *text && *text != '\n' && *text != '\r' && (quote ? *text != quote : !isspace_c(*text));
+         ++text) {
+        in_variable = *text == '$' || (in_variable && (isalnum_c(*text) || strchr("_&{", *text)));
+        const int is_plain =
+            islower_c(*text) || strchr("_/{}", *text) || (text > first && (isdigit_c(*text) || *text == '.'));
+        if (is_plain || in_variable) {
+            ds_cat_char(out, *text);
+        } else {
+            ds_cat_printf(out, "%%%02x", (unsigned char)*text);
+        }
+    }
+    return text + (quote && *text == quote);
+}
+
+static const char* value_of_file_option(const char* text) {
+    if (!ciprefix("mexp_envelope", text) && !ciprefix("mexp_currents", text)) {
+        return NULL;
+    }
+    const char* sign = skip_ws(text + strlen("mexp_envelope"));
+    return *sign == '=' ? sign + 1 + strspn(sign + 1, " \t") : NULL;
+}
+
+char* mexp_keep_file_names(char* line) {
+    const int may_set = *line == '+' || ciprefix(".opt", line) || ciprefix("option", line) || ciprefix("set", line);
+    if (!may_set || !strcasestr(line, "mexp_")) {
+        return line;
+    }
+    DS_CREATE(out, 200);
+    for (const char* text = line; *text;) {
+        const char* value = value_of_file_option(text);
+        ds_cat_mem(&out, text, value ? (size_t)(value - text) : 1);
+        text = value ? encode_name(&out, value) : text + 1;
+    }
+    tfree(line);
+    line = copy(ds_get_buf(&out));
+    ds_free(&out);
+    return line;
+}
+
+static void decode_name(char* name) {
+    char* to = name;
+    for (const char* from = name; *from; ++from) {
+        if (*from == '%' && isxdigit((unsigned char)from[1]) && isxdigit((unsigned char)from[2])) {
+            *to++ = (char)strtol((char[]){from[1], from[2], 0}, NULL, 16);
+            from += 2;
+        } else {
+            *to++ = *from;
+        }
+    }
+    *to = '\0';
+}
+
+/* Null for a pipe or a device, which is written in place. Through a link, it is beside the link's target. */
+static char* temporary_name(const char* path, char** target) {
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+        *target = copy(path);
+        return NULL;
+    }
+    char* real = realpath(path, NULL);
+    *target = copy(real ? real : path);
+    free(real);
+    return tprintf("%s.%ld.partial", *target, (long)getpid());
+}
+
+/* With no text it only tries. Returns an errno. */
+static int write_through_temporary(const char* path, const char* text, size_t size) {
+    char* target = NULL;
+    char* temporary = temporary_name(path, &target);
+    struct stat status;
+    const int exists = stat(target, &status) == 0;
+    int cause = exists && S_ISDIR(status.st_mode) ? EISDIR : exists && access(target, W_OK) != 0 ? errno : 0;
+    FILE* file = !cause && (text || temporary) ? fopen(temporary ? temporary : target, "w") : NULL;
+    if (file) {
+        if (exists && temporary) {
+            fchmod(fileno(file), status.st_mode & ALLPERMS);
+        }
+        const int is_written = !text || fwrite(text, 1, size, file) == size;
+        if (fclose(file) != 0 || !is_written || (text && temporary && rename(temporary, target) != 0)) {
+            cause = errno;
+        }
+        if (temporary) {
+            unlink(temporary);
+        }
+    } else if (!cause && (text || temporary)) {
+        cause = errno;
+    }
+    tfree(temporary);
+    tfree(target);
+    return cause;
+}
+
+char* replace_file(const char* path, const char* text, size_t size) {
+    const int cause = write_through_temporary(path, text, size);
+    return cause ? tprintf("cannot write %s: %s", path, strerror(cause)) : NULL;
+}
+
+char* output_path(const char* option, char** fault) {
+    char* name = option_text(option);
+    if (!name || *fault) {
+        tfree(name);
+        return NULL;
+    }
+    decode_name(name);
+    char* path = *name ? cp_tildexpand(name) : NULL;
+    tfree(name);
+    *fault = path ? replace_file(path, NULL, 0) : tprintf("%s needs the name of a file", option);
+    if (*fault) {
+        tfree(path);
+    }
+    return path;
+}

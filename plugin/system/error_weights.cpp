@@ -1,0 +1,91 @@
+#include "system/error_weights.hpp"
+
+#include <algorithm>
+
+#include "support/times.hpp"
+
+namespace mexp {
+namespace {
+
+/// As shares of the terms that a probe is summed from: the rounding of a point, and that of a bend between three.
+constexpr double pointNoise = 1e-12;
+constexpr double lineNoise = 1e-10;
+
+double largestEntry(const Vector& values) {
+    return values.size() > 0 ? values.maxCoeff() : 0;
+}
+
+double floorShare(const Options& options) {
+    return std::min(1.0, options.tolerance / Options{}.tolerance);
+}
+
+}  // namespace
+
+ErrorWeights::ErrorWeights(const Problem& problem)
+    : problem_(&problem),
+      low_(Vector::Constant(problem.probes(), never)),
+      high_(-low_),
+      expected_(Vector::Zero(problem.probes())),
+      magnitudes_(Vector::Zero(problem.probes())) {}
+
+void ErrorWeights::include(const Eigen::Ref<const Matrix>& values, Index firstProbe) {
+    auto low = low_.segment(firstProbe, values.rows());
+    auto high = high_.segment(firstProbe, values.rows());
+    Index column = 0;
+    for (; column + 4 <= values.cols(); column += 4) {  // fewer passes through the ranges
+        const auto at = [&](Index k) { return values.col(column + k); };
+        low = low.cwiseMin(at(0).cwiseMin(at(1))).cwiseMin(at(2).cwiseMin(at(3)));
+        high = high.cwiseMax(at(0).cwiseMax(at(1))).cwiseMax(at(2).cwiseMax(at(3)));
+    }
+    for (; column < values.cols(); ++column) {
+        low = low.cwiseMin(values.col(column));
+        high = high.cwiseMax(values.col(column));
+    }
+}
+
+double ErrorWeights::raisedFloor() const {
+    constexpr double quietShare = 0.1;
+    constexpr double mostAbstols = 1e5;
+    const Options& options = problem_->options;
+    const double largest = largestEntry(swings().cwiseProduct(problem_->readout.isCurrent));
+    return std::min(options.tolerance * quietShare * largest, mostAbstols * options.abstol);
+}
+
+Vector ErrorWeights::watchedSizes() const {
+    const auto own = swings().tail(problem_->watched()).array();
+    const auto isCurrent = problem_->readout.isCurrent.tail(problem_->watched()).array();
+    if (own.size() == 0) {
+        return {};
+    }
+    return (own * isCurrent).maxCoeff() * isCurrent + (own * (1 - isCurrent)).maxCoeff() * (1 - isCurrent);
+}
+
+Vector ErrorWeights::tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
+                                double ofMagnitude) const {
+    constexpr double leastTolerance = 1e-100;
+    const auto own = [&](const Vector& all) { return all.segment(firstProbe, sizes.size()); };
+    return (ofSize * sizes)
+        .cwiseMax(ofFloor * own(problem_->readout.floors))
+        .cwiseMax(currentFloor_ * (ofSize / problem_->options.tolerance) * own(problem_->readout.isCurrent))
+        .cwiseMax(ofMagnitude * own(magnitudes_))
+        .cwiseMax(leastTolerance);
+}
+
+Vector ErrorWeights::allowedErrors() const {
+    Vector sizes(problem_->probes());
+    sizes.head(problem_->written()) = swings().head(problem_->written());
+    sizes.tail(problem_->watched()) = watchedSizes();
+    return tolerances(sizes, 0, problem_->options.tolerance, floorShare(problem_->options), pointNoise);
+}
+
+Vector ErrorWeights::lineWeights() const {
+    return tolerances(swings().head(problem_->written()), 0, problem_->options.reltol, 1, lineNoise).cwiseInverse();
+}
+
+Vector ErrorWeights::watchedWeights() const {
+    const Options& options = problem_->options;
+    return tolerances(watchedSizes(), problem_->written(), options.tolerance, floorShare(options), lineNoise)
+        .cwiseInverse();
+}
+
+}  // namespace mexp

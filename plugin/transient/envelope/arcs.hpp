@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "modal/interpolation_error.hpp"
+#include "modal/response.hpp"
+#include "transient/model/window.hpp"
+
+namespace mexp {
+
+/// A curve as parabolas, end to end, in Bézier's form: arc k goes from point 2k to point 2k + 2, with point 2k + 1 as
+/// its control point, between times[k] and times[k + 1]. So it lies within the hull of its points. A jump is an arc of
+/// no length.
+struct Arcs {
+    Matrix points;  ///< A column each.
+    std::vector<double> times;
+};
+
+/// Follows the modal state of a segment by arcs, so closely that the watched probes are within a share of their
+/// tolerance.
+class ArcSampler {
+public:
+    /// `weights` holds 1 / tolerance for each watched probe. The problem must outlive it.
+    ArcSampler(const Problem& problem, Segment segment, const Vector& weights);
+
+    [[nodiscard]] const Segment& segment() const { return segment_; }
+    [[nodiscard]] auto state() const { return response_.state().head(segment_.system->size()); }
+    [[nodiscard]] double time() const { return response_.time(); }
+
+    /// Goes on to this time, without any arcs.
+    void skipTo(double time);
+
+    /// The next arcs, up to this time or to so many.
+    [[nodiscard]] Arcs next(double until, Index mostArcs);
+
+    void reweigh(const Vector& weights) { bounds_.reweigh(weights); }
+
+private:
+    [[nodiscard]] double nextLength(double room);
+
+    const Problem* problem_;
+    Segment segment_;
+    Response response_;
+    InterpolationError bounds_;
+    double breakpoint_;  ///< The last one so far, or the segment's start.
+    double length_;      ///< The resolution times a power of two, so that the propagator's factors serve again.
+};
+
+}  // namespace mexp

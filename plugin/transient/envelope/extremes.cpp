@@ -1,0 +1,172 @@
+#include "transient/envelope/extremes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "linalg/dense.hpp"
+#include "support/threads.hpp"
+#include "transient/envelope/compression.hpp"
+
+namespace mexp {
+namespace {
+
+/// In tolerances: what each compression may change an output by, and by how much an extreme may be missed.
+constexpr double compressionLimit = 0.03;
+constexpr double missedLimit = 0.05;
+
+/// Outputs are taken in runs of this many, which stay in the cache through all depths.
+constexpr Index outputsPerRun = 1024;
+
+/// Up to so many arcs are scanned one by one. More are cut into so many parts.
+constexpr Index scannedArcs = 16;
+constexpr Index partsPerCut = 8;
+
+/// The most that a unit of each coordinate moves any output, in tolerances.
+Vector leverages(const Eigen::Ref<const Matrix>& shapes, const Vector& weights) {
+    Vector largest(shapes.cols());
+    for (Index k = 0; k < shapes.cols(); ++k) {
+        largest(k) = shapes.col(k).cwiseProduct(weights).cwiseAbs().maxCoeff();
+    }
+    return largest;
+}
+
+/// ∫ p pᵀ dt over the arcs. Bernstein's polynomials of degree 2 have the products (6 3 1; 3 4 3; 1 3 6) / 30.
+Matrix gramOf(const Matrix& points, std::span<const double> times) {
+    Matrix weighted = Matrix::Zero(points.rows(), points.cols());
+    for (Index k = 0; k + 1 < std::ssize(times); ++k) {
+        const double unit = (times[k + 1] - times[k]) / 30;
+        const auto at = [&](Index offset) { return points.col(2 * k + offset); };
+        weighted.col(2 * k) += unit * (6 * at(0) + 3 * at(1) + at(2));
+        weighted.col(2 * k + 1) += unit * (3 * at(0) + 4 * at(1) + 3 * at(2));
+        weighted.col(2 * k + 2) += unit * (at(0) + 3 * at(1) + 6 * at(2));
+    }
+    return multiplied(weighted, points.transpose());
+}
+
+}  // namespace
+
+Extremes::Extremes(const Vector& values, double time)
+    : initial_(values),
+      lows_(values),
+      highs_(values),
+      lowTimes_(Vector::Constant(values.size(), time)),
+      highTimes_(lowTimes_),
+      integrals_(Vector::Zero(values.size())),
+      squareIntegrals_(integrals_) {}
+
+void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights) {
+    const Compression curve = compress(arcs.points, leverages(outputs, weights), compressionLimit);
+    const Matrix gram = gramOf(curve.coordinates, arcs.times);
+    duration_ += arcs.times.back() - arcs.times.front();
+    Team::divide(
+        outputs.rows(), Team::shares(outputs.rows(), curve.directions.size()),
+        [&](int /*share*/, Index begin, Index end) {
+            for (Index first = begin; first < end; first += outputsPerRun) {
+                const Index count = std::min(outputsPerRun, end - first);
+                Patch patch{std::vector<Index>(count), multiplied(outputs.middleRows(first, count), curve.directions)};
+                std::iota(patch.rows.begin(), patch.rows.end(), first);
+                // The first coordinate is 1, so the first column is the plain integral.
+                const Matrix moments = multiplied(patch.shapes, gram);
+                integrals_.segment(first, count) += moments.col(0);
+                for (Index k = 0; k < moments.cols(); ++k) {
+                    squareIntegrals_.segment(first, count) += moments.col(k).cwiseProduct(patch.shapes.col(k));
+                }
+                search(patch, curve.coordinates, arcs.times, weights);
+            }
+        });
+}
+
+Extremes::Patch Extremes::contenders(const Patch& patch, const Matrix& points, const Vector& weights) const {
+    const Vector low = points.rowwise().minCoeff();
+    const Vector high = points.rowwise().maxCoeff();
+    Vector middles = Vector::Zero(patch.shapes.rows());
+    Vector reaches = middles;
+    for (Index k = 0; k < points.rows(); ++k) {
+        middles += (high(k) + low(k)) / 2 * patch.shapes.col(k);
+        reaches += (high(k) - low(k)) / 2 * patch.shapes.col(k).cwiseAbs();
+    }
+    std::vector<Index> kept;
+    Patch rest;
+    for (Index k = 0; k < middles.size(); ++k) {
+        const Index row = patch.rows[k];
+        const double beyond = reaches(k) + std::max(middles(k) - highs_(row), lows_(row) - middles(k));
+        if (beyond * weights(row) > missedLimit) {
+            kept.push_back(k);
+            rest.rows.push_back(row);
+        }
+    }
+    rest.shapes = patch.shapes(kept, Eigen::all);
+    return rest;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): once for each cut of the arcs
+void Extremes::search(const Patch& patch, const Matrix& points, std::span<const double> times, const Vector& weights) {
+    const Patch rest = contenders(patch, points, weights);
+    const Index arcs = std::ssize(times) - 1;
+    if (rest.rows.empty()) {
+        return;
+    }
+    if (arcs <= scannedArcs) {
+        scan(rest, points, times);
+        return;
+    }
+    const Vector leverage = leverages(rest.shapes, weights(rest.rows));
+    const Index parts = std::min(partsPerCut, (arcs + scannedArcs - 1) / scannedArcs);
+    for (Index part = 0; part < parts; ++part) {
+        const Index first = arcs * part / parts;
+        const Index count = arcs * (part + 1) / parts - first;
+        const Compression curve = compress(points.middleCols(2 * first, 2 * count + 1), leverage, compressionLimit);
+        search({rest.rows, multiplied(rest.shapes, curve.directions)}, curve.coordinates,
+               times.subspan(first, count + 1), weights);
+    }
+}
+
+void Extremes::scan(const Patch& patch, const Matrix& points, std::span<const double> times) {
+    const Matrix values = multiplied(patch.shapes, points);
+    Vector low = values.col(0);
+    Vector high = low;
+    for (const auto& column : values.colwise()) {
+        low = low.cwiseMin(column);
+        high = high.cwiseMax(column);
+    }
+    for (Index k = 0; k < values.rows(); ++k) {
+        const Index row = patch.rows[k];
+        if (low(k) >= lows_(row) && high(k) <= highs_(row)) {
+            continue;
+        }
+        note(row, values(k, 0), times[0]);
+        for (Index arc = 0; arc + 1 < std::ssize(times); ++arc) {
+            const double rise = values(k, 2 * arc + 1) - values(k, 2 * arc);
+            const double fall = values(k, 2 * arc + 1) - values(k, 2 * arc + 2);
+            if (rise * fall > 0) {
+                const double share = rise / (rise + fall);
+                note(row, values(k, 2 * arc) + share * rise, std::lerp(times[arc], times[arc + 1], share));
+            }
+            note(row, values(k, 2 * arc + 2), times[arc + 1]);
+        }
+    }
+}
+
+void Extremes::note(Index row, double value, double time) {
+    if (value < lows_(row)) {
+        lows_(row) = value;
+        lowTimes_(row) = time;
+    } else if (value > highs_(row)) {
+        highs_(row) = value;
+        highTimes_(row) = time;
+    }
+}
+
+std::vector<Envelope> Extremes::envelopes() const {
+    std::vector<Envelope> all;
+    for (Index row = 0; row < initial_.size(); ++row) {
+        const double mean =
+            duration_ > 0 ? std::clamp(integrals_(row) / duration_, lows_(row), highs_(row)) : initial_(row);
+        const double rms = duration_ > 0 ? std::sqrt(std::max(0.0, squareIntegrals_(row) / duration_)) : std::abs(mean);
+        all.push_back({initial_(row), lows_(row), lowTimes_(row), highs_(row), highTimes_(row), mean, rms});
+    }
+    return all;
+}
+
+}  // namespace mexp

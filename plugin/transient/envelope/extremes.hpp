@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "mexp/transient.hpp"
+#include "transient/envelope/arcs.hpp"
+
+namespace mexp {
+
+/// The extremes and the integrals of many outputs W p(t) over the arcs so far, with no waveform stored.
+///
+/// Over a short time p stays near a few directions, so W is multiplied by those alone. The box round the arcs' points
+/// in those directions bounds each output. Only the outputs for which it passes an old extreme are looked at again,
+/// over shorter times and in fewer directions, down to single arcs.
+class Extremes {
+public:
+    /// Starts from the outputs' values at this time.
+    Extremes(const Vector& values, double time);
+
+    /// `weights` holds 1 / tolerance for each output.
+    void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights);
+
+    [[nodiscard]] const Vector& lows() const { return lows_; }
+    [[nodiscard]] const Vector& highs() const { return highs_; }
+    [[nodiscard]] std::vector<Envelope> envelopes() const;
+
+private:
+    /// Some of the outputs, as  shapes · points  over some arcs.
+    struct Patch {
+        std::vector<Index> rows;
+        Matrix shapes;
+    };
+
+    [[nodiscard]] Patch contenders(const Patch& patch, const Matrix& points, const Vector& weights) const;
+    void search(const Patch& patch, const Matrix& points, std::span<const double> times, const Vector& weights);
+    void scan(const Patch& patch, const Matrix& points, std::span<const double> times);
+    void note(Index row, double value, double time);
+
+    Vector initial_;
+    Vector lows_;
+    Vector highs_;
+    Vector lowTimes_;
+    Vector highTimes_;
+    Vector integrals_;
+    Vector squareIntegrals_;
+    double duration_ = 0;
+};
+
+}  // namespace mexp

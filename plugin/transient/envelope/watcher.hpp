@@ -1,0 +1,43 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "system/error_weights.hpp"
+#include "system/start.hpp"
+#include "transient/envelope/extremes.hpp"
+
+namespace mexp {
+
+/// Keeps the envelopes of the watched probes. It follows behind the written points, so that at a pause it has seen
+/// nothing of a future that `alter` may still change.
+class Watcher {
+public:
+    /// All must outlive it. `from` is the first time that is written.
+    Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from);
+
+    /// The segment after the last one.
+    void add(const Segment& segment);
+
+    /// Catches up with this written time, if it is far enough behind for that to pay. Throws Interrupted.
+    void follow(double written);
+
+    /// Up to this written time.
+    [[nodiscard]] std::vector<Envelope> envelopes(double written);
+
+private:
+    void advanceTo(double time, bool listens);
+    void takeArcs(double until);
+
+    const Problem* problem_;
+    ErrorWeights* weights_;
+    double from_;
+    double reached_;
+    std::deque<Segment> waiting_;
+    std::unique_ptr<ArcSampler> sampler_;  ///< Of the first that waits, once it is begun.
+    std::optional<Extremes> extremes_;
+};
+
+}  // namespace mexp
