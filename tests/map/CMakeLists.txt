@@ -1,0 +1,3 @@
+foreach(topic inputs nets page picture)
+    mexp_pytest(map_${topic} test_${topic}.py)
+endforeach()
