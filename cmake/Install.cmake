@@ -66,9 +66,9 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), python3-numpy")
-# It makes large blocks faster.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.10), python3-numpy")
+# The first makes large blocks faster, and the second draws mexp-map's PNG.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial, python3-matplotlib")
 # For linking against the engine.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS libsuitesparse-dev)
 set(CPACK_VERBATIM_VARIABLES ON)

@@ -1,5 +1,7 @@
 #include "kernel_timing.hpp"
 
+#include <dlfcn.h>
+
 #include <algorithm>
 #include <optional>
 #include <vector>
@@ -35,13 +37,29 @@ double readBandwidth() {
            bestOf([] {}, [&] { linalg::kernels().addDots(&values, 1, 0, count, values, &sum); });
 }
 
+/// Beside the system's BLAS, if there is one.
+void timeProduct(const std::string& name, int rows, int inner, int columns, Figures& figures) {
+    using Gemm = void (*)(const char*, const char*, const int*, const int*, const int*, const double*, const double*, const int*,
+                          const double*, const int*, const double*, double*, const int*, std::size_t, std::size_t);
+    const Matrix left = Matrix::Random(rows, inner);
+    const Matrix right = Matrix::Random(inner, columns);
+    Matrix product(rows, columns);
+    figures[name] = bestOf([] {}, [&] { multiply(left, right, product); });
+    figures["eigen_" + name] = bestOf([] {}, [&] { product.noalias() = left * right; });
+    void* library = dlopen("libblas.so.3", RTLD_NOW | RTLD_LOCAL);
+    if (const auto gemm = reinterpret_cast<Gemm>(library != nullptr ? dlsym(library, "dgemm_") : nullptr)) {
+        const double one = 1;
+        const double zero = 0;
+        figures["blas_" + name] = bestOf([] {}, [&] {
+            gemm("N", "N", &rows, &columns, &inner, &one, left.data(), &rows, right.data(), &inner, &zero, product.data(), &rows, 1, 1);
+        });
+    }
+}
+
 void timeDense(Index size, Figures& figures) {
-    // The shapes of a typical run: 10 saved vectors from 100 modes at 256 times, and a basis of 20.
-    const Matrix left = Matrix::Random(10, 100);
-    const Matrix right = Matrix::Random(100, 256);
-    Matrix product(left.rows(), right.cols());
-    figures["multiply"] = bestOf([] {}, [&] { multiply(left, right, product); });
-    figures["eigen_multiply"] = bestOf([] {}, [&] { product.noalias() = left * right; });
+    // The shapes of typical runs: 10 saved vectors from 100 modes at 256 times, and every unknown from 16 at 24.
+    timeProduct("multiply", 10, 100, 256, figures);
+    timeProduct("tall_multiply", static_cast<int>(size), 16, 24, figures);
 
     std::vector<Vector> basis;
     std::vector<double> coefficients(std::min<Index>(20, size));

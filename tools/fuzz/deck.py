@@ -1,6 +1,6 @@
 """Puts a whole deck round a random circuit: its start, options, saved vectors and the way it is run."""
 import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable, Optional
 
 from . import extremes, networks
@@ -77,6 +77,7 @@ class Deck:
     interp: bool = False
     wanted: list[str] = field(default_factory=list)  # Vectors that must be in each result; the first is a voltage.
     results: list[Result] = field(default_factory=list)
+    envelopes: bool = False  # The last run also writes nodes.csv and wires.csv.
     moment: float = 0  # When a .meas reads its value, or the run pauses.
 
 
@@ -268,3 +269,8 @@ class Composer:
 
 def make_deck(seed: int) -> Deck:
     return Composer(seed).compose()
+
+
+def with_envelopes(deck: Deck) -> Deck:
+    text = deck.text.replace("\n.options ", "\n.options mexp_envelope=nodes.csv mexp_currents=wires.csv ", 1)
+    return replace(deck, text=text, envelopes=True)

@@ -11,6 +11,7 @@ from typing import Optional
 import numpy as np
 
 from .deck import Deck
+from .envelopes import first_miss
 from .outputs import read_vectors
 from .reference import AlteredReference, Array, NoReference, Reference, plain_name
 
@@ -184,6 +185,10 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
             comparison.check_measurements(printed)
         elif deck.flow == "spectrum":
             comparison.check_spectrum(folder)
+        if deck.envelopes and result is deck.results[-1]:
+            for name, floor in (("nodes.csv", VNTOL), ("wires.csv", ABSTOL)):
+                if miss := first_miss(folder / name, reference, vectors["time"], floor, quadruple):
+                    raise Wrong(miss)
     return worst
 
 
