@@ -81,7 +81,7 @@ Trial Stepper::attempt(const Proposal& proposal) {
     }
     weights_->setCurrentFloor(proposal.currentFloor);
     const double steps = window_->endsAtBreakpoint ? 0 : plan_->span / (window_->end - window_->begin);
-    const double windows = plan_->breakpoints + 1 + std::min(steps, defaults::mostCountedSteps);
+    const double windows = plan_->breakpoints + 1 + steps;
     return orderControl_.fit(*window_, shift.system, proposal.orders, windows);
 }
 
@@ -94,7 +94,9 @@ Outcome Stepper::outcomeOf(const Trial& trial) const {
 
 void Stepper::forecast() {
     try {
-        weights_->expect(forecastSwings(*problem_, *start_, shifts_->get(forecastGamma(*problem_)).system));
+        const Forecast expected = forecastOf(*problem_, *start_, shifts_->get(forecastGamma(*problem_)).system);
+        weights_->expect(expected.swings);
+        orderControl_.expect(expected.state);
     } catch (const Error&) {
         // So long a step can be too ill-conditioned. The march then goes by the swings so far.
     }

@@ -23,27 +23,24 @@ Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const R
 
     // The error e of a state may reach any probe later, and those of N windows add up at random:
     //     √N |e| gain_i <= what probe i allows,     √N |e| <= margin · tol · |w|,
-    // and the same in the largest voltage and the largest current, with their floors.
+    // and the same in the largest voltage, and in the largest current if any is probed, with their floors.
     const auto inverse = [&](double size, double floor) {
         constexpr double tiny = 1e-100;
         return std::sqrt(windows) / (margin * (options.tolerance * size + floor) + tiny);
     };
     const double atProbes = problem.probes() > 0 ? reach.gains.cwiseProduct(criteria.probes).maxCoeff() : 0;
-    criteria.state = {std::max(std::sqrt(windows) * atProbes, inverse(reach.state.energy, 0)),
-                      inverse(reach.state.volts, options.vntol),
-                      inverse(reach.state.amps, std::max(options.abstol, weights.currentFloor()))};
+    const double ofAmps = inverse(reach.state.amps, std::max(options.abstol, weights.currentFloor()));
+    criteria.state = {std::max(std::sqrt(windows) * atProbes, inverse(reach.state.energy, 0)), inverse(reach.state.volts, options.vntol),
+                      problem.readout.isCurrent.isZero(0) ? 0 : ofAmps};
     return criteria;
 }
 
-Misses missesOf(std::span<const ErrorEstimate> estimates, const Criteria& criteria, const Reach& reach,
-                Index mostOrder) {
+Misses missesOf(std::span<const ErrorEstimate> estimates, const Criteria& criteria) {
     Misses misses;
     Vector atProbes = Vector::Zero(criteria.probes.size());
     double ofStates = 0;
     for (const ErrorEstimate& estimate : estimates) {
-        const bool isRounding = estimate.model().order() >= mostOrder &&
-                                estimate.endError.energy <= defaults::stateNoise * reach.state.energy;
-        const double ofState = !estimate.residualSmall ? never : isRounding ? 0 : criteria.weigh(estimate.endError);
+        const double ofState = estimate.residualSmall ? criteria.weigh(estimate.endError) : never;
         const auto own = estimate.errors.cwiseProduct(estimate.ownOf(criteria.probes));
         estimate.ownOf(atProbes) += own;
         ofStates += ofState;

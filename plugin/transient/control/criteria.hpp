@@ -36,8 +36,7 @@ struct Misses {
     std::vector<double> byModel;
 };
 
-[[nodiscard]] Misses missesOf(std::span<const ErrorEstimate> estimates, const Criteria& criteria, const Reach& reach,
-                              Index mostOrder);
+[[nodiscard]] Misses missesOf(std::span<const ErrorEstimate> estimates, const Criteria& criteria);
 
 /// Which models must grow for a window that misses. Each of those that add up at a probe may use an equal share of the
 /// tolerance. Empty if one at its highest order misses all by itself.

@@ -11,11 +11,6 @@
 namespace mexp {
 namespace {
 
-void raise(StateScale& scale, const StateScale& other) {
-    scale = {std::max(scale.energy, other.energy), std::max(scale.volts, other.volts),
-             std::max(scale.amps, other.amps)};
-}
-
 bool handsOn(const Problem& problem, const Window& window) {
     return window.end < problem.analysis->stop;
 }
@@ -102,7 +97,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
         Prospect prospect = prospectOf(window, samples.estimates, swingTimes(window, samples.commonCount, orders.most));
         const Criteria criteria =
             criteriaOf(problem, prospect.weights, prospect.reach, handsOn(problem, window) ? windows : 0);
-        const Misses misses = missesOf(samples.estimates, criteria, prospect.reach, orders.most);
+        const Misses misses = missesOf(samples.estimates, criteria);
         Trial trial{{}, {}, criteria.margin * misses.probes, misses.worstProbe};
 
         if (!(misses.worst <= 1)) {
@@ -154,7 +149,7 @@ OrderControl::Prospect OrderControl::prospectOf(const Window& window, std::span<
                                                 Index times) const {
     const bool goesOn = handsOn(*problem_, window);
     Prospect prospect{*weights_, reach_, {}};
-    raise(prospect.reach.state, {.energy = goesOn ? window.origin.norm() : 0});
+    raise(prospect.reach.state, goesOn ? peaksOf(*problem_, window.origin) : StateScale{});
     Matrix values = window.constant.replicate(1, times);
     Vector magnitudes = window.constant.cwiseAbs();
     for (const ErrorEstimate& estimate : estimates) {

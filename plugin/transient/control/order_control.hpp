@@ -29,6 +29,9 @@ public:
     /// Throws Declined if the waveforms overflow or ring beyond the limit on points.
     [[nodiscard]] Trial fit(Window& window, const ShiftedSystem& system, OrderRange orders, double windows);
 
+    /// Counts on the state to reach this size.
+    void expect(const StateScale& state) { raise(reach_.state, state); }
+
     /// The largest estimate for each probe over the windows that were accepted.
     [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
 

@@ -75,10 +75,6 @@ Decision StepControl::remedy(const Outcome& outcome) {
 Decision StepControl::lowerGamma(double length) {
     hasStruggled_ = true;
     shortenedTo_ = never;
-    if (fallback_) {
-        retreat();
-        return Decision::restart;
-    }
     const double rungs = std::log(length / defaults::shortGammas / plan_->marchGamma) / std::log(defaults::ladderRatio);
     rung_ = std::min(rung_ - 1, static_cast<int>(std::floor(rungs)));
     longestStep_ = defaults::freshGammas * gamma();
@@ -101,12 +97,6 @@ void StepControl::chooseNextStep(const Outcome& outcome) {
     firstOrder_ =
         std::max(defaults::stepFirstOrder, outcome.order - 1 - static_cast<Index>(defaults::orderDrop * order));
 
-    const double cost = order / outcome.length;
-    if (fallback_ && cost >= fallback_->cost) {
-        retreat();
-        return;
-    }
-    fallback_.reset();
     if (shortenedTo_ < never) {
         hasStruggled_ = true;
         longestStep_ = outcome.length;
@@ -117,19 +107,6 @@ void StepControl::chooseNextStep(const Outcome& outcome) {
             order <= defaults::easyOrderShare * cap ? defaults::easyStepGrowth : defaults::hardStepGrowth;
         longestStep_ = std::max(longestStep_, growth * outcome.length);
     }
-    // One hard step may have driven γ lower than the others want it, so the next rung is tried now and then.
-    if (rung_ < 0 && outcome.length > defaults::freshGammas * gamma() && order > defaults::trialOrderShare * cap &&
-        --patience_ <= 0) {
-        fallback_ = {cost, rung_++, longestStep_};
-        firstOrder_ = defaults::stepFirstOrder;
-    }
-}
-
-void StepControl::retreat() {
-    rung_ = fallback_.value().rung;
-    longestStep_ = fallback_.value().longestStep;
-    fallback_.reset();
-    patience_ = backOff_ *= defaults::trialBackOff;
 }
 
 }  // namespace mexp

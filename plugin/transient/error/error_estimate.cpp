@@ -41,11 +41,6 @@ Matrix statesOf(const ArnoldiBasis& basis, const Eigen::Ref<const Matrix>& coord
     return states;
 }
 
-StateScale peaksOf(const Problem& problem, const Vector& state) {
-    return {state.norm(), state.cwiseProduct(problem.voltsPerState).cwiseAbs().maxCoeff(),
-            state.cwiseProduct(problem.ampsPerState).cwiseAbs().maxCoeff()};
-}
-
 }  // namespace
 
 Matrix ErrorEstimate::sample(const Summand& term, std::span<const Drive> drives, Index outputs) const {

@@ -3,19 +3,13 @@
 #include <vector>
 
 #include "system/problem.hpp"
+#include "system/state_scale.hpp"
 #include "transient/error/sample_times.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {
 
-/// The size of a state, in three ways: a part of a circuit can hold volts and still no energy to speak of.
-struct StateScale {
-    double energy = 0;  ///< As a norm of w.
-    double volts = 0;
-    double amps = 0;
-};
-
-/// How good one model's model is over one window.
+/// How good one model is over one window.
 ///
 /// Two signs are read. The difference between the coarse and the fine truncation tracks the error at the probes, but
 /// both may agree on nothing having arrived there yet. The residual cannot be fooled so, but overstates the error by
@@ -27,10 +21,10 @@ public:
     ErrorEstimate(const Problem& problem, const Window& window, const Window::Part& part, SampleTimes times)
         : problem_(&problem), window_(&window), part_(&part), times_(std::move(times)) {}
 
-    /// Looks at the model's present models, unless it has already.
+    /// Looks at the model's present truncations, unless it has already.
     void update(const StateScale& known);
 
-    /// values += the fine model's probes at the last of the common times that count for the swing, one per column.
+    /// values += the fine truncation's probes at the last of the common times that count for the swing, one per column.
     void addValues(Matrix& values, Vector& magnitudes) const;
 
     [[nodiscard]] const ReducedModel& model() const { return *part_->model; }
@@ -42,7 +36,7 @@ public:
         return transposed() ? all.segment(part_->index, 1) : all.segment(0, all.size());
     }
 
-    /// The largest difference of the models at each of its own probes; infinite if a model is not finite.
+    /// The largest difference of the truncations at each of its own probes; infinite if one is not finite.
     Vector errors;
     bool finite = false;
     bool residualSmall = false;

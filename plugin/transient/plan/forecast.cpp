@@ -43,7 +43,7 @@ double forecastGamma(const Problem& problem) {
     return problem.span() / defaults::forecastSteps;
 }
 
-Vector forecastSwings(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system) {
+Forecast forecastOf(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system) {
     const double begin = problem.analysis->begin;
     Matrix sources = Matrix::Ones(problem.signals() + 1, defaults::forecastSteps);
     for (Index signal = 0; signal < problem.signals(); ++signal) {
@@ -53,6 +53,7 @@ Vector forecastSwings(const Problem& problem, const StartingPoint& start, const 
     Vector low = Vector::Constant(problem.probes(), never);
     Vector high = -low;
     Vector state = start.state;
+    StateScale reached;
     std::array<Solve, 1> step{};
     ShiftedSystem::Workspace workspace;
     for (Index k = 0; k < defaults::forecastSteps; ++k) {
@@ -61,6 +62,7 @@ Vector forecastSwings(const Problem& problem, const StartingPoint& start, const 
         step[0].sources = (sources.col(k) - start.restSources).sparseView();
         system.apply(step, Side::plain, workspace);
         state.swap(step[0].image);
+        raise(reached, peaksOf(problem, defaults::trustedShare * state));
         // The first step takes the impulses of the start, and each step still remembers the few before it.
         constexpr double remembered = 4;
         const double since = begin + (static_cast<double>(k) - remembered) * system.gamma();
@@ -70,7 +72,7 @@ Vector forecastSwings(const Problem& problem, const StartingPoint& start, const 
         }
     }
     const Vector swings = defaults::trustedShare * (high - low);
-    return swings.allFinite() ? swings : Vector(Vector::Zero(problem.probes()));
+    return swings.allFinite() && state.allFinite() ? Forecast{swings, reached} : Forecast{Vector::Zero(problem.probes()), {}};
 }
 
 }  // namespace mexp

@@ -144,7 +144,7 @@ Strategy cheapest(const Problem& problem, const CostModel& costs, double room) {
     const double superpose = fits(Strategy::superpose) ? costs.superpose() : never;
     const double adjoint = fits(Strategy::adjoint) ? costs.adjoint() : never;
     const bool small = problem.states() <= defaults::exactPassiveStates && std::min(superpose, adjoint) < 1e7;
-    if (!small && problem.signals() > 1 && defaults::marchingHandicap * costs.march() < std::min(superpose, adjoint)) {
+    if (!small && problem.signals() > 1 && costs.march() < std::min(superpose, adjoint)) {
         return Strategy::march;
     }
     if (std::min(superpose, adjoint) == never) {

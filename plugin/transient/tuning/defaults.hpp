@@ -6,11 +6,6 @@ namespace mexp::defaults {
 // Every constant by which a linear run chooses its orders, steps and shifts, and judges its error.
 // `tools/ablate` measures what a run costs, and whether it stays right, without each heuristic.
 
-// ---- The strategy ----
-
-/// With few breakpoints a march would take nearly the solves of the other ways, and adds the errors of its steps.
-inline constexpr double marchingHandicap = 1.3;
-
 // ---- The error estimate ----
 
 /// The estimate must be below this share of the tolerance: samples miss peaks, and where convergence is slow the fine
@@ -24,9 +19,6 @@ inline constexpr double largestResidual = 0.05;
 
 /// A residual below this share of the response's energy norm is rounding, wherever it lies.
 inline constexpr double negligibleResidual = 1e-9;
-
-/// At the highest order, states that differ by less than this share differ by rounding alone.
-inline constexpr double stateNoise = 1e-11;
 
 /// A basis has not reached a probe whose readout has grown by this factor since the coarse truncation,
 inline constexpr double approachingGrowth = 4;
@@ -48,10 +40,6 @@ inline constexpr double nearBreakpointDoubt = 3;
 inline constexpr Index breakpointsOfEachKind = 4;
 inline constexpr double offsetRatio = 4;
 inline constexpr double mostEvenTimes = 48;
-
-/// A march's errors add up at random over its steps, but over no more than these: a step far shorter is one of a few,
-/// after a sharp edge.
-inline constexpr double mostCountedSteps = 1e4;
 
 // ---- Order control ----
 
@@ -124,10 +112,6 @@ inline constexpr double easyOrderShare = 2.0 / 3;
 
 /// A step's order starts this share, and one, below the last one's, which saves estimates and still lets it fall.
 inline constexpr double orderDrop = 0.125;
-
-/// A greater γ is tried after a step that needed this share of the cap. Each vain trial makes the wait so much longer.
-inline constexpr double trialOrderShare = 0.5;
-inline constexpr double trialBackOff = 4;
 
 /// A march is given up after so many steps in a row at a pace of more than the second number to the run.
 inline constexpr int mostCrawled = 1000;
