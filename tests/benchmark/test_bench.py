@@ -15,7 +15,7 @@ from runs import RunFailed, Runner, Subject
 
 BUILD = Path(os.environ["MEXP_BUILD"])
 # From 1 V, a ramp of 1 V/ns into a time constant of 0.1 ns.
-BODY = "v1 in 0 pwl(0 1 1n 2)\nr1 in out 100\nc1 out 0 1p\n.save v(out)\n"
+BODY = "v1 in 0 pwl(0 1 1n 2)\nr1 in out 100\nc1 out 0 1p\n.save v(out) i(v1)\n"
 DECK = decks.Deck("ramp", "", target=1, points=100, timed=100, checked=100)
 NANOSECONDS = np.linspace(0, 1, 101)[:, None]
 EXACT = 1 + NANOSECONDS - 0.1 * (1 - np.exp(-10 * NANOSECONDS))
@@ -52,6 +52,14 @@ class Benchmark(unittest.TestCase):
         self.assertEqual(row["baseline, V"], tables.volts(0.1 * 0.1**2 / 12 / np.e))
         self.assertLess(float(row["mexp, V"]), 1e-5)
 
+    def test_the_table_gives_the_true_errors_of_currents(self):
+        """The current is the drop across 100 ohms, and so has a hundredth of the voltage's error."""
+        row = tables.Comparison(self.subject, self.folder).accuracy()
+        self.assertEqual(row["baseline, A"], f"{0.1 * 0.1**2 / 12 / np.e / 100:.1e}")
+        self.assertLess(float(row["mexp, A"]), 1e-8)
+        reference = waveforms.reference(self.subject, waveforms.CURRENT)
+        self.assertLess(waveforms.distance(reference.values, (EXACT - 1 - NANOSECONDS) / 100), reference.doubt)
+
     def test_a_mixed_deck_gets_a_row_with_both_errors(self):
         deck = mixed.Mixed("clamp", mixed.clamped_line(0), 2e-10, 100, 50, 50)
         row = mixed.Contest(deck, self.subject.runner).row()
@@ -60,7 +68,8 @@ class Benchmark(unittest.TestCase):
 
     def test_the_plot_has_a_line_for_each_method_in_each_chart(self):
         svg = ElementTree.fromstring(tables.error_plot(self.subject))
-        self.assertEqual(len(svg.findall(".//{*}polyline")), 4)
+        curves = [group for group in svg.findall(".//{*}g") if group.get("id", "").startswith("curve ")]
+        self.assertEqual([" L " in " ".join(curve.find("{*}path").get("d").split()) for curve in curves], [True] * 4)
 
 
 if __name__ == "__main__":

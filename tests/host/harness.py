@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -10,6 +11,9 @@ from pathlib import Path
 import numpy as np
 
 TOP = Path(__file__).resolve().parents[2]
+sys.path.append(str(TOP / "tools"))
+import rawfile  # noqa: E402
+
 BUILD = Path(os.environ.get("MEXP_BUILD", TOP / "build")).resolve()
 NGSPICE = BUILD / "bin/ngspice-mexp"
 AUDIT = BUILD / "tests/host/ngspice-audit"
@@ -32,18 +36,7 @@ def control(*commands):
 
 def read_plots(data):
     """The plots of a raw file of either format, each a dictionary of vectors."""
-    plots = []
-    while match := re.search(rb"\nVariables:\n(.*?)(Binary|Values):\n", data, re.S):
-        head, data = data[: match.start()].decode(), data[match.end():]
-        names = [line.split()[1] for line in match[1].decode().splitlines()]
-        points = int(re.findall(r"No\. Points:\s*(\d+)", head)[-1])
-        if match[2] == b"Binary":
-            table = np.frombuffer(data, complex if "Flags: complex" in head else float, points * len(names))
-            data = data[table.nbytes:]
-        else:
-            table = np.array(data.split(b"Title:")[0].split(), float).reshape(points, -1)[:, 1:]
-        plots.append(dict(zip(names, table.reshape(points, len(names)).T)))
-    return plots
+    return [plot.vectors() for plot in rawfile.parse(data)]
 
 
 class Result:

@@ -50,6 +50,7 @@ class Comparison:
         self.from_ibm = waveforms.distance_from_ibm(subject, ibm_folder) if deck.source == decks.IBM else None
         span = deck.checked or deck.timed
         ours = waveforms.voltages(subject, span)
+        our_currents = waveforms.currents(subject, span)
         error = waveforms.distance(ours, reference.values) if reference else math.nan
         self.divisor = 1
         if reference and deck.same_error:
@@ -67,6 +68,17 @@ class Comparison:
         self.errors = {"mexp, V": volts(error) if reference else "not measured", "baseline, V": theirs,
                        "reference's doubt, V": volts(reference.doubt) if reference else "",
                        "over the first": f"{span * deck.step * 1e9:g} ns of {deck.points * deck.step * 1e9:g}"}
+        if reference and our_currents.size:
+            self.errors |= self.errors_of_currents(our_currents)
+
+    def errors_of_currents(self, ours: waveforms.Array) -> Row:
+        """To be called after the baseline's run, which covers the reference's span unless its step has been cut."""
+        deck = self.subject.deck
+        theirs = None if deck.same_error else waveforms.currents(self.subject, deck.checked)
+        reference = waveforms.reference(self.subject, waveforms.CURRENT)
+        return {"mexp, A": f"{waveforms.distance(ours, reference.values):.1e}",
+                "baseline, A": "" if theirs is None else f"{waveforms.distance(theirs, reference.values):.1e}",
+                "reference's doubt, A": f"{reference.doubt:.1e}"}
 
     def scaled(self, seconds: float) -> str:
         return number(seconds) + (" †" if self.subject.deck.timed < self.subject.deck.points else "")
@@ -76,7 +88,6 @@ class Comparison:
         ours, theirs = subject.seconds(self.mexp), subject.seconds(self.baseline)
         row = {"unknowns": f"{int(self.mexp.field(r'([0-9]+) unknowns')):,}", "baseline, s": self.scaled(theirs),
                "mexp, s": number(ours), "ratio": number(theirs / ours),
-               "target": f"{subject.deck.target:g}" + (" (missed)" if theirs / ours < subject.deck.target else ""),
                "strategy": self.mexp.field(r"strategy (\w+)"), "solves": f"{int(self.mexp.field('([0-9]+) solves')):,}",
                "baseline's solves": f"{subject.deck.points * self.divisor:,}"}
         if one_thread:
