@@ -1,0 +1,250 @@
+/* The C interface between a simulator (the host) and the mexp plugin.
+ *
+ * The host describes a linear circuit and a transient analysis; the plugin calls back once per time
+ * point. No type of either side appears here, no exception crosses, and the plugin neither prints nor exits.
+ *
+ * Versioning: MEXP_INTERFACE_VERSION changes only when an old host could no longer work. Structs that start
+ * with `size` may grow at their end; each side reads only as much as the other's `size` covers.
+ */
+#ifndef MEXP_PLUGIN_H
+#define MEXP_PLUGIN_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MEXP_INTERFACE_VERSION 1
+
+/* Unknowns (node voltages and branch currents) are numbered from 1. Number 0 is ground.
+ * Currents flow from `pos` through the element to `neg`. */
+enum mexp_element_kind {
+    MEXP_RESISTOR,       /* value: conductance */
+    MEXP_CAPACITOR,      /* value: capacitance; initial: voltage */
+    MEXP_INDUCTOR,       /* value: inductance; branch; initial: current */
+    MEXP_COUPLING,       /* value: mutual inductance; control_pos, control_neg: the inductors' branches */
+    MEXP_VOLTAGE_SOURCE, /* value times the waveform; branch */
+    MEXP_CURRENT_SOURCE, /* value times the waveform */
+    MEXP_VCVS,           /* value: gain; branch; control_pos, control_neg: nodes */
+    MEXP_VCCS,           /* value: transconductance; control_pos, control_neg: nodes */
+    MEXP_CCCS,           /* value: gain; control_pos: the controlling branch */
+    MEXP_CCVS            /* value: transresistance; branch; control_pos: the controlling branch */
+};
+
+typedef struct mexp_element {
+    int32_t kind;
+    int32_t pos, neg, branch;
+    int32_t control_pos, control_neg;
+    int32_t waveform; /* sources: an index into the waveforms, or -1 for the constant 1 */
+    double value;
+    double initial; /* read when the analysis starts from MEXP_START_ELEMENTS */
+} mexp_element;
+
+/* Every parameter is explicit: the host resolves defaults. Phases are in radians. With s = t - delay: */
+enum mexp_waveform_kind {
+    /* low, high, delay, rise, fall, width, period, length. A period cuts a longer pulse short.
+     * The value is `low` for s > length; length may be infinite. */
+    MEXP_PULSE,
+    /* delay, repeat. `points` holds (time, value) pairs; times never fall, and equal times make a vertical edge.
+     * If repeat >= 0, the points from that index on repeat for ever. */
+    MEXP_PWL,
+    /* offset, amplitude, frequency, delay, damping, phase:
+     * offset + amplitude sin(2 pi frequency s + phase) exp(-damping s), with s no less than 0. */
+    MEXP_SIN,
+    /* low, high, rise delay, rise time constant, fall delay, fall time constant. */
+    MEXP_EXP,
+    /* offset, amplitude, carrier frequency, index, signal frequency, carrier phase, signal phase:
+     * offset + amplitude sin(2 pi fc t + carrier phase + index sin(2 pi fs t + signal phase)). */
+    MEXP_SFFM,
+    /* amplitude, offset, signal frequency, carrier frequency, delay, carrier phase, signal phase: 0 for s <= 0, then
+     * amplitude (offset + sin(2 pi fs s + signal phase)) sin(2 pi fc s + carrier phase). */
+    MEXP_AM
+};
+
+typedef struct mexp_waveform {
+    int32_t kind;
+    double parameters[8];
+    const double* points;
+    size_t point_count; /* pairs */
+} mexp_waveform;
+
+typedef struct mexp_circuit {
+    size_t size;
+    int32_t unknown_count;
+    const mexp_element* elements;
+    size_t element_count;
+    const mexp_waveform* waveforms;
+    size_t waveform_count;
+} mexp_circuit;
+
+enum mexp_probe_kind {
+    MEXP_PROBE_UNKNOWN,         /* index: an unknown's number */
+    MEXP_PROBE_ELEMENT_VOLTAGE, /* index: an element's; from pos to neg */
+    MEXP_PROBE_ELEMENT_CURRENT  /* index: an element's, of any kind but a coupling */
+};
+
+typedef struct mexp_probe {
+    int32_t kind;
+    int32_t index;
+} mexp_probe;
+
+enum mexp_start {
+    MEXP_START_OPERATING_POINT, /* the DC solution, with the held nodes at their voltages */
+    MEXP_START_ELEMENTS,        /* each capacitor's and inductor's `initial`; no point is written at `begin` */
+    MEXP_START_SOLUTION         /* the unknowns in `initial_solution` */
+};
+
+typedef struct mexp_held_node {
+    int32_t node;
+    double voltage;
+} mexp_held_node;
+
+/* An option as the user wrote it, such as {"mexp_tol", "1e-6"}. A flag has the value "". */
+typedef struct mexp_option {
+    const char* name;
+    const char* value;
+} mexp_option;
+
+typedef struct mexp_analysis {
+    size_t size;
+    double begin;       /* when the initial state holds: 0, unless an altered circuit is resumed */
+    double write_from;  /* TSTART */
+    double stop;        /* TSTOP */
+    double step;        /* points are written at write_from + k step, and where the waveforms need them */
+    int32_t plain_grid; /* nonzero: only on the grid, whose times are then summed step by step */
+    int32_t start;      /* an mexp_start */
+    const mexp_held_node* held_nodes;
+    size_t held_node_count;
+    const double* initial_solution; /* unknown_count values, that of unknown 1 first */
+    const double* extra_times;      /* further times to write a point at, in any order */
+    size_t extra_time_count;
+    const mexp_probe* probes;
+    size_t probe_count;
+    double reltol, vntol, abstol;
+    int32_t threads;
+    const mexp_option* options;
+    size_t option_count;
+} mexp_analysis;
+
+/* All are called on the thread that called the plugin. */
+typedef struct mexp_host {
+    size_t size;
+    void* context;
+    /* One value per probe. A nonzero result pauses the run after this point. */
+    int (*write_point)(void* context, double time, const double* values);
+    /* Asked between solves. A nonzero result pauses the run. May be null. */
+    int (*interrupted)(void* context);
+    /* The user's names, for messages. The text must last until the next such call. May be null. */
+    const char* (*unknown_name)(void* context, int32_t number);
+    const char* (*element_name)(void* context, size_t index);
+} mexp_host;
+
+typedef enum mexp_status {
+    MEXP_DONE,
+    MEXP_PAUSED,             /* `advance` goes on where it stopped */
+    MEXP_DECLINED,           /* no point was written, and another method may succeed */
+    MEXP_NO_OPERATING_POINT, /* no point was written: the DC equations alone are singular */
+    MEXP_FAILED
+} mexp_status;
+
+typedef struct mexp_run mexp_run;
+
+/* ---- Linear blocks in a circuit that the host solves step by step ----
+ *
+ * The plugin takes the large passive networks out of the circuit. Each is a block, and the host sees only its ports.
+ * The host solves for one more unknown j per port, in the order of the blocks:
+ *
+ *     split, prepare, layout        the blocks now hold their DC equations, unless the start is MEXP_START_ELEMENTS
+ *     start                         with the j of the host's operating point
+ *     prepare_step, review          for each step that it tries, and again while `repeat` is set
+ *     accept                        for the step last reviewed, unless the host rejects it
+ *     conclude
+ *
+ * MEXP_DECLINED from any of them means that the host must solve the whole circuit itself. */
+
+/* What the host must go on solving itself. */
+typedef struct mexp_boundary {
+    size_t size;
+    const uint8_t* kept_unknowns; /* by number, from 0: nonzero for those that a device of the host's uses */
+    const uint8_t* kept_elements; /* by index: nonzero for those that must stay out of the blocks */
+    size_t device_count;          /* of the host's own, for the cost of its steps */
+} mexp_boundary;
+
+/* With v for the ports' voltages:  v = voltages + impedances j,  and the currents into the ports are j - shunts v. */
+typedef struct mexp_block {
+    size_t port_count;
+    const int32_t* ports;
+    const double* shunts;
+    const double* impedances; /* column by column */
+    const double* voltages;   /* before the start, in proportion to the sources */
+} mexp_block;
+
+/* Stays in place as long as its run, and is brought up to date by every call. */
+typedef struct mexp_layout {
+    size_t size;
+    const mexp_block* blocks;
+    size_t block_count;
+    const uint8_t* inner_unknowns; /* by number, from 0 */
+    const uint8_t* inner_elements; /* by index */
+    double next_corner;            /* of a source in a block; no step should pass it */
+    int32_t repeat;                /* after `review`: a model has grown, and the step must be solved again */
+    double longest_step[2];        /* after `review`, for each order: a step above 1 / 0.9 of it must be rejected */
+} mexp_layout;
+
+/* A run from `split` also serves `prepare`, `message`, `summary`, `solves` and `destroy`, and `solution`, which then
+ * sets only the blocks' unknowns and ports. */
+typedef struct mexp_splitter {
+    size_t size;
+    /* As `create`. The circuit lacks the host's own devices, and the host needs no `write_point`. */
+    mexp_run* (*split)(const mexp_host* host, const mexp_circuit* circuit, const mexp_analysis* analysis,
+                       const mexp_boundary* boundary);
+    /* Null if there is no block. */
+    const mexp_layout* (*layout)(const mexp_run* run);
+    /* `start` and `accept` set those of `values`, one per probe, that lie inside a block. */
+    mexp_status (*start)(mexp_run* run, const double* currents, double* values);
+    /* For the step that ends at `time`. Order 2 takes j as a line; order 1 takes its change as backward Euler does. */
+    mexp_status (*prepare_step)(mexp_run* run, double time, double step, int32_t order);
+    mexp_status (*review)(mexp_run* run, const double* currents);
+    mexp_status (*accept)(mexp_run* run, double* values);
+    /* Between steps: the same circuit, perhaps with other values and waveforms. Charges and fluxes are kept. */
+    mexp_status (*revise)(mexp_run* run, const mexp_circuit* circuit);
+    mexp_status (*conclude)(mexp_run* run);
+    /* The next line that the user should see, without a prefix; or null. It lasts until the next call. */
+    const char* (*warning)(mexp_run* run);
+} mexp_splitter;
+
+typedef struct mexp_plugin {
+    size_t size;
+    uint32_t interface_version;
+    const char* release;
+    /* Copies all that it is given. Null only without memory; `advance` reports any other fault. */
+    mexp_run* (*create)(const mexp_host* host, const mexp_circuit* circuit, const mexp_analysis* analysis);
+    /* Finds the initial state and writes no point. Optional: `advance` does it if need be. */
+    mexp_status (*prepare)(mexp_run* run);
+    mexp_status (*advance)(mexp_run* run);
+    /* All unknown_count unknowns at the last written point, or initially if there is none yet.
+     * After the first point this may cost as much as the run so far. */
+    mexp_status (*solution)(mexp_run* run, double* unknowns);
+    /* The cause of the last DECLINED, NO_OPERATING_POINT or FAILED: one line, without a prefix. */
+    const char* (*message)(const mexp_run* run);
+    /* The line that starts with "mexp: ", without a newline. */
+    const char* (*summary)(mexp_run* run);
+    /* Right-hand sides solved so far. */
+    uint64_t (*solves)(const mexp_run* run);
+    void (*destroy)(mexp_run* run);
+    /* Null, or beyond `size`, in a plugin that takes only whole circuits. */
+    const mexp_splitter* splitter;
+} mexp_plugin;
+
+/* The one symbol that the plugin exports. */
+#define MEXP_ENTRY_NAME "mexp_entry"
+typedef const mexp_plugin* (*mexp_entry_function)(void);
+const mexp_plugin* mexp_entry(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
