@@ -4,7 +4,8 @@
  * point. No type of either side appears here, no exception crosses, and the plugin neither prints nor exits.
  *
  * Versioning: MEXP_INTERFACE_VERSION changes only when an old host could no longer work. Structs that start
- * with `size` may grow at their end; each side reads only as much as the other's `size` covers.
+ * with `size` may grow at their end; each side reads only as much as the other's `size` covers. The others are
+ * passed in arrays, and cannot change within a version.
  */
 #ifndef MEXP_PLUGIN_H
 #define MEXP_PLUGIN_H
@@ -151,9 +152,8 @@ typedef struct mexp_host {
     /* The user's names, for messages. The text must last until the next such call. May be null. */
     const char* (*unknown_name)(void* context, int32_t number);
     const char* (*element_name)(void* context, size_t index);
-    /* Called before each point at a breakpoint of a source. Between two such points the waveforms are smooth. May be
-     * null.
-     */
+    /* Called before each point at a breakpoint of a source. Between two such points the waveforms are smooth.
+     * May be null. */
     void (*mark_breakpoint)(void* context);
     /* Zero: only `advance` asks `interrupted`. Nonzero: every call that takes long does, and may give MEXP_PAUSED. It
      * has then changed nothing, and may be made again; but after `split` or `start` the run must be destroyed. */
@@ -207,7 +207,7 @@ typedef struct mexp_layout {
     size_t block_count;
     const uint8_t* inner_unknowns; /* by number, from 0 */
     const uint8_t* inner_elements; /* by index */
-    double next_corner;            /* of a source in a block; no step should pass it */
+    double next_corner;            /* the next breakpoint of a source in a block; no step should pass it */
     int32_t repeat;                /* after `review`: a model has grown, and the step must be solved again */
     double longest_step[2];        /* after `review`, for each order: a step above 1 / 0.9 of it must be rejected */
 } mexp_layout;

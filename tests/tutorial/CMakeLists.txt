@@ -1,0 +1,2 @@
+add_test(NAME tutorial COMMAND ${MEXP_PYTHON} -B -m unittest test_tutorial WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+set_tests_properties(tutorial PROPERTIES ENVIRONMENT MEXP_BUILD=${PROJECT_BINARY_DIR})
