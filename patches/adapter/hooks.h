@@ -7,13 +7,16 @@ struct CKTcircuit;
 struct CKTnode;
 struct GENinstance;
 struct JOB;
+struct MatrixFrame;
 struct TSKtask;
 struct card;
 struct dbcomm;
 struct dvec;
 struct plot;
+struct pnode;
 struct runDesc;
 struct save_info;
+struct variable;
 struct wordlist;
 union IFvalue;
 
@@ -32,6 +35,7 @@ void mexp_end_load(int is_reload);
 void mexp_forget(struct CKTcircuit* ckt);
 
 /* options.c */
+int mexp_names_solver(const char* name);
 int mexp_parse_option(const char* name, char** rest);
 
 /* setup.c */
@@ -42,6 +46,22 @@ int mexp_defers(struct CKTcircuit* ckt, const struct JOB* job);
 
 /* support.c */
 extern int mexp_client_sets_steps;
+
+/* choice.c: mexp-compare sets the flag, to give every method the solver that mexp would. */
+extern int mexp_chooses_solver_by_size;
+void mexp_note_variable(const struct variable* variable);
+
+/* entries.c and solver.c: matrix/hooks.h puts these in the place of Sparse's own. */
+double* mexp_matrix_entry(struct MatrixFrame* matrix, int row, int column);
+void mexp_clear_matrix(struct MatrixFrame* matrix);
+void mexp_preorder(struct MatrixFrame* matrix);
+int mexp_order_and_factor(struct MatrixFrame* matrix, double relative, double absolute);
+int mexp_factor(struct MatrixFrame* matrix);
+void mexp_solve(struct MatrixFrame* matrix, double* real, double* imaginary, int transposed);
+void mexp_destroy_matrix(struct MatrixFrame* matrix);
+/* The first may load some device types into the clear matrix, and the second tells which. */
+void mexp_load_sums(struct CKTcircuit* ckt);
+int mexp_has_loaded(const struct CKTcircuit* ckt, int type);
 
 /* dispatch.c has the DCtran that ngspice calls, around this one of its own. `error` receives what that is to return. */
 int mexp_stock_transient(struct CKTcircuit* ckt, int restart);
@@ -103,10 +123,21 @@ MexpPrinter* mexp_wrap_printer(MexpPrinter* printer);
 /* lookups.c */
 int mexp_find_branch(struct CKTcircuit* ckt, char* name);
 int* mexp_match_saves(const struct save_info* saves, int save_count, char** names, int name_count);
-void* mexp_saves_open(const struct wordlist* words, const struct dbcomm* entries);
-struct dbcomm* mexp_saves_find(void* index, struct dbcomm* entries, char* name);
-void mexp_saves_add(void* index, struct dbcomm* entry);
-void mexp_saves_close(void* index);
+struct dbcomm* mexp_index_saves(struct dbcomm* entries);
+struct dbcomm* mexp_find_save(struct dbcomm* entries, char* name);
+void mexp_forget_saves(void);
+
+/* vectors.c */
+void mexp_note_vector(const struct dvec* vector);
+struct dvec* mexp_vector_before(const struct dvec* vector);
+void mexp_free_expressions(struct pnode* first);
+
+/* heap.c */
+void* mexp_allocate(__SIZE_TYPE__ size);
+
+/* numbers.cpp */
+int mexp_write_number(char* text, int digits, double value);
+void mexp_send_index(int index);
 
 /* appends.c */
 struct wordlist* mexp_append_words(struct wordlist** head, struct wordlist* tail, struct wordlist* words);

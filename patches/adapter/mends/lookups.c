@@ -4,9 +4,6 @@
 
 #include "ngspice/hash.h"
 
-/* Up to this many names in one `save`, a table costs more than it saves. */
-enum { FEW_NAMES = 16 };
-
 /* The branch of the source that controls an F or H element; 0 leaves the search to ngspice. */
 int mexp_find_branch(CKTcircuit* ckt, char* name) {
     GENinstance* instance = CKTfndDev(ckt, name);
@@ -43,32 +40,36 @@ int* mexp_match_saves(const struct save_info* saves, int save_count, char** name
     return first;
 }
 
-/* An index of the saves so far, for one `save` of many names; null for a short one. */
-void* mexp_saves_open(const wordlist* words, const struct dbcomm* entries) {
-    const int count = wl_length(words);
-    if (count <= FEW_NAMES) {
-        return NULL;
+/* The saves by name, of the list from `first` up to `last`. ngspice adds at either end, and says when it frees one. */
+static struct {
+    NGHASHPTR table;
+    struct dbcomm *first, *last;
+} saves_index;
+
+void mexp_forget_saves(void) {
+    if (saves_index.table) {
+        nghash_free(saves_index.table, NULL, NULL);
     }
-    NGHASHPTR index = nghash_init(count);
-    for (const struct dbcomm* entry = entries; entry; entry = entry->db_next) {
-        mexp_saves_add(index, (struct dbcomm*)entry);
-    }
-    return index;
+    memset(&saves_index, 0, sizeof saves_index);
 }
 
-/* Where the search for a save of this name is to start. */
-struct dbcomm* mexp_saves_find(void* index, struct dbcomm* entries, char* name) {
-    return index ? nghash_find(index, name) : entries;
+/* Returns the list's last entry. */
+struct dbcomm* mexp_index_saves(struct dbcomm* entries) {
+    if (!saves_index.table || entries != saves_index.first) {
+        mexp_forget_saves();
+        saves_index.table = nghash_init(NGHASH_MIN_SIZE);
+        saves_index.first = entries;
+    }
+    for (struct dbcomm* entry = saves_index.last ? saves_index.last->db_next : entries; entry; entry = entry->db_next) {
+        if (entry->db_type == DB_SAVE) {
+            nghash_insert(saves_index.table, entry->db_nodename1, entry);
+        }
+        saves_index.last = entry;
+    }
+    return saves_index.last;
 }
 
-void mexp_saves_add(void* index, struct dbcomm* entry) {
-    if (index && entry->db_type == DB_SAVE) {
-        nghash_insert(index, entry->db_nodename1, entry);
-    }
-}
-
-void mexp_saves_close(void* index) {
-    if (index) {
-        nghash_free(index, NULL, NULL);
-    }
+struct dbcomm* mexp_find_save(struct dbcomm* entries, char* name) {
+    mexp_index_saves(entries);
+    return nghash_find(saves_index.table, name);
 }
