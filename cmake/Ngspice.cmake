@@ -55,7 +55,7 @@ function(mexp_host kind stock)
     set(src ${stock}/source/src)
     add_library(mexp_${kind}_headers INTERFACE)
     target_include_directories(mexp_${kind}_headers SYSTEM INTERFACE
-        ${src}/include ${src} ${src}/spicelib ${src}/spicelib/devices)
+        ${src}/include ${src} ${src}/spicelib ${src}/spicelib/devices ${MEXP_KLU_INCLUDE})
     target_include_directories(mexp_${kind}_headers INTERFACE
         ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/patches/adapter)
     target_compile_definitions(mexp_${kind}_headers INTERFACE HAVE_CONFIG_H)
@@ -84,7 +84,7 @@ function(mexp_host kind stock)
     add_library(mexp_${kind} INTERFACE)
     target_sources(mexp_${kind} INTERFACE $<TARGET_OBJECTS:mexp_${kind}_hooks> $<TARGET_OBJECTS:mexp_${kind}_adapter>)
     target_link_libraries(mexp_${kind} INTERFACE mexp_${kind}_headers ${stock}/libngspice.a
-        OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} fftw3 stdc++ m)
+        OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} ${MEXP_KLU_LIBRARY} fftw3 stdc++ m)
 endfunction()
 
 mexp_stock_ngspice(program MEXP_STOCK)

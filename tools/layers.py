@@ -10,7 +10,8 @@ LAYERS = {
     "plugin": ["support", "circuit", "sources", "linalg/simd", "linalg", "krylov", "modal", "system",
                "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
                "transient/output", "transient/envelope", "transient", "split/partition", "split/reduced", "split", "entry"],
-    "patches/adapter": [".", "base", "mends", "translate", "stimuli", "measure", "envelope", "run", "blocks", "entry"],
+    "patches/adapter": [".", "base", "mends", "translate", "stimuli", "measure", "envelope", "run", "matrix",
+                        "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.S)

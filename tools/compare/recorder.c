@@ -23,6 +23,7 @@
 #include "ngspice/tskdefs.h"
 #include "frontend/outitf.h"
 #include "analysis/analysis.h"
+#include "hooks.h"
 /* clang-format on */
 
 #include <errno.h>
@@ -210,6 +211,7 @@ static void report_memory(void) {
 __attribute__((constructor)) static void install(void) {
     recorder.folder = getenv("MEXP_RECORD");
     if (recorder.folder) {
+        mexp_chooses_solver_by_size = 1;
         recorder.run_task = SIMinfo.doAnalyses;
         SIMinfo.doAnalyses = force_method;
         recorder.analyse = TRANinfo.an_func;

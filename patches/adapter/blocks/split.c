@@ -107,7 +107,7 @@ static int split(Circuit* circuit, const char* obstacle, int* error) {
 int start_split(Circuit* circuit, const char* obstacle, int* error) {
     const char* hindrance = split_obstacle(circuit->ckt);
     if (hindrance || !may_have_blocks(circuit->ckt)) {
-        const char* small = "the passive linear networks are too small to be worth splitting off";
+        const char* small = "the passive linear networks are too small beside the devices to be worth splitting off";
         return stay_whole(circuit, obstacle, hindrance ? hindrance : small, error);
     }
     if (fails_to_load(circuit, error)) {

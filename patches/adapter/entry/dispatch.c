@@ -1,6 +1,7 @@
 /* Where ngspice's transient analysis enters the adapter. mexp takes over once DCtran has opened the plot, so that to
  * fall back is just to return to it. */
 #include "blocks/blocks.h"
+#include "matrix/matrix.h"
 
 /* Takes a linear circuit whole, and any other in blocks or not at all. */
 static int take_over(Circuit* circuit, int* error) {
@@ -120,6 +121,7 @@ static int run_stock(Circuit* circuit, int restart) {
     const double first = ckt->CKTinitTime;
     const int error = run_leavable(mexp_stock_transient, ckt, restart);
     free_stimuli(&circuit->stimuli);
+    end_summing(ckt, error == OK && circuit->fell_back);
     ckt->CKTinitTime = first;
     return stepped_run() ? conclude_split(circuit, error) : error;
 }

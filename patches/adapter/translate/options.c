@@ -85,15 +85,20 @@ int strict_option(void) {
     return strict;
 }
 
+int mexp_names_solver(const char* name) {
+    return eq(name, "klu") || eq(name, "sparse");
+}
+
 /* An `.options` line that holds a {parameter} takes another way through ngspice, which would drop our options. */
 int mexp_parse_option(const char* name, char** rest) {
-    if (!prefix("mexp_", name)) {
+    if (!prefix("mexp_", name) && !mexp_names_solver(name)) {
         return 0;
     }
     char* value = NULL;
+    const int is_flag = eq(name, strict_name) || mexp_names_solver(name);
     if (eq(name, nodes_option) || eq(name, resistors_option)) {
         value = gettok(rest);
-    } else if (!eq(name, strict_name) || isdigit_c(**rest)) {
+    } else if (!is_flag || isdigit_c(**rest)) {
         INPgetTok(rest, &value, 1);
     }
     wordlist* words = wl_cons(value && *value ? tprintf("%s=%s", name, value) : copy(name), NULL);

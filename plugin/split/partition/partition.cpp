@@ -1,6 +1,7 @@
 #include "split/partition/partition.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "circuit/kinds.hpp"
@@ -120,6 +121,27 @@ void moveOutSupplies(const Circuit& circuit, const std::vector<Network>& network
     cut.moveOut([&](const Element& element) { return isSupply(element) && isCrowded[element.branch]; });
 }
 
+/// In an extracted layout the linear part holds most nodes, but a device hangs on every few of them.
+std::optional<std::string> crowdedByPins(const Circuit& circuit, const Boundary& boundary) {
+    std::vector<bool> isLinear(circuit.unknownCount + 1);
+    for (const Element& element : circuit.elements) {
+        if (element.kind <= ElementKind::inductor) {
+            isLinear[element.pos] = isLinear[element.neg] = true;
+        }
+    }
+    std::size_t nodes = 0;
+    std::size_t pins = 0;
+    for (int number = 1; number <= circuit.unknownCount; ++number) {
+        nodes += isLinear[number] ? 1 : 0;
+        pins += isLinear[number] && boundary.keptUnknowns[number] ? 1 : 0;
+    }
+    if (nodes < leastInner || nodes >= innerPerPort * pins) {
+        return std::nullopt;
+    }
+    return "the linear part has " + std::to_string(pins) + " pins for its " + std::to_string(nodes) +
+           " nodes, too many to split it off";
+}
+
 /// Names the first negative value at a port.
 void explainNegatives(const Circuit& circuit, Partition& found) {
     std::vector<bool> isPort(circuit.unknownCount + 1);
@@ -142,6 +164,7 @@ void explainNegatives(const Circuit& circuit, Partition& found) {
 Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary boundary) {
     checkRanges(circuit, analysis, boundary);
     const std::size_t devices = boundary.devices;
+    const std::optional<std::string> crowded = crowdedByPins(circuit, boundary);
     Cut cut(circuit, std::move(boundary));
     cut.moveOut([](const Element& element) { return isControlled(element.kind) || isNegative(element); });
     moveOutSeriesInductors(circuit, cut);
@@ -164,7 +187,9 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
     }
     std::erase_if(found.networks, hasTooManyPorts);
     if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
-        if (!found.networks.empty()) {
+        if (crowded && found.reasons.empty()) {
+            found.reasons.push_back(*crowded);
+        } else if (!found.networks.empty()) {
             found.reasons.emplace_back(
                 "the passive linear networks are too small a part of the circuit to be worth splitting off");
         } else if (found.reasons.empty()) {

@@ -193,6 +193,8 @@ def compare(comparison: Comparison, patterns: list[str]) -> None:
     ours, theirs = comparison.simulations[:2]
     for simulation in comparison.simulations:
         note_endings(comparison, simulation)
+    if theirs.record.uses_klu:
+        comparison.notes.append(f"{theirs.label} ran with KLU, as in a current ngspice (.options sparse turns it off).")
     counts = len(ours.record.runs), len(theirs.record.runs)
     if counts[0] != counts[1]:
         comparison.notes.append(f"Transient runs: {counts[0]} under mexp and {counts[1]} under {theirs.label}. "

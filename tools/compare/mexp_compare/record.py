@@ -17,6 +17,8 @@ Array = NDArray[np.float64]
 MARK = "mexp-record: "
 # `meas` pads its name to 20 columns and puts two spaces after the sign; `print` does neither.
 MEASURED = re.compile(r"(?=[^=]{20})(\S+) *= {2,}(\S+)")
+# The lines for .op, .dc and .ac, and for trap after a fallback, start with that name.
+SUMMARY = re.compile(r"mexp: (?!\.|trap,)")
 MEASURE_FAILED = re.compile(r"\s*\.?meas\w* +\w+ +(\S+) .*failed!")
 COMPLAINT = re.compile(r"error|fatal|too small|singular|aborted|no such file|could not|can't", re.I)
 ROUTINE = re.compile(r"\s*(Reference value|Note: No \"\.plot\"|$)")
@@ -69,6 +71,7 @@ class Record:
     memory: Optional[int] = None  # Peak, in bytes.
     complaints: list[str] = field(default_factory=list)
     wants_output: bool = False  # The deck asks for no result of its transient, so batch mode did not run it.
+    uses_klu: bool = False
     diverted_files: list[str] = field(default_factory=list)
     skipped_commands: list[str] = field(default_factory=list)
 
@@ -111,7 +114,7 @@ def lines_by_run(path: Path, runs: list[Run]) -> Iterator[tuple[Run, str]]:
 
 def read_message(run: Run, line: str) -> None:
     """Takes in what may stand in either stream."""
-    if line.startswith("mexp: "):
+    if SUMMARY.match(line):
         run.summary = line
     elif line.startswith(("Warning: mexp:", "Error: mexp:")):
         run.warnings.append(line)
@@ -130,6 +133,8 @@ def read_output(folder: Path, record: Record) -> None:
                 run.measure(measured[1].lower(), float(measured[2]))
             except ValueError:
                 run.measure(measured[1].lower(), None)
+        elif line.startswith("Using KLU"):
+            record.uses_klu = True
         elif line.startswith("Error") and len(record.complaints) < COMPLAINT_LINES:
             record.complaints.append(line)
 
