@@ -9,6 +9,7 @@ mexp_library(linalg FOLDERS linalg USES mexp_circuit ${MEXP_KLU_LIBRARY} ${MEXP_
 mexp_library(krylov FOLDERS krylov modal USES mexp_linalg)
 mexp_library(transient FOLDERS system transient USES mexp_krylov)
 mexp_library(split FOLDERS split USES mexp_transient)
+mexp_library(steady FOLDERS steady USES mexp_transient)
 target_include_directories(mexp_linalg SYSTEM PUBLIC ${MEXP_KLU_INCLUDE})
 
 # A breakpoint's time is computed in several places, and must round alike in all of them.
@@ -26,8 +27,8 @@ else()
     set_property(SOURCE linalg/simd/avx2.cpp linalg/simd/avx512.cpp PROPERTY HEADER_FILE_ONLY ON)
 endif()
 
-add_library(mexp_plugin MODULE entry/conversion.cpp entry/entry.cpp entry/splitter.cpp)
-target_link_libraries(mexp_plugin PRIVATE mexp_split)
+add_library(mexp_plugin MODULE entry/conversion.cpp entry/entry.cpp entry/splitter.cpp entry/steady.cpp)
+target_link_libraries(mexp_plugin PRIVATE mexp_split mexp_steady)
 target_compile_definitions(mexp_plugin PRIVATE MEXP_RELEASE="${PROJECT_VERSION}")
 target_compile_options(mexp_plugin PRIVATE ${MEXP_WARNINGS})
 target_link_options(mexp_plugin PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

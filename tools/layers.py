@@ -9,9 +9,10 @@ from pathlib import Path
 LAYERS = {
     "plugin": ["support", "circuit", "sources", "linalg/simd", "linalg", "krylov", "modal", "system",
                "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
-               "transient/output", "transient/envelope", "transient", "split/partition", "split/reduced", "split", "entry"],
-    "patches/adapter": [".", "base", "mends", "translate", "stimuli", "measure", "envelope", "run", "matrix",
-                        "blocks", "entry"],
+               "transient/output", "transient/envelope", "transient", "split/partition", "split/reduced", "split",
+               "steady", "entry"],
+    "patches/adapter": [".", "base", "mends", "translate", "stimuli", "measure", "envelope", "steady", "run",
+                        "matrix", "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.S)

@@ -238,6 +238,38 @@ typedef struct mexp_splitter {
     mexp_status (*restart)(mexp_run* run, const mexp_circuit* circuit, const mexp_analysis* analysis);
 } mexp_splitter;
 
+/* ---- A linear circuit under constant sources, or under sines of one frequency ----
+ *
+ * The sources come with each call, and those of the circuit are ignored. They are unknown_count numbers, that of
+ * unknown 1 first: the current into each node, and at each branch the voltage of its source. The run keeps its factors
+ * from call to call, and a call that fails does not spoil the next. None can be interrupted. */
+
+typedef struct mexp_sweep {
+    size_t size;
+    const double *real_sources, *imaginary_sources;
+    const int32_t* unknowns; /* the numbers of those that are wanted */
+    size_t unknown_count;
+    const double* omegas; /* the angular frequencies that will be asked for, rising; they only guide the plugin */
+    size_t omega_count;
+} mexp_sweep;
+
+/* A run from `open` also serves `message` and `destroy`. */
+typedef struct mexp_steady {
+    size_t size;
+    /* As `create`. Of the analysis only the tolerances, threads and options are read. */
+    mexp_run* (*open)(const mexp_host* host, const mexp_circuit* circuit, const mexp_analysis* analysis);
+    /* MEXP_NO_OPERATING_POINT if a node has no DC path, or inductors and voltage sources form a loop. */
+    mexp_status (*solve_dc)(mexp_run* run, const double* sources, double* unknowns);
+    /* Where the circuit comes to rest if it starts with no charge and no flux. MEXP_DECLINED if not within `time`. */
+    mexp_status (*settle)(mexp_run* run, const double* sources, double time, double* unknowns);
+    mexp_status (*begin_sweep)(mexp_run* run, const mexp_sweep* sweep);
+    /* A real and an imaginary part for each wanted unknown, within mexp_tol of its magnitude. MEXP_DECLINED if the
+     * host must solve for this frequency itself. */
+    mexp_status (*solve_ac)(mexp_run* run, double omega, double* values);
+    /* Ends any sweep. The fields of a summary line for the work since the last such call. */
+    const char* (*report)(mexp_run* run);
+} mexp_steady;
+
 typedef struct mexp_plugin {
     size_t size;
     uint32_t interface_version;
@@ -261,6 +293,8 @@ typedef struct mexp_plugin {
     const mexp_splitter* splitter;
     /* One for each watched quantity, up to the last written point. Beyond `size` in a plugin that watches nothing. */
     mexp_status (*envelopes)(mexp_run* run, mexp_envelope* envelopes);
+    /* Null, or beyond `size`, in a plugin that solves only transients. */
+    const mexp_steady* steady;
 } mexp_plugin;
 
 /* The one symbol that the plugin exports. */

@@ -63,6 +63,14 @@ void mexp_destroy_matrix(struct MatrixFrame* matrix);
 void mexp_load_sums(struct CKTcircuit* ckt);
 int mexp_has_loaded(const struct CKTcircuit* ckt, int type);
 
+/* analyses.c: the first and the third stand in for an analysis and for NIacIter. */
+int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt, int restart);
+int mexp_finds_dc(struct CKTcircuit* ckt);
+int mexp_solve_frequency(struct CKTcircuit* ckt, const struct runDesc* plot);
+int mexp_writes_frequency(double frequency, struct runDesc* plot);
+/* optran.c has this: how long ngspice's last resort for an operating point runs; 0 if it is off. */
+double mexp_settling_time(void);
+
 /* dispatch.c has the DCtran that ngspice calls, around this one of its own. `error` receives what that is to return. */
 int mexp_stock_transient(struct CKTcircuit* ckt, int restart);
 int mexp_start(struct CKTcircuit* ckt, int* error);

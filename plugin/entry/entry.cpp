@@ -147,7 +147,8 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              solves,
                              destroy,
                              &splitter,
-                             envelopes};
+                             envelopes,
+                             &steady};
 
 }  // namespace
 

@@ -13,6 +13,7 @@
 #include "mexp/plugin.h"
 #include "mexp/transient.hpp"
 #include "split/split.hpp"
+#include "steady/sweep.hpp"
 
 struct mexp_run {
     /// A split circuit, and what the host sees of it.
@@ -30,6 +31,8 @@ struct mexp_run {
     mexp_host host{};
     std::optional<mexp::Transient> transient;
     Blocks blocks;
+    std::unique_ptr<mexp::Steady> steady;
+    std::unique_ptr<mexp::Sweep> sweep;
     std::optional<mexp_status> failure;  ///< Once set, the answer to every call.
     /// Of fixed size, so that running out of memory can be reported too.
     std::array<char, 1024> message{};
@@ -39,6 +42,7 @@ struct mexp_run {
 namespace mexp::entry {
 
 extern const mexp_splitter splitter;
+extern const mexp_steady steady;
 
 inline void store(std::span<char> buffer, const char* text) {
     std::snprintf(buffer.data(), buffer.size(), "%s", text);

@@ -13,6 +13,7 @@ from pathlib import Path
 import decks
 import mixed
 import tables
+import testbench
 import waveforms
 from runs import MOST_TURNS, RunFailed, Runner, Subject
 
@@ -38,6 +39,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("decks", nargs="*", help="names, patterns such as 'd1-*', or none (default: all but d3 and d4)")
     for name, meaning in EXTRAS.items():
         parser.add_argument(f"--{name}", action="store_true", help=meaning)
+    parser.add_argument("--testbench", nargs="*", choices=testbench.PARTS, metavar="PART",
+                        help=f"other analyses and the front end: {', '.join(testbench.PARTS)} (default: all)")
     parser.add_argument("--all", action="store_true", help="all of the above")
     parser.add_argument("--plot", type=Path, metavar="SVG", help=f"draw error against time for {PLOTTED_DECK}")
     parser.add_argument("--prepare", action="store_true", help="only fill the cache; this needs no quiet machine")
@@ -45,6 +48,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--turns", type=int, default=MOST_TURNS, help="the most runs to take the best time from")
     parser.add_argument("--ibmpg", type=Path, default=os.environ.get("MEXP_IBMPG", decks.TOP / "../shared/ibmpg"),
                         help="the folder of ibmpg1t (default: $MEXP_IBMPG, or ../shared/ibmpg)")
+    parser.add_argument("--layout", type=Path,
+                        default=os.environ.get("MEXP_LAYOUT", decks.TOP / "../shared/postlayout"),
+                        help=f"the folder of {testbench.LAYOUT} (default: $MEXP_LAYOUT, or ../shared/postlayout)")
     parser.add_argument("--cache", type=Path, default=cache, help="for decks and references (default: %(default)s)")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--tree", type=Path, help="measure the bin/, lib/ and share/ in this folder, not the build's")
@@ -60,6 +66,7 @@ def parse_arguments() -> argparse.Namespace:
     args.mixed = [deck for deck in mixed.DECKS if deck.name in chosen]
     for name in EXTRAS if args.all else ():
         setattr(args, name.replace("-", "_"), True)
+    args.testbench = args.testbench or list(testbench.PARTS if args.all or args.testbench is not None else ())
     return args
 
 
@@ -123,6 +130,11 @@ class Session:
             say(contest.name)
             with self.surviving(contest.name):
                 self.tables["Mixed decks"].append(mixed.Contest(contest, self.runner).row())
+        bench = testbench.Testbench(self.runner, args.cache.resolve(), args.ibmpg, args.layout, say)
+        for part in args.testbench:
+            say(part)
+            with self.surviving(part):
+                self.tables["The whole testbench"].extend(testbench.PARTS[part](bench))
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:

@@ -1,4 +1,4 @@
-"""Decks with transistors or diodes. No fixed-step baseline takes those, so the rival is ngspice's own trap."""
+"""Decks with transistors or diodes. No fixed-step baseline takes those, so the rival is trap with KLU."""
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +12,10 @@ from tables import Row, megabytes, number, volts
 
 # The reference is trap with its longest step, and trtol, this many times smaller.
 REFINEMENT = 16
+
+
+def finer(divisor: int) -> str:
+    return f"method=trap klu trtol={7 / divisor}"
 
 
 def grid(size: str) -> Callable[[], str]:
@@ -41,12 +45,12 @@ class Mixed:
     points: int
     timed: int  # how many of them trap is timed on
     checked: int  # how many of them the reference covers
-    target: float = 0  # the least ratio of trap's time to mexp's
+    target: float = 0.8  # the least ratio of trap's time to mexp's, at its own step or at equal error
 
 
 DECKS = [
     Mixed("small-cmos", grid("small"), 1e-11, 2000, 2000, 200, 20),
-    Mixed("d1-cmos", grid("d1"), 1e-11, 2000, 100, 0, 100),
+    Mixed("d1-cmos", grid("d1"), 1e-11, 2000, 100, 0),
     Mixed("d2-cmos", grid("d2"), 1e-11, 2000, 0, 0),
     Mixed("cmos-bus", example("cmos_bus.cir"), 1e-11, 4000, 4000, 800),
     Mixed("buck-board", example("buck_board.cir"), 1e-8, 5000, 5000, 600),
@@ -68,24 +72,36 @@ class Contest:
         return run, *waveforms.read_raw(self.runner.raw)
 
     def trap_seconds(self) -> float:
-        """Ordering the matrix takes trap minutes on a large grid, and counts once: only the steps are scaled."""
+        """Loading and ordering count once: only the steps are scaled."""
         deck = self.deck
-        run = self.run("method=trap acct", deck.timed)[0]
+        run = self.run("method=trap klu acct", deck.timed)[0]
         if deck.timed == deck.points:
             return run.wall
         parts = re.findall(r"Transient (?:load|factor|solve|trunc) time *= *(\S+)", run.output)
         return run.wall + sum(map(float, parts)) * (deck.points / deck.timed - 1)
 
-    def errors(self) -> Row:
-        """The largest over the saved voltages, at each method's own points."""
-        _, names, reference = self.run(f"method=trap trtol={7 / REFINEMENT}", self.deck.checked, REFINEMENT)
-        row = {}
-        for method in ("mexp", "trap"):
-            rows = self.run(f"method={method}", self.deck.checked)[2]
-            gaps = [np.abs(rows[:, k] - np.interp(rows[:, 0], reference[:, 0], reference[:, k])).max()
-                    for k, name in enumerate(names) if name.startswith("v(")]
-            row[f"{method}'s error, V"] = volts(max(gaps))
-        return row | {"over the first": f"{self.deck.checked / self.deck.points:.0%}"}
+    def error(self, options: str, reference: waveforms.Array, divisor: int = 1) -> float:
+        """The largest over the saved voltages, at the run's own points."""
+        _, names, rows = self.run(options, self.deck.checked, divisor)
+        return float(max(np.abs(rows[:, k] - np.interp(rows[:, 0], reference[:, 0], reference[:, k])).max()
+                         for k, name in enumerate(names) if name.startswith("v(")))
+
+    def errors(self, seconds: float, is_behind: bool) -> Row:
+        """If mexp `is_behind` with its `seconds`, trap's step is halved until it is as accurate or slower."""
+        deck = self.deck
+        reference = np.array(self.run(finer(REFINEMENT), deck.checked, REFINEMENT)[2])
+        ours = self.error("method=mexp", reference)
+        row = {"mexp's error, V": volts(ours), "trap's error, V": volts(self.error(finer(1), reference)),
+               "over the first": f"{deck.checked / deck.points:.0%}"}
+        for divisor in (2, 4, 8) if is_behind else ():
+            wall = self.run(finer(divisor), deck.points, divisor)[0].wall
+            theirs = self.error(finer(divisor), reference, divisor)
+            row["with a finer trap"] = f"{number(wall)} s for {volts(theirs)} V"
+            if wall > seconds and theirs > ours:
+                return row | {"target": f"{deck.target:g} (met at equal error)"}
+            if wall > seconds or theirs <= ours:
+                break
+        return row
 
     def row(self) -> Row:
         deck = self.deck
@@ -93,10 +109,10 @@ class Contest:
         row = {"deck": f"`{deck.name}`", "unknowns": f"{int(ours.field('([0-9]+) unknowns')):,}",
                "ports": ours.field(r"ports (\S+),"), "order": ours.field(r"orders (\S+),"),
                "mexp, s": number(ours.wall), "mexp, MB": megabytes(ours.peak)}
+        ratio = np.inf
         if deck.timed:
             theirs = self.trap_seconds()
-            row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""),
-                    "ratio": number(theirs / ours.wall)}
-            if deck.target:
-                row["target"] = f"{deck.target:g}" + (" (missed)" if theirs / ours.wall < deck.target else "")
-        return row | (self.errors() if deck.checked else {})
+            ratio = theirs / ours.wall
+            row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""), "ratio": number(ratio),
+                    "target": f"{deck.target:g}" + (" (missed)" if ratio < deck.target else "")}
+        return row | (self.errors(ours.wall, ratio < min(deck.target, 1)) if deck.checked else {})

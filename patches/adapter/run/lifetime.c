@@ -47,6 +47,7 @@ void mexp_forget(CKTcircuit* ckt) {
     if (circuit) {
         drop_run(circuit);
         free_tally(&circuit->tally);
+        clear_steady(&circuit->steady);
         remove_circuit(circuit);
     }
 }

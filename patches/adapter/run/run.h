@@ -4,6 +4,7 @@
 
 #include "envelope/envelope.h"
 #include "measure/measure.h"
+#include "steady/steady.h"
 #include "stimuli/stimuli.h"
 
 typedef enum { RUNNING, PAUSED, ENDED } Phase;
@@ -88,6 +89,9 @@ typedef struct Circuit {
     MatrixState matrix;
     int coupling_checks; /* `indverbosity` as the user set it */
     int has_leftovers;
+    int takes_steady; /* the .op, .dc and .ac of its present task are the plugin's */
+    Steady steady;
+    int has_run_transient;
 
     /* Of its latest transient analysis. */
     Run* run; /* null under trap */

@@ -15,9 +15,9 @@ int mexp_skips_matrix;
  * A group has at most one inductor more than it has couplings, so up to here that takes well under a second. */
 enum { MOST_CHECKED_COUPLINGS = 1000 };
 
-static int has_only_transients(const TSKtask* task) {
+static int has_only_transients(const TSKtask* task, int or_steady) {
     for (const JOB* job = task->jobs; job; job = job->JOBnextJob) {
-        if (!is_transient(job)) {
+        if (!is_transient(job) && !(or_steady && steady_name(job))) {
             return 0;
         }
     }
@@ -85,8 +85,9 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
     clear_leftovers(circuit);
     circuit->start = FIRST_START;
     circuit->coupling_checks = ckt->CKTindverbosity;
-    const int is_ours = circuit->selected && has_only_transients(task);
-    const int is_linear = is_ours && has_only_linear_devices(ckt);
+    const int is_ours = circuit->selected && has_only_transients(task, 0);
+    circuit->takes_steady = circuit->selected && !is_ours && has_only_transients(task, 1) && is_large_and_linear(ckt);
+    const int is_linear = circuit->takes_steady || (is_ours && has_only_linear_devices(ckt));
     const int may_split = is_ours && !is_linear && may_have_blocks(ckt) && !split_obstacle(ckt);
     circuit->matrix = is_linear ? STALE_MATRIX : may_split ? DEVICES_MATRIX : WHOLE_MATRIX;
     if (circuit->matrix == WHOLE_MATRIX) {
@@ -161,10 +162,11 @@ static int must_wait(Circuit* circuit, const JOB* job) {
     if (circuit->has_leftovers && !(run && run->phase == PAUSED && job == (JOB*)run->job)) {
         clear_leftovers(circuit);
     }
-    return !is_transient(job) && build_matrix(circuit) != OK;
+    return !is_transient(job) && !circuit->takes_steady && build_matrix(circuit) != OK;
 }
 
-/* `tf` and some others skip CKTic, and then write each .nodeset through a pointer that is null, or into an old matrix. */
+/* `tf` and some others skip CKTic, and then write each .nodeset through a pointer that is null, or into an old matrix.
+ */
 static void point_nodesets(CKTcircuit* ckt) {
     for (CKTnode* node = ckt->CKTnodes; node; node = node->next) {
         if (node->nsGiven) {

@@ -15,17 +15,30 @@ static int renew_engine(Run* run, Problem* problem) {
     return run->engine != NULL;
 }
 
+/* The same point as ngspice's, without its solver. */
+static int settles(CKTcircuit* ckt) {
+    if (!plugin_has_steady() || !is_large_and_linear(ckt)) {
+        return 0;
+    }
+    discard_matrix(find_circuit(ckt));
+    Steady steady = {.ckt = ckt};
+    ckt->CKTmode = MODETRANOP | MODEINITFLOAT;
+    const int has_settled = solve_dc(&steady) == MEXP_DONE;
+    clear_steady(&steady);
+    return has_settled;
+}
+
 static int find_own_operating_point(CKTcircuit* ckt, int iterations) {
     const int error = build_matrix(find_circuit(ckt));
     allow_leaving(1);
     return error ? error : CKTop(ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, iterations);
 }
 
-static void keep_operating_point(Run* run) {
+static void keep_operating_point(Run* run, int known) {
     const CKTcircuit* ckt = run->ckt;
     const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
     run->operating_point = TMALLOC(double, count);
-    memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)SMPmatSize(ckt->CKTmatrix)) * sizeof(double));
+    memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)known) * sizeof(double));
 }
 
 /* For a node without a DC path or a loop of inductors, the operating point is what ngspice's homotopies make of it. */
@@ -33,11 +46,12 @@ static mexp_status use_own_operating_point(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     Run* run = circuit->run;
     const Settings settings = settings_of(ckt);
+    const int has_settled = settles(ckt);
     ckt->CKTmode = run->job->TRANmode;
-    const int error = run_leavable(find_own_operating_point, ckt, ckt->CKTdcMaxIter);
+    const int error = has_settled ? OK : run_leavable(find_own_operating_point, ckt, ckt->CKTdcMaxIter);
     const int needs_gshunt = gshunt_is_in_effect(ckt);
     if (!error && !needs_gshunt) {
-        keep_operating_point(run);
+        keep_operating_point(run, has_settled ? ckt->CKTmaxEqNum : SMPmatSize(ckt->CKTmatrix));
     }
     /* If trap is to take over after all, it must find the circuit as it was. */
     restore_settings(ckt, &settings);

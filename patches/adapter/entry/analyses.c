@@ -1,0 +1,112 @@
+/* Where ngspice's .op, .dc and .ac enter the adapter. To fall back is to build ngspice's matrix, and return to it. */
+#include "run/run.h"
+
+#include "ngspice/tskdefs.h"
+
+/* The circuit whose analysis the plugin is solving; null at any other time. */
+static Circuit* solved;
+
+static void leave_to_ngspice(const char* cause) {
+    fflush(stdout);
+    fprintf(stderr, "Warning: mexp: %s; using ngspice's own solver\n", cause);
+    solved = NULL;
+}
+
+static int analyse_steady(int (*analyse)(CKTcircuit*, int), Circuit* circuit, int restart) {
+    CKTcircuit* ckt = circuit->ckt;
+    char* fault = load_plugin();
+    if (!plugin_has_steady()) {
+        leave_to_ngspice(fault ? fault : "the plugin solves only transients");
+        tfree(fault);
+        const int error = build_matrix(circuit);
+        return error ? error : analyse(ckt, restart);
+    }
+    Steady* steady = &circuit->steady;
+    steady->ckt = ckt;
+    steady->is_fresh = steady->has_named_fault = 0;
+    if (circuit->matrix == WHOLE_MATRIX) {
+        discard_matrix(circuit);
+    }
+    solved = circuit;
+    const int error = analyse(ckt, restart);
+    const char* fields = steady->engine ? plugin->steady->report(steady->engine) : NULL;
+    if (fields && solved) {
+        end_progress_line(stdout);
+        printf("mexp: .%s, %s\n", steady_name(ckt->CKTcurJob), fields);
+    }
+    end_sweep(steady);
+    solved = NULL;
+    return error;
+}
+
+/* An operating point is an envelope of one instant. It never replaces those of a transient. */
+static int map_operating_point(const Circuit* circuit) {
+    for (const JOB* job = ft_curckt->ci_curTask->jobs; job; job = job->JOBnextJob) {
+        if (is_transient(job)) {
+            return OK;
+        }
+    }
+    char* fault = NULL;
+    Tally* tally = circuit->has_run_transient ? NULL : open_tally(circuit->ckt, &fault);
+    if (tally) {
+        /* A .dc sweep leaves its last value there. */
+        circuit->ckt->CKTtime = 0;
+        add_step(tally, circuit->ckt);
+        fault = report_tally(tally);
+        free_tally(&tally);
+    }
+    const int error = fault ? announce_failure(fault, "") : OK;
+    tfree(fault);
+    return error;
+}
+
+int mexp_analyse(int (*analyse)(CKTcircuit*, int), CKTcircuit* ckt, int restart) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit) {
+        return analyse(ckt, restart);
+    }
+    const char* name = steady_name(ckt->CKTcurJob);
+    if (!name) {
+        /* Any other analysis needs the memory for factors of its own. */
+        clear_steady(&circuit->steady);
+    }
+    circuit->has_run_transient |= is_transient(ckt->CKTcurJob);
+    const int error = name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
+    return !error && circuit->selected && name && eq(name, "op") ? map_operating_point(circuit) : error;
+}
+
+int mexp_finds_dc(CKTcircuit* ckt) {
+    Circuit* circuit = solved;
+    if (!circuit) {
+        return 0;
+    }
+    /* A linear circuit's response does not depend on its operating point. */
+    const int is_unwanted = eq(steady_name(ckt->CKTcurJob), "ac") && !ckt->CKTkeepOpInfo;
+    if (is_unwanted || solve_dc(&circuit->steady) == MEXP_DONE) {
+        return 1;
+    }
+    leave_to_ngspice(plugin->message(circuit->steady.engine));
+    /* The same set-up has succeeded before, and ngspice exits where it finds no memory. */
+    build_matrix(circuit);
+    return 0;
+}
+
+int mexp_solve_frequency(CKTcircuit* ckt, const runDesc* plot) {
+    Circuit* circuit = solved;
+    const mexp_status status = circuit ? solve_frequency(&circuit->steady, plot) : MEXP_DECLINED;
+    if (status == MEXP_DONE) {
+        return OK;
+    }
+    if (status != MEXP_DECLINED) {
+        leave_to_ngspice(plugin->message(circuit->steady.engine));
+    }
+    const int error = circuit ? build_matrix(circuit) : OK;
+    return error ? error : NIacIter(ckt);
+}
+
+int mexp_writes_frequency(double frequency, runDesc* plot) {
+    if (solved) {
+        write_frequency(&solved->steady, frequency, plot);
+    }
+    return solved != NULL;
+}

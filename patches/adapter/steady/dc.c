@@ -1,0 +1,57 @@
+/* An operating point, or a point of a .dc sweep. */
+#include "steady/steady.h"
+
+#include "ngspice/trcvdefs.h"
+
+/* A resistor or the temperature, as opposed to sources. */
+static int sweeps_elements(const JOB* job) {
+    const TRCV* sweep = steady_name(job) && eq(steady_name(job), "dc") ? (const TRCV*)job : NULL;
+    for (int level = 0; sweep && level <= sweep->TRCVnestLevel; ++level) {
+        const int type = sweep->TRCVvType[level];
+        if (type != device_type(MEXP_VOLTAGE_SOURCE) && type != device_type(MEXP_CURRENT_SOURCE)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+static int has_given_voltages(const CKTcircuit* ckt) {
+    for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
+        if (node->nsGiven || node->icGiven) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+/* ngspice's homotopies all fail on a node without a DC path, or a loop of inductors, unless gshunt or a given voltage
+ * holds it. Its last resort is a transient from rest, with the sources as they are at the start of one. */
+static mexp_status settle(Steady* steady) {
+    CKTcircuit* ckt = steady->ckt;
+    if (mexp_settling_time() <= 0 || ckt->CKTgshunt != 0 || has_given_voltages(ckt)) {
+        return MEXP_NO_OPERATING_POINT;
+    }
+    load_sources(ckt, MODETRANOP | MODEINITFLOAT);
+    return plugin->steady->settle(steady->engine, ckt->CKTrhs + 1, mexp_settling_time(), ckt->CKTrhsOld + 1);
+}
+
+mexp_status solve_dc(Steady* steady) {
+    CKTcircuit* ckt = steady->ckt;
+    if ((ckt->CKTmode & MODETRANOP) && has_given_voltages(ckt)) {
+        return MEXP_DECLINED;
+    }
+    if (!steady->is_fresh) {
+        refresh_steady(steady, 0);
+        steady->is_fresh = !sweeps_elements(ckt->CKTcurJob);
+    }
+    load_sources(ckt, ckt->CKTmode);
+    const mexp_status status = plugin->steady->solve_dc(steady->engine, ckt->CKTrhs + 1, ckt->CKTrhsOld + 1);
+    if (status != MEXP_NO_OPERATING_POINT) {
+        return status;
+    }
+    if (!steady->has_named_fault) {
+        steady->has_named_fault = 1;
+        SPfrontEnd->IFerrorf(ERR_WARNING, "singular matrix:  %s\n", plugin->message(steady->engine));
+    }
+    return settle(steady);
+}

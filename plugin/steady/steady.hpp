@@ -1,0 +1,64 @@
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "system/operating_point.hpp"
+#include "system/shifted_system.hpp"
+
+namespace mexp {
+
+/// A linear circuit whose sources are constant, or sines of one frequency. It keeps its factors from one analysis to
+/// the next. The sources are not the circuit's, but come with each call: by unknown, the current into a node or the
+/// voltage of a branch's source.
+class Steady {
+public:
+    /// Throws Error for a circuit or an option that makes no sense.
+    Steady(Circuit circuit, const Options& options);
+    Steady(const Steady&) = delete;
+    Steady(Steady&&) = delete;
+    Steady& operator=(const Steady&) = delete;
+    Steady& operator=(Steady&&) = delete;
+    ~Steady() = default;
+
+    [[nodiscard]] const Problem& problem() const { return problem_; }
+
+    /// The right side of the equations for these sources.
+    [[nodiscard]] Vector rightSide(const double* sources) const;
+
+    /// G^-1 right. Throws NoOperatingPoint if the connections make G singular, and Declined if the values do.
+    [[nodiscard]] Vector solveAtDc(const Vector& right);
+
+    /// Where the circuit comes to rest if the sources are switched on while it holds no charge and no flux.
+    /// Throws Declined if it has not within `time`.
+    [[nodiscard]] Vector settle(const Vector& right, double time);
+
+    /// The factors of C + γG. They last until another γ is asked for. Throws Declined if there are none to trust.
+    [[nodiscard]] const ShiftedSystem& shifted(double gamma);
+
+    /// The share of a solution that such factors may get wrong.
+    [[nodiscard]] double rounding() const;
+
+    /// What was done since `takeSummary` was last called.
+    Statistics statistics;
+    std::uint64_t unanswered = 0;  ///< Frequencies that were left to the host.
+
+    [[nodiscard]] std::uint64_t solves() const { return solves_; }
+    [[nodiscard]] std::string takeSummary();
+
+private:
+    [[nodiscard]] Declined singularAt(Index row) const;
+
+    Circuit circuit_;
+    Analysis analysis_;
+    Interruption interruption_;
+    Problem problem_;
+    std::atomic<std::uint64_t> solves_ = 0;
+    std::optional<OperatingPointSystem> atDc_;
+    std::map<double, ShiftedSystem> shifted_;
+};
+
+}  // namespace mexp
