@@ -9,7 +9,8 @@ SECTIONS = 2100
 QUIET = ".options noinit\n"
 # A source of 1 ohm, a chain of 2 ohm resistors, and a load that takes half the voltage.
 CHAIN = f"v1 in 0 dc 2 ac 1\nrin in n0 1\nrl n{SECTIONS} 0 {2 * SECTIONS + 1}\n" + ladder(SECTIONS) + QUIET
-EVERY_KIND = """l1 n9 a 1u\nl2 b 0 2u m=2\nk1 l1 l2 0.4\nra a 0 1k ac=300\nrb b n20 5k tc1=0.01\ni1 0 n50 dc 1m ac 2m 60 m=3
+EVERY_KIND = """l1 n9 a 1u\nl2 b 0 2u m=2\nk1 l1 l2 0.4\nra a 0 1k ac=300\nrb b n20 5k tc1=0.01
+i1 0 n50 dc 1m ac 2m 60 m=3
 e1 c 0 n100 n200 3\nrc c d 10\nvd d 0 dc 0.1 pulse(5 6) ac 0.5 -30\nf1 0 n300 vd 0.01\ng1 0 n400 n3 0 1u\nh1 e 0 vd 2
 re e n500 100k\n.options rshunt=1e8\n"""
 SAVE = ".save v(n0) v(n77) v(n500) v(b) v(e) i(vd) i(l2)\n"
@@ -75,11 +76,11 @@ class Steady(DeckTest):
             "save n9", "op", "dc v1 0 1 0.5", "alter v1 dc=4", "op", "print n9", "ac dec 9 1k 1meg", "ac dec 9 1k 1meg",
             "alter rl=1", "op", "print n9"), 6)
         self.assertEqual([count > 0 for count in figures(result, "factorizations")], [1, 0, 0, 1, 0, 1])
-        self.assert_near(result.printed("n9"), [4 - 4 * 19 / (4 * SECTIONS + 2), 4 - 4 * 19 / (2 * SECTIONS + 2)], 1e-11)
+        self.assert_near(result.printed("n9"), 4 - 4 * 19 / np.array([4 * SECTIONS + 2, 2 * SECTIONS + 2]), 1e-11)
 
     def test_a_paused_sweep_goes_on_with_an_altered_value(self):
-        self.check(CHAIN + control("save n9", "stop after 5", "ac dec 5 1k 1meg", "alter rin=50", "delete all", "resume",
-                                   "write out.raw"), 2, 1e-5)
+        self.check(CHAIN + control("save n9", "stop after 5", "ac dec 5 1k 1meg", "alter rin=50", "delete all",
+                                   "resume", "write out.raw"), 2, 1e-5)
 
     def test_floating_nodes_hold_no_charge_and_loops_no_flux(self):
         body = CHAIN.replace(ladder(SECTIONS), ladder(SECTIONS, resistance=0.1))

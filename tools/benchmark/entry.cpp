@@ -133,6 +133,7 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              [](const mexp_run*) { return std::uint64_t{0}; },
                              [](mexp_run* run) { delete run; },
                              nullptr,
+                             nullptr,
                              nullptr};
 
 }  // namespace
