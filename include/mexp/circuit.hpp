@@ -35,13 +35,25 @@ struct Element {
     double initial = 0;
 };
 
-enum class WaveformKind { pulse, pwl, sine, exponential, sffm, am };
+enum class WaveformKind { pulse, pwl, sine, exponential, sffm, am, pieces };
 
 /// The parameters of each kind are listed in mexp/plugin.h.
 struct Waveform {
     WaveformKind kind = WaveformKind::pwl;
     std::array<double, 8> parameters{};
     std::vector<double> points;  ///< time, value, time, value, ...
+};
+
+/// A resistor that a control opens and closes. The fields are those of mexp_switch in mexp/plugin.h.
+struct Switch {
+    std::size_t element = 0;
+    int controlPos = 0;
+    int controlNeg = 0;
+    double closed = 0;
+    double open = 0;
+    double threshold = 0;
+    double hysteresis = 0;
+    bool startsClosed = false;
 };
 
 struct Circuit {
@@ -51,6 +63,7 @@ struct Circuit {
     /// The user's names, for messages. Numbers stand in where these are empty.
     std::function<std::string(int number)> unknownName;
     std::function<std::string(std::size_t index)> elementName;
+    std::vector<Switch> switches = {};
 };
 
 }  // namespace mexp

@@ -61,7 +61,12 @@ enum mexp_waveform_kind {
     MEXP_SFFM,
     /* amplitude, offset, signal frequency, carrier frequency, delay, carrier phase, signal phase: 0 for s <= 0, then
      * amplitude (offset + sin(2 pi fs s + signal phase)) sin(2 pi fc s + carrier phase). */
-    MEXP_AM
+    MEXP_AM,
+    /* offset, scale, initial, count: offset + scale f(t), where f is about 1 in size, and `initial` before time 0.
+     * `points` holds `count` complex rates, none 0 or below the real axis. Then come the pieces, each as (begin, jump),
+     * (value, slope) and a complex amplitude for each rate. The first begins at 0. With u = t - begin,
+     * f = value + slope u + Re sum of amplitude exp(rate u),  which starts `jump` above where the last piece ended. */
+    MEXP_PIECES
 };
 
 typedef struct mexp_waveform {
@@ -71,6 +76,17 @@ typedef struct mexp_waveform {
     size_t point_count; /* pairs */
 } mexp_waveform;
 
+/* A resistor that is closed while its control is above threshold + |hysteresis|, and open while that is below
+ * threshold - |hysteresis|. On entering the band between them it stays as it is if the hysteresis is positive, and
+ * flips if not. A circuit is declined if a control depends on a switch. */
+typedef struct mexp_switch {
+    int32_t element;                  /* the resistor's index */
+    int32_t control_pos, control_neg; /* two nodes, or a branch and 0 */
+    int32_t starts_closed;            /* if its control starts in the band */
+    double closed, open;              /* conductances */
+    double threshold, hysteresis;
+} mexp_switch;
+
 typedef struct mexp_circuit {
     size_t size;
     int32_t unknown_count;
@@ -78,18 +94,28 @@ typedef struct mexp_circuit {
     size_t element_count;
     const mexp_waveform* waveforms;
     size_t waveform_count;
+    const mexp_switch* switches; /* only for `create` */
+    size_t switch_count;
 } mexp_circuit;
 
 enum mexp_probe_kind {
     MEXP_PROBE_UNKNOWN,         /* index: an unknown's number */
     MEXP_PROBE_ELEMENT_VOLTAGE, /* index: an element's; from pos to neg */
-    MEXP_PROBE_ELEMENT_CURRENT  /* index: an element's, of any kind but a coupling */
+    MEXP_PROBE_ELEMENT_CURRENT, /* index: an element's, of any kind but a coupling */
+    MEXP_PROBE_SUM              /* index: a sum's, from 0 on. Only for `create`. */
 };
 
 typedef struct mexp_probe {
     int32_t kind;
     int32_t index;
 } mexp_probe;
+
+/* A sum is held to the tolerance of its own swing, and of a current if all its terms are currents. */
+typedef struct mexp_term {
+    int32_t sum;      /* the index of the one that it belongs to */
+    mexp_probe probe; /* no sum itself */
+    double weight;
+} mexp_term;
 
 enum mexp_start {
     MEXP_START_OPERATING_POINT, /* the DC solution, with the held nodes at their voltages */
@@ -129,6 +155,8 @@ typedef struct mexp_analysis {
     size_t option_count;
     const mexp_probe* watched; /* not written: only their envelopes are kept. Not for `split`. */
     size_t watched_count;
+    const mexp_term* terms;
+    size_t term_count;
 } mexp_analysis;
 
 /* A watched quantity from the first written time to the last, between the written points too. The values are within the
@@ -295,6 +323,9 @@ typedef struct mexp_plugin {
     mexp_status (*envelopes)(mexp_run* run, mexp_envelope* envelopes);
     /* Null, or beyond `size`, in a plugin that solves only transients. */
     const mexp_steady* steady;
+    /* One for each switch: nonzero if it is closed at the last written point. Beyond `size` in a plugin that knows no
+     * switches, no sums and no MEXP_PIECES. */
+    mexp_status (*closed_switches)(mexp_run* run, uint8_t* closed);
 } mexp_plugin;
 
 /* The one symbol that the plugin exports. */

@@ -15,12 +15,18 @@
 
 namespace mexp {
 
-enum class ProbeKind { unknown, elementVoltage, elementCurrent };
+enum class ProbeKind { unknown, elementVoltage, elementCurrent, sum };
 
-/// A quantity to write. `index` is an unknown's number or an element's index.
+/// A quantity to write. `index` is an unknown's number, an element's index, or that of one of the analysis's sums.
 struct Probe {
     ProbeKind kind = ProbeKind::unknown;
     int index = 0;
+};
+
+/// A part of a sum, which is no sum itself.
+struct WeightedProbe {
+    Probe probe;
+    double weight = 0;
 };
 
 enum class Start { operatingPoint, elements, solution };
@@ -43,6 +49,7 @@ struct Analysis {
     std::vector<double> extraTimes;
     std::vector<Probe> probes;
     std::vector<Probe> watched = {};  ///< Not written: only their envelopes are kept.
+    std::vector<std::vector<WeightedProbe>> sums = {};
 };
 
 /// A watched quantity from the first written time to the last, between the written points too. The values are within
@@ -143,6 +150,9 @@ public:
 
     /// One for each watched quantity, up to the last written point. Throws Error if none has been written.
     [[nodiscard]] std::vector<Envelope> envelopes();
+
+    /// For each switch, whether it is closed at the last written point, or initially if there is none yet.
+    [[nodiscard]] const std::vector<bool>& closedSwitches() const;
 
     [[nodiscard]] const Statistics& statistics() const;
 

@@ -67,7 +67,7 @@ const char* faultOf(const Element& element, const Roles& roles, const Circuit& c
             return "has a waveform that the circuit does not have";
         }
         const WaveformKind kind = circuit.waveforms[element.waveform].kind;
-        if (kind < WaveformKind::pulse || kind > WaveformKind::am) {
+        if (kind < WaveformKind::pulse || kind > WaveformKind::pieces) {
             return "has a waveform of an unknown kind";
         }
     }
@@ -90,6 +90,18 @@ void validate(const Circuit& circuit) {
     for (std::size_t index = 0; index < circuit.elements.size(); ++index) {
         if (const char* fault = faultOf(circuit.elements[index], roles, circuit)) {
             throw Error(describeElement(circuit, index) + " " + fault);
+        }
+    }
+    for (const Switch& one : circuit.switches) {
+        if (one.element >= circuit.elements.size() || circuit.elements[one.element].kind != ElementKind::resistor) {
+            throw Error("a switch names no resistor of the circuit");
+        }
+        if (roles.of(one.controlPos) == Role::absent || roles.of(one.controlNeg) != Role::node ||
+            (roles.of(one.controlPos) != Role::node && one.controlNeg != 0)) {
+            throw Error(describeElement(circuit, one.element) + " has a control that the circuit does not have");
+        }
+        if (!std::isfinite(one.closed + one.open + one.threshold + one.hysteresis)) {
+            throw Error(describeElement(circuit, one.element) + " has a value that is not finite");
         }
     }
 }

@@ -7,8 +7,8 @@ namespace mexp::entry {
 namespace {
 
 static_assert(static_cast<int>(ElementKind::ccvs) == MEXP_CCVS);
-static_assert(static_cast<int>(WaveformKind::am) == MEXP_AM);
-static_assert(static_cast<int>(ProbeKind::elementCurrent) == MEXP_PROBE_ELEMENT_CURRENT);
+static_assert(static_cast<int>(WaveformKind::pieces) == MEXP_PIECES);
+static_assert(static_cast<int>(ProbeKind::sum) == MEXP_PROBE_SUM);
 static_assert(static_cast<int>(Start::solution) == MEXP_START_SOLUTION);
 
 template <typename Item>
@@ -34,7 +34,7 @@ mexp_analysis defaultAnalysis() {
 std::vector<Probe> probesOf(std::span<const mexp_probe> given) {
     std::vector<Probe> probes;
     for (const mexp_probe& probe : given) {
-        if (probe.kind < MEXP_PROBE_UNKNOWN || probe.kind > MEXP_PROBE_ELEMENT_CURRENT) {
+        if (probe.kind < MEXP_PROBE_UNKNOWN || probe.kind > MEXP_PROBE_SUM) {
             throw Error("the host asked for an unknown kind of probe");
         }
         probes.push_back({static_cast<ProbeKind>(probe.kind), probe.index});
@@ -56,9 +56,13 @@ Circuit circuitOf(const mexp_circuit* sized, const mexp_host& host) {
     }
     circuit.waveforms.reserve(given.waveform_count);
     for (const mexp_waveform& waveform : listOf(given.waveforms, given.waveform_count, "waveforms")) {
-        const std::size_t numbers = waveform.kind == MEXP_PWL ? 2 * waveform.point_count : 0;
+        const std::size_t numbers = waveform.kind == MEXP_PWL || waveform.kind == MEXP_PIECES ? 2 * waveform.point_count : 0;
         circuit.waveforms.push_back({static_cast<WaveformKind>(waveform.kind), std::to_array(waveform.parameters),
                                      copyOf(waveform.points, numbers, "PWL points")});
+    }
+    for (const mexp_switch& one : listOf(given.switches, given.switch_count, "switches")) {
+        circuit.switches.push_back({static_cast<std::size_t>(one.element), one.control_pos, one.control_neg, one.closed,
+                                    one.open, one.threshold, one.hysteresis, one.starts_closed != 0});
     }
     if (host.unknown_name != nullptr) {
         circuit.unknownName = [host](int number) { return textOf(host.unknown_name(host.context, number)); };
@@ -90,6 +94,13 @@ Analysis analysisOf(const mexp_analysis* sized, int unknownCount) {
     analysis.extraTimes = copyOf(given.extra_times, given.extra_time_count, "extra times");
     analysis.probes = probesOf(listOf(given.probes, given.probe_count, "probes"));
     analysis.watched = probesOf(listOf(given.watched, given.watched_count, "watched probes"));
+    for (const mexp_term& term : listOf(given.terms, given.term_count, "terms")) {
+        if (term.sum < 0 || static_cast<std::size_t>(term.sum) >= given.term_count) {
+            throw Error("the host's sums are not numbered from 0 on");
+        }
+        analysis.sums.resize(std::max<std::size_t>(analysis.sums.size(), term.sum + 1));
+        analysis.sums[term.sum].push_back({probesOf({&term.probe, 1}).front(), term.weight});
+    }
     return analysis;
 }
 

@@ -131,6 +131,14 @@ mexp_status envelopes(mexp_run* run, mexp_envelope* room) {
     });
 }
 
+mexp_status closedSwitches(mexp_run* run, std::uint8_t* room) {
+    return withTransient(run, [&](mexp::Transient& transient) {
+        listOf(room, transient.closedSwitches().size(), "room for the switches");
+        std::ranges::copy(transient.closedSwitches(), room);
+        return MEXP_DONE;
+    });
+}
+
 void destroy(mexp_run* run) {
     delete run;
 }
@@ -148,7 +156,8 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              destroy,
                              &splitter,
                              envelopes,
-                             &steady};
+                             &steady,
+ closedSwitches};
 
 }  // namespace
 

@@ -73,6 +73,7 @@ Levels levelsOf(const Waveform& waveform) {
             return {p[0], p[1] - p[0]};
         case WaveformKind::sine:
         case WaveformKind::sffm:
+        case WaveformKind::pieces:
             return {p[0], p[1]};
         case WaveformKind::am:
             return {0, p[0] * (1 + std::abs(p[1]))};
@@ -95,6 +96,8 @@ std::span<const double> timingOf(const Waveform& waveform) {
             return all.subspan(2, 5);
         case WaveformKind::am:
             return all.subspan(1, 6);
+        case WaveformKind::pieces:
+            return all.subspan(2, 2);
         case WaveformKind::pwl:
             break;
     }
@@ -103,6 +106,10 @@ std::span<const double> timingOf(const Waveform& waveform) {
 
 std::span<const double> pointsOf(const Waveform& waveform) {
     return waveform.kind == WaveformKind::pwl ? waveform.points : std::span<const double>();
+}
+
+std::span<const double> piecesOf(const Waveform& waveform) {
+    return waveform.kind == WaveformKind::pieces ? waveform.points : std::span<const double>();
 }
 
 /// A waveform apart from its levels.
@@ -120,6 +127,7 @@ struct Form {
             state ^= state >> 32;
         };
         std::ranges::for_each(timingOf(*waveform), mix);
+        std::ranges::for_each(piecesOf(*waveform), mix);
         const auto points = pointsOf(*waveform);
         for (std::size_t k = 0; k < points.size(); k += 2) {
             mix(points[k]);
@@ -132,7 +140,8 @@ struct Form {
         const auto points = pointsOf(*waveform);
         const auto knownPoints = pointsOf(*known.waveform);
         if (waveform->kind != known.waveform->kind || points.size() != knownPoints.size() ||
-            !std::ranges::equal(timingOf(*waveform), timingOf(*known.waveform))) {
+            !std::ranges::equal(timingOf(*waveform), timingOf(*known.waveform)) ||
+            !std::ranges::equal(piecesOf(*waveform), piecesOf(*known.waveform))) {
             return false;
         }
         for (std::size_t k = 0; k < points.size(); k += 2) {
@@ -174,6 +183,8 @@ Signal signalOf(const Form& form, double stop) {
             return frequencyModulatedSignal({p[2], p[5], p[4], p[6]}, p[3], stop);
         case WaveformKind::am:
             return amplitudeModulatedSignal({p[3], p[5], p[2], p[6]}, p[1], p[4], stop);
+        case WaveformKind::pieces:
+            return piecesSignal(*form.waveform);
         case WaveformKind::pwl:
             break;
     }
@@ -262,8 +273,12 @@ private:
             }
         }
         const auto points = pointsOf(waveform);
-        if (!std::ranges::all_of(timing, finite) || !std::ranges::all_of(points, finite)) {
+        if (!std::ranges::all_of(timing, finite) || !std::ranges::all_of(points, finite) ||
+            !std::ranges::all_of(piecesOf(waveform), finite)) {
             throw Error(complaint("has a value that is not finite"));
+        }
+        if (waveform.kind == WaveformKind::pieces && !holdsPieces(waveform)) {
+            throw Error(complaint("is not a list of rates and of pieces in order"));
         }
         if (waveform.kind == WaveformKind::sffm && std::abs(waveform.parameters[3]) > largestModulationIndex) {
             throw Declined(complaint("has a modulation index above 1000"));

@@ -85,16 +85,19 @@ public:
         }
     }
 
+    ExponentialShape(double initial, std::vector<Rate> rates, std::vector<Piece> pieces)
+        : rates_(std::move(rates)), pieces_(std::move(pieces)), initial_(initial) {}
+
     [[nodiscard]] Piece pieceAt(double time) const override {
-        return *std::find_if(pieces_.begin(), pieces_.end() - 1, [&](const Piece& piece) { return time < piece.end; });
+        return *std::ranges::upper_bound(pieces_.begin(), pieces_.end() - 1, time, {}, &Piece::end);
     }
 
     [[nodiscard]] double valueBefore(double time) const override {
         if (time <= 0) {
             return initial_;
         }
-        const Piece& piece = *std::ranges::find_if(pieces_, [&](const Piece& each) { return time <= each.end; });
-        double value = piece.value;
+        const Piece& piece = *std::ranges::lower_bound(pieces_, time, {}, &Piece::end);
+        double value = piece.value + piece.slope * (time - piece.begin);
         for (std::size_t k = 0; k < rates_.size(); ++k) {
             value += advanced({rates_[k], piece.amplitudes[k]}, time - piece.begin).real();
         }
@@ -111,6 +114,9 @@ public:
     [[nodiscard]] double shortestEdge(double stop) const override {
         double shortest = infinity;
         for (const Piece& piece : pieces_) {
+            if (piece.begin < stop && piece.slope != 0) {
+                shortest = std::min(shortest, std::min(piece.end, stop) - piece.begin);
+            }
             for (std::size_t k = 0; k < rates_.size(); ++k) {
                 if (piece.begin < stop && piece.amplitudes[k] != 0.0) {
                     shortest = std::min(shortest, 1 / std::abs(rates_[k]));
@@ -226,6 +232,45 @@ Signal amplitudeModulatedSignal(const Modulation& modulation, double offset, dou
     alignSidebands(terms);
     const double jump = weight * (offset + std::sin(signalPhase)) * std::sin(carrierPhase);
     return sumOf(0, {{delay, jump, std::move(terms)}}, stop);
+}
+
+bool holdsPieces(const Waveform& waveform) {
+    const double rates = waveform.parameters[3];
+    const std::vector<double>& numbers = waveform.points;
+    if (!(rates >= 0 && rates == std::floor(rates) && 2 * rates < static_cast<double>(numbers.size()))) {
+        return false;
+    }
+    const auto head = 2 * static_cast<std::size_t>(rates);
+    const std::size_t stride = head + 4;
+    bool holds = (numbers.size() - head) % stride == 0 && numbers[head] == 0;
+    for (std::size_t k = 0; k < head; k += 2) {
+        holds = holds && numbers[k + 1] >= 0 && (numbers[k] != 0 || numbers[k + 1] != 0);
+    }
+    for (std::size_t k = head + stride; k < numbers.size(); k += stride) {
+        holds = holds && numbers[k] > numbers[k - stride];
+    }
+    return holds;
+}
+
+Signal piecesSignal(const Waveform& waveform) {
+    const double* next = waveform.points.data();
+    const auto takeComplex = [&](std::size_t count) {
+        std::vector<std::complex<double>> numbers;
+        for (; numbers.size() < count; next += 2) {
+            numbers.emplace_back(next[0], next[1]);
+        }
+        return numbers;
+    };
+    std::vector<Rate> rates = takeComplex(static_cast<std::size_t>(waveform.parameters[3]));
+    std::vector<Piece> pieces;
+    while (next < waveform.points.data() + waveform.points.size()) {
+        const double* head = std::exchange(next, next + 4);
+        if (!pieces.empty()) {
+            pieces.back().end = head[0];
+        }
+        pieces.push_back({head[0], infinity, head[2], head[3], head[1], takeComplex(rates.size())});
+    }
+    return Signal(std::make_shared<ExponentialShape>(waveform.parameters[2], std::move(rates), std::move(pieces)));
 }
 
 }  // namespace mexp

@@ -29,4 +29,10 @@ inline constexpr double largestModulationIndex = 1000;
 /// Divided by 1 + |offset|, to be of order 1.
 [[nodiscard]] Signal amplitudeModulatedSignal(const Modulation& modulation, double offset, double delay, double stop);
 
+/// Whether a waveform of the kind `pieces` is laid out as mexp/plugin.h says.
+[[nodiscard]] bool holdsPieces(const Waveform& waveform);
+
+/// That waveform without its offset and scale.
+[[nodiscard]] Signal piecesSignal(const Waveform& waveform);
+
 }  // namespace mexp

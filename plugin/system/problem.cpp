@@ -32,8 +32,10 @@ public:
     void endColumn() {
         std::ranges::sort(entries_);
         matrix_.startVec(column_);
+        Index last = -1;
         for (const auto& [row, value] : entries_) {
-            matrix_.insertBack(row, column_) = value;
+            (row == std::exchange(last, row) ? matrix_.data().value(matrix_.data().size() - 1)
+                                             : matrix_.insertBack(row, column_)) += value;
         }
         entries_.clear();
         ++column_;
@@ -51,31 +53,46 @@ private:
 };
 
 struct ReadoutWriter {
-    void addCurrent(const Problem& problem, std::size_t index) {
+    /// Returns whether it is a current.
+    bool add(const Problem& problem, const WeightedProbe& term) {
+        const auto [kind, index] = term.probe;
+        if (kind == ProbeKind::elementCurrent) {
+            addCurrent(problem, index, term.weight);
+        } else if (kind == ProbeKind::elementVoltage) {
+            const Element& element = problem.circuit->elements[index];
+            unknowns.addDifference(element.pos, element.neg, term.weight);
+        } else if (index > 0) {
+            unknowns.add(index - 1, term.weight);
+            return problem.equations.isCurrent[index - 1];
+        }
+        return kind == ProbeKind::elementCurrent;
+    }
+
+    void addCurrent(const Problem& problem, std::size_t index, double weight) {
         const Element& element = problem.circuit->elements[index];
         switch (element.kind) {
             case ElementKind::resistor:
-                unknowns.addDifference(element.pos, element.neg, element.value);
+                unknowns.addDifference(element.pos, element.neg, weight * element.value);
                 break;
             case ElementKind::vccs:
-                unknowns.addDifference(element.controlPos, element.controlNeg, element.value);
+                unknowns.addDifference(element.controlPos, element.controlNeg, weight * element.value);
                 break;
             case ElementKind::cccs:
-                unknowns.add(element.controlPos - 1, element.value);
+                unknowns.add(element.controlPos - 1, weight * element.value);
                 break;
             case ElementKind::capacitor:
                 slopes.add(problem.equations.stateOfElement[index],
-                           std::copysign(std::sqrt(std::abs(element.value)), element.value));
+                           weight * std::copysign(std::sqrt(std::abs(element.value)), element.value));
                 break;
             case ElementKind::currentSource: {
                 const auto& source =
                     *std::ranges::lower_bound(problem.excitation.sources, index, {}, &Excitation::Source::element);
-                sources.add(source.signal, source.scale);
-                sources.add(problem.signals(), source.offset);
+                sources.add(source.signal, weight * source.scale);
+                sources.add(problem.signals(), weight * source.offset);
                 break;
             }
             default:
-                unknowns.add(element.branch - 1, 1);
+                unknowns.add(element.branch - 1, weight);
         }
     }
 
@@ -91,15 +108,10 @@ void buildReadout(Problem& problem) {
     problem.readout.isCurrent.resize(count);
     for (Index k = 0; k < count; ++k) {
         const Probe& probe = problem.probe(k);
-        bool isCurrent = probe.kind == ProbeKind::elementCurrent;
-        if (isCurrent) {
-            writer.addCurrent(problem, probe.index);
-        } else if (probe.kind == ProbeKind::elementVoltage) {
-            const Element& element = problem.circuit->elements[probe.index];
-            writer.unknowns.addDifference(element.pos, element.neg, 1);
-        } else if (probe.index > 0) {
-            writer.unknowns.add(probe.index - 1, 1);
-            isCurrent = problem.equations.isCurrent[probe.index - 1];
+        const WeightedProbe alone{probe, 1};
+        bool isCurrent = true;
+        for (const WeightedProbe& term : probe.kind == ProbeKind::sum ? problem.analysis->sums[probe.index] : std::span(&alone, 1)) {
+            isCurrent = writer.add(problem, term) && isCurrent;
         }
         problem.readout.floors(k) = isCurrent ? problem.options.abstol : problem.options.vntol;
         problem.readout.isCurrent(k) = isCurrent ? 1 : 0;
@@ -193,8 +205,12 @@ void require(bool holds, const char* complaint) {
     }
 }
 
-void validateProbes(const Circuit& circuit, const std::vector<Probe>& probes) {
+void validateProbes(const Circuit& circuit, std::span<const Probe> probes, std::ptrdiff_t sums) {
     for (const Probe& probe : probes) {
+        if (probe.kind == ProbeKind::sum) {
+            require(probe.index >= 0 && probe.index < sums, "a probe names no sum");
+            continue;
+        }
         const bool ofUnknown = probe.kind == ProbeKind::unknown;
         require(probe.index >= 0 && probe.index < (ofUnknown ? circuit.unknownCount + 1 : std::ssize(circuit.elements)),
                 "a probe names nothing in the circuit");
@@ -235,8 +251,10 @@ Vector Problem::sourcesBefore(double time) const {
 }
 
 std::string Problem::describeProbe(Index index) const {
-    const auto [kind, number] = probe(index);
-    return kind == ProbeKind::unknown ? describeUnknown(*circuit, number) : describeElement(*circuit, number);
+    const bool isSum = probe(index).kind == ProbeKind::sum;
+    const auto [kind, number] = isSum ? analysis->sums[probe(index).index].front().probe : probe(index);
+    return (isSum ? "a formula of " : "") +
+           (kind == ProbeKind::unknown ? describeUnknown(*circuit, number) : describeElement(*circuit, number));
 }
 
 void validate(const Circuit& circuit, const Analysis& analysis) {
@@ -251,8 +269,15 @@ void validate(const Circuit& circuit, const Analysis& analysis) {
         throw Error("a step of " + brief(analysis.step) + " s asks for " + brief(points) + " points; the limit is " +
                     brief(mostPoints));
     }
-    validateProbes(circuit, analysis.probes);
-    validateProbes(circuit, analysis.watched);
+    validateProbes(circuit, analysis.probes, std::ssize(analysis.sums));
+    validateProbes(circuit, analysis.watched, std::ssize(analysis.sums));
+    for (const auto& sum : analysis.sums) {
+        require(!sum.empty(), "a sum has no terms");
+        for (const WeightedProbe& term : sum) {
+            validateProbes(circuit, {&term.probe, 1}, 0);
+            require(std::isfinite(term.weight), "a sum has a weight that is not finite");
+        }
+    }
     for (const HeldNode& held : analysis.heldNodes) {
         require(held.node >= 0 && held.node <= circuit.unknownCount, "an initial condition names no node");
         if (!std::isfinite(held.voltage)) {

@@ -67,6 +67,7 @@ struct Problem {
     bool canRing = true;  ///< False for a passive circuit with only capacitors or only inductors, whose modes are real.
     double breakpoints = 0;  ///< Summed over the signals.
     double swingFrom;        ///< ErrorWeights are taken from this time on.
+    bool handsOnEnd = false;  ///< Another run goes on from the state at the stop.
 };
 
 /// Throws Error for an analysis that makes no sense or passes the limit on points.

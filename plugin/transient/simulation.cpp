@@ -14,7 +14,10 @@ constexpr double factoringPeak = 3;
 
 Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
                        Statistics& statistics, Interruption& interruption)
-    : problem_(circuit, analysis, options, interruption),
+    : timetable_(circuit.switches.empty() ? nullptr
+                                          : std::make_unique<Timetable>(circuit, analysis, options, interruption)),
+      atStart_(timetable_ ? withSwitchesSet(circuit, timetable_->settings.front()) : Circuit()),
+      problem_(timetable_ ? atStart_ : circuit, analysis, options, interruption),
       statistics_(&statistics),
       plan_(makePlan(problem_)),
       shifts_(problem_, plan_, statistics, solves_),
@@ -23,10 +26,11 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
     interruption.check();
-    if (const auto fault = transientFault(circuit)) {
+    if (const auto fault = transientFault(*problem_.circuit)) {
         throw Error(*fault);
     }
-    const bool concurrent = options.threads > 1 && problem_.unknowns() >= threadedUnknowns && needsFactors(problem_) &&
+    const bool isChain = timetable_ && timetable_->settings.size() > 1;
+    const bool concurrent = !isChain && options.threads > 1 && problem_.unknowns() >= threadedUnknowns && needsFactors(problem_) &&
                             2 * factoringPeak * factorBytes(problem_) < plan_.memory;
     // Names come from the host, on its own thread only. So the faults of the start are worded after the threads join.
     std::optional<SingularMatrix> fault;
@@ -43,7 +47,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         if (worker == 1 || !concurrent) {
             findStartOrFault();
         }
-        if (worker == 0) {
+        if (worker == 0 && !isChain) {
             shifts_.get(plan_.gamma);
         }
     });
@@ -56,7 +60,11 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         weights_.include(start_.values);
     }
     interruption.check();
-    stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
+    if (isChain) {
+        chain_ = std::make_unique<Chain>(problem_, plan_, *timetable_, start_, weights_, statistics, solves_);
+    } else {
+        stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
+    }
     writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
 }
@@ -67,7 +75,7 @@ void Simulation::count() {
 }
 
 void Simulation::openNext() {
-    const Segment segment = stepper_->next();
+    const Segment segment = chain_ ? chain_->next() : stepper_->next();
     writer_->open(segment);
     if (!watcher_ && problem_.watched() > 0) {
         watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime());
@@ -108,7 +116,7 @@ Progress Simulation::advance(const Observer& observer) {
     if (!writer_->finished()) {
         return Progress::paused;
     }
-    stepper_->finish();
+    chain_ ? chain_->finish() : stepper_->finish();
     return Progress::done;
 }
 

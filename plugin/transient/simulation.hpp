@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "transient/chain.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
 #include "transient/stepper.hpp"
@@ -27,6 +28,10 @@ public:
 
     [[nodiscard]] double lastWritten() const { return writer_->written().lastWritten(); }
 
+    [[nodiscard]] std::vector<bool> closedBefore(double time) const {
+        return timetable_ ? timetable_->closedBefore(time) : std::vector<bool>();
+    }
+
     /// Of the watched probes, up to the last written point, of which there must be one.
     [[nodiscard]] std::vector<Envelope> envelopes();
 
@@ -34,6 +39,8 @@ private:
     void openNext();
     void count();
 
+    std::unique_ptr<Timetable> timetable_;  ///< Null if there are no switches.
+    Circuit atStart_;                       ///< With them as they start.
     Problem problem_;
     Statistics* statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
@@ -42,6 +49,7 @@ private:
     ErrorWeights weights_;
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
+    std::unique_ptr<Chain> chain_;  ///< In its place, if a switch moves.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.
 };

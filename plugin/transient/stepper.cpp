@@ -128,16 +128,20 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
 }
 
 void Stepper::finish() {
-    weights_->expect(Vector::Zero(problem_->probes()));
-    if (problem_->probes() == 0) {
+    checkAgainstSwings(*problem_, worstErrors(), *weights_, *statistics_);
+}
+
+void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics) {
+    weights.expect(Vector::Zero(problem.probes()));
+    if (problem.probes() == 0) {
         return;
     }
     Index worst = 0;
-    const double error = orderControl_.worstErrors().cwiseQuotient(weights_->allowedErrors()).maxCoeff(&worst);
-    statistics_->estimatedError = error * problem_->options.tolerance;
+    const double error = errors.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst);
+    statistics.estimatedError = error * problem.options.tolerance;
     if (error > 1) {
-        throw Error(problem_->describeProbe(worst) + " moved less than expected, and is only within " +
-                    brief(statistics_->estimatedError) + " of its swing");
+        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " +
+                    brief(statistics.estimatedError) + " of its swing");
     }
 }
 

@@ -26,6 +26,9 @@ public:
     /// The largest estimate of each probe's error over the segments so far.
     [[nodiscard]] const Vector& worstErrors() const { return orderControl_.worstErrors(); }
 
+    /// w at the end of the last segment, if that was handed on.
+    [[nodiscard]] const Vector& state() const { return state_; }
+
 private:
     [[nodiscard]] double nextBoundary() const;
     [[nodiscard]] Trial attempt(const Proposal& proposal);
@@ -49,5 +52,8 @@ private:
     std::unique_ptr<Window> window_;  ///< The one being tried.
     bool hasForecast_ = false;
 };
+
+/// What Stepper::finish does, for these worst errors.
+void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics);
 
 }  // namespace mexp

@@ -67,7 +67,9 @@ void addProbeModels(const Layout& layout, Window& window) {
     std::vector<Index> others;
     for (Index probe = 0; probe < problem.probes(); ++probe) {
         const auto states = problem.readout.fromStates.col(probe);
-        if (jumps && states.nonZeros() > 0 && states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
+        const bool hasOtherTerms = problem.readout.fromSources.col(probe).nonZeros() > 0 ||
+                                   problem.readout.fromStateSlopes.col(probe).nonZeros() > 0;
+        if (jumps && !hasOtherTerms && states.nonZeros() > 0 && states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
             window.parts.push_back(
                 {std::make_shared<ReducedModel>(ReducedModel::ofStates(states, problem.signals())), probe});
         } else {

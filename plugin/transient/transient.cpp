@@ -25,6 +25,7 @@ public:
                 try {
                     simulation_ = std::make_unique<Simulation>(circuit_, analysis_, options_, analysis_.writeFrom,
                                                                statistics, interruption_);
+                    closedSwitches = simulation_->closedBefore(analysis_.begin);
                 } catch (const Interrupted&) {
                     // The next call begins again.
                 }
@@ -79,11 +80,13 @@ public:
     }
 
     Statistics statistics;
+    std::vector<bool> closedSwitches;
 
 private:
     void noteLastWritten() {
         if (simulation_ && statistics.points > 0) {
             lastWritten_ = simulation_->lastWritten();
+            closedSwitches = simulation_->closedBefore(lastWritten_);
         }
     }
 
@@ -149,6 +152,10 @@ std::optional<std::vector<double>> Transient::trySolution(const std::function<bo
 
 std::vector<Envelope> Transient::envelopes() {
     return run_->envelopes();
+}
+
+const std::vector<bool>& Transient::closedSwitches() const {
+    return run_->closedSwitches;
 }
 
 const Statistics& Transient::statistics() const {

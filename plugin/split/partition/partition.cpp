@@ -96,9 +96,9 @@ void checkRanges(const Circuit& circuit, const Analysis& analysis, const Boundar
     };
     const auto isInCircuit = [&](const Probe& probe) {
         return probe.kind == ProbeKind::unknown ? exists(probe.index)
-                                                : probe.index >= 0 && probe.index < std::ssize(circuit.elements);
+                                                : probe.kind != ProbeKind::sum && probe.index >= 0 && probe.index < std::ssize(circuit.elements);
     };
-    if (circuit.unknownCount < 0 || std::ssize(boundary.keptUnknowns) != circuit.unknownCount + 1 ||
+    if (!circuit.switches.empty() || circuit.unknownCount < 0 || std::ssize(boundary.keptUnknowns) != circuit.unknownCount + 1 ||
         boundary.keptElements.size() != circuit.elements.size() || !std::ranges::all_of(circuit.elements, isSound) ||
         !std::ranges::all_of(analysis.probes, isInCircuit) ||
         !std::ranges::all_of(analysis.heldNodes, exists, &HeldNode::node)) {
@@ -142,6 +142,16 @@ std::optional<std::string> crowdedByPins(const Circuit& circuit, const Boundary&
            " nodes, too many to split it off";
 }
 
+/// An unknown that no element and no device has costs the host nothing.
+std::size_t unknownsInUse(const Circuit& circuit, std::vector<bool> isUsed) {
+    for (const Element& element : circuit.elements) {
+        for (const int number : unknownsOf(element)) {
+            isUsed[number] = true;
+        }
+    }
+    return std::count(isUsed.begin() + 1, isUsed.end(), true);
+}
+
 /// Names the first negative value at a port.
 void explainNegatives(const Circuit& circuit, Partition& found) {
     std::vector<bool> isPort(circuit.unknownCount + 1);
@@ -165,6 +175,7 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
     checkRanges(circuit, analysis, boundary);
     const std::size_t devices = boundary.devices;
     const std::optional<std::string> crowded = crowdedByPins(circuit, boundary);
+    const std::size_t unknowns = unknownsInUse(circuit, boundary.keptUnknowns);
     Cut cut(circuit, std::move(boundary));
     cut.moveOut([](const Element& element) { return isControlled(element.kind) || isNegative(element); });
     moveOutSeriesInductors(circuit, cut);
@@ -186,7 +197,7 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
         }
     }
     std::erase_if(found.networks, hasTooManyPorts);
-    if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
+    if (inner < innerPerOuter * (unknowns - inner + unknownsPerDevice * devices)) {
         if (crowded && found.reasons.empty()) {
             found.reasons.push_back(*crowded);
         } else if (!found.networks.empty()) {
