@@ -74,12 +74,13 @@ function(mexp_host kind stock)
     target_link_libraries(mexp_${kind}_hooks PRIVATE mexp_${kind}_headers OpenMP::OpenMP_C)
 
     add_library(mexp_${kind}_adapter OBJECT ${MEXP_ADAPTER})
-    target_compile_options(mexp_${kind}_adapter PRIVATE ${MEXP_WARNINGS})
+    # At -O3, GCC 12 sees an overlap in every "text" + std::string.
+    target_compile_options(mexp_${kind}_adapter PRIVATE ${MEXP_WARNINGS} $<$<COMPILE_LANGUAGE:CXX>:-O2>)
     file(STRINGS ${src}/include/ngspice/config.h version REGEX "^#define VERSION ")
     string(REGEX MATCH "[0-9]+" version "${version}")
     target_compile_definitions(mexp_${kind}_adapter PRIVATE MEXP_NGSPICE_VERSION=${version}
         MEXP_VERSION="${PROJECT_VERSION}" MEXP_INSTALL_PREFIX="${CMAKE_INSTALL_PREFIX}")
-    target_link_libraries(mexp_${kind}_adapter PRIVATE mexp_${kind}_headers)
+    target_link_libraries(mexp_${kind}_adapter PRIVATE mexp_${kind}_headers Eigen3::Eigen)
 
     add_library(mexp_${kind} INTERFACE)
     target_sources(mexp_${kind} INTERFACE $<TARGET_OBJECTS:mexp_${kind}_hooks> $<TARGET_OBJECTS:mexp_${kind}_adapter>)

@@ -11,8 +11,8 @@ LAYERS = {
                "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
                "transient/output", "transient/envelope", "transient", "split/partition", "split/reduced", "split",
                "steady", "entry"],
-    "patches/adapter": [".", "base", "mends", "translate", "stimuli", "measure", "envelope", "steady", "run",
-                        "matrix", "blocks", "entry"],
+    "patches/adapter": [".", "base", "mends", "dialects", "elements", "signals", "linear", "translate", "stimuli",
+                        "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.S)

@@ -117,6 +117,17 @@ void mexp_stock_spec(struct wordlist* words);
 /* file_names.c: takes over a line of the deck, and returns it or another. */
 char* mexp_keep_file_names(char* line);
 
+/* lines.cpp */
+void mexp_translate_dialects(struct card* deck);
+
+/* repeats.c: two more parameters of a current source, and the bytes that they take. */
+enum { MEXP_PWL_REPEAT = 101, MEXP_PWL_DELAY, MEXP_CURRENT_SOURCE_TAIL = 24 };
+int mexp_set_repetition(struct GENinstance* source, int parameter, const union IFvalue* value);
+double mexp_time_in_pwl(const struct GENinstance* source, double time);
+
+/* stimuli.c */
+int mexp_breaks_repeated_pwl(struct CKTcircuit* ckt, const struct GENinstance* source);
+
 /* faults.c */
 int mexp_pwl_may_reach(double time, double shift, double first_time, double repeat_time);
 void mexp_widen_plot_range(double* limits);

@@ -10,18 +10,23 @@
 #include "mexp/plugin.h"
 #include "ngspice/cktdefs.h"
 #include "ngspice/devdefs.h"
-#include "ngspice/ftedebug.h"
-#include "ngspice/fteext.h"
 #include "ngspice/sperror.h"
 #include "ngspice/trandefs.h"
+/* Those of the front end are not valid C++. */
+#ifndef __cplusplus
+#include "ngspice/ftedebug.h"
+#include "ngspice/fteext.h"
+#endif
 
 /* ngspice's list of saves, stops and traces. */
 extern struct dbcomm* dbs;
 
 /* Loops over every instance of the device type with this index. `break` does not leave it. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares the name */
 #define FOR_EACH_INSTANCE(instance, ckt, type)                                           \
     for (GENmodel* model_ = (ckt)->CKThead[type]; model_; model_ = model_->GENnextModel) \
-        for (GENinstance * (instance) = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
+        for (GENinstance * instance = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Whether a structure of the plugin's, which starts with its size, is new enough to have this member. */
 #define HAS_MEMBER(pointer, type, member) ((pointer)->size > offsetof(type, member))

@@ -1,5 +1,4 @@
-// The one thing that the adapter takes from C++: to_chars is several times as fast as printf, whose cost for a line
-// per node would be a large part of a grid's whole run.
+// to_chars is several times as fast as printf, whose cost for a line per node would be a large part of a grid's run.
 #include "base/format.h"
 
 #include <charconv>

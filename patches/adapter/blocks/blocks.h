@@ -6,6 +6,8 @@
 
 /* ---- hiding.c: ngspice's circuit without the blocks ---- */
 
+/* Decides what ngspice no longer steps. */
+void mark_hidden(Run* run);
 /* Takes the blocks' elements off ngspice's lists, or puts them back. */
 void hide_elements(const Run* run);
 void show_elements(const Run* run);

@@ -2,23 +2,51 @@
  * which the devices and the plot hold; each port's j is numbered after them. */
 #include "blocks/blocks.h"
 
+#include "asrc/asrcdefs.h"
 #include "ngspice/enh.h"
 
-/* The run's instances are in the order of the lists, so to put each in front, from the last on, rebuilds them. */
-static void link_elements(const Run* run, int with_inner) {
-    const Blocks* blocks = run->blocks;
-    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
-        for (GENmodel* model = run->ckt->CKThead[device_type(kind)]; model; model = model->GENnextModel) {
-            model->GENinstances = NULL;
+void mark_hidden(Run* run) {
+    const CKTcircuit* ckt = run->ckt;
+    Blocks* blocks = run->blocks;
+    for (size_t i = 0; i < blocks->own_count; ++i) {
+        if (run->instances[i]) {
+            run->instances[i]->GENstate = blocks->layout->inner_elements[i] ? NO_STATE : 0;
         }
     }
-    for (size_t i = blocks->element_count; i-- > 0;) {
-        GENinstance* instance = run->instances[i];
-        if (instance && (with_inner || !blocks->layout->inner_elements[i])) {
+    for (int type = 0; type < DEVmaxnum; ++type) {
+        if (ckt->CKThead[type] && may_join_block(type)) {
+            FOR_EACH_INSTANCE(instance, ckt, type) {
+                if (is_full(blocks->device_count)) {
+                    blocks->devices = TREALLOC(GENinstance*, blocks->devices, 2 * blocks->device_count + 1);
+                }
+                blocks->devices[blocks->device_count++] = instance;
+            }
+        }
+    }
+    blocks->hidden_unknowns = TMALLOC(uint8_t, ckt->CKTmaxEqNum);
+    memcpy(blocks->hidden_unknowns, blocks->layout->inner_unknowns, (size_t)ckt->CKTmaxEqNum);
+    hide_rewritten(run->rewriting, blocks->layout->inner_elements, blocks->hidden_unknowns);
+}
+
+/* They are in the order of their lists, so to put each in front, from the last on, rebuilds those. */
+static void link_instances(GENinstance* const* instances, size_t count, int with_hidden) {
+    for (size_t i = 0; i < count; ++i) {
+        if (instances[i]) {
+            instances[i]->GENmodPtr->GENinstances = NULL;
+        }
+    }
+    for (size_t i = count; i-- > 0;) {
+        GENinstance* instance = instances[i];
+        if (instance && (with_hidden || !is_hidden(instance))) {
             instance->GENnextInstance = instance->GENmodPtr->GENinstances;
             instance->GENmodPtr->GENinstances = instance;
         }
     }
+}
+
+static void link_elements(const Run* run, int with_hidden) {
+    link_instances(run->instances, run->blocks->own_count, with_hidden);
+    link_instances(run->blocks->devices, run->blocks->device_count, with_hidden);
 }
 
 void hide_elements(const Run* run) {
@@ -29,14 +57,21 @@ void show_elements(const Run* run) {
     link_elements(run, 1);
 }
 
+/* So far they have their branches, but no entries. */
+static int set_up_outer_formulas(CKTcircuit* ckt) {
+    const int type = CKTtypelook("ASRC");
+    FOR_EACH_INSTANCE(instance, ckt, type) {
+        ASRCinstance* source = (ASRCinstance*)instance;
+        tfree(source->ASRCposPtr);
+        tfree(source->ASRCvars);
+        tfree(source->ASRCacValues);
+    }
+    return DEVices[type]->DEVsetup(ckt->CKTmatrix, ckt->CKThead[type], ckt, &ckt->CKTnumStates);
+}
+
 static int set_up_outer_elements(const Run* run) {
     CKTcircuit* ckt = run->ckt;
-    for (size_t i = 0; i < run->blocks->element_count; ++i) {
-        if (run->instances[i]) {
-            run->instances[i]->GENstate = run->blocks->layout->inner_elements[i] ? NO_STATE : 0;
-        }
-    }
-    int error = OK;
+    int error = set_up_outer_formulas(ckt);
     for (int kind = 0; !error && kind < ELEMENT_KINDS; ++kind) {
         const int type = device_type(kind);
         if (DEVices[type]->DEVsetup && ckt->CKThead[type]) {
@@ -50,7 +85,7 @@ static int set_up_outer_elements(const Run* run) {
     return error;
 }
 
-/* Those of `rshunt` are the netlist's last elements. */
+/* Those of `rshunt` are the last of ngspice's own elements. */
 static void set_up_outer_shunts(const Run* run, const Netlist* netlist) {
     Enh_Rshunt_t* shunts = &run->ckt->enh->rshunt_data;
     if (!shunts->enabled) {
@@ -59,7 +94,7 @@ static void set_up_outer_shunts(const Run* run, const Netlist* netlist) {
     tfree(shunts->diag);
     shunts->diag = TMALLOC(double*, netlist->unknown_count);
     shunts->num_nodes = 0;
-    for (size_t i = 0; i < netlist->element_count; ++i) {
+    for (size_t i = 0; i < netlist->own_count; ++i) {
         if (!run->instances[i] && !run->blocks->layout->inner_elements[i]) {
             const int node = netlist->elements[i].pos;
             shunts->diag[shunts->num_nodes++] = SMPmakeElt(run->ckt->CKTmatrix, node, node);
@@ -72,12 +107,12 @@ static void list_outer_nodes(const Run* run, size_t port_count) {
     Blocks* blocks = run->blocks;
     size_t count = port_count;
     for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
-        count += !blocks->layout->inner_unknowns[node->number];
+        count += !blocks->hidden_unknowns[node->number];
     }
     blocks->outer_values = TMALLOC(double, count);
     CKTnode* next = blocks->outer_nodes = TMALLOC(CKTnode, count);
     for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
-        if (!blocks->layout->inner_unknowns[node->number]) {
+        if (!blocks->hidden_unknowns[node->number]) {
             *next = *node;
             next++->ptr =
                 node->icGiven || node->nsGiven ? SMPmakeElt(ckt->CKTmatrix, node->number, node->number) : NULL;

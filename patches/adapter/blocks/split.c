@@ -22,19 +22,31 @@ static void print_warnings(const Run* run) {
     }
 }
 
-static void create_blocks(Run* run, Problem* problem) {
-    const mexp_circuit circuit = circuit_of(&problem->netlist);
-    mexp_boundary boundary = find_boundary(run->ckt, &problem->netlist);
-    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot, find_circuit(run->ckt)->tally != NULL);
-    problem->analysis.probes = run->probes.list;
-    problem->analysis.probe_count = run->probes.count;
+/* A device that becomes several elements goes into a block with all of them, or the blocks are made again without it.
+ */
+static mexp_status create_blocks(Run* run, Problem* problem, const uint8_t* pinned) {
+    const mexp_circuit circuit = circuit_of(problem);
+    mexp_boundary boundary = find_boundary(run->ckt, problem, pinned);
+    const int with_all_nodes = find_circuit(run->ckt)->tally != NULL;
+    const Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, with_all_nodes);
+    problem->analysis.probes = probes.list;
+    problem->analysis.probe_count = probes.count;
     problem->analysis.step = run->ckt->CKTmaxStep;
-    SWAP(GENinstance**, run->instances, problem->netlist.instances);
-    run->engine = splitter->split(&run->host, &circuit, &problem->analysis, &boundary);
+    adopt_problem(run, problem, probes);
+    mexp_status status = MEXP_DONE;
+    do {
+        if (run->engine) {
+            plugin->destroy(run->engine);
+        }
+        run->engine = splitter->split(&run->host, &circuit, &problem->analysis, &boundary);
+        status = plugin->prepare(run->engine);
+    } while (status == MEXP_DONE && keep_torn_devices(run->rewriting, splitter->layout(run->engine)->inner_elements,
+                                                      (uint8_t*)boundary.kept_elements));
     free_boundary(&boundary);
+    return status;
 }
 
-static int enter_blocks(Circuit* circuit, const Netlist* netlist, int* error) {
+static int enter_blocks(Circuit* circuit, const Netlist* netlist, uint8_t** pinned, int* error) {
     Run* run = circuit->run;
     const CKTcircuit* ckt = run->ckt;
     const char* left_out = strict_option() ? splitter->warning(run->engine) : NULL;
@@ -44,9 +56,13 @@ static int enter_blocks(Circuit* circuit, const Netlist* netlist, int* error) {
     print_warnings(run);
     circuit->matrix = STALE_MATRIX;
     run->blocks = TMALLOC(Blocks, 1);
-    *run->blocks = (Blocks){
-        .layout = splitter->layout(run->engine), .element_count = netlist->element_count, .settings = settings_of(ckt)};
+    *run->blocks = (Blocks){.layout = splitter->layout(run->engine),
+                            .own_count = netlist->own_count,
+                            .element_count = netlist->element_count,
+                            .settings = settings_of(ckt)};
+    SWAP(uint8_t*, run->blocks->pinned, *pinned);
     run->trace = run->interpolates ? NULL : open_trace(run->job->TRANplot, ckt->CKTtrtol * ckt->CKTreltol);
+    mark_hidden(run);
     hide_elements(run);
     if (wire_blocks(run, netlist) != OK) {
         show_elements(run);
@@ -71,9 +87,9 @@ static int pause_before_start(Circuit* circuit) {
 }
 
 /* The breakpoints are ngspice's business here. */
-static uint64_t fingerprint_of_blocks(Problem* problem) {
-    problem->analysis.extra_time_count = 0;
-    return fingerprint(problem);
+static uint64_t fingerprint_of_blocks(Problem problem) {
+    problem.analysis.extra_time_count = 0;
+    return fingerprint(&problem);
 }
 
 static int split(Circuit* circuit, const char* obstacle, int* error) {
@@ -82,13 +98,13 @@ static int split(Circuit* circuit, const char* obstacle, int* error) {
         return HANDLED;
     }
     Run* run = open_run(circuit);
-    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
-    create_blocks(run, &problem);
-    run->fingerprint = fingerprint_of_blocks(&problem);
-    const mexp_status status = plugin->prepare(run->engine);
+    uint8_t* pinned = find_pinned(run->ckt);
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates, pinned);
+    run->fingerprint = fingerprint_of_blocks(problem);
+    const mexp_status status = create_blocks(run, &problem, pinned);
     int outcome = HANDLED;
     if (status == MEXP_DONE) {
-        outcome = enter_blocks(circuit, &problem.netlist, error);
+        outcome = enter_blocks(circuit, &problem.netlist, &pinned, error);
     } else if (status == MEXP_PAUSED) {
         *error = pause_before_start(circuit);
     } else if (status == MEXP_DECLINED) {
@@ -97,6 +113,7 @@ static int split(Circuit* circuit, const char* obstacle, int* error) {
         outcome = fail(circuit, plugin->message(run->engine), "", error);
     }
     free_problem(&problem);
+    tfree(pinned);
     /* After an error no solution is there to be asked for. */
     if (outcome == HANDLED) {
         drop_run(circuit);
@@ -117,7 +134,7 @@ int start_split(Circuit* circuit, const char* obstacle, int* error) {
 }
 
 static const GENinstance* first_altered_beyond_reach(const Run* run, const Netlist* netlist) {
-    for (size_t i = 0; i < netlist->element_count; ++i) {
+    for (size_t i = 0; i < netlist->own_count; ++i) {
         if (is_source_kind(netlist->elements[i].kind) && run->blocks->layout->inner_elements[i] &&
             source_obstacle(netlist->instances[i])) {
             return netlist->instances[i];
@@ -127,8 +144,8 @@ static const GENinstance* first_altered_beyond_reach(const Run* run, const Netli
 }
 
 static mexp_status revise_blocks(Run* run, Problem* problem) {
-    const mexp_circuit circuit = circuit_of(&problem->netlist);
-    const uint64_t now = fingerprint_of_blocks(problem);
+    const mexp_circuit circuit = circuit_of(problem);
+    const uint64_t now = fingerprint_of_blocks(*problem);
     if (now == run->fingerprint) {
         return MEXP_DONE;
     }
@@ -142,12 +159,33 @@ static mexp_status revise_blocks(Run* run, Problem* problem) {
     return status;
 }
 
+/* The formulas of derived unknowns may have changed too. Returns 0 unless they need the same elements and probes. */
+static int renew_rewriting(Run* run, Problem* problem) {
+    if (!run->rewriting) {
+        return 1;
+    }
+    Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, find_circuit(run->ckt)->tally != NULL);
+    if (probes.count != run->probes.count ||
+        (probes.count && memcmp(probes.list, run->probes.list, probes.count * sizeof(mexp_probe)) != 0)) {
+        free_probes(&probes);
+        return 0;
+    }
+    SWAP(double*, probes.latest, run->probes.latest);
+    adopt_problem(run, problem, probes);
+    return 1;
+}
+
 int resume_split(Circuit* circuit, int* error) {
     Run* run = circuit->run;
-    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates, run->blocks->pinned);
     const GENinstance* source = first_altered_beyond_reach(run, &problem.netlist);
     char* fault = source ? tprintf("%s %s", source->GENname, source_obstacle(source)) : NULL;
-    const mexp_status status = fault ? MEXP_FAILED : revise_blocks(run, &problem);
+    const int has_same_elements = problem.netlist.element_count == run->blocks->element_count;
+    mexp_status status = fault || !has_same_elements ? MEXP_FAILED : revise_blocks(run, &problem);
+    if (!fault && (!has_same_elements || (status == MEXP_DONE && !renew_rewriting(run, &problem)))) {
+        fault = copy("a formula in a block has other terms than before the pause");
+        status = MEXP_FAILED;
+    }
     free_problem(&problem);
     if (status == MEXP_PAUSED) {
         *error = E_PAUSE;
@@ -194,25 +232,12 @@ static int restart_on_trap(Circuit* circuit, const char* cause) {
     Run* run = circuit->run;
     const runDesc* plot = run->job->TRANplot;
     restore_settings(ckt, &run->blocks->settings);
-    const double reached = run->points ? nextafter(run->last_time, INFINITY) : 0;
-    /* After a pause, the circuit may no longer be the one that gave the points so far. */
-    if (!run->altered && !strict_option()) {
-        if (run->points) {
-            end_progress_line(stderr);
-        }
-        run->points = 0;
-    }
     int error = OK;
-    if (fall_back(circuit, cause, &error) == HANDLED) {
-        return error;
+    hand_over(circuit, cause, &error);
+    if (!error && (error = restart_events(ckt, plot)) != OK) {
+        circuit->start = FIRST_START;
     }
-    error = build_matrix(circuit);
-    if (error || (error = restart_events(ckt, plot)) != OK) {
-        return error;
-    }
-    circuit->writes_from = reached;
-    circuit->start = START_ON_TRAP;
-    return OK;
+    return error;
 }
 
 static int give_up(Circuit* circuit, int error) {

@@ -102,6 +102,9 @@ int mexp_start_blocks(CKTcircuit* ckt, int failed) {
     }
     stepped->blocks->started =
         !prints_initial_solution(ckt) || succeeds(plugin->solution(stepped->engine, ckt->CKTrhsOld + 1));
+    if (prints_initial_solution(ckt)) {
+        derive_unknowns(stepped->rewriting, ckt->CKTrhsOld, 0, 0);
+    }
     return !stepped->blocks->started;
 }
 
@@ -195,6 +198,7 @@ static int accept_blocks(CKTcircuit* ckt) {
             ckt->CKTrhsOld[probes->list[i].index] = probes->latest[i];
         }
     }
+    update_derived(probes, ckt);
     blocks->reached = ckt->CKTtime;
     double* value = blocks->outer_values;
     for (const CKTnode* node = blocks->outer_nodes; node; node = node->next) {

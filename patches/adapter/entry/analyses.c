@@ -1,6 +1,7 @@
 /* Where ngspice's .op, .dc and .ac enter the adapter. To fall back is to build ngspice's matrix, and return to it. */
 #include "run/run.h"
 
+#include "ngspice/mif.h"
 #include "ngspice/tskdefs.h"
 
 /* The circuit whose analysis the plugin is solving; null at any other time. */
@@ -81,14 +82,47 @@ int mexp_finds_dc(CKTcircuit* ckt) {
         return 0;
     }
     /* A linear circuit's response does not depend on its operating point. */
-    const int is_unwanted = eq(steady_name(ckt->CKTcurJob), "ac") && !ckt->CKTkeepOpInfo;
-    if (is_unwanted || solve_dc(&circuit->steady) == MEXP_DONE) {
+    Steady* steady = &circuit->steady;
+    const int is_ac = eq(steady_name(ckt->CKTcurJob), "ac");
+    if (is_ac && !ckt->CKTkeepOpInfo && has_only_linear_devices(ckt)) {
         return 1;
     }
-    leave_to_ngspice(plugin->message(circuit->steady.engine));
+    const mexp_status status = solve_dc(steady);
+    if (status == MEXP_DONE && is_ac && steady->rewriting) {
+        refresh_steady(steady, 1);
+    }
+    if (status == MEXP_DONE && !steady->is_not_linear) {
+        return 1;
+    }
+    if (steady->is_not_linear) {
+        solved = NULL;
+    } else {
+        leave_to_ngspice(plugin->message(steady->engine));
+    }
     /* The same set-up has succeeded before, and ngspice exits where it finds no memory. */
     build_matrix(circuit);
     return 0;
+}
+
+/* A new matrix needs the devices' small-signal values, which they keep from the operating point. */
+static int build_small_signal_matrix(Circuit* circuit) {
+    CKTcircuit* ckt = circuit->ckt;
+    const int needs_point = circuit->matrix != WHOLE_MATRIX && !has_only_linear_devices(ckt);
+    int error = build_matrix(circuit);
+    if (error || !needs_point) {
+        return error;
+    }
+    Circuit* const was_solved = solved;
+    const long mode = ckt->CKTmode;
+    solved = NULL;
+    g_mif_info.circuit.anal_type = MIF_DC;
+    error = CKTop(ckt, MODEDCOP | MODEINITJCT, MODEDCOP | MODEINITFLOAT, ckt->CKTdcMaxIter);
+    ckt->CKTmode = MODEDCOP | MODEINITSMSIG;
+    error = error ? error : CKTload(ckt);
+    g_mif_info.circuit.anal_type = MIF_AC;
+    ckt->CKTmode = mode;
+    solved = was_solved;
+    return error;
 }
 
 int mexp_solve_frequency(CKTcircuit* ckt, const runDesc* plot) {
@@ -100,7 +134,7 @@ int mexp_solve_frequency(CKTcircuit* ckt, const runDesc* plot) {
     if (status != MEXP_DECLINED) {
         leave_to_ngspice(plugin->message(circuit->steady.engine));
     }
-    const int error = circuit ? build_matrix(circuit) : OK;
+    const int error = circuit ? build_small_signal_matrix(circuit) : OK;
     return error ? error : NIacIter(ckt);
 }
 

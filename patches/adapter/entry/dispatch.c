@@ -8,12 +8,20 @@ static int take_over(Circuit* circuit, int* error) {
     if (strict_option() < 0) {
         return fail(circuit, "mexp_strict takes no value but 0 or 1", "", error);
     }
-    char* obstacle = find_obstacle(circuit->ckt);
+    char* obstacle = find_obstacle(circuit->ckt, NULL);
+    if (!obstacle && !plugin) {
+        if (fails_to_load(circuit, error)) {
+            return HANDLED;
+        }
+        /* An older plugin takes less. */
+        obstacle = find_obstacle(circuit->ckt, NULL);
+    }
     int outcome = HANDLED;
+    if (!obstacle) {
+        outcome = circuit->run ? resume_whole(circuit, error) : start_whole(circuit, &obstacle, error);
+    }
     if (obstacle) {
         outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
-    } else if (!fails_to_load(circuit, error)) {
-        outcome = circuit->run ? resume_whole(circuit, error) : start_whole(circuit, error);
     }
     tfree(obstacle);
     return outcome;
@@ -54,6 +62,12 @@ int mexp_start(CKTcircuit* ckt, int* error) {
         return HANDLED;
     }
     if (circuit->selected && !circuit->fell_back && take_over(circuit, error) == HANDLED) {
+        return HANDLED;
+    }
+    char* unreadable = circuit->fell_back ? unreadable_recording(ckt) : NULL;
+    if (unreadable) {
+        fail(circuit, unreadable, "", error);
+        tfree(unreadable);
         return HANDLED;
     }
     *error = stepped_run() ? OK : build_matrix(circuit);

@@ -40,6 +40,8 @@ Tally* open_tally(const CKTcircuit* ckt, char** fault);
 void free_tally(Tally** tally);
 /* After a pause, in which they may have been altered. */
 void read_resistors(Tally* tally, const CKTcircuit* ckt);
+/* A derived node is none of the plugin's, and gets no row. */
+void omit_derived(Tally* tally, const Rewriting* rewriting);
 /* Lets the plugin watch all that is tallied. */
 void watch(const Tally* tally, mexp_analysis* analysis);
 /* Adds what the plugin has watched, up to this time. */

@@ -74,6 +74,22 @@ void free_tally(Tally** tally) {
     }
 }
 
+void omit_derived(Tally* tally, const Rewriting* rewriting) {
+    if (!tally || !rewriting) {
+        return;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < row_count(tally); ++i) {
+        if (i < tally->node_count) {
+            tally->nodes[kept] = tally->nodes[i];
+        }
+        tally->probes[kept] = tally->probes[i];
+        tally->rows[kept] = tally->rows[i];
+        kept += i >= tally->node_count || !is_derived(rewriting, tally->probes[i].index);
+    }
+    tally->node_count = kept - tally->resistor_count;
+}
+
 void watch(const Tally* tally, mexp_analysis* analysis) {
     analysis->watched = tally ? tally->probes : NULL;
     analysis->watched_count = tally ? row_count(tally) : 0;

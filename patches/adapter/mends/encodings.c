@@ -1,6 +1,6 @@
 /* Decks as other programs save them: in UTF-16 or UTF-32, with a byte-order mark, or with CR for a line's end.
  * ngspice reads UTF-8 and LF alone, so such a file is swapped for a copy in those. This serves every method. */
-#include "base/base.h"
+#include "mends/encodings.h"
 
 #include <iconv.h>
 #include <sys/stat.h>
@@ -47,14 +47,14 @@ static int ends_lines_with_returns(const char* text, size_t size) {
     return lead > 0;
 }
 
-static void give_up_reading(FILE* file, const char* trouble, const char* encoding) {
+static char* describe_trouble(FILE* file, const char* trouble, const char* encoding) {
     char* link = tprintf("/proc/self/fd/%d", fileno(file));
     char* path = realpath(link, NULL);
-    fprintf(stderr, "Error: %s %s %s; save it as UTF-8 with LF or CR LF line ends\n", path ? path : "the input",
-            trouble, encoding);
+    char* fault =
+        tprintf("%s %s %s; save it as UTF-8 with LF or CR LF line ends", path ? path : "the input", trouble, encoding);
     free(path);
     tfree(link);
-    controlled_exit(EXIT_FAILURE);
+    return fault;
 }
 
 /* Replaces the text and its size. Returns 0 if it is not valid in that encoding. */
@@ -100,13 +100,12 @@ static char* read_first(FILE* file, size_t size) {
     return text;
 }
 
-static void rewrite(FILE* file, size_t size, const char* encoding) {
+static char* rewrite(FILE* file, size_t size, const char* encoding) {
     const char* form = encoding ? encoding : "a byte-order mark or CR line ends";
     char* text = read_first(file, size);
     if (!text || (encoding && !convert_to_utf8(&text, &size, encoding))) {
         tfree(text);
-        give_up_reading(file, "cannot be read as", form);
-        return;
+        return describe_trouble(file, "cannot be read as", form);
     }
     const int has_returns = ends_lines_with_returns(text, size);
     for (size_t i = 0; has_returns && i < size; ++i) {
@@ -115,28 +114,44 @@ static void rewrite(FILE* file, size_t size, const char* encoding) {
     const size_t mark = starts_with(text, size, utf8_mark, strlen(utf8_mark)) ? strlen(utf8_mark) : 0;
     const int done = replace_contents(file, text + mark, size - mark);
     tfree(text);
-    if (!done) {
-        give_up_reading(file, "needs a temporary copy, which cannot be written, for", form);
-    }
+    return done ? NULL : describe_trouble(file, "needs a temporary copy, which cannot be written, for", form);
 }
 
-/* A pipe is left alone here. ngspice copies it into a file, which comes here in its turn. */
-void mexp_decode(void* stream) {
-    FILE* file = stream;
+/* Returns the size of a file that ngspice cannot read as it is, and else 0. A pipe is left alone here. ngspice copies
+ * it into a file, which comes here in its turn. */
+static size_t foreign_size(FILE* file, const char** encoding) {
     struct stat status;
     if (!file || fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode) || ftell(file) != 0) {
-        return;
+        return 0;
     }
     const size_t size = MIN((size_t)status.st_size, HEAD_SIZE);
     char* head = read_first(file, size);
     if (!head) {
-        return;
+        return 0;
     }
-    const char* encoding = wide_encoding(head, size);
+    *encoding = wide_encoding(head, size);
     const int is_foreign =
-        encoding || starts_with(head, size, utf8_mark, strlen(utf8_mark)) || ends_lines_with_returns(head, size);
+        *encoding || starts_with(head, size, utf8_mark, strlen(utf8_mark)) || ends_lines_with_returns(head, size);
     tfree(head);
-    if (is_foreign) {
-        rewrite(file, (size_t)status.st_size, encoding);
+    return is_foreign ? (size_t)status.st_size : 0;
+}
+
+int needs_decoding(FILE* file) {
+    const char* encoding = NULL;
+    return foreign_size(file, &encoding) != 0;
+}
+
+char* decode(FILE* file) {
+    const char* encoding = NULL;
+    const size_t size = foreign_size(file, &encoding);
+    return size ? rewrite(file, size, encoding) : NULL;
+}
+
+void mexp_decode(void* stream) {
+    char* fault = decode(stream);
+    if (fault) {
+        fprintf(stderr, "Error: %s\n", fault);
+        tfree(fault);
+        controlled_exit(EXIT_FAILURE);
     }
 }

@@ -120,17 +120,18 @@ static void keep_state(const Netlist* netlist, const double* storage, const doub
     }
     for (size_t i = 0; i < netlist->element_count; ++i) {
         mexp_element* one = &netlist->elements[i];
-        if (one->kind < MEXP_CAPACITOR || one->kind > MEXP_COUPLING) {
-            continue;
-        }
-        const double before = *storage++;
-        const double now = storage_of(netlist->instances[i]);
+        /* What stands for a formula keeps its voltage or current, as ngspice's element of value 1 does. */
+        const int kind =
+            i < netlist->own_count && netlist->instances[i] ? element_kind(netlist->instances[i]) : NOT_LINEAR;
+        const int is_noted = kind >= MEXP_CAPACITOR && kind <= MEXP_COUPLING;
+        const double before = is_noted ? *storage++ : 1;
+        const double now = is_noted ? storage_of(netlist->instances[i]) : 1;
         if (one->kind == MEXP_CAPACITOR) {
             one->initial = now != 0 ? (x[one->pos] - x[one->neg]) * (before / now) : 0;
         } else if (one->kind == MEXP_INDUCTOR) {
             one->initial = x[one->branch];
             fluxes.excess[one->branch] += (before - now) * x[one->branch];
-        } else {
+        } else if (one->kind == MEXP_COUPLING) {
             fluxes.groups[group_of(&fluxes, one->control_pos)] = group_of(&fluxes, one->control_neg);
             fluxes.excess[one->control_pos] += (before - now) * x[one->control_neg];
             fluxes.excess[one->control_neg] += (before - now) * x[one->control_pos];
@@ -141,11 +142,23 @@ static void keep_state(const Netlist* netlist, const double* storage, const doub
     tfree(fluxes.excess);
 }
 
+static mexp_status keep_switches(const Run* run, Problem* problem) {
+    const Additions additions = additions_of(problem->rewriting);
+    uint8_t* closed = TMALLOC(uint8_t, additions.switch_count + 1);
+    const mexp_status status = additions.switch_count ? plugin->closed_switches(run->engine, closed) : MEXP_DONE;
+    for (size_t i = 0; i < additions.switch_count; ++i) {
+        additions.switches[i].starts_closed = closed[i];
+    }
+    tfree(closed);
+    return status;
+}
+
 mexp_status continue_from_pause(const Run* run, Problem* problem) {
     /* Not CKTrhsOld: on `resume` ngspice has written the .ic values into it. */
-    double* x = TMALLOC(double, problem->netlist.unknown_count + 1);
-    const mexp_status status = plugin->solution(run->engine, x + 1);
+    double* x = TMALLOC(double, MAX(problem->netlist.unknown_count, run->unknown_count) + 1);
+    mexp_status status = plugin->solution(run->engine, x + 1);
     if (status == MEXP_DONE) {
+        status = keep_switches(run, problem);
         keep_state(&problem->netlist, run->storage, x);
     }
     tfree(x);

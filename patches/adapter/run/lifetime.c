@@ -6,6 +6,9 @@ static void free_blocks(Run* run) {
         tfree(run->blocks->outer_nodes);
         tfree(run->blocks->outer_values);
         tfree(run->blocks->entries);
+        tfree(run->blocks->pinned);
+        tfree(run->blocks->hidden_unknowns);
+        tfree(run->blocks->devices);
         tfree(run->blocks);
     }
 }
@@ -20,6 +23,14 @@ Run* open_run(Circuit* circuit) {
     return run;
 }
 
+void adopt_problem(Run* run, Problem* problem, Probes probes) {
+    free_probes(&run->probes);
+    run->probes = probes;
+    run->unknown_count = problem->netlist.unknown_count;
+    SWAP(GENinstance**, run->instances, problem->netlist.instances);
+    SWAP(Rewriting*, run->rewriting, problem->rewriting);
+}
+
 void drop_run(Circuit* circuit) {
     Run* run = circuit->run;
     if (!run) {
@@ -32,8 +43,13 @@ void drop_run(Circuit* circuit) {
         }
         plugin->destroy(run->engine);
     }
+    if (run->scout) {
+        plugin->destroy(run->scout);
+    }
     free_blocks(run);
     free_probes(&run->probes);
+    free_rewriting(&run->rewriting);
+    tfree(run->refusal);
     tfree(run->instances);
     tfree(run->operating_point);
     tfree(run->initial_solution);

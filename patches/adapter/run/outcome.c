@@ -66,6 +66,28 @@ int fall_back(Circuit* circuit, const char* cause, int* error) {
     return GO_ON_WITH_TRAP;
 }
 
+int hand_over(Circuit* circuit, const char* cause, int* error) {
+    Run* run = circuit->run;
+    const double reached = run->points ? nextafter(run->last_time, INFINITY) : 0;
+    /* After a pause, the circuit may no longer be the one that gave the points so far. */
+    if (!run->altered && !strict_option()) {
+        if (run->points) {
+            end_progress_line(stderr);
+        }
+        run->points = 0;
+    }
+    if (fall_back(circuit, cause, error) == HANDLED) {
+        return HANDLED;
+    }
+    discard_matrix(circuit);
+    *error = build_matrix(circuit);
+    if (!*error) {
+        circuit->writes_from = reached;
+        circuit->start = START_ON_TRAP;
+    }
+    return HANDLED;
+}
+
 Settings settings_of(const CKTcircuit* ckt) {
     return (Settings){ckt->CKTstep, ckt->CKTmaxStep, ckt->CKTdiagGmin, ckt->CKTgmin};
 }

@@ -77,7 +77,7 @@ static void announce_start(Run* run) {
         for (const CKTnode* node = run->ckt->CKTnodes->next; node; node = node->next) {
             const int is_internal = strchr(node->name, '#') && !strstr(node->name, "#branch");
             if (!is_internal) {
-                print_row(node->name, run->initial_solution[node->number - 1]);
+                print_row(node->name, run->initial_solution[node->number]);
             }
         }
         printf("\n");
@@ -132,6 +132,7 @@ static int write_point(void* context, double time, const double* values) {
     }
     ckt->CKTdelta = time - run->last_time;
     ckt->CKTtime = run->last_time = time;
+    update_derived(probes, ckt);
     ckt->CKTstat->STATtimePts++;
     ckt->CKTstat->STATaccepted++;
     if (ckt->CKTsoaCheck) {
@@ -152,12 +153,11 @@ static void mark_point_as_breakpoint(void* context) {
 }
 
 static const char* unknown_name(void* context, int32_t number) {
-    return CKTnodName(((Run*)context)->ckt, number);
+    return name_unknown(((Run*)context)->ckt, ((Run*)context)->rewriting, number);
 }
 
 static const char* element_name(void* context, size_t index) {
-    const GENinstance* instance = ((Run*)context)->instances[index];
-    return instance ? instance->GENname : "rshunt";
+    return name_element(((Run*)context)->ckt, ((Run*)context)->instances, index);
 }
 
 mexp_host output_host(Run* run) {

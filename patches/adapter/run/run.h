@@ -18,7 +18,11 @@ typedef struct {
 /* A run in which ngspice steps the circuit, and the plugin only its linear blocks. */
 typedef struct {
     const mexp_layout* layout;
-    size_t element_count;
+    size_t own_count, element_count; /* as in the netlist */
+    uint8_t* pinned;
+    uint8_t* hidden_unknowns; /* the inner ones, and those derived from them */
+    GENinstance** devices;    /* all that may join a block, in the order of their lists */
+    size_t device_count;
     CKTnode* all_nodes;
     CKTnode* outer_nodes; /* a list in one array: copies of ground and the outer unknowns, then one j for each port */
     double** entries;     /* in ngspice's matrix, in the order in which they are loaded */
@@ -41,6 +45,10 @@ typedef struct {
     Blocks* blocks; /* null if the plugin has the whole circuit */
     mexp_host host;
     GENinstance** instances;
+    Rewriting* rewriting;
+    int unknown_count; /* the plugin's, which may be more than ngspice's */
+    mexp_run* scout;   /* until it has shown that no code model reaches a limit */
+    char* refusal;     /* why the run was declined, if the plugin does not know */
     Probes probes;
     uint64_t fingerprint;
     double* operating_point;  /* ngspice's own, where the plugin found none */
@@ -60,16 +68,9 @@ typedef struct {
     int hides_saves;
 } Run;
 
-/* A block's element has this for the number of its first state. */
-enum { NO_STATE = -1 };
-
-static inline int is_hidden(const GENinstance* instance) {
-    return instance->GENstate == NO_STATE;
-}
-
 typedef enum {
     WHOLE_MATRIX,   /* as ngspice builds it */
-    DEVICES_MATRIX, /* fresh, with all but the linear elements */
+    DEVICES_MATRIX, /* fresh, with all but the linear elements and the B sources */
     STALE_MATRIX    /* empty, or used; it must be built again before trap can run */
 } MatrixState;
 
@@ -132,6 +133,8 @@ void print_summary(const Run* run);
 
 /* For the circuit's present analysis, with no engine yet. */
 Run* open_run(Circuit* circuit);
+/* Takes over what the run needs of a problem that its engine has been given, and the probes chosen for it. */
+void adopt_problem(Run* run, Problem* problem, Probes probes);
 void drop_run(Circuit* circuit);
 
 /* ---- setup.c ---- */
@@ -160,6 +163,15 @@ int fails_to_load(Circuit* circuit, int* error);
 extern const char too_late_for_trap[];
 /* Fails instead where trap is forbidden, or it is too late for it. */
 int fall_back(Circuit* circuit, const char* cause, int* error);
+/* Falls back in the middle of a run that has not been altered. Trap starts from 0, and writes from there on. */
+int hand_over(Circuit* circuit, const char* cause, int* error);
+
+/* ---- limits.c ---- */
+
+/* Gives the run a scout, if a code model in this problem has limits. */
+void send_scout(Run* run, const Problem* problem);
+/* MEXP_DECLINED, with the run's refusal, unless the scout comes to the end within them all. */
+mexp_status await_scout(Run* run);
 
 /* ---- alteration.c ---- */
 
@@ -170,7 +182,8 @@ mexp_status continue_from_pause(const Run* run, Problem* problem);
 
 /* ---- whole.c: a circuit that the plugin takes whole. Each returns as those of outcome.c do. ---- */
 
-int start_whole(Circuit* circuit, int* error);
+/* If one of its devices turns out not to be the plugin's, this does nothing but say why, for the caller to free. */
+int start_whole(Circuit* circuit, char** obstacle, int* error);
 int resume_whole(Circuit* circuit, int* error);
 
 #endif

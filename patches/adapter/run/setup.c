@@ -43,13 +43,20 @@ static int set_up_without_matrix(CKTcircuit* ckt) {
 }
 
 typedef int (*Setup)(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states);
-static Setup own_setups[ELEMENT_KINDS];
+
+/* The linear elements, and the B sources, of which any may turn out to be part of a block. */
+enum { DEFERRED_TYPES = ELEMENT_KINDS + 1 };
+static Setup own_setups[DEFERRED_TYPES];
+
+static int deferred_type(int index) {
+    return index < ELEMENT_KINDS ? device_type(index) : CKTtypelook("ASRC");
+}
 
 /* The elements get their branches, numbered as always, but no entry and no state. */
 static int set_up_in_name(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
     NG_IGNORE(states);
     int kind = 0;
-    while (device_type(kind) != models->GENmodType) {
+    while (deferred_type(kind) != models->GENmodType) {
         ++kind;
     }
     int unused = 0;
@@ -60,8 +67,8 @@ static int set_up_in_name(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, 
 }
 
 static int set_up_devices(CKTcircuit* ckt) {
-    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
-        Setup* setup = &DEVices[device_type(kind)]->DEVsetup;
+    for (int kind = 0; kind < DEFERRED_TYPES; ++kind) {
+        Setup* setup = &DEVices[deferred_type(kind)]->DEVsetup;
         own_setups[kind] = *setup;
         *setup = *setup ? set_up_in_name : NULL;
     }
@@ -69,8 +76,8 @@ static int set_up_devices(CKTcircuit* ckt) {
     ckt->enh->rshunt_data.enabled = MIF_FALSE;
     const int error = CKTsetup(ckt);
     ckt->enh->rshunt_data.enabled = has_shunts;
-    for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
-        DEVices[device_type(kind)]->DEVsetup = own_setups[kind];
+    for (int kind = 0; kind < DEFERRED_TYPES; ++kind) {
+        DEVices[deferred_type(kind)]->DEVsetup = own_setups[kind];
     }
     size_vectors(ckt);
     return error;
@@ -87,7 +94,7 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
     circuit->coupling_checks = ckt->CKTindverbosity;
     const int is_ours = circuit->selected && has_only_transients(task, 0);
     circuit->takes_steady = circuit->selected && !is_ours && has_only_transients(task, 1) && is_large_and_linear(ckt);
-    const int is_linear = circuit->takes_steady || (is_ours && has_only_linear_devices(ckt));
+    const int is_linear = circuit->takes_steady || (is_ours && may_be_linear(ckt));
     const int may_split = is_ours && !is_linear && may_have_blocks(ckt) && !split_obstacle(ckt);
     circuit->matrix = is_linear ? STALE_MATRIX : may_split ? DEVICES_MATRIX : WHOLE_MATRIX;
     if (circuit->matrix == WHOLE_MATRIX) {

@@ -27,10 +27,21 @@ static void derive_inductor_states(CKTcircuit* ckt) {
     }
 }
 
+static void derive_switch_states(const Run* run) {
+    const size_t count = additions_of(run->rewriting).switch_count;
+    uint8_t* closed = TMALLOC(uint8_t, count + 1);
+    if (count > 0 && plugin->closed_switches(run->engine, closed) == MEXP_DONE) {
+        set_switches(run->rewriting, closed);
+    }
+    tfree(closed);
+}
+
 static void derive_states(const Run* run) {
     CKTcircuit* ckt = run->ckt;
+    derive_unknowns(run->rewriting, ckt->CKTrhsOld, run->last_time, NAN);
     if (!run->blocks) {
         derive_inductor_states(ckt);
+        derive_switch_states(run);
     }
     /* A current source notes its present value as it is loaded, and touches no matrix. */
     const int type = device_type(MEXP_CURRENT_SOURCE);
@@ -44,6 +55,9 @@ static int fetch_solution(Run* run) {
         const int all_were_saved = run->points && run->probes.unknown_count == (size_t)ckt->CKTmaxEqNum - 1;
         mexp_status status = all_were_saved ? MEXP_DONE : MEXP_FAILED;
         if (!all_were_saved && run->engine) {
+            if (!run->blocks) {
+                ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, run->unknown_count + 1);
+            }
             status = plugin->solution(run->engine, ckt->CKTrhsOld + 1);
         }
         if (status == MEXP_DONE) {
@@ -92,8 +106,8 @@ static int replay_capacitor_currents(const Run* run, Problem* problem) {
     }
     mexp_probe* probes = TMALLOC(mexp_probe, problem->netlist.element_count);
     size_t count = 0;
-    for (size_t i = 0; i < problem->netlist.element_count; ++i) {
-        if (problem->netlist.elements[i].kind == MEXP_CAPACITOR) {
+    for (size_t i = 0; i < problem->netlist.own_count; ++i) {
+        if (problem->netlist.instances[i] && element_kind(problem->netlist.instances[i]) == MEXP_CAPACITOR) {
             probes[count++] = (mexp_probe){MEXP_PROBE_ELEMENT_CURRENT, (int32_t)i};
         }
     }
@@ -114,10 +128,10 @@ static int replay_capacitor_currents(const Run* run, Problem* problem) {
 
 static int fetch_capacitor_currents(Run* run) {
     if (run->capacitor_currents == NOT_FETCHED) {
-        char* obstacle = find_obstacle(run->ckt);
+        char* obstacle = find_obstacle(run->ckt, NULL);
         run->capacitor_currents = UNAVAILABLE;
         if (!obstacle && !run->blocks && !run->altered && run->last_time > 0) {
-            Problem problem = gather_problem(run->ckt, &run->settings, run->interpolates);
+            Problem problem = gather_problem(run->ckt, &run->settings, run->interpolates, NULL);
             if (fingerprint(&problem) == run->fingerprint && replay_capacitor_currents(run, &problem)) {
                 run->capacitor_currents = FETCHED;
             }
@@ -166,6 +180,13 @@ int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* val
         return 0;
     }
     if (run->points && read_saved(&run->probes, instance, parameter, &value->rValue)) {
+        return 1;
+    }
+    if (is_rewritten(run->rewriting, instance)) {
+        const int is_known = run->phase != RUNNING && fetch_solution(run);
+        value->rValue = is_known ? derive_reading(run->rewriting, instance, quantity_of(instance, parameter),
+                                                  ckt->CKTrhsOld, run->last_time)
+                                 : NAN;
         return 1;
     }
     if (run->phase != RUNNING && fetch_solution(run) &&

@@ -1,23 +1,26 @@
 /* The course of a run in which the plugin takes the whole circuit: its start, its pauses and its end. */
 #include "run/run.h"
 
+#include "ngspice/mif.h"
+
 /* Gives the run a new engine for this problem, which is freed. Returns 0 without memory. */
 static int renew_engine(Run* run, Problem* problem) {
     if (run->engine) {
         plugin->destroy(run->engine);
     }
-    free_probes(&run->probes);
-    run->probes = choose_probes(run->ckt, &problem->netlist, run->job->TRANplot, 0);
+    send_scout(run, problem);
+    const Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, 0);
+    omit_derived(find_circuit(run->ckt)->tally, problem->rewriting);
     watch(find_circuit(run->ckt)->tally, &problem->analysis);
-    SWAP(GENinstance**, run->instances, problem->netlist.instances);
-    run->engine = create_engine(problem, &run->host, run->probes.list, run->probes.count);
+    run->engine = create_engine(problem, &run->host, probes.list, probes.count);
+    adopt_problem(run, problem, probes);
     free_problem(problem);
     return run->engine != NULL;
 }
 
 /* The same point as ngspice's, without its solver. */
 static int settles(CKTcircuit* ckt) {
-    if (!plugin_has_steady() || !is_large_and_linear(ckt)) {
+    if (!plugin_has_steady() || !has_only_linear_devices(ckt) || !is_large_and_linear(ckt)) {
         return 0;
     }
     discard_matrix(find_circuit(ckt));
@@ -31,6 +34,7 @@ static int settles(CKTcircuit* ckt) {
 static int find_own_operating_point(CKTcircuit* ckt, int iterations) {
     const int error = build_matrix(find_circuit(ckt));
     allow_leaving(1);
+    g_mif_info.circuit.anal_type = MIF_DC;
     return error ? error : CKTop(ckt, MODETRANOP | MODEINITJCT, MODETRANOP | MODEINITFLOAT, iterations);
 }
 
@@ -59,7 +63,7 @@ static mexp_status use_own_operating_point(Circuit* circuit) {
     if (!run->operating_point) {
         return error == LEFT_AT_INTERRUPT ? MEXP_PAUSED : error ? MEXP_FAILED : MEXP_DECLINED;
     }
-    Problem problem = gather_problem(ckt, run->job, run->interpolates);
+    Problem problem = gather_problem(ckt, run->job, run->interpolates, NULL);
     problem.analysis.start = MEXP_START_SOLUTION;
     problem.analysis.initial_solution = run->operating_point;
     problem.analysis.held_node_count = 0;
@@ -70,11 +74,13 @@ static mexp_status find_initial_state(Circuit* circuit) {
     Run* run = circuit->run;
     mexp_status status = plugin->prepare(run->engine);
     if (status == MEXP_NO_OPERATING_POINT && !run->operating_point) {
-        status = use_own_operating_point(circuit);
+        /* ngspice's would lack the unknowns that the rewriting has added. */
+        status = run->unknown_count < run->ckt->CKTmaxEqNum ? use_own_operating_point(circuit) : MEXP_DECLINED;
     }
     if (status == MEXP_DONE && prints_initial_solution(run->ckt) && !run->initial_solution) {
-        run->initial_solution = TMALLOC(double, run->ckt->CKTmaxEqNum);
-        status = plugin->solution(run->engine, run->initial_solution);
+        run->initial_solution = TMALLOC(double, run->unknown_count + 1);
+        status = plugin->solution(run->engine, run->initial_solution + 1);
+        derive_unknowns(run->rewriting, run->initial_solution, 0, 0);
         if (status != MEXP_DONE) {
             tfree(run->initial_solution);
         }
@@ -97,9 +103,10 @@ static mexp_status advance(Circuit* circuit) {
     run->phase = RUNNING;
     run->solution = run->capacitor_currents = NOT_FETCHED;
     mexp_status status = run->points ? MEXP_DONE : find_initial_state(circuit);
+    status = status == MEXP_DONE ? await_scout(run) : status;
     if (status == MEXP_DONE) {
         /* ngspice's own is short if the last nodes have no entry in its matrix. */
-        ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, ckt->CKTmaxEqNum);
+        ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, run->unknown_count + 1);
         open_output(run);
         status = plugin->advance(run->engine);
         close_trace(run->trace);
@@ -113,7 +120,25 @@ static mexp_status advance(Circuit* circuit) {
     return status == MEXP_DONE ? tally_run(circuit) : status;
 }
 
-static int proceed(Circuit* circuit, int* error) {
+/* A deck with devices has other ways to run, whatever the plugin has against it. */
+static int give_up(Circuit* circuit, mexp_status status, char** obstacle, int* error) {
+    const Run* run = circuit->run;
+    const char* cause = run->refusal ? run->refusal : plugin->message(run->engine);
+    if (has_only_linear_devices(circuit->ckt) || (run->points && run->last_time >= circuit->ckt->CKTfinalTime)) {
+        return status == MEXP_DECLINED ? fall_back(circuit, cause, error) : fail(circuit, cause, "", error);
+    }
+    if (run->points || !obstacle) {
+        return run->points ? hand_over(circuit, cause, error) : fall_back(circuit, cause, error);
+    }
+    *obstacle = copy(cause);
+    drop_trace(run->job->TRANplot);
+    circuit->ckt->CKTmode = run->job->TRANmode;
+    circuit->ckt->CKTcurrentAnalysis = 0;
+    drop_run(circuit);
+    return HANDLED;
+}
+
+static int proceed(Circuit* circuit, char** obstacle, int* error) {
     Run* run = circuit->run;
     CKTcircuit* ckt = circuit->ckt;
     const mexp_status status = run->engine ? advance(circuit) : MEXP_FAILED;
@@ -130,19 +155,22 @@ static int proceed(Circuit* circuit, int* error) {
             note_storage(run);
             *error = E_PAUSE;
             return HANDLED;
-        case MEXP_DECLINED:
-            return fall_back(circuit, plugin->message(run->engine), error);
         default:
-            return fail(circuit, run->engine ? plugin->message(run->engine) : "out of memory", "", error);
+            return run->engine ? give_up(circuit, status, obstacle, error) : fail(circuit, "out of memory", "", error);
     }
 }
 
-int start_whole(Circuit* circuit, int* error) {
+int start_whole(Circuit* circuit, char** obstacle, int* error) {
     if (circuit->tally && !HAS_MEMBER(plugin, mexp_plugin, envelopes)) {
         return fail(circuit, "the plugin is older than this ngspice, and keeps no envelopes", "", error);
     }
+    Problem problem = gather_problem(circuit->ckt, (TRANan*)circuit->ckt->CKTcurJob, circuit->interpolates, NULL);
+    *obstacle = problem.rewriting ? find_obstacle(circuit->ckt, problem.rewriting) : NULL;
+    if (*obstacle) {
+        free_problem(&problem);
+        return HANDLED;
+    }
     Run* run = open_run(circuit);
-    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
     char* too_large = output_obstacle(run, &problem.analysis);
     if (too_large) {
         free_problem(&problem);
@@ -153,16 +181,31 @@ int start_whole(Circuit* circuit, int* error) {
     run->fingerprint = fingerprint(&problem);
     run->trace = run->interpolates ? NULL : open_trace(run->job->TRANplot, run->ckt->CKTreltol);
     renew_engine(run, &problem);
-    return proceed(circuit, error);
+    return proceed(circuit, obstacle, error);
+}
+
+/* The inner states of transfer functions are carried on by their numbers. */
+static char* obstacle_to_resuming(const Run* run, const Problem* problem) {
+    char* obstacle = problem->rewriting ? find_obstacle(run->ckt, problem->rewriting) : NULL;
+    const int has_same_states =
+        additions_of(problem->rewriting).held_node_count == additions_of(run->rewriting).held_node_count;
+    return obstacle || has_same_states ? obstacle : copy("the order of a transfer function was altered");
 }
 
 int resume_whole(Circuit* circuit, int* error) {
     Run* run = circuit->run;
-    Problem problem = gather_problem(run->ckt, run->job, run->interpolates);
+    Problem problem = gather_problem(run->ckt, run->job, run->interpolates, NULL);
+    char* obstacle = obstacle_to_resuming(run, &problem);
+    if (obstacle) {
+        free_problem(&problem);
+        const int outcome = fall_back(circuit, obstacle, error);
+        tfree(obstacle);
+        return outcome;
+    }
     const uint64_t now = fingerprint(&problem);
     if (now == run->fingerprint) {
         free_problem(&problem);
-        return proceed(circuit, error);
+        return proceed(circuit, NULL, error);
     }
     mexp_status status = run->points ? continue_from_pause(run, &problem) : MEXP_DONE;
     status = run->points && status == MEXP_DONE ? tally_run(circuit) : status;
@@ -177,5 +220,5 @@ int resume_whole(Circuit* circuit, int* error) {
     tfree(run->operating_point);
     tfree(run->initial_solution);
     renew_engine(run, &problem);
-    return proceed(circuit, error);
+    return proceed(circuit, NULL, error);
 }

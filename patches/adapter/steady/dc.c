@@ -28,10 +28,10 @@ static int has_given_voltages(const CKTcircuit* ckt) {
  * holds it. Its last resort is a transient from rest, with the sources as they are at the start of one. */
 static mexp_status settle(Steady* steady) {
     CKTcircuit* ckt = steady->ckt;
-    if (mexp_settling_time() <= 0 || ckt->CKTgshunt != 0 || has_given_voltages(ckt)) {
+    if (mexp_settling_time() <= 0 || ckt->CKTgshunt != 0 || has_given_voltages(ckt) || steady->rewriting) {
         return MEXP_NO_OPERATING_POINT;
     }
-    load_sources(ckt, MODETRANOP | MODEINITFLOAT);
+    load_sources(steady, MODETRANOP | MODEINITFLOAT);
     return plugin->steady->settle(steady->engine, ckt->CKTrhs + 1, mexp_settling_time(), ckt->CKTrhsOld + 1);
 }
 
@@ -42,10 +42,23 @@ mexp_status solve_dc(Steady* steady) {
     }
     if (!steady->is_fresh) {
         refresh_steady(steady, 0);
-        steady->is_fresh = !sweeps_elements(ckt->CKTcurJob);
+        /* A formula may read a source that is swept. */
+        steady->is_fresh = !sweeps_elements(ckt->CKTcurJob) && !steady->rewriting;
     }
-    load_sources(ckt, ckt->CKTmode);
+    if (steady->is_not_linear) {
+        return MEXP_DECLINED;
+    }
+    load_sources(steady, ckt->CKTmode);
+    if (steady->rewriting) {
+        ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, steady->unknown_count + 1);
+    }
     const mexp_status status = plugin->steady->solve_dc(steady->engine, ckt->CKTrhs + 1, ckt->CKTrhsOld + 1);
+    if (status == MEXP_DONE && steady->rewriting) {
+        derive_unknowns(steady->rewriting, ckt->CKTrhsOld, 0, 0);
+        /* A B source notes its current as it is loaded. */
+        const int type = CKTtypelook("ASRC");
+        DEVices[type]->DEVload(ckt->CKThead[type], ckt);
+    }
     if (status != MEXP_NO_OPERATING_POINT) {
         return status;
     }

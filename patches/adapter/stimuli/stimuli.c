@@ -66,13 +66,7 @@ static Table file_rows(const MIFinstance* instance) {
 
 static void add_code_model(Stimuli* stimuli, const CKTcircuit* ckt, const char* name, const MIFinstance* instance) {
     if (eq(name, "filesource")) {
-        const Table rows = add_stimulus(stimuli, ckt, FILE_ROWS)->formula.table = file_rows(instance);
-        if (rows.count < 2) {
-            fprintf(stderr,
-                    "Warning: mexp: %s has read fewer than two rows; its file must be plain text, not UTF-16, with "
-                    "LF or CR LF line ends\n",
-                    instance->MIFname);
-        }
+        add_stimulus(stimuli, ckt, FILE_ROWS)->formula.table = file_rows(instance);
     } else if (eq(name, "pwlts")) {
         add_stimulus(stimuli, ckt, TIME_TABLE)->formula.table = first_parameter(instance);
     } else if (eq(name, "pwl")) {
@@ -204,4 +198,14 @@ void set_breakpoint(CKTcircuit* ckt, double time) {
     if (time > ckt->CKTtime && just_after(ckt, time) < *next) {
         CKTsetBreak(ckt, time);
     }
+}
+
+int mexp_breaks_repeated_pwl(CKTcircuit* ckt, const GENinstance* source) {
+    const Repetition repetition = repetition_of(source);
+    if ((repetition.delay == 0 && repetition.repeat < 0) || source_obstacle(source)) {
+        return 0;
+    }
+    const mexp_waveform waveform = source_waveform(ckt, source);
+    set_breakpoint(ckt, piece_at(&waveform, just_after(ckt, ckt->CKTtime)).end);
+    return 1;
 }

@@ -2,6 +2,7 @@
 #define spINSIDE_SPARSE
 #include "translate/translate.h"
 
+#include "asrc/asrcdefs.h"
 #include "csw/cswdefs.h"
 #include "maths/sparse/spconfig.h"
 #include "ngspice/mifdefs.h"
@@ -41,6 +42,13 @@ static void keep_device(const CKTcircuit* ckt, uint8_t* kept, GENinstance* insta
     if (eq(device->name, "CSwitch")) {
         keep(ckt, kept, ((CSWinstance*)instance)->CSWcontBranch);
     }
+    if (eq(device->name, "ASRC")) {
+        const ASRCinstance* source = (ASRCinstance*)instance;
+        keep(ckt, kept, source->ASRCbranch);
+        for (int k = 0; k < source->ASRCtree->numVars; ++k) {
+            keep(ckt, kept, source->ASRCvars[k]);
+        }
+    }
     /* A URC line is its elements. Coupled lines keep their nodes elsewhere, and have them all in the matrix. */
     const int has_terminals = device->terms && !eq(device->name, "URC") && !eq(device->name, "CplLines");
     for (int k = 0; has_terminals && k < *device->terms; ++k) {
@@ -67,24 +75,32 @@ static int must_stay(const CKTcircuit* ckt, const GENinstance* instance, int kin
     return ckt->CKTsoaCheck && has_voltage_limit(instance, kind);
 }
 
-mexp_boundary find_boundary(const CKTcircuit* ckt, const Netlist* netlist) {
+uint8_t* find_pinned(const CKTcircuit* ckt) {
     uint8_t* unknowns = TMALLOC(uint8_t, ckt->CKTmaxEqNum);
     for (int row = 1; row <= ckt->CKTmatrix->CurrentSize; ++row) {
         keep(ckt, unknowns, ckt->CKTmatrix->IntToExtRowMap[row]);
     }
     for (int type = 0; type < DEVmaxnum; ++type) {
-        if (!is_linear_type(type)) {
+        if (!is_linear_type(type) && !may_join_block(type)) {
             FOR_EACH_INSTANCE(instance, ckt, type) {
                 keep_device(ckt, unknowns, instance);
             }
         }
     }
     keep_nodesets(ckt, unknowns);
+    return unknowns;
+}
+
+mexp_boundary find_boundary(const CKTcircuit* ckt, const Problem* problem, const uint8_t* pinned) {
+    const Netlist* netlist = &problem->netlist;
+    uint8_t* unknowns = memcpy(TMALLOC(uint8_t, ckt->CKTmaxEqNum), pinned, (size_t)ckt->CKTmaxEqNum);
+    const size_t devices = count_devices(ckt) + keep_for_rewriting(problem->rewriting, unknowns);
     uint8_t* elements = TMALLOC(uint8_t, netlist->element_count);
-    for (size_t i = 0; i < netlist->element_count; ++i) {
-        elements[i] = netlist->instances[i] && must_stay(ckt, netlist->instances[i], netlist->elements[i].kind);
+    for (size_t i = 0; i < netlist->own_count; ++i) {
+        elements[i] =
+            netlist->instances[i] && must_stay(ckt, netlist->instances[i], element_kind(netlist->instances[i]));
     }
-    return (mexp_boundary){sizeof(mexp_boundary), unknowns, elements, count_devices(ckt)};
+    return (mexp_boundary){sizeof(mexp_boundary), unknowns, elements, devices};
 }
 
 void free_boundary(mexp_boundary* boundary) {

@@ -85,6 +85,16 @@ int strict_option(void) {
     return strict;
 }
 
+double tolerance_option(void) {
+    const double usual = 1e-5;
+    char* text = option_text("mexp_tol");
+    char* rest = text;
+    int error = !text;
+    const double tolerance = text ? INPevaluate(&rest, &error, 1) : 0;
+    tfree(text);
+    return error ? usual : tolerance;
+}
+
 int mexp_names_solver(const char* name) {
     return eq(name, "klu") || eq(name, "sparse");
 }

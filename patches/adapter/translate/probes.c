@@ -2,16 +2,34 @@
  * node voltages as ngspice would: a small difference of two large voltages is then held to its own tolerance. */
 #include "translate/translate.h"
 
+#include "asrc/asrcdefs.h"
 #include "cap/capdefs.h"
 #include "cccs/cccsdefs.h"
 #include "ccvs/ccvsdefs.h"
+#include "csw/cswdefs.h"
 #include "frontend/outitf.h"
 #include "ind/inddefs.h"
 #include "isrc/isrcdefs.h"
 #include "res/resdefs.h"
+#include "sw/swdefs.h"
 #include "vccs/vccsdefs.h"
 #include "vcvs/vcvsdefs.h"
 #include "vsrc/vsrcdefs.h"
+
+/* Of the devices that may be rewritten. */
+static Quantity quantity_of_device(const GENinstance* instance, int parameter) {
+    const char* name = device_of(instance)->name;
+    if (eq(name, "ASRC")) {
+        return parameter == ASRC_OUTPUTCURRENT ? CURRENT : parameter == ASRC_OUTPUTVOLTAGE ? VOLTAGE : FIXED_PARAMETER;
+    }
+    if (eq(name, "Switch")) {
+        return parameter == SW_CURRENT ? CURRENT : parameter == SW_POWER ? POWER : FIXED_PARAMETER;
+    }
+    if (eq(name, "CSwitch")) {
+        return parameter == CSW_CURRENT ? CURRENT : parameter == CSW_POWER ? POWER : FIXED_PARAMETER;
+    }
+    return FIXED_PARAMETER;
+}
 
 Quantity quantity_of(const GENinstance* instance, int parameter) {
     /* No parameter has the number 0. */
@@ -31,7 +49,7 @@ Quantity quantity_of(const GENinstance* instance, int parameter) {
             return quantity;
         }
     }
-    return FIXED_PARAMETER;
+    return kind == NOT_LINEAR ? quantity_of_device(instance, parameter) : FIXED_PARAMETER;
 }
 
 static void add_probe(Probes* probes, int kind, int index, double weight) {
@@ -54,8 +72,9 @@ static void mark_checked_nodes(const CKTcircuit* ckt, char* wanted) {
     }
 }
 
-static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, int unknown_count, const runDesc* plot,
+static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, Problem* problem, const runDesc* plot,
                            int with_all_nodes) {
+    const int unknown_count = problem->netlist.unknown_count;
     char* wanted = TMALLOC(char, unknown_count + 1);
     for (int i = 0; i < plot->numData; ++i) {
         const dataDesc* vector = &plot->data[i];
@@ -69,6 +88,7 @@ static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, int unknown_co
     if (ckt->CKTsoaCheck) {
         mark_checked_nodes(ckt, wanted);
     }
+    const Needs needs = observe_unknowns(probes->observers, wanted, problem->is_for_blocks ? NULL : &problem->netlist);
     for (int number = 1; number <= unknown_count; ++number) {
         if (wanted[number]) {
             add_probe(probes, MEXP_PROBE_UNKNOWN, number, 1);
@@ -76,6 +96,11 @@ static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, int unknown_co
     }
     probes->unknown_count = probes->count;
     tfree(wanted);
+    for (size_t i = 0; i < needs.probe_count; ++i) {
+        add_probe(probes, needs.probes[i].kind, needs.probes[i].index, 1);
+    }
+    problem->analysis.terms = needs.terms;
+    problem->analysis.term_count = needs.term_count;
 }
 
 static int parameter_number(const GENinstance* instance, const char* name) {
@@ -105,14 +130,18 @@ static size_t first_reading(const Probes* probes, GENinstance* instance) {
     return found ? (size_t)(found - probes->readings) : probes->reading_count;
 }
 
-static void list_readings(Probes* probes, CKTcircuit* ckt, const runDesc* plot) {
+static void list_readings(Probes* probes, CKTcircuit* ckt, const Rewriting* rewriting, const runDesc* plot) {
     probes->readings = TMALLOC(Reading, plot->numData);
     for (int i = 0; i < plot->numData; ++i) {
         const dataDesc* vector = &plot->data[i];
         GENinstance* instance = vector->regular ? NULL : CKTfndDev(ckt, vector->specName);
         const int parameter = instance ? parameter_number(instance, vector->specParamName) : 0;
-        if (instance && quantity_of(instance, parameter) != FIXED_PARAMETER) {
-            probes->readings[probes->reading_count++] = (Reading){.instance = instance, .parameter = parameter};
+        const Quantity quantity = instance ? quantity_of(instance, parameter) : FIXED_PARAMETER;
+        if (quantity != FIXED_PARAMETER) {
+            const int observed =
+                is_rewritten(rewriting, instance) ? observe_reading(probes->observers, instance, quantity) : -1;
+            probes->readings[probes->reading_count++] =
+                (Reading){.instance = instance, .parameter = parameter, .observed = observed};
         }
     }
     qsort(probes->readings, probes->reading_count, sizeof(Reading), by_instance);
@@ -154,19 +183,28 @@ static void probe_reading(Probes* probes, const Netlist* netlist, int index, Rea
     reading->count = probes->count - reading->first;
 }
 
-Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot, int with_all_nodes) {
-    Probes probes = {0};
-    probe_unknowns(&probes, ckt, netlist->unknown_count, plot, with_all_nodes);
-    list_readings(&probes, ckt, plot);
+Probes choose_probes(CKTcircuit* ckt, Problem* problem, const runDesc* plot, int with_all_nodes) {
+    const Netlist* netlist = &problem->netlist;
+    Probes probes = {.observers = open_observers(problem->rewriting)};
+    list_readings(&probes, ckt, problem->rewriting, plot);
+    probe_unknowns(&probes, ckt, problem, plot, with_all_nodes);
     for (size_t index = 0; probes.reading_count && index < netlist->element_count; ++index) {
         GENinstance* instance = netlist->instances[index];
         for (size_t i = first_reading(&probes, instance);
              i < probes.reading_count && probes.readings[i].instance == instance; ++i) {
-            probe_reading(&probes, netlist, (int)index, &probes.readings[i]);
+            if (probes.readings[i].observed < 0) {
+                probe_reading(&probes, netlist, (int)index, &probes.readings[i]);
+            }
         }
     }
     probes.latest = TMALLOC(double, probes.count);
     return probes;
+}
+
+void update_derived(const Probes* probes, CKTcircuit* ckt) {
+    if (probes->observers) {
+        update_observers(probes->observers, probes->latest + probes->unknown_count, ckt->CKTrhsOld, ckt->CKTtime);
+    }
 }
 
 int read_saved(const Probes* probes, GENinstance* instance, int parameter, double* value) {
@@ -175,6 +213,10 @@ int read_saved(const Probes* probes, GENinstance* instance, int parameter, doubl
         const Reading* reading = &probes->readings[i];
         if (reading->parameter != parameter) {
             continue;
+        }
+        if (reading->observed >= 0) {
+            *value = observed_value(probes->observers, reading->observed);
+            return 1;
         }
         const double* latest = probes->latest + reading->first;
         if (reading->is_product) {
@@ -195,4 +237,5 @@ void free_probes(Probes* probes) {
     tfree(probes->weights);
     tfree(probes->latest);
     tfree(probes->readings);
+    free_observers(&probes->observers);
 }

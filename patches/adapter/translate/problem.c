@@ -17,17 +17,35 @@ static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
     return count;
 }
 
-Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates) {
+static int wants_envelopes(void) {
+    char* nodes = option_text(nodes_option);
+    char* resistors = option_text(resistors_option);
+    const int wants = nodes || resistors;
+    tfree(nodes);
+    tfree(resistors);
+    return wants;
+}
+
+Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned) {
     const int uic = (job->TRANmode & MODEUIC) != 0;
     const int has_tmax = job->TRANmaxStep > 0 && !interpolates;
     int threads = DEFAULT_THREADS;
     cp_getvar("num_threads", CP_NUM, &threads, 0);
 
-    Problem problem = {.netlist = extract_netlist(ckt), .options = gather_options()};
-    const size_t held_count = uic ? 0 : gather_held_nodes(ckt, NULL);
+    Problem problem = {.netlist = extract_netlist(ckt), .is_for_blocks = pinned != NULL, .options = gather_options()};
+    const Brief brief = {.purpose = pinned ? FOR_BLOCKS : FOR_WHOLE,
+                         .tolerance = tolerance_option(),
+                         .keeps_nodes = !pinned && wants_envelopes(),
+                         .pinned = pinned};
+    problem.rewriting = rewrite_netlist(ckt, &problem.netlist, &brief);
+    const Additions additions = additions_of(problem.rewriting);
+    const size_t held_count = uic ? 0 : gather_held_nodes(ckt, NULL) + additions.held_node_count;
     if (held_count) {
         problem.held_nodes = TMALLOC(mexp_held_node, held_count);
-        gather_held_nodes(ckt, problem.held_nodes);
+        mexp_held_node* next = problem.held_nodes + gather_held_nodes(ckt, problem.held_nodes);
+        for (size_t i = 0; i < additions.held_node_count; ++i) {
+            next[i] = additions.held_nodes[i];
+        }
     }
     problem.analysis =
         (mexp_analysis){.size = sizeof(mexp_analysis),
@@ -54,7 +72,7 @@ Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates) {
 uint64_t fingerprint(const Problem* problem) {
     const Netlist* netlist = &problem->netlist;
     const mexp_analysis* analysis = &problem->analysis;
-    uint64_t hash = 0;
+    uint64_t hash = hash_rewriting(problem->rewriting);
     for (size_t i = 0; i < netlist->element_count; ++i) {
         const mexp_element* element = &netlist->elements[i];
         const double numbers[] = {element->value, element->initial, element->waveform};
@@ -74,17 +92,21 @@ uint64_t fingerprint(const Problem* problem) {
     return mix_numbers(hash, analysis->extra_times, analysis->extra_time_count);
 }
 
-mexp_circuit circuit_of(const Netlist* netlist) {
+mexp_circuit circuit_of(const Problem* problem) {
+    const Netlist* netlist = &problem->netlist;
+    const Additions additions = additions_of(problem->rewriting);
     return (mexp_circuit){.size = sizeof(mexp_circuit),
                           .unknown_count = netlist->unknown_count,
                           .elements = netlist->elements,
                           .element_count = netlist->element_count,
                           .waveforms = netlist->waveforms,
-                          .waveform_count = netlist->waveform_count};
+                          .waveform_count = netlist->waveform_count,
+                          .switches = additions.switches,
+                          .switch_count = additions.switch_count};
 }
 
 mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count) {
-    const mexp_circuit circuit = circuit_of(&problem->netlist);
+    const mexp_circuit circuit = circuit_of(problem);
     mexp_analysis analysis = problem->analysis;
     analysis.probes = probes;
     analysis.probe_count = count;
@@ -97,4 +119,18 @@ void free_problem(Problem* problem) {
     tfree(problem->netlist.waveforms);
     tfree(problem->held_nodes);
     free_options(&problem->options);
+    free_rewriting(&problem->rewriting);
+}
+
+const char* name_unknown(CKTcircuit* ckt, const Rewriting* rewriting, int number) {
+    static char* inner;
+    if (number < ckt->CKTmaxEqNum) {
+        return CKTnodName(ckt, number);
+    }
+    tfree(inner);
+    return inner = tprintf("inside %s", name_in_deck(ckt, owner_of_unknown(rewriting, number)));
+}
+
+const char* name_element(const CKTcircuit* ckt, GENinstance* const* instances, size_t index) {
+    return instances[index] ? name_in_deck(ckt, instances[index]) : "rshunt";
 }

@@ -33,10 +33,19 @@ int has_only_linear_devices(const CKTcircuit* ckt) {
     return 1;
 }
 
-size_t count_devices(const CKTcircuit* ckt) {
+int may_be_linear(const CKTcircuit* ckt) {
+    for (int type = 0; type < DEVmaxnum; ++type) {
+        if (any_instance(ckt, type) && !is_linear_type(type) && !may_be_rewritten(type)) {
+            return 0;
+        }
+    }
+    return 1;
+}
+
+static size_t count_other_types(const CKTcircuit* ckt, int may_join) {
     size_t count = 0;
     for (int type = 0; type < DEVmaxnum; ++type) {
-        if (!is_linear_type(type)) {
+        if (ckt->CKThead[type] && !is_linear_type(type) && may_join_block(type) == may_join) {
             FOR_EACH_INSTANCE(instance, ckt, type) {
                 ++count;
             }
@@ -45,11 +54,15 @@ size_t count_devices(const CKTcircuit* ckt) {
     return count;
 }
 
+size_t count_devices(const CKTcircuit* ckt) {
+    return count_other_types(ckt, 0);
+}
+
 /* The plugin's own test is stricter. This one spares the decks that are far from it a second set-up. */
 int may_have_blocks(const CKTcircuit* ckt) {
     const size_t least = 50;
     const size_t per_device = 2;
-    size_t count = 0;
+    size_t count = count_other_types(ckt, 1);
     for (int kind = MEXP_RESISTOR; kind <= MEXP_INDUCTOR; ++kind) {
         count += count_instances(ckt, kind);
     }
@@ -71,28 +84,28 @@ const char* split_obstacle(const CKTcircuit* ckt) {
     return ckt->CKTgshunt != 0 ? "gshunt would not reach the nodes in a block" : NULL;
 }
 
-static char* instance_obstacle(const GENinstance* instance) {
+static char* instance_obstacle(const CKTcircuit* ckt, const Rewriting* rewriting, const GENinstance* instance) {
     const int kind = element_kind(instance);
-    if (is_source_kind(kind)) {
-        const char* why = source_obstacle(instance);
-        return why ? tprintf("%s %s", instance->GENname, why) : NULL;
+    const char* why = is_source_kind(kind) ? source_obstacle(instance) : rewriting_fault(rewriting, instance);
+    if (why) {
+        return tprintf("%s %s", name_in_deck(ckt, instance), why);
     }
-    const char* device = DEVices[instance->GENmodPtr->GENmodType]->DEVpublic.name;
+    const char* device = device_of(instance)->name;
     /* ngspice has replaced a URC line by resistors and capacitors, or by diodes, which are found in their turn. */
-    if (kind != NOT_LINEAR || eq(device, "URC")) {
+    if (kind != NOT_LINEAR || may_be_rewritten(instance->GENmodPtr->GENmodType) || eq(device, "URC")) {
         return NULL;
     }
-    return tprintf("%s (%s) is not an R, L, C, K, V, I, E, F, G or H element", instance->GENname, device);
+    return tprintf("%s (%s) is not an R, L, C, K, V, I, E, F, G or H element", name_in_deck(ckt, instance), device);
 }
 
-static char* any_obstacle(const CKTcircuit* ckt) {
+static char* any_obstacle(const CKTcircuit* ckt, const Rewriting* rewriting) {
     for (int type = 0; type < DEVmaxnum; ++type) {
-        const int is_source = type == device_type(MEXP_VOLTAGE_SOURCE) || type == device_type(MEXP_CURRENT_SOURCE);
-        if (is_linear_type(type) && !is_source) {
+        const GENinstance* first = any_instance(ckt, type);
+        if (!first || (element_kind(first) != NOT_LINEAR && element_kind(first) <= MEXP_COUPLING)) {
             continue;
         }
         FOR_EACH_INSTANCE(instance, ckt, type) {
-            char* obstacle = instance_obstacle(instance);
+            char* obstacle = instance_obstacle(ckt, rewriting, instance);
             if (obstacle) {
                 return obstacle;
             }
@@ -102,7 +115,7 @@ static char* any_obstacle(const CKTcircuit* ckt) {
 }
 
 /* ngspice keeps instances by type, so their order has to come from the expanded deck. */
-static char* first_obstacle_in_deck(CKTcircuit* ckt) {
+static char* first_obstacle_in_deck(CKTcircuit* ckt, const Rewriting* rewriting) {
     const struct card* title = ft_curckt->ci_deck;
     for (const struct card* card = title ? title->nextcard : NULL; card; card = card->nextcard) {
         char* word = copy_substring(card->line, skip_non_ws(card->line));
@@ -111,7 +124,7 @@ static char* first_obstacle_in_deck(CKTcircuit* ckt) {
         INPretrieve(&name, ft_curckt->ci_symtab);
         const GENinstance* instance = CKTfndDev(ckt, name);
         tfree(word);
-        char* obstacle = instance ? instance_obstacle(instance) : NULL;
+        char* obstacle = instance ? instance_obstacle(ckt, rewriting, instance) : NULL;
         if (obstacle) {
             return obstacle;
         }
@@ -124,10 +137,10 @@ int gshunt_is_in_effect(const CKTcircuit* ckt) {
     return ckt->CKTgshunt != 0 && ckt->CKTdiagGmin != 0;
 }
 
-char* find_obstacle(CKTcircuit* ckt) {
-    char* any = any_obstacle(ckt);
+char* find_obstacle(CKTcircuit* ckt, const Rewriting* rewriting) {
+    char* any = any_obstacle(ckt, rewriting);
     if (any) {
-        char* first = first_obstacle_in_deck(ckt);
+        char* first = first_obstacle_in_deck(ckt, rewriting);
         if (!first) {
             return any;
         }

@@ -2,50 +2,19 @@
 #ifndef MEXP_TRANSLATE_H
 #define MEXP_TRANSLATE_H
 
-#include "base/base.h"
-
-/* ---- kinds.c ---- */
-
-enum { ELEMENT_KINDS = MEXP_CCVS + 1, NOT_LINEAR = -1 };
-
-int device_type(int kind);
-/* An mexp_element_kind, or NOT_LINEAR. */
-int element_kind(const GENinstance* instance);
-int is_source_kind(int kind);
-size_t count_instances(const CKTcircuit* ckt, int kind);
-int is_transient(const JOB* job);
-
-/* ---- sources.c: V and I sources, with ngspice's defaults resolved ---- */
-
-int has_waveform(const GENinstance* source);
-mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source);
-/* Why mexp cannot take this source, as words to follow its name; or null. */
-const char* source_obstacle(const GENinstance* source);
-
-/* ---- netlist.c: ngspice's instances as the plugin's elements ---- */
-
-typedef struct {
-    int unknown_count;
-    mexp_element* elements;
-    GENinstance** instances; /* one per element; null for those of `rshunt` */
-    size_t element_count;
-    mexp_waveform* waveforms;
-    size_t waveform_count;
-} Netlist;
-
-/* `warn=1` checks the voltage across each resistor and capacitor that has one. */
-int has_voltage_limit(const GENinstance* instance, int kind);
-/* All instances of these kinds. A source with an obstacle has no waveform here. */
-Netlist extract_netlist(CKTcircuit* ckt);
+#include "linear/linear.h"
 
 /* ---- support.c: what mexp can take ---- */
 
 int is_linear_type(int type);
 int has_only_linear_devices(const CKTcircuit* ckt);
+/* Whether all its other devices may turn out to be linear. */
+int may_be_linear(const CKTcircuit* ckt);
 int gshunt_is_in_effect(const CKTcircuit* ckt);
-/* Why mexp cannot take this circuit, for the caller to free; or null. */
-char* find_obstacle(CKTcircuit* ckt);
-/* Instances that are of none of the plugin's kinds. */
+/* Why mexp cannot take this circuit, for the caller to free; or null. Without its rewriting, any device that may be
+ * linear counts as such. */
+char* find_obstacle(CKTcircuit* ckt, const Rewriting* rewriting);
+/* Instances that can be no part of a block. */
 size_t count_devices(const CKTcircuit* ckt);
 /* Whether it has so many linear elements that the plugin may find a block among them. */
 int may_have_blocks(const CKTcircuit* ckt);
@@ -68,54 +37,68 @@ void free_options(Options* options);
 char* option_text(const char* name);
 /* 1 or 0; -1 if its value is neither. */
 int strict_option(void);
+/* mexp_tol, or its default. The plugin rejects a value that makes no sense. */
+double tolerance_option(void);
 
 /* ---- problem.c: all that the plugin is told ---- */
 
 typedef struct {
     Netlist netlist;
+    Rewriting* rewriting;
+    int is_for_blocks;
     Options options;
     mexp_held_node* held_nodes;
     mexp_analysis analysis; /* without probes */
 } Problem;
 
-/* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. */
-Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates);
+/* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. For blocks, `pinned` holds
+ * the unknowns of ngspice's other devices; for a whole run it is null. */
+Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned);
 /* Changes when `alter` or `option` changes the problem. */
 uint64_t fingerprint(const Problem* problem);
-mexp_circuit circuit_of(const Netlist* netlist);
+mexp_circuit circuit_of(const Problem* problem);
 mexp_run* create_engine(const Problem* problem, const mexp_host* host, const mexp_probe* probes, size_t count);
 void free_problem(Problem* problem);
 
+/* For the plugin's messages. `instances` are the netlist's. */
+const char* name_unknown(CKTcircuit* ckt, const Rewriting* rewriting, int number);
+const char* name_element(const CKTcircuit* ckt, GENinstance* const* instances, size_t index);
+
 /* ---- probes.c: what is saved ---- */
 
-typedef enum { FIXED_PARAMETER, CURRENT, VOLTAGE, POWER, FLUX } Quantity;
-
-/* A saved @device[parameter]: the weighted sum of some probes, or the product of two. */
+/* A saved @device[parameter]: the weighted sum of some probes, the product of two, or an observed value. */
 typedef struct {
     GENinstance* instance;
     int parameter;
     int is_product;
+    int observed; /* its number among the observers', or -1 */
     size_t first, count;
 } Reading;
 
 typedef struct {
-    mexp_probe* list; /* the unknowns, then the readings' probes */
+    mexp_probe* list; /* the unknowns, then the observers' probes, then the readings' */
     double* weights;
-    double* latest; /* kept for the readings' probes only */
+    double* latest; /* not kept for the unknowns */
     size_t count, capacity, unknown_count;
     Reading* readings;
     size_t reading_count;
+    Observers* observers;
 } Probes;
 
 Quantity quantity_of(const GENinstance* instance, int parameter);
-Probes choose_probes(CKTcircuit* ckt, const Netlist* netlist, const runDesc* plot, int with_all_nodes);
+/* It may add to the problem, whose rewriting must outlive the probes. */
+Probes choose_probes(CKTcircuit* ckt, Problem* problem, const runDesc* plot, int with_all_nodes);
+/* Once the unknowns' probes are in ngspice's solution, and the others in `latest`. */
+void update_derived(const Probes* probes, CKTcircuit* ckt);
 /* Returns 0 if this parameter is not saved. */
 int read_saved(const Probes* probes, GENinstance* instance, int parameter, double* value);
 void free_probes(Probes* probes);
 
 /* ---- boundary.c: what ngspice must go on solving itself ---- */
 
-mexp_boundary find_boundary(const CKTcircuit* ckt, const Netlist* netlist);
+/* The unknowns of the devices that cannot be rewritten, for the caller to free. */
+uint8_t* find_pinned(const CKTcircuit* ckt);
+mexp_boundary find_boundary(const CKTcircuit* ckt, const Problem* problem, const uint8_t* pinned);
 void free_boundary(mexp_boundary* boundary);
 
 #endif

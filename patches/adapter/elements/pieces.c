@@ -1,6 +1,5 @@
-/* The breakpoints of the V and I sources that stay with ngspice. The plugin has no part in them, and may not be loaded.
- */
-#include "stimuli/timing.h"
+/* The plugin has no part in these, and may not be loaded. */
+#include "elements/elements.h"
 
 size_t rank_in(const Table* table, double value) {
     size_t low = 0;

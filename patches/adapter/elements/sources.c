@@ -1,5 +1,5 @@
 /* What a source's numbers mean to VSRCload and ISRCload in ngspice 39. tests/host holds the two against each other. */
-#include "translate/translate.h"
+#include "elements/elements.h"
 
 #include "ngspice/compatmode.h"
 /* V before I: both headers list the shapes, and only this one has them all. */
@@ -24,7 +24,9 @@ typedef struct {
 static Function function_of(const GENinstance* source) {
     if (element_kind(source) == MEXP_CURRENT_SOURCE) {
         const ISRCinstance* current = (const ISRCinstance*)source;
-        return (Function){current->ISRCfunctionType, current->ISRCcoeffs, current->ISRCfunctionOrder, 0, -1};
+        const Repetition repetition = repetition_of(source);
+        return (Function){current->ISRCfunctionType, current->ISRCcoeffs, current->ISRCfunctionOrder, repetition.delay,
+                          repetition.repeat};
     }
     const VSRCinstance* voltage = (const VSRCinstance*)source;
     return (Function){voltage->VSRCisPort ? PORT : voltage->VSRCfunctionType, voltage->VSRCcoeffs,

@@ -1,5 +1,5 @@
 /* Reads each instance as its load function does, after temperature and multipliers have been applied. */
-#include "translate/translate.h"
+#include "elements/elements.h"
 
 #include "cap/capdefs.h"
 #include "cccs/cccsdefs.h"
@@ -84,7 +84,7 @@ static mexp_element read_element(int kind, GENinstance* instance) {
     return element;
 }
 
-static void append(Netlist* netlist, mexp_element element, GENinstance* instance) {
+void append_element(Netlist* netlist, mexp_element element, GENinstance* instance) {
     const size_t count = netlist->element_count++;
     if (is_full(count)) {
         netlist->elements = TREALLOC(mexp_element, netlist->elements, 2 * count + 1);
@@ -94,7 +94,7 @@ static void append(Netlist* netlist, mexp_element element, GENinstance* instance
     netlist->instances[count] = instance;
 }
 
-static int32_t append_waveform(Netlist* netlist, mexp_waveform waveform) {
+int32_t append_waveform(Netlist* netlist, mexp_waveform waveform) {
     const size_t count = netlist->waveform_count++;
     if (is_full(count)) {
         netlist->waveforms = TREALLOC(mexp_waveform, netlist->waveforms, 2 * count + 1);
@@ -111,7 +111,7 @@ Netlist extract_netlist(CKTcircuit* ckt) {
             if (is_source_kind(kind) && has_waveform(instance) && !source_obstacle(instance)) {
                 element.waveform = append_waveform(&netlist, source_waveform(ckt, instance));
             }
-            append(&netlist, element, instance);
+            append_element(&netlist, element, instance);
         }
     }
     if (ckt->enh->rshunt_data.enabled) {
@@ -119,9 +119,10 @@ Netlist extract_netlist(CKTcircuit* ckt) {
         for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
             if (node->type == SP_VOLTAGE && node->number != 0) {
                 shunt.pos = node->number;
-                append(&netlist, shunt, NULL);
+                append_element(&netlist, shunt, NULL);
             }
         }
     }
+    netlist.own_count = netlist.element_count;
     return netlist;
 }

@@ -1,5 +1,5 @@
 /* ngspice's types of devices and analyses, which it knows only by name. */
-#include "translate/translate.h"
+#include "elements/elements.h"
 
 #include "analysis/analysis.h"
 

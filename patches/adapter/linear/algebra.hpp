@@ -1,0 +1,111 @@
+#pragma once
+
+#include <functional>
+
+#include "linear/ngspice.hpp"
+#include "signals/signals.hpp"
+
+namespace linear {
+
+using signals::Operation;
+using signals::Signal;
+using signals::Weights;
+
+/// A device that cannot be rewritten at all. The words follow its name.
+struct Refusal : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+/// Σ weight variable + signal(t). A variable is an unknown's number or, below 0, an element's current.
+struct Form {
+    void add(const Form& other, double factor) {
+        signal.add(other.signal, factor);
+        for (const auto& [variable, weight] : other.weights) {
+            signals::addTo(weights, variable, factor * weight);
+        }
+    }
+
+    [[nodiscard]] double weightOf(int variable) const {
+        const auto found = weights.find(variable);
+        return found != weights.end() ? found->second : 0;
+    }
+
+    Weights weights = {};
+    Signal signal = {};
+};
+
+/// Turns an element's index into the variable of its current, and back.
+[[nodiscard]] constexpr int currentVariable(int index) {
+    return -1 - index;
+}
+
+/// An affine form; or, if it is not, a step of the algebra.
+struct Value {
+    [[nodiscard]] static Value constant(double value) { return {{{}, {value}}}; }
+    [[nodiscard]] static Value variable(int number) { return number == 0 ? Value{} : Value{{{{number, 1}}}}; }
+    [[nodiscard]] bool isAffine() const { return step < 0; }
+
+    Form form = {};
+    int step = -1;
+};
+
+/// What is not linear, in words that follow the instance's name.
+struct Cause {
+    const GENinstance* instance = nullptr;
+    std::string words;
+};
+
+/// A form, or an operation on earlier steps.
+struct Step {
+    Form form = {};
+    Operation operation = {};
+    std::vector<int> arguments = {};  ///< None for a form.
+    int cause = -1;
+};
+
+/// Where an operation stands in the deck.
+struct Site {
+    const GENinstance* instance = nullptr;
+    std::function<std::string()> text;
+};
+
+/// Arithmetic on values. A result is affine only if the rules of algebra make it so.
+class Algebra {
+public:
+    /// Gives a form as a function of time, if the sources alone fix it.
+    using Knowledge = std::function<std::optional<Signal>(const Form&)>;
+
+    Algebra(signals::Signals& signals, Knowledge knowledge) : signals_(&signals), knowledge_(std::move(knowledge)) {}
+
+    /// one + factor other
+    [[nodiscard]] Value sum(Value one, const Value& other, double factor = 1);
+    [[nodiscard]] Value scaled(const Value& value, double factor) { return sum({}, value, factor); }
+    [[nodiscard]] Value apply(const Operation& operation, std::span<const Value> arguments, const Site& site);
+
+    [[nodiscard]] std::optional<Signal> signalOf(const Value& value) const {
+        return value.isAffine() ? knowledge_(value.form) : std::nullopt;
+    }
+    [[nodiscard]] std::optional<double> constantOf(const Value& value);
+
+    /// Leaves the operation to be done at each point, without a look at its arguments.
+    [[nodiscard]] Value later(const Operation& operation, std::span<const Value> arguments) {
+        return deferred(operation, arguments, -1);
+    }
+
+    /// Makes one for an affine value.
+    int stepOf(const Value& value);
+    [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
+    [[nodiscard]] const Cause& causeOf(const Value& value) const { return causes_[steps_[value.step].cause]; }
+    [[nodiscard]] signals::Signals& signals() const { return *signals_; }
+
+private:
+    [[nodiscard]] std::optional<Value> linearly(const Operation& operation, std::span<const Value> arguments);
+    [[nodiscard]] Value deferred(const Operation& operation, std::span<const Value> arguments, int cause);
+
+    signals::Signals* signals_;
+    Knowledge knowledge_;
+    std::vector<Step> steps_;
+    std::vector<Cause> causes_;
+};
+
+}  // namespace linear

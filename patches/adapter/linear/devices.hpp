@@ -1,0 +1,57 @@
+// What each kind of device gives out, as its load function in ngspice 39 has it. All throw Refusal.
+#pragma once
+
+#include "linear/builder.hpp"
+#include "linear/recordings.hpp"
+#include "linear/wiring.hpp"
+
+namespace linear {
+
+/// What a device is read against.
+struct Surroundings {
+    const CKTcircuit* ckt;
+    const Brief& brief;
+    Algebra& algebra;
+    Builder& builder;
+    Recordings& recordings;
+    std::function<Value(int number)> unknown;
+    std::vector<mexp_held_node> heldNodes = {};
+    std::vector<Limit> limits = {};
+
+    [[nodiscard]] bool isTransient() const { return brief.purpose == FOR_WHOLE || brief.purpose == FOR_BLOCKS; }
+    [[nodiscard]] Value difference(std::array<int, 2> numbers) const {
+        return algebra.sum(unknown(numbers[0]), unknown(numbers[1]), -1);
+    }
+};
+
+// ---- calculus.cpp: each makes elements and unknowns of its own ----
+
+/// A node that starts at `initial`, as an XSPICE integrator does at the operating point, and is a constant at DC.
+[[nodiscard]] Value newState(Surroundings& around, GENinstance* instance, double timeScale, double initial);
+
+/// Makes  timeScale d state / dt = rate.
+void driveState(Surroundings& around, GENinstance* instance, const Value& state, const Value& rate);
+
+/// A multiple of one node, or 0 at DC.
+[[nodiscard]] Value derivativeOf(Surroundings& around, GENinstance* instance, const Value& value);
+
+/// A time that is typical of the analysis.
+[[nodiscard]] double timeScaleOf(const Surroundings& around);
+
+// ---- formulas.cpp ----
+
+/// What a B source's `m` and temperature coefficients multiply its formula by.
+[[nodiscard]] double factorOf(const GENinstance* source);
+[[nodiscard]] Value valueOfFormula(Surroundings& around, const Output& output);
+
+// ---- code_models.cpp ----
+
+[[nodiscard]] Value valueOfCodeModel(Surroundings& around, const Output& output);
+
+// ---- switches.cpp ----
+
+/// Adds the switch's resistor to the netlist. At DC that is all, and the result is empty.
+[[nodiscard]] std::optional<mexp_switch> addSwitch(Surroundings& around, GENinstance* instance);
+void setConductance(GENinstance* instance, double conductance);
+
+}  // namespace linear

@@ -1,0 +1,244 @@
+#include "linear/resolver.hpp"
+
+#include <utility>
+
+extern "C" {
+#include "vsrc/vsrcdefs.h"
+}
+
+namespace linear {
+namespace {
+
+/// So many formulas are followed, one within the other.
+constexpr int deepestChain = 200;
+
+/// A longer form is cheaper as an unknown than in each of its readers.
+constexpr std::size_t mostInlinedWeights = 64;
+
+/// A fit takes this share of the tolerance, as a circuit may see its slope, or little of its swing. It cannot be
+/// closer than the rounding of a formula.
+constexpr double fitShare = 1e-3;
+constexpr double closestFit = 1e-11;
+
+/// At DC only the first value counts.
+double stopOf(const CKTcircuit* ckt, const Brief& brief) {
+    return brief.purpose == FOR_WHOLE || brief.purpose == FOR_BLOCKS ? ckt->CKTfinalTime : 1;
+}
+
+bool isVoltageSource(const Output& output) {
+    return element_kind(output.instance) == MEXP_VOLTAGE_SOURCE;
+}
+
+}  // namespace
+
+Resolver::Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBrief)
+    : brief(givenBrief),
+      wiring(ckt, *netlist, brief),
+      signals(stopOf(ckt, brief), std::max(fitShare * brief.tolerance, closestFit)),
+      algebra(signals, [this](const Form& form) { return signalOf(form); }),
+      builder(ckt, netlist, algebra),
+      recordings(signals),
+      around{ckt, brief, algebra, builder, recordings, [this](int number) { return unknown(number); }},
+      findings(wiring.outputs.size()),
+      netlist_(netlist) {
+    for (int index = 0; index < std::ssize(findings); ++index) {
+        if (const int node = ownNodeOf(index); node != 0) {
+            definers_[node] = index;
+            definers_[wiring.outputs[senseOf(index) < 0 ? index : senseOf(index)].branch] = index;
+        }
+    }
+    definers_.erase(0);
+}
+
+int Resolver::senseOf(int index) const {
+    const Output& output = wiring.outputs[index];
+    const Junction& junction = wiring.junctions[output.pos + output.neg * (output.pos == 0 ? 1 : 0)];
+    if (output.branch != 0 || output.element >= 0 || (output.pos != 0 && output.neg != 0) || junction.endCount != 2 ||
+        junction.shuntCount > 0) {
+        return -1;
+    }
+    const int other = junction.ends[junction.ends[0].output == index ? 1 : 0].output;
+    const bool isSense = other >= 0 && isVoltageSource(wiring.outputs[other]) && wiring.outputs[other].neg == 0;
+    return isSense ? other : -1;
+}
+
+/// The node on which nothing else hangs but resistors to ground, or the V source that senses a current; or 0.
+int Resolver::ownNodeOf(int index) const {
+    const Output& output = wiring.outputs[index];
+    const int sense = senseOf(index);
+    const int branch = wiring.outputs[sense < 0 ? index : sense].branch;
+    if (isVoltageSource(output) || output.port < 0 || (branch != 0 && wiring.junctions[branch].isPinned) ||
+        (brief.purpose == FOR_BLOCKS && familyOf(output.instance) == Family::codeModel)) {
+        return 0;
+    }
+    for (const auto& [node, other] : {std::pair(output.pos, output.neg), std::pair(output.neg, output.pos)}) {
+        const Junction& junction = wiring.junctions[node];
+        const bool isAlone = junction.endCount == (sense < 0 ? 1 : 2) && !junction.isPinned;
+        const bool isHeld =
+            other == 0 || wiring.junctions[other].endCount > 1 || wiring.junctions[other].shuntCount > 0;
+        if (isAlone && (junction.shuntCount > 0 ? other == 0 && junction.shunt > 0 : branch != 0 && isHeld)) {
+            return node;
+        }
+    }
+    return 0;
+}
+
+Value Resolver::readSource(const Output& output) {
+    if (source_obstacle(output.instance) != nullptr) {
+        throw Refusal(source_obstacle(output.instance));
+    }
+    if (around.isTransient()) {
+        return {{{}, builder.signalOf(netlist_->elements[output.element])}};
+    }
+    if (brief.purpose == FOR_AC && reinterpret_cast<const VSRCinstance*>(output.instance)->VSRCacMag != 0) {
+        throw Refusal("is an AC source");
+    }
+    return Value::constant(brief.sources[output.branch]);
+}
+
+// NOLINTBEGIN(misc-no-recursion): to deepestChain
+Value Resolver::read(const Output& output) {
+    if (isVoltageSource(output)) {
+        return readSource(output);
+    }
+    if (output.element >= 0) {
+        const double gain = netlist_->elements[output.element].value;
+        return algebra.scaled(around.difference({output.inputs[0], output.inputs[1]}), gain);
+    }
+    return familyOf(output.instance) == Family::formula ? valueOfFormula(around, output)
+                                                        : valueOfCodeModel(around, output);
+}
+
+const Resolver::Finding* Resolver::findingOf(int index) {
+    Finding& finding = findings[index];
+    if (finding.state == Finding::State::fresh && depth_ < deepestChain) {
+        finding.state = Finding::State::busy;
+        ++depth_;
+        try {
+            finding.value = read(wiring.outputs[index]);
+        } catch (const std::runtime_error& refusal) {
+            finding.refusal = refusal.what();
+        }
+        --depth_;
+        finding.isInlined =
+            std::ranges::any_of(wiring.outputs[index].inputs, [&](int number) { return derived.contains(number); });
+        finding.state = Finding::State::done;
+    }
+    return finding.state == Finding::State::done ? &finding : nullptr;
+}
+
+/// An affine formula can be an element too, and is one unless that would cost a passive circuit its symmetry for
+/// nothing.
+bool Resolver::pays(int index, int node) const {
+    const Finding& finding = findings[index];
+    const bool isLoaded = wiring.junctions[node].shuntCount > 0;
+    if (!finding.value.isAffine()) {
+        return !(isLoaded && brief.keeps_nodes != 0);
+    }
+    return !isLoaded && finding.value.form.weights.size() <= mostInlinedWeights &&
+           (wiring.outputs[index].element < 0 || finding.isInlined);
+}
+
+void Resolver::define(int index) {
+    Finding& finding = findings[index];
+    if (std::exchange(finding.isTried, true)) {
+        finding.isCircular = true;
+        return;
+    }
+    const Output& output = wiring.outputs[index];
+    const int node = ownNodeOf(index);
+    const double sign = node == output.pos ? 1 : -1;
+    const int sense = senseOf(index);
+    const Finding* meter = sense >= 0 ? findingOf(sense) : nullptr;
+    if (findingOf(index) == nullptr || !finding.refusal.empty() || !pays(index, node) ||
+        (sense >= 0 && (meter == nullptr || !meter->refusal.empty()))) {
+        return;
+    }
+    const Value base = unknown(output.pos + output.neg - node);
+    if (finding.isCircular) {
+        return;
+    }
+    const double shunt = wiring.junctions[node].shunt;
+    if (sense >= 0) {
+        derived[node] = {meter->value, index};
+        derived[wiring.outputs[sense].branch] = {algebra.scaled(finding.value, -sign), index};
+    } else if (output.branch == 0) {
+        derived[node] = {algebra.scaled(finding.value, -sign / shunt), index};
+    } else {
+        derived[node] = {algebra.sum(base, finding.value, sign), index};
+        derived[output.branch] = {algebra.scaled(derived[node].value, -sign * shunt), index};
+    }
+    finding.isAbsorbed = !finding.value.isAffine() || brief.keeps_nodes == 0;
+}
+
+Value Resolver::unknown(int number) {
+    if (const auto definer = definers_.find(number); definer != definers_.end() && !derived.contains(number)) {
+        define(definer->second);
+    }
+    const auto found = derived.find(number);
+    return found != derived.end() ? found->second.value : Value::variable(number);
+}
+
+/// From ground first, so that all nodes that sources tie to it have it for their root.
+void Resolver::growDrivers() {
+    constexpr int unseen = -2;
+    drivers_.assign(wiring.junctions.size(), unseen);
+    std::unordered_multimap<int, int> outputsAt;
+    std::vector<int> roots{0};
+    for (int index = 0; index < std::ssize(findings); ++index) {
+        if (const Output& output = wiring.outputs[index]; output.branch != 0) {
+            outputsAt.insert({{output.pos, index}, {output.neg, index}});
+            roots.push_back(output.neg);
+        }
+    }
+    for (const int root : roots) {
+        std::vector<int> waiting(drivers_[root] == unseen ? 1 : 0, root);
+        drivers_[root] = std::max(drivers_[root], -1);
+        while (!waiting.empty()) {
+            const int node = waiting.back();
+            waiting.pop_back();
+            for (auto [at, end] = outputsAt.equal_range(node); at != end; ++at) {
+                const int other = wiring.outputs[at->second].pos + wiring.outputs[at->second].neg - node;
+                if (drivers_[other] == unseen) {
+                    drivers_[other] = at->second;
+                    waiting.push_back(other);
+                }
+            }
+        }
+    }
+}
+
+Resolver::Potential Resolver::potentialOf(int node) {
+    if (drivers_.empty()) {
+        growDrivers();
+    }
+    if (node <= 0 || node >= std::ssize(drivers_) || drivers_[node] < 0 || depth_ >= deepestChain) {
+        return {node, {}};
+    }
+    if (const auto [known, isNew] = potentials_.try_emplace(node, Potential{node, {}}); !isNew) {
+        return known->second;
+    }
+    const Output& driver = wiring.outputs[drivers_[node]];
+    ++depth_;
+    const Finding* finding = findingOf(drivers_[node]);
+    if (const auto voltage =
+            finding != nullptr && finding->refusal.empty() ? algebra.signalOf(finding->value) : std::nullopt) {
+        Potential potential = potentialOf(driver.pos + driver.neg - node);
+        potential.signal.add(*voltage, node == driver.pos ? 1 : -1);
+        potentials_[node] = std::move(potential);
+    }
+    --depth_;
+    return potentials_[node];
+}
+
+std::optional<Signal> Resolver::signalOf(const Form& form) {
+    Form total{{}, form.signal};
+    for (const auto& [number, weight] : form.weights) {
+        const Potential potential = potentialOf(number);
+        total.add({Value::variable(potential.root).form.weights, potential.signal}, weight);
+    }
+    return total.weights.empty() ? std::optional(std::move(total.signal)) : std::nullopt;
+}
+// NOLINTEND(misc-no-recursion)
+
+}  // namespace linear

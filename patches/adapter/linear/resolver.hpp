@@ -1,0 +1,74 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "linear/devices.hpp"
+
+namespace linear {
+
+/// Finds the value of each output, and which unknowns are derived. It goes where the formulas lead, so each is worked
+/// out when it is first read. One that reads itself stays an unknown of the plugin's.
+class Resolver {
+public:
+    /// What is known of an output.
+    struct Finding {
+        enum class State { fresh, busy, done };
+        State state = State::fresh;
+        Value value;
+        std::string refusal;     ///< If there is no value.
+        bool isInlined = false;  ///< It reads a derived unknown.
+        bool isTried = false;
+        bool isCircular = false;
+        bool isAbsorbed = false;  ///< It needs no element: its own unknowns are derived.
+    };
+
+    struct Derived {
+        Value value;
+        int output = 0;
+    };
+
+    Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBrief);
+
+    /// Null while it is being worked out.
+    const Finding* findingOf(int output);
+
+    /// Its formula if it is derived, and else itself.
+    [[nodiscard]] Value unknown(int number);
+
+    /// The V source that passes on the current of an absorbed output; or -1.
+    [[nodiscard]] int senseOf(int output) const;
+
+    Brief brief;
+    Wiring wiring;
+    signals::Signals signals;
+    Algebra algebra;
+    Builder builder;
+    Recordings recordings;
+    Surroundings around;
+    std::vector<Finding> findings;
+    std::unordered_map<int, Derived> derived;
+
+private:
+    /// A node's voltage is that of the root plus the signal.
+    struct Potential {
+        int root = 0;
+        Signal signal;
+    };
+
+    [[nodiscard]] int ownNodeOf(int output) const;
+    [[nodiscard]] Value read(const Output& output);
+    [[nodiscard]] Value readSource(const Output& output);
+    void define(int output);
+    [[nodiscard]] bool pays(int output, int node) const;
+    void growDrivers();
+    [[nodiscard]] Potential potentialOf(int node);
+    [[nodiscard]] std::optional<Signal> signalOf(const Form& form);
+
+    Netlist* netlist_;
+    std::unordered_map<int, int> definers_;  ///< The output that may derive an unknown.
+    std::vector<int> drivers_;               ///< By node: a forest of the outputs that set voltages.
+    std::unordered_map<int, Potential> potentials_;
+    int depth_ = 0;
+};
+
+}  // namespace linear

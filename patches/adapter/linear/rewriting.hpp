@@ -1,0 +1,45 @@
+#pragma once
+
+#include "linear/resolver.hpp"
+
+/// A netlist with all its devices rewritten, as far as they can be.
+struct Rewriting {
+    /// What became of an output.
+    struct Fate {
+        bool isRewritten = false;  ///< Else ngspice must evaluate it, unless it is a plain element as it stands.
+        int firstElement = 0;
+        int elementCount = 0;
+        std::vector<int> ownUnknowns;          ///< Those of its elements.
+        std::vector<GENinstance*> companions;  ///< They were rewritten with it.
+    };
+
+    /// For `@device[i]` and its like.
+    struct Meter {
+        int pos = 0;
+        int neg = 0;
+        linear::Value current;
+    };
+
+    Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief);
+
+    [[nodiscard]] bool isDerived(int number) const;
+    [[nodiscard]] linear::Value valueOf(int number) const;
+    [[nodiscard]] linear::Value readingOf(const GENinstance* instance, Quantity quantity);
+
+    linear::Resolver resolver;
+    std::vector<Fate> fates;
+    std::unordered_map<const GENinstance*, Meter> meters;  ///< Of all instances that were rewritten.
+    std::unordered_map<const GENinstance*, std::string> faults;
+    std::vector<mexp_switch> switches;
+
+private:
+    void give(int output, const linear::Elements& elements);
+    void absorb(int output);
+    [[nodiscard]] bool restore(int output);
+    void replace(int output);
+    void take(int output, int element, const linear::Value& current);
+    void takeOutput(int output, int owner);
+    void takeShunts();
+
+    Netlist* netlist_;  ///< Only while it is rewritten.
+};
