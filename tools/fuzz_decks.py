@@ -16,6 +16,7 @@ from pathlib import Path
 from fuzz.deck import Deck, make_deck, with_envelopes
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.scripts import make_script
+from fuzz.spellings import make_spelling
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 
@@ -25,6 +26,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("seeds", nargs="*", type=int, help="the decks to run, in place of --first and --count")
     parser.add_argument("--scripts", action="store_true",
                         help="draw sequences of .control commands: runs, pauses, alter, reset and other analyses")
+    parser.add_argument("--spellings", action="store_true",
+                        help="write the circuits with formulas, files, code models and switches, some not quite linear")
     parser.add_argument("--envelopes", action="store_true", help="also ask for mexp_envelope and mexp_currents")
     parser.add_argument("--count", type=int, default=100, help="how many decks (default: %(default)s)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
@@ -43,7 +46,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
-    deck = make_script(seed) if arguments.scripts else make_deck(seed)
+    deck = (make_script if arguments.scripts else make_spelling if arguments.spellings else make_deck)(seed)
     return with_envelopes(deck) if arguments.envelopes else deck
 
 
@@ -56,6 +59,8 @@ def try_seed(arguments: argparse.Namespace, seed: int) -> Outcome:
         if outcome.failed:
             arguments.keep.mkdir(parents=True, exist_ok=True)
             (arguments.keep / f"{seed}.cir").write_text(deck.text.replace("\n", f"\n* {reason}\n", 1))
+            for name, text in deck.files.items():
+                (arguments.keep / name).write_text(text)
     return outcome
 
 

@@ -23,12 +23,12 @@ def ladder(sections=120, inductance=0, node="n", resistance=2):
 
 
 def disguised(name, pos, neg, ohms):
-    """A resistor that mexp takes for a nonlinear device."""
-    return f"b{name} {pos} {neg} i=v({pos},{neg})/{ohms}\n"
+    """A nonlinear device that is a resistor below a megavolt."""
+    return f"b{name} {pos} {neg} i=min(1e6,v({pos},{neg}))/{ohms}\n"
 
 
 def undisguised(body):
-    return re.sub(r"^b(\w+ \S+ \S+) i=v\(\S+\)/(\S+)$", r"r\1 \2", body, flags=re.M)
+    return re.sub(r"^b(\w+ \S+ \S+) i=min\(\S+\)/(\S+)$", r"r\1 \2", body, flags=re.M)
 
 
 def finer(body, factor):

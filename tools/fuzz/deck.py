@@ -60,6 +60,7 @@ class Result:
     elements: list[Element]
     interp: bool = False
     pause: Optional[Pause] = None
+    stages: list[tuple[float, list[Element]]] = field(default_factory=list)  # From when on switches make it another.
 
 
 @dataclass
@@ -79,6 +80,8 @@ class Deck:
     results: list[Result] = field(default_factory=list)
     envelopes: bool = False  # The last run also writes nodes.csv and wires.csv.
     moment: float = 0  # When a .meas reads its value, or the run pauses.
+    files: dict[str, str] = field(default_factory=dict)  # Those that it reads.
+    nonlinear: str = ""  # The element that must keep it from being solved whole.
 
 
 class Composer:
@@ -101,13 +104,16 @@ class Composer:
         self.choose_start()
         self.choose_vectors()
         transient = self.transient()
-        lines = [element.line() for element in self.net.elements if element.text]
+        lines = [self.line_of(element) for element in self.net.elements if element.text]
         control = self.control()
         lines += [".options " + " ".join(self.options), *self.cards, transient]
         if control:
             lines += [".control", *control, ".endc"]
         deck.text = "\n".join([f"* seed {deck.seed}: {deck.family}, {deck.flow}", *lines, ".end", ""])
         return deck
+
+    def line_of(self, element: Element) -> str:
+        return element.line()
 
     def choose_options(self) -> None:
         dice, deck, net = self.dice, self.deck, self.net

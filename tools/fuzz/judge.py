@@ -179,6 +179,9 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
             moment = read_vectors(folder / result.pause.file)["time"][-1]
             before = Reference(program, run, result.pause.elements)
             reference = AlteredReference(program, run, result.elements, before=before, moment=moment)
+        for instant, elements in result.stages:
+            # The point at an instant holds the values before it, on whichever side of it rounding has put it.
+            reference = AlteredReference(program, run, elements, before=reference, moment=instant * (1 + TIME_ROUNDING / 2))
         comparison = Comparison(vectors, reference, quadruple)
         worst = max(worst, comparison.check_waveforms())
         if deck.flow in ("cards", "autostop"):
@@ -213,10 +216,18 @@ def trap_failed(deck: Deck, folder: Path) -> bool:
     return stopped or any(abs(column[0]) > ABSURD_START for column in vectors.values())
 
 
+def judge_nonlinear(deck: Deck, printed: str) -> Outcome:
+    if re.search(rf"Error: mexp: {deck.nonlinear} has the (nonlinear )?term|mexp: .* blocks", printed):
+        return Outcome(Verdict.RIGHT)
+    complaint = re.search(r"Error.*", printed)
+    return Outcome(Verdict.ERROR, complaint[0]) if complaint else Outcome(Verdict.WRONG, f"{deck.nonlinear} passed as linear")
+
+
 def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outcome:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "deck.cir").write_text(deck.text)
+        for name, text in {"deck.cir": deck.text, **deck.files}.items():
+            (folder / name).write_text(text)
         raw = [] if ".control" in deck.text else ["-r", deck.results[0].file]
         try:
             run = subprocess.run(
@@ -233,6 +244,8 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outc
             if deck.flow == "from_trap" and not (folder / "trap.raw").exists():
                 return Outcome(Verdict.REFUSED, "the run by trap did not end")
             return Outcome(Verdict.ERROR, f"no end within {time_limit:g} s")
+        if deck.nonlinear:
+            return judge_nonlinear(deck, run.stdout)
         complaint = re.search(r"(Warning|Error): mexp:.*", run.stdout)
         if complaint and deck.flow == "from_trap" and trap_failed(deck, folder):
             return Outcome(Verdict.REFUSED, complaint[0])

@@ -103,8 +103,8 @@ class AlteredReference(Reference):
 
     def decay(self, before: Reference, quadruple: bool) -> Reference:
         unknowns = list(self.numbers)[1:]
-        old, new = ({"0": 0.0} | dict(zip(unknowns, Reference.solve(one, unknowns, np.array([self.moment]), quadruple)[0]))
-                    for one in (before, self))
+        old, new = ({"0": 0.0} | dict(zip(unknowns, solve(unknowns, np.array([self.moment]), quadruple)[0]))
+                    for solve in (before.solve, super().solve))
 
         def state(element: Element, values: dict[str, float]) -> float:
             return values[f"{element.name}#branch"] if element.letter == "l" else values[element.pos] - values[element.neg]
