@@ -47,6 +47,9 @@ struct Problem {
 
     [[nodiscard]] double span() const { return analysis->stop - analysis->begin; }
 
+    /// Whether the state at this time is needed to go on.
+    [[nodiscard]] bool handsOnAt(double time) const { return time < analysis->stop || handsOnEnd; }
+
     /// u just before `time`.
     [[nodiscard]] Vector sourcesBefore(double time) const;
 

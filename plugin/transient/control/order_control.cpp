@@ -12,7 +12,7 @@ namespace mexp {
 namespace {
 
 bool handsOn(const Problem& problem, const Window& window) {
-    return window.end < problem.analysis->stop || problem.handsOnEnd;
+    return problem.handsOnAt(window.end);
 }
 
 /// An estimate for each model of a window, and how many of the times that they share count for the swings.

@@ -133,7 +133,7 @@ void ErrorEstimate::compareWith(const Matrix& coarse) {
     stateChange.topRows(coarse.rows() - 1) -= statesOf(model.basis, coarse(Eigen::all, times_.handedOn));
     Index worst = 0;
     endError = {.energy = stateChange.colwise().norm().maxCoeff(&worst)};
-    if (window_->end < problem_->analysis->stop) {
+    if (problem_->handsOnAt(window_->end)) {
         Vector error = Vector::Zero(problem_->states());
         model.basis.addCombination(stateChange.col(worst), error);
         endError = peaksOf(*problem_, error);
