@@ -103,6 +103,7 @@ struct Statistics {
     double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
     double seconds = 0;
     SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
+    std::string caveat = {};  ///< At the end of a run: what has missed the tolerance, and by how much; if anything.
 };
 
 /// The line that starts with "mexp: ".

@@ -34,6 +34,7 @@ struct mexp_run {
     std::unique_ptr<mexp::Steady> steady;
     std::unique_ptr<mexp::Sweep> sweep;
     std::optional<mexp_status> failure;  ///< Once set, the answer to every call.
+    bool hasWarned = false;
     /// Of fixed size, so that running out of memory can be reported too.
     std::array<char, 1024> message{};
     std::array<char, 1024> line{};  ///< The summary, or a warning.

@@ -160,6 +160,10 @@ mexp_status conclude(mexp_run* run) {
 }
 
 const char* warning(mexp_run* run) {
+    if (run != nullptr && run->transient && !run->transient->statistics().caveat.empty() &&
+        !std::exchange(run->hasWarned, true)) {
+        return run->transient->statistics().caveat.c_str();
+    }
     if (run == nullptr || !run->blocks.split || run->blocks.split->warnings.empty()) {
         return nullptr;
     }

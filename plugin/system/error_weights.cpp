@@ -60,15 +60,26 @@ Vector ErrorWeights::watchedSizes() const {
     return (own * isCurrent).maxCoeff() * isCurrent + (own * (1 - isCurrent)).maxCoeff() * (1 - isCurrent);
 }
 
+Vector ErrorWeights::looseErrors() const {
+    constexpr double leastSizeShare = 0.3;
+    const Eigen::ArrayXd own = swings();
+    const auto isCurrent = problem_->readout.isCurrent.array();
+    const double current = largestEntry(own * isCurrent);
+    const double voltage = largestEntry(own * (1 - isCurrent));
+    return looseShare_ * own.max(leastSizeShare * (current * isCurrent + voltage * (1 - isCurrent)));
+}
+
 Vector ErrorWeights::tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
                                 double ofMagnitude) const {
     constexpr double leastTolerance = 1e-100;
     const auto own = [&](const Vector& all) { return all.segment(firstProbe, sizes.size()); };
-    return (ofSize * sizes)
-        .cwiseMax(ofFloor * own(problem_->readout.floors))
-        .cwiseMax(currentFloor_ * (ofSize / problem_->options.tolerance) * own(problem_->readout.isCurrent))
-        .cwiseMax(ofMagnitude * own(magnitudes_))
-        .cwiseMax(leastTolerance);
+    const Vector strict =
+        (ofSize * sizes)
+            .cwiseMax(ofFloor * own(problem_->readout.floors))
+            .cwiseMax(currentFloor_ * (ofSize / problem_->options.tolerance) * own(problem_->readout.isCurrent))
+            .cwiseMax(ofMagnitude * own(magnitudes_))
+            .cwiseMax(leastTolerance);
+    return looseShare_ > 0 ? strict.cwiseMax(own(looseErrors())) : strict;
 }
 
 Vector ErrorWeights::allowedErrors() const {

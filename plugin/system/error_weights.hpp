@@ -30,6 +30,10 @@ public:
     void setCurrentFloor(double amperes) { currentFloor_ = amperes; }
     [[nodiscard]] double currentFloor() const { return currentFloor_; }
 
+    /// Allows each probe this share of its size too: its swing, but at least 30% of the largest of its kind, as in a
+    /// block.
+    void loosen(double share) { looseShare_ = share; }
+
     /// The sizes of the terms that the probes are summed from. Their rounding is the floor under every tolerance.
     void includeTerms(const Vector& magnitudes) { magnitudes_ = magnitudes_.cwiseMax(magnitudes); }
 
@@ -45,6 +49,7 @@ public:
 
 private:
     [[nodiscard]] Vector watchedSizes() const;
+    [[nodiscard]] Vector looseErrors() const;
     [[nodiscard]] Vector tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
                                     double ofMagnitude) const;
 
@@ -54,6 +59,7 @@ private:
     Vector expected_;
     Vector magnitudes_;
     double currentFloor_ = 0;
+    double looseShare_ = 0;
 };
 
 }  // namespace mexp

@@ -68,9 +68,10 @@ struct Problem {
     Vector ampsPerState;   ///< The same for inductors and their currents.
     double finestScale;    ///< The step, or the shortest edge of a source if that is shorter.
     bool canRing = true;  ///< False for a passive circuit with only capacitors or only inductors, whose modes are real.
-    double breakpoints = 0;  ///< Summed over the signals.
-    double swingFrom;        ///< ErrorWeights are taken from this time on.
-    bool handsOnEnd = false;  ///< Another run goes on from the state at the stop.
+    double breakpoints = 0;     ///< Summed over the signals.
+    double swingFrom;           ///< ErrorWeights are taken from this time on.
+    bool handsOnEnd = false;    ///< Another run goes on from the state at the stop.
+    bool skipsRinging = false;  ///< Lines follow nothing that is nearer to a breakpoint than the grid is.
 };
 
 /// Throws Error for an analysis that makes no sense or passes the limit on points.

@@ -34,8 +34,9 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       time_(problem.analysis->begin),
       state_(start.state) {}
 
-Segment Stepper::next() {
+Segment Stepper::next(const std::function<void()>& beforeTrial) {
     while (true) {
+        beforeTrial();
         const Proposal proposal = stepControl_.propose(nextBoundary() - time_);
         Trial trial = attempt(proposal);
         switch (stepControl_.decide(outcomeOf(trial))) {

@@ -17,7 +17,8 @@ public:
             ErrorWeights& weights, Statistics& statistics);
 
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
-    [[nodiscard]] Segment next();
+    /// `beforeTrial` may throw, to end the search.
+    [[nodiscard]] Segment next(const std::function<void()>& beforeTrial = [] {});
 
     /// Call after the last point. Throws Error if the swings fell so short of those expected that the errors are too
     /// large after all.

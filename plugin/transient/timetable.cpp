@@ -226,6 +226,7 @@ void setStart(Relay& relay, double control) {
 struct Flips {
     std::vector<Flip> list;
     double finestScale = 0;
+    Index signals = 0;
 };
 
 Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, Interruption& interruption,
@@ -255,7 +256,7 @@ Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, 
         throw NoOperatingPoint("the DC equations do not determine the switches' controls");
     }
     Stepper stepper(problem, plan, start, shifts, weights, unreported);
-    Flips flips{{}, problem.finestScale};
+    Flips flips{{}, problem.finestScale, problem.signals()};
     for (double time = whole.begin; time < whole.stop;) {
         const Segment segment = stepper.next();
         CrossingFinder finder(segment, relays, flips.list, interruption);
@@ -282,6 +283,7 @@ Timetable::Timetable(const Circuit& circuit, const Analysis& analysis, const Opt
                      Interruption& interruption) {
     std::vector<Relay> relays = relaysOf(circuit);
     const Flips flips = findFlips(circuit, analysis, options, interruption, relays);
+    controlSignals = flips.signals;
     std::vector<bool> closed(circuit.switches.size());
     const auto set = [&](const Relay& relay, bool closes) {
         for (const std::size_t member : relay.members) {
@@ -296,7 +298,9 @@ Timetable::Timetable(const Circuit& circuit, const Analysis& analysis, const Opt
         }
         return place->second;
     };
-    const auto latestSame = [&](double time) { return time + sameInstant * time + sameInstantOfFinest * flips.finestScale; };
+    const auto latestSame = [&](double time) {
+        return time + sameInstant * time + sameInstantOfFinest * flips.finestScale;
+    };
     for (const Relay& relay : relays) {
         set(relay, relay.wasClosed);
     }

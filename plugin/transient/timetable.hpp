@@ -4,6 +4,7 @@
 
 #include "mexp/transient.hpp"
 #include "support/interruption.hpp"
+#include "support/matrix.hpp"
 
 namespace mexp {
 
@@ -24,6 +25,7 @@ struct Timetable {
     /// The distinct sets of closed switches. The first is that of the operating point.
     std::vector<std::vector<bool>> settings;
     std::vector<Stage> stages;
+    Index controlSignals = 0;
 };
 
 /// The circuit with its switches as plain resistors.

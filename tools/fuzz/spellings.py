@@ -36,7 +36,7 @@ class SpellingComposer(Composer):
         for element in net.elements:
             if element.text and element.name not in self.spelled and not self.is_named(element) and dice.chance(share):
                 self.respell(element)
-        if dice.chance(0.3):
+        if not any(option.startswith("cshunt") for option in self.options) and dice.chance(0.3):
             one, other = dice.choices(net.nodes, k=2)
             self.cards += [f"bwatch watch 0 v=v({one})*abs(v({other}))", "ewatch twice 0 value={v(watch)*v(watch)}"]
         if dice.chance(0.15):

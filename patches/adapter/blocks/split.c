@@ -15,13 +15,6 @@ static int stay_whole(Circuit* circuit, const char* obstacle, const char* reason
     return outcome;
 }
 
-static void print_warnings(const Run* run) {
-    fflush(stdout);
-    for (const char* line = splitter->warning(run->engine); line; line = splitter->warning(run->engine)) {
-        fprintf(stderr, "Warning: mexp: %s\n", line);
-    }
-}
-
 /* A device that becomes several elements goes into a block with all of them, or the blocks are made again without it.
  */
 static mexp_status create_blocks(Run* run, Problem* problem, const uint8_t* pinned) {

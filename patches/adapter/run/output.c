@@ -45,6 +45,13 @@ void print_summary(const Run* run) {
     printf("%s\n", plugin->summary(run->engine));
 }
 
+void print_warnings(const Run* run) {
+    fflush(stdout);
+    for (const char* line = NULL; splitter && (line = splitter->warning(run->engine)) != NULL;) {
+        fprintf(stderr, "Warning: mexp: %s\n", line);
+    }
+}
+
 int prints_initial_solution(const CKTcircuit* ckt) {
     return !(ckt->CKTmode & MODEUIC) && !ft_noacctprint && !ft_noinitprint;
 }

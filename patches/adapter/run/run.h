@@ -128,6 +128,7 @@ int prints_initial_solution(const CKTcircuit* ckt);
 void report_progress(const CKTcircuit* ckt);
 void end_progress_line(FILE* stream);
 void print_summary(const Run* run);
+void print_warnings(const Run* run);
 
 /* ---- lifetime.c ---- */
 

@@ -146,6 +146,7 @@ static int proceed(Circuit* circuit, char** obstacle, int* error) {
         case MEXP_DONE:
             run->phase = ENDED;
             print_summary(run);
+            print_warnings(run);
             report_progress(ckt);
             end_plot(ckt);
             *error = OK;

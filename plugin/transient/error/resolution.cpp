@@ -103,7 +103,7 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
 
 double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
                       const ErrorWeights& errorWeights, const Vector& before) {
-    if (window.end < problem.analysis->writeFrom || problem.probes() == 0) {
+    if (window.end < problem.analysis->writeFrom || problem.probes() == 0 || problem.skipsRinging) {
         return window.resolution;
     }
     const bool lines = problem.isContinuous();
