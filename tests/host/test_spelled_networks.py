@@ -52,7 +52,7 @@ class Steady(DeckTest):
     SPELLED = """vset set 0 dc 2 pulse(0 1)\nvmod mod 0 dc 1 ac 0.3\nrx n10 n900 r={100*v(set)}\nry n20 0 r={1k*(1+v(mod))}
 cx n30 0 c={1n*temper/27}\ncq n40 0 q={1n*v(n40)}\nlx n50 n700 l={1m*v(set)}\ngx n60 0 value={1m*v(set)+1u*v(n5)+time}
 ex y 0 value={v(n70)+2*v(n80)-i(v1)+1}\nrl2 y n1000 10k\nfx 0 n90 poly(1) v1 1m 0.1\nbp p 0 v=v(n100)*i(v1)*v(y)
-a1 n110 z lp\n.model lp s_xfer(num_coeff=[1 2] den_coeff=[1 1] int_ic=[1e-4] denormalized_freq=1e4)\nrz z n1100 10k
+a1 n110 z lp\n.model lp s_xfer(num_coeff=[2] den_coeff=[1 1 1] int_ic=[0 1e-9] denormalized_freq=1e4)\nrz z n1100 10k
 a2 n120 w sum\n.model sum int(gain=1e4 out_ic=0.5 out_lower_limit=-9 out_upper_limit=9)\nrw w n1200 10k
 e3 u 0 laplace {v(n130)} = {2/(1+s*1u)}\n.options reltol=1e-9\n"""
     check = test_steady.Steady.check

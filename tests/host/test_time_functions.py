@@ -27,7 +27,7 @@ FUNCTIONS = {
 ROWS = "# a comment\n0 0 1\n1e-6, 1, 1\n2.5e-6 -1 0\n4e-6 0.5 2\n"
 
 
-def recording(parameters="", ports="%v([in])"):
+def recording(parameters, ports="%v([in])"):
     return f'a1 {ports} rec\n.model rec filesource(file="rows.txt" {parameters})\n'
 
 
@@ -101,5 +101,5 @@ class Files(SpelledTest):
     def test_a_file_that_gives_no_waveform_is_named(self):
         for text, cause in (("0 1\n", "fewer than two rows"), ("0 0\n2 1\n1 0\n", "times that fall"), ("1u 1\n1 1\n", "too few values"),
                             ("1e-6 1\n1 1\n", "no value before the first row")):
-            result = self.run_deck(MEXP + ".options mexp_strict\n" + recording() + FILTER + TRAN, files={"rows.txt": text})
+            result = self.run_deck(MEXP + ".options mexp_strict\n" + recording("amploffset=[0] amplscale=[1]") + FILTER + TRAN, files={"rows.txt": text})
             self.assertRegex(result.errors[0], f"^a1 has .*{cause}.* rows.txt")
