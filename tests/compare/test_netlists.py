@@ -44,6 +44,15 @@ def test_waveforms_and_measurements_agree_with_fine_trap(compare, netlists, name
             assert values["mexp"] == pytest.approx(values["reference"], abs=allowed), key
 
 
+def test_a_weak_header_first_holds_the_rush_current_down(measure):
+    values = measure("power_gate.cir")
+    # All four headers at once would draw over 5 A, and the weak one alone at most 0.9 V / 4 ohm.
+    assert 0.9 / 4 < values["rush"][0] < 0.7
+    assert values["dip"][0] > 0.85
+    # To charge a capacitor through a resistor loses as much as it stores.
+    assert values["header_loss"][0] == pytest.approx(1.2e-9 * 0.9**2 / 2, rel=0.05)
+
+
 def test_the_grid_droops_below_where_it_settles(measure):
     values = measure("pdn_step.cir")
     assert values["droop"][0] == pytest.approx(1 - values["vmin"][0], rel=1e-4)

@@ -14,10 +14,13 @@ list(APPEND scripts 92 171)
 add_test(NAME fuzz_scripts
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --scripts ${scripts} --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
+add_test(NAME fuzz_spellings
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --spellings --count 120 --ngspice $<TARGET_FILE:ngspice-mexp>
+        --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 # Decks that are hard on the error estimate, or on the reference.
 add_test(NAME fuzz_known
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py 10668 21102 21408 21436 31088 7300372 --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest test_judge WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools PYTHONDONTWRITEBYTECODE=1)
-set_tests_properties(fuzz_decks fuzz_scripts fuzz_known fuzz_judge PROPERTIES ENVIRONMENT "${environment}")
+set_tests_properties(fuzz_decks fuzz_scripts fuzz_spellings fuzz_known fuzz_judge PROPERTIES ENVIRONMENT "${environment}")

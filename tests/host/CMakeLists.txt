@@ -49,6 +49,7 @@ foreach(topic IN LISTS topics)
 endforeach()
 set_tests_properties(host_alterations host_block_flows host_blocks host_control host_encodings host_failure
     host_fallback host_measurements host_options host_output host_stimuli
+    host_formulas host_spelled_networks host_switches host_time_functions host_transfer_functions
     PROPERTIES LABELS sanitize)
 set_tests_properties(host_ibmpg PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import decks
 import mixed
+import spellings
 import tables
 import testbench
 import waveforms
@@ -23,6 +24,7 @@ EXTRAS = {
     "ngspice": "ngspice's own trap and gear, on the decks of up to 60,000 unknowns",
     "scaling": "growth from d1 to d2, and with a span ten times longer",
     "kernels": "the kernels beside KLU and Eigen, and their share of the memory's bandwidth",
+    "spellings": "d1 with its loads as formulas and as files, and behind switches",
     "small": "the overhead on small decks",
 }
 # Loading these takes minutes, so they get the main comparison only.
@@ -135,6 +137,10 @@ class Session:
             say(part)
             with self.surviving(part):
                 self.tables["The whole testbench"].extend(testbench.PARTS[part](bench))
+        for name, rows in spellings.PARTS.items() if args.spellings else ():
+            say(name)
+            with self.surviving(name):
+                self.tables["Other spellings"].extend(rows(spellings.Spellings(self.runner)))
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:

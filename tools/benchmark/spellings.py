@@ -19,12 +19,12 @@ def body_of(arguments: str) -> str:
 
 
 def gated(size: str) -> str:
-    """The lowest two layers and their loads hang on the third by 64 header switches alone, which close in eight steps
-    of a nanosecond. Each load leaks, so that the gated rail starts near 0."""
+    """The lowest two layers hang on the third by 64 header switches alone, which close in eight steps
+    of a nanosecond. In the place of each load is a leak, so that the gated rail starts near 0."""
     body = body_of(f"{size} clock")
     vias = re.findall(r"(?m)^r\d+ (n1_\S+ n2_\S+) 0\.5\n", body)
     lines = [f"s{k} {vias[(2 * k + 1) * len(vias) // 128]} on{k % 8} 0 header\n" for k in range(64)]
-    lines += [f"von{k} on{k} 0 pwl(0 0 {k + 1}n 0 {k + 1}.05n 1)\n" for k in range(8)]
+    lines += [f"von{k} on{k} 0 pwl(0 0 {k}.1n 0 {k}.15n 1)\n" for k in range(8)]
     body = LOAD.sub(r"rleak\1 \2 0 100k", re.sub(r"(?m)^r\d+ n1_\S+ n2_\S+ 0\.5\n", "", body))
     return body + "".join(lines) + ".model header sw(vt=0.5 ron=20 roff=1e9)\n"
 
@@ -70,7 +70,7 @@ class Spellings:
                    "target": f"{1 / SLOWEST:.2g}" + (" (missed)" if ratio > SLOWEST else ""),
                    "mexp's error, V": volts(distance(rows, reference, points))}
 
-    def gates(self, points: int = 2000, checked: int = 300, refinement: int = 16) -> Iterator[Row]:
+    def gates(self, points: int = 1000, checked: int = 150, refinement: int = 16) -> Iterator[Row]:
         """Errors are over the first points, which hold two steps, from a trap run with much shorter steps."""
         body = gated(self.size)
         ours, our_rows = self.mexp(body, points)
