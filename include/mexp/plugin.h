@@ -158,6 +158,8 @@ typedef struct mexp_host {
     /* Zero: only `advance` asks `interrupted`. Nonzero: every call that takes long does, and may give MEXP_PAUSED. It
      * has then changed nothing, and may be made again; but after `split` or `start` the run must be destroyed. */
     int32_t pauses_anywhere;
+    /* Told in `advance` about what share of the run is done, from 0 to 1, also while no points come. May be null. */
+    void (*report_progress)(void* context, double share);
 } mexp_host;
 
 typedef enum mexp_status {

@@ -74,6 +74,7 @@ struct Options {
     double abstol = 1e-12;  ///< and no current closer than this.
     int threads = 1;
     SolverKind solver = SolverKind::automatic;  ///< mexp_solver
+    int slices = 0;  ///< mexp_slices: how many spans of time a march takes side by side; 0 chooses.
 
     /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
     void set(std::string_view name, std::string_view value);
@@ -96,6 +97,8 @@ struct Statistics {
     double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
     double seconds = 0;
     SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
+    std::uint64_t slices = 0;  ///< Spans of time that were marched through side by side with others.
+    double easedTolerance = 0;  ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
 };
 
 /// The line that starts with "mexp: ".
@@ -111,6 +114,8 @@ struct Observer {
     /// Called before each point at a breakpoint of a source. Between two such points the waveforms are smooth. May be
     /// empty.
     std::function<void()> markBreakpoint = {};
+    /// Told about what share of the run is done, from 0 to 1, also while no points come. May be empty.
+    std::function<void(double share)> reportProgress = {};
 };
 
 enum class Progress { done, paused };

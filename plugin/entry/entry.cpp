@@ -71,6 +71,9 @@ mexp_status advance(mexp_run* run) {
         if (host.mark_breakpoint != nullptr) {
             observer.markBreakpoint = [&] { host.mark_breakpoint(host.context); };
         }
+        if (host.report_progress != nullptr) {
+            observer.reportProgress = [&](double share) { host.report_progress(host.context, share); };
+        }
         return statusOf(transient.advance(observer));
     });
 }

@@ -20,6 +20,10 @@ constexpr double leastNorm = 1e-140;
 
 }  // namespace
 
+bool isNewDirection(double left, double norm) {
+    return !(left <= std::max(roundingShare * norm, leastNorm));
+}
+
 ArnoldiBasis::ArnoldiBasis(Vector start) : startCount_(1) {
     extend(std::move(start));
 }
@@ -38,9 +42,8 @@ void ArnoldiBasis::extend(Vector image) {
     auto column = coefficients_.col(columns_++);
     const Index count = std::ssize(vectors_);
     const double left = orthogonalize(vectors_, image, {column.data(), vectors_.size()});
-    const double least = std::max((startCount_ > 1 ? deflatedShare : roundingShare) * column.norm(), leastNorm);
-    // What is not finite is kept, so that it shows in the model.
-    if (count < image.size() && !(left <= least)) {
+    const double doubt = startCount_ > 1 ? deflatedShare / roundingShare : 1;
+    if (count < image.size() && isNewDirection(left, doubt * column.norm())) {
         column(count) = left;
         image *= 1 / left;
         vectors_.push_back(std::move(image));

@@ -6,6 +6,10 @@
 
 namespace mexp {
 
+/// Whether what Gram-Schmidt has left of a vector of this norm is more than rounding. So is what is not finite, so that
+/// it shows in the model.
+[[nodiscard]] bool isNewDirection(double left, double norm);
+
 /// Orthonormal basis of span{Z, SZ, S²Z, ...} for one or more start vectors Z, grown a vector at a time (Ruhe, 1979).
 /// Invariant: Z = V B and S V(:, 0..m) = V H. The vectors after the first m wait for S to be applied to them.
 /// With one start vector, H is upper Hessenberg and (m+1) x m, and B = |z| e1.

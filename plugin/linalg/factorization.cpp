@@ -91,6 +91,12 @@ void Factorization::solve(RightSides& block, RightSides& scratch, Side side) con
     }
 }
 
+void Factorization::solve(LaneBlock& block, RightSides& scratch) const {
+    const linalg::FlushSubnormals flush;
+    const linalg::Solver& solver = *factors_->solver;
+    solver.solve(block.from(0), laneCount, false, alignedRoom(scratch, solver.workRows() * laneCount));
+}
+
 std::uint64_t Factorization::entries() const {
     return factors_->solver ? factors_->solver->entries() : 0;
 }

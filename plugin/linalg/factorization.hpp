@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 
+#include "linalg/lanes.hpp"
 #include "linalg/singular_matrix.hpp"
 #include "support/matrix.hpp"
 
@@ -28,6 +29,8 @@ public:
     /// Overwrites each column of `block`, of any width, with its solution. `scratch` is resized as needed.
     /// Threads may solve at once, each with its own scratch.
     void solve(RightSides& block, RightSides& scratch, Side side = Side::plain) const;
+
+    void solve(LaneBlock& block, RightSides& scratch) const;
 
     /// Entries that one solve passes through.
     [[nodiscard]] std::uint64_t entries() const;

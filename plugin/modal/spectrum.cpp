@@ -44,15 +44,16 @@ ComplexMatrix invertTriangle(const ComplexMatrix& triangle) {
 
 class Decomposer {
 public:
-    Decomposer(BlockSchur schur, const ArnoldiBasis& basis, Index dimension, const SpectrumHints& hints)
+    Decomposer(BlockSchur schur, const Matrix& hessenberg, double startNorm, const SpectrumHints& hints)
         : schur_(std::move(schur)),
           hints_(hints),
-          startNorm_(basis.startNorm()),
-          subdiagonal_(basis.subdiagonal(dimension)) {
+          startNorm_(startNorm),
+          subdiagonal_(hessenberg.bottomRightCorner<1, 1>().value()) {
+        const Index dimension = hessenberg.cols();
         spectrum_.dimension = dimension;
         spectrum_.gamma = hints.gamma;
         spectrum_.algebraic = Matrix::Zero(dimension, 0);
-        const double rounding = 64 * std::numeric_limits<double>::epsilon() * basis.projected(dimension).norm();
+        const double rounding = 64 * std::numeric_limits<double>::epsilon() * hessenberg.topRows(dimension).norm();
         zero_ = std::max(zeroEigenvalue, rounding);
     }
 
@@ -178,15 +179,24 @@ private:
 
 }  // namespace
 
-std::optional<Spectrum> decompose(const ArnoldiBasis& basis, Index dimension, const SpectrumHints& hints) {
-    if (dimension == 0) {
+std::optional<Spectrum> decompose(const Matrix& hessenberg, double startNorm, const SpectrumHints& hints) {
+    if (hessenberg.cols() == 0) {
         return Spectrum{};
     }
-    std::optional<BlockSchur> schur = BlockSchur::of(basis.projected(dimension));
+    std::optional<BlockSchur> schur = BlockSchur::of(hessenberg.topRows(hessenberg.cols()));
     if (!schur) {
         return std::nullopt;
     }
-    return Decomposer(std::move(*schur), basis, dimension, hints).run();
+    return Decomposer(std::move(*schur), hessenberg, startNorm, hints).run();
+}
+
+std::optional<Spectrum> decompose(const ArnoldiBasis& basis, Index dimension, const SpectrumHints& hints) {
+    Matrix hessenberg = Matrix::Zero(dimension + 1, dimension);
+    if (dimension > 0) {
+        hessenberg.topRows(dimension) = basis.projected(dimension);
+        hessenberg(dimension, dimension - 1) = basis.subdiagonal(dimension);
+    }
+    return decompose(hessenberg, basis.startNorm(), hints);
 }
 
 }  // namespace mexp

@@ -46,4 +46,7 @@ struct SpectrumHints {
 /// The model on the first `dimension` vectors of the basis. Empty if it is not finite.
 [[nodiscard]] std::optional<Spectrum> decompose(const ArnoldiBasis& basis, Index dimension, const SpectrumHints& hints);
 
+/// The same from H, with the row that leads out of the basis, and from |z|.
+[[nodiscard]] std::optional<Spectrum> decompose(const Matrix& hessenberg, double startNorm, const SpectrumHints& hints);
+
 }  // namespace mexp

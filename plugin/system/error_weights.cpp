@@ -43,6 +43,22 @@ void ErrorWeights::include(const Eigen::Ref<const Matrix>& values, Index firstPr
     }
 }
 
+void ErrorWeights::include(const ErrorWeights& other) {
+    low_ = low_.cwiseMin(other.low_);
+    high_ = high_.cwiseMax(other.high_);
+    includeTerms(other.magnitudes_);
+    currentFloor_ = std::max(currentFloor_, other.currentFloor_);
+    isEased_ = isEased_ || other.isEased_;
+}
+
+double ErrorWeights::leastVolts() const {
+    return floorShare(problem_->options) * problem_->options.vntol;
+}
+
+double ErrorWeights::leastAmps() const {
+    return std::max(floorShare(problem_->options) * problem_->options.abstol, currentFloor_);
+}
+
 double ErrorWeights::raisedFloor() const {
     constexpr double quietShare = 0.1;
     constexpr double mostAbstols = 1e5;
@@ -86,6 +102,11 @@ Vector ErrorWeights::watchedWeights() const {
     const Options& options = problem_->options;
     return tolerances(watchedSizes(), problem_->written(), options.tolerance, floorShare(options), lineNoise)
         .cwiseInverse();
+}
+
+Vector ErrorWeights::nearWeights() const {
+    return isEased_ ? tolerances(watchedSizes(), problem_->written(), problem_->options.reltol, 1, lineNoise).cwiseInverse()
+                    : watchedWeights();
 }
 
 }  // namespace mexp

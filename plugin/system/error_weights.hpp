@@ -15,6 +15,9 @@ public:
     /// Takes the values of some probes in a row, a column for each time.
     void include(const Eigen::Ref<const Matrix>& values, Index firstProbe = 0);
 
+    /// Takes all that another has seen.
+    void include(const ErrorWeights& other);
+
     /// The range of the values so far, or what is expected if that is more.
     [[nodiscard]] auto swings() const { return (high_ - low_).cwiseMax(expected_); }
 
@@ -30,6 +33,16 @@ public:
     void setCurrentFloor(double amperes) { currentFloor_ = amperes; }
     [[nodiscard]] double currentFloor() const { return currentFloor_; }
 
+    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each breakpoint.
+    /// Where a model stops converging on that, the envelopes are eased: within the resolution of a breakpoint they are
+    /// held to reltol, as the lines between written points are.
+    void ease() { isEased_ = true; }
+    [[nodiscard]] bool isEased() const { return isEased_; }
+
+    /// No voltage, and no current, need be closer than these.
+    [[nodiscard]] double leastVolts() const;
+    [[nodiscard]] double leastAmps() const;
+
     /// The sizes of the terms that the probes are summed from. Their rounding is the floor under every tolerance.
     void includeTerms(const Vector& magnitudes) { magnitudes_ = magnitudes_.cwiseMax(magnitudes); }
 
@@ -43,6 +56,9 @@ public:
     /// and over how far each watched one may be from its envelope.
     [[nodiscard]] Vector watchedWeights() const;
 
+    /// The same within the resolution of a breakpoint.
+    [[nodiscard]] Vector nearWeights() const;
+
 private:
     [[nodiscard]] Vector watchedSizes() const;
     [[nodiscard]] Vector tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
@@ -54,6 +70,7 @@ private:
     Vector expected_;
     Vector magnitudes_;
     double currentFloor_ = 0;
+    bool isEased_ = false;
 };
 
 }  // namespace mexp

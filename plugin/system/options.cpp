@@ -29,6 +29,7 @@ constexpr double leastGamma = 1e-30;
 constexpr double greatestGamma = 1e30;
 
 constexpr int mostThreads = 256;
+constexpr int mostSlices = 2048;
 
 [[noreturn]] void refuse(std::string_view name, std::string_view value, const std::string& wanted) {
     throw Error(std::string(name) + "=" + std::string(value) + ": the value must be " + wanted);
@@ -75,6 +76,12 @@ void Options::set(std::string_view name, std::string_view value) {
             refuse(key, value, "auto, march, superpose or adjoint");
         }
         strategy = found->second;
+    } else if (key == "mexp_slices") {
+        const double count = lowerCase(value) == "auto" ? 0 : number(key, value);
+        if (count != std::floor(count) || count > mostSlices) {
+            refuse(key, value, "auto, or a whole number from 1 to " + std::to_string(mostSlices));
+        }
+        slices = static_cast<int>(count);
     } else if (key == "mexp_solver") {
         const std::string word = lowerCase(value);
         if (word != "auto" && word != "klu") {
@@ -93,6 +100,7 @@ Options checked(Options options) {
         requireWithin("mexp_gamma", options.gamma, leastGamma, greatestGamma);
     }
     requireWithin("mexp_memory", options.memory, 0, unlimited);
+    requireWithin("mexp_slices", options.slices, 0, mostSlices);
     requireWithin("reltol", options.reltol, 0, unlimited);
     requireWithin("vntol", options.vntol, 0, unlimited);
     requireWithin("abstol", options.abstol, 0, unlimited);
@@ -113,11 +121,13 @@ std::string summarize(const Statistics& statistics) {
         std::ranges::find_if(strategies, [&](const auto& entry) { return entry.second == statistics.strategy; });
     const std::string floor =
         statistics.currentFloor > 0 ? " (of small currents: " + brief(statistics.currentFloor, 2) + " A)" : "";
+    const std::string eased = statistics.easedTolerance > 0 ? " (of envelopes at breakpoints: " + brief(statistics.easedTolerance, 2) + ")" : "";
+    const std::string slices = statistics.slices > 0 ? ", " + std::to_string(statistics.slices) + " slices" : "";
     return "mexp: " + std::to_string(statistics.unknowns) + " unknowns, strategy " + std::string(strategy->first) +
            ", " + std::to_string(statistics.factorizations) + " factorizations, " + std::to_string(statistics.solves) +
            " solves, dimension " + std::to_string(statistics.largestDimension) + ", gamma " +
            brief(statistics.gamma, 2) + ", " + std::to_string(statistics.points) + " points, estimated error " +
-           brief(statistics.estimatedError, 2) + floor + summaryEnd(statistics);
+           brief(statistics.estimatedError, 2) + floor + eased + slices + summaryEnd(statistics);
 }
 
 }  // namespace mexp

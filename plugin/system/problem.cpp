@@ -219,11 +219,20 @@ Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, con
         interruption->check();
         build(*this);
     }
+    probesCurrents = !readout.isCurrent.isZero(0);
     canRing = !equations.passive || (!voltsPerState.isZero(0) && !ampsPerState.isZero(0));
     for (const Signal& signal : excitation.signals) {
         finestScale = std::min(finestScale, signal.shortestEdge(analysis->stop));
         breakpoints += signal.breakpointCount(analysis->stop);
     }
+}
+
+std::vector<const Signal*> linearSignals(const Problem& problem) {
+    std::vector<const Signal*> signals;
+    for (const Signal& signal : problem.excitation.signals) {
+        signals.push_back(signal.rates().empty() ? &signal : nullptr);
+    }
+    return signals;
 }
 
 Vector Problem::sourcesBefore(double time) const {

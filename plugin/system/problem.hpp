@@ -5,6 +5,7 @@
 #include "circuit/equations.hpp"
 #include "mexp/transient.hpp"
 #include "sources/excitation.hpp"
+#include "support/gauge.hpp"
 #include "support/interruption.hpp"
 
 namespace mexp {
@@ -24,6 +25,9 @@ struct Readout {
     Vector isCurrent;  ///< 1 or 0.
     Vector perVolt;    ///< About how much a volt nearby moves it: 1, or for a current the conductance at its nodes.
 };
+
+/// A model of up to this order takes about a second to take apart.
+inline constexpr Index resolvableStates = 400;
 
 /// All about a run that stays fixed. The circuit, the analysis and the interruption must outlive it.
 struct Problem {
@@ -47,6 +51,9 @@ struct Problem {
 
     [[nodiscard]] double span() const { return analysis->stop - analysis->begin; }
 
+    /// Whether the envelopes may be eased; see ErrorWeights::ease. A small circuit can be resolved in full.
+    [[nodiscard]] bool mayEase() const { return watched() > 0 && states() > resolvableStates; }
+
     /// u just before `time`.
     [[nodiscard]] Vector sourcesBefore(double time) const;
 
@@ -56,6 +63,7 @@ struct Problem {
     const Circuit* circuit;
     const Analysis* analysis;
     Interruption* interruption;
+    Gauge* gauge = nullptr;  ///< Null if nobody follows the run.
     Options options;
     Equations equations;
     Excitation excitation;
@@ -65,9 +73,13 @@ struct Problem {
     Vector ampsPerState;   ///< The same for inductors and their currents.
     double finestScale;    ///< The step, or the shortest edge of a source if that is shorter.
     bool canRing = true;  ///< False for a passive circuit with only capacitors or only inductors, whose modes are real.
+    bool probesCurrents = false;
     double breakpoints = 0;  ///< Summed over the signals.
     double swingFrom;        ///< ErrorWeights are taken from this time on.
 };
+
+/// The piecewise linear signals, with null in the places of the others.
+[[nodiscard]] std::vector<const Signal*> linearSignals(const Problem& problem);
 
 /// Throws Error for an analysis that makes no sense or passes the limit on points.
 void validate(const Circuit& circuit, const Analysis& analysis);

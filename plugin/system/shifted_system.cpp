@@ -245,7 +245,8 @@ void ShiftedSystem::audit() {
     // Unrefined, a capacitor's current holds the rounding of c / γ times its voltage.
     const double farads = problem.readout.fromStateSlopes.coeffs().abs2().sum();
     const bool cancels = farads / gamma_ * std::numeric_limits<double>::epsilon() > problem.options.abstol;
-    refinements_ = needed + (needed > 0 || cancels || problem.unknowns() <= alwaysRefined ? 1 : 0);
+    needsRefinement_ = needed > 0 || cancels;
+    refinements_ = needed + (needsRefinement_ || problem.unknowns() <= alwaysRefined ? 1 : 0);
 }
 
 }  // namespace mexp

@@ -47,6 +47,15 @@ public:
     /// Any number, in runs on so many threads. There must be a workspace for each.
     void applyAll(std::span<Solve> solves, Side side, std::span<Workspace> workspaces) const;
 
+    /// block <- K⁻¹ block, without refinement. So many of the lanes are counted as solves.
+    void solve(LaneBlock& block, RightSides& scratch, Index used) const {
+        factors_.solve(block, scratch);
+        *solves_ += used;
+    }
+
+    /// Whether rounding would spoil the tolerance without refinement.
+    [[nodiscard]] bool needsRefinement() const { return needsRefinement_; }
+
     [[nodiscard]] double gamma() const { return gamma_; }
     [[nodiscard]] SolverKind solver() const {
         return factors_.report().symmetric ? SolverKind::symmetric : SolverKind::klu;
@@ -70,6 +79,7 @@ private:
     Factorization factors_;
     std::atomic<std::uint64_t>* solves_;
     int refinements_ = 0;
+    bool needsRefinement_ = false;
     int uncertain_ = 0;
 };
 

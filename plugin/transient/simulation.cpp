@@ -15,11 +15,13 @@ constexpr double factoringPeak = 3;
 Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
                        Statistics& statistics, Interruption& interruption)
     : problem_(circuit, analysis, options, interruption),
+      gauge_(analysis.begin, analysis.stop),
       statistics_(&statistics),
       plan_(makePlan(problem_)),
       shifts_(problem_, plan_, statistics, solves_),
       weights_(problem_) {
     problem_.swingFrom = swingFrom;
+    problem_.gauge = &gauge_;
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
     interruption.check();
@@ -57,21 +59,64 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     }
     interruption.check();
     stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
+    const auto plainStep = [this](Position& from, const ErrorWeights& seen) { return stepper_->stepAside(from, seen); };
+    slicer_ = std::make_unique<Slicer>(Round::Setting{&problem_, &plan_, &start_, &shifts_, plainStep}, weights_, statistics);
     writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
 }
 
 void Simulation::count() {
     statistics_->solves = solves_;
+    statistics_->easedTolerance = weights_.isEased() ? problem_.options.reltol : 0;
     statistics_->points = writer_->written().count();
 }
 
-void Simulation::openNext() {
-    const Segment segment = stepper_->next();
-    writer_->open(segment);
+void Simulation::watchFromFirst() {
     if (!watcher_ && problem_.watched() > 0) {
         watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime());
     }
+}
+
+/// The step that holds the first time to write is the plain march's, unless the probes are known there.
+bool Simulation::runRound() {
+    const Analysis& analysis = *problem_.analysis;
+    const double time = stepper_->time();
+    const bool isWritten = time >= analysis.writeFrom;
+    const bool hasFirstPoint = writer_->written().count() > 0 || (time == analysis.begin && start_.values.size() > 0);
+    if (!stepper_->marches() || !slicer_->mayStart(time) || (isWritten && !hasFirstPoint)) {
+        return false;
+    }
+    if (isWritten) {
+        watchFromFirst();
+    } else {
+        stepper_->forecast();
+    }
+    const bool isWatched = isWritten && watcher_;
+    const auto round = slicer_->run(stepper_->position(), isWatched ? std::optional(watcher_->fork()) : std::nullopt);
+    if (!round) {
+        return false;
+    }
+    gauge_.written(isWritten ? time : round->end().time);
+    sliced_ = round->takeSegments();
+    stepper_->moveTo(round->end());
+    if (isWatched) {
+        watcher_->add(Stretch{round->end().time, round->extremes().value(),
+                       [round](double until) { return round->extremesUntil(until); }});
+    }
+    return true;
+}
+
+void Simulation::openNext() {
+    while (sliced_.empty() && runRound()) {
+    }
+    if (!sliced_.empty()) {
+        writer_->open(std::move(sliced_.front()));
+        sliced_.pop_front();
+        return;
+    }
+    const Segment segment = stepper_->next();
+    writer_->open(segment);
+    watchFromFirst();
     if (watcher_) {
         watcher_->add(segment);
     }
@@ -84,7 +129,9 @@ std::vector<Envelope> Simulation::envelopes() {
 
 Progress Simulation::advance(const Observer& observer) {
     const Team team(problem_.options.threads);
+    gauge_.listen(observer.reportProgress);
     const std::function<void()> follow = [&] {
+        gauge_.written(writer_->reached());
         if (watcher_) {
             watcher_->follow(lastWritten());
         }
@@ -109,6 +156,7 @@ Progress Simulation::advance(const Observer& observer) {
         return Progress::paused;
     }
     stepper_->finish();
+    statistics_->estimatedError = std::max(statistics_->estimatedError, slicer_->error() * problem_.options.tolerance);
     return Progress::done;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
+#include "transient/slices/slicer.hpp"
 #include "transient/stepper.hpp"
 
 namespace mexp {
@@ -31,10 +33,13 @@ public:
     [[nodiscard]] std::vector<Envelope> envelopes();
 
 private:
+    [[nodiscard]] bool runRound();
+    void watchFromFirst();
     void openNext();
     void count();
 
     Problem problem_;
+    Gauge gauge_;
     Statistics* statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
     Plan plan_;
@@ -42,6 +47,8 @@ private:
     ErrorWeights weights_;
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
+    std::unique_ptr<Slicer> slicer_;
+    std::deque<Segment> sliced_;  ///< What is left to write of the last round.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.
 };

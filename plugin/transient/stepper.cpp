@@ -8,18 +8,6 @@
 
 namespace mexp {
 
-namespace {
-
-std::vector<const Signal*> linearSignals(const Problem& problem) {
-    std::vector<const Signal*> signals;
-    for (const Signal& signal : problem.excitation.signals) {
-        signals.push_back(signal.rates().empty() ? &signal : nullptr);
-    }
-    return signals;
-}
-
-}  // namespace
-
 Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
                  ErrorWeights& weights, Statistics& statistics)
     : problem_(&problem),
@@ -32,6 +20,7 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       stepControl_(plan),
       lines_(linearSignals(problem), problem.analysis->begin),
       time_(problem.analysis->begin),
+      lastBreakpoint_(time_),
       state_(start.state) {}
 
 Segment Stepper::next() {
@@ -65,7 +54,7 @@ Trial Stepper::attempt(const Proposal& proposal) {
         shifts_->dropModels();
         statistics_->strategy = proposal.strategy;
     }
-    if (proposal.usesForecast && !hasForecast_) {
+    if (proposal.usesForecast) {
         forecast();
     }
     Shift& shift = shifts_->get(proposal.gamma);
@@ -77,12 +66,22 @@ Trial Stepper::attempt(const Proposal& proposal) {
                                                                                     : superpose(layout));
     }
     if (proposal.strategy == Strategy::march) {
-        placeEnd(proposal.longestStep);
+        endAtOrBefore(*window_, nextBoundary(), proposal.longestStep);
     }
-    weights_->setCurrentFloor(proposal.currentFloor);
-    const double steps = window_->endsAtBreakpoint ? 0 : plan_->span / (window_->end - window_->begin);
-    const double windows = plan_->breakpoints + 1 + steps;
-    return orderControl_.fit(*window_, shift.system, proposal.orders, windows);
+    weights_->setCurrentFloor(std::max(proposal.currentFloor, statistics_->currentFloor));
+    return orderControl_.fit(*window_, shift.system, proposal.orders, windowsLikeThis());
+}
+
+/// The run takes as many steps as this one's length goes into it, unless steps grow again after each edge. So a step
+/// that is the k-th of its length since a breakpoint counts k² for each breakpoint at most, of which Σ 1/k² is finite.
+double Stepper::windowsLikeThis() const {
+    const double intervals = plan_->breakpoints + 1;
+    if (window_->endsAtBreakpoint) {
+        return intervals;
+    }
+    const double length = window_->end - window_->begin;
+    const double place = (window_->end - lastBreakpoint_) / length;
+    return intervals + std::min(plan_->span / length, intervals * place * place);
 }
 
 Outcome Stepper::outcomeOf(const Trial& trial) const {
@@ -93,6 +92,9 @@ Outcome Stepper::outcomeOf(const Trial& trial) const {
 }
 
 void Stepper::forecast() {
+    if (hasForecast_) {
+        return;
+    }
     try {
         const Forecast expected = forecastOf(*problem_, *start_, shifts_->get(forecastGamma(*problem_)).system);
         weights_->expect(expected.swings);
@@ -103,11 +105,29 @@ void Stepper::forecast() {
     hasForecast_ = true;
 }
 
-/// A step ends at the next breakpoint if it can. Two equal steps are better than a long one and a sliver.
-void Stepper::placeEnd(double longest) {
-    const double boundary = nextBoundary();
-    window_->endsAtBreakpoint = boundary - time_ <= longest;
-    window_->end = window_->endsAtBreakpoint ? boundary : time_ + std::min(longest, (boundary - time_) / 2);
+void Stepper::moveTo(Position position) {
+    lastBreakpoint_ = time_ = position.time;
+    state_ = std::move(position.state);
+    orderControl_.setLastValues(std::move(position.values));
+    window_.reset();
+    lines_ = BreakpointWalk(linearSignals(*problem_), time_);
+}
+
+Segment Stepper::stepAside(Position& position, const ErrorWeights& seen) {
+    weights_->include(seen);
+    hasForecast_ = true;
+    stepControl_.expectSwings();
+    const Position own = this->position();
+    moveTo(position);
+    try {
+        Segment segment = next();
+        position = this->position();
+        moveTo(own);
+        return segment;
+    } catch (...) {
+        moveTo(own);
+        throw;
+    }
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
@@ -117,8 +137,9 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
     }
     statistics_->largestDimension = std::max(statistics_->largestDimension, static_cast<int>(highestOrder(*window_)));
     statistics_->estimatedError = std::max(statistics_->estimatedError, trial.error * problem_->options.tolerance);
-    statistics_->currentFloor = proposal.currentFloor;
+    statistics_->currentFloor = weights_->currentFloor();
     time_ = window_->end;
+    lastBreakpoint_ = window_->endsAtBreakpoint ? time_ : lastBreakpoint_;
     state_ = std::move(trial.endState);
     window_.reset();
     if (proposal.strategy == Strategy::march) {

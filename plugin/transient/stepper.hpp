@@ -19,6 +19,19 @@ public:
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
     [[nodiscard]] Segment next();
 
+    [[nodiscard]] bool marches() const { return stepControl_.strategy() == Strategy::march; }
+    [[nodiscard]] double time() const { return time_; }
+    [[nodiscard]] Position position() const { return {time_, state_, orderControl_.lastValues()}; }
+
+    /// Goes on from where slices have taken the march.
+    void moveTo(Position position);
+
+    /// A step from elsewhere, which moves that position and not the stepper's. It counts on these swings.
+    [[nodiscard]] Segment stepAside(Position& position, const ErrorWeights& seen);
+
+    /// Makes the weights count on the swings that are forecast.
+    void forecast();
+
     /// Call after the last point. Throws Error if the swings fell so short of those expected that the errors are too
     /// large after all.
     void finish();
@@ -29,9 +42,8 @@ public:
 private:
     [[nodiscard]] double nextBoundary() const;
     [[nodiscard]] Trial attempt(const Proposal& proposal);
+    [[nodiscard]] double windowsLikeThis() const;
     [[nodiscard]] Outcome outcomeOf(const Trial& trial) const;
-    void forecast();
-    void placeEnd(double longest);
     [[nodiscard]] Segment accept(const Proposal& proposal, Trial trial);
     [[noreturn]] void giveUp(const Trial& trial) const;
 
@@ -45,6 +57,7 @@ private:
     StepControl stepControl_;
     BreakpointWalk lines_;
     double time_;
+    double lastBreakpoint_;
     Vector state_;
     std::unique_ptr<Window> window_;  ///< The one being tried.
     bool hasForecast_ = false;

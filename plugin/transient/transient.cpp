@@ -70,6 +70,7 @@ public:
         if (statistics.points == 0) {
             throw Error("there are no envelopes before the first point");
         }
+        interruption_.listen({});
         guarded([&] {
             if (simulation_) {
                 envelopes_ = simulation_->envelopes();

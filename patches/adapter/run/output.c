@@ -6,9 +6,14 @@
 #include "devices/cktaccept.h"
 #include "frontend/outitf.h"
 
-/* ngspice prints its progress four times a second, but reads the process clock, a system call, at every point.
- * It is let to look this often, in seconds. */
+/* The progress is shown this often, in seconds: on the terminal as often as ngspice shows its own. */
+#ifdef SHARED_MODULE
 static const double progress_interval = 0.05;
+static const double first_progress_delay = 0;
+#else
+static const double progress_interval = 0.25;
+static const double first_progress_delay = 0.25;
+#endif
 
 /* `autostop` evaluates every .meas over all points so far. Asking again only after this share more of them keeps the
  * cost linear, and stops as much later than trap would. */
@@ -86,25 +91,37 @@ static void announce_start(Run* run) {
     fflush(stdout);
 }
 
+/* ngspice shows the time that it has reached. We show that which belongs to the share of the work, as much of it can
+ * come before the points. In the library the status callback does, and the error stream stays empty. */
+static void show_progress(void* context, double share) {
+    Run* run = context;
+    const double now = coarse_seconds();
+    if (run->next_progress == 0) {
+        run->next_progress = now + first_progress_delay;
+    }
+    if (now < run->next_progress) {
+        return;
+    }
+    run->next_progress = now + progress_interval;
+    const double begin = run->engine_begin;
+    const double time = begin + share * (run->ckt->CKTfinalTime - begin);
+#ifdef SHARED_MODULE
+    enum { LAST_BEFORE_READY = 999 };
+    SetAnalyse("tran", (int)fmin(LAST_BEFORE_READY, 1000 * time / run->ckt->CKTfinalTime));
+#else
+    if (!ft_norefprint) {
+        fprintf(stderr, " Reference value : % 12.5e\r", time);
+    }
+#endif
+}
+
 /* CKTdump without its search of all device types for those of CIDER. */
 static void dump(Run* run) {
     CKTcircuit* ckt = run->ckt;
     const bool was_quiet = ft_norefprint;
     struct dbcomm* const saves = dbs;
-    const double now = coarse_seconds();
-    const int is_due = now >= run->next_progress;
-    if (is_due) {
-        run->next_progress = now + progress_interval;
-    }
-#ifdef SHARED_MODULE
-    /* The status callback shows the progress, and the error stream stays empty. */
+    /* ngspice's own progress line would read the process clock, a system call, at every point. */
     ft_norefprint = TRUE;
-    if (is_due && ckt->CKTtime < ckt->CKTfinalTime - ckt->CKTmaxStep) {
-        report_progress(ckt);
-    }
-#else
-    ft_norefprint = was_quiet || !is_due;
-#endif
     if (run->hides_saves) {
         dbs = NULL;
     }
@@ -168,7 +185,8 @@ mexp_host output_host(Run* run) {
                        .unknown_name = unknown_name,
                        .element_name = element_name,
                        .mark_breakpoint = mark_point_as_breakpoint,
-                       .pauses_anywhere = 1};
+                       .pauses_anywhere = 1,
+                       .report_progress = show_progress};
 }
 
 static int has_only_many_saves(void) {

@@ -47,6 +47,7 @@ typedef struct {
     double* initial_solution; /* until it is printed */
     double* storage;          /* each C's, L's and K's value at the pause */
     int altered;              /* during a pause, so that the engine knows only the part since */
+    double engine_begin;      /* where that part begins */
     Fetch solution, capacitor_currents;
 
     /* output.c */

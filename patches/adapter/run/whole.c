@@ -173,6 +173,7 @@ int resume_whole(Circuit* circuit, int* error) {
     }
     run->fingerprint = now;
     run->altered = run->points != 0;
+    run->engine_begin = problem.analysis.begin;
     mark_last_point_as_breakpoint(run->trace);
     tfree(run->operating_point);
     tfree(run->initial_solution);

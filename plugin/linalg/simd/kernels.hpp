@@ -100,6 +100,46 @@ struct CurvatureSums {
     double second;
 };
 
+/// Sums of the rows [first, first + rows) of some blocks, with weights that differ from lane to lane.
+struct LaneSum {
+    const double* const* blocks;
+    std::ptrdiff_t count, first, rows, outputs;
+    const double* weights;  ///< A row for each block, for one output after the other.
+    double* results;        ///< The rows of one output after the other. A single output may overwrite a block.
+};
+
+/// In each lane and row, the curve Σ_k shapes_k c_k(t), where c_0 = 1 and the means of c_j c_k are the identity.
+struct LaneCurves {
+    const double* shapes;  ///< As LaneSum's results.
+    std::ptrdiff_t count, rows;
+    const double* middles;  ///< A row for each k: c_k stays within middle ± reach.
+    const double* reaches;
+    const double* durations;
+    const double* lows;  ///< From here on, one number per row.
+    const double* highs;
+    const double* weights;
+    double* integrals;        ///< Gain those of the curves of all lanes,
+    double* squareIntegrals;  ///< and of their squares.
+    double* excesses;         ///< A block: how far the curve may pass [low, high], times the weight.
+};
+
+/// Kernels for blocks of vectors side by side, as in a solve. Each vector is a lane, and has numbers of its own.
+struct LaneKernels {
+    static constexpr int width = 8;
+
+    /// Row k of `to` becomes, or gains, scale · form k of `from`.
+    void (*gather)(const SparseView& forms, double scale, bool adds, const double* from, double* to);
+    void (*combine)(const LaneSum& sum);
+    /// Row k of dots += the rows of block k from `first` on . those of `vector`.
+    void (*addDots)(const double* const* blocks, std::ptrdiff_t count, std::ptrdiff_t first, std::ptrdiff_t rows,
+                    const double* vector, double* dots);
+    /// peaks = max(peaks, |values| weights), with one weight per row.
+    void (*raisePeaks)(const double* values, std::ptrdiff_t rows, const double* weights, double* peaks);
+    /// The largest magnitude among `count` outputs of a LaneSum.
+    void (*largest)(const double* values, std::ptrdiff_t count, std::ptrdiff_t rows, double* largest);
+    void (*bound)(const LaneCurves& curves);
+};
+
 struct Kernels {
     /// How many pivots of a front update the rest of it together.
     static constexpr int frontDepth = 128;
@@ -124,6 +164,8 @@ struct Kernels {
     /// Two weighted sums of |q''| = |rate (rate q + α) + β|. `weights` holds two arrays; `forcing` holds α and β.
     CurvatureSums (*sumCurvatures)(std::ptrdiff_t rows, const double* rates, const double* weights, const double* modes,
                                    const double* forcing);
+
+    LaneKernels ofLanes;
 };
 
 /// The widest kernels that the processor runs. The environment variable MEXP_SIMD (portable or avx2) sets a limit.

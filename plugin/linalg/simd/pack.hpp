@@ -49,6 +49,14 @@ struct Pack {
         return pack;
     }
 
+    static Pack all(double value) {
+        Pack pack{};
+        for (int k = 0; k < count; ++k) {
+            pack.parts[k] += value;
+        }
+        return pack;
+    }
+
     void store(double* to) const {
         for (int k = 0; k < count; ++k) {
             *reinterpret_cast<Part*>(to + k * step) = parts[k];
@@ -79,6 +87,18 @@ struct Pack {
         for (int k = 0; k < count; ++k) {
             parts[k] += a.parts[k] * b.parts[k];
         }
+    }
+
+    void raiseTo(const Pack& other) {
+        for (int k = 0; k < count; ++k) {
+            parts[k] = parts[k] > other.parts[k] ? parts[k] : other.parts[k];
+        }
+    }
+
+    [[nodiscard]] Pack magnitudes() const {
+        Pack pack = *this * -1.0;
+        pack.raiseTo(*this);
+        return pack;
     }
 
     [[nodiscard]] double sum() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/simd/dense_kernels.hpp"
+#include "linalg/simd/lane_kernels.hpp"
 #include "linalg/simd/mode_kernels.hpp"
 #include "linalg/simd/solve_kernels.hpp"
 
@@ -15,7 +16,8 @@ constexpr Kernels makeKernels(const char* name) {
     return {name,         {solveKernels<1>, solveKernels<2>, solveKernels<4>, solveKernels<8>},
             multiplyAny,  addDots,
             addMultiples, eliminate,
-            advanceModes, sumCurvatures};
+            advanceModes, sumCurvatures,
+{gatherLanes, combineLanes, addLaneDots, raiseLanePeaks, largestOfLanes, boundLanes}};
 }
 
 }  // namespace

@@ -11,28 +11,39 @@ double Criteria::weigh(const StateScale& error) const {
     return std::max({error.energy * state.energy, error.volts * state.volts, error.amps * state.amps});
 }
 
-Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const Reach& reach, double windows) {
-    const Options& options = problem.options;
+/// The errors e of N states add up at random, so  √N |e| <= margin · (tol · |w| + floor)  in the largest voltage, in
+/// the largest current if any is probed, and in energy. The energy's floor is the least of the others, as a share.
+Criteria stateCriteriaOf(const Problem& problem, const ErrorWeights& weights, const StateScale& size, double windows) {
+    constexpr double tiny = 1e-100;
     const double margin = problem.equations.passive ? defaults::passiveMargin : defaults::activeMargin;
+    const auto inverse = [&](double largest, double floor) {
+        return std::sqrt(windows) / (margin * (problem.options.tolerance * largest + floor) + tiny);
+    };
+    const bool probesCurrents = problem.probesCurrents;
+    const double floorShare = std::min({defaults::largestFloorShare, weights.leastVolts() / (size.volts + tiny),
+                                        probesCurrents ? weights.leastAmps() / (size.amps + tiny) : 1});
+    return {margin,
+            {},
+            {inverse(size.energy, floorShare * size.energy), inverse(size.volts, problem.options.vntol),
+             probesCurrents ? inverse(size.amps, std::max(problem.options.abstol, weights.currentFloor())) : 0}};
+}
+
+Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const Reach& reach, double windows) {
+    Criteria criteria = stateCriteriaOf(problem, weights, reach.state, windows);
 
     // At probe i:  Σ models' errors <= margin · max(tol · swing_i, floor_i).
-    Criteria criteria{margin, (margin * weights.allowedErrors()).cwiseInverse(), {}};
-    if (windows == 0) {
-        return criteria;
-    }
+    criteria.probes = (criteria.margin * weights.allowedErrors()).cwiseInverse();
 
-    // The error e of a state may reach any probe later, and those of N windows add up at random:
-    //     √N |e| gain_i <= what probe i allows,     √N |e| <= margin · tol · |w|,
-    // and the same in the largest voltage, and in the largest current if any is probed, with their floors.
-    const auto inverse = [&](double size, double floor) {
-        constexpr double tiny = 1e-100;
-        return std::sqrt(windows) / (margin * (options.tolerance * size + floor) + tiny);
-    };
-    const double atProbes = problem.probes() > 0 ? reach.gains.cwiseProduct(criteria.probes).maxCoeff() : 0;
-    const double ofAmps = inverse(reach.state.amps, std::max(options.abstol, weights.currentFloor()));
-    criteria.state = {std::max(std::sqrt(windows) * atProbes, inverse(reach.state.energy, 0)), inverse(reach.state.volts, options.vntol),
-                      problem.readout.isCurrent.isZero(0) ? 0 : ofAmps};
+    // The state's error may reach any probe later:  √N |e| gain_i <= what probe i allows.
+    if (windows > 0 && problem.probes() > 0) {
+        const double atProbes = reach.gains.cwiseProduct(criteria.probes).maxCoeff();
+        criteria.state.energy = std::max(criteria.state.energy, std::sqrt(windows) * atProbes);
+    }
     return criteria;
+}
+
+double stalledOrder(Index order) {
+    return std::max<double>(defaults::loneOrderCap, defaults::stalledGrowth * static_cast<double>(order));
 }
 
 Misses missesOf(std::span<const ErrorEstimate> estimates, const Criteria& criteria) {

@@ -90,6 +90,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
     window.resolution = gridResolution(problem, window, system.gamma());
     Samples samples = samplesOf(problem, window, system.gamma());
     std::vector<ReducedModel*> growing = unfinishedModels(window);
+    double stallsAt = never;  // the order at which envelopes that still miss near the breakpoints are eased
     for (double lastMiss = 0;;) {
         growth.grow(std::exchange(growing, {}), workspaces().first(workersFor(window)));
         estimate(samples.estimates, workersFor(window));
@@ -104,6 +105,14 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
             const bool hasStalled = misses.worst < never && misses.worst > defaults::stalledShare * lastMiss;
             lastMiss = misses.worst;
             growing = blamedModels(window, misses, orders.most);
+            if (stallsAt < never && (growing.empty() || static_cast<double>(highestOrder(window)) >= stallsAt)) {
+                weights_->ease();
+                stallsAt = never;
+                growing.clear();
+                window.resolution = gridResolution(problem, window, system.gamma());
+                samples = samplesOf(problem, window, system.gamma());
+                continue;
+            }
             if (growing.empty()) {
                 trial.helpfulFloor = hasStalled ? prospect.weights.raisedFloor() : 0;
                 return trial;
@@ -113,8 +122,11 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
-        const double needed = lineResolution(problem, window, *combined, prospect.weights, lastValues_);
+        const double needed = lineResolution(problem, window, *combined, prospect.weights, lastValues_, isExact(window));
         if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
+            if (problem.mayEase() && !weights_->isEased()) {
+                stallsAt = std::min(stallsAt, stalledOrder(highestOrder(window)));
+            }
             samples = samplesOf(problem, window, system.gamma());
             continue;
         }

@@ -32,6 +32,10 @@ public:
     /// Counts on the state to reach this size.
     void expect(const StateScale& state) { raise(reach_.state, state); }
 
+    /// The probes where the last window ended; empty if they are not known.
+    [[nodiscard]] const Vector& lastValues() const { return lastValues_; }
+    void setLastValues(Vector values) { lastValues_ = std::move(values); }
+
     /// The largest estimate for each probe over the windows that were accepted.
     [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
 

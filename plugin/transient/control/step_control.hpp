@@ -44,6 +44,11 @@ public:
     /// `room` is the time to the next breakpoint. Asking twice changes nothing.
     [[nodiscard]] Proposal propose(double room);
 
+    /// The swings are known well enough, so no step waits for a forecast.
+    void expectSwings() { usesForecast_ = true; }
+
+    [[nodiscard]] Strategy strategy() const { return strategy_; }
+
     [[nodiscard]] Decision decide(const Outcome& outcome);
 
 private:

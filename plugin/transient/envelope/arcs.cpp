@@ -3,24 +3,42 @@
 #include <algorithm>
 #include <utility>
 
+#include "transient/error/resolution.hpp"
+#include "transient/tuning/defaults.hpp"
+
 namespace mexp {
 namespace {
 
 /// How far a probe may be from the arcs, in tolerances.
 constexpr double arcLimit = 0.2;
 
-/// A resolution below this share of the finest time scale stands for a jump; see resolution.cpp.
-constexpr double jumpResolution = 2e-4;
-
 }  // namespace
 
-ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& weights)
-    : problem_(&problem),
-      segment_(std::move(segment)),
+/// Bernstein's polynomials of degree 2 have the products (6 3 1; 3 4 3; 1 3 6) / 30.
+Matrix integrationWeights(const Matrix& points, std::span<const double> times) {
+    Matrix weighted = Matrix::Zero(points.rows(), points.cols());
+    for (Index k = 0; k + 1 < std::ssize(times); ++k) {
+        const double unit = (times[k + 1] - times[k]) / 30;
+        const auto at = [&](Index offset) { return points.col(2 * k + offset); };
+        weighted.col(2 * k) += unit * (6 * at(0) + 3 * at(1) + at(2));
+        weighted.col(2 * k + 1) += unit * (3 * at(0) + 4 * at(1) + 3 * at(2));
+        weighted.col(2 * k + 2) += unit * (at(0) + 3 * at(1) + 6 * at(2));
+    }
+    return weighted;
+}
+
+double blindTime(const Segment& segment, const ErrorWeights& weights) {
+    return weights.isEased() ? defaults::blindShare * segment.resolution : 0;
+}
+
+ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& weights, double blind)
+    : segment_(std::move(segment)),
       response_(*segment_.system, segment_.begin, segment_.end),
-      bounds_(*segment_.system, weights, problem.written()),
+      bounds_(*segment_.system, weights, segment_.system->outputs.rows() - weights.size()),
+      near_(blind > 0 ? blind : segment_.resolution),
+      jumps_(blind > 0 || near_ <= 2 * jumpResolution(problem, segment_.end)),
       breakpoint_(segment_.begin),
-      length_(segment_.resolution) {}
+      length_(near_) {}
 
 void ArcSampler::skipTo(double time) {
     while (!response_.advanceTowards(time)) {
@@ -34,7 +52,7 @@ double ArcSampler::nextLength(double room) {
     while (length_ < room && fits(2 * length_)) {
         length_ *= 2;
     }
-    while (length_ > segment_.resolution && !fits(length_)) {
+    while (length_ > near_ && !fits(length_)) {
         length_ /= 2;
     }
     return length_;
@@ -56,11 +74,10 @@ Arcs ArcSampler::next(double until, Index mostArcs) {
             breakpoint_ = begin;
         }
         // The models are known to be right only from the resolution on. Up to there the probes are straight, or jump.
-        const bool isNear = withinRounding(begin) < breakpoint_ + segment_.resolution;
+        const bool isNear = withinRounding(begin) < breakpoint_ + near_;
         const double room = std::max(0.0, std::min(response_.nextBreakpoint(), until) - begin);
-        const double length = std::min(room, isNear ? breakpoint_ + segment_.resolution - begin : nextLength(room));
-        const bool jumps = isNear && segment_.resolution <= jumpResolution * problem_->finestScale;
-        if (jumps) {
+        const double length = std::min(room, isNear ? breakpoint_ + near_ - begin : nextLength(room));
+        if (isNear && jumps_) {
             skipTo(begin + length);
         }
         if (last == 0) {

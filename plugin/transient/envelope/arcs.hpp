@@ -1,9 +1,11 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
+#include "system/error_weights.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {
@@ -16,12 +18,19 @@ struct Arcs {
     std::vector<double> times;
 };
 
+/// The weights W for which  Σ_k a_k W_k = ∫ a b dt,  where a and b are curves on these arcs, and b has these points.
+[[nodiscard]] Matrix integrationWeights(const Matrix& points, std::span<const double> times);
+
+/// The time that the envelopes of a plain segment pass over, as ArcSampler wants it.
+[[nodiscard]] double blindTime(const Segment& segment, const ErrorWeights& weights);
+
 /// Follows the modal state of a segment by arcs, so closely that the watched probes are within a share of their
 /// tolerance.
 class ArcSampler {
 public:
-    /// `weights` holds 1 / tolerance for each watched probe. The problem must outlive it.
-    ArcSampler(const Problem& problem, Segment segment, const Vector& weights);
+    /// `weights` holds 1 / tolerance for the last outputs of the segment. For `blind` after each breakpoint the
+    /// outputs are taken to be what they are then; if it is 0, that time follows from the segment's resolution.
+    ArcSampler(const Problem& problem, Segment segment, const Vector& weights, double blind = 0);
 
     [[nodiscard]] const Segment& segment() const { return segment_; }
     [[nodiscard]] auto state() const { return response_.state().head(segment_.system->size()); }
@@ -38,12 +47,13 @@ public:
 private:
     [[nodiscard]] double nextLength(double room);
 
-    const Problem* problem_;
     Segment segment_;
     Response response_;
     InterpolationError bounds_;
+    double near_;  ///< So long after a breakpoint there is one arc,
+    bool jumps_;  ///< which may be level.
     double breakpoint_;  ///< The last one so far, or the segment's start.
-    double length_;      ///< The resolution times a power of two, so that the propagator's factors serve again.
+    double length_;      ///< `near_` times a power of two, so that the propagator's factors serve again.
 };
 
 }  // namespace mexp

@@ -11,13 +11,6 @@
 namespace mexp {
 namespace {
 
-/// In tolerances: what each compression may change an output by, and by how much an extreme may be missed.
-constexpr double compressionLimit = 0.03;
-constexpr double missedLimit = 0.05;
-
-/// Outputs are taken in runs of this many, which stay in the cache through all depths.
-constexpr Index outputsPerRun = 1024;
-
 /// Up to so many arcs are scanned one by one. More are cut into so many parts.
 constexpr Index scannedArcs = 16;
 constexpr Index partsPerCut = 8;
@@ -31,19 +24,6 @@ Vector leverages(const Eigen::Ref<const Matrix>& shapes, const Vector& weights) 
     return largest;
 }
 
-/// ∫ p pᵀ dt over the arcs. Bernstein's polynomials of degree 2 have the products (6 3 1; 3 4 3; 1 3 6) / 30.
-Matrix gramOf(const Matrix& points, std::span<const double> times) {
-    Matrix weighted = Matrix::Zero(points.rows(), points.cols());
-    for (Index k = 0; k + 1 < std::ssize(times); ++k) {
-        const double unit = (times[k + 1] - times[k]) / 30;
-        const auto at = [&](Index offset) { return points.col(2 * k + offset); };
-        weighted.col(2 * k) += unit * (6 * at(0) + 3 * at(1) + at(2));
-        weighted.col(2 * k + 1) += unit * (3 * at(0) + 4 * at(1) + 3 * at(2));
-        weighted.col(2 * k + 2) += unit * (at(0) + 3 * at(1) + 6 * at(2));
-    }
-    return multiplied(weighted, points.transpose());
-}
-
 }  // namespace
 
 Extremes::Extremes(const Vector& values, double time)
@@ -55,9 +35,27 @@ Extremes::Extremes(const Vector& values, double time)
       integrals_(Vector::Zero(values.size())),
       squareIntegrals_(integrals_) {}
 
+Extremes Extremes::fork() const {
+    Extremes other = *this;
+    other.integrals_.setZero();
+    other.squareIntegrals_.setZero();
+    other.duration_ = 0;
+    return other;
+}
+
+void Extremes::merge(const Extremes& other) {
+    for (Index row = 0; row < lows_.size(); ++row) {
+        note(row, other.lows_(row), other.lowTimes_(row));
+        note(row, other.highs_(row), other.highTimes_(row));
+    }
+    integrals_ += other.integrals_;
+    squareIntegrals_ += other.squareIntegrals_;
+    duration_ += other.duration_;
+}
+
 void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights) {
     const Compression curve = compress(arcs.points, leverages(outputs, weights), compressionLimit);
-    const Matrix gram = gramOf(curve.coordinates, arcs.times);
+    const Matrix gram = multiplied(integrationWeights(curve.coordinates, arcs.times), curve.coordinates.transpose());
     duration_ += arcs.times.back() - arcs.times.front();
     Team::divide(
         outputs.rows(), Team::shares(outputs.rows(), curve.directions.size()),

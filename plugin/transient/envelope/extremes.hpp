@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "linalg/lanes.hpp"
 #include "mexp/transient.hpp"
 #include "transient/envelope/arcs.hpp"
 
@@ -21,11 +22,27 @@ public:
     /// `weights` holds 1 / tolerance for each output.
     void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights);
 
+    /// The same for the arcs of each lane, which may have none. Its outputs are the last entries of the blocks, and the
+    /// first coordinate of its points is 1. `leverages` holds the most that each block is at an output, in tolerances.
+    void take(std::span<const LaneBlock* const> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
+              const Vector& weights);
+
+    /// A copy that can take other times, and be merged again.
+    [[nodiscard]] Extremes fork() const;
+    void merge(const Extremes& other);
+
     [[nodiscard]] const Vector& lows() const { return lows_; }
     [[nodiscard]] const Vector& highs() const { return highs_; }
     [[nodiscard]] std::vector<Envelope> envelopes() const;
 
 private:
+    /// In tolerances: what each compression may change an output by, and by how much an extreme may be missed.
+    static constexpr double compressionLimit = 0.03;
+    static constexpr double missedLimit = 0.05;
+
+    /// Outputs are taken in runs of this many, which stay in the cache through all depths.
+    static constexpr Index outputsPerRun = 1024;
+
     /// Some of the outputs, as  shapes · points  over some arcs.
     struct Patch {
         std::vector<Index> rows;

@@ -29,32 +29,57 @@ Watcher::Watcher(const Problem& problem, const StartingPoint& start, ErrorWeight
 
 void Watcher::add(const Segment& segment) {
     if (withinRounding(segment.end) >= from_) {
-        waiting_.push_back(segment);
+        waiting_.emplace_back(segment);
     }
+}
+
+void Watcher::add(Stretch stretch) {
+    waiting_.emplace_back(std::move(stretch));
+}
+
+Extremes Watcher::fork() {
+    advanceTo(reached_, false);
+    return extremes_.value().fork();
+}
+
+double Watcher::firstEnd() const {
+    return std::visit([](const auto& first) { return first.end; }, waiting_.front());
 }
 
 void Watcher::follow(double written) {
     if (waiting_.size() > mostWaiting) {
-        advanceTo(waiting_.front().end, true);
+        advanceTo(firstEnd(), true);
     }
-    if (!waiting_.empty() &&
-        withinRounding(written) >= std::min(waiting_.front().end, reached_ + problem_->span() / turnsPerRun)) {
+    if (!waiting_.empty() && withinRounding(written) >= std::min(firstEnd(), reached_ + problem_->span() / turnsPerRun)) {
         advanceTo(written, true);
     }
 }
 
 std::vector<Envelope> Watcher::envelopes(double written) {
     advanceTo(written, false);
-    return extremes_.value().envelopes();
+    if (waiting_.empty() || withinRounding(reached_) >= written) {
+        return extremes_.value().envelopes();
+    }
+    Extremes all = extremes_.value();
+    all.merge(std::get<Stretch>(waiting_.front()).until(written));
+    return all.envelopes();
 }
 
+/// It stops short at a stretch that ends later.
 void Watcher::advanceTo(double time, bool listens) {
     while (!waiting_.empty() && (!extremes_ || withinRounding(reached_) < time)) {
         if (listens) {
             problem_->interruption->check();
         }
-        const double end = waiting_.front().end;
-        takeArcs(std::min(time, end));
+        const double end = firstEnd();
+        if (const auto* stretch = std::get_if<Stretch>(&waiting_.front()); stretch == nullptr) {
+            takeArcs(std::min(time, end));
+        } else if (withinRounding(time) >= end) {
+            extremes_.value().merge(stretch->extremes);
+            reached_ = end;
+        } else {
+            return;
+        }
         if (withinRounding(reached_) >= end) {
             sampler_.reset();
             waiting_.pop_front();
@@ -67,7 +92,8 @@ void Watcher::takeArcs(double until) {
     if (sampler_) {
         sampler_->reweigh(weights);
     } else {
-        sampler_ = std::make_unique<ArcSampler>(*problem_, waiting_.front(), weights);
+        const Segment& segment = std::get<Segment>(waiting_.front());
+        sampler_ = std::make_unique<ArcSampler>(*problem_, segment, weights, blindTime(segment, *weights_));
         sampler_->skipTo(std::min(reached_, until));
     }
     const auto outputs = sampler_->segment().system->outputs.bottomRows(problem_->watched());

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
+#include <variant>
 #include <vector>
 
 #include "system/error_weights.hpp"
@@ -10,6 +12,13 @@
 #include "transient/envelope/extremes.hpp"
 
 namespace mexp {
+
+/// A span of time whose extremes were found along with its segments, which hold only the written probes.
+struct Stretch {
+    double end = 0;
+    Extremes extremes;
+    std::function<Extremes(double time)> until;  ///< Finds them again, up to an earlier time.
+};
 
 /// Keeps the envelopes of the watched probes. It follows behind the written points, so that at a pause it has seen
 /// nothing of a future that `alter` may still change.
@@ -20,6 +29,10 @@ public:
 
     /// The segment after the last one.
     void add(const Segment& segment);
+    void add(Stretch stretch);
+
+    /// What a stretch starts from. A point must have been written, or the first time be the start.
+    [[nodiscard]] Extremes fork();
 
     /// Catches up with this written time, if it is far enough behind for that to pay. Throws Interrupted.
     void follow(double written);
@@ -28,6 +41,7 @@ public:
     [[nodiscard]] std::vector<Envelope> envelopes(double written);
 
 private:
+    [[nodiscard]] double firstEnd() const;
     void advanceTo(double time, bool listens);
     void takeArcs(double until);
 
@@ -35,7 +49,7 @@ private:
     ErrorWeights* weights_;
     double from_;
     double reached_;
-    std::deque<Segment> waiting_;
+    std::deque<std::variant<Segment, Stretch>> waiting_;
     std::unique_ptr<ArcSampler> sampler_;  ///< Of the first that waits, once it is begun.
     std::optional<Extremes> extremes_;
 };

@@ -101,25 +101,31 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
     return std::max(resolution, timeResolution * window.end);
 }
 
+double jumpResolution(const Problem& problem, double time) {
+    return std::max(forApproximateModels.afterJump * problem.finestScale, timeResolution * time);
+}
+
 double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
-                      const ErrorWeights& errorWeights, const Vector& before) {
-    if (window.end < problem.analysis->writeFrom || problem.probes() == 0) {
+                      const ErrorWeights& errorWeights, const Vector& before, bool isExact) {
+    if (window.end < problem.analysis->writeFrom || system.outputs.rows() == 0) {
         return window.resolution;
     }
     const bool lines = problem.isContinuous();
-    Vector weights(problem.probes());
+    Vector weights(system.outputs.rows());
     weights.head(problem.written()) = (lines && problem.analysis->plainGrid ? 0.0 : 1.0) * errorWeights.lineWeights();
-    weights.tail(problem.watched()) = errorWeights.watchedWeights();
+    if (weights.size() > problem.written()) {
+        weights.tail(problem.watched()) = errorWeights.nearWeights();
+    }
     const auto shareOfFinest = [&](double share) {
         return std::max(share * problem.finestScale, timeResolution * window.end);
     };
-    const Nearest nearest = isExact(window) ? forExactModels : forApproximateModels;
+    const Nearest nearest = isExact ? forExactModels : forApproximateModels;
     const double finest = shareOfFinest(nearest.finest);
     const double afterJump = shareOfFinest(nearest.afterJump);
     const LineFinder finder(system, weights);
     InterpolationError bends(system, weights);
     Response response(system, window.begin, window.end);
-    double resolution = isExact(window) ? std::min(window.resolution, afterJump) : window.resolution;
+    double resolution = isExact ? std::min(window.resolution, afterJump) : window.resolution;
     if (resolution > afterJump && (before.size() == 0 || finder.differ(before, finder.valuesOf(response.state())))) {
         resolution = afterJump;
     }

@@ -52,6 +52,11 @@ void Growth::growTogether(std::span<ReducedModel*> models, Side side, ShiftedSys
             solves[k].state = &unfinished[k]->basis.next();
         }
         system.apply(solves, side, workspace);
+        if (mayLeap && problem.gauge != nullptr) {
+            // The order that will do is not known. Half of the work is taken as done at the usual one.
+            const auto order = static_cast<double>(unfinished[0]->basis.dimension());
+            problem.gauge->prepared(problem.analysis->stop, order / (order + defaults::largeOrder));
+        }
         for (std::size_t k = 0; k < solves.size(); ++k) {
             unfinished[k]->extend(solves[k], coarseOrder(*unfinished[k]));
         }

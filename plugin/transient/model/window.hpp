@@ -33,6 +33,13 @@ struct Window {
     double resolution = 0;
 };
 
+/// A step ends at the next breakpoint if it can. Two equal steps are better than a long one and a sliver.
+inline void endAtOrBefore(Window& window, double breakpoint, double longest) {
+    const double room = breakpoint - window.begin;
+    window.endsAtBreakpoint = room <= longest;
+    window.end = window.endsAtBreakpoint ? breakpoint : window.begin + std::min(longest, room / 2);
+}
+
 [[nodiscard]] inline bool isExact(const Window& window) {
     return std::ranges::all_of(window.parts, [](const auto& part) { return part.model->basis.exhausted(); });
 }
@@ -44,6 +51,13 @@ struct Window {
     }
     return order;
 }
+
+/// Where a march stands.
+struct Position {
+    double time = 0;
+    Vector state;
+    Vector values;  ///< The probes just before that time; empty if they are not known.
+};
 
 /// A window that has met the tolerance, with only what it takes to evaluate it.
 struct Segment {

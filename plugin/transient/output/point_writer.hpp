@@ -34,6 +34,9 @@ public:
     /// Known once a segment has been opened.
     [[nodiscard]] double firstTime() const { return first_; }
 
+    /// How far the open segment has been gone through, also before the first time to write.
+    [[nodiscard]] double reached() const { return open_->exhausted ? open_->segment.end : open_->response.time(); }
+
     [[nodiscard]] bool isOpen() const { return open_ != nullptr; }
     [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }
     [[nodiscard]] const Thinner& written() const { return thinner_; }

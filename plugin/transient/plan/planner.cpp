@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/lanes.hpp"
 #include "sources/breakpoint_walk.hpp"
 #include "support/free_memory.hpp"
 #include "support/text.hpp"
@@ -16,6 +17,7 @@ namespace {
 struct Costs {
     static constexpr double solvePerEntry = 1.2;      ///< One right-hand side, per entry of the factors.
     static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
+    static constexpr double slicedShare = 0.5;  ///< Of a step of a march, for both passes of one in a slice.
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
     static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
@@ -88,11 +90,12 @@ public:
         return bases(probes_, sampling) + events_ * probes_ * breakpointCost() + evaluation(probes_ * dimension_);
     }
 
-    [[nodiscard]] double march() const {
+    [[nodiscard]] double march(Index slices) const {
         const double dimension = std::min(stepDimension, states_) + 2;
         const double building = dimension * (solve_ + dimension * states_ * Costs::orthogonalization + probes_);
         const double estimating = stepRounds * (Costs::estimate + 30 * dimension * probes_ * Costs::product);
-        return (breakpoints_ + 1) * (building + estimating * (1 + toneSignals_) + 10 * signals_) +
+        const double sliced = slices > 1 ? Costs::slicedShare / std::min(threads_, static_cast<double>(groupsFor(slices))) : 1;
+        return sliced * (breakpoints_ + 1) * (building + estimating * (1 + toneSignals_) + 10 * signals_) +
                bases(toneSignals_, 0) + evaluation(dimension * (1 + toneSignals_));
     }
 
@@ -136,7 +139,39 @@ private:
     double toneSignals_ = 0;
 };
 
-Strategy cheapest(const Problem& problem, const CostModel& costs, double room) {
+/// Slices need a passive circuit and piecewise linear sources, and pay where the solves are the cost.
+void planSlices(const Problem& problem, double room, Plan& plan) {
+    const int asked = problem.options.slices;
+    const auto signals = linearSignals(problem);
+    if (!problem.equations.passive || problem.states() == 0 || std::ranges::count(signals, nullptr) > 0 ||
+        (asked == 0 && problem.unknowns() < threadedUnknowns)) {
+        return;
+    }
+    constexpr double perNumber = sizeof(double);
+    const auto states = static_cast<double>(problem.states());
+    const double perOrder = perNumber * (states + static_cast<double>(problem.probes()));
+    const double perStep = perNumber * 2 * stepDimension * static_cast<double>(problem.written());
+    const auto fitting = [&](double bytes, double each) { return static_cast<Index>(std::min(bytes / (each + 1), 1e9)); };
+
+    // Half of the memory is for the bases, which must reach half their cap, and a quarter for the points.
+    const auto byBreakpoints = static_cast<Index>(std::min(plan.breakpoints, 1e9)) / defaults::leastSliceSteps;
+    const Index byMemory = std::min(fitting(room, perOrder * defaults::laneOrderCap),
+                                    fitting(room / 4, perStep * defaults::leastSliceSteps));
+    const Index groups = std::min<Index>(problem.options.threads, std::min(byBreakpoints, byMemory) / laneCount);
+    const Index slices = asked > 0 ? std::min<Index>(asked, byMemory / laneCount * laneCount) : groups * laneCount;
+    if (slices < 2) {
+        return;
+    }
+    const auto lanes = static_cast<double>(groupsFor(slices) * laneCount);
+    plan.slices = slices;
+    plan.sliceSteps = std::min(fitting(room / 4, lanes * perStep),
+                               std::clamp(fitting(defaults::roundBytes, lanes * perStep),
+                                          defaults::worthwhileSliceSteps, defaults::mostSliceSteps));
+    plan.mostLaneOrder = std::min(defaults::laneOrderCap, fitting(room / 2, lanes * perOrder));
+    plan.mostCarryOrder = std::min(defaults::carryOrderCap, fitting(room / 2, lanes * perNumber * states));
+}
+
+Strategy cheapest(const Problem& problem, const CostModel& costs, double room, Index slices) {
     const auto fits = [&](Strategy strategy) { return costs.bytesPerDimension(strategy) * costs.dimension() <= room; };
     if (problem.options.strategy != Strategy::automatic) {
         return fits(problem.options.strategy) ? problem.options.strategy : Strategy::march;
@@ -144,7 +179,7 @@ Strategy cheapest(const Problem& problem, const CostModel& costs, double room) {
     const double superpose = fits(Strategy::superpose) ? costs.superpose() : never;
     const double adjoint = fits(Strategy::adjoint) ? costs.adjoint() : never;
     const bool small = problem.states() <= defaults::exactPassiveStates && std::min(superpose, adjoint) < 1e7;
-    if (!small && problem.signals() > 1 && costs.march() < std::min(superpose, adjoint)) {
+    if (!small && problem.signals() > 1 && costs.march(slices) < std::min(superpose, adjoint)) {
         return Strategy::march;
     }
     if (std::min(superpose, adjoint) == never) {
@@ -180,12 +215,14 @@ Plan makePlan(const Problem& problem) {
         throw Error("the run needs about " + brief(needed) + " bytes of memory, and " +
                     (problem.options.memory > 0 ? "mexp_memory allows " : "what is free allows ") + brief(plan.memory));
     }
-    plan.strategy = cheapest(problem, costs, room);
+    planSlices(problem, room - factorBytes(problem), plan);
+    plan.strategy = cheapest(problem, costs, room, plan.slices);
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
     plan.wholeRunGamma = defaults::offRound * std::sqrt(problem.finestScale * problem.span());
-    plan.marchGamma = std::min(plan.wholeRunGamma,
-                               defaults::offRound * problem.span() / (plan.breakpoints + 1) / defaults::bestGammas);
+    const double gammas = plan.slices > 1 ? defaults::gammasPerDigit * std::max(2.0, -std::log10(problem.options.tolerance) - 1)
+                                          : defaults::bestGammas;
+    plan.marchGamma = std::min(plan.wholeRunGamma, defaults::offRound * problem.span() / (plan.breakpoints + 1) / gammas);
     plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : plan.wholeRunGamma;
     if (problem.options.gamma > 0) {
         plan.gamma = plan.wholeRunGamma = plan.marchGamma = problem.options.gamma;
@@ -194,7 +231,7 @@ Plan makePlan(const Problem& problem) {
     // A basis may grow until decomposing it costs as much as the other ways would.
     const auto count = static_cast<double>(plan.strategy == Strategy::adjoint ? problem.probes() : problem.signals());
     const double worthwhile =
-        std::cbrt((costs.march() + costs.stepping()) / std::max(count, 1.0) / Costs::decomposition);
+        std::cbrt((costs.march(plan.slices) + costs.stepping()) / std::max(count, 1.0) / Costs::decomposition);
     const Index cap = problem.states() <= defaults::greatestOrderCap
                           ? defaults::greatestOrderCap
                           : static_cast<Index>(std::clamp(worthwhile, double{defaults::leastOrderCap},

@@ -15,6 +15,10 @@ struct Plan {
     Index mostFlooredOrder = 0;  ///< That of a step whose error falls only slowly, and would not fall at a smaller γ.
     bool mayRaiseFloor = false;  ///< See ErrorWeights::raisedFloor. A small circuit can be resolved in full.
     bool mayStall = false;       ///< A whole run's basis cannot grow until it is exact.
+    Index slices = 1;  ///< That a march takes side by side,
+    Index sliceSteps = 0;  ///< the breakpoints in each,
+    Index mostLaneOrder = 0;  ///< and the caps of their steps' bases and of those that carry their states.
+    Index mostCarryOrder = 0;
     bool isGammaFixed = false;
     double span = 0;
     double breakpoints = 0;  ///< Distinct ones.

@@ -13,6 +13,9 @@ namespace mexp::defaults {
 inline constexpr double passiveMargin = 0.3;
 inline constexpr double activeMargin = 0.03;
 
+/// The floors of voltages and currents loosen the tolerance of a state's energy too, but by no more than this share.
+inline constexpr double largestFloorShare = 1e-3;
+
 /// The residual's integral may be this many tolerances, but no more than the second share, of the response.
 inline constexpr double residualTolerances = 3e3;
 inline constexpr double largestResidual = 0.05;
@@ -79,6 +82,14 @@ inline constexpr double stalledShare = 0.1;
 /// A model for the whole run that misses only small currents at this order will go on missing them.
 inline constexpr Index plateauOrder = 96;
 
+// ---- Envelopes just after a breakpoint ----
+
+/// A model has stalled there if it still misses at this many times the order that does for the other times.
+inline constexpr double stalledGrowth = 1.5;
+
+/// If the envelopes are eased, they pass over this share of the resolution, unless they move by reltol in it.
+inline constexpr double blindShare = 0.125;
+
 // ---- The forecast of the swings ----
 
 /// A step that needs more than this order makes the forecast worth its factorization.
@@ -116,5 +127,43 @@ inline constexpr double orderDrop = 0.125;
 /// A march is given up after so many steps in a row at a pace of more than the second number to the run.
 inline constexpr int mostCrawled = 1000;
 inline constexpr double hopelessSteps = 1e9;
+
+// ---- The march in slices ----
+
+/// Slices are worth their three passes from so many steps each. Beyond the second number they gain little more, and
+/// the errors of their steps add up. A round's points may take so many bytes, if the slices are no shorter than the last.
+inline constexpr Index leastSliceSteps = 4;
+inline constexpr Index mostSliceSteps = 32;
+inline constexpr double roundBytes = 4e8;
+inline constexpr Index worthwhileSliceSteps = 12;
+
+/// The least and the highest order of a step, and the highest of a model that carries a slice's state.
+inline constexpr Index leastLaneOrder = 3;
+inline constexpr Index laneOrderCap = 32;
+inline constexpr Index carryOrderCap = 64;
+inline constexpr Index leastLaneStride = 2;
+
+/// From this order on, a lane that misses alone takes its step in the plain march. Slices are given up if more than this
+/// share of a round's steps do.
+inline constexpr Index loneOrderCap = 16;
+inline constexpr double mostLoneShare = 0.1;
+
+/// The errors of the first pass are found out where the slices meet, so it need not allow for their adding up. Its
+/// estimates may be this many times what the state is allowed.
+inline constexpr double firstPassLeeway = 3;
+
+/// The order falls by one after a step that used no more than this share of what it was allowed.
+inline constexpr double easyMiss = 0.5;
+
+/// The length of a step, in γ, is this many times the tolerance's number of digits, less one.
+inline constexpr double gammasPerDigit = 1.5;
+
+/// The γ that carries the states is the step's times a power of ladderRatio, near this share of a slice.
+inline constexpr double carryGammaShare = 0.5;
+
+/// Two slices may differ by this share of the tolerance where they meet. If they do by more, the round is run again
+/// more strictly, so many times at most.
+inline constexpr double junctionShare = 0.5;
+inline constexpr int mostRepeats = 2;
 
 }  // namespace mexp::defaults

@@ -1,0 +1,339 @@
+#include "transient/slices/lane_march.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "transient/error/resolution.hpp"
+#include "transient/error/sample_times.hpp"
+#include "transient/slices/lane_output.hpp"
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+namespace {
+
+/// How much less an error of an eased envelope counts near a breakpoint.
+double easedShareOf(const ErrorWeights& weights) {
+    return weights.nearWeights().cwiseQuotient(weights.watchedWeights()).maxCoeff();
+}
+
+}  // namespace
+
+void Findings::include(const Findings& other) {
+    weights.include(other.weights);
+    raise(reach, other.reach);
+    error = std::max(error, other.error);
+    bases += other.bases;
+    orderSum += other.orderSum;
+    highestOrder = std::max(highestOrder, other.highestOrder);
+}
+
+LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& models, std::span<Slice> slices,
+                     const Pass& pass, Findings findings, std::optional<Extremes> extremes)
+    : problem_(&problem),
+      plan_(&plan),
+      models_(&models),
+      pass_(pass),
+      findings_(std::move(findings)),
+      extremes_(std::move(extremes)),
+      order_(defaults::leastLaneOrder) {
+    findings_.bases = findings_.orderSum = 0;
+    models.state.all().setZero();
+    for (Slice& slice : slices) {
+        models.state.lane(std::ssize(lanes_)) = slice.start.state;
+        const Vector& values = slice.start.values;
+        lanes_.push_back({&slice, BreakpointWalk(linearSignals(problem), slice.start.time), {}, never,
+                          values.head(std::min(values.size(), problem.written()))});
+        lanes_.back().window.begin = slice.start.time;
+        slice.segments.clear();
+    }
+}
+
+bool LaneMarch::isActive(const Lane& lane) const {
+    return !lane.isStuck && lane.window.begin < std::min(lane.slice->end, pass_.until);
+}
+
+bool LaneMarch::isKept(const Lane& lane) const {
+    return isActive(lane) && lane.window.begin >= std::max(lane.slice->from, problem_->analysis->writeFrom);
+}
+
+bool LaneMarch::isDone() const {
+    return std::ranges::none_of(lanes_, [&](const Lane& lane) { return isActive(lane); });
+}
+
+double LaneMarch::progress() const {
+    double least = 1;
+    for (const Lane& lane : lanes_) {
+        const double begin = lane.slice->start.time;
+        least = std::min(least, (lane.window.begin - begin) / (lane.slice->end - begin));
+    }
+    return least;
+}
+
+/// The resolution starts at twice the last one.
+void LaneMarch::placeEnd(Lane& lane) const {
+    Window& window = lane.window;
+    const double next = lane.lines.nextBreakpoint();
+    endAtOrBefore(window, withinRounding(next) < lane.slice->end ? next : lane.slice->end, lane.longestStep);
+    const double last = window.resolution > 0 ? window.resolution : never;
+    window.resolution = std::min(2 * last, gridResolution(*problem_, window, models_->gamma()));
+}
+
+void LaneMarch::open(const ShiftedSystem& system) {
+    LaneModels& models = *models_;
+    models.values.all().setZero();
+    models.slopes.all().setZero();
+    Index used = 0;
+    for (Index k = 0; k < std::ssize(lanes_); ++k) {
+        const Lane& lane = lanes_[k];
+        if (!isActive(lane)) {
+            continue;
+        }
+        ++used;
+        for (Index signal = 0; signal < problem_->signals(); ++signal) {
+            const Piece& piece = lane.lines.piece(signal);
+            models.values.from(signal)[k] =
+                piece.value + piece.slope * (lane.window.begin - piece.begin) - lane.slice->offsets(signal);
+            models.slopes.from(signal)[k] = piece.slope;
+        }
+        models.values.from(problem_->signals())[k] = 1 - lane.slice->offsets(problem_->signals());
+    }
+    models.open(system, pass_.restValues, used);
+    models.grow(order_);
+    for (Lane& lane : lanes_) {
+        if (isActive(lane)) {
+            placeEnd(lane);
+        }
+    }
+}
+
+LaneTimes LaneMarch::timesOf(const Lane& lane, double easedShare) const {
+    const Window& window = lane.window;
+    if (pass_.restValues == nullptr) {
+        return {window.begin, {window.end}, never, never};
+    }
+    constexpr double slack = 0.9;  // for the rounding of begin + γ
+    const double gamma = models_->gamma();
+    LaneTimes own{window.begin, commonTimes(*problem_, window, gamma),
+                  problem_->canRing ? window.begin + slack * gamma : never, isKept(lane) ? window.begin : never};
+    if (problem_->watched() > 0) {
+        const std::vector<double> near = nearTimes(*problem_, window.begin, window.resolution);
+        own.times.insert(own.times.begin(), near.begin(), near.end());
+        std::ranges::sort(own.times);
+        own.easedTimes = std::ssize(near);
+        own.easedShare = easedShare;
+    }
+    return own;
+}
+
+/// Each lane's error over what it is allowed, by the criteria of the plain march. The error that a step ends with
+/// counts √N times at the probes too. `prospect` becomes the findings with this step taken in.
+PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
+    const Problem& problem = *problem_;
+    const bool readsProbes = pass_.restValues != nullptr;
+    std::vector<LaneTimes> times(lanes_.size());
+    PerLane accumulations = PerLane::Ones();
+    const double easedShare = readsProbes && prospect.weights.isEased() ? easedShareOf(prospect.weights) : 1;
+    for (Index k = 0; k < std::ssize(lanes_); ++k) {
+        const Lane& lane = lanes_[k];
+        const Window& window = lane.window;
+        if (!isActive(lane)) {
+            continue;
+        }
+        times[k] = timesOf(lane, easedShare);
+        const double parts = (std::min(lane.lines.nextBreakpoint(), lane.slice->end) - window.begin) / (window.end - window.begin);
+        accumulations(k) = pass_.accumulation * std::sqrt(parts);
+    }
+    estimate.sample(*models_, times);
+    estimate.lookAtStates(*models_);
+    const double floor = prospect.weights.currentFloor();
+    prospect = findings_;
+    prospect.weights.setCurrentFloor(floor);
+    raise(prospect.reach, estimate.reached);
+
+    PerLane misses = PerLane::Zero();
+    if (readsProbes && problem.probes() > 0) {
+        estimate.lookAtProbes(*models_, accumulations);
+        std::vector<Index> counted;
+        for (Index k = 0; k < std::ssize(lanes_); ++k) {
+            if (isActive(lanes_[k]) && lanes_[k].window.end >= problem.swingFrom && estimate.stateErrors[k].energy < never) {
+                counted.push_back(k);
+            }
+        }
+        includeLanes(estimate.endValues, counted, prospect.weights);
+        if (floor > 0) {
+            prospect.weights.setCurrentFloor(std::max(floor, prospect.weights.raisedFloor()));
+        }
+        misses = lanePeaks(estimate.probeErrors, 0, prospect.weights.allowedErrors().cwiseInverse());
+        prospect.error = std::max(prospect.error, misses.maxCoeff());
+    }
+    const Criteria criteria = stateCriteriaOf(problem, prospect.weights, prospect.reach, 1);
+    misses /= criteria.margin;
+    for (Index k = 0; k < std::ssize(lanes_); ++k) {
+        misses(k) = std::max(misses(k), accumulations(k) * criteria.weigh(estimate.stateErrors[k]));
+    }
+    return misses;
+}
+
+/// The remedies for a step that misses, from the cheapest on: a higher order, a raised floor, shorter steps.
+bool LaneMarch::remedy(const PerLane& misses, Findings& prospect) {
+    const Index order = models_->order();
+    const bool readsProbes = pass_.restValues != nullptr;
+    const bool hasStalled = readsProbes && (static_cast<double>(order) >= stalledOrder(order_) || order == plan_->mostLaneOrder);
+    if (hasStalled && problem_->mayEase() && !findings_.weights.isEased()) {
+        findings_.weights.ease();
+        prospect.weights.ease();
+        return true;
+    }
+    Index worst = 0;
+    misses.maxCoeff(&worst);
+    if (hasStalled &&
+        (misses <= 1).count() == laneCount - 1 && !stuck()) {
+        lanes_[worst].isStuck = true;
+        return true;
+    }
+    if (order < plan_->mostLaneOrder) {
+        // An estimate costs about as much as a vector, so only the first miss is met by a single one.
+        const Index stride = order == order_ && misses.maxCoeff() < 1 / defaults::passiveMargin ? 1 : laneStride(order);
+        models_->grow(std::min(order + stride, plan_->mostLaneOrder));
+        return true;
+    }
+    ErrorWeights& weights = prospect.weights;
+    if (plan_->mayRaiseFloor && weights.raisedFloor() > weights.leastAmps()) {
+        weights.setCurrentFloor(weights.raisedFloor());
+        return true;
+    }
+    for (Index k = 0; k < std::ssize(lanes_); ++k) {
+        Lane& lane = lanes_[k];
+        const double length = lane.window.end - lane.window.begin;
+        if (misses(k) <= 1) {
+            continue;
+        }
+        if (length < 2 * defaults::shortGammas * models_->gamma()) {
+            return false;
+        }
+        lane.longestStep = length / 2;
+        placeEnd(lane);
+    }
+    return true;
+}
+
+std::vector<Segment> LaneMarch::keptLanes() {
+    std::vector<Segment> kept(lanes_.size());
+    for (Index k = 0; k < std::ssize(lanes_); ++k) {
+        if (const Window& window = lanes_[k].window; isKept(lanes_[k])) {
+            kept[k] = {models_->truncation(k, models_->order()), window.begin, window.end, window.endsAtBreakpoint,
+                       window.resolution};
+        }
+    }
+    return kept;
+}
+
+/// Straight lines may need points nearer to a breakpoint than the error was looked for. Returns whether any do.
+bool LaneMarch::refineResolutions(std::span<const Segment> segments, const ErrorWeights& weights) {
+    bool changed = false;
+    for (std::size_t k = 0; k < segments.size(); ++k) {
+        if (Lane& lane = lanes_[k]; segments[k].system) {
+            const double needed =
+                lineResolution(*problem_, lane.window, *segments[k].system, weights, lane.written, false);
+            changed = std::exchange(lane.window.resolution, needed) != needed || changed;
+        }
+    }
+    return changed;
+}
+
+bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
+    open(system);
+    Findings prospect = findings_;
+    std::vector<Segment> segments;
+    PerLane misses;
+    while (true) {
+        misses = missesOf(estimate, prospect);
+        if (!(misses <= 1).all()) {
+            segments.clear();
+            if (!remedy(misses, prospect)) {
+                return false;
+            }
+            continue;
+        }
+        if (segments.empty() && pass_.restValues != nullptr) {
+            segments = withProbes(*models_, keptLanes(), problem_->written());
+        }
+        if (!refineResolutions(segments, prospect.weights)) {
+            break;
+        }
+    }
+    const bool wasEasy = models_->order() == order_ && misses.maxCoeff() <= defaults::easyMiss;
+    const Index fall = wasEasy ? 1 + static_cast<Index>(defaults::orderDrop * static_cast<double>(order_)) : 0;
+    order_ = stuck() ? order_ : std::max(defaults::leastLaneOrder, models_->order() - fall);
+    findings_ = std::move(prospect);
+    if (extremes_) {
+        watchLanes(*problem_, *models_, keptLanes(), pass_.until, findings_.weights, *extremes_);
+    }
+    accept(estimate, segments);
+    return true;
+}
+
+void LaneMarch::accept(LaneEstimate& estimate, std::span<Segment> segments) {
+    const bool readsProbes = pass_.restValues != nullptr;
+    std::swap(models_->state, estimate.endState);
+    findings_.highestOrder = std::max(findings_.highestOrder, models_->order());
+    for (Index k = 0; k < std::ssize(lanes_); ++k) {
+        Lane& lane = lanes_[k];
+        if (!isActive(lane)) {
+            continue;
+        }
+        ++findings_.bases;
+        findings_.orderSum += models_->order();
+        if (readsProbes && segments[k].system) {
+            segments[k].resolution = lane.window.resolution;
+            lane.slice->segments.push_back(std::move(segments[k]));
+        }
+        const auto values = estimate.endValues.lane(k);
+        lane.written = values.head(readsProbes ? problem_->written() : 0);
+        lane.longestStep *= defaults::hardStepGrowth;
+        passOn(lane, [&] {
+            return Position{lane.window.end, models_->state.lane(k), values.head(readsProbes ? values.size() : 0)};
+        });
+    }
+}
+
+void LaneMarch::passOn(Lane& lane, const std::function<Position()>& end) {
+    Window& window = lane.window;
+    if (withinRounding(window.end) >= lane.slice->end) {
+        window.end = lane.slice->end;
+        lane.slice->exit = end();
+    } else if (window.begin < lane.slice->from && withinRounding(window.end) >= lane.slice->from) {
+        window.end = lane.slice->from;
+        lane.slice->entry = end();
+    }
+    window.begin = window.end;
+    lane.lines.cross(window.begin);
+}
+
+/// The watched probes are not known there, so that they may seem to jump.
+std::optional<Position> LaneMarch::stuck() const {
+    const auto lane = std::ranges::find_if(lanes_, &Lane::isStuck);
+    if (lane == lanes_.end()) {
+        return std::nullopt;
+    }
+    return Position{lane->window.begin, models_->state.lane(lane - lanes_.begin()),
+                    lane->written.head(problem_->watched() > 0 ? 0 : lane->written.size())};
+}
+
+void LaneMarch::rescue(const Segment& segment, const Position& end) {
+    const auto lane = std::ranges::find_if(lanes_, &Lane::isStuck);
+    lane->isStuck = false;
+    lane->window.end = end.time;
+    models_->state.lane(lane - lanes_.begin()) = end.state;
+    lane->written = end.values.head(std::min(end.values.size(), problem_->written()));
+    if (isKept(*lane)) {
+        if (extremes_) {
+            watchSegment(*problem_, segment, pass_.until, findings_.weights, *extremes_);
+        }
+        lane->slice->segments.push_back(segment);
+    }
+    passOn(*lane, [&] { return end; });
+    lane->isStuck = !segment.endsAtBreakpoint && isActive(*lane);
+}
+
+}  // namespace mexp
