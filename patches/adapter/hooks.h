@@ -68,6 +68,7 @@ int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt
 int mexp_finds_dc(struct CKTcircuit* ckt);
 int mexp_solve_frequency(struct CKTcircuit* ckt, const struct runDesc* plot);
 int mexp_writes_frequency(double frequency, struct runDesc* plot);
+void mexp_recall_operating_point(struct CKTcircuit* ckt);
 /* optran.c has this: how long ngspice's last resort for an operating point runs; 0 if it is off. */
 double mexp_settling_time(void);
 
@@ -142,6 +143,9 @@ void mexp_free_expressions(struct pnode* first);
 
 /* heap.c */
 void* mexp_allocate(__SIZE_TYPE__ size);
+
+/* listing.c */
+void mexp_list_number(int width, double value);
 
 /* numbers.cpp */
 int mexp_write_number(char* text, int digits, double value);

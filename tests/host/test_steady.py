@@ -114,6 +114,17 @@ class Steady(DeckTest):
         current = re.search(r"^i\(rl\),([^,]+)", (folder / "currents.csv").read_text(), re.M)[1]
         self.assert_near(float(current), 1 / (2 * SECTIONS + 1), 1e-12)
 
+    def test_a_batch_run_lists_the_devices_at_the_operating_point_though_a_transient_follows(self):
+        def listing(options, analyses):
+            body = f"{options}{CHAIN}i1 0 n7 dc 1m pwl(0 0 1n 5m)\nl1 n9 0 1u\n{analyses}"
+            out = self.run_deck(body, flags=["-b"]).out
+            return [float(text) for row in re.findall(r"^ +(?:i|p|current|flux|v) +([-\d].*)", out, re.M)
+                    for text in row.split()]
+
+        expected = listing("", ".op")
+        self.assertGreater(len(expected), 4 * SECTIONS)
+        self.assert_near(listing(MEXP, ".op\n.tran 1n 5n\n.print tran v(n7)"), expected, 1e-6)
+
     def test_other_analyses_and_small_decks_stay_with_ngspice(self):
         self.assertEqual(self.run_deck(MEXP + CHAIN + ".op\n.tf v(n9) v1").solves, [])
         small = "v1 n0 0 dc 1 ac 1\n" + ladder(100) + ".ac dec 2 1 1g"

@@ -29,6 +29,10 @@ def thermal_grid(side: int) -> tuple[str, list[str]]:
     return "\n".join([*lines, ".options interp", ".tran 2m 1"]), [f"v(n{x}_{y})" for x, y in cells]
 
 
+def first_saved(include: str) -> str:
+    return str(re.findall(r"\.save +v\((\S+)\)", Path(include.split('"')[1]).read_text())[0])
+
+
 def row(what: str, ours: Run, other: str, seconds: float, aim: float | None, check: str = "") -> Row:
     """`aim` is the most that the ratio of the times may be."""
     ratio = ours.wall / seconds
@@ -75,8 +79,7 @@ class Testbench:
     def sweep(self, name: str = "d1-step") -> Iterator[Row]:
         """The impedances from the first saved node of the die."""
         body = self.include(name) or ""
-        port = re.findall(r"\.save v\((\S+)\)", Path(body.split('"')[1]).read_text())[0]
-        body += f"iac 0 {port} ac 1\n"
+        body += f"iac 0 {first_saved(body)} ac 1\n"
         ours = self.run(body + SWEEP.format(200))
         got = self.last_plot()[::SWEEP_DIVISOR, 1:]
         loading = self.run(body, raw=False).wall
@@ -99,6 +102,10 @@ class Testbench:
                               for column, wanted in zip(got.T, expected.T))
                     yield row(f"{what} added to `{name}`", ours, f"without, in {megabytes(plain.peak)} MB", plain.wall,
                               1.5, f"{gap:.1e} V")
+                printed = f"{body}{tran}.print tran v({first_saved(body)})\n"
+                plain = self.run(printed, raw=False)
+                yield row(f"`.op` added to `{name}`, listing every device", self.run(printed + ".op", raw=False),
+                          f"without, in {megabytes(plain.peak)} MB", plain.wall, 1.5)
 
     def printing(self) -> Iterator[Row]:
         for side in (57, 114):

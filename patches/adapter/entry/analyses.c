@@ -34,6 +34,12 @@ static int analyse_steady(int (*analyse)(CKTcircuit*, int), Circuit* circuit, in
         end_progress_line(stdout);
         printf("mexp: .%s, %s\n", steady_name(ckt->CKTcurJob), fields);
     }
+    if (!error && eq(steady_name(ckt->CKTcurJob), "op")) {
+        const size_t known = (size_t)(solved ? ckt->CKTmaxEqNum : SMPmatSize(ckt->CKTmatrix) + 1);
+        tfree(circuit->operating_point);
+        circuit->operating_point = TMALLOC(double, ckt->CKTmaxEqNum);
+        memcpy(circuit->operating_point, ckt->CKTrhsOld, known * sizeof(double));
+    }
     end_sweep(steady);
     solved = NULL;
     return error;
@@ -109,4 +115,23 @@ int mexp_writes_frequency(double frequency, runDesc* plot) {
         write_frequency(&solved->steady, frequency, plot);
     }
     return solved != NULL;
+}
+
+/* A batch run with .op ends by listing all devices under the operating point's voltages. After a transient ngspice
+ * would give the values at its last point, and to find all those would take many times as long as the run. */
+void mexp_recall_operating_point(CKTcircuit* ckt) {
+    Circuit* circuit = find_circuit(ckt);
+    if (!circuit || !circuit->operating_point) {
+        return;
+    }
+    drop_run(circuit);
+    clear_leftovers(circuit);
+    discard_matrix(circuit);
+    memcpy(ckt->CKTrhsOld, circuit->operating_point, (size_t)ckt->CKTmaxEqNum * sizeof(double));
+    for (int k = 0; k < ckt->CKTnumStates; ++k) {
+        ckt->CKTstate0[k] = 0;
+    }
+    ckt->CKTcurrentAnalysis = 0;
+    ckt->CKTmode = MODEDCOP | MODEINITSMSIG;
+    load_sources(ckt, ckt->CKTmode);
 }

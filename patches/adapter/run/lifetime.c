@@ -48,6 +48,7 @@ void mexp_forget(CKTcircuit* ckt) {
         drop_run(circuit);
         free_tally(&circuit->tally);
         clear_steady(&circuit->steady);
+        tfree(circuit->operating_point);
         remove_circuit(circuit);
     }
 }

@@ -91,6 +91,7 @@ typedef struct Circuit {
     int has_leftovers;
     int takes_steady; /* the .op, .dc and .ac of its present task are the plugin's */
     Steady steady;
+    double* operating_point; /* of such an .op */
     int has_run_transient;
 
     /* Of its latest transient analysis. */

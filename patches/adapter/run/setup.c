@@ -83,6 +83,7 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
     }
     drop_run(circuit);
     clear_leftovers(circuit);
+    tfree(circuit->operating_point);
     circuit->start = FIRST_START;
     circuit->coupling_checks = ckt->CKTindverbosity;
     const int is_ours = circuit->selected && has_only_transients(task, 0);
