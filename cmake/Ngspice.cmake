@@ -84,7 +84,7 @@ function(mexp_host kind stock)
     add_library(mexp_${kind} INTERFACE)
     target_sources(mexp_${kind} INTERFACE $<TARGET_OBJECTS:mexp_${kind}_hooks> $<TARGET_OBJECTS:mexp_${kind}_adapter>)
     target_link_libraries(mexp_${kind} INTERFACE mexp_${kind}_headers ${stock}/libngspice.a
-        OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} ${MEXP_KLU_LIBRARY} fftw3 stdc++ m)
+        OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} ${MEXP_KLU_LIBRARY} ${MEXP_AMD_LIBRARY} fftw3 stdc++ m)
 endfunction()
 
 mexp_stock_ngspice(program MEXP_STOCK)

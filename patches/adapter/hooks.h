@@ -144,12 +144,9 @@ void mexp_free_expressions(struct pnode* first);
 /* heap.c */
 void* mexp_allocate(__SIZE_TYPE__ size);
 
-/* listing.c */
+/* printing.c */
+int mexp_prints_row(int index, const struct dvec* first, const struct dvec* end);
 void mexp_list_number(int width, double value);
-
-/* numbers.cpp */
-int mexp_write_number(char* text, int digits, double value);
-void mexp_send_index(int index);
 
 /* appends.c */
 struct wordlist* mexp_append_words(struct wordlist** head, struct wordlist* tail, struct wordlist* words);

@@ -34,8 +34,9 @@ class FrontEnd(DeckTest):
         body = dividers(40) + "v2 x 0 ac 1\nrx x y 1\ncx y 0 1u\n" + control(
             "echo MARK", "dc v1 -1e-300 1 0.5", f"print {names}", "let a = n1 + n2", "print a", "unlet a", "print a",
             "let a = -n3", "let N1 = 7", "print a n1 v(n1) dc1.n2", "save n1 n2 n1", "save n2 y", "status", "delete 1",
-            "save n1", "status", "ac dec 1 1 1meg", "print y dc1.a", "destroy dc1", "print dc1.a", "remzerovec", "show r",
-            *(f"set numdgt={digits}\nprint real(y) -pi 1e308*10" for digits in (2, 6, 17, 30)), "echo MARK")
+            "save n1", "status", "ac dec 1 1 1meg", "print y dc1.a", "destroy dc1", "print dc1.a", "remzerovec",
+            *(f"set numdgt={digits}\nprint real(y) (-pi*real(y)) real(y)*1e-310" for digits in (2, 6, 17, 30)),
+            "show r", "echo MARK")
         ours, theirs = self.run_deck(body), self.run_deck(body, STOCK)
         self.assertGreater(len(results(ours.out)), 5000)
         self.assertEqual(results(ours.out), results(theirs.out))

@@ -19,3 +19,11 @@ size_t format_number(char text[NUMBER_ROOM], double value) {
 size_t format_long_number(char text[LONG_NUMBER_ROOM], double value) {
     return format(text, LONG_NUMBER_ROOM, value, 12);
 }
+
+size_t format_scientific(char* text, double value, int digits) {
+    return std::to_chars(text, text + NUMBER_ROOM + digits, value, std::chars_format::scientific, digits).ptr - text;
+}
+
+size_t format_index(char text[NUMBER_ROOM], int index) {
+    return std::to_chars(text, text + NUMBER_ROOM, index).ptr - text;
+}

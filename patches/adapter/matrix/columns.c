@@ -8,18 +8,24 @@ Columns list_columns(const SMPmatrix* matrix) {
                        .start = TMALLOC(int, size + 1),
                        .rows = TMALLOC(int, matrix->Elements + 1),
                        .places = TMALLOC(double*, matrix->Elements + 1),
-                       .row_numbers = TMALLOC(int, size),
-                       .column_numbers = TMALLOC(int, size)};
+                       .numbers = TMALLOC(int, size)};
+    int* rows = TMALLOC(int, size + 1);
+    for (int number = 1, k = 0; number <= matrix->ExtSize; ++number) {
+        if (matrix->ExtToIntRowMap[number] > 0) {
+            rows[matrix->ExtToIntRowMap[number]] = k;
+            columns.numbers[k++] = number;
+        }
+    }
     int count = 0;
     for (int k = 0; k < size; ++k) {
-        for (ElementPtr entry = matrix->FirstInCol[k + 1]; entry; entry = entry->NextInCol) {
-            columns.rows[count] = entry->Row - 1;
+        const int column = matrix->ExtToIntColMap[columns.numbers[k]];
+        for (ElementPtr entry = matrix->FirstInCol[column]; entry; entry = entry->NextInCol) {
+            columns.rows[count] = rows[entry->Row];
             columns.places[count++] = &entry->Real;
         }
         columns.start[k + 1] = count;
-        columns.row_numbers[k] = matrix->IntToExtRowMap[k + 1];
-        columns.column_numbers[k] = matrix->IntToExtColMap[k + 1];
     }
+    tfree(rows);
     return columns;
 }
 
@@ -57,7 +63,6 @@ void free_columns(Columns* columns) {
     tfree(columns->start);
     tfree(columns->rows);
     tfree(columns->places);
-    tfree(columns->row_numbers);
-    tfree(columns->column_numbers);
+    tfree(columns->numbers);
     tfree(columns->values);
 }

@@ -34,7 +34,7 @@ int factor_columns(Factors* factors, const Columns* columns, double pivot_tolera
     klu_common* common = &factors->common;
     if (!factors->ordering) {
         klu_defaults(common);
-        factors->ordering = klu_analyze(columns->size, columns->start, columns->rows, common);
+        factors->ordering = order_columns(columns, common);
         if (!factors->ordering) {
             return common->status;
         }
@@ -75,14 +75,12 @@ int refactor_columns(Factors* factors, const Columns* columns) {
 
 void solve_columns(Factors* factors, const Columns* columns, double* real, double* imaginary, int transposed) {
     const int size = columns->size;
-    const int* from = transposed ? columns->column_numbers : columns->row_numbers;
-    const int* to = transposed ? columns->row_numbers : columns->column_numbers;
     double* const vectors[] = {real, imaginary};
     const int parts = factors->is_complex ? 2 : 1;
     double* work = factors->work;
     for (int part = 0; part < parts; ++part) {
         for (int k = 0; k < size; ++k) {
-            work[parts * k + part] = vectors[part][from[k]];
+            work[parts * k + part] = vectors[part][columns->numbers[k]];
         }
     }
     if (!factors->is_complex) {
@@ -94,7 +92,7 @@ void solve_columns(Factors* factors, const Columns* columns, double* real, doubl
     }
     for (int part = 0; part < parts; ++part) {
         for (int k = 0; k < size; ++k) {
-            vectors[part][to[k]] = work[parts * k + part];
+            vectors[part][columns->numbers[k]] = work[parts * k + part];
         }
     }
 }

@@ -15,12 +15,11 @@ void forget_entries(const SMPmatrix* matrix);
 
 typedef struct {
     int size;
-    int originals;       /* Sparse's count of entries when they were listed */
-    int *start, *rows;   /* as KLU takes them */
-    double** places;     /* each entry in Sparse */
-    int* row_numbers;    /* ngspice's number of each row */
-    int* column_numbers; /* and of each column */
-    double* values;      /* as last gathered; complex ones in pairs */
+    int originals;     /* Sparse's count of entries when they were listed */
+    int *start, *rows; /* as KLU takes them */
+    double** places;   /* each entry in Sparse */
+    int* numbers;      /* ngspice's, of each row and column */
+    double* values;    /* as last gathered; complex ones in pairs */
     int is_complex;
 } Columns;
 
@@ -31,6 +30,11 @@ int lists_all(const Columns* columns, const SMPmatrix* matrix);
 int gather_values(Columns* columns, int is_complex);
 void clear_places(const Columns* columns);
 void free_columns(Columns* columns);
+
+/* ---- ordering.c ---- */
+
+/* For these values and others like them. Null, with the reason in `common`, if KLU fails. */
+klu_symbolic* order_columns(const Columns* columns, klu_common* common);
 
 /* ---- factors.c ---- */
 

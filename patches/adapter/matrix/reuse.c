@@ -38,7 +38,7 @@ Reuse make_reuse(const CKTcircuit* ckt, Factors* factors, const Columns* columns
 
 static void start_vectors(Reuse* reuse, const CKTcircuit* ckt, const Columns* columns) {
     for (int k = 0; k < columns->size; ++k) {
-        const int number = columns->column_numbers[k];
+        const int number = columns->numbers[k];
         reuse->seed = mix(reuse->seed, 1);
         reuse->vectors[VECTORS * k + SOLUTION] = ckt->CKTrhsOld[number];
         reuse->vectors[VECTORS * k + TRIAL] = reuse->is_voltage[number] ? (double)(int32_t)reuse->seed / INT32_MAX : 0;
@@ -49,7 +49,7 @@ static void find_residuals(const Reuse* reuse, const CKTcircuit* ckt, const Colu
     double* solution = reuse->corrections;
     double* trial = reuse->corrections + columns->size;
     for (int k = 0; k < columns->size; ++k) {
-        solution[k] = ckt->CKTrhs[columns->row_numbers[k]];
+        solution[k] = ckt->CKTrhs[columns->numbers[k]];
         trial[k] = 0;
     }
     for (int k = 0; k < columns->size; ++k) {
@@ -67,7 +67,7 @@ static double correct(const Reuse* reuse, const CKTcircuit* ckt, const Columns* 
     double excess = 0;
     double sum = 0;
     for (int k = 0; k < columns->size; ++k) {
-        const int is_voltage = reuse->is_voltage[columns->column_numbers[k]];
+        const int is_voltage = reuse->is_voltage[columns->numbers[k]];
         const double change = reuse->corrections[k];
         const double x = reuse->vectors[VECTORS * k + SOLUTION] += change;
         const double z = reuse->vectors[VECTORS * k + TRIAL] += reuse->corrections[columns->size + k];
@@ -110,7 +110,7 @@ int solve_with_old_factors(Reuse* reuse, const CKTcircuit* ckt, Factors* factors
 
 void copy_solution(const Reuse* reuse, const Columns* columns, double* solution) {
     for (int k = 0; k < columns->size; ++k) {
-        solution[columns->column_numbers[k]] = reuse->vectors[VECTORS * k + SOLUTION];
+        solution[columns->numbers[k]] = reuse->vectors[VECTORS * k + SOLUTION];
     }
 }
 

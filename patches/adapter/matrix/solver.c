@@ -127,7 +127,7 @@ static int is_worth_sparse(const Solver* solver, int status) {
 }
 
 static int singular_number(const Solver* solver) {
-    return solver->columns.column_numbers[solver->factors.common.singular_col];
+    return solver->columns.numbers[solver->factors.common.singular_col];
 }
 
 static int leave_to_sparse(Solver* solver, int status, double relative, double absolute) {
@@ -201,7 +201,7 @@ void mexp_solve(SMPmatrix* matrix, double* real, double* imaginary, int transpos
     } else {
         /* .tf goes on after its operating point has failed. */
         for (int k = 0; k < solver->columns.size; ++k) {
-            real[solver->columns.column_numbers[k]] = NAN;
+            real[solver->columns.numbers[k]] = NAN;
         }
     }
 }
