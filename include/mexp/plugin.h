@@ -189,6 +189,7 @@ typedef struct mexp_boundary {
     const uint8_t* kept_unknowns; /* by number, from 0: nonzero for those that a device of the host's uses */
     const uint8_t* kept_elements; /* by index: nonzero for those that must stay out of the blocks */
     size_t device_count;          /* of the host's own, for the cost of its steps */
+    int32_t at_any_cost;          /* nonzero: a block is wanted even where the host's own steps would be faster */
 } mexp_boundary;
 
 /* With v for the ports' voltages:  v = voltages + impedances j,  and the currents into the ports are j - shunts v. */

@@ -15,7 +15,10 @@ Boundary boundaryOf(const mexp_boundary* sized, const Circuit& circuit) {
     const mexp_boundary given = readSized(sized, "boundary");
     const auto unknowns = listOf(given.kept_unknowns, std::max(circuit.unknownCount, 0) + 1U, "kept unknowns");
     const auto elements = listOf(given.kept_elements, circuit.elements.size(), "kept elements");
-    return {{unknowns.begin(), unknowns.end()}, {elements.begin(), elements.end()}, given.device_count};
+    return {{unknowns.begin(), unknowns.end()},
+            {elements.begin(), elements.end()},
+            given.device_count,
+            given.at_any_cost != 0};
 }
 
 void refresh(Blocks& blocks) {

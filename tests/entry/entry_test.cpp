@@ -226,7 +226,7 @@ BOOST_AUTO_TEST_CASE(a_host_that_misuses_the_splitter_gets_a_message) {
     std::vector<std::uint8_t> unknowns(nodes + 1);
     unknowns[nodes] = 1;
     const std::vector<std::uint8_t> elements(host.elements.size());
-    const mexp_boundary boundary{sizeof boundary, unknowns.data(), elements.data(), 1};
+    const mexp_boundary boundary{sizeof boundary, unknowns.data(), elements.data(), 1, 0};
     const auto failsWith = [&](const std::string& words, const auto& call) {
         host.run.reset(splitter.split(&host.host, &host.circuit, &host.analysis, &boundary));
         BOOST_TEST_REQUIRE(splitter.layout(host.run.get()) != nullptr);

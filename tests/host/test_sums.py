@@ -50,6 +50,14 @@ class Sums(MixedTest):
         self.check(LINE + control("stop when time > 2n", "tran 0.1n 5n", "alter rn3 = 100", "alter cn7 = 1p",
                                   "delete all", "resume", "write out.raw"), 1e-8)
 
+    def test_a_block_is_made_only_where_the_run_is_long_enough_to_pay_for_it(self):
+        rails = "".join(f"rx{k} n{k} n{k + 2} 10\n" for k in range(1998))
+        clamps = "".join(f"d{k} n{k} 0 plain\n" for k in range(60, 2000, 60))
+        body = PULSE + ladder(2000) + rails + clamps + DIODE + ".save v(n0)\n"
+        result = self.check(body + ".tran 0.1n 5n")
+        self.assertRegex(result.warnings[0], "has 33 ports, too many for its .* and so short a run; using trap$")
+        self.split(body + ".tran 0.1n 5n\n.options mexp_strict", "33")
+
     def test_old_factors_hide_nothing_behind_a_conductance_that_has_gone(self):
         """Until 0.3 ns, 1 kS hold y at 0. Then 1 uA lifts it to 1 V, which under the old factors would be 1 nV."""
         gate = ("vg g 0 pwl(0 0 0.6n 2)\nrg g h 1\nbh h 0 i=1e-3*v(h)^3\niy 0 y 1u\nry y z 1m\nrz z 0 1meg\n"

@@ -87,7 +87,7 @@ class Contest:
                          for k, name in enumerate(names) if name.startswith("v(")))
 
     def errors(self, seconds: float, is_behind: bool) -> Row:
-        """If mexp `is_behind` with its `seconds`, trap's step is halved until it is as accurate or slower."""
+        """If mexp `is_behind`, trap's step is halved until it is as accurate, or takes more than `seconds`."""
         deck = self.deck
         reference = np.array(self.run(finer(REFINEMENT), deck.checked, REFINEMENT)[2])
         ours = self.error("method=mexp", reference)
@@ -98,7 +98,7 @@ class Contest:
             theirs = self.error(finer(divisor), reference, divisor)
             row["with a finer trap"] = f"{number(wall)} s for {volts(theirs)} V"
             if wall > seconds and theirs > ours:
-                return row | {"target": f"{deck.target:g} (met at equal error)"}
+                return row | {"target": f"{deck.target:g} (met only at equal error)"}
             if wall > seconds or theirs <= ours:
                 break
         return row
@@ -115,4 +115,4 @@ class Contest:
             ratio = theirs / ours.wall
             row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""), "ratio": number(ratio),
                     "target": f"{deck.target:g}" + (" (missed)" if ratio < deck.target else "")}
-        return row | (self.errors(ours.wall, ratio < min(deck.target, 1)) if deck.checked else {})
+        return row | (self.errors(ours.wall * max(deck.target, 1), ratio < deck.target) if deck.checked else {})

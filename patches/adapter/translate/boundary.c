@@ -84,7 +84,7 @@ mexp_boundary find_boundary(const CKTcircuit* ckt, const Netlist* netlist) {
     for (size_t i = 0; i < netlist->element_count; ++i) {
         elements[i] = netlist->instances[i] && must_stay(ckt, netlist->instances[i], netlist->elements[i].kind);
     }
-    return (mexp_boundary){sizeof(mexp_boundary), unknowns, elements, count_devices(ckt)};
+    return (mexp_boundary){sizeof(mexp_boundary), unknowns, elements, count_devices(ckt), strict_option()};
 }
 
 void free_boundary(mexp_boundary* boundary) {

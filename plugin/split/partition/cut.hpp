@@ -15,6 +15,7 @@ struct Boundary {
     std::vector<bool> keptUnknowns;
     std::vector<bool> keptElements;
     std::size_t devices = 0;
+    bool atAnyCost = false;
 };
 
 /// An element's nodes, its branch and what controls it. 0 stands for none.

@@ -6,6 +6,7 @@
 
 #include "circuit/kinds.hpp"
 #include "circuit/topology.hpp"
+#include "split/partition/cost.hpp"
 #include "split/partition/cut.hpp"
 #include "split/partition/subcircuit.hpp"
 
@@ -164,6 +165,7 @@ void explainNegatives(const Circuit& circuit, Partition& found) {
 Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary boundary) {
     checkRanges(circuit, analysis, boundary);
     const std::size_t devices = boundary.devices;
+    const bool atAnyCost = boundary.atAnyCost;
     const std::optional<std::string> crowded = crowdedByPins(circuit, boundary);
     Cut cut(circuit, std::move(boundary));
     cut.moveOut([](const Element& element) { return isControlled(element.kind) || isNegative(element); });
@@ -176,16 +178,20 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
         moveOutSupplies(circuit, found.networks, cut);
         found.networks = cut.networks(leastInner, innerPerPort);
     }
+    const auto isLeftOut = [&](const Network& network) {
+        return hasTooManyPorts(network) || !(atAnyCost || paysForItsModel(network, analysis));
+    };
     std::size_t inner = 0;
     for (const Network& network : found.networks) {
-        if (hasTooManyPorts(network)) {
+        if (isLeftOut(network)) {
             found.reasons.push_back(describeNetwork(circuit, network) + " has " + std::to_string(network.ports.size()) +
-                                    " ports, too many for its " + std::to_string(network.inner.size()) + " unknowns");
+                                    " ports, too many for its " + std::to_string(network.inner.size()) + " unknowns" +
+                                    (hasTooManyPorts(network) ? "" : " and so short a run"));
         } else {
             inner += network.inner.size();
         }
     }
-    std::erase_if(found.networks, hasTooManyPorts);
+    std::erase_if(found.networks, isLeftOut);
     if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
         if (crowded && found.reasons.empty()) {
             found.reasons.push_back(*crowded);
