@@ -131,7 +131,7 @@ class Session:
             with self.surviving(contest.name):
                 self.tables["Mixed decks"].append(mixed.Contest(contest, self.runner).row())
         bench = testbench.Testbench(self.runner, args.cache.resolve(), args.ibmpg, args.layout, say)
-        for part in args.testbench:
+        for part in (part for part in testbench.PARTS if part in args.testbench):
             say(part)
             with self.surviving(part):
                 self.tables["The whole testbench"].extend(testbench.PARTS[part](bench))

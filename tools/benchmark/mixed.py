@@ -45,7 +45,7 @@ class Mixed:
     points: int
     timed: int  # how many of them trap is timed on
     checked: int  # how many of them the reference covers
-    target: float = 0.8  # the least ratio of trap's time to mexp's, at its own step or at equal error
+    target: float = 0.8  # the least ratio of trap's time to mexp's
 
 
 DECKS = [
@@ -87,21 +87,21 @@ class Contest:
                          for k, name in enumerate(names) if name.startswith("v(")))
 
     def errors(self, seconds: float, is_behind: bool) -> Row:
-        """If mexp `is_behind`, trap's step is halved until it is as accurate, or takes more than `seconds`."""
+        """If mexp `is_behind` with its `seconds`, trap's step is halved until it is nearly as accurate. From there its
+        error is taken to fall with the square of its time."""
         deck = self.deck
         reference = np.array(self.run(finer(REFINEMENT), deck.checked, REFINEMENT)[2])
-        ours = self.error("method=mexp", reference)
-        row = {"mexp's error, V": volts(ours), "trap's error, V": volts(self.error(finer(1), reference)),
+        ours, theirs = self.error("method=mexp", reference), self.error(finer(1), reference)
+        row = {"mexp's error, V": volts(ours), "trap's error, V": volts(theirs),
                "over the first": f"{deck.checked / deck.points:.0%}"}
-        for divisor in (2, 4, 8) if is_behind else ():
-            wall = self.run(finer(divisor), deck.points, divisor)[0].wall
+        if not is_behind:
+            return row
+        divisor = 1
+        while theirs > 2 * ours and 2 * divisor < REFINEMENT:
+            divisor *= 2
             theirs = self.error(finer(divisor), reference, divisor)
-            row["with a finer trap"] = f"{number(wall)} s for {volts(theirs)} V"
-            if wall > seconds and theirs > ours:
-                return row | {"target": f"{deck.target:g} (met only at equal error)"}
-            if wall > seconds or theirs <= ours:
-                break
-        return row
+        equal = self.run(finer(divisor), deck.points, divisor)[0].wall * np.sqrt(theirs / ours)
+        return row | {"ratio at equal error": number(equal / seconds)}
 
     def row(self) -> Row:
         deck = self.deck
@@ -115,4 +115,4 @@ class Contest:
             ratio = theirs / ours.wall
             row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""), "ratio": number(ratio),
                     "target": f"{deck.target:g}" + (" (missed)" if ratio < deck.target else "")}
-        return row | (self.errors(ours.wall * max(deck.target, 1), ratio < deck.target) if deck.checked else {})
+        return row | (self.errors(ours.wall, ratio < deck.target) if deck.checked else {})

@@ -113,7 +113,8 @@ class Testbench:
             into_file = self.run(body).wall
             for how, joint in (("one line", " "), ("many lines", "\n.print tran ")):
                 ours = self.run(f"{body}\n.print tran {joint.join(names)}", raw=False)
-                yield row(f"`.print` of {len(names):,} nodes on {how}", ours, "a raw file", into_file, 5)
+                what = f"`.print` of {len(names):,} nodes on {how}"
+                yield row(what, ours, "a raw file", into_file, 5) | {"MB": ""}
 
     def layout(self) -> Iterator[Row]:
         if not (self.layout_folder / LAYOUT).exists():
@@ -132,6 +133,7 @@ class Testbench:
         yield row(f"`{LAYOUT}`", ours, "trap with KLU", theirs.wall, 1 / 1.3, f"{gap:.1e} V")
 
 
+# The last one's output swells the process that starts the runs, and so all peaks of memory after it.
 PARTS: dict[str, Callable[[Testbench], Iterator[Row]]] = {
     "op": Testbench.operating_point, "ac": Testbench.sweep, "additions": Testbench.additions,
-    "print": Testbench.printing, "layout": Testbench.layout}
+    "layout": Testbench.layout, "print": Testbench.printing}
