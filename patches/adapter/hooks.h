@@ -62,6 +62,8 @@ void mexp_destroy_matrix(struct MatrixFrame* matrix);
 /* The first may load some device types into the clear matrix, and the second tells which. */
 void mexp_load_sums(struct CKTcircuit* ckt);
 int mexp_has_loaded(const struct CKTcircuit* ckt, int type);
+/* The circuit's list, or a copy that is quicker to walk. */
+struct CKTnode* mexp_tested_nodes(const struct CKTcircuit* ckt);
 
 /* analyses.c: the first and the third stand in for an analysis and for NIacIter. */
 int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt, int restart);

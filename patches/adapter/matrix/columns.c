@@ -1,13 +1,19 @@
 /* Sparse's linked lists, walked once into compressed columns with a pointer to each value. */
 #include "matrix/sparse.h"
 
+static int by_address(const void* left, const void* right) {
+    const uintptr_t first = (uintptr_t)((const Place*)left)->value;
+    const uintptr_t second = (uintptr_t)((const Place*)right)->value;
+    return (first > second) - (first < second);
+}
+
 Columns list_columns(const SMPmatrix* matrix) {
     const int size = matrix->Size;
     Columns columns = {.size = size,
                        .originals = matrix->Originals,
                        .start = TMALLOC(int, size + 1),
                        .rows = TMALLOC(int, matrix->Elements + 1),
-                       .places = TMALLOC(double*, matrix->Elements + 1),
+                       .places = TMALLOC(Place, matrix->Elements + 1),
                        .numbers = TMALLOC(int, size)};
     int* rows = TMALLOC(int, size + 1);
     for (int number = 1, k = 0; number <= matrix->ExtSize; ++number) {
@@ -21,11 +27,13 @@ Columns list_columns(const SMPmatrix* matrix) {
         const int column = matrix->ExtToIntColMap[columns.numbers[k]];
         for (ElementPtr entry = matrix->FirstInCol[column]; entry; entry = entry->NextInCol) {
             columns.rows[count] = rows[entry->Row];
-            columns.places[count++] = &entry->Real;
+            columns.places[count] = (Place){&entry->Real, count};
+            ++count;
         }
         columns.start[k + 1] = count;
     }
     tfree(rows);
+    qsort(columns.places, (size_t)count, sizeof(Place), by_address);
     return columns;
 }
 
@@ -42,12 +50,13 @@ int gather_values(Columns* columns, int is_complex) {
         columns->values = TMALLOC(double, parts* count + 1);
         columns->is_complex = is_complex;
     }
-    for (size_t part = 0; part < parts; ++part) {
-        double* value = columns->values + part;
-        for (size_t k = 0; k < count; ++k, value += parts) {
-            const double loaded = columns->places[k][part];
-            has_changed |= *value != loaded;
-            *value = loaded;
+    for (const Place* place = columns->places; place < columns->places + count; ++place) {
+        double* value = columns->values + parts * (size_t)place->position;
+        has_changed |= value[0] != place->value[0];
+        value[0] = place->value[0];
+        if (is_complex) {
+            has_changed |= value[1] != place->value[1];
+            value[1] = place->value[1];
         }
     }
     return has_changed;
@@ -55,7 +64,7 @@ int gather_values(Columns* columns, int is_complex) {
 
 void clear_places(const Columns* columns) {
     for (int k = 0; k < columns->start[columns->size]; ++k) {
-        columns->places[k][0] = columns->places[k][1] = 0;
+        columns->places[k].value[0] = columns->places[k].value[1] = 0;
     }
 }
 

@@ -13,11 +13,17 @@ void forget_entries(const SMPmatrix* matrix);
 
 /* ---- columns.c: Sparse's entries by compressed columns, numbered from 0 ---- */
 
+/* An entry in Sparse, and its position in the columns. */
+typedef struct {
+    double* value;
+    int position;
+} Place;
+
 typedef struct {
     int size;
     int originals;     /* Sparse's count of entries when they were listed */
     int *start, *rows; /* as KLU takes them */
-    double** places;   /* each entry in Sparse */
+    Place* places;     /* by rising address, which is how memory is read fastest */
     int* numbers;      /* ngspice's, of each row and column */
     double* values;    /* as last gathered; complex ones in pairs */
     int is_complex;
@@ -74,6 +80,7 @@ typedef struct {
     Store* stores;
     size_t stamp_count, store_count;
     int has_inductors;
+    CKTnode* nodes; /* a copy of the circuit's list in one array, for ngspice's test of convergence */
 } Sums;
 
 /* The matrix must be clear, and is so afterwards. */

@@ -97,6 +97,11 @@ int mexp_has_loaded(const CKTcircuit* ckt, int type) {
     return solver && solver->is_summing && sums_cover(&solver->sums, type);
 }
 
+CKTnode* mexp_tested_nodes(const CKTcircuit* ckt) {
+    const Solver* solver = *link_to(ckt->CKTmatrix);
+    return solver && solver->is_summing ? solver->sums.nodes : ckt->CKTnodes;
+}
+
 void end_summing(const CKTcircuit* ckt, int reports) {
     Solver* solver = *link_to(ckt->CKTmatrix);
     if (!solver || !solver->sums.stamps) {

@@ -20,10 +20,14 @@ int sums_cover(const Sums* sums, int type) {
     return 0;
 }
 
-static int by_address(const void* left, const void* right) {
-    const uintptr_t first = (uintptr_t)((const Stamp*)left)->place;
-    const uintptr_t second = (uintptr_t)((const Stamp*)right)->place;
-    return (first > second) - (first < second);
+static CKTnode* copy_nodes(const CKTcircuit* ckt) {
+    CKTnode* const nodes = TMALLOC(CKTnode, ckt->CKTmaxEqNum);
+    CKTnode* copy = nodes;
+    for (const CKTnode* node = ckt->CKTnodes; node; node = node->next, ++copy) {
+        *copy = *node;
+        copy->next = node->next ? copy + 1 : NULL;
+    }
+    return nodes;
 }
 
 /* At 1 rad/s ngspice loads G + j C. A resistor may have another value for AC. */
@@ -39,17 +43,17 @@ static void sum_stamps(Sums* sums, CKTcircuit* ckt, const Columns* columns) {
     ckt->CKTomega = omega;
     sums->stamps = TMALLOC(Stamp, columns->start[columns->size] + 1);
     for (int k = 0; k < columns->start[columns->size]; ++k) {
-        double* place = columns->places[k];
+        double* place = columns->places[k].value;
         if (place[0] != 0 || place[1] != 0) {
             sums->stamps[sums->stamp_count++] = (Stamp){place, place[0], place[1]};
         }
     }
     clear_places(columns);
-    qsort(sums->stamps, sums->stamp_count, sizeof(Stamp), by_address);
 }
 
 Sums make_sums(CKTcircuit* ckt, const Columns* columns) {
-    Sums sums = {.has_inductors = count_instances(ckt, MEXP_COUPLING) == 0};
+    Sums sums = {.has_inductors = count_instances(ckt, MEXP_COUPLING) == 0,
+                 .nodes = copy_nodes(ckt)};
     sum_stamps(&sums, ckt, columns);
     sums.stores = TMALLOC(Store, count_instances(ckt, MEXP_CAPACITOR) + count_instances(ckt, MEXP_INDUCTOR) + 1);
     FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_CAPACITOR)) {
@@ -90,4 +94,5 @@ void load_sums(const Sums* sums, CKTcircuit* ckt) {
 void free_sums(Sums* sums) {
     tfree(sums->stamps);
     tfree(sums->stores);
+    tfree(sums->nodes);
 }
