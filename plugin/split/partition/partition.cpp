@@ -193,7 +193,7 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
     }
     std::erase_if(found.networks, isLeftOut);
     if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
-        if (crowded && found.reasons.empty()) {
+        if (crowded && (found.reasons.empty() || !found.networks.empty())) {
             found.reasons.push_back(*crowded);
         } else if (!found.networks.empty()) {
             found.reasons.emplace_back(
