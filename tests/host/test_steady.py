@@ -93,6 +93,14 @@ class Steady(DeckTest):
             self.assert_near(plot["i(la)"], 0.75e-3 * plot["v(x)"], 1e-11)
             self.assert_near(plot["v(x)"], self.run_deck(body + analysis).plot()["v(x)"][0], 1e-3)
 
+    def test_floating_nodes_leave_an_operating_point_its_dc_values_and_a_sweep_to_ngspice(self):
+        body = CHAIN.replace(ladder(SECTIONS), ladder(SECTIONS, resistance=0.1)).replace("ac 1", "pwl(0 0 1 1)")
+        body += "cf f 0 1p\n.save v(in) v(n9) v(f)\n"
+        self.assert_near(self.solve(body + ".op").plot()["v(in)"], 2, 1e-12)
+        result = self.run_deck(MEXP + body + ".dc v1 1 2 1")
+        self.assertEqual(result.warnings, ["node f has no DC path to ground; using ngspice's own solver"])
+        self.assert_near(result.plot()["v(n9)"], self.run_deck(body + ".dc v1 1 2 1").plot()["v(n9)"], 1e-6)
+
     def test_what_does_not_come_to_rest_is_left_to_ngspice(self):
         body = CHAIN + "i2 0 f 1u\ncf f 0 1n\n.save v(f)\n.op"
         result = self.run_deck(MEXP + body)

@@ -40,10 +40,11 @@ class StockWithKlu(DeckTest):
                                        ABSTOL if name[0] == "i" else VNTOL, err_msg=name)
 
     def check(self, deck):
-        has_commands = ".control" in deck.read_text("latin-1").lower() or deck.parent.name == "pipe"
-        runs = [self.run_with(solver, deck, *([] if has_commands else ["-r", solver])) for solver in ("klu", "sparse")]
+        # ngspice crashes where .sens is to write a raw file.
+        prints = re.search(r"(?im)^\.(control|sens)", deck.read_text("latin-1")) or deck.parent.name == "pipe"
+        runs = [self.run_with(solver, deck, *([] if prints else ["-r", solver])) for solver in ("klu", "sparse")]
         self.assertEqual(runs[0].returncode, runs[1].returncode)
-        if has_commands:
+        if prints:
             self.assert_same_text(*runs)
         else:
             files = [read_plots((deck.parent / name).read_bytes()) for name in ("klu", "sparse")]

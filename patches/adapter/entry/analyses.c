@@ -23,7 +23,7 @@ static int analyse_steady(int (*analyse)(CKTcircuit*, int), Circuit* circuit, in
     }
     Steady* steady = &circuit->steady;
     steady->ckt = ckt;
-    steady->is_fresh = steady->has_named_fault = 0;
+    steady->is_fresh = 0;
     if (circuit->matrix == WHOLE_MATRIX) {
         discard_matrix(circuit);
     }
@@ -133,5 +133,5 @@ void mexp_recall_operating_point(CKTcircuit* ckt) {
     }
     ckt->CKTcurrentAnalysis = 0;
     ckt->CKTmode = MODEDCOP | MODEINITSMSIG;
-    load_sources(ckt, ckt->CKTmode);
+    load_sources(ckt);
 }

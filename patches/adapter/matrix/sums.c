@@ -52,8 +52,7 @@ static void sum_stamps(Sums* sums, CKTcircuit* ckt, const Columns* columns) {
 }
 
 Sums make_sums(CKTcircuit* ckt, const Columns* columns) {
-    Sums sums = {.has_inductors = count_instances(ckt, MEXP_COUPLING) == 0,
-                 .nodes = copy_nodes(ckt)};
+    Sums sums = {.has_inductors = count_instances(ckt, MEXP_COUPLING) == 0, .nodes = copy_nodes(ckt)};
     sum_stamps(&sums, ckt, columns);
     sums.stores = TMALLOC(Store, count_instances(ckt, MEXP_CAPACITOR) + count_instances(ckt, MEXP_INDUCTOR) + 1);
     FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_CAPACITOR)) {

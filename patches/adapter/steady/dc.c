@@ -25,13 +25,13 @@ static int has_given_voltages(const CKTcircuit* ckt) {
 }
 
 /* ngspice's homotopies all fail on a node without a DC path, or a loop of inductors, unless gshunt or a given voltage
- * holds it. Its last resort is a transient from rest, with the sources as they are at the start of one. */
+ * holds it. Its last resort is a transient from rest. In a sweep each point has a history, which is left to it. */
 static mexp_status settle(Steady* steady) {
     CKTcircuit* ckt = steady->ckt;
-    if (mexp_settling_time() <= 0 || ckt->CKTgshunt != 0 || has_given_voltages(ckt)) {
+    if (mexp_settling_time() <= 0 || ckt->CKTgshunt != 0 || has_given_voltages(ckt) ||
+        (ckt->CKTmode & MODEDCTRANCURVE)) {
         return MEXP_NO_OPERATING_POINT;
     }
-    load_sources(ckt, MODETRANOP | MODEINITFLOAT);
     return plugin->steady->settle(steady->engine, ckt->CKTrhs + 1, mexp_settling_time(), ckt->CKTrhsOld + 1);
 }
 
@@ -44,14 +44,11 @@ mexp_status solve_dc(Steady* steady) {
         refresh_steady(steady, 0);
         steady->is_fresh = !sweeps_elements(ckt->CKTcurJob);
     }
-    load_sources(ckt, ckt->CKTmode);
+    load_sources(ckt);
     const mexp_status status = plugin->steady->solve_dc(steady->engine, ckt->CKTrhs + 1, ckt->CKTrhsOld + 1);
     if (status != MEXP_NO_OPERATING_POINT) {
         return status;
     }
-    if (!steady->has_named_fault) {
-        steady->has_named_fault = 1;
-        SPfrontEnd->IFerrorf(ERR_WARNING, "singular matrix:  %s\n", plugin->message(steady->engine));
-    }
+    SPfrontEnd->IFerrorf(ERR_WARNING, "singular matrix:  %s\n", plugin->message(steady->engine));
     return settle(steady);
 }

@@ -99,13 +99,11 @@ void clear_steady(Steady* steady) {
     end_sweep(steady);
 }
 
-void load_sources(CKTcircuit* ckt, long mode) {
-    SWAP(long, ckt->CKTmode, mode);
+void load_sources(CKTcircuit* ckt) {
     memset(ckt->CKTrhs, 0, (size_t)ckt->CKTmaxEqNum * sizeof(double));
     memset(ckt->CKTirhs, 0, (size_t)ckt->CKTmaxEqNum * sizeof(double));
     for (int kind = MEXP_VOLTAGE_SOURCE; kind <= MEXP_CURRENT_SOURCE; ++kind) {
         const SPICEdev* device = DEVices[device_type(kind)];
         (ckt->CKTmode & MODEAC ? device->DEVacLoad : device->DEVload)(ckt->CKThead[device_type(kind)], ckt);
     }
-    ckt->CKTmode = mode;
 }

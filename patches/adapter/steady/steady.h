@@ -11,8 +11,7 @@ typedef struct {
     mexp_run* engine; /* null without memory */
     GENinstance** instances;
     uint64_t fingerprint;
-    int is_fresh;        /* no element can have changed since the engine got them */
-    int has_named_fault; /* in this analysis */
+    int is_fresh; /* no element can have changed since the engine got them */
 
     /* sweep.c; null until a sweep's first frequency */
     int32_t* saved;
@@ -32,8 +31,8 @@ int is_large_and_linear(CKTcircuit* ckt);
 void refresh_steady(Steady* steady, int is_for_ac);
 void end_sweep(Steady* steady);
 void clear_steady(Steady* steady);
-/* Into ngspice's right sides, as its V and I sources load themselves in this mode. */
-void load_sources(CKTcircuit* ckt, long mode);
+/* Into ngspice's right sides, as its V and I sources load themselves in its present mode. */
+void load_sources(CKTcircuit* ckt);
 
 /* ---- dc.c ---- */
 

@@ -48,7 +48,7 @@ static mexp_status begin_sweep(Steady* steady, const runDesc* plot) {
     CKTcircuit* ckt = steady->ckt;
     refresh_steady(steady, 1);
     list_saved(steady, plot);
-    load_sources(ckt, ckt->CKTmode);
+    load_sources(ckt);
     mexp_sweep sweep = {.size = sizeof sweep,
                         .real_sources = ckt->CKTrhs + 1,
                         .imaginary_sources = ckt->CKTirhs + 1,
