@@ -62,12 +62,15 @@ void mexp_destroy_matrix(struct MatrixFrame* matrix);
 /* The first may load some device types into the clear matrix, and the second tells which. */
 void mexp_load_sums(struct CKTcircuit* ckt);
 int mexp_has_loaded(const struct CKTcircuit* ckt, int type);
+/* The circuit's list, or a copy that is quicker to walk. */
+struct CKTnode* mexp_tested_nodes(const struct CKTcircuit* ckt);
 
 /* analyses.c: the first and the third stand in for an analysis and for NIacIter. */
 int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt, int restart);
 int mexp_finds_dc(struct CKTcircuit* ckt);
 int mexp_solve_frequency(struct CKTcircuit* ckt, const struct runDesc* plot);
 int mexp_writes_frequency(double frequency, struct runDesc* plot);
+void mexp_recall_operating_point(struct CKTcircuit* ckt);
 /* optran.c has this: how long ngspice's last resort for an operating point runs; 0 if it is off. */
 double mexp_settling_time(void);
 
@@ -143,9 +146,9 @@ void mexp_free_expressions(struct pnode* first);
 /* heap.c */
 void* mexp_allocate(__SIZE_TYPE__ size);
 
-/* numbers.cpp */
-int mexp_write_number(char* text, int digits, double value);
-void mexp_send_index(int index);
+/* printing.c */
+int mexp_prints_row(int index, const struct dvec* first, const struct dvec* end);
+void mexp_list_number(int width, double value);
 
 /* appends.c */
 struct wordlist* mexp_append_words(struct wordlist** head, struct wordlist* tail, struct wordlist* words);
