@@ -186,6 +186,8 @@ typedef struct mexp_host {
     /* Zero: only `advance` asks `interrupted`. Nonzero: every call that takes long does, and may give MEXP_PAUSED. It
      * has then changed nothing, and may be made again; but after `split` or `start` the run must be destroyed. */
     int32_t pauses_anywhere;
+    /* Told in `advance` about what share of the run is done, from 0 to 1, also while no points come. May be null. */
+    void (*report_progress)(void* context, double share);
 } mexp_host;
 
 typedef enum mexp_status {
@@ -217,6 +219,7 @@ typedef struct mexp_boundary {
     const uint8_t* kept_unknowns; /* by number, from 0: nonzero for those that a device of the host's uses */
     const uint8_t* kept_elements; /* by index: nonzero for those that must stay out of the blocks */
     size_t device_count;          /* of the host's own, for the cost of its steps */
+    int32_t at_any_cost;          /* nonzero: a block is wanted even where the host's own steps would be faster */
 } mexp_boundary;
 
 /* With v for the ports' voltages:  v = voltages + impedances j,  and the currents into the ports are j - shunts v. */

@@ -15,6 +15,9 @@ public:
     /// Takes the values of some probes in a row, a column for each time.
     void include(const Eigen::Ref<const Matrix>& values, Index firstProbe = 0);
 
+    /// Takes all that another has seen.
+    void include(const ErrorWeights& other);
+
     /// The range of the values so far, or what is expected if that is more.
     [[nodiscard]] auto swings() const { return (high_ - low_).cwiseMax(expected_); }
 
@@ -29,6 +32,16 @@ public:
     /// 0 takes it back to abstol.
     void setCurrentFloor(double amperes) { currentFloor_ = amperes; }
     [[nodiscard]] double currentFloor() const { return currentFloor_; }
+
+    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each breakpoint.
+    /// Where a model stops converging on that, the envelopes are eased: within the resolution of a breakpoint they are
+    /// held to reltol, as the lines between written points are.
+    void ease() { isEased_ = true; }
+    [[nodiscard]] bool isEased() const { return isEased_; }
+
+    /// No voltage, and no current, need be closer than these.
+    [[nodiscard]] double leastVolts() const;
+    [[nodiscard]] double leastAmps() const;
 
     /// Allows each probe this share of its size too: its swing, but at least 30% of the largest of its kind, as in a
     /// block.
@@ -47,6 +60,9 @@ public:
     /// and over how far each watched one may be from its envelope.
     [[nodiscard]] Vector watchedWeights() const;
 
+    /// The same within the resolution of a breakpoint.
+    [[nodiscard]] Vector nearWeights() const;
+
 private:
     [[nodiscard]] Vector watchedSizes() const;
     [[nodiscard]] Vector looseErrors() const;
@@ -60,6 +76,7 @@ private:
     Vector magnitudes_;
     double currentFloor_ = 0;
     double looseShare_ = 0;
+    bool isEased_ = false;
 };
 
 }  // namespace mexp

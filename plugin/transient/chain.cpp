@@ -49,6 +49,7 @@ struct Chain::SetCircuit {
           analysis(*whole.analysis),
           problem(circuit, analysis, whole.options, *whole.interruption) {
         problem.swingFrom = whole.swingFrom;
+        problem.options.slices = 1;
     }
 
     Circuit circuit;

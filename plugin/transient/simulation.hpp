@@ -1,10 +1,12 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 
 #include "transient/chain.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
+#include "transient/slices/slicer.hpp"
 #include "transient/stepper.hpp"
 
 namespace mexp {
@@ -36,12 +38,15 @@ public:
     [[nodiscard]] std::vector<Envelope> envelopes();
 
 private:
+    [[nodiscard]] bool runRound();
+    void watchFromFirst();
     void openNext();
     void count();
 
     std::unique_ptr<Timetable> timetable_;  ///< Null if there are no switches.
     Circuit atStart_;                       ///< With them as they start.
     Problem problem_;
+    Gauge gauge_;
     Statistics* statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
     Plan plan_;
@@ -49,7 +54,9 @@ private:
     ErrorWeights weights_;
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
-    std::unique_ptr<Chain> chain_;  ///< In its place, if a switch moves.
+    std::unique_ptr<Slicer> slicer_;
+    std::deque<Segment> sliced_;  ///< What is left to write of the last round.
+    std::unique_ptr<Chain> chain_;  ///< In the place of those, if a switch moves.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.
 };

@@ -242,6 +242,7 @@ Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, 
     options.tolerance = std::min(options.tolerance, controlTolerance);
     options.strategy = Strategy::automatic;
     options.gamma = 0;
+    options.slices = 1;
     const Problem problem(run.cone.circuit, run.analysis, options, interruption);
     const Plan plan = makePlan(problem);
     Statistics unreported;

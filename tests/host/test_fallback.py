@@ -4,11 +4,11 @@ from harness import DIODE, MEXP, RC, DeckTest
 TRAN = ".tran 100n 5u\n.options seed=1\n"
 CAUSES = {
     "d1": DIODE,
-    "b1": "b1 x 0 v=v(out)^2",
-    "s1": "s1 out 0 in 0 sw1\n.model sw1 sw vt=2",
+    "b1": "b1 out 0 i=1m*v(out)^2",
+    "s1": "s1 out 0 out 0 sw1\n.model sw1 sw vt=2",
     "t1": "t1 out 0 far 0 z0=50 td=1u\nr2 far 0 50",
     "m1": "m1 in out 0 0 n1\n.model n1 nmos",
-    "a1": "a1 out x amp\n.model amp gain(gain=2)\nr2 x 0 1k",
+    "a1": "a1 out x amp\n.model amp limit(gain=2 out_lower_limit=0 out_upper_limit=1)\nr2 x 0 1k",
     "abridge": "abridge [out] [bit] adc\n.model adc adc_bridge(in_low=0.3 in_high=0.6)",
     "d.x1.d9": ".subckt clamp a\nd9 a 0 plain\n.ends\nx1 out clamp\n.model plain d",
     "i2 is a random": "i2 0 out dc 0 trrandom(1 1u 0 1m)",
@@ -33,7 +33,7 @@ class Fallback(DeckTest):
                 self.check(RC + TRAN + lines, cause)
 
     def test_the_first_such_device_in_the_deck_is_the_one_named(self):
-        for names in (["d1", "b1", "t1"], ["t1", "d1", "b1"], ["i2 is a random", "b1"]):
+        for names in (["d1", "b1", "t1"], ["t1", "d1", "b1"], ["i2 is a random", "b1"], ["b1", "s1"]):
             self.check(RC + TRAN + "\n".join(CAUSES[name] for name in names), names[0])
 
     def test_a_run_that_the_plugin_declines_is_that_of_trap(self):

@@ -57,6 +57,7 @@ Value derivativeOf(Surroundings& around, GENinstance* instance, const Value& val
     const int branch = around.builder.newUnknown(instance, true);
     around.builder.add({elementOf(MEXP_INDUCTOR, node, 0, timeScaleOf(around), branch)}, instance);
     inject(around, instance, node, value);
+    around.hasDerivatives = true;
     return around.algebra.scaled(Value::variable(node), 1 / timeScaleOf(around));
 }
 

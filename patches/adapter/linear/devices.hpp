@@ -17,6 +17,7 @@ struct Surroundings {
     std::function<Value(int number)> unknown;
     std::vector<mexp_held_node> heldNodes = {};
     std::vector<Limit> limits = {};
+    bool hasDerivatives = false;
 
     [[nodiscard]] bool isTransient() const { return brief.purpose == FOR_WHOLE || brief.purpose == FOR_BLOCKS; }
     [[nodiscard]] Value difference(std::array<int, 2> numbers) const {

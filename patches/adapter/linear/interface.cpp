@@ -99,7 +99,7 @@ Additions additions_of(Rewriting* rewriting) {
     }
     const Surroundings& around = rewriting->resolver.around;
     return {rewriting->switches.data(), rewriting->switches.size(), around.heldNodes.data(),
-            around.heldNodes.size(),    around.limits.data(),       around.limits.size()};
+            around.heldNodes.size(),    around.limits.data(),       around.limits.size(), around.hasDerivatives ? 1 : 0};
 }
 
 void set_switches(const Rewriting* rewriting, const uint8_t* closed) {

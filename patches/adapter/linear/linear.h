@@ -59,6 +59,7 @@ typedef struct {
     size_t held_node_count;
     const Limit* limits;
     size_t limit_count;
+    int has_derivatives; /* whose states no solution of ngspice's gives */
 } Additions;
 
 Additions additions_of(Rewriting* rewriting);

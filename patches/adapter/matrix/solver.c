@@ -97,6 +97,11 @@ int mexp_has_loaded(const CKTcircuit* ckt, int type) {
     return solver && solver->is_summing && sums_cover(&solver->sums, type);
 }
 
+CKTnode* mexp_tested_nodes(const CKTcircuit* ckt) {
+    const Solver* solver = *link_to(ckt->CKTmatrix);
+    return solver && solver->is_summing ? solver->sums.nodes : ckt->CKTnodes;
+}
+
 void end_summing(const CKTcircuit* ckt, int reports) {
     Solver* solver = *link_to(ckt->CKTmatrix);
     if (!solver || !solver->sums.stamps) {
@@ -127,7 +132,7 @@ static int is_worth_sparse(const Solver* solver, int status) {
 }
 
 static int singular_number(const Solver* solver) {
-    return solver->columns.column_numbers[solver->factors.common.singular_col];
+    return solver->columns.numbers[solver->factors.common.singular_col];
 }
 
 static int leave_to_sparse(Solver* solver, int status, double relative, double absolute) {
@@ -201,7 +206,7 @@ void mexp_solve(SMPmatrix* matrix, double* real, double* imaginary, int transpos
     } else {
         /* .tf goes on after its operating point has failed. */
         for (int k = 0; k < solver->columns.size; ++k) {
-            real[solver->columns.column_numbers[k]] = NAN;
+            real[solver->columns.numbers[k]] = NAN;
         }
     }
 }

@@ -55,6 +55,7 @@ typedef struct {
     double* initial_solution; /* until it is printed */
     double* storage;          /* each C's, L's and K's value at the pause */
     int altered;              /* during a pause, so that the engine knows only the part since */
+    double engine_begin;      /* where that part begins */
     Fetch solution, capacitor_currents;
 
     /* output.c */
@@ -92,6 +93,7 @@ typedef struct Circuit {
     int has_leftovers;
     int takes_steady; /* the .op, .dc and .ac of its present task are the plugin's */
     Steady steady;
+    double* operating_point; /* of such an .op */
     int has_run_transient;
 
     /* Of its latest transient analysis. */

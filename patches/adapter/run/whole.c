@@ -41,7 +41,11 @@ static int find_own_operating_point(CKTcircuit* ckt, int iterations) {
 static void keep_operating_point(Run* run, int known) {
     const CKTcircuit* ckt = run->ckt;
     const size_t count = (size_t)ckt->CKTmaxEqNum - 1;
-    run->operating_point = TMALLOC(double, count);
+    run->operating_point = TMALLOC(double, run->unknown_count);
+    const Additions additions = additions_of(run->rewriting);
+    for (size_t i = 0; i < additions.held_node_count; ++i) {
+        run->operating_point[additions.held_nodes[i].node - 1] = additions.held_nodes[i].voltage;
+    }
     memcpy(run->operating_point, ckt->CKTrhsOld + 1, MIN(count, (size_t)known) * sizeof(double));
 }
 
@@ -74,8 +78,7 @@ static mexp_status find_initial_state(Circuit* circuit) {
     Run* run = circuit->run;
     mexp_status status = plugin->prepare(run->engine);
     if (status == MEXP_NO_OPERATING_POINT && !run->operating_point) {
-        /* ngspice's would lack the unknowns that the rewriting has added. */
-        status = run->unknown_count < run->ckt->CKTmaxEqNum ? use_own_operating_point(circuit) : MEXP_DECLINED;
+        status = additions_of(run->rewriting).has_derivatives ? MEXP_DECLINED : use_own_operating_point(circuit);
     }
     if (status == MEXP_DONE && prints_initial_solution(run->ckt) && !run->initial_solution) {
         run->initial_solution = TMALLOC(double, run->unknown_count + 1);
@@ -217,6 +220,7 @@ int resume_whole(Circuit* circuit, int* error) {
     }
     run->fingerprint = now;
     run->altered = run->points != 0;
+    run->engine_begin = problem.analysis.begin;
     mark_last_point_as_breakpoint(run->trace);
     tfree(run->operating_point);
     tfree(run->initial_solution);

@@ -159,10 +159,10 @@ void clear_steady(Steady* steady) {
     tfree(steady->constants);
 }
 
-void load_sources(const Steady* steady, long mode) {
+void load_sources(const Steady* steady) {
     CKTcircuit* ckt = steady->ckt;
-    load_own_sources(ckt, mode, (size_t)steady->unknown_count + 1);
-    for (int number = 1; steady->constants && !(mode & MODEAC) && number <= steady->unknown_count; ++number) {
+    load_own_sources(ckt, ckt->CKTmode, (size_t)steady->unknown_count + 1);
+    for (int number = 1; steady->constants && !(ckt->CKTmode & MODEAC) && number <= steady->unknown_count; ++number) {
         ckt->CKTrhs[number] += steady->constants[number];
     }
 }

@@ -100,7 +100,7 @@ mexp_boundary find_boundary(const CKTcircuit* ckt, const Problem* problem, const
         elements[i] =
             netlist->instances[i] && must_stay(ckt, netlist->instances[i], element_kind(netlist->instances[i]));
     }
-    return (mexp_boundary){sizeof(mexp_boundary), unknowns, elements, devices};
+    return (mexp_boundary){sizeof(mexp_boundary), unknowns, elements, devices, strict_option()};
 }
 
 void free_boundary(mexp_boundary* boundary) {
