@@ -140,7 +140,7 @@ class GivingUp(MixedTest):
 
 class Doubts(MixedTest):
     def test_a_block_that_moved_far_less_than_the_decks_sources_says_so(self):
-        edge = "b1 in 0 v=pwl(time, 0, 0, 1n, 0, 1.02n, 1, 1, 1)\nrin in n0 50\n"
+        edge = "b1 in 0 v=pwl(time, 0, 0, 1n, 0, 1.02n, 1, 1, 1)*u(1e6-v(in))\nrin in n0 50\n"
         large = "vbig big 0 pwl(0 0 1n 1e5)\nrbig big 0 1\n"
         line = ladder(900, "0.5n", resistance=0.01)
         result = self.run_deck(MEXP + edge + line + large + ".save v(n0) v(n200)\n.tran 0.5n 8n 0 0.5n\n")

@@ -57,7 +57,7 @@ class Inside(MixedTest):
 
     def test_a_line_that_only_its_capacitors_bias_is_left_to_trap(self):
         body = PULSE.replace("rin in n0 50", "rin in a 50\ncin a n0 10p") + ladder()
-        self.check_stays_whole(body + "b1 y 0 v=v(n120)^2\nb2 z 0 v=v(a)^2\n" + SAVES + TRAN, "no operating point")
+        self.check_stays_whole(body + "b1 y 0 v=v(n120)^2\nb2 z 0 v=v(a)^2\ncy y z 1p\n" + SAVES + TRAN, "no operating point")
 
     def test_rshunt_reaches_every_node(self):
         self.check_exactly(".options rshunt=20k\n" + PULSE + ladder() + LOAD + SAVES + TRAN, "1")
@@ -67,7 +67,7 @@ class Inside(MixedTest):
         self.check_exactly(body, "1+1")
 
     def test_a_block_may_have_no_port(self):
-        apart = "v2 x 0 sin(0 1 50meg)\n" + disguised("x", "x", 0, 50)
+        apart = "v2 w 0 sin(0 1 50meg)\nrw w x 50\n" + disguised("x", "x", 0, 50)
         self.check_exactly(PULSE + ladder() + apart + SAVES + TRAN, "0")
 
     def test_a_urc_line_is_a_block(self):
@@ -100,12 +100,12 @@ class Outside(MixedTest):
             "diode": "d1 n120 0 plain\n" + DIODE,
             "mosfet": "m1 y n120 0 0 n1\n.model n1 nmos vto=0.7 kp=2m\nry in y 1k\ncy y 0 1p\n.save v(y)",
             "bjt": "q1 y n120 e npn1\n.model npn1 npn rb=10 tf=50p\nre e 0 200\nry n10 y 1k\n.save v(y)",
-            "b source": "b1 y 0 v=v(n30)*v(n90)+100*i(v1)\nry y 0 1k\n.save v(y)",
+            "b source": "b1 y 0 v=v(n30)*v(n90)+100*i(v1)\nry y n120 100k\n.save v(y)",
             "switch": "s1 n120 0 n20 0 sw1\n.model sw1 sw vt=1 vh=0.3 ron=300",
             "current switch": "w1 n120 0 v1 sw1\n.model sw1 csw it=-4m ih=1m ron=1meg roff=300",
             "line": "t1 n120 0 y 0 z0=50 td=2n\nry y 0 200\n.save v(y)",
             "lossy line": "o1 n120 0 y 0 o\n.model o ltra r=5 l=100n c=40p len=1\nry y 0 200\n.save v(y)",
-            "code model": "a1 n60 %id(0 n120) amp\n.model amp gain(gain=1m)",
+            "code model": "a1 n60 %id(0 n120) amp\n.model amp limit(gain=1m out_lower_limit=-1 out_upper_limit=1)",
             "controlled sources": "e1 y 0 n30 n90 3\nry y n120 1k\nf1 0 n120 vs 0.5\nvs n50 z 0\nrz z 0 1k\n"
                                   "d1 y 0 plain\n.save v(y)\n" + DIODE,
         }
@@ -116,7 +116,7 @@ class Outside(MixedTest):
                 self.check_against_trap(PULSE + ladder(200) + SAVES + TRAN + lines, floor=floor)
 
     def test_a_source_that_jumps_across_a_ports_capacitor_leaves_no_ringing(self):
-        body = "b1 n0 0 v=5*u(time-10n)*u(20n-time)\nc0 n0 0 1n\n" + ladder() + ".save i(b1) v(n60)\n" + TRAN
+        body = "b1 n0 0 v=5*u(time-10n)*u(20n-time)*u(1e6-v(n0))\nc0 n0 0 1n\n" + ladder() + ".save i(b1) v(n60)\n" + TRAN
         plot = self.split(body, "1").plot()
         self.assertLess(len(plot["time"]), 2000)
         # No more flows than 5 V drives through the first resistor.

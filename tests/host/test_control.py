@@ -132,7 +132,7 @@ class Pauses(DeckTest):
             self.assert_near(result.plot()["v(out)"][-1], charging(5e-6), 1e-3)
 
     def test_a_run_that_fell_back_resumes_on_trap_with_one_warning(self):
-        body = self.paused(circuit=RC + "b1 x 0 v=v(out)^2\n")
+        body = self.paused(circuit=RC + "b1 out 0 i=1m*v(out)^2\n")
         result = self.run_deck(MEXP + body)
         self.assertEqual(len(result.warnings), 1)
         self.assert_same_plot(result.plot(), self.run_deck(body).plot())

@@ -40,6 +40,8 @@ OTHERS = {
 }
 TRAN = ".save v(load)\n.tran 500p 30n\n"
 RAIL = "vdd n0 0 1\n" + ladder() + "rl n120 load 2\ncl load 0 1p\n" + TRAN
+# It never conducts, but it keeps the load's node, and so the load, with ngspice.
+CLAMP = "d1 0 load plain\n.model plain d\n"
 SMALL = "vdd n0 0 1\nrl n0 load 1k\ncl load 0 2p\n" + TRAN
 
 
@@ -52,26 +54,32 @@ class Spikes(MixedTest):
         exact = self.solve(RAIL + PLAIN).plot()
         for name, load in TRIANGLES.items():
             with self.subTest(name):
-                plot = self.solve(RAIL + load, files=FILES).plot()
+                plot = self.split(RAIL + CLAMP + load, files=FILES).plot()
                 self.assert_within(plot, exact, 0.02)
                 self.assert_droop(plot, exact, 0.01)
+
+    def test_in_a_deck_that_is_solved_whole(self):
+        exact = self.solve(RAIL + PLAIN).plot()
+        for name, load in TRIANGLES.items():
+            with self.subTest(name):
+                self.assert_droop(self.solve(RAIL + load, files=FILES).plot(), exact, 0.02 if "G table" in name else 2e-3)
 
     def test_other_shapes_beside_a_block(self):
         for name, (load, plain) in OTHERS.items():
             with self.subTest(name):
-                self.assert_droop(self.solve(RAIL + load).plot(), self.solve(RAIL + plain).plot(), 0.05)
+                self.assert_droop(self.split(RAIL + CLAMP + load).plot(), self.solve(RAIL + plain).plot(), 0.05)
 
     def test_on_falling_back(self):
         cases = {name: (load, PLAIN) for name, load in TRIANGLES.items()} | OTHERS
         for name, (load, plain) in cases.items():
             with self.subTest(name):
-                result = self.run_deck(MEXP + SMALL + load + "d1 0 load plain\n.model plain d\n", files=FILES)
+                result = self.run_deck(MEXP + SMALL + load + CLAMP, files=FILES)
                 self.assertEqual(len(result.warnings), 1, result.said)
                 self.assert_droop(result.plot(), self.solve(SMALL + plain).plot(), 0.05)
 
     def test_after_a_pause(self):
         commands = ".control\nstop when time=5n\nrun\ndelete all\nresume\nwrite out.raw\nquit\n.endc\n"
-        plot = self.solve(RAIL + TRIANGLES["a file"] + commands, files=FILES).plot()
+        plot = self.split(RAIL + CLAMP + TRIANGLES["a file"] + commands, files=FILES).plot()
         self.assert_droop(plot, self.solve(RAIL + PLAIN).plot(), 0.01)
 
     def test_trap_is_left_alone_where_no_piece_is_short(self):

@@ -16,11 +16,12 @@ int Builder::newUnknown(const GENinstance* owner, bool isBranch) {
 }
 
 Signal Builder::signalOf(const mexp_element& source) {
-    if (source.waveform < 0) {
+    if (source.waveform < 0 || source.value == 0) {
         return {source.value};
     }
     Signal signal = algebra_->signals().ofSource(netlist_->waveforms[source.waveform]);
     waveformOfShape_[signal.shapes.begin()->first] = source.waveform;
+    signal.shapes.begin()->second = source.value;
     return signal;
 }
 

@@ -26,7 +26,7 @@ public:
     [[nodiscard]] const GENinstance* ownerOf(int number) const { return owners_.at(number - firstNew_); }
     [[nodiscard]] bool isBranch(int number) const { return isBranch_[number]; }
 
-    /// That of one of the netlist's V sources.
+    /// That of one of the netlist's V or I sources.
     [[nodiscard]] Signal signalOf(const mexp_element& source);
 
     /// A shape's index among the netlist's waveforms. Throws signals::Unfit.

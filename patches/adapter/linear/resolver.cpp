@@ -50,6 +50,10 @@ Resolver::Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBr
     definers_.erase(0);
 }
 
+void Resolver::lookBehindResistors(bool looks) {
+    looksBehindResistors_ = looks && around.isTransient();
+}
+
 int Resolver::senseOf(int index) const {
     const Output& output = wiring.outputs[index];
     const Junction& junction = wiring.junctions[output.pos + output.neg * (output.pos == 0 ? 1 : 0)];
@@ -231,13 +235,30 @@ Resolver::Potential Resolver::potentialOf(int node) {
     return potentials_[node];
 }
 
+std::optional<Signal> Resolver::behindResistors(int node) {
+    if (!dividers_) {
+        dividers_.emplace(*netlist_, wiring, builder, [this](int other) {
+            Potential potential = potentialOf(other);
+            return potential.root == 0 ? std::optional(std::move(potential.signal)) : std::nullopt;
+        });
+    }
+    return node > 0 && !builder.isBranch(node) ? dividers_->signalOf(node) : std::nullopt;
+}
+
 std::optional<Signal> Resolver::signalOf(const Form& form) {
     Form total{{}, form.signal};
     for (const auto& [number, weight] : form.weights) {
         const Potential potential = potentialOf(number);
         total.add({Value::variable(potential.root).form.weights, potential.signal}, weight);
     }
-    return total.weights.empty() ? std::optional(std::move(total.signal)) : std::nullopt;
+    for (const auto& [number, weight] : total.weights) {
+        const auto voltage = looksBehindResistors_ ? behindResistors(number) : std::nullopt;
+        if (!voltage) {
+            return std::nullopt;
+        }
+        total.signal.add(*voltage, weight);
+    }
+    return std::move(total.signal);
 }
 // NOLINTEND(misc-no-recursion)
 

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "linear/devices.hpp"
+#include "linear/dividers.hpp"
 
 namespace linear {
 
@@ -35,6 +36,10 @@ public:
     /// Its formula if it is derived, and else itself.
     [[nodiscard]] Value unknown(int number);
 
+    /// While the formulas are read, nodes behind resistors count as held too. It is only to find them linear: a source
+    /// that is already an element gains nothing.
+    void lookBehindResistors(bool looks);
+
     /// The V source that passes on the current of an absorbed output; or -1.
     [[nodiscard]] int senseOf(int output) const;
 
@@ -62,12 +67,15 @@ private:
     [[nodiscard]] bool pays(int output, int node) const;
     void growDrivers();
     [[nodiscard]] Potential potentialOf(int node);
+    [[nodiscard]] std::optional<Signal> behindResistors(int node);
     [[nodiscard]] std::optional<Signal> signalOf(const Form& form);
 
     Netlist* netlist_;
     std::unordered_map<int, int> definers_;  ///< The output that may derive an unknown.
     std::vector<int> drivers_;               ///< By node: a forest of the outputs that set voltages.
     std::unordered_map<int, Potential> potentials_;
+    bool looksBehindResistors_ = false;
+    std::optional<Dividers> dividers_;
     int depth_ = 0;
 };
 

@@ -23,6 +23,7 @@ Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief
     : resolver(ckt, netlist, brief), fates(resolver.findings.size()), netlist_(netlist) {
     const std::vector<Output>& outputs = resolver.wiring.outputs;
     std::vector<int> devices;
+    resolver.lookBehindResistors(true);
     for (int index = 0; index < std::ssize(outputs); ++index) {
         if (element_kind(outputs[index].instance) != MEXP_VOLTAGE_SOURCE) {
             devices.push_back(index);
@@ -30,6 +31,7 @@ Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief
             resolver.findingOf(index);
         }
     }
+    resolver.lookBehindResistors(false);
     for (GENinstance* instance : brief.purpose == FOR_BLOCKS ? std::vector<GENinstance*>() : resolver.wiring.switches) {
         try {
             if (const auto one = addSwitch(resolver.around, instance)) {
