@@ -35,7 +35,7 @@ static int analyse_steady(int (*analyse)(CKTcircuit*, int), Circuit* circuit, in
         end_progress_line(stdout);
         printf("mexp: .%s, %s\n", steady_name(ckt->CKTcurJob), fields);
     }
-    if (!error && eq(steady_name(ckt->CKTcurJob), "op")) {
+    if (!error && eq(steady_name(ckt->CKTcurJob), "op") && !steady->is_not_linear) {
         const size_t known = (size_t)(solved ? ckt->CKTmaxEqNum : SMPmatSize(ckt->CKTmatrix) + 1);
         tfree(circuit->operating_point);
         circuit->operating_point = TMALLOC(double, ckt->CKTmaxEqNum);
@@ -167,5 +167,6 @@ void mexp_recall_operating_point(CKTcircuit* ckt) {
     }
     ckt->CKTcurrentAnalysis = 0;
     ckt->CKTmode = MODEDCOP | MODEINITSMSIG;
-    load_sources(ckt);
+    load_sources(&circuit->steady);
+    load_formulas(ckt);
 }

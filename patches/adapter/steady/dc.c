@@ -55,9 +55,7 @@ mexp_status solve_dc(Steady* steady) {
     const mexp_status status = plugin->steady->solve_dc(steady->engine, ckt->CKTrhs + 1, ckt->CKTrhsOld + 1);
     if (status == MEXP_DONE && steady->rewriting) {
         derive_unknowns(steady->rewriting, ckt->CKTrhsOld, 0, 0);
-        /* A B source notes its current as it is loaded. */
-        const int type = CKTtypelook("ASRC");
-        DEVices[type]->DEVload(ckt->CKThead[type], ckt);
+        load_formulas(ckt);
     }
     if (status != MEXP_NO_OPERATING_POINT) {
         return status;

@@ -159,6 +159,11 @@ void clear_steady(Steady* steady) {
     tfree(steady->constants);
 }
 
+void load_formulas(CKTcircuit* ckt) {
+    const int type = CKTtypelook("ASRC");
+    DEVices[type]->DEVload(ckt->CKThead[type], ckt);
+}
+
 void load_sources(const Steady* steady) {
     CKTcircuit* ckt = steady->ckt;
     load_own_sources(ckt, ckt->CKTmode, (size_t)steady->unknown_count + 1);

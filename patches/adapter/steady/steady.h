@@ -39,6 +39,8 @@ void end_sweep(Steady* steady);
 void clear_steady(Steady* steady);
 /* Into ngspice's right sides, as its V and I sources load themselves in its present mode. */
 void load_sources(const Steady* steady);
+/* A B source notes its current as it is loaded. This spoils the right side. */
+void load_formulas(CKTcircuit* ckt);
 
 /* ---- dc.c ---- */
 

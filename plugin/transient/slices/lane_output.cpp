@@ -8,7 +8,7 @@
 namespace mexp {
 namespace {
 
-constexpr Index mostArcs = 128;
+constexpr Index mostLaneArcs = 128;
 
 /// Eased envelopes pass over the near times, where the models are least right, unless a probe moves by reltol in them.
 PerLane blindTimes(const Problem& problem, const LaneModels& models, std::span<const Segment> lanes,
@@ -39,7 +39,8 @@ PerLane blindTimes(const Problem& problem, const LaneModels& models, std::span<c
     PerLane moved = PerLane::Zero();
     sums.inRuns(problem.written(), problem.probes(), [&](Index first, Index rows, const auto& run) {
         for (Index k = 0; k < count; ++k) {
-            linalg::kernels().ofLanes.raisePeaks(&run(0, k * rows), rows, &near(first - problem.written()), moved.data());
+            linalg::kernels().ofLanes.raisePeaks(&run(0, k * rows), rows, &near(first - problem.written()),
+                                                 moved.data());
         }
     });
     return (moved < 1).select(longest.max(shortest), shortest);
@@ -126,7 +127,7 @@ void watchLanes(const Problem& problem, const LaneModels& models, std::span<cons
         for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
             const double end = std::min(until, lanes[lane].end);
             if (samplers[lane] && withinRounding(samplers[lane]->time()) < end) {
-                arcs[lane] = samplers[lane]->next(end, mostArcs);
+                arcs[lane] = samplers[lane]->next(end, mostLaneArcs);
                 arcs[lane].points = lanes[lane].system->outputs.lazyProduct(arcs[lane].points).eval();
             }
         }
@@ -137,11 +138,13 @@ void watchLanes(const Problem& problem, const LaneModels& models, std::span<cons
     }
 }
 
-void watchSegment(const Problem& problem, const Segment& segment, double until, const ErrorWeights& errorWeights, Extremes& extremes) {
+void watchSegment(const Problem& problem, const Segment& segment, double until, const ErrorWeights& errorWeights,
+                  Extremes& extremes) {
     const Vector weights = errorWeights.watchedWeights();
     const double end = std::min(until, segment.end);
-    for (ArcSampler sampler(problem, segment, weights, blindTime(segment, errorWeights)); withinRounding(sampler.time()) < end;) {
-        extremes.take(segment.system->outputs.bottomRows(problem.watched()), sampler.next(end, mostArcs), weights);
+    for (ArcSampler sampler(problem, segment, weights, blindTime(segment, errorWeights));
+         withinRounding(sampler.time()) < end;) {
+        extremes.take(segment.system->outputs.bottomRows(problem.watched()), sampler.next(end, mostLaneArcs), weights);
     }
 }
 
