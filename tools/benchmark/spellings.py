@@ -70,7 +70,7 @@ class Spellings:
                    "target": f"{1 / SLOWEST:.2g}" + (" (missed)" if ratio > SLOWEST else ""),
                    "mexp's error, V": volts(distance(rows, reference, points))}
 
-    def gates(self, points: int = 1000, checked: int = 150, refinement: int = 16) -> Iterator[Row]:
+    def gates(self, points: int = 2000, checked: int = 150, refinement: int = 16) -> Iterator[Row]:
         """Errors are over the first points, which hold two steps, from a trap run with much shorter steps."""
         body = gated(self.size)
         ours, our_rows = self.mexp(body, points)
