@@ -15,11 +15,21 @@ struct FreeMemory {
 template <typename T>
 using LargeArray = std::unique_ptr<T[], FreeMemory>;
 
-/// Uninitialized, so that pages never written cost nothing. Asks for huge pages where it fills half of one: faults on small
-/// ones take as long as the arithmetic of a factorization.
+inline constexpr std::size_t hugePage = std::size_t{2} << 20;
+
+/// For the huge pages that lie within this memory. Faults on small ones take as long as the arithmetic of a
+/// factorization.
+inline void askForHugePages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    if (std::align(hugePage, hugePage, memory, bytes) != nullptr) {
+        madvise(memory, bytes / hugePage * hugePage, MADV_HUGEPAGE);
+    }
+#endif
+}
+
+/// Uninitialized, so that pages never written cost nothing. It takes huge pages if it fills half of one.
 template <typename T>
 LargeArray<T> makeLargeArray(std::size_t count) {
-    constexpr std::size_t hugePage = std::size_t{2} << 20;
     constexpr std::size_t cacheLine = 64;
     const std::size_t alignment = count * sizeof(T) >= hugePage / 2 ? hugePage : cacheLine;
     const std::size_t bytes = (count * sizeof(T) / alignment + 1) * alignment;
@@ -27,11 +37,7 @@ LargeArray<T> makeLargeArray(std::size_t count) {
     if (!array) {
         throw std::bad_alloc();
     }
-#ifdef MADV_HUGEPAGE
-    if (alignment == hugePage) {
-        madvise(array.get(), bytes, MADV_HUGEPAGE);
-    }
-#endif
+    askForHugePages(array.get(), bytes);
     return array;
 }
 

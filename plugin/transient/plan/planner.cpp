@@ -166,7 +166,7 @@ void planSlices(const Problem& problem, double room, Plan& plan) {
     plan.slices = slices;
     plan.sliceSteps = std::min(fitting(room / 4, lanes * perStep),
                                std::clamp(fitting(defaults::roundBytes, lanes * perStep),
-                                          defaults::worthwhileSliceSteps, defaults::mostSliceSteps));
+                                          defaults::leastSliceSteps, defaults::mostSliceSteps));
     plan.mostLaneOrder = std::min(defaults::laneOrderCap, fitting(room / 2, lanes * perOrder));
     plan.mostCarryOrder = std::min(defaults::carryOrderCap, fitting(room / 2, lanes * perNumber * states));
 }

@@ -33,7 +33,7 @@ Index countFrom(const std::vector<double>& times, double from) {
 }  // namespace
 
 Index laneStride(Index order) {
-    return std::min(order - 1, std::max(defaults::leastLaneStride, order / defaults::ordersPerStride));
+    return std::min(order - 1, std::max(defaults::leastStride, order / defaults::ordersPerStride));
 }
 
 LaneEstimate::LaneEstimate(const Problem& problem)

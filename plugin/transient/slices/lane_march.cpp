@@ -25,6 +25,7 @@ void Findings::include(const Findings& other) {
     bases += other.bases;
     orderSum += other.orderSum;
     highestOrder = std::max(highestOrder, other.highestOrder);
+    lastOrders = other.lastOrders;
 }
 
 LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& models, std::span<Slice> slices,
@@ -35,7 +36,7 @@ LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& model
       pass_(pass),
       findings_(std::move(findings)),
       extremes_(std::move(extremes)),
-      order_(defaults::leastLaneOrder) {
+      order_(std::max(defaults::leastLaneOrder, findings_.lastOrders.at(pass.restValues != nullptr ? 1 : 0))) {
     findings_.bases = findings_.orderSum = 0;
     models.state.all().setZero();
     for (Slice& slice : slices) {
@@ -256,16 +257,17 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
             continue;
         }
         if (segments.empty() && pass_.restValues != nullptr) {
-            segments = withProbes(*models_, keptLanes(), problem_->written());
+            segments = withProbes(*models_, keptLanes(), problem_->written(), *pass_.pool);
         }
         if (!refineResolutions(segments, prospect.weights)) {
             break;
         }
     }
     const bool wasEasy = models_->order() == order_ && misses.maxCoeff() <= defaults::easyMiss;
-    const Index fall = wasEasy ? 1 + static_cast<Index>(defaults::orderDrop * static_cast<double>(order_)) : 0;
+    const Index fall = wasEasy ? 1 : 0;
     order_ = stuck() ? order_ : std::max(defaults::leastLaneOrder, models_->order() - fall);
     findings_ = std::move(prospect);
+    findings_.lastOrders.at(pass_.restValues != nullptr ? 1 : 0) = order_;
     if (extremes_) {
         watchLanes(*problem_, *models_, keptLanes(), pass_.until, findings_.weights, *extremes_);
     }

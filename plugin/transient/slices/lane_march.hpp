@@ -1,11 +1,14 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <optional>
 
 #include "transient/control/criteria.hpp"
 #include "transient/envelope/extremes.hpp"
 #include "transient/plan/planner.hpp"
 #include "transient/slices/lane_estimate.hpp"
+#include "transient/slices/output_pool.hpp"
 #include "transient/slices/slice.hpp"
 
 namespace mexp {
@@ -18,6 +21,7 @@ struct Findings {
     std::uint64_t bases = 0;
     std::uint64_t orderSum = 0;
     Index highestOrder = 0;
+    std::array<Index, 2> lastOrders{};  ///< Of the pass from rest and of that for the probes.
 
     /// Takes the greater of each, and the sums of the counts.
     void include(const Findings& other);
@@ -27,6 +31,7 @@ struct Findings {
 struct Pass {
     const Vector* restValues = nullptr;  ///< Null if only the end states are wanted.
     double accumulation = 1;             ///< What the error that a step ends with counts for, if it ends at a breakpoint.
+    OutputPool* pool = nullptr;  ///< For the segments, if there are probes.
     double until = never;                ///< It goes no further.
 };
 

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
+#include "linalg/dense.hpp"
 #include "transient/error/resolution.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
 
-constexpr Index mostArcs = 128;
+constexpr Index arcsAtOnce = 128;
 
 /// Eased envelopes pass over the near times, where the models are least right, unless a probe moves by reltol in them.
 PerLane blindTimes(const Problem& problem, const LaneModels& models, std::span<const Segment> lanes,
@@ -76,30 +77,29 @@ void includeLanes(const LaneBlock& values, std::span<const Index> lanes, ErrorWe
     weights.includeTerms(range.col(1).cwiseMax(-range.col(0)));
 }
 
-std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes) {
-    Index columns = 0;
-    for (const Segment& lane : lanes) {
-        columns = std::max(columns, lane.system ? lane.system->size() : 0);
-    }
-    LaneSums sums(models.probeBlocks(), columns);
+std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes, OutputPool& pool) {
+    constexpr Index probesPerRun = 192;
+    const std::vector<const LaneBlock*> blocks = models.probeBlocks();
     std::vector<Segment> segments(lanes.begin(), lanes.end());
     std::vector<std::pair<Index, Matrix*>> targets;
     for (Index lane = 0; lane < std::ssize(lanes); ++lane) {
         if (lanes[lane].system) {
-            auto system = std::make_shared<ModalSystem>(*lanes[lane].system);
-            sums.set(lane, system->outputs);
-            system->outputs.resize(probes, system->size());
+            std::shared_ptr<ModalSystem> system = pool.copy(*lanes[lane].system, probes);
             targets.emplace_back(lane, &system->outputs);
             segments[lane].system = std::move(system);
         }
     }
-    sums.inRuns(0, probes, [&](Index first, Index count, const auto& run) {
+    Matrix readout(probesPerRun, std::ssize(blocks));
+    for (Index first = 0; first < probes; first += probesPerRun) {
+        const Index count = std::min(probesPerRun, probes - first);
         for (const auto& [lane, outputs] : targets) {
-            for (Index column = 0; column < outputs->cols(); ++column) {
-                outputs->col(column).segment(first, count) = run.row(lane).segment(column * count, count).transpose();
+            const Matrix& coordinates = lanes[lane].system->outputs;
+            for (Index k = 0; k < coordinates.rows(); ++k) {
+                readout.col(k).head(count) = blocks[k]->all().row(lane).segment(first, count);
             }
+            multiply(readout.topLeftCorner(count, coordinates.rows()), coordinates, outputs->middleRows(first, count));
         }
-    });
+    }
     return segments;
 }
 
@@ -126,7 +126,7 @@ void watchLanes(const Problem& problem, const LaneModels& models, std::span<cons
         for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
             const double end = std::min(until, lanes[lane].end);
             if (samplers[lane] && withinRounding(samplers[lane]->time()) < end) {
-                arcs[lane] = samplers[lane]->next(end, mostArcs);
+                arcs[lane] = samplers[lane]->next(end, arcsAtOnce);
                 arcs[lane].points = lanes[lane].system->outputs.lazyProduct(arcs[lane].points).eval();
             }
         }
@@ -141,7 +141,7 @@ void watchSegment(const Problem& problem, const Segment& segment, double until, 
     const Vector weights = errorWeights.watchedWeights();
     const double end = std::min(until, segment.end);
     for (ArcSampler sampler(problem, segment, weights, blindTime(segment, errorWeights)); withinRounding(sampler.time()) < end;) {
-        extremes.take(segment.system->outputs.bottomRows(problem.watched()), sampler.next(end, mostArcs), weights);
+        extremes.take(segment.system->outputs.bottomRows(problem.watched()), sampler.next(end, arcsAtOnce), weights);
     }
 }
 

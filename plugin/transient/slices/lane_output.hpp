@@ -5,6 +5,7 @@
 #include "system/error_weights.hpp"
 #include "transient/envelope/extremes.hpp"
 #include "transient/slices/lane_models.hpp"
+#include "transient/slices/output_pool.hpp"
 
 namespace mexp {
 
@@ -17,7 +18,7 @@ void includeLanes(const LaneBlock& values, std::span<const Index> lanes, ErrorWe
 // These two take a segment for each lane, whose outputs are the lane's coordinates. A lane with no system is left out.
 
 /// The same segments, with the first so many probes as their outputs.
-[[nodiscard]] std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes);
+[[nodiscard]] std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes, OutputPool& pool);
 
 /// Takes the watched probes into their extremes, up to a time.
 void watchLanes(const Problem& problem, const LaneModels& models, std::span<const Segment> lanes, double until,

@@ -68,12 +68,13 @@ const ShiftedSystem* Round::systemFor(double gamma) const {
 }
 
 Pass Round::probesPass() const {
-    return {&setting_.start->restValues, std::sqrt(steps_) * strictness_};
+    return {&setting_.start->restValues, std::sqrt(steps_) * strictness_, setting_.pool.get()};
 }
 
 bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
     if (stage_ == Stage::fromRest) {
-        if (!march(fromRest_, {nullptr, strictness_ / defaults::firstPassLeeway}, groups, [&](double share) { report(share * shareFromRest); })) {
+        const double leeway = setting_.problem->probesCurrents ? 1 : defaults::firstPassLeeway;
+        if (!march(fromRest_, {nullptr, strictness_ / leeway}, groups, [&](double share) { report(share * shareFromRest); })) {
             return false;
         }
         stage_ = Stage::carry;

@@ -36,6 +36,7 @@ public:
         ShiftCache* shifts;
         /// A step of the plain march, which moves the position. It may count on these weights.
         std::function<Segment(Position&, const ErrorWeights&)> plainStep;
+        std::shared_ptr<OutputPool> pool = std::make_shared<OutputPool>();
     };
 
     /// `breakpoints` follow the start, at least two for each slice. The states' errors are held `strictness` times as

@@ -39,7 +39,7 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
                 return nullptr;
             }
             round_ = std::make_shared<Round>(setting_, start, breakpoints, slices, strictness_,
-                                             Findings{*weights_, reach_}, extremes);
+                                             Findings{.weights = *weights_, .reach = reach_, .lastOrders = orders_}, extremes);
         }
         const auto report = [&](double share) { problem.gauge->prepared(round_->endTime(), share); };
         const double mismatch = round_->run(groups_, report) ? round_->mismatch() : never;
@@ -61,6 +61,7 @@ void Slicer::take(const Round& round, double mismatch) {
     const Findings& findings = round.findings();
     weights_->include(findings.weights);
     reach_ = findings.reach;
+    orders_ = findings.lastOrders;
     error_ = std::max({error_, findings.error, mismatch});
     repeats_ = 0;
     Statistics& statistics = *statistics_;

@@ -28,6 +28,7 @@ private:
     ErrorWeights* weights_;
     Statistics* statistics_;
     StateScale reach_;
+    std::array<Index, 2> orders_{};
     double error_ = 0;
     double strictness_ = 1;
     int repeats_ = 0;

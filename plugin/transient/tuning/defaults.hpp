@@ -130,18 +130,16 @@ inline constexpr double hopelessSteps = 1e9;
 
 // ---- The march in slices ----
 
-/// Slices are worth their three passes from so many steps each. Beyond the second number they gain little more, and
-/// the errors of their steps add up. A round's points may take so many bytes, if the slices are no shorter than the last.
-inline constexpr Index leastSliceSteps = 4;
+/// Slices are worth their two passes from so many steps each. Beyond the second number they gain little more, and the
+/// errors of their steps add up. Between those, they are as long as a round's segments fit into so many bytes.
+inline constexpr Index leastSliceSteps = 5;
 inline constexpr Index mostSliceSteps = 32;
 inline constexpr double roundBytes = 4e8;
-inline constexpr Index worthwhileSliceSteps = 12;
 
 /// The least and the highest order of a step, and the highest of a model that carries a slice's state.
 inline constexpr Index leastLaneOrder = 3;
 inline constexpr Index laneOrderCap = 32;
 inline constexpr Index carryOrderCap = 64;
-inline constexpr Index leastLaneStride = 2;
 
 /// From this order on, a lane that misses alone takes its step in the plain march. Slices are given up if more than this
 /// share of a round's steps do.
@@ -149,14 +147,14 @@ inline constexpr Index loneOrderCap = 16;
 inline constexpr double mostLoneShare = 0.1;
 
 /// The errors of the first pass are found out where the slices meet, so it need not allow for their adding up. Its
-/// estimates may be this many times what the state is allowed.
+/// estimates may be this many times what the state is allowed, unless currents are probed: a small one is allowed less.
 inline constexpr double firstPassLeeway = 3;
 
 /// The order falls by one after a step that used no more than this share of what it was allowed.
 inline constexpr double easyMiss = 0.5;
 
 /// The length of a step, in γ, is this many times the tolerance's number of digits, less one.
-inline constexpr double gammasPerDigit = 1.5;
+inline constexpr double gammasPerDigit = 2;
 
 /// The γ that carries the states is the step's times a power of ladderRatio, near this share of a slice.
 inline constexpr double carryGammaShare = 0.5;
