@@ -9,8 +9,8 @@ from pathlib import Path
 LAYERS = {
     "plugin": ["support", "circuit", "sources", "linalg/simd", "linalg", "krylov", "modal", "system",
                "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
-               "transient/output", "transient/envelope", "transient/slices", "transient", "split/partition", "split/reduced", "split",
-               "steady", "entry"],
+               "transient/output", "transient/envelope", "transient/slices", "transient", "split/partition",
+               "split/reduced", "split", "steady", "entry"],
     "patches/adapter": [".", "base", "mends", "dialects", "elements", "signals", "linear", "translate", "stimuli",
                         "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],
 }

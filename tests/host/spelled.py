@@ -51,4 +51,5 @@ class SpelledTest(DeckTest):
         smooth = np.abs(plot["time"][:, None] - [0, 1e-6, 2e-6]).min(axis=1) > 2e-8
         for name in trap.keys() - {"time", *skipped}:
             expected = np.interp(plot["time"][smooth], trap["time"], trap[name])
-            np.testing.assert_allclose(plot[name][smooth], expected, 0, share * np.abs(expected).max() + 1e-12, err_msg=name)
+            np.testing.assert_allclose(plot[name][smooth], expected, 0, share * np.abs(expected).max() + 1e-12,
+                                       err_msg=name)

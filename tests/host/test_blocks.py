@@ -57,7 +57,8 @@ class Inside(MixedTest):
 
     def test_a_line_that_only_its_capacitors_bias_is_left_to_trap(self):
         body = PULSE.replace("rin in n0 50", "rin in a 50\ncin a n0 10p") + ladder()
-        self.check_stays_whole(body + "b1 y 0 v=v(n120)^2\nb2 z 0 v=v(a)^2\ncy y z 1p\n" + SAVES + TRAN, "no operating point")
+        squares = "b1 y 0 v=v(n120)^2\nb2 z 0 v=v(a)^2\ncy y z 1p\n"
+        self.check_stays_whole(body + squares + SAVES + TRAN, "no operating point")
 
     def test_rshunt_reaches_every_node(self):
         self.check_exactly(".options rshunt=20k\n" + PULSE + ladder() + LOAD + SAVES + TRAN, "1")
@@ -116,7 +117,8 @@ class Outside(MixedTest):
                 self.check_against_trap(PULSE + ladder(200) + SAVES + TRAN + lines, floor=floor)
 
     def test_a_source_that_jumps_across_a_ports_capacitor_leaves_no_ringing(self):
-        body = "b1 n0 0 v=5*u(time-10n)*u(20n-time)*u(1e6-v(n0))\nc0 n0 0 1n\n" + ladder() + ".save i(b1) v(n60)\n" + TRAN
+        jumps = "b1 n0 0 v=5*u(time-10n)*u(20n-time)*u(1e6-v(n0))\nc0 n0 0 1n\n"
+        body = jumps + ladder() + ".save i(b1) v(n60)\n" + TRAN
         plot = self.split(body, "1").plot()
         self.assertLess(len(plot["time"]), 2000)
         # No more flows than 5 V drives through the first resistor.

@@ -41,8 +41,9 @@ LAGS = {
 }
 CAUSES = {
     r"e1 has the nonlinear term v\(out\)\*v\(out\)": "e1 x 0 value={2*v(a)-v(out)*v(out)}\nrx x out 1k",
-    r"e\.x1\.e1 has the nonlinear term tanh\(v\(out\)\)": ".subckt s p\ne1 x 0 value={tanh(v(p))}\nrx x p 1k\n.ends\nx1 out s",
-    r"e1 has the nonlinear term v\(a\)\*v\(out\)|e1 has the term v\(a\)\*v\(out\)": "e1 x 0 poly(2) a 0 out 0 0 0 0 0 1\nrx x out 1k",
+    r"e\.x1\.e1 has the nonlinear term tanh\(v\(out\)\)":
+        ".subckt s p\ne1 x 0 value={tanh(v(p))}\nrx x p 1k\n.ends\nx1 out s",
+    r"e1 has the term v\(a\)\*v\(out\), whose": "e1 x 0 poly(2) a 0 out 0 0 0 0 0 1\nrx x out 1k",
     r"g1 has the nonlinear term v\(out\)\^2": "g1 out 0 poly(1) out 0 0 1m 1e-20",
     r"g1 has the nonlinear term that its table": "g1 out 0 table {v(out)} = (0, 0) (1, 1m) (2, 4m)",
     r"r2 has the term .*time.*, whose coefficient changes": "r2 out 0 r={1k+1e9*time}",
@@ -90,14 +91,17 @@ class Affine(SpelledTest):
             return result.solves[0], result.plot()["v(n600)"][-1]
 
         plain = solves("i{k} n{k} 0 pwl(0 0 1u 0 2u {size})")
-        for load in ("g{k} n{k} 0 a 0 {size}", "g{k} n{k} 0 value={{{size}*v(a)}}", "b{k} n{k} 0 i={size}*u2(time/1u-1)"):
+        for load in ("g{k} n{k} 0 a 0 {size}", "g{k} n{k} 0 value={{{size}*v(a)}}",
+                     "b{k} n{k} 0 i={size}*u2(time/1u-1)"):
             count, last = solves(load)
             self.assertLessEqual(count, plain[0] + 2, load)
             self.assert_near(last, plain[1])
 
     def test_an_altered_source_changes_what_it_holds(self):
-        commands = control("stop when time=3u", "run", "alter vset=4", "delete all", "resume", "write out.raw", "print @bc1[v]")
-        result = self.whole("v1 a 0 1\nr1 a out 1k\nc1 out 0 c={0.5n*v(set)}\n" + HELD + ".tran 100n 6u uic\n" + commands)
+        commands = control("stop when time=3u", "run", "alter vset=4", "delete all", "resume", "write out.raw",
+                           "print @bc1[v]")
+        result = self.whole("v1 a 0 1\nr1 a out 1k\nc1 out 0 c={0.5n*v(set)}\n" + HELD + ".tran 100n 6u uic\n"
+                            + commands)
         t = result.plot()["time"]
         expected = 1 - np.exp(-np.minimum(t, 3e-6) / TAU - np.maximum(t - 3e-6, 0) / (2 * TAU))
         self.assert_near(result.plot()["v(out)"], expected)
@@ -106,14 +110,15 @@ class Affine(SpelledTest):
     def test_what_is_not_linear_is_named_with_its_term(self):
         for cause, lines in CAUSES.items():
             with self.subTest(cause):
-                self.assert_falls_back(f"{RAMP}r1 a out 1k\nc1 out 0 1n\n{lines}\n{TRAN}", f"({cause})")
+                self.assert_falls_back(f"{RAMP}r1 a out 1k\nc1 out 0 1n\n{lines}\n{TRAN}", cause)
 
 
 class Observers(SpelledTest):
     BODY = RAMP + "r1 a out 1k\nc1 out 0 1n\n" + TRAN
 
     def test_each_kind_is_computed_from_the_solution(self):
-        for lines in ("b1 p 0 v=v(a,out)^2", "b1 0 p v=-v(a,out)*v(a,out)\nrp p 0 50", "b1 0 p i=v(a,out)^2/50\nrp p 0 50",
+        for lines in ("b1 p 0 v=v(a,out)^2", "b1 0 p v=-v(a,out)*v(a,out)\nrp p 0 50",
+                      "b1 0 p i=v(a,out)^2/50\nrp p 0 50",
                       "e1 p 0 value={1e6*i(v1)*i(v1)}", "b1 d 0 v=abs(v(a,out))\nb2 p 0 v=v(d)*v(d)",
                       "e1 p 0 poly(1) a out 0 0 1", "a1 [%vd(a out) %vd(a out)] p square\n.model square mult",
                       "b1 p 0 v=v(a,out)^2\n.options rshunt=1e12"):
@@ -136,10 +141,12 @@ class Observers(SpelledTest):
             self.assert_near(plot["v(p)"], 2e4 * current, 2e-5 * np.ptp(plot["v(p)"]))
 
     def test_the_initial_solution_and_the_envelopes_have_them_right(self):
-        result = self.whole("v1 a 0 3\nr1 a 0 1\nb1 p 0 v=v(a)*i(v1)\nb2 q 0 v=2*i(v1)\n.options mexp_envelope=nodes.csv\n" + TRAN)
+        result = self.whole("v1 a 0 3\nr1 a 0 1\nb1 p 0 v=v(a)*i(v1)\nb2 q 0 v=2*i(v1)\n"
+                            ".options mexp_envelope=nodes.csv\n" + TRAN)
         self.assertRegex(result.out, r"(?m)^p +-9$")
         rows = dict(line.split(",")[:2] for line in (result.folder / "nodes.csv").read_text().splitlines()[1:])
         self.assertEqual({name: float(value) for name, value in rows.items()}, {"v(a)": 3, "v(p)": -9, "v(q)": -6})
         result = self.run_deck(MEXP + self.BODY + "b1 p 0 v=v(out)^2\n.options mexp_envelope=nodes.csv\n")
         self.assertEqual(result.warnings, [])
-        self.assertEqual([line[:6] for line in (result.folder / "nodes.csv").read_text().split()[1:]], ["v(a),0", "v(out)"])
+        self.assertEqual([line[:6] for line in (result.folder / "nodes.csv").read_text().split()[1:]],
+                         ["v(a),0", "v(out)"])

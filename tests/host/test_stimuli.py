@@ -62,7 +62,8 @@ class Spikes(MixedTest):
         exact = self.solve(RAIL + PLAIN).plot()
         for name, load in TRIANGLES.items():
             with self.subTest(name):
-                self.assert_droop(self.solve(RAIL + load, files=FILES).plot(), exact, 0.02 if "G table" in name else 2e-3)
+                plot = self.solve(RAIL + load, files=FILES).plot()
+                self.assert_droop(plot, exact, 0.02 if "G table" in name else 2e-3)
 
     def test_other_shapes_beside_a_block(self):
         for name, (load, plain) in OTHERS.items():

@@ -50,35 +50,42 @@ class Instants(SpelledTest):
                 self.check(lines + SWITCH, *spans)
 
     def test_a_control_may_float_on_the_switched_node(self):
-        self.check("vc d out pwl(0 0 1u 0 1u 1)\nrc d c 1k\ncc c out 2n\ns1 in out c out sw\n" + model("vt=0.5"), (1 + 2 * np.log(2), 10))
+        self.check("vc d out pwl(0 0 1u 0 1u 1)\nrc d c 1k\ncc c out 2n\ns1 in out c out sw\n" + model("vt=0.5"),
+                   (1 + 2 * np.log(2), 10))
 
     def test_a_current_controls_a_w(self):
         self.check(f"ic 0 c {TRIANGLE}\nvs c 0 0\nw1 in out vs sw\n" + model("it=0.5 ih=0.25", "csw"), (3, 7))
 
     def test_one_that_starts_in_its_band_starts_as_under_trap(self):
-        for kind, given, band, level, start in itertools.product(("s", "w"), ("on", "off"), (0.2, 0, -0.2), (0, 0.5), ("", "uic")):
+        for kind, given, band, level, start in itertools.product(("s", "w"), ("on", "off"), (0.2, 0, -0.2), (0, 0.5),
+                                                                 ("", "uic")):
             with self.subTest(f"{kind} {given} {band} {level} {start}"):
-                lines = (f"vc c 0 {level}\ns1 in out c 0 sw {given}\n" + model(f"vt={level} vh={band}") if kind == "s" else
+                lines = (f"vc c 0 {level}\ns1 in out c 0 sw {given}\n" + model(f"vt={level} vh={band}") if kind == "s"
+                         else
                          f"ic 0 c {level}\nvs c 0 0\nw1 in out vs sw {given}\n" + model(f"it={level} ih={band}", "csw"))
                 body = f"v1 in 0 1\nrl out 0 1k\n{lines}.tran 1u 5u {start}\n"
                 self.assert_near(self.whole(body).plot()["v(out)"][-1], self.run_deck(body).plot()["v(out)"][-1])
 
     def test_a_control_that_a_switch_moves_is_left_to_trap(self):
         timed = f"vc c 0 {TRIANGLE}\n{SWITCH}" + model("vt=0.5")
-        self.assert_falls_back(HOLD + timed + "s2 in x out 0 sw\nrx x 0 1k\n" + TRAN, "s2 is not a timed switch: .* what s1 switches")
+        self.assert_falls_back(HOLD + timed + "s2 in x out 0 sw\nrx x 0 1k\n" + TRAN,
+                               "s2 is not a timed switch: .* what s1 switches")
 
 
 class Chains(SpelledTest):
     def test_a_switched_capacitor_shares_its_charge_and_keeps_its_factors(self):
-        body = ("v1 in 0 1\nvc c 0 pulse(-1 1 0 1n 1n 49n 100n)\ns1 in fly 0 c sw\ns2 fly out c 0 sw\ncf fly 0 10p\nco out 0 1n\n"
+        body = ("v1 in 0 1\nvc c 0 pulse(-1 1 0 1n 1n 49n 100n)\ns1 in fly 0 c sw\ns2 fly out c 0 sw\ncf fly 0 10p\n"
+                "co out 0 1n\n"
                 ".model sw sw(vt=0 ron=1 roff=1e15)\n.ic v(out)=0\n.tran 100n 20u\n")
         result = self.whole(body)
         t = np.arange(1, 200) * 1e-7
-        self.assert_near(np.interp(t, result.plot()["time"], result.plot()["v(out)"]), 1 - (100 / 101)**np.arange(1, 200), 1e-7)
+        self.assert_near(np.interp(t, result.plot()["time"], result.plot()["v(out)"]),
+                         1 - (100 / 101)**np.arange(1, 200), 1e-7)
         self.assertLess(int(re.search(r"(\d+) factorizations", result.out)[1]), 8)
 
     def test_an_inductor_keeps_its_flux_in_a_converter(self):
-        body = ("v1 in 0 10\nvc c 0 pulse(-1 1 0 1p 1p 299.999n 1u)\ns1 in x c 0 sw\ns2 x 0 0 c sw\nl1 x out 10u\nrl out 0 4\n"
+        body = ("v1 in 0 10\nvc c 0 pulse(-1 1 0 1p 1p 299.999n 1u)\ns1 in x c 0 sw\ns2 x 0 0 c sw\nl1 x out 10u\n"
+                "rl out 0 4\n"
                 ".model sw sw(vt=0 ron=1 roff=1e12)\n.save i(l1) @s1[i] @s2[p]\n.tran 100n 30u\n")
         plot = self.whole(body).plot()
         current, switched, power = (plot[name] for name in list(plot)[1:])
@@ -90,13 +97,15 @@ class Chains(SpelledTest):
     def test_a_large_network_is_that_of_its_closed_switch(self):
         body = "v1 in 0 1\n" + ladder(600) + "rl n600 0 1k\n.save v(n0) v(n300) v(n600)\n"
         switched = self.whole(body + "vc c 0 pwl(0 0 20n 1)\ns1 in n0 c 0 sw\n.model sw sw(vt=0.5 ron=50 roff=1e15)\n"
-                              "s2 n300 n301 c 0 late\n.model late sw(vt=0.9 ron=1e15 roff=2e15)\n.options interp\n.tran 1n 110n\n").plot()
+                              "s2 n300 n301 c 0 late\n.model late sw(vt=0.9 ron=1e15 roff=2e15)\n.options interp\n"
+                              ".tran 1n 110n\n").plot()
         plain = self.whole(body + "rin in n0 50\n.options interp\n.tran 1n 100n uic\n").plot()
         for name in ("v(n0)", "v(n300)", "v(n600)"):
             self.assert_near(switched[name][-90:], plain[name][-90:])
 
     def test_its_state_lasts_through_an_alteration_in_its_band(self):
-        commands = control("stop when time=6u", "run", "alter v1=1.000001", "delete all", "resume", "write out.raw", "print @s1[i]")
+        commands = control("stop when time=6u", "run", "alter v1=1.000001", "delete all", "resume", "write out.raw",
+                           "print @s1[i]")
         result = self.whole(f"{HOLD}vc c 0 {TRIANGLE}\n{SWITCH}" + model("vt=0.5 vh=0.25") + TRAN + commands)
         self.assert_near(result.plot()["v(out)"], held(result.plot()["time"], (3, 7)))
         self.assert_near(result.printed("@s1[i]"), 0, 1e-15)
@@ -105,7 +114,8 @@ class Chains(SpelledTest):
         mesh = "".join(f"r{k}_{step} n{k} m{k}_{step} 0.002\nl{k}_{step} m{k}_{step} n{k + step} {1 + k * 7 % 5}p\n"
                        for k in range(900) for step in (1, 30) if k + step < 900)
         mesh += "".join(f"c{k} n{k} 0 {1 + k * 3 % 7}f\n" for k in range(900))
-        body = mesh + "cbulk n899 0 1n\nrl n899 0 10\nv1 in 0 1\nvc c 0 pwl(0 0 2n 1)\ns1 in n0 c 0 sw\n.model sw sw(vt=0.5 ron=10 roff=1e12)\n"
+        body = mesh + "cbulk n899 0 1n\nrl n899 0 10\nv1 in 0 1\nvc c 0 pwl(0 0 2n 1)\n"
+        body += "s1 in n0 c 0 sw\n.model sw sw(vt=0.5 ron=10 roff=1e12)\n"
         result = self.run_deck(MEXP + body + ".save v(n899) v(n450)\n.tran 100p 20n\n")
         self.assertEqual((result.status, len(result.solves), len(result.warnings)), (0, 1, 1), result.said)
         self.assertRegex(result.warnings[0], r"ring the circuit too fast .* may be off by")

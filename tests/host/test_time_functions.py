@@ -41,7 +41,8 @@ class Formulas(SpelledTest):
                 self.assert_near(plot["v(out)"], expected, 1e-5 * np.ptp(expected))
 
     def test_no_narrow_feature_is_missed(self):
-        for formula, width in (("time*1e5+1e-3*exp(-((time-5.1u)/1n)^2)", 0), ("tanh((time-3.11u)*1e10)-tanh((time-3.112u)*1e10)", 1)):
+        for formula, width in (("time*1e5+1e-3*exp(-((time-5.1u)/1n)^2)", 0),
+                               ("tanh((time-3.11u)*1e10)-tanh((time-3.112u)*1e10)", 1)):
             plot = self.whole(f".options reltol=1e-5\nb1 in 0 v={formula}\n{FILTER}{TRAN}").plot()
             self.assert_near((plot["v(in)"] - (1 - width) * 1e5 * plot["time"]).max() / (2 if width else 1e-3), 1, 0.02)
 
@@ -51,7 +52,8 @@ class Formulas(SpelledTest):
         self.assert_near(plot["i(b1)"], np.sin(x * x / 4) * x / 2, 1e-4)
 
     def test_a_formula_of_sources_is_one_of_time(self):
-        sources = ("vp p 0 pulse(0 1 1u 0.5u 0.5u 1u 3u)\nvs s 0 sin(0.2 1 300k 1u 1e5 30)\nve e 0 exp(0 1 1u 1u 4u 2u)\n"
+        sources = ("vp p 0 pulse(0 1 1u 0.5u 0.5u 1u 3u)\nvs s 0 sin(0.2 1 300k 1u 1e5 30)\n"
+                   "ve e 0 exp(0 1 1u 1u 4u 2u)\n"
                    "vf f g sffm(0 1 400k 2 100k)\nvg g 0 am(1 0.5 100k 500k 1u)\n")
         plot = self.whole(sources + "b1 in 0 v=v(p)*v(s)+max(v(e), 0.3)+v(f,g)^2+abs(v(g))\n" + FILTER + TRAN).plot()
         p, s, e, f, g = (plot[f"v({name})"] for name in "psefg")
@@ -61,7 +63,8 @@ class Formulas(SpelledTest):
         self.assert_as_trap("e1 in 0 table {time} = (1u, 0) (3u, 1) (4u, -1) (8u, 0)\n" + FILTER, 1e-4)
 
     def test_one_that_cannot_be_fitted_falls_back(self):
-        self.assert_falls_back("b1 in 0 v=sqrt(time*1e6)\n" + FILTER + TRAN, "b1 is a function of time that is too steep")
+        self.assert_falls_back("b1 in 0 v=sqrt(time*1e6)\n" + FILTER + TRAN,
+                               "b1 is a function of time that is too steep")
 
 
 class Repetitions(SpelledTest):
@@ -82,12 +85,15 @@ class Repetitions(SpelledTest):
 class Files(SpelledTest):
     def test_its_parameters_mean_what_they_do_to_ngspice(self):
         files = {"rows.txt": ROWS + "1 0.5 2\n"}
-        for parameters in ("amploffset=[0.5 1] amplscale=[2 -1] timescale=2 timeoffset=-1u", "amploffset=[0 0] amplscale=[1 1]"):
+        for parameters in ("amploffset=[0.5 1] amplscale=[2 -1] timescale=2 timeoffset=-1u",
+                           "amploffset=[0 0] amplscale=[1 1]"):
             self.assert_as_trap(recording(parameters, "[%v(in) %id(0 x)]") + "rx x 0 2\n" + FILTER, files=files)
 
     def test_steps_and_the_end(self):
-        plot = self.whole(recording("amplstep=true amploffset=[2] amplscale=[1]") + FILTER + TRAN, files={"rows.txt": ROWS}).plot()
-        self.assert_near(plot["v(in)"], np.array([2, 3, 1, 0])[np.searchsorted([1e-6, 2.5e-6, 4e-6], plot["time"] * (1 - 1e-12))])
+        plot = self.whole(recording("amplstep=true amploffset=[2] amplscale=[1]") + FILTER + TRAN,
+                          files={"rows.txt": ROWS}).plot()
+        self.assert_near(plot["v(in)"], np.array([2, 3, 1, 0])[np.searchsorted([1e-6, 2.5e-6, 4e-6],
+                                                                               plot["time"] * (1 - 1e-12))])
 
     def test_other_encodings_are_read_or_named(self):
         body = recording("amploffset=[0] amplscale=[1]") + FILTER + TRAN
@@ -99,7 +105,9 @@ class Files(SpelledTest):
         self.assertRegex(result.errors[0], "cannot read rows.txt, the file of a1; save it as UTF-8")
 
     def test_a_file_that_gives_no_waveform_is_named(self):
-        for text, cause in (("0 1\n", "fewer than two rows"), ("0 0\n2 1\n1 0\n", "times that fall"), ("1u 1\n1 1\n", "too few values"),
+        for text, cause in (("0 1\n", "fewer than two rows"), ("0 0\n2 1\n1 0\n", "times that fall"),
+                            ("1u 1\n1 1\n", "too few values"),
                             ("1e-6 1\n1 1\n", "no value before the first row")):
-            result = self.run_deck(MEXP + ".options mexp_strict\n" + recording("amploffset=[0] amplscale=[1]") + FILTER + TRAN, files={"rows.txt": text})
+            result = self.run_deck(MEXP + ".options mexp_strict\n" + recording("amploffset=[0] amplscale=[1]") + FILTER
+                                   + TRAN, files={"rows.txt": text})
             self.assertRegex(result.errors[0], f"^a1 has .*{cause}.* rows.txt")

@@ -55,7 +55,8 @@ class Spellings:
             rows = [(0, 0)] + [(start + offset, level) for start in starts
                                for offset, level in ((0, 0), (40, 1), (60, 1), (140, 0))]
             (self.runner.folder / f"act{delay}.txt").write_text("".join(f"{t}e-12 {level}\n" for t, level in rows))
-        return LOAD.sub(r'a\1 [%id(\2 0)] load\1\n.model load\1 filesource(file="act\4.txt" amplscale=[\3] amploffset=[0])',
+        return LOAD.sub(r'a\1 [%id(\2 0)] load\1\n'
+                        r'.model load\1 filesource(file="act\4.txt" amplscale=[\3] amploffset=[0])',
                         plain)
 
     def loads(self, points: int = 100_000) -> Iterator[Row]:

@@ -181,7 +181,8 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
             reference = AlteredReference(program, run, result.elements, before=before, moment=moment)
         for instant, elements in result.stages:
             # The point at an instant holds the values before it, on whichever side of it rounding has put it.
-            reference = AlteredReference(program, run, elements, before=reference, moment=instant * (1 + TIME_ROUNDING / 2))
+            moment = instant * (1 + TIME_ROUNDING / 2)
+            reference = AlteredReference(program, run, elements, before=reference, moment=moment)
         comparison = Comparison(vectors, reference, quadruple)
         worst = max(worst, comparison.check_waveforms())
         if deck.flow in ("cards", "autostop"):
@@ -219,8 +220,9 @@ def trap_failed(deck: Deck, folder: Path) -> bool:
 def judge_nonlinear(deck: Deck, printed: str) -> Outcome:
     if re.search(rf"Error: mexp: {deck.nonlinear} has the (nonlinear )?term|mexp: .* blocks", printed):
         return Outcome(Verdict.RIGHT)
-    complaint = re.search(r"Error.*", printed)
-    return Outcome(Verdict.ERROR, complaint[0]) if complaint else Outcome(Verdict.WRONG, f"{deck.nonlinear} passed as linear")
+    if complaint := re.search(r"Error.*", printed):
+        return Outcome(Verdict.ERROR, complaint[0])
+    return Outcome(Verdict.WRONG, f"{deck.nonlinear} passed as linear")
 
 
 def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outcome:

@@ -107,11 +107,14 @@ class AlteredReference(Reference):
                     for solve in (before.solve, super().solve))
 
         def state(element: Element, values: dict[str, float]) -> float:
-            return values[f"{element.name}#branch"] if element.letter == "l" else values[element.pos] - values[element.neg]
+            if element.letter == "l":
+                return values[f"{element.name}#branch"]
+            return values[element.pos] - values[element.neg]
 
         def free(was: Element, now: Element) -> Element:
             if now.letter in "cl" and now.value != 0:
                 return replace(now, initial=state(now, old) * was.value / now.value - state(now, new))
             return replace(now, value=0, waveform=None) if now.letter in "vi" else now
 
-        return Reference(self.program, replace(self.deck, uic=True, held={}), list(map(free, before.elements, self.elements)))
+        return Reference(self.program, replace(self.deck, uic=True, held={}),
+                         list(map(free, before.elements, self.elements)))

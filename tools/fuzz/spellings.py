@@ -123,14 +123,16 @@ class SpellingComposer(Composer):
         elif waveform.kind == PWL and waveform.parameters == [0, -1] and self.dice.chance(0.5):
             rows = rows_of(waveform)
             rows = [(-stop, rows[0][1]), *rows, (rows[-1][0] + stop, rows[-1][1])]
-            self.deck.files[f"{self.deck.seed}{name}.txt"] = "# time, value\n" + "".join(f"{t!r}, {value / 4!r}\n" for t, value in rows)
+            self.deck.files[f"{self.deck.seed}{name}.txt"] = "# time, value\n" + "".join(f"{t!r}, {value / 4!r}\n"
+                                                                                         for t, value in rows)
             self.spell(element, f"a{name} [{self.port(element)}] m{name}",
                        f'.model m{name} filesource(file="{self.deck.seed}{name}.txt" '
                        f"amplscale=[{4 * element.value!r}] amploffset=[0])")
         elif self.dice.chance(0.7) and (formula := formula_of(self.dice, waveform, stop)):
             self.spell(element, self.output(element, f"{num(element.value)}*({formula})"))
         else:
-            plain = f"{'e' if element.has_branch else 'g'}{name} {element.pos} {element.neg} 0 act{name} {-element.value!r}"
+            letter = "e" if element.has_branch else "g"
+            plain = f"{letter}{name} {element.pos} {element.neg} 0 act{name} {-element.value!r}"
             scaled = self.output(element, f"{num(element.value)}*v(act{name})")
             self.spell(element, f"vact{name} act{name} 0 {waveform.text}", self.dice.choice((plain, scaled)))
 
@@ -153,7 +155,8 @@ class SpellingComposer(Composer):
             "s_xfer": f"a1 {source} {out} lag\n.model lag s_xfer(gain=2 num_coeff=[1] int_ic=[0 0] "
                       f"den_coeff=[{slow * fast!r} {slow + fast!r} 1])",
             "laplace": f"{follower.name} {out} 0 laplace {{v({source})}} = {{2/(1+s*{slow!r})/({fast!r}*s+1)}}",
-            "int": f"a1 {source} {out} sum\n.model sum int(gain={2 / slow!r} out_lower_limit=-1e30 out_upper_limit=1e30)",
+            "int":
+                f"a1 {source} {out} sum\n.model sum int(gain={2 / slow!r} out_lower_limit=-1e30 out_upper_limit=1e30)",
         }[way])
         return [first, second]
 
@@ -166,7 +169,8 @@ class SpellingComposer(Composer):
             times = sorted(rounded(stop * dice.uniform(0.05, 0.95), 6) for _ in range(4))
             ramps = Waveform(call("pwl", [times[0], 0, times[1], 1, times[2], 1, times[3], 0]), PWL, [0, -1])
             level, band = rounded(dice.uniform(0.3, 0.7), 2), dice.choice((0, 0, 0.2, -0.1))
-            flips = [times[0] + (level + band) * (times[1] - times[0]), times[3] - (level - band) * (times[3] - times[2])]
+            flips = [times[0] + (level + band) * (times[1] - times[0]),
+                     times[3] - (level - band) * (times[3] - times[2])]
             was, other = rounded(1 / element.value), rounded(dice.log(1e-2, 1e6) / element.value)
             element.value = 1 / was
             resistances = f"ron={other!r} roff={was!r})"
