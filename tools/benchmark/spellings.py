@@ -71,12 +71,12 @@ class Spellings:
                    "target": f"{1 / SLOWEST:.2g}" + (" (missed)" if ratio > SLOWEST else ""),
                    "mexp's error, V": volts(distance(rows, reference, points))}
 
-    def gates(self, points: int = 2000, checked: int = 150, refinement: int = 16) -> Iterator[Row]:
+    def gates(self, points: int = 2000, checked: int = 150, refinement: int = 8) -> Iterator[Row]:
         """Errors are over the first points, which hold two steps, from a trap run with much shorter steps."""
         body = gated(self.size)
         ours, our_rows = self.mexp(body, points)
         theirs, their_rows = self.run(body, "method=trap klu", points)
-        reference = self.run(body, f"method=trap klu trtol={7 / refinement}", checked, refinement)[1]
+        reference = self.run(body, "method=trap klu", checked, refinement)[1]
         ratio = theirs.wall / ours.wall
         yield {"deck": f"`{self.size}` behind 64 switches", "mexp, s": number(ours.wall), "rival": "trap with KLU",
                "rival, s": number(theirs.wall), "ratio": number(ratio),
