@@ -104,8 +104,9 @@ struct Statistics {
     double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
     double seconds = 0;
     SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
-    std::uint64_t slices = 0;  ///< Spans of time that were marched through side by side with others.
-    double easedTolerance = 0;  ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
+    std::uint64_t slices = 0;                   ///< Spans of time that were marched through side by side with others.
+    double easedTolerance =
+        0;                    ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
     std::string caveat = {};  ///< At the end of a run: what has missed the tolerance, and by how much; if anything.
 };
 

@@ -102,7 +102,11 @@ private:
 class Dependence {
 public:
     Dependence(const Circuit& circuit, const SpanningTree& tree, std::span<const Switch> switches)
-        : isNeeded(tree.edges.size()), circuit_(&circuit), tree_(&tree), isSensed_(tree.edges.size()), top_(tree.depth) {
+        : isNeeded(tree.edges.size()),
+          circuit_(&circuit),
+          tree_(&tree),
+          isSensed_(tree.edges.size()),
+          top_(tree.depth) {
         std::iota(top_.begin(), top_.end(), 0);
         for (const Switch& one : switches) {
             needControl(one.controlPos, one.controlNeg);
@@ -219,8 +223,8 @@ private:
     const auto upTo = [&](const Switch& last) { return Dependence(circuit, tree, {all.data(), &last + 1}); };
     const Switch& first = *std::partition_point(all.begin(), all.end() - 1,
                                                 [&](const Switch& last) { return !upTo(last).fault.has_value(); });
-    throw Declined(describeElement(circuit, first.element) + " is not a timed switch: " +
-                   upTo(first).fault.value_or(""));
+    throw Declined(describeElement(circuit, first.element) +
+                   " is not a timed switch: " + upTo(first).fault.value_or(""));
 }
 
 }  // namespace

@@ -56,7 +56,8 @@ Circuit circuitOf(const mexp_circuit* sized, const mexp_host& host) {
     }
     circuit.waveforms.reserve(given.waveform_count);
     for (const mexp_waveform& waveform : listOf(given.waveforms, given.waveform_count, "waveforms")) {
-        const std::size_t numbers = waveform.kind == MEXP_PWL || waveform.kind == MEXP_PIECES ? 2 * waveform.point_count : 0;
+        const std::size_t numbers =
+            waveform.kind == MEXP_PWL || waveform.kind == MEXP_PIECES ? 2 * waveform.point_count : 0;
         circuit.waveforms.push_back({static_cast<WaveformKind>(waveform.kind), std::to_array(waveform.parameters),
                                      copyOf(waveform.points, numbers, "PWL points")});
     }

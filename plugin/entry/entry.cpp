@@ -160,7 +160,7 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              &splitter,
                              envelopes,
                              &steady,
- closedSwitches};
+                             closedSwitches};
 
 }  // namespace
 

@@ -116,8 +116,9 @@ Vector ErrorWeights::watchedWeights() const {
 }
 
 Vector ErrorWeights::nearWeights() const {
-    return isEased_ ? tolerances(watchedSizes(), problem_->written(), problem_->options.reltol, 1, lineNoise).cwiseInverse()
-                    : watchedWeights();
+    return isEased_
+               ? tolerances(watchedSizes(), problem_->written(), problem_->options.reltol, 1, lineNoise).cwiseInverse()
+               : watchedWeights();
 }
 
 }  // namespace mexp

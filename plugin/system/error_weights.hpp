@@ -33,9 +33,9 @@ public:
     void setCurrentFloor(double amperes) { currentFloor_ = amperes; }
     [[nodiscard]] double currentFloor() const { return currentFloor_; }
 
-    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each breakpoint.
-    /// Where a model stops converging on that, the envelopes are eased: within the resolution of a breakpoint they are
-    /// held to reltol, as the lines between written points are.
+    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each
+    /// breakpoint. Where a model stops converging on that, the envelopes are eased: within the resolution of a
+    /// breakpoint they are held to reltol, as the lines between written points are.
     void ease() { isEased_ = true; }
     [[nodiscard]] bool isEased() const { return isEased_; }
 

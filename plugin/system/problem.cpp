@@ -110,7 +110,8 @@ void buildReadout(Problem& problem) {
         const Probe& probe = problem.probe(k);
         const WeightedProbe alone{probe, 1};
         bool isCurrent = true;
-        for (const WeightedProbe& term : probe.kind == ProbeKind::sum ? problem.analysis->sums[probe.index] : std::span(&alone, 1)) {
+        for (const WeightedProbe& term :
+             probe.kind == ProbeKind::sum ? problem.analysis->sums[probe.index] : std::span(&alone, 1)) {
             isCurrent = writer.add(problem, term) && isCurrent;
         }
         problem.readout.floors(k) = isCurrent ? problem.options.abstol : problem.options.vntol;

@@ -32,8 +32,8 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         throw Error(*fault);
     }
     const bool isChain = timetable_ && timetable_->settings.size() > 1;
-    const bool concurrent = !isChain && options.threads > 1 && problem_.unknowns() >= threadedUnknowns && needsFactors(problem_) &&
-                            2 * factoringPeak * factorBytes(problem_) < plan_.memory;
+    const bool concurrent = !isChain && options.threads > 1 && problem_.unknowns() >= threadedUnknowns &&
+                            needsFactors(problem_) && 2 * factoringPeak * factorBytes(problem_) < plan_.memory;
     // Names come from the host, on its own thread only. So the faults of the start are worded after the threads join.
     std::optional<SingularMatrix> fault;
     const auto findStartOrFault = [&] {
@@ -66,8 +66,11 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         chain_ = std::make_unique<Chain>(problem_, plan_, *timetable_, start_, weights_, statistics, solves_);
     } else {
         stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
-        const auto plainStep = [this](Position& from, const ErrorWeights& seen) { return stepper_->stepAside(from, seen); };
-        slicer_ = std::make_unique<Slicer>(Round::Setting{&problem_, &plan_, &start_, &shifts_, plainStep}, weights_, statistics);
+        const auto plainStep = [this](Position& from, const ErrorWeights& seen) {
+            return stepper_->stepAside(from, seen);
+        };
+        slicer_ = std::make_unique<Slicer>(Round::Setting{&problem_, &plan_, &start_, &shifts_, plainStep}, weights_,
+                                           statistics);
     }
     writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
@@ -109,7 +112,7 @@ bool Simulation::runRound() {
     stepper_->moveTo(round->end());
     if (isWatched) {
         watcher_->add(Stretch{round->end().time, round->extremes().value(),
-                       [round](double until) { return round->extremesUntil(until); }});
+                              [round](double until) { return round->extremesUntil(until); }});
     }
     return true;
 }

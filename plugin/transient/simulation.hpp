@@ -55,7 +55,7 @@ private:
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<Slicer> slicer_;
-    std::deque<Segment> sliced_;  ///< What is left to write of the last round.
+    std::deque<Segment> sliced_;    ///< What is left to write of the last round.
     std::unique_ptr<Chain> chain_;  ///< In the place of those, if a switch moves.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.

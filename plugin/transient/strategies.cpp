@@ -69,7 +69,8 @@ void addProbeModels(const Layout& layout, Window& window) {
         const auto states = problem.readout.fromStates.col(probe);
         const bool hasOtherTerms = problem.readout.fromSources.col(probe).nonZeros() > 0 ||
                                    problem.readout.fromStateSlopes.col(probe).nonZeros() > 0;
-        if (jumps && !hasOtherTerms && states.nonZeros() > 0 && states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
+        if (jumps && !hasOtherTerms && states.nonZeros() > 0 &&
+            states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
             window.parts.push_back(
                 {std::make_shared<ReducedModel>(ReducedModel::ofStates(states, problem.signals())), probe});
         } else {

@@ -61,7 +61,8 @@ BOOST_AUTO_TEST_CASE(a_sum_reads_a_waveform_of_pieces) {
     builder.currentSource(0, 1, pieces);
     Analysis analysis = analysisOf(0.25, 3, {});
     analysis.probes = {{ProbeKind::sum, 0}};
-    analysis.sums = {{{{ProbeKind::unknown, 1}, 1}, {{ProbeKind::elementVoltage, 0}, 1}, {{ProbeKind::elementCurrent, 1}, -3}}};
+    analysis.sums = {
+        {{{ProbeKind::unknown, 1}, 1}, {{ProbeKind::elementVoltage, 0}, 1}, {{ProbeKind::elementCurrent, 1}, -3}}};
     const auto truth = [](double time) { return 2 + 3 * (time <= 1 ? time : 5 * std::exp(1 - time)); };
     for (const Strategy strategy : everyStrategy) {
         BOOST_TEST(traceOf(builder.circuit, analysis, {.strategy = strategy}).errorOf(0, truth) < 1e-12);

@@ -25,7 +25,7 @@ extern struct dbcomm* dbs;
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares the name */
 #define FOR_EACH_INSTANCE(instance, ckt, type)                                           \
     for (GENmodel* model_ = (ckt)->CKThead[type]; model_; model_ = model_->GENnextModel) \
-        for (GENinstance * instance = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
+        for (GENinstance* instance = model_->GENinstances; instance; (instance) = (instance)->GENnextInstance)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Whether a structure of the plugin's, which starts with its size, is new enough to have this member. */

@@ -17,7 +17,7 @@ public:
     [[nodiscard]] std::optional<Signal> signalOf(int node);
 
 private:
-    void solveAround(int node);
+    void solveAround(int first);
 
     const Netlist* netlist_;
     const Wiring* wiring_;

@@ -98,8 +98,9 @@ Additions additions_of(Rewriting* rewriting) {
         return {};
     }
     const Surroundings& around = rewriting->resolver.around;
-    return {rewriting->switches.data(), rewriting->switches.size(), around.heldNodes.data(),
-            around.heldNodes.size(),    around.limits.data(),       around.limits.size(), around.hasDerivatives ? 1 : 0};
+    return {rewriting->switches.data(),   rewriting->switches.size(), around.heldNodes.data(),
+            around.heldNodes.size(),      around.limits.data(),       around.limits.size(),
+            around.hasDerivatives ? 1 : 0};
 }
 
 void set_switches(const Rewriting* rewriting, const uint8_t* closed) {

@@ -8,7 +8,7 @@
 namespace linear {
 
 /// Finds the value of each output, and which unknowns are derived. It goes where the formulas lead, so each is worked
-/// out when it is first read. One that reads itself stays an unknown of the plugin's.
+/// out when it is first read. One that reads itself stays an unknown of the plugin's. An `index` is an output's.
 class Resolver {
 public:
     /// What is known of an output.
@@ -31,7 +31,7 @@ public:
     Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBrief);
 
     /// Null while it is being worked out.
-    const Finding* findingOf(int output);
+    const Finding* findingOf(int index);
 
     /// Its formula if it is derived, and else itself.
     [[nodiscard]] Value unknown(int number);
@@ -41,7 +41,7 @@ public:
     void lookBehindResistors(bool looks);
 
     /// The V source that passes on the current of an absorbed output; or -1.
-    [[nodiscard]] int senseOf(int output) const;
+    [[nodiscard]] int senseOf(int index) const;
 
     Brief brief;
     Wiring wiring;
@@ -60,11 +60,11 @@ private:
         Signal signal;
     };
 
-    [[nodiscard]] int ownNodeOf(int output) const;
+    [[nodiscard]] int ownNodeOf(int index) const;
     [[nodiscard]] Value read(const Output& output);
     [[nodiscard]] Value readSource(const Output& output);
-    void define(int output);
-    [[nodiscard]] bool pays(int output, int node) const;
+    void define(int index);
+    [[nodiscard]] bool pays(int index, int node) const;
     void growDrivers();
     [[nodiscard]] Potential potentialOf(int node);
     [[nodiscard]] std::optional<Signal> behindResistors(int node);

@@ -33,12 +33,12 @@ struct Rewriting {
     std::vector<mexp_switch> switches;
 
 private:
-    void give(int output, const linear::Elements& elements);
-    void absorb(int output);
-    [[nodiscard]] bool restore(int output);
-    void replace(int output);
+    void give(int index, const linear::Elements& elements);
+    void absorb(int index);
+    [[nodiscard]] bool restore(int index);
+    void replace(int index);
     void take(int output, int element, const linear::Value& current);
-    void takeOutput(int output, int owner);
+    void takeOutput(int index, int owner);
     void takeShunts();
 
     Netlist* netlist_;  ///< Only while it is rewritten.

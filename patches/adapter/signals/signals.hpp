@@ -52,7 +52,7 @@ public:
     [[nodiscard]] Signal gathered(const Signal& signal);
 
     /// Its points last as long as this.
-    [[nodiscard]] mexp_waveform waveformOf(int shape);
+    [[nodiscard]] mexp_waveform waveformOf(int index);
 
 private:
     struct Shape {
@@ -65,7 +65,7 @@ private:
     /// What `make` gives, the first time that this key is asked for.
     template <class Make>
     Signal remembered(std::vector<double> key, const Make& make);
-    const Wave& waveOf(int shape);
+    const Wave& waveOf(int index);
     const Wave& waveOf(const Signal& signal);
 
     double stop_;

@@ -96,10 +96,12 @@ void checkRanges(const Circuit& circuit, const Analysis& analysis, const Boundar
                element.waveform < std::ssize(circuit.waveforms);
     };
     const auto isInCircuit = [&](const Probe& probe) {
-        return probe.kind == ProbeKind::unknown ? exists(probe.index)
-                                                : probe.kind != ProbeKind::sum && probe.index >= 0 && probe.index < std::ssize(circuit.elements);
+        return probe.kind == ProbeKind::unknown
+                   ? exists(probe.index)
+                   : probe.kind != ProbeKind::sum && probe.index >= 0 && probe.index < std::ssize(circuit.elements);
     };
-    if (!circuit.switches.empty() || circuit.unknownCount < 0 || std::ssize(boundary.keptUnknowns) != circuit.unknownCount + 1 ||
+    if (!circuit.switches.empty() || circuit.unknownCount < 0 ||
+        std::ssize(boundary.keptUnknowns) != circuit.unknownCount + 1 ||
         boundary.keptElements.size() != circuit.elements.size() || !std::ranges::all_of(circuit.elements, isSound) ||
         !std::ranges::all_of(analysis.probes, isInCircuit) ||
         !std::ranges::all_of(analysis.heldNodes, exists, &HeldNode::node)) {

@@ -122,7 +122,8 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
-        const double needed = lineResolution(problem, window, *combined, prospect.weights, lastValues_, isExact(window));
+        const double needed =
+            lineResolution(problem, window, *combined, prospect.weights, lastValues_, isExact(window));
         if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
             if (problem.mayEase() && !weights_->isEased()) {
                 stallsAt = std::min(stallsAt, stalledOrder(highestOrder(window)));
