@@ -13,7 +13,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from fuzz.deck import Deck, make_deck, with_envelopes
+from fuzz.deck import Deck, make_deck, make_sliced_deck, with_envelopes
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.scripts import make_script
 
@@ -25,6 +25,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("seeds", nargs="*", type=int, help="the decks to run, in place of --first and --count")
     parser.add_argument("--scripts", action="store_true",
                         help="draw sequences of .control commands: runs, pauses, alter, reset and other analyses")
+    parser.add_argument("--slices", action="store_true",
+                        help="draw passive decks with many breakpoints, and march through them in slices")
     parser.add_argument("--envelopes", action="store_true", help="also ask for mexp_envelope and mexp_currents")
     parser.add_argument("--count", type=int, default=100, help="how many decks (default: %(default)s)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
@@ -43,7 +45,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
-    deck = make_script(seed) if arguments.scripts else make_deck(seed)
+    deck = (make_script if arguments.scripts else make_sliced_deck if arguments.slices else make_deck)(seed)
     return with_envelopes(deck) if arguments.envelopes else deck
 
 

@@ -95,7 +95,9 @@ Vector ErrorWeights::allowedErrors() const {
 }
 
 Vector ErrorWeights::lineWeights() const {
-    return tolerances(swings().head(problem_->written()), 0, problem_->options.reltol, 1, lineNoise).cwiseInverse();
+    // A forecast overstates what grows, and a line that is written cannot be checked again at the end.
+    const Vector sizes = problem_->equations.passive ? Vector(swings()) : Vector(high_ - low_);
+    return tolerances(sizes.head(problem_->written()), 0, problem_->options.reltol, 1, lineNoise).cwiseInverse();
 }
 
 Vector ErrorWeights::watchedWeights() const {

@@ -2,12 +2,14 @@
 import os
 import tempfile
 import unittest
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
 import decks
+import envelopes
 import mixed
 import tables
 import waveforms
@@ -16,7 +18,7 @@ from runs import RunFailed, Runner, Subject
 BUILD = Path(os.environ["MEXP_BUILD"])
 # From 1 V, a ramp of 1 V/ns into a time constant of 0.1 ns.
 BODY = "v1 in 0 pwl(0 1 1n 2)\nr1 in out 100\nc1 out 0 1p\n.save v(out) i(v1)\n"
-DECK = decks.Deck("ramp", "", target=1, points=100, timed=100, checked=100)
+DECK = decks.Deck("ramp", "", points=100, timed=100, checked=100)
 NANOSECONDS = np.linspace(0, 1, 101)[:, None]
 EXACT = 1 + NANOSECONDS - 0.1 * (1 - np.exp(-10 * NANOSECONDS))
 
@@ -59,6 +61,14 @@ class Benchmark(unittest.TestCase):
         self.assertLess(float(row["mexp, A"]), 1e-8)
         reference = waveforms.reference(self.subject, waveforms.CURRENT)
         self.assertLess(waveforms.distance(reference.values, (EXACT - 1 - NANOSECONDS) / 100), reference.doubt)
+
+    def test_the_errors_of_envelopes_are_the_true_ones(self):
+        subject = Subject(replace(DECK, envelope=True), self.subject.body, self.subject.runner)
+        mean = 1.5 - 0.1 + 0.01 * (1 - np.exp(-10))
+        self.assertLess(waveforms.distance(envelopes.reference(subject)["V"][-1][1], [1, EXACT[-1, 0], mean]), 1e-6)
+        row = envelopes.errors(subject)
+        self.assertLess(float(row["mexp, V"]), 1e-6)
+        self.assertGreater(float(row["baseline, A"]), 5 * float(row["mexp, A"]))
 
     def test_a_mixed_deck_gets_a_row_with_both_errors(self):
         deck = mixed.Mixed("clamp", mixed.clamped_line(0), 2e-10, 100, 50, 50)

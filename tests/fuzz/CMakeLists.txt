@@ -6,18 +6,25 @@ find_program(MEXP_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME fuzz_decks
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --count 160 --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
-# Then a pause on interp's grid, and a jump right behind which the adjoint converges slowly.
+# Then a pause on interp's grid, a jump right behind which the adjoint converges slowly, and a growth that is overstated
+# by the forecast.
 foreach(seed RANGE 59)
     list(APPEND scripts ${seed})
 endforeach()
-list(APPEND scripts 92 171)
+list(APPEND scripts 92 171 1179)
 add_test(NAME fuzz_scripts
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --scripts ${scripts} --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
+add_test(NAME fuzz_slices
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes --count 45
+        --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
+add_test(NAME fuzz_envelopes
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --envelopes --count 40
+        --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 # Decks that are hard on the error estimate, or on the reference.
 add_test(NAME fuzz_known
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py 10668 21102 21408 21436 31088 7300372 --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest test_judge WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools PYTHONDONTWRITEBYTECODE=1)
-set_tests_properties(fuzz_decks fuzz_scripts fuzz_known fuzz_judge PROPERTIES ENVIRONMENT "${environment}")
+set_tests_properties(fuzz_decks fuzz_scripts fuzz_slices fuzz_envelopes fuzz_known fuzz_judge PROPERTIES ENVIRONMENT "${environment}")

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import decks
+import envelopes
 import mixed
 import tables
 import testbench
@@ -96,14 +97,18 @@ class Session:
         if args.prepare:
             if deck.checked:
                 waveforms.reference(subject)
+            if deck.checked and deck.envelope:
+                envelopes.reference(subject)
             return
         comparison = self.comparisons[deck.name] = tables.Comparison(subject, args.ibmpg)
         self.add("Transient time", subject, comparison.speed(args.one_thread and deck.name not in HUGE))
         self.add("Error", subject, comparison.accuracy())
+        if deck.checked and deck.envelope:
+            self.add("Error of the envelopes", subject, envelopes.errors(subject))
         self.add("Whole process", subject, comparison.process())
         if args.strategies and deck.name not in HUGE:
             self.add("Strategies", subject, comparison.strategies())
-        if args.ngspice and not deck.large and not deck.save_all:
+        if args.ngspice and not (deck.large or deck.envelope or "--save" in deck.source):
             self.add("ngspice's own methods", subject, comparison.ngspice(args.limit))
         if args.kernels and deck.name in KERNEL_DECKS:
             self.add("Kernels", subject, tables.kernels(subject))

@@ -17,32 +17,39 @@ MAKE_PDN = TOP / "tools" / "make_pdn.py"
 class Deck:
     name: str
     source: str  # the arguments of make_pdn.py, or a key of GENERATORS, or IBM
-    target: float  # the least ratio of the baseline's transient time to mexp's
     points: int  # TSTOP / TSTEP
     timed: int  # how many of them the baseline is timed on
     checked: int  # how many of them the reference covers; 0 for none
     divisors: tuple[int, int, int] = (2, 4, 8)  # of TSTEP, for the reference
     same_error: bool = False  # cut the baseline's step until it is as accurate as mexp
-    save_all: bool = False
+    envelope: bool = False  # also keep that of every node
+    options: str = ""  # of mexp
     large: bool = False  # too large for ngspice's own methods to take a step in the time limit
     step: float = 1e-11
 
 
 IBM = "ibmpg1t"
+LOOSE = "mexp_tol=1e-3"
 DECKS = [
-    Deck("d1-step", "d1 step", 500, 100_000, 1000, 1000),
-    Deck("d2-step", "d2 step", 500, 100_000, 50, 50, large=True),
-    Deck("d3-step", "d3 step", 500, 100_000, 20, 0, large=True),
-    Deck("d4-step", "d4 step", 500, 100_000, 10, 0, large=True),
-    Deck("d1-clock", "d1 clock", 300, 100_000, 1000, 100, (16, 32, 64)),
-    Deck("d2-clock", "d2 clock", 300, 100_000, 50, 50, large=True),
-    Deck(IBM, IBM, 8, 1000, 1000, 1000),
-    Deck("grid-165k", "grid", 12, 1000, 200, 200, large=True),
-    Deck("d1-random", "d1 random", 4, 2000, 2000, 200, (16, 32, 64)),
-    Deck("d2-random", "d2 random", 4, 2000, 50, 50, large=True),
-    Deck("d1-random-all", "d1 random", 1, 2000, 2000, 200, (16, 32, 64), save_all=True),
-    Deck("line", "line", 1, 4000, 40, 4000, (64, 128, 256), same_error=True),
-    Deck("bus", "bus", 1, 1000, 100, 1000, (32, 64, 128), same_error=True),
+    Deck("d1-step", "d1 step", 100_000, 1000, 1000),
+    Deck("d2-step", "d2 step", 100_000, 50, 50, large=True),
+    Deck("d3-step", "d3 step", 100_000, 20, 0, large=True),
+    Deck("d4-step", "d4 step", 100_000, 10, 0, large=True),
+    Deck("d1-clock", "d1 clock", 100_000, 1000, 100, (16, 32, 64)),
+    Deck("d2-clock", "d2 clock", 100_000, 50, 50, large=True),
+    Deck(IBM, IBM, 1000, 1000, 1000),
+    Deck("grid-165k", "grid", 1000, 200, 200, large=True),
+    Deck("d1-random", "d1 random", 2000, 2000, 200, (16, 32, 64)),
+    Deck("d2-random", "d2 random", 2000, 50, 50, large=True),
+    Deck("d1-random-m1", "d1 random --save m1", 2000, 2000, 200, (16, 32, 64)),
+    Deck("d1-random-all", "d1 random --save all", 2000, 2000, 200, (16, 32, 64)),
+    Deck("d1-random-envelope", "d1 random", 2000, 2000, 200, (16, 32, 64), envelope=True),
+    Deck("d1-random-envelope-loose", "d1 random", 2000, 2000, 200, (16, 32, 64), envelope=True, options=LOOSE),
+    Deck("d2-random-envelope-loose", "d2 random", 2000, 50, 0, large=True, envelope=True, options=LOOSE),
+    Deck(f"{IBM}-envelope", IBM, 1000, 1000, 1000, envelope=True),
+    Deck("d1-clock-envelope", "d1 clock", 100_000, 1000, 100, (16, 32, 64), envelope=True),
+    Deck("line", "line", 4000, 40, 4000, (64, 128, 256), same_error=True),
+    Deck("bus", "bus", 1000, 100, 1000, (32, 64, 128), same_error=True),
 ]
 
 
@@ -129,9 +136,9 @@ def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
         recipe, lines = inspect.getsource(GENERATORS[deck.source]).encode(), GENERATORS[deck.source]()
     else:
         recipe, lines = MAKE_PDN.read_bytes(), make_pdn(deck.source)
-    path = cache / f"{deck.name}-{hashlib.sha256(recipe + deck.source.encode()).hexdigest()[:12]}.inc"
+    path = cache / f"{deck.source.split(' --')[0].replace(' ', '-')}-{hashlib.sha256(recipe + deck.source.encode()).hexdigest()[:12]}.inc"
     if not path.exists():
-        dropped = (".opt", ".tran", ".width", ".end") + ((".save",) if deck.save_all else ())
+        dropped = (".opt", ".tran", ".width", ".end")
         partial = path.with_suffix(".partial")
         with partial.open("w") as out:
             out.writelines(text.rstrip() + "\n" for text in lines if not text.startswith(dropped))

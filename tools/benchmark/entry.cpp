@@ -1,5 +1,5 @@
 // The baseline behind the interface of mexp/plugin.h. It serves the benchmark's decks: they start from the operating
-// point, and save only unknowns. Its options:
+// point, and save only unknowns. Envelopes are taken at its steps. Its options:
 //   mexp_divisor=N  N steps per TSTEP
 //   mexp_points=N   stop after N times TSTEP
 //   mexp_kernels=1  time the kernels on this circuit's matrix, in place of a transient
@@ -9,6 +9,7 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "envelopes.hpp"
 #include "kernel_timing.hpp"
 #include "mexp/plugin.h"
 #include "trapezoid.hpp"
@@ -20,6 +21,7 @@ struct mexp_run {
     double stop = 0;
     bool kernels = false;
     std::vector<int> probes;
+    mexp::bench::Envelopes envelopes{{}, {}};
     std::string fault;
     std::string summary = "mexp: baseline";
 };
@@ -54,6 +56,7 @@ void readAnalysis(const mexp_analysis& given, mexp_run& run) {
         }
         run.probes.push_back(probe.index);
     }
+    run.envelopes = {run.circuit, {given.watched, given.watched_count}};
     for (const mexp_option& option : std::span(given.options, given.option_count)) {
         const std::string name = option.name;
         const Index value = std::atol(option.value);
@@ -90,7 +93,12 @@ bench::Figures execute(mexp_run& run) {
         return bench::timeKernels(equations.capacitance + typicalShift * run.stepping.step * equations.conductance);
     }
     std::vector<double> values(run.probes.size());
-    return bench::integrate(equations, excitation, run.stepping, [&](double time, const Vector& unknowns) {
+    run.stepping.showsEveryStep = !run.envelopes.empty();
+    return bench::integrate(equations, excitation, run.stepping, [&](double time, const Vector& unknowns, bool isPoint) {
+        run.envelopes.take(time, unknowns);
+        if (!isPoint) {
+            return;
+        }
         for (std::size_t k = 0; k < values.size(); ++k) {
             values[k] = run.probes[k] == 0 ? 0 : unknowns[run.probes[k] - 1];
         }
@@ -133,7 +141,10 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              [](const mexp_run*) { return std::uint64_t{0}; },
                              [](mexp_run* run) { delete run; },
                              nullptr,
-                             nullptr,
+                             [](mexp_run* run, mexp_envelope* room) {
+                                 run->envelopes.copyTo(room);
+                                 return MEXP_DONE;
+                             },
                              nullptr};
 
 }  // namespace

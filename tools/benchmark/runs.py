@@ -110,13 +110,15 @@ class Subject:
         return self._load
 
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
-                  once: bool = False, spans: int = 1) -> Run:
+                  once: bool = False, spans: float = 1) -> Run:
         tran = f".tran {self.deck.step:g} {self.deck.step * self.deck.points * spans:g}"
+        options += " mexp_envelope=nodes.csv" if self.deck.envelope else ""
         return self.runner.run(plugin, self.text(options, tran), flags=("-r", self.runner.raw.name), threads=threads,
                                limit=limit and limit + self.load().wall, once=once)
 
     def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: int = 1) -> Run:
-        run = self.transient("mexp", f"method=mexp mexp_strict=1 {options}", threads=threads, limit=limit, spans=spans)
+        options = f"method=mexp mexp_strict=1 {self.deck.options} {options}"
+        run = self.transient("mexp", options, threads=threads, limit=limit, spans=spans)
         if run.status is not None:
             run.summary()
         return run

@@ -142,7 +142,7 @@ class Comparison:
 def scaling(comparisons: dict[str, Comparison]) -> list[Row]:
     """By what factor each cost grows, from d1 to d2 and with the span."""
     rows = []
-    for load in ("step", "clock", "random"):
+    for load in ("step", "clock", "random", "random-envelope-loose"):
         small, large = comparisons.get(f"d1-{load}"), comparisons.get(f"d2-{load}")
         if not small:
             continue
@@ -165,7 +165,9 @@ def kernels(subject: Subject) -> Row:
     return {"factor, ms": beside("factor", "klu"), "one solve, ms": beside("solve1", "klu"),
             "eight at once, ms": beside("solve8", "klu"), "bandwidth, GB/s": number(f["bandwidth"] / 1e9),
             "share of it: one, eight": ", ".join(shares), "orthogonalize, ms": beside("orthogonalize", "eigen"),
-            "multiply, ms": beside("multiply", "eigen")}
+            "multiply, ms": beside("multiply", "eigen")} | {
+        f"{name.replace('_', ' ')} beside BLAS, ms": beside(name, "blas")
+        for name in ("multiply", "tall_multiply") if f"blas_{name}" in f}
 
 
 def small_decks(runner: Runner, limit: float) -> list[Row]:

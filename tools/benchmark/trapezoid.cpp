@@ -30,7 +30,7 @@ private:
 }  // namespace
 
 Figures integrate(const Equations& equations, const Excitation& excitation, const Stepping& stepping,
-                  const std::function<void(double, const Vector&)>& write) {
+                  const std::function<void(double, const Vector&, bool)>& write) {
     const linalg::FlushSubnormals flush;
     Vector before(excitation.signals.size());
     for (Index g = 0; g < before.size(); ++g) {
@@ -41,7 +41,7 @@ Figures integrate(const Equations& equations, const Excitation& excitation, cons
     if (!rest.isZero(0)) {
         DefaultKlu(equations.conductance).solve(rest.data());
     }
-    write(0, rest);
+    write(0, rest, true);
 
     // x is the departure from the operating point. The rule never damps the rounding of a node that only inductors
     // reach, and that of a volt of bias would spoil the references, whose steps are very short.
@@ -64,9 +64,9 @@ Figures integrate(const Equations& equations, const Excitation& excitation, cons
             factors.solve(y.data());
             x = 2 * y - x;
             before.swap(after);
-            if (k % stepping.divisor == 0) {
+            if (const bool isPoint = k % stepping.divisor == 0; isPoint || stepping.showsEveryStep) {
                 y = rest + x;
-                write(static_cast<double>(k) * h, y);
+                write(static_cast<double>(k) * h, y, isPoint);
             }
         }
     });

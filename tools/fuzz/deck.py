@@ -27,6 +27,9 @@ FAMILIES: list[Callable[[Netlist], None]] = [
     extremes.resonance,
     extremes.unstable,
 ]
+# Slices are for passive circuits.
+SLICED_FAMILIES = [family for family in FAMILIES if family not in (
+    networks.controlled, networks.amplifier, networks.vector_fit, extremes.static, extremes.unstable, extremes.resonance)]
 
 # How a deck is run and its results are read, and how often.
 FLOWS = {
@@ -82,10 +85,12 @@ class Deck:
 
 
 class Composer:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, sliced: bool = False) -> None:
         self.dice = Dice(seed)
         self.net = Netlist(self.dice)
-        family = FAMILIES[seed % len(FAMILIES)]
+        self.net.sources.busy = sliced
+        families = SLICED_FAMILIES if sliced else FAMILIES
+        family = families[seed % len(families)]
         family(self.net)
         if len(self.net.nodes) < 40 and self.dice.chance(0.2):
             networks.add_ballast(self.net)
@@ -117,7 +122,9 @@ class Composer:
         if dice.chance(0.1):
             deck.reltol = dice.choice((1e-2, 1e-4))
             self.options.append(f"reltol={deck.reltol}")
-        if dice.chance(0.4):
+        if net.sources.busy:
+            self.options.append(f"mexp_strategy=march mexp_slices={dice.choice((2, 3, 5, 8, 11))}")
+        elif dice.chance(0.4):
             self.options.append("mexp_strategy=" + dice.choice(("march", "superpose", "adjoint")))
         if net.temperature != NOMINAL_TEMPERATURE:
             self.cards.append(f".temp {net.temperature}")
@@ -269,6 +276,10 @@ class Composer:
 
 def make_deck(seed: int) -> Deck:
     return Composer(seed).compose()
+
+
+def make_sliced_deck(seed: int) -> Deck:
+    return Composer(seed, sliced=True).compose()
 
 
 def with_envelopes(deck: Deck) -> Deck:

@@ -60,7 +60,8 @@ class Netlist:
     def span(self, length: float) -> None:
         """Sets TSTOP and TSTEP. Comes before any source, whose defaults depend on them."""
         stop = rounded(length * self.second, 2)
-        self.sources = Sources(self.dice, rounded(stop / self.dice.log(8, 300), self.dice.choice((1, 2))), stop)
+        self.sources = Sources(self.dice, rounded(stop / self.dice.log(8, 300), self.dice.choice((1, 2))), stop,
+                               self.sources.busy)
 
     def node(self) -> str:
         self.nodes.append(f"n{len(self.nodes) + 1}")

@@ -30,9 +30,10 @@ class Sources:
     dice: Dice
     step: float
     stop: float
+    busy: bool = False  # Only straight pieces, and many of them.
 
     def any(self, size: float, is_voltage: bool) -> Waveform:
-        shape = self.dice.choices(range(6), (7, 6, 3, 2, 1, 1))[0]
+        shape = self.dice.choices(range(6), (1, 3, 0, 0, 0, 0) if self.busy else (7, 6, 3, 2, 1, 1))[0]
         if shape == PWL:
             return self.pwl(size, is_voltage)
         return {PULSE: self.pulse, SIN: self.sine, EXP: self.exponential, SFFM: self.sffm, AM: self.am}[shape](size)
@@ -70,6 +71,7 @@ class Sources:
 
     def pwl(self, size: float, is_voltage: bool) -> Waveform:
         count = self.dice.randint(100, 300) if self.dice.chance(0.02) else self.dice.randint(2, 9)
+        count = self.dice.randint(12, 50) if self.busy else count
         times = [0 if self.dice.chance(0.6) else self.time(0.01, 0.2)]
         while len(times) < count:
             gap = 0 if self.dice.chance(0.12) else self.time(0.01 / count, 2 / count)

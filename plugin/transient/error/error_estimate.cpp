@@ -128,6 +128,12 @@ void ErrorEstimate::compareWith(const Matrix& coarse) {
                     worst.cwiseMax((differences.col(k) - fineLast(k) * ofFine + coarseLast(k) * ofCoarse).cwiseAbs());
             }
         });
+    // Just after a jump, modes far faster than γ are at work. For those the residual is itself the error, and both
+    // truncations can agree on having it taken off.
+    if (!times_.afterJumps.empty()) {
+        const double last = samples_(samples_.rows() - 1, times_.afterJumps).cwiseAbs().maxCoeff();
+        errors = errors.cwiseMax(defaults::shareReachingAhead * last * model.fine.overshoot.cwiseAbs());
+    }
 
     Matrix stateChange = statesOf(model.basis, samples_(Eigen::all, times_.handedOn));
     stateChange.topRows(coarse.rows() - 1) -= statesOf(model.basis, coarse(Eigen::all, times_.handedOn));

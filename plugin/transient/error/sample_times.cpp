@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "support/scatter.hpp"
+#include "transient/error/resolution.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -107,7 +108,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     for (const Breakpoint& breakpoint : first) {
         addOffsets(problem, window, breakpoint.time, breakpoint.next, times);
     }
-    SampleTimes samples{tidy(std::move(times)), {}, {}, {}};
+    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}};
     for (Index k = 0; k < std::ssize(samples.all); ++k) {
         const double time = samples.all[k];
         if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
@@ -122,6 +123,9 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
         const bool showsRinging = problem.canRing && (atBreakpoint || since >= slack * gamma / offsetRatio);
         if (couldBeWritten || (showsRinging && since >= slack * window.resolution)) {
             samples.compared.push_back(k);
+        }
+        if (couldBeWritten && since < offsetRatio * offsetRatio * offsetRatio * jumpResolution(problem, window.end)) {
+            samples.afterJumps.push_back(k);
         }
         if (time == window.end || (problem.canRing && since >= slack * gamma)) {
             samples.handedOn.push_back(k);

@@ -24,6 +24,7 @@ struct SampleTimes {
     std::vector<Index> common;    ///< Where the common times that count for the swings are among them,
     std::vector<Index> compared;  ///< where those are at which the probes are compared,
     std::vector<Index> handedOn;  ///< and where those are at which the state is.
+    std::vector<Index> afterJumps;  ///< Those that are written within some resolutions of a jump.
 };
 
 /// `common`, and times at growing distances from the first, the sharpest and the last breakpoints of these drives.

@@ -326,7 +326,9 @@ void LaneMarch::rescue(const Segment& segment, const Position& end) {
     const auto lane = std::ranges::find_if(lanes_, &Lane::isStuck);
     lane->isStuck = false;
     lane->window.end = end.time;
-    models_->state.lane(lane - lanes_.begin()) = end.state;
+    if (end.time < problem_->analysis->stop) {
+        models_->state.lane(lane - lanes_.begin()) = end.state;
+    }
     lane->written = end.values.head(std::min(end.values.size(), problem_->written()));
     if (isKept(*lane)) {
         if (extremes_) {

@@ -1,0 +1,146 @@
+// The march in slices, and envelopes, on grids with a closed form.
+
+#include "transient/trace.hpp"
+#include "transient/uniform_grid.hpp"
+
+using namespace mexp;
+using namespace mexp::testing;
+
+namespace {
+
+constexpr int pieces = 14;
+
+Options inSlices(int slices, double tolerance = 1e-5) {
+    return {.tolerance = tolerance, .strategy = Strategy::march, .vntol = 1e-12, .threads = 2, .slices = slices};
+}
+
+/// Watches the first two of the probed nodes.
+Analysis watching(const UniformGrid& grid) {
+    Analysis analysis = analysisOf(UniformGrid::stop / 16, UniformGrid::stop, grid.probed);
+    analysis.watched = {analysis.probes[0], analysis.probes[1]};
+    analysis.plainGrid = true;
+    return analysis;
+}
+
+double distance(const std::vector<Envelope>& ones, const std::vector<Envelope>& others) {
+    double worst = ones.size() == others.size() && !ones.empty() ? 0 : endless;
+    for (std::size_t k = 0; k < ones.size() && worst < endless; ++k) {
+        for (const auto field : {&Envelope::initial, &Envelope::min, &Envelope::max, &Envelope::mean, &Envelope::rms}) {
+            worst = std::max(worst, std::abs(ones[k].*field - others[k].*field));
+        }
+    }
+    return worst / (others[0].max - others[0].min);
+}
+
+std::vector<Envelope> envelopesOf(const Circuit& circuit, const Analysis& analysis, const Options& options) {
+    Trace trace;
+    Transient transient(circuit, analysis, options);
+    BOOST_TEST((transient.advance(trace.observer()) == Progress::done));
+    BOOST_TEST((transient.statistics().slices > 0) == (options.slices > 1));
+    return transient.envelopes();
+}
+
+const Options exactly{.tolerance = 1e-7, .strategy = Strategy::march, .vntol = 1e-12, .slices = 1};
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(slices)
+
+BOOST_AUTO_TEST_CASE(the_points_are_the_closed_form_s_and_the_work_follows_the_tolerance) {
+    for (int seed = 0; seed < 4; ++seed) {
+        const UniformGrid grid(seed, pieces);
+        Analysis analysis = watching(grid);
+        analysis.watched.clear();
+        std::uint64_t lastSolves = 0;
+        for (const auto& [tolerance, count] : {std::pair(1e-2, 8), {1e-5, 8}, {1e-5, 13}}) {
+            const Trace trace = traceOf(grid.builder.circuit, analysis, inSlices(count, tolerance));
+            BOOST_TEST_CONTEXT("seed " << seed << ", " << summarize(trace.statistics)) {
+                BOOST_TEST(trace.statistics.slices == static_cast<unsigned>(count));
+                BOOST_TEST(trace.statistics.estimatedError <= tolerance);
+                for (const std::size_t probe : {0, 1}) {
+                    BOOST_TEST(trace.errorOf(probe, [&](double time) { return grid.voltage(grid.probed[probe], time); }) <= tolerance);
+                }
+                BOOST_TEST((count > 8 || trace.statistics.solves > lastSolves));
+            }
+            lastSolves = trace.statistics.solves;
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(each_extreme_is_met_at_its_time_and_passed_at_no_other) {
+    for (const auto& [seed, count] : {std::pair(0, 1), {0, 8}, {1, 1}, {1, 11}}) {
+        const UniformGrid grid(seed, pieces);
+        const Envelope found = envelopesOf(grid.builder.circuit, watching(grid), inSlices(count))[0];
+        const auto truth = [&](double time) { return grid.voltage(grid.probed[0], time); };
+        const double allowed = 1e-5 * (found.max - found.min);
+        BOOST_TEST(std::abs(truth(found.maxTime) - found.max) <= allowed);
+        BOOST_TEST(std::abs(truth(found.minTime) - found.min) <= allowed);
+        for (const double offset : {1e-14, 1e-13, 1e-12, 1e-11, 1e-10}) {
+            BOOST_TEST(truth(found.maxTime - offset) <= found.max + allowed);
+            BOOST_TEST(truth(std::min(UniformGrid::stop, found.maxTime + offset)) <= found.max + allowed);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(several_rounds_a_late_first_point_and_a_charged_start_change_nothing) {
+    UniformGrid grid(1, 60);
+    grid.builder.capacitor(grid.probed[1], 0, 5e-12, 3);
+    for (const auto& [from, start] : {std::pair(0.0, Start::operatingPoint), {0.45, Start::elements}, {0.0, Start::elements}}) {
+        Analysis analysis = watching(grid);
+        analysis.writeFrom = from * UniformGrid::stop;
+        analysis.start = start;
+        BOOST_TEST(distance(envelopesOf(grid.builder.circuit, analysis, inSlices(2)),
+                            envelopesOf(grid.builder.circuit, analysis, exactly)) < 1e-5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(at_a_pause_within_a_round_the_envelopes_end_at_the_last_point) {
+    const UniformGrid grid(0, pieces);
+    Analysis analysis = watching(grid);
+    Transient transient(grid.builder.circuit, analysis, inSlices(8));
+    double last = 0;
+    const auto untilThird = [&](double time, std::span<const double> /*values*/) { return (last = time) < 0.3 * UniformGrid::stop; };
+    BOOST_TEST((transient.advance({untilThird, {}}) == Progress::paused));
+    const std::vector<Envelope> early = transient.envelopes();
+    Trace rest;
+    BOOST_TEST((transient.advance(rest.observer()) == Progress::done));
+    BOOST_TEST(distance(transient.envelopes(), envelopesOf(grid.builder.circuit, analysis, exactly)) < 1e-5);
+    analysis.stop = last;
+    BOOST_TEST(distance(early, envelopesOf(grid.builder.circuit, analysis, exactly)) < 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_before_the_points) {
+    const UniformGrid grid(0, pieces);
+    const Analysis analysis = watching(grid);
+    const Trace whole = traceOf(grid.builder.circuit, analysis, inSlices(8));
+    Transient transient(grid.builder.circuit, analysis, inSlices(8));
+    Trace trace;
+    Observer observer = trace.observer();
+    int asked = 0;
+    observer.interrupted = [&] { return ++asked % 70 == 0; };
+    std::vector<double> shares;
+    std::size_t beforePoints = 0;
+    observer.reportProgress = [&](double share) {
+        shares.push_back(share);
+        beforePoints += trace.times.empty() ? 1 : 0;
+    };
+    int calls = 1;
+    for (; transient.advance(observer) == Progress::paused && calls < 100; ++calls) {
+    }
+    BOOST_TEST((calls > 2 && calls < 100));
+    BOOST_TEST_REQUIRE(trace.times == whole.times);
+    BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
+    BOOST_TEST(std::ranges::is_sorted(shares));
+    BOOST_TEST(beforePoints >= 6U);
+    BOOST_TEST(shares.back() > 0.99);
+}
+
+BOOST_AUTO_TEST_CASE(what_slices_cannot_do_is_left_to_the_plain_march) {
+    UniformGrid grid(0, pieces);
+    grid.builder.currentSource(0, 1, sine(0, 1e-30, 1e9));
+    const Trace trace = traceOf(grid.builder.circuit, watching(grid), inSlices(8));
+    BOOST_TEST(trace.statistics.slices == 0U);
+    BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,40 @@
+"""The errors of the envelopes of all nodes and resistors, over the part of a run that the reference covers."""
+import csv
+
+import numpy as np
+
+from runs import Subject
+from waveforms import Array, distance
+
+# Each file, and its columns that are compared.
+FILES = {"V": ("nodes.csv", ("min", "max", "mean")), "A": ("wires.csv", ("peak", "mean", "rms"))}
+
+
+def measure(subject: Subject, plugin: str, options: str) -> dict[str, Array]:
+    deck = subject.deck
+    subject.transient(plugin, f"method=mexp mexp_currents=wires.csv {options}", once=True,
+                      spans=deck.checked / deck.points).summary()
+    tables = {}
+    for unit, (name, columns) in FILES.items():
+        with (subject.runner.folder / name).open(newline="") as file:
+            tables[unit] = np.array([[float(row[column]) for column in columns] for row in csv.DictReader(file)])
+    return tables
+
+
+def reference(subject: Subject) -> dict[str, Array]:
+    """The baseline's envelopes at its two finest steps."""
+    deck = subject.deck
+    path = subject.body.with_suffix(f".{deck.step:g}-{deck.checked}-{deck.divisors[-1]}-envelopes.npz")
+    if not path.exists():
+        levels = [measure(subject, "baseline", f"mexp_divisor={divisor}") for divisor in deck.divisors[-2:]]
+        partial = path.with_suffix(".partial.npz")
+        np.savez(partial, **{unit: np.array([level[unit] for level in levels]) for unit in FILES})
+        partial.rename(path)
+    return dict(np.load(path))
+
+
+def errors(subject: Subject) -> dict[str, str]:
+    truth = reference(subject)
+    ours, theirs = measure(subject, "mexp", f"mexp_strict=1 {subject.deck.options}"), measure(subject, "baseline", "")
+    return {f"{name}, {unit}": f"{distance(values[unit], truth[unit][-1]):.1e}" for unit in FILES
+            for name, values in (("mexp", ours), ("baseline", theirs), ("doubt", {unit: truth[unit][0]}))}
