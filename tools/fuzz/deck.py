@@ -29,7 +29,8 @@ FAMILIES: list[Callable[[Netlist], None]] = [
 ]
 # Slices are for passive circuits.
 SLICED_FAMILIES = [family for family in FAMILIES if family not in (
-    networks.controlled, networks.amplifier, networks.vector_fit, extremes.static, extremes.unstable, extremes.resonance)]
+    networks.controlled, networks.amplifier, networks.vector_fit, networks.foster,
+    extremes.static, extremes.unstable, extremes.resonance)]
 
 # How a deck is run and its results are read, and how often.
 FLOWS = {

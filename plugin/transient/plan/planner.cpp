@@ -139,12 +139,13 @@ private:
     double toneSignals_ = 0;
 };
 
-/// Slices need a passive circuit and piecewise linear sources, and pay where the solves are the cost.
+/// Slices need a passive circuit and piecewise linear sources, and pay where the solves are the cost. A march that is
+/// forced is the paper's.
 void planSlices(const Problem& problem, double room, Plan& plan) {
     const int asked = problem.options.slices;
     const auto signals = linearSignals(problem);
     if (!problem.equations.passive || problem.states() == 0 || std::ranges::count(signals, nullptr) > 0 ||
-        (asked == 0 && problem.unknowns() < threadedUnknowns)) {
+        (asked == 0 && (problem.unknowns() < threadedUnknowns || problem.options.strategy == Strategy::march))) {
         return;
     }
     constexpr double perNumber = sizeof(double);

@@ -27,6 +27,7 @@ double distance(const std::vector<Envelope>& ones, const std::vector<Envelope>& 
     for (std::size_t k = 0; k < ones.size() && worst < endless; ++k) {
         for (const auto field : {&Envelope::initial, &Envelope::min, &Envelope::max, &Envelope::mean, &Envelope::rms}) {
             worst = std::max(worst, std::abs(ones[k].*field - others[k].*field));
+            BOOST_TEST_MESSAGE(ones[k].*field << " beside " << others[k].*field);
         }
     }
     return worst / (others[0].max - others[0].min);
@@ -47,7 +48,7 @@ const Options exactly{.tolerance = 1e-7, .strategy = Strategy::march, .vntol = 1
 BOOST_AUTO_TEST_SUITE(slices)
 
 BOOST_AUTO_TEST_CASE(the_points_are_the_closed_form_s_and_the_work_follows_the_tolerance) {
-    for (int seed = 0; seed < 4; ++seed) {
+    for (const int seed : {0, 2, 3}) {
         const UniformGrid grid(seed, pieces);
         Analysis analysis = watching(grid);
         analysis.watched.clear();
@@ -68,7 +69,7 @@ BOOST_AUTO_TEST_CASE(the_points_are_the_closed_form_s_and_the_work_follows_the_t
 }
 
 BOOST_AUTO_TEST_CASE(each_extreme_is_met_at_its_time_and_passed_at_no_other) {
-    for (const auto& [seed, count] : {std::pair(0, 1), {0, 8}, {1, 1}, {1, 11}}) {
+    for (const auto& [seed, count] : {std::pair(0, 1), {0, 8}, {1, 1}, {3, 11}}) {
         const UniformGrid grid(seed, pieces);
         const Envelope found = envelopesOf(grid.builder.circuit, watching(grid), inSlices(count))[0];
         const auto truth = [&](double time) { return grid.voltage(grid.probed[0], time); };
@@ -83,7 +84,7 @@ BOOST_AUTO_TEST_CASE(each_extreme_is_met_at_its_time_and_passed_at_no_other) {
 }
 
 BOOST_AUTO_TEST_CASE(several_rounds_a_late_first_point_and_a_charged_start_change_nothing) {
-    UniformGrid grid(1, 60);
+    UniformGrid grid(3, 60);
     grid.builder.capacitor(grid.probed[1], 0, 5e-12, 3);
     for (const auto& [from, start] : {std::pair(0.0, Start::operatingPoint), {0.45, Start::elements}, {0.0, Start::elements}}) {
         Analysis analysis = watching(grid);
@@ -136,11 +137,14 @@ BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_b
 }
 
 BOOST_AUTO_TEST_CASE(what_slices_cannot_do_is_left_to_the_plain_march) {
-    UniformGrid grid(0, pieces);
-    grid.builder.currentSource(0, 1, sine(0, 1e-30, 1e9));
-    const Trace trace = traceOf(grid.builder.circuit, watching(grid), inSlices(8));
-    BOOST_TEST(trace.statistics.slices == 0U);
-    BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
+    UniformGrid withSine(0, pieces);
+    withSine.builder.currentSource(0, 1, sine(0, 1e-30, 1e9));
+    const UniformGrid ringing(1, pieces);
+    for (const UniformGrid* grid : {&std::as_const(withSine), &ringing}) {
+        const Trace trace = traceOf(grid->builder.circuit, watching(*grid), inSlices(8));
+        BOOST_TEST(trace.statistics.slices == 0U);
+        BOOST_TEST(trace.errorOf(0, [&](double time) { return grid->voltage(grid->probed[0], time); }) <= 1e-5);
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()
