@@ -203,6 +203,16 @@ def test_a_control_block_changes_no_file_but_reads_back_what_it_wrote(compare, f
     assert re.search("left untouched: data.txt", result.stdout) and re.search("NOT run.*rm data.txt", result.stdout)
 
 
+def test_the_envelopes_of_the_user_are_neither_replaced_nor_made(compare, folder, rc):
+    (folder / "nodes.csv").write_text("the user's own\n")
+    (folder / "deck.cir").write_text(rc + TRAN + ".options mexp_envelope=nodes.csv mexp_currents=currents.csv\n")
+    before = snapshot(folder)
+    result = compare(folder / "deck.cir")
+    assert snapshot(folder) == before and result.figures["exit_status"] == 0
+    assert re.search(r"left untouched: \S*currents.csv, \S*nodes.csv$|left untouched: \S*nodes.csv, \S*currents.csv$",
+                     result.stdout, re.M), result.stdout
+
+
 def test_allow_writes_lets_the_deck_have_its_way(compare, folder, rc):
     compare(rc + TRAN + ".control\nrun\nwrdata data.txt v(out)\nshell cp data.txt copy.txt\nquit\n.endc\n",
             "--allow-writes")

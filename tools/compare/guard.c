@@ -164,6 +164,16 @@ int remove(const char* path) {
     return unlink(path);
 }
 
+/* The stand-in of `from` becomes that of `to`. A file of the user's own is copied, and so keeps its name too. */
+int rename(const char* from, const char* to) {
+    char from_stand_in[PATH_MAX];
+    char to_stand_in[PATH_MAX];
+    if (!exists(divert(from, READ, from_stand_in))) {
+        return -1;
+    }
+    return renameat(AT_FDCWD, divert(from, UPDATE, from_stand_in), AT_FDCWD, divert(to, REPLACE, to_stand_in));
+}
+
 int system(const char* command) {
     note("shell", command ? command : "");
     return 0;

@@ -167,7 +167,8 @@ def read_record(folder: Path, ended: float) -> Record:
             run.seconds += ended - run.since
     for line in dict.fromkeys(lines_of(folder / "log")):
         kind, _, text = line.partition(" ")
-        if kind == "write":
+        # An envelope is written under a name of this form, and then renamed.
+        if kind == "write" and not re.search(r"\.\d+\.partial$", text):
             record.diverted_files.append(text)
         elif kind == "shell":
             record.skipped_commands.append(text)
