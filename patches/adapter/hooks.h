@@ -65,6 +65,10 @@ int mexp_has_loaded(const struct CKTcircuit* ckt, int type);
 /* The circuit's list, or a copy that is quicker to walk. */
 struct CKTnode* mexp_tested_nodes(const struct CKTcircuit* ckt);
 
+/* held_rows.c: the rows of the nodes with a .nodeset, or else with an .ic. */
+void mexp_clear_held_rows(struct CKTcircuit* ckt, int of_nodesets);
+int mexp_held_row_has_currents(int number);
+
 /* analyses.c: the first and the third stand in for an analysis and for NIacIter. */
 int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt, int restart);
 int mexp_finds_dc(struct CKTcircuit* ckt);
@@ -149,6 +153,7 @@ void* mexp_allocate(__SIZE_TYPE__ size);
 /* printing.c */
 int mexp_prints_row(int index, const struct dvec* first, const struct dvec* end);
 void mexp_list_number(int width, double value);
+void mexp_list_text(int gap, int width, const char* text);
 
 /* appends.c */
 struct wordlist* mexp_append_words(struct wordlist** head, struct wordlist* tail, struct wordlist* words);

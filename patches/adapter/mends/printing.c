@@ -23,17 +23,28 @@ int mexp_prints_row(int index, const struct dvec* first, const struct dvec* end)
     return 1;
 }
 
+/* So many blanks, and then as fprintf(cp_out, "%*.*s", width, width, text) does. */
+void mexp_list_text(int gap, int width, const char* text) {
+    enum { ROOM = 64 };
+    if (gap + width >= ROOM) {
+        fprintf(cp_out, "%*.*s", gap + width, width, text);
+        return;
+    }
+    const size_t length = strnlen(text, (size_t)width);
+    const size_t blanks = (size_t)(gap + width) - length;
+    char field[ROOM] = "";
+    memset(field, ' ', blanks);
+    memcpy(field + blanks, text, length);
+    fputs(field, cp_out);
+}
+
 /* As fprintf(cp_out, " % *.6g", width, value) does. */
 void mexp_list_number(int width, double value) {
-    enum { WIDEST = 63 };
-    if (width <= NUMBER_ROOM || width >= WIDEST) {
+    if (width <= NUMBER_ROOM) {
         fprintf(cp_out, " % *.6g", width, value);
         return;
     }
-    char number[NUMBER_ROOM];
-    const size_t length = format_number(number, value);
-    char field[WIDEST + 1] = "";
-    memset(field, ' ', (size_t)width + 1);
-    memcpy(field + width + 1 - length, number, length);
-    fputs(field, cp_out);
+    char number[NUMBER_ROOM + 1];
+    number[format_number(number, value)] = '\0';
+    mexp_list_text(1, width, number);
 }
