@@ -117,10 +117,17 @@ class Steady(DeckTest):
 
     def test_an_operating_point_alone_gives_the_map_of_static_drops(self):
         files = ".options mexp_envelope=nodes.csv mexp_currents=currents.csv\n"
-        folder = self.solve(CHAIN + files + ".op").folder
+        result = self.solve(CHAIN + files + ".op")
+        folder = result.folder
+        self.assertNotIn("Worst", result.out)
         self.assertIn(f"v(n{SECTIONS}),1,1,0,1,0,1", (folder / "nodes.csv").read_text().splitlines())
         current = re.search(r"^i\(rl\),([^,]+)", (folder / "currents.csv").read_text(), re.M)[1]
         self.assert_near(float(current), 1 / (2 * SECTIONS + 1), 1e-12)
+
+    def test_a_map_that_cannot_be_written_fails_the_operating_point(self):
+        result = self.run_deck(MEXP + CHAIN + ".options mexp_envelope=absent/nodes.csv\n.op")
+        self.assertNotEqual(result.status, 0)
+        self.assertRegex(result.err, r"(?s)Error: mexp: cannot write absent/nodes.csv.*\bop analysis failed")
 
     def test_a_batch_run_lists_the_devices_at_the_operating_point_though_a_transient_follows(self):
         def listing(options, analyses):

@@ -61,7 +61,7 @@ static int map_operating_point(const Circuit* circuit) {
         fault = report_tally(tally);
         free_tally(&tally);
     }
-    const int error = fault ? announce_failure(fault, "") : OK;
+    const int error = fault ? announce_failure(circuit->ckt, fault, "") : OK;
     tfree(fault);
     return error;
 }

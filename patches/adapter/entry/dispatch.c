@@ -35,7 +35,7 @@ static int fails_to_open_tally(Circuit* circuit, int* error) {
 static int close_tally(Circuit* circuit, int error) {
     char* fault = error == OK ? report_tally(circuit->tally) : NULL;
     if (fault) {
-        error = announce_failure(fault, "");
+        error = announce_failure(circuit->ckt, fault, "");
     }
     tfree(fault);
     free_tally(&circuit->tally);

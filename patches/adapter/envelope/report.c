@@ -90,7 +90,8 @@ char* report_tally(const Tally* tally) {
     if (!tally->has_begun) {
         return copy("the run ended before TSTART, so there are no envelopes to write");
     }
-    if (tally->nodes_path) {
+    /* An operating point is one instant, in which nothing droops. */
+    if (tally->nodes_path && tally->reached > tally->from) {
         list_worst(tally, 1);
         list_worst(tally, 0);
     }

@@ -10,12 +10,12 @@ void end_plot(CKTcircuit* ckt) {
     ckt->CKTcurrentAnalysis = 0;
 }
 
-int announce_failure(const char* cause, const char* advice) {
+int announce_failure(const CKTcircuit* ckt, const char* cause, const char* advice) {
     fflush(stdout);
     fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
     spoil_exit_status();
     tfree(errMsg);
-    errMsg = copy("transient analysis failed");
+    errMsg = tprintf("%s analysis failed", is_transient(ckt->CKTcurJob) ? "transient" : steady_name(ckt->CKTcurJob));
     errRtn = NULL;
     return E_PRIVATE;
 }
@@ -25,7 +25,7 @@ int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
         fflush(stdout);
         end_progress_line(stderr);
     }
-    *error = announce_failure(cause, advice);
+    *error = announce_failure(circuit->ckt, cause, advice);
     end_plot(circuit->ckt);
     if (circuit->run) {
         close_trace(circuit->run->trace);

@@ -153,7 +153,7 @@ Settings settings_of(const CKTcircuit* ckt);
 void restore_settings(CKTcircuit* ckt, const Settings* settings);
 void end_plot(CKTcircuit* ckt);
 /* Prints the error, and returns what DCtran is to return. */
-int announce_failure(const char* cause, const char* advice);
+int announce_failure(const CKTcircuit* ckt, const char* cause, const char* advice);
 /* Ends the analysis, and keeps the points that it wrote. */
 int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
 /* Loads the plugin, or else fails. */

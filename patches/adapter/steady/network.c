@@ -5,8 +5,6 @@
 
 /* Below this ngspice's solver takes hundredths of a second, and small decks keep its results to the last bit. */
 enum { LEAST_UNKNOWNS = 2000 };
-/* As in CKTsetup. */
-enum { DEFAULT_THREADS = 2 };
 
 const char* steady_name(const JOB* job) {
     static const char* const names[] = {"op", "dc", "ac"};
@@ -57,13 +55,11 @@ static Problem gather_network(CKTcircuit* ckt, int is_for_ac) {
             element->value = resistor->RESacConduct;
         }
     }
-    int threads = DEFAULT_THREADS;
-    cp_getvar("num_threads", CP_NUM, &threads, 0);
     problem.analysis = (mexp_analysis){.size = sizeof(mexp_analysis),
                                        .reltol = ckt->CKTreltol,
                                        .vntol = ckt->CKTvoltTol,
                                        .abstol = ckt->CKTabstol,
-                                       .threads = threads,
+                                       .threads = thread_count(),
                                        .options = problem.options.list,
                                        .option_count = problem.options.count};
     return problem;

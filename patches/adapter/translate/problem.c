@@ -4,6 +4,12 @@
 /* As in CKTsetup. */
 enum { DEFAULT_THREADS = 2 };
 
+int thread_count(void) {
+    int threads = DEFAULT_THREADS;
+    cp_getvar("num_threads", CP_NUM, &threads, 0);
+    return MAX(threads, 1);
+}
+
 static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
     size_t count = 0;
     for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
@@ -20,8 +26,6 @@ static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates) {
     const int uic = (job->TRANmode & MODEUIC) != 0;
     const int has_tmax = job->TRANmaxStep > 0 && !interpolates;
-    int threads = DEFAULT_THREADS;
-    cp_getvar("num_threads", CP_NUM, &threads, 0);
 
     Problem problem = {.netlist = extract_netlist(ckt), .options = gather_options()};
     const size_t held_count = uic ? 0 : gather_held_nodes(ckt, NULL);
@@ -44,7 +48,7 @@ Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates) {
                         .reltol = ckt->CKTreltol,
                         .vntol = ckt->CKTvoltTol,
                         .abstol = ckt->CKTabstol,
-                        .threads = MAX(threads, 1),
+                        .threads = thread_count(),
                         .options = problem.options.list,
                         .option_count = problem.options.count};
     return problem;

@@ -78,6 +78,8 @@ typedef struct {
     mexp_analysis analysis; /* without probes */
 } Problem;
 
+/* ngspice's `num_threads`. */
+int thread_count(void);
 /* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. */
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates);
 /* Changes when `alter` or `option` changes the problem. */
