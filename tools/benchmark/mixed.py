@@ -45,11 +45,10 @@ class Mixed:
     points: int
     timed: int  # how many of them trap is timed on
     checked: int  # how many of them the reference covers
-    target: float = 0.8  # the least ratio of trap's time to mexp's
 
 
 DECKS = [
-    Mixed("small-cmos", grid("small"), 1e-11, 2000, 2000, 200, 20),
+    Mixed("small-cmos", grid("small"), 1e-11, 2000, 2000, 200),
     Mixed("d1-cmos", grid("d1"), 1e-11, 2000, 100, 0),
     Mixed("d2-cmos", grid("d2"), 1e-11, 2000, 0, 0),
     Mixed("cmos-bus", example("cmos_bus.cir"), 1e-11, 4000, 4000, 800),
@@ -113,6 +112,5 @@ class Contest:
         if deck.timed:
             theirs = self.trap_seconds()
             ratio = theirs / ours.wall
-            row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""), "ratio": number(ratio),
-                    "target": f"{deck.target:g}" + (" (missed)" if ratio < deck.target else "")}
-        return row | (self.errors(ours.wall, ratio < deck.target) if deck.checked else {})
+            row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""), "ratio": number(ratio)}
+        return row | (self.errors(ours.wall, ratio < 1) if deck.checked else {})

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from decks import Deck
+from decks import TOP, Deck
 
 # A run is repeated, and its best time taken, until it has had this many turns or seconds.
 MOST_TURNS = 5
@@ -73,6 +73,12 @@ class Runner:
         # A child's peak memory starts at its parent's, so runs are started by a process that is forked while small.
         self.starter = ProcessPoolExecutor(1)
         self.starter.submit(int).result()
+
+    def add_stock(self) -> None:
+        """Lets `run` take "stock": the unpatched ngspice that the build has cached."""
+        cached = subprocess.check_output([TOP / "tools/stock-ngspice", "program"], text=True).strip()
+        (self.folder / "stock/bin").mkdir(parents=True, exist_ok=True)
+        shutil.copy(Path(cached) / "ngspice", self.folder / "stock/bin/ngspice-mexp")
 
     def run(self, plugin: str, text: str, *, flags: tuple[str, ...] = (), threads: int | None = None,
             limit: float | None = None, once: bool = False) -> Run:

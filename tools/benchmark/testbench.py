@@ -68,6 +68,14 @@ class Testbench:
         table = np.frombuffer(data, complex if b"Flags: complex" in head else float).reshape(-1, len(names))
         return table[:, [k for k, name in enumerate(names) if not name.startswith(b"i(")]].astype(complex)
 
+    def loading(self, name: str = "d2-step") -> Iterator[Row]:
+        text = f"testbench\n{self.include(name)}.end\n"
+        self.runner.add_stock()
+        ours, stock = (self.runner.run(program, text) for program in ("mexp", "stock"))
+        if not all("no simulations run" in run.output for run in (ours, stock)):
+            raise RunFailed(f"{name} did not load")
+        yield row(f"loading `{name}`", ours, f"stock ngspice, in {megabytes(stock.peak)} MB", stock.wall, 1 / 1.5)
+
     def operating_point(self, name: str = "d2-clock") -> Iterator[Row]:
         body = self.include(name) or ""
         ours = self.run(body + ".op")
@@ -135,5 +143,5 @@ class Testbench:
 
 # The last one's output swells the process that starts the runs, and so all peaks of memory after it.
 PARTS: dict[str, Callable[[Testbench], Iterator[Row]]] = {
-    "op": Testbench.operating_point, "ac": Testbench.sweep, "additions": Testbench.additions,
-    "layout": Testbench.layout, "print": Testbench.printing}
+    "loading": Testbench.loading, "op": Testbench.operating_point, "ac": Testbench.sweep,
+    "additions": Testbench.additions, "layout": Testbench.layout, "print": Testbench.printing}
