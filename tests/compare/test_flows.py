@@ -209,8 +209,7 @@ def test_the_envelopes_of_the_user_are_neither_replaced_nor_made(compare, folder
     before = snapshot(folder)
     result = compare(folder / "deck.cir")
     assert snapshot(folder) == before and result.figures["exit_status"] == 0
-    assert re.search(r"left untouched: \S*currents.csv, \S*nodes.csv$|left untouched: \S*nodes.csv, \S*currents.csv$",
-                     result.stdout, re.M), result.stdout
+    assert re.search(r"left untouched: \S*nodes.csv, currents.csv\.$", result.stdout, re.M)
 
 
 def test_allow_writes_lets_the_deck_have_its_way(compare, folder, rc):
