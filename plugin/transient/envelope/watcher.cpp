@@ -16,7 +16,7 @@ constexpr std::size_t mostWaiting = 16;
 
 /// Arcs are taken in batches, the longer the more modes there are: each batch takes a product with all of them.
 constexpr Index arcsPerMode = 8;
-constexpr Index mostKeptArcs = 1024;
+constexpr Index mostArcs = 1024;
 
 }  // namespace
 
@@ -50,8 +50,7 @@ void Watcher::follow(double written) {
     if (waiting_.size() > mostWaiting) {
         advanceTo(firstEnd(), true);
     }
-    if (!waiting_.empty() &&
-        withinRounding(written) >= std::min(firstEnd(), reached_ + problem_->span() / turnsPerRun)) {
+    if (!waiting_.empty() && withinRounding(written) >= std::min(firstEnd(), reached_ + problem_->span() / turnsPerRun)) {
         advanceTo(written, true);
     }
 }
@@ -102,7 +101,7 @@ void Watcher::takeArcs(double until) {
         extremes_.emplace(outputs * sampler_->state(), from_);
     }
     if (withinRounding(sampler_->time()) < until) {
-        const Arcs arcs = sampler_->next(until, std::min(mostKeptArcs, arcsPerMode * outputs.cols()));
+        const Arcs arcs = sampler_->next(until, std::min(mostArcs, arcsPerMode * outputs.cols()));
         if (!arcs.points.allFinite()) {
             throw Declined(overflowBefore(sampler_->time()));
         }
