@@ -52,7 +52,7 @@ struct Problem {
     [[nodiscard]] double span() const { return analysis->stop - analysis->begin; }
 
     /// Whether the envelopes may be eased; see ErrorWeights::ease. A small circuit can be resolved in full.
-    [[nodiscard]] bool mayEase() const { return watched() > 0 && states() > resolvableStates; }
+    [[nodiscard]] bool mayEase() const { return canRing && watched() > 0 && states() > resolvableStates; }
 
     /// u just before `time`.
     [[nodiscard]] Vector sourcesBefore(double time) const;

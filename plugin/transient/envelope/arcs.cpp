@@ -1,6 +1,8 @@
 #include "transient/envelope/arcs.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "transient/error/resolution.hpp"
@@ -36,13 +38,26 @@ ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& we
       response_(*segment_.system, segment_.begin, segment_.end),
       bounds_(*segment_.system, weights, segment_.system->outputs.rows() - weights.size()),
       near_(blind > 0 ? blind : segment_.resolution),
-      jumps_(blind > 0 || near_ <= 2 * jumpResolution(problem, segment_.end)),
+      isJump_(near_ <= 2 * jumpResolution(problem, segment_.end)),
+      isBlind_(blind > 0 || isJump_),
       breakpoint_(segment_.begin),
       length_(near_) {}
 
 void ArcSampler::skipTo(double time) {
     while (!response_.advanceTowards(time)) {
     }
+}
+
+/// By Gauss's rule. What a model does within a jump's resolution means nothing, and is left out.
+Vector ArcSampler::meanUpTo(double end) {
+    constexpr double offset = std::numbers::inv_sqrt3 / 2;
+    const double begin = time();
+    skipTo(isJump_ ? end : std::lerp(begin, end, 0.5 - offset));
+    Vector sum = state();
+    skipTo(std::lerp(begin, end, 0.5 + offset));
+    sum += state();
+    skipTo(end);
+    return sum / 2;
 }
 
 double ArcSampler::nextLength(double room) {
@@ -77,8 +92,9 @@ Arcs ArcSampler::next(double until, Index mostArcs) {
         const bool isNear = withinRounding(begin) < breakpoint_ + near_;
         const double room = std::max(0.0, std::min(response_.nextBreakpoint(), until) - begin);
         const double length = std::min(room, isNear ? breakpoint_ + near_ - begin : nextLength(room));
-        if (isNear && jumps_) {
-            skipTo(begin + length);
+        Vector mean;
+        if (isNear && isBlind_) {
+            mean = meanUpTo(begin + length);
         }
         if (last == 0) {
             arcs.points.col(0) = state();
@@ -87,7 +103,8 @@ Arcs ArcSampler::next(double until, Index mostArcs) {
             arcs.times.back() = begin;
         }
         skipTo(begin + length / 2);
-        middle = state();
+        // An arc that is level at its ends has the right integral if it bulges by half as much again as the mean does.
+        middle = mean.size() > 0 ? Vector(1.5 * mean - 0.5 * state()) : Vector(state());
         skipTo(begin + length);
         addArc(middle);
     }

@@ -45,13 +45,15 @@ public:
     void reweigh(const Vector& weights) { bounds_.reweigh(weights); }
 
 private:
+    [[nodiscard]] Vector meanUpTo(double end);
     [[nodiscard]] double nextLength(double room);
 
     Segment segment_;
     Response response_;
     InterpolationError bounds_;
     double near_;  ///< So long after a breakpoint there is one arc,
-    bool jumps_;  ///< which may be level.
+    bool isJump_;
+    bool isBlind_;  ///< which then starts at the value that it ends with.
     double breakpoint_;  ///< The last one so far, or the segment's start.
     double length_;      ///< `near_` times a power of two, so that the propagator's factors serve again.
 };

@@ -246,7 +246,7 @@ Plan makePlan(const Problem& problem) {
                  affordable(Strategy::march));
     plan.mostFlooredOrder = std::min(2 * defaults::stepOrderCap, affordable(Strategy::march));
     plan.mayStall = plan.mostOrder < problem.states();
-    plan.mayRaiseFloor = problem.states() > defaults::greatestOrderCap;
+    plan.mayRaiseFloor = problem.states() > resolvableStates;
     return plan;
 }
 

@@ -175,19 +175,34 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
     return misses;
 }
 
+/// As in OrderControl::fit: once eased envelopes would pass, the order still grows to `stallsAt` before they are eased.
+bool LaneMarch::easeIfStalled(LaneEstimate& estimate, Findings& prospect, double& stallsAt) {
+    const Index order = models_->order();
+    if (pass_.restValues == nullptr || !problem_->mayEase() || findings_.weights.isEased() ||
+        defaults::stalledGrowth * static_cast<double>(order) < defaults::loneOrderCap) {
+        return false;
+    }
+    if (stallsAt == never) {
+        Findings trial = prospect;
+        trial.weights.ease();
+        stallsAt = (missesOf(estimate, trial) <= 1).all() ? stalledOrder(order) : never;
+    }
+    if (stallsAt == never || (static_cast<double>(order) < stallsAt && order < plan_->mostLaneOrder)) {
+        return false;
+    }
+    findings_.weights.ease();
+    prospect.weights.ease();
+    return true;
+}
+
 /// The remedies for a step that misses, from the cheapest on: a higher order, a raised floor, shorter steps.
-bool LaneMarch::remedy(const PerLane& misses, Findings& prospect) {
+bool LaneMarch::remedy(const PerLane& misses, Findings& prospect, bool mayRescue) {
     const Index order = models_->order();
     const bool readsProbes = pass_.restValues != nullptr;
     const bool hasStalled = readsProbes && (static_cast<double>(order) >= stalledOrder(order_) || order == plan_->mostLaneOrder);
-    if (hasStalled && problem_->mayEase() && !findings_.weights.isEased()) {
-        findings_.weights.ease();
-        prospect.weights.ease();
-        return true;
-    }
     Index worst = 0;
     misses.maxCoeff(&worst);
-    if (hasStalled &&
+    if (hasStalled && mayRescue &&
         (misses <= 1).count() == laneCount - 1 && !stuck()) {
         lanes_[worst].isStuck = true;
         return true;
@@ -247,11 +262,12 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
     Findings prospect = findings_;
     std::vector<Segment> segments;
     PerLane misses;
+    double stallsAt = never;
     while (true) {
         misses = missesOf(estimate, prospect);
         if (!(misses <= 1).all()) {
             segments.clear();
-            if (!remedy(misses, prospect)) {
+            if (!easeIfStalled(estimate, prospect, stallsAt) && !remedy(misses, prospect, stallsAt == never)) {
                 return false;
             }
             continue;

@@ -76,7 +76,8 @@ private:
     void open(const ShiftedSystem& system);
     [[nodiscard]] LaneTimes timesOf(const Lane& lane, double easedShare) const;
     [[nodiscard]] PerLane missesOf(LaneEstimate& estimate, Findings& prospect);
-    [[nodiscard]] bool remedy(const PerLane& misses, Findings& prospect);
+    [[nodiscard]] bool easeIfStalled(LaneEstimate& estimate, Findings& prospect, double& stallsAt);
+    [[nodiscard]] bool remedy(const PerLane& misses, Findings& prospect, bool mayRescue);
     [[nodiscard]] std::vector<Segment> keptLanes();
     [[nodiscard]] bool refineResolutions(std::span<const Segment> segments, const ErrorWeights& weights);
     void accept(LaneEstimate& estimate, std::span<Segment> segments);

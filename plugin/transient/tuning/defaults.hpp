@@ -148,7 +148,7 @@ inline constexpr double mostLoneShare = 0.1;
 
 /// The errors of the first pass are found out where the slices meet, so it need not allow for their adding up. Its
 /// estimates may be this many times what the state is allowed, unless currents are probed: a small one is allowed less.
-inline constexpr double firstPassLeeway = 3;
+inline constexpr double firstPassLeeway = 2;
 
 /// The order falls by one after a step that used no more than this share of what it was allowed.
 inline constexpr double easyMiss = 0.5;

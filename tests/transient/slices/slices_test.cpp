@@ -27,7 +27,6 @@ double distance(const std::vector<Envelope>& ones, const std::vector<Envelope>& 
     for (std::size_t k = 0; k < ones.size() && worst < endless; ++k) {
         for (const auto field : {&Envelope::initial, &Envelope::min, &Envelope::max, &Envelope::mean, &Envelope::rms}) {
             worst = std::max(worst, std::abs(ones[k].*field - others[k].*field));
-            BOOST_TEST_MESSAGE(ones[k].*field << " beside " << others[k].*field);
         }
     }
     return worst / (others[0].max - others[0].min);
