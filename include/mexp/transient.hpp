@@ -15,12 +15,18 @@
 
 namespace mexp {
 
-enum class ProbeKind { unknown, elementVoltage, elementCurrent };
+enum class ProbeKind { unknown, elementVoltage, elementCurrent, sum };
 
-/// A quantity to write. `index` is an unknown's number or an element's index.
+/// A quantity to write. `index` is an unknown's number, an element's index, or that of one of the analysis's sums.
 struct Probe {
     ProbeKind kind = ProbeKind::unknown;
     int index = 0;
+};
+
+/// A part of a sum, which is no sum itself.
+struct WeightedProbe {
+    Probe probe;
+    double weight = 0;
 };
 
 enum class Start { operatingPoint, elements, solution };
@@ -43,6 +49,7 @@ struct Analysis {
     std::vector<double> extraTimes;
     std::vector<Probe> probes;
     std::vector<Probe> watched = {};  ///< Not written: only their envelopes are kept.
+    std::vector<std::vector<WeightedProbe>> sums = {};
 };
 
 /// A watched quantity from the first written time to the last, between the written points too. The values are within
@@ -97,8 +104,10 @@ struct Statistics {
     double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
     double seconds = 0;
     SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
-    std::uint64_t slices = 0;  ///< Spans of time that were marched through side by side with others.
-    double easedTolerance = 0;  ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
+    std::uint64_t slices = 0;                   ///< Spans of time that were marched through side by side with others.
+    double easedTolerance =
+        0;                    ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
+    std::string caveat = {};  ///< At the end of a run: what has missed the tolerance, and by how much; if anything.
 };
 
 /// The line that starts with "mexp: ".
@@ -148,6 +157,9 @@ public:
 
     /// One for each watched quantity, up to the last written point. Throws Error if none has been written.
     [[nodiscard]] std::vector<Envelope> envelopes();
+
+    /// For each switch, whether it is closed at the last written point, or initially if there is none yet.
+    [[nodiscard]] const std::vector<bool>& closedSwitches() const;
 
     [[nodiscard]] const Statistics& statistics() const;
 

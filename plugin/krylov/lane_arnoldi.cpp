@@ -120,7 +120,8 @@ void LaneArnoldi::extend() {
     for (Index k = 0; k < laneCount; ++k) {
         Lane& lane = lanes_[k];
         double& left = lane.factor(count_, count_);
-        if (lane.rank == count_ && count_ < size_ && isNewDirection(left, scales(k) * std::sqrt(withRecent(k, recent)))) {
+        if (lane.rank == count_ && count_ < size_ &&
+            isNewDirection(left, scales(k) * std::sqrt(withRecent(k, recent)))) {
             ++lane.rank;
         } else {
             left = 0;

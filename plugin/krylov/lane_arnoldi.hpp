@@ -8,8 +8,8 @@
 
 namespace mexp {
 
-/// A Krylov basis for each lane. It gives the H of ArnoldiBasis, and reads its vectors a third as often: eight bases
-/// do not fit the cache, and would otherwise cost more than their solves.
+/// A Krylov basis for each lane. It gives the H of ArnoldiBasis, but keeps the lanes side by side from solve to solve,
+/// and reads the older vectors once where that reads them two or three times. Eight bases do not fit the cache.
 ///
 /// A new vector is made orthogonal to the last two only, and to all only if it lies mostly in their span. So the
 /// vectors U are well-conditioned but not orthogonal, with S U = U T. Their Gram matrix Rᵀ R gives the orthonormal

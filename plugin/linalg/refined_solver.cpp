@@ -7,6 +7,7 @@ namespace mexp::linalg {
 namespace {
 
 /// Refinement in working precision makes the backward error small in every equation, however it is scaled (Skeel).
+/// That mends weak pivots. What assembling the matrix has lost takes the elements, and system/refinement.hpp.
 class RefinedSolver final : public Solver {
 public:
     RefinedSolver(std::shared_ptr<const Solver> inner, const SparseView& a, int steps)

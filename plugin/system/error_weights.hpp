@@ -23,6 +23,7 @@ public:
 
     /// Counts on the swings to reach these.
     void expect(const Vector& swings) { expected_ = swings; }
+    [[nodiscard]] bool expects() const { return !expected_.isZero(0); }
 
     /// A large RLC grid rings at 1e13 rad/s, in thousands of modes, with some 1e-10 A. That shows in wires that carry
     /// almost nothing else, and no basis of a useful size resolves it. Where a model stops converging, the floor
@@ -33,15 +34,19 @@ public:
     void setCurrentFloor(double amperes) { currentFloor_ = amperes; }
     [[nodiscard]] double currentFloor() const { return currentFloor_; }
 
-    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each breakpoint.
-    /// Where a model stops converging on that, the envelopes are eased: within the resolution of a breakpoint they are
-    /// held to reltol, as the lines between written points are.
+    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each
+    /// breakpoint. Where a model stops converging on that, the envelopes are eased: within the resolution of a
+    /// breakpoint they are held to reltol, as the lines between written points are.
     void ease() { isEased_ = true; }
     [[nodiscard]] bool isEased() const { return isEased_; }
 
     /// No voltage, and no current, need be closer than these.
     [[nodiscard]] double leastVolts() const;
     [[nodiscard]] double leastAmps() const;
+
+    /// Allows each probe this share of its size too: its swing, but at least 30% of the largest of its kind, as in a
+    /// block.
+    void loosen(double share) { looseShare_ = share; }
 
     /// The sizes of the terms that the probes are summed from. Their rounding is the floor under every tolerance.
     void includeTerms(const Vector& magnitudes) { magnitudes_ = magnitudes_.cwiseMax(magnitudes); }
@@ -61,6 +66,7 @@ public:
 
 private:
     [[nodiscard]] Vector watchedSizes() const;
+    [[nodiscard]] Vector looseErrors() const;
     [[nodiscard]] Vector tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
                                     double ofMagnitude) const;
 
@@ -70,6 +76,7 @@ private:
     Vector expected_;
     Vector magnitudes_;
     double currentFloor_ = 0;
+    double looseShare_ = 0;
     bool isEased_ = false;
 };
 

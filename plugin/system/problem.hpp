@@ -51,6 +51,9 @@ struct Problem {
 
     [[nodiscard]] double span() const { return analysis->stop - analysis->begin; }
 
+    /// Whether the state at this time is needed to go on.
+    [[nodiscard]] bool handsOnAt(double time) const { return time < analysis->stop || handsOnEnd; }
+
     /// Whether the envelopes may be eased; see ErrorWeights::ease. A small circuit can be resolved in full.
     [[nodiscard]] bool mayEase() const { return canRing && watched() > 0 && states() > resolvableStates; }
 
@@ -74,8 +77,10 @@ struct Problem {
     double finestScale;    ///< The step, or the shortest edge of a source if that is shorter.
     bool canRing = true;  ///< False for a passive circuit with only capacitors or only inductors, whose modes are real.
     bool probesCurrents = false;
-    double breakpoints = 0;  ///< Summed over the signals.
-    double swingFrom;        ///< ErrorWeights are taken from this time on.
+    double breakpoints = 0;     ///< Summed over the signals.
+    double swingFrom;           ///< ErrorWeights are taken from this time on.
+    bool handsOnEnd = false;    ///< Another run goes on from the state at the stop.
+    bool skipsRinging = false;  ///< Lines follow nothing that is nearer to a breakpoint than the grid is.
 };
 
 /// The piecewise linear signals, with null in the places of the others.

@@ -14,7 +14,10 @@ constexpr double factoringPeak = 3;
 
 Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
                        Statistics& statistics, Interruption& interruption)
-    : problem_(circuit, analysis, options, interruption),
+    : timetable_(circuit.switches.empty() ? nullptr
+                                          : std::make_unique<Timetable>(circuit, analysis, options, interruption)),
+      atStart_(timetable_ ? withSwitchesSet(circuit, timetable_->settings.front()) : Circuit()),
+      problem_(timetable_ ? atStart_ : circuit, analysis, options, interruption),
       gauge_(analysis.begin, analysis.stop),
       statistics_(&statistics),
       plan_(makePlan(problem_)),
@@ -25,11 +28,12 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
     interruption.check();
-    if (const auto fault = transientFault(circuit)) {
+    if (const auto fault = transientFault(*problem_.circuit)) {
         throw Error(*fault);
     }
-    const bool concurrent = options.threads > 1 && problem_.unknowns() >= threadedUnknowns && needsFactors(problem_) &&
-                            2 * factoringPeak * factorBytes(problem_) < plan_.memory;
+    const bool isChain = timetable_ && timetable_->settings.size() > 1;
+    const bool concurrent = !isChain && options.threads > 1 && problem_.unknowns() >= threadedUnknowns &&
+                            needsFactors(problem_) && 2 * factoringPeak * factorBytes(problem_) < plan_.memory;
     // Names come from the host, on its own thread only. So the faults of the start are worded after the threads join.
     std::optional<SingularMatrix> fault;
     const auto findStartOrFault = [&] {
@@ -45,7 +49,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         if (worker == 1 || !concurrent) {
             findStartOrFault();
         }
-        if (worker == 0) {
+        if (worker == 0 && !isChain) {
             shifts_.get(plan_.gamma);
         }
     });
@@ -58,9 +62,16 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         weights_.include(start_.values);
     }
     interruption.check();
-    stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
-    const auto plainStep = [this](Position& from, const ErrorWeights& seen) { return stepper_->stepAside(from, seen); };
-    slicer_ = std::make_unique<Slicer>(Round::Setting{&problem_, &plan_, &start_, &shifts_, plainStep}, weights_, statistics);
+    if (isChain) {
+        chain_ = std::make_unique<Chain>(problem_, plan_, *timetable_, start_, weights_, statistics, solves_);
+    } else {
+        stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
+        const auto plainStep = [this](Position& from, const ErrorWeights& seen) {
+            return stepper_->stepAside(from, seen);
+        };
+        slicer_ = std::make_unique<Slicer>(Round::Setting{&problem_, &plan_, &start_, &shifts_, plainStep}, weights_,
+                                           statistics);
+    }
     writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
 }
@@ -101,20 +112,20 @@ bool Simulation::runRound() {
     stepper_->moveTo(round->end());
     if (isWatched) {
         watcher_->add(Stretch{round->end().time, round->extremes().value(),
-                       [round](double until) { return round->extremesUntil(until); }});
+                              [round](double until) { return round->extremesUntil(until); }});
     }
     return true;
 }
 
 void Simulation::openNext() {
-    while (sliced_.empty() && runRound()) {
+    while (!chain_ && sliced_.empty() && runRound()) {
     }
     if (!sliced_.empty()) {
         writer_->open(std::move(sliced_.front()));
         sliced_.pop_front();
         return;
     }
-    const Segment segment = stepper_->next();
+    const Segment segment = chain_ ? chain_->next() : stepper_->next();
     writer_->open(segment);
     watchFromFirst();
     if (watcher_) {
@@ -155,7 +166,11 @@ Progress Simulation::advance(const Observer& observer) {
     if (!writer_->finished()) {
         return Progress::paused;
     }
-    stepper_->finish();
+    if (chain_) {
+        chain_->finish();
+        return Progress::done;
+    }
+    checkAgainstSwings(problem_, stepper_->worstErrors().cwiseMax(slicer_->worstErrors()), weights_, *statistics_);
     statistics_->estimatedError = std::max(statistics_->estimatedError, slicer_->error() * problem_.options.tolerance);
     return Progress::done;
 }

@@ -3,6 +3,7 @@
 #include <deque>
 #include <memory>
 
+#include "transient/chain.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
 #include "transient/slices/slicer.hpp"
@@ -29,6 +30,10 @@ public:
 
     [[nodiscard]] double lastWritten() const { return writer_->written().lastWritten(); }
 
+    [[nodiscard]] std::vector<bool> closedBefore(double time) const {
+        return timetable_ ? timetable_->closedBefore(time) : std::vector<bool>();
+    }
+
     /// Of the watched probes, up to the last written point, of which there must be one.
     [[nodiscard]] std::vector<Envelope> envelopes();
 
@@ -38,6 +43,8 @@ private:
     void openNext();
     void count();
 
+    std::unique_ptr<Timetable> timetable_;  ///< Null if there are no switches.
+    Circuit atStart_;                       ///< With them as they start.
     Problem problem_;
     Gauge gauge_;
     Statistics* statistics_;
@@ -48,7 +55,8 @@ private:
     StartingPoint start_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<Slicer> slicer_;
-    std::deque<Segment> sliced_;  ///< What is left to write of the last round.
+    std::deque<Segment> sliced_;    ///< What is left to write of the last round.
+    std::unique_ptr<Chain> chain_;  ///< In the place of those, if a switch moves.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.
 };

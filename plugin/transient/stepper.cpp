@@ -23,8 +23,9 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       lastBreakpoint_(time_),
       state_(start.state) {}
 
-Segment Stepper::next() {
+Segment Stepper::next(const std::function<void()>& beforeTrial) {
     while (true) {
+        beforeTrial();
         const Proposal proposal = stepControl_.propose(nextBoundary() - time_);
         Trial trial = attempt(proposal);
         switch (stepControl_.decide(outcomeOf(trial))) {
@@ -148,17 +149,17 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
     return std::move(trial.segment.value());
 }
 
-void Stepper::finish() {
-    weights_->expect(Vector::Zero(problem_->probes()));
-    if (problem_->probes() == 0) {
+void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics) {
+    weights.expect(Vector::Zero(problem.probes()));
+    if (problem.probes() == 0) {
         return;
     }
     Index worst = 0;
-    const double error = orderControl_.worstErrors().cwiseQuotient(weights_->allowedErrors()).maxCoeff(&worst);
-    statistics_->estimatedError = error * problem_->options.tolerance;
+    const double error = errors.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst);
+    statistics.estimatedError = error * problem.options.tolerance;
     if (error > 1) {
-        throw Error(problem_->describeProbe(worst) + " moved less than expected, and is only within " +
-                    brief(statistics_->estimatedError) + " of its swing");
+        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " +
+                    brief(statistics.estimatedError) + " of its swing");
     }
 }
 

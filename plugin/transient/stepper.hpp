@@ -17,7 +17,8 @@ public:
             ErrorWeights& weights, Statistics& statistics);
 
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
-    [[nodiscard]] Segment next();
+    /// `beforeTrial` may throw, to end the search.
+    [[nodiscard]] Segment next(const std::function<void()>& beforeTrial = [] {});
 
     [[nodiscard]] bool marches() const { return stepControl_.strategy() == Strategy::march; }
     [[nodiscard]] double time() const { return time_; }
@@ -32,12 +33,11 @@ public:
     /// Makes the weights count on the swings that are forecast.
     void forecast();
 
-    /// Call after the last point. Throws Error if the swings fell so short of those expected that the errors are too
-    /// large after all.
-    void finish();
-
     /// The largest estimate of each probe's error over the segments so far.
     [[nodiscard]] const Vector& worstErrors() const { return orderControl_.worstErrors(); }
+
+    /// w at the end of the last segment, if that was handed on.
+    [[nodiscard]] const Vector& state() const { return state_; }
 
 private:
     [[nodiscard]] double nextBoundary() const;
@@ -62,5 +62,9 @@ private:
     std::unique_ptr<Window> window_;  ///< The one being tried.
     bool hasForecast_ = false;
 };
+
+/// Call after the last point. Throws Error if the swings fell so short of those expected that these worst errors are
+/// too large after all.
+void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics);
 
 }  // namespace mexp

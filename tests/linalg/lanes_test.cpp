@@ -77,7 +77,8 @@ BOOST_AUTO_TEST_CASE(gathers_dots_and_peaks_are_the_plain_ones) {
         const Vector expected = forms.transpose() * (own.col(0) - 2 * own.col(1));
         BOOST_TEST((gathered.lane(lane) - expected).norm() < 1e-14);
         for (Index k = 0; k < 7; ++k) {
-            BOOST_TEST(std::abs(dots(lane, k) - 1 - own.col(k).tail(entries - 3).dot(expected.tail(entries - 3))) < 1e-13);
+            BOOST_TEST(std::abs(dots(lane, k) - 1 - own.col(k).tail(entries - 3).dot(expected.tail(entries - 3))) <
+                       1e-13);
         }
         BOOST_TEST(peaks(lane) == own.col(2).tail(entries - 9).cwiseAbs().cwiseProduct(weights).maxCoeff());
     }
@@ -96,8 +97,9 @@ BOOST_AUTO_TEST_CASE(the_bounds_of_curves_are_the_plain_ones) {
     Vector squares = integrals;
     LaneArray excesses(laneCount, entries);
     LaneArray largest(laneCount, entries);
-    linalg::kernels().ofLanes.bound({shapes.data(), count, entries, middles.data(), reaches.data(), durations.data(), lows.data(),
-                                     highs.data(), weights.data(), integrals.data(), squares.data(), excesses.data()});
+    linalg::kernels().ofLanes.bound({shapes.data(), count, entries, middles.data(), reaches.data(), durations.data(),
+                                     lows.data(), highs.data(), weights.data(), integrals.data(), squares.data(),
+                                     excesses.data()});
     linalg::kernels().ofLanes.largest(shapes.data(), count, entries, largest.data());
     for (Index row = 0; row < entries; ++row) {
         const LaneArray own = shapes(Eigen::all, Eigen::seqN(row, count, entries));

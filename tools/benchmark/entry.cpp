@@ -94,16 +94,17 @@ bench::Figures execute(mexp_run& run) {
     }
     std::vector<double> values(run.probes.size());
     run.stepping.showsEveryStep = !run.envelopes.empty();
-    return bench::integrate(equations, excitation, run.stepping, [&](double time, const Vector& unknowns, bool isPoint) {
-        run.envelopes.take(time, unknowns);
-        if (!isPoint) {
-            return;
-        }
-        for (std::size_t k = 0; k < values.size(); ++k) {
-            values[k] = run.probes[k] == 0 ? 0 : unknowns[run.probes[k] - 1];
-        }
-        run.host.write_point(run.host.context, time, values.data());
-    });
+    return bench::integrate(equations, excitation, run.stepping,
+                            [&](double time, const Vector& unknowns, bool isPoint) {
+                                run.envelopes.take(time, unknowns);
+                                if (!isPoint) {
+                                    return;
+                                }
+                                for (std::size_t k = 0; k < values.size(); ++k) {
+                                    values[k] = run.probes[k] == 0 ? 0 : unknowns[run.probes[k] - 1];
+                                }
+                                run.host.write_point(run.host.context, time, values.data());
+                            });
 }
 
 mexp_status prepare(mexp_run* run) {

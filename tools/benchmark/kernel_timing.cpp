@@ -39,8 +39,9 @@ double readBandwidth() {
 
 /// Beside the system's BLAS, if there is one.
 void timeProduct(const std::string& name, int rows, int inner, int columns, Figures& figures) {
-    using Gemm = void (*)(const char*, const char*, const int*, const int*, const int*, const double*, const double*, const int*,
-                          const double*, const int*, const double*, double*, const int*, std::size_t, std::size_t);
+    using Gemm =
+        void (*)(const char*, const char*, const int*, const int*, const int*, const double*, const double*, const int*,
+                 const double*, const int*, const double*, double*, const int*, std::size_t, std::size_t);
     const Matrix left = Matrix::Random(rows, inner);
     const Matrix right = Matrix::Random(inner, columns);
     Matrix product(rows, columns);
@@ -50,9 +51,11 @@ void timeProduct(const std::string& name, int rows, int inner, int columns, Figu
     if (const auto gemm = reinterpret_cast<Gemm>(library != nullptr ? dlsym(library, "dgemm_") : nullptr)) {
         const double one = 1;
         const double zero = 0;
-        figures["blas_" + name] = bestOf([] {}, [&] {
-            gemm("N", "N", &rows, &columns, &inner, &one, left.data(), &rows, right.data(), &inner, &zero, product.data(), &rows, 1, 1);
-        });
+        figures["blas_" + name] = bestOf([] {},
+                                         [&] {
+                                             gemm("N", "N", &rows, &columns, &inner, &one, left.data(), &rows,
+                                                  right.data(), &inner, &zero, product.data(), &rows, 1, 1);
+                                         });
     }
 }
 

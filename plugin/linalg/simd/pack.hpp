@@ -3,6 +3,7 @@
 #include <cstddef>
 
 // Everything in this folder has internal linkage, so that each instruction set keeps its own copy.
+// A SIMD library's templates have not, and the linker could keep a copy that the processor cannot run.
 
 namespace mexp::linalg {
 namespace {

@@ -13,11 +13,15 @@ constexpr SolveKernels solveKernels{solveLu<Width>, solveSymmetric<Width>, negat
 
 /// The kernels for the instruction set that this file is being compiled for.
 constexpr Kernels makeKernels(const char* name) {
-    return {name,         {solveKernels<1>, solveKernels<2>, solveKernels<4>, solveKernels<8>},
-            multiplyAny,  addDots,
-            addMultiples, eliminate,
-            advanceModes, sumCurvatures,
-{gatherLanes, combineLanes, addLaneDots, raiseLanePeaks, largestOfLanes, boundLanes}};
+    return {name,
+            {solveKernels<1>, solveKernels<2>, solveKernels<4>, solveKernels<8>},
+            multiplyAny,
+            addDots,
+            addMultiples,
+            eliminate,
+            advanceModes,
+            sumCurvatures,
+            {gatherLanes, combineLanes, addLaneDots, raiseLanePeaks, largestOfLanes, boundLanes}};
 }
 
 }  // namespace

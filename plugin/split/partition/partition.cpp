@@ -96,10 +96,12 @@ void checkRanges(const Circuit& circuit, const Analysis& analysis, const Boundar
                element.waveform < std::ssize(circuit.waveforms);
     };
     const auto isInCircuit = [&](const Probe& probe) {
-        return probe.kind == ProbeKind::unknown ? exists(probe.index)
-                                                : probe.index >= 0 && probe.index < std::ssize(circuit.elements);
+        return probe.kind == ProbeKind::unknown
+                   ? exists(probe.index)
+                   : probe.kind != ProbeKind::sum && probe.index >= 0 && probe.index < std::ssize(circuit.elements);
     };
-    if (circuit.unknownCount < 0 || std::ssize(boundary.keptUnknowns) != circuit.unknownCount + 1 ||
+    if (!circuit.switches.empty() || circuit.unknownCount < 0 ||
+        std::ssize(boundary.keptUnknowns) != circuit.unknownCount + 1 ||
         boundary.keptElements.size() != circuit.elements.size() || !std::ranges::all_of(circuit.elements, isSound) ||
         !std::ranges::all_of(analysis.probes, isInCircuit) ||
         !std::ranges::all_of(analysis.heldNodes, exists, &HeldNode::node)) {
@@ -143,6 +145,16 @@ std::optional<std::string> crowdedByPins(const Circuit& circuit, const Boundary&
            " nodes, too many to split it off";
 }
 
+/// An unknown that no element and no device has costs the host nothing.
+std::size_t unknownsInUse(const Circuit& circuit, std::vector<bool> isUsed) {
+    for (const Element& element : circuit.elements) {
+        for (const int number : unknownsOf(element)) {
+            isUsed[number] = true;
+        }
+    }
+    return std::count(isUsed.begin() + 1, isUsed.end(), true);
+}
+
 /// Names the first negative value at a port.
 void explainNegatives(const Circuit& circuit, Partition& found) {
     std::vector<bool> isPort(circuit.unknownCount + 1);
@@ -167,6 +179,7 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
     const std::size_t devices = boundary.devices;
     const bool atAnyCost = boundary.atAnyCost;
     const std::optional<std::string> crowded = crowdedByPins(circuit, boundary);
+    const std::size_t unknowns = unknownsInUse(circuit, boundary.keptUnknowns);
     Cut cut(circuit, std::move(boundary));
     cut.moveOut([](const Element& element) { return isControlled(element.kind) || isNegative(element); });
     moveOutSeriesInductors(circuit, cut);
@@ -192,7 +205,7 @@ Partition partition(const Circuit& circuit, const Analysis& analysis, Boundary b
         }
     }
     std::erase_if(found.networks, isLeftOut);
-    if (inner < innerPerOuter * (circuit.unknownCount - inner + unknownsPerDevice * devices)) {
+    if (inner < innerPerOuter * (unknowns - inner + unknownsPerDevice * devices)) {
         if (crowded && (found.reasons.empty() || !found.networks.empty())) {
             found.reasons.push_back(*crowded);
         } else if (!found.networks.empty()) {

@@ -12,7 +12,7 @@ namespace mexp {
 namespace {
 
 bool handsOn(const Problem& problem, const Window& window) {
-    return window.end < problem.analysis->stop;
+    return problem.handsOnAt(window.end);
 }
 
 /// An estimate for each model of a window, and how many of the times that they share count for the swings.
@@ -122,7 +122,8 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
-        const double needed = lineResolution(problem, window, *combined, prospect.weights, lastValues_, isExact(window));
+        const double needed =
+            lineResolution(problem, window, *combined, prospect.weights, lastValues_, isExact(window));
         if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
             if (problem.mayEase() && !weights_->isEased()) {
                 stallsAt = std::min(stallsAt, stalledOrder(highestOrder(window)));

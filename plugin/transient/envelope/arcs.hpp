@@ -53,7 +53,7 @@ private:
     InterpolationError bounds_;
     double near_;  ///< So long after a breakpoint there is one arc,
     bool isJump_;
-    bool isBlind_;  ///< which then starts at the value that it ends with.
+    bool isBlind_;       ///< which then starts at the value that it ends with.
     double breakpoint_;  ///< The last one so far, or the segment's start.
     double length_;      ///< `near_` times a power of two, so that the propagator's factors serve again.
 };

@@ -50,7 +50,8 @@ void Watcher::follow(double written) {
     if (waiting_.size() > mostWaiting) {
         advanceTo(firstEnd(), true);
     }
-    if (!waiting_.empty() && withinRounding(written) >= std::min(firstEnd(), reached_ + problem_->span() / turnsPerRun)) {
+    if (!waiting_.empty() &&
+        withinRounding(written) >= std::min(firstEnd(), reached_ + problem_->span() / turnsPerRun)) {
         advanceTo(written, true);
     }
 }

@@ -107,7 +107,7 @@ double jumpResolution(const Problem& problem, double time) {
 
 double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
                       const ErrorWeights& errorWeights, const Vector& before, bool isExact) {
-    if (window.end < problem.analysis->writeFrom || system.outputs.rows() == 0) {
+    if (window.end < problem.analysis->writeFrom || system.outputs.rows() == 0 || problem.skipsRinging) {
         return window.resolution;
     }
     const bool lines = problem.isContinuous();

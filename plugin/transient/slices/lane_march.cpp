@@ -22,6 +22,7 @@ void Findings::include(const Findings& other) {
     weights.include(other.weights);
     raise(reach, other.reach);
     error = std::max(error, other.error);
+    worstErrors = worstErrors.cwiseMax(other.worstErrors);
     bases += other.bases;
     orderSum += other.orderSum;
     highestOrder = std::max(highestOrder, other.highestOrder);
@@ -42,7 +43,10 @@ LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& model
     for (Slice& slice : slices) {
         models.state.lane(std::ssize(lanes_)) = slice.start.state;
         const Vector& values = slice.start.values;
-        lanes_.push_back({&slice, BreakpointWalk(linearSignals(problem), slice.start.time), {}, never,
+        lanes_.push_back({&slice,
+                          BreakpointWalk(linearSignals(problem), slice.start.time),
+                          {},
+                          never,
                           values.head(std::min(values.size(), problem.written()))});
         lanes_.back().window.begin = slice.start.time;
         slice.segments.clear();
@@ -141,7 +145,8 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
             continue;
         }
         times[k] = timesOf(lane, easedShare);
-        const double parts = (std::min(lane.lines.nextBreakpoint(), lane.slice->end) - window.begin) / (window.end - window.begin);
+        const double parts =
+            (std::min(lane.lines.nextBreakpoint(), lane.slice->end) - window.begin) / (window.end - window.begin);
         accumulations(k) = pass_.accumulation * std::sqrt(parts);
     }
     estimate.sample(*models_, times);
@@ -156,7 +161,8 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
         estimate.lookAtProbes(*models_, accumulations);
         std::vector<Index> counted;
         for (Index k = 0; k < std::ssize(lanes_); ++k) {
-            if (isActive(lanes_[k]) && lanes_[k].window.end >= problem.swingFrom && estimate.stateErrors[k].energy < never) {
+            if (isActive(lanes_[k]) && lanes_[k].window.end >= problem.swingFrom &&
+                estimate.stateErrors[k].energy < never) {
                 counted.push_back(k);
             }
         }
@@ -199,11 +205,11 @@ bool LaneMarch::easeIfStalled(LaneEstimate& estimate, Findings& prospect, double
 bool LaneMarch::remedy(const PerLane& misses, Findings& prospect, bool mayRescue) {
     const Index order = models_->order();
     const bool readsProbes = pass_.restValues != nullptr;
-    const bool hasStalled = readsProbes && (static_cast<double>(order) >= stalledOrder(order_) || order == plan_->mostLaneOrder);
+    const bool hasStalled =
+        readsProbes && (static_cast<double>(order) >= stalledOrder(order_) || order == plan_->mostLaneOrder);
     Index worst = 0;
     misses.maxCoeff(&worst);
-    if (hasStalled && mayRescue &&
-        (misses <= 1).count() == laneCount - 1 && !stuck()) {
+    if (hasStalled && mayRescue && (misses <= 1).count() == laneCount - 1 && !stuck()) {
         lanes_[worst].isStuck = true;
         return true;
     }
@@ -293,6 +299,10 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
 
 void LaneMarch::accept(LaneEstimate& estimate, std::span<Segment> segments) {
     const bool readsProbes = pass_.restValues != nullptr;
+    for (Index probe = 0; readsProbes && probe < findings_.worstErrors.size(); ++probe) {
+        findings_.worstErrors(probe) =
+            std::max(findings_.worstErrors(probe), estimate.probeErrors.all().col(probe).maxCoeff());
+    }
     std::swap(models_->state, estimate.endState);
     findings_.highestOrder = std::max(findings_.highestOrder, models_->order());
     for (Index k = 0; k < std::ssize(lanes_); ++k) {

@@ -17,7 +17,8 @@ namespace mexp {
 struct Findings {
     ErrorWeights weights;
     StateScale reach;
-    double error = 0;  ///< The largest estimate at a probe, in tolerances.
+    double error = 0;         ///< The largest estimate at a probe, in tolerances.
+    Vector worstErrors = {};  ///< The same for each probe, unweighted. Empty unless swings were forecast.
     std::uint64_t bases = 0;
     std::uint64_t orderSum = 0;
     Index highestOrder = 0;
@@ -30,9 +31,9 @@ struct Findings {
 /// What a pass through some slices is for.
 struct Pass {
     const Vector* restValues = nullptr;  ///< Null if only the end states are wanted.
-    double accumulation = 1;             ///< What the error that a step ends with counts for, if it ends at a breakpoint.
+    double accumulation = 1;     ///< What the error that a step ends with counts for, if it ends at a breakpoint.
     OutputPool* pool = nullptr;  ///< For the segments, if there are probes.
-    double until = never;                ///< It goes no further.
+    double until = never;        ///< It goes no further.
 };
 
 /// Marches through up to eight slices side by side, one in each lane. Their steps have one order.

@@ -8,7 +8,11 @@
 namespace mexp {
 
 Slicer::Slicer(const Round::Setting& setting, ErrorWeights& weights, Statistics& statistics)
-    : setting_(setting), weights_(&weights), statistics_(&statistics), idleUntil_(setting.plan->slices > 1 ? 0 : never) {}
+    : setting_(setting),
+      weights_(&weights),
+      statistics_(&statistics),
+      worstErrors_(Vector::Zero(setting.problem->probes())),
+      idleUntil_(setting.plan->slices > 1 ? 0 : never) {}
 
 /// As many as a round takes. Two equal rounds are better than a full one and a sliver.
 std::vector<double> Slicer::breakpointsAfter(double time) const {
@@ -38,8 +42,13 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
                 idleUntil_ = start.time < analysis.writeFrom ? analysis.writeFrom : never;
                 return nullptr;
             }
-            round_ = std::make_shared<Round>(setting_, start, breakpoints, slices, strictness_,
-                                             Findings{.weights = *weights_, .reach = reach_, .lastOrders = orders_}, extremes);
+            round_ = std::make_shared<Round>(
+                setting_, start, breakpoints, slices, strictness_,
+                Findings{.weights = *weights_,
+                         .reach = reach_,
+                         .worstErrors = worstErrors_.head(weights_->expects() ? problem.probes() : 0),
+                         .lastOrders = orders_},
+                extremes);
         }
         const auto report = [&](double share) { problem.gauge->prepared(round_->endTime(), share); };
         const double mismatch = round_->run(groups_, report) ? round_->mismatch() : never;
@@ -61,6 +70,7 @@ void Slicer::take(const Round& round, double mismatch) {
     const Findings& findings = round.findings();
     weights_->include(findings.weights);
     reach_ = findings.reach;
+    worstErrors_.head(findings.worstErrors.size()) = findings.worstErrors;
     orders_ = findings.lastOrders;
     error_ = std::max({error_, findings.error, mismatch});
     repeats_ = 0;

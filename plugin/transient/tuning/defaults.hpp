@@ -141,8 +141,8 @@ inline constexpr Index leastLaneOrder = 3;
 inline constexpr Index laneOrderCap = 32;
 inline constexpr Index carryOrderCap = 64;
 
-/// From this order on, a lane that misses alone takes its step in the plain march. Slices are given up if more than this
-/// share of a round's steps do.
+/// From this order on, a lane that misses alone takes its step in the plain march. Slices are given up if more than
+/// this share of a round's steps do.
 inline constexpr Index loneOrderCap = 16;
 inline constexpr double mostLoneShare = 0.1;
 

@@ -36,7 +36,8 @@ BOOST_AUTO_TEST_CASE(it_is_at_least_half_the_true_error_and_usually_within_a_hun
                 BOOST_TEST_CONTEXT("seed " << seed << ", " << summarize(statistics)) {
                     BOOST_TEST_MESSAGE(summarize(statistics) << "; true error " << error);
                     // Where the grid rings for long, no small model serves the whole run.
-                    BOOST_TEST((statistics.strategy == strategy || (grid.henries > 0 && statistics.strategy == Strategy::march)));
+                    BOOST_TEST((statistics.strategy == strategy ||
+                                (grid.henries > 0 && statistics.strategy == Strategy::march)));
                     BOOST_TEST(statistics.largestDimension < UniformGrid::side * UniformGrid::side / 2);
                     BOOST_TEST(statistics.estimatedError <= tolerance);
                     BOOST_TEST(error <= std::min(tolerance, 2 * statistics.estimatedError));
@@ -64,9 +65,10 @@ BOOST_AUTO_TEST_CASE(a_run_that_counted_on_larger_swings_ends_in_an_error) {
     swings.expect(Vector::Constant(problem.probes(), 1e6));
     Stepper stepper(problem, plan, start, shifts, swings, statistics);
     BOOST_TEST(stepper.next().end == analysis.stop);
-    BOOST_CHECK_EXCEPTION(stepper.finish(), Error, [](const Error& error) {
-        return std::string(error.what()).find("moved less than expected") != std::string::npos;
-    });
+    BOOST_CHECK_EXCEPTION(checkAgainstSwings(problem, stepper.worstErrors(), weights, statistics), Error,
+                          [](const Error& error) {
+                              return std::string(error.what()).find("moved less than expected") != std::string::npos;
+                          });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

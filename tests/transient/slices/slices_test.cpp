@@ -58,7 +58,9 @@ BOOST_AUTO_TEST_CASE(the_points_are_the_closed_form_s_and_the_work_follows_the_t
                 BOOST_TEST(trace.statistics.slices == static_cast<unsigned>(count));
                 BOOST_TEST(trace.statistics.estimatedError <= tolerance);
                 for (const std::size_t probe : {0, 1}) {
-                    BOOST_TEST(trace.errorOf(probe, [&](double time) { return grid.voltage(grid.probed[probe], time); }) <= tolerance);
+                    BOOST_TEST(trace.errorOf(probe, [&](double time) {
+                        return grid.voltage(grid.probed[probe], time);
+                    }) <= tolerance);
                 }
                 BOOST_TEST((count > 8 || trace.statistics.solves > lastSolves));
             }
@@ -85,7 +87,8 @@ BOOST_AUTO_TEST_CASE(each_extreme_is_met_at_its_time_and_passed_at_no_other) {
 BOOST_AUTO_TEST_CASE(several_rounds_a_late_first_point_and_a_charged_start_change_nothing) {
     UniformGrid grid(3, 60);
     grid.builder.capacitor(grid.probed[1], 0, 5e-12, 3);
-    for (const auto& [from, start] : {std::pair(0.0, Start::operatingPoint), {0.45, Start::elements}, {0.0, Start::elements}}) {
+    for (const auto& [from, start] :
+         {std::pair(0.0, Start::operatingPoint), {0.45, Start::elements}, {0.0, Start::elements}}) {
         Analysis analysis = watching(grid);
         analysis.writeFrom = from * UniformGrid::stop;
         analysis.start = start;
@@ -99,7 +102,9 @@ BOOST_AUTO_TEST_CASE(at_a_pause_within_a_round_the_envelopes_end_at_the_last_poi
     Analysis analysis = watching(grid);
     Transient transient(grid.builder.circuit, analysis, inSlices(8));
     double last = 0;
-    const auto untilThird = [&](double time, std::span<const double> /*values*/) { return (last = time) < 0.3 * UniformGrid::stop; };
+    const auto untilThird = [&](double time, std::span<const double> /*values*/) {
+        return (last = time) < 0.3 * UniformGrid::stop;
+    };
     BOOST_TEST((transient.advance({untilThird, {}}) == Progress::paused));
     const std::vector<Envelope> early = transient.envelopes();
     Trace rest;
