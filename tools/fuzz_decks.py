@@ -13,7 +13,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from fuzz.deck import Deck, make_deck, with_envelopes
+from fuzz.deck import Deck, make_deck, make_sliced_deck, with_envelopes
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.scripts import make_script
 from fuzz.spellings import make_spelling
@@ -26,6 +26,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("seeds", nargs="*", type=int, help="the decks to run, in place of --first and --count")
     parser.add_argument("--scripts", action="store_true",
                         help="draw sequences of .control commands: runs, pauses, alter, reset and other analyses")
+    parser.add_argument("--slices", action="store_true",
+                        help="draw passive decks with many breakpoints, and march through them in slices")
     parser.add_argument("--spellings", action="store_true",
                         help="write the circuits with formulas, files, code models and switches, some not quite linear")
     parser.add_argument("--envelopes", action="store_true", help="also ask for mexp_envelope and mexp_currents")
@@ -46,7 +48,8 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
-    deck = (make_script if arguments.scripts else make_spelling if arguments.spellings else make_deck)(seed)
+    makers = {make_script: arguments.scripts, make_spelling: arguments.spellings, make_sliced_deck: arguments.slices}
+    deck = next((maker for maker, is_asked in makers.items() if is_asked), make_deck)(seed)
     return with_envelopes(deck) if arguments.envelopes else deck
 
 

@@ -9,6 +9,9 @@ namespace mexp {
 
 /// A real matrix as modes, one for each real eigenvalue and each conjugate pair. With the modes' complex amplitudes q
 /// laid out as (Re, Im, Re, Im, ...), a vector is shapes q, and the matrix multiplies each amplitude by its eigenvalue.
+///
+/// It is for the large models of blocks, where LAPACK is 3.5 times as fast as BlockSchur at order 660. Up to order 50
+/// the two are as fast, loading LAPACK takes 8 ms, and only BlockSchur keeps its digits where eigenvalues repeat.
 struct Eigenbasis {
     ComplexVector eigenvalues;
     Matrix shapes;

@@ -23,6 +23,7 @@ public:
 
     /// Counts on the swings to reach these.
     void expect(const Vector& swings) { expected_ = swings; }
+    [[nodiscard]] bool expects() const { return !expected_.isZero(0); }
 
     /// A large RLC grid rings at 1e13 rad/s, in thousands of modes, with some 1e-10 A. That shows in wires that carry
     /// almost nothing else, and no basis of a useful size resolves it. Where a model stops converging, the floor

@@ -121,7 +121,9 @@ std::string summarize(const Statistics& statistics) {
         std::ranges::find_if(strategies, [&](const auto& entry) { return entry.second == statistics.strategy; });
     const std::string floor =
         statistics.currentFloor > 0 ? " (of small currents: " + brief(statistics.currentFloor, 2) + " A)" : "";
-    const std::string eased = statistics.easedTolerance > 0 ? " (of envelopes at breakpoints: " + brief(statistics.easedTolerance, 2) + ")" : "";
+    const std::string eased = statistics.easedTolerance > 0
+                                  ? " (of envelopes at breakpoints: " + brief(statistics.easedTolerance, 2) + ")"
+                                  : "";
     const std::string slices = statistics.slices > 0 ? ", " + std::to_string(statistics.slices) + " slices" : "";
     return "mexp: " + std::to_string(statistics.unknowns) + " unknowns, strategy " + std::string(strategy->first) +
            ", " + std::to_string(statistics.factorizations) + " factorizations, " + std::to_string(statistics.solves) +

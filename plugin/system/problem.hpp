@@ -55,7 +55,7 @@ struct Problem {
     [[nodiscard]] bool handsOnAt(double time) const { return time < analysis->stop || handsOnEnd; }
 
     /// Whether the envelopes may be eased; see ErrorWeights::ease. A small circuit can be resolved in full.
-    [[nodiscard]] bool mayEase() const { return watched() > 0 && states() > resolvableStates; }
+    [[nodiscard]] bool mayEase() const { return canRing && watched() > 0 && states() > resolvableStates; }
 
     /// u just before `time`.
     [[nodiscard]] Vector sourcesBefore(double time) const;

@@ -170,7 +170,7 @@ Progress Simulation::advance(const Observer& observer) {
         chain_->finish();
         return Progress::done;
     }
-    stepper_->finish();
+    checkAgainstSwings(problem_, stepper_->worstErrors().cwiseMax(slicer_->worstErrors()), weights_, *statistics_);
     statistics_->estimatedError = std::max(statistics_->estimatedError, slicer_->error() * problem_.options.tolerance);
     return Progress::done;
 }

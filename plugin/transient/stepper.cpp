@@ -149,10 +149,6 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
     return std::move(trial.segment.value());
 }
 
-void Stepper::finish() {
-    checkAgainstSwings(*problem_, worstErrors(), *weights_, *statistics_);
-}
-
 void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics) {
     weights.expect(Vector::Zero(problem.probes()));
     if (problem.probes() == 0) {

@@ -33,10 +33,6 @@ public:
     /// Makes the weights count on the swings that are forecast.
     void forecast();
 
-    /// Call after the last point. Throws Error if the swings fell so short of those expected that the errors are too
-    /// large after all.
-    void finish();
-
     /// The largest estimate of each probe's error over the segments so far.
     [[nodiscard]] const Vector& worstErrors() const { return orderControl_.worstErrors(); }
 
@@ -67,7 +63,8 @@ private:
     bool hasForecast_ = false;
 };
 
-/// What Stepper::finish does, for these worst errors.
+/// Call after the last point. Throws Error if the swings fell so short of those expected that these worst errors are
+/// too large after all.
 void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics);
 
 }  // namespace mexp

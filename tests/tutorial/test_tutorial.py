@@ -54,3 +54,9 @@ class Tutorial(unittest.TestCase):
         red, _, blue, _ = matplotlib.image.imread(self.folder / "droop.png").T
         self.assertGreater(min((red > blue + 0.3).sum(), (blue > red + 0.3).sum()), 1000)
         self.assertIn("v(n8_8)", (self.folder / "grid.html").read_text())
+
+    def test_the_envelope_finds_the_same_droop_and_is_drawn(self):
+        (droop, _) = numbers(r"^droop = (\S+)", "".join(self.printed))
+        lowest = min(numbers(r"^v\(\w+\),[^,]+,([^,]+)", (self.folder / "nodes.csv").read_text()))
+        self.assertAlmostEqual((1 - lowest) / droop, 1, delta=1e-4)
+        self.assertIn("n8_8", (self.folder / "map.html").read_text())

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from decks import Deck
+from decks import TOP, Deck
 
 # A run is repeated, and its best time taken, until it has had this many turns or seconds.
 MOST_TURNS = 5
@@ -74,6 +74,12 @@ class Runner:
         self.starter = ProcessPoolExecutor(1)
         self.starter.submit(int).result()
 
+    def add_stock(self) -> None:
+        """Lets `run` take "stock": the unpatched ngspice that the build has cached."""
+        cached = subprocess.check_output([TOP / "tools/stock-ngspice", "program"], text=True).strip()
+        (self.folder / "stock/bin").mkdir(parents=True, exist_ok=True)
+        shutil.copy(Path(cached) / "ngspice", self.folder / "stock/bin/ngspice-mexp")
+
     def run(self, plugin: str, text: str, *, flags: tuple[str, ...] = (), threads: int | None = None,
             limit: float | None = None, once: bool = False) -> Run:
         (self.folder / "deck.cir").write_text(text)
@@ -110,13 +116,15 @@ class Subject:
         return self._load
 
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
-                  once: bool = False, spans: int = 1) -> Run:
+                  once: bool = False, spans: float = 1) -> Run:
         tran = f".tran {self.deck.step:g} {self.deck.step * self.deck.points * spans:g}"
+        options += " mexp_envelope=nodes.csv" if self.deck.envelope else ""
         return self.runner.run(plugin, self.text(options, tran), flags=("-r", self.runner.raw.name), threads=threads,
                                limit=limit and limit + self.load().wall, once=once)
 
     def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: int = 1) -> Run:
-        run = self.transient("mexp", f"method=mexp mexp_strict=1 {options}", threads=threads, limit=limit, spans=spans)
+        options = f"method=mexp mexp_strict=1 {self.deck.options} {options}"
+        run = self.transient("mexp", options, threads=threads, limit=limit, spans=spans)
         if run.status is not None:
             run.summary()
         return run

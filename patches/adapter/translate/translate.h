@@ -51,6 +51,8 @@ typedef struct {
     mexp_analysis analysis; /* without probes */
 } Problem;
 
+/* ngspice's `num_threads`. */
+int thread_count(void);
 /* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. For blocks, `pinned` holds
  * the unknowns of ngspice's other devices; for a whole run it is null. */
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned);

@@ -17,6 +17,7 @@ enum class Hold {
 /// The passive model γ H y' + (I - H) y = B j(t) of several inputs, as modes that advance by any step in closed form.
 /// Its outputs are R p, with p = y - γ y'. Each mode of p obeys q' = rate q + gain (u - γ u'), with its share u of j.
 ///
+/// It is no Propagator, which is about as fast: that has no Euler hold, and must know a step's inputs beforehand.
 /// A step is prepared, then tried with any number of inputs for its end, and then accepted or dropped.
 class PortModes {
 public:

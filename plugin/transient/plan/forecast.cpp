@@ -72,7 +72,8 @@ Forecast forecastOf(const Problem& problem, const StartingPoint& start, const Sh
         }
     }
     const Vector swings = defaults::trustedShare * (high - low);
-    return swings.allFinite() && state.allFinite() ? Forecast{swings, reached} : Forecast{Vector::Zero(problem.probes()), {}};
+    return swings.allFinite() && state.allFinite() ? Forecast{swings, reached}
+                                                   : Forecast{Vector::Zero(problem.probes()), {}};
 }
 
 }  // namespace mexp

@@ -17,7 +17,7 @@ namespace {
 struct Costs {
     static constexpr double solvePerEntry = 1.2;      ///< One right-hand side, per entry of the factors.
     static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
-    static constexpr double slicedShare = 0.5;  ///< Of a step of a march, for both passes of one in a slice.
+    static constexpr double slicedShare = 0.5;        ///< Of a step of a march, for both passes of one in a slice.
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
     static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
@@ -94,7 +94,8 @@ public:
         const double dimension = std::min(stepDimension, states_) + 2;
         const double building = dimension * (solve_ + dimension * states_ * Costs::orthogonalization + probes_);
         const double estimating = stepRounds * (Costs::estimate + 30 * dimension * probes_ * Costs::product);
-        const double sliced = slices > 1 ? Costs::slicedShare / std::min(threads_, static_cast<double>(groupsFor(slices))) : 1;
+        const double sliced =
+            slices > 1 ? Costs::slicedShare / std::min(threads_, static_cast<double>(groupsFor(slices))) : 1;
         return sliced * (breakpoints_ + 1) * (building + estimating * (1 + toneSignals_) + 10 * signals_) +
                bases(toneSignals_, 0) + evaluation(dimension * (1 + toneSignals_));
     }
@@ -139,19 +140,22 @@ private:
     double toneSignals_ = 0;
 };
 
-/// Slices need a passive circuit and piecewise linear sources, and pay where the solves are the cost.
+/// Slices need a passive circuit and piecewise linear sources, and pay where the solves are the cost. A march that is
+/// forced is the paper's.
 void planSlices(const Problem& problem, double room, Plan& plan) {
     const int asked = problem.options.slices;
     const auto signals = linearSignals(problem);
     if (!problem.equations.passive || problem.states() == 0 || std::ranges::count(signals, nullptr) > 0 ||
-        (asked == 0 && problem.unknowns() < threadedUnknowns)) {
+        (asked == 0 && (problem.unknowns() < threadedUnknowns || problem.options.strategy == Strategy::march))) {
         return;
     }
     constexpr double perNumber = sizeof(double);
     const auto states = static_cast<double>(problem.states());
     const double perOrder = perNumber * (states + static_cast<double>(problem.probes()));
     const double perStep = perNumber * 2 * stepDimension * static_cast<double>(problem.written());
-    const auto fitting = [&](double bytes, double each) { return static_cast<Index>(std::min(bytes / (each + 1), 1e9)); };
+    const auto fitting = [&](double bytes, double each) {
+        return static_cast<Index>(std::min(bytes / (each + 1), 1e9));
+    };
 
     // Half of the memory is for the bases, which must reach half their cap, and a quarter for the points.
     const auto byBreakpoints = static_cast<Index>(std::min(plan.breakpoints, 1e9)) / defaults::leastSliceSteps;
@@ -164,9 +168,9 @@ void planSlices(const Problem& problem, double room, Plan& plan) {
     }
     const auto lanes = static_cast<double>(groupsFor(slices) * laneCount);
     plan.slices = slices;
-    plan.sliceSteps = std::min(fitting(room / 4, lanes * perStep),
-                               std::clamp(fitting(defaults::roundBytes, lanes * perStep),
-                                          defaults::leastSliceSteps, defaults::mostSliceSteps));
+    plan.sliceSteps =
+        std::min(fitting(room / 4, lanes * perStep), std::clamp(fitting(defaults::roundBytes, lanes * perStep),
+                                                                defaults::leastSliceSteps, defaults::mostSliceSteps));
     plan.mostLaneOrder = std::min(defaults::laneOrderCap, fitting(room / 2, lanes * perOrder));
     plan.mostCarryOrder = std::min(defaults::carryOrderCap, fitting(room / 2, lanes * perNumber * states));
 }
@@ -220,9 +224,11 @@ Plan makePlan(const Problem& problem) {
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
     plan.wholeRunGamma = defaults::offRound * std::sqrt(problem.finestScale * problem.span());
-    const double gammas = plan.slices > 1 ? defaults::gammasPerDigit * std::max(2.0, -std::log10(problem.options.tolerance) - 1)
-                                          : defaults::bestGammas;
-    plan.marchGamma = std::min(plan.wholeRunGamma, defaults::offRound * problem.span() / (plan.breakpoints + 1) / gammas);
+    const double gammas = plan.slices > 1
+                              ? defaults::gammasPerDigit * std::max(2.0, -std::log10(problem.options.tolerance) - 1)
+                              : defaults::bestGammas;
+    plan.marchGamma =
+        std::min(plan.wholeRunGamma, defaults::offRound * problem.span() / (plan.breakpoints + 1) / gammas);
     plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : plan.wholeRunGamma;
     if (problem.options.gamma > 0) {
         plan.gamma = plan.wholeRunGamma = plan.marchGamma = problem.options.gamma;
@@ -245,7 +251,7 @@ Plan makePlan(const Problem& problem) {
                  affordable(Strategy::march));
     plan.mostFlooredOrder = std::min(2 * defaults::stepOrderCap, affordable(Strategy::march));
     plan.mayStall = plan.mostOrder < problem.states();
-    plan.mayRaiseFloor = problem.states() > defaults::greatestOrderCap;
+    plan.mayRaiseFloor = problem.states() > resolvableStates;
     return plan;
 }
 

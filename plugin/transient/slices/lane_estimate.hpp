@@ -12,9 +12,9 @@ namespace mexp {
 struct LaneTimes {
     double begin = 0;
     std::vector<double> times;
-    double stateFrom = 0;  ///< The state's error counts from this time on,
+    double stateFrom = 0;   ///< The state's error counts from this time on,
     double probesFrom = 0;  ///< and the probes' from this. Both count at the last time.
-    Index easedTimes = 0;  ///< At the first so many times, the errors count for
+    Index easedTimes = 0;   ///< At the first so many times, the errors count for
     double easedShare = 1;  ///< this share.
 };
 

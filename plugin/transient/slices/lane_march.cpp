@@ -22,6 +22,7 @@ void Findings::include(const Findings& other) {
     weights.include(other.weights);
     raise(reach, other.reach);
     error = std::max(error, other.error);
+    worstErrors = worstErrors.cwiseMax(other.worstErrors);
     bases += other.bases;
     orderSum += other.orderSum;
     highestOrder = std::max(highestOrder, other.highestOrder);
@@ -42,7 +43,10 @@ LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& model
     for (Slice& slice : slices) {
         models.state.lane(std::ssize(lanes_)) = slice.start.state;
         const Vector& values = slice.start.values;
-        lanes_.push_back({&slice, BreakpointWalk(linearSignals(problem), slice.start.time), {}, never,
+        lanes_.push_back({&slice,
+                          BreakpointWalk(linearSignals(problem), slice.start.time),
+                          {},
+                          never,
                           values.head(std::min(values.size(), problem.written()))});
         lanes_.back().window.begin = slice.start.time;
         slice.segments.clear();
@@ -141,7 +145,8 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
             continue;
         }
         times[k] = timesOf(lane, easedShare);
-        const double parts = (std::min(lane.lines.nextBreakpoint(), lane.slice->end) - window.begin) / (window.end - window.begin);
+        const double parts =
+            (std::min(lane.lines.nextBreakpoint(), lane.slice->end) - window.begin) / (window.end - window.begin);
         accumulations(k) = pass_.accumulation * std::sqrt(parts);
     }
     estimate.sample(*models_, times);
@@ -156,7 +161,8 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
         estimate.lookAtProbes(*models_, accumulations);
         std::vector<Index> counted;
         for (Index k = 0; k < std::ssize(lanes_); ++k) {
-            if (isActive(lanes_[k]) && lanes_[k].window.end >= problem.swingFrom && estimate.stateErrors[k].energy < never) {
+            if (isActive(lanes_[k]) && lanes_[k].window.end >= problem.swingFrom &&
+                estimate.stateErrors[k].energy < never) {
                 counted.push_back(k);
             }
         }
@@ -175,20 +181,35 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
     return misses;
 }
 
+/// As in OrderControl::fit: once eased envelopes would pass, the order still grows to `stallsAt` before they are eased.
+bool LaneMarch::easeIfStalled(LaneEstimate& estimate, Findings& prospect, double& stallsAt) {
+    const Index order = models_->order();
+    if (pass_.restValues == nullptr || !problem_->mayEase() || findings_.weights.isEased() ||
+        defaults::stalledGrowth * static_cast<double>(order) < defaults::loneOrderCap) {
+        return false;
+    }
+    if (stallsAt == never) {
+        Findings trial = prospect;
+        trial.weights.ease();
+        stallsAt = (missesOf(estimate, trial) <= 1).all() ? stalledOrder(order) : never;
+    }
+    if (stallsAt == never || (static_cast<double>(order) < stallsAt && order < plan_->mostLaneOrder)) {
+        return false;
+    }
+    findings_.weights.ease();
+    prospect.weights.ease();
+    return true;
+}
+
 /// The remedies for a step that misses, from the cheapest on: a higher order, a raised floor, shorter steps.
-bool LaneMarch::remedy(const PerLane& misses, Findings& prospect) {
+bool LaneMarch::remedy(const PerLane& misses, Findings& prospect, bool mayRescue) {
     const Index order = models_->order();
     const bool readsProbes = pass_.restValues != nullptr;
-    const bool hasStalled = readsProbes && (static_cast<double>(order) >= stalledOrder(order_) || order == plan_->mostLaneOrder);
-    if (hasStalled && problem_->mayEase() && !findings_.weights.isEased()) {
-        findings_.weights.ease();
-        prospect.weights.ease();
-        return true;
-    }
+    const bool hasStalled =
+        readsProbes && (static_cast<double>(order) >= stalledOrder(order_) || order == plan_->mostLaneOrder);
     Index worst = 0;
     misses.maxCoeff(&worst);
-    if (hasStalled &&
-        (misses <= 1).count() == laneCount - 1 && !stuck()) {
+    if (hasStalled && mayRescue && (misses <= 1).count() == laneCount - 1 && !stuck()) {
         lanes_[worst].isStuck = true;
         return true;
     }
@@ -247,11 +268,12 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
     Findings prospect = findings_;
     std::vector<Segment> segments;
     PerLane misses;
+    double stallsAt = never;
     while (true) {
         misses = missesOf(estimate, prospect);
         if (!(misses <= 1).all()) {
             segments.clear();
-            if (!remedy(misses, prospect)) {
+            if (!easeIfStalled(estimate, prospect, stallsAt) && !remedy(misses, prospect, stallsAt == never)) {
                 return false;
             }
             continue;
@@ -277,6 +299,10 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
 
 void LaneMarch::accept(LaneEstimate& estimate, std::span<Segment> segments) {
     const bool readsProbes = pass_.restValues != nullptr;
+    for (Index probe = 0; readsProbes && probe < findings_.worstErrors.size(); ++probe) {
+        findings_.worstErrors(probe) =
+            std::max(findings_.worstErrors(probe), estimate.probeErrors.all().col(probe).maxCoeff());
+    }
     std::swap(models_->state, estimate.endState);
     findings_.highestOrder = std::max(findings_.highestOrder, models_->order());
     for (Index k = 0; k < std::ssize(lanes_); ++k) {
@@ -326,7 +352,9 @@ void LaneMarch::rescue(const Segment& segment, const Position& end) {
     const auto lane = std::ranges::find_if(lanes_, &Lane::isStuck);
     lane->isStuck = false;
     lane->window.end = end.time;
-    models_->state.lane(lane - lanes_.begin()) = end.state;
+    if (end.time < problem_->analysis->stop) {
+        models_->state.lane(lane - lanes_.begin()) = end.state;
+    }
     lane->written = end.values.head(std::min(end.values.size(), problem_->written()));
     if (isKept(*lane)) {
         if (extremes_) {

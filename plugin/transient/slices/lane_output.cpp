@@ -40,7 +40,8 @@ PerLane blindTimes(const Problem& problem, const LaneModels& models, std::span<c
     PerLane moved = PerLane::Zero();
     sums.inRuns(problem.written(), problem.probes(), [&](Index first, Index rows, const auto& run) {
         for (Index k = 0; k < count; ++k) {
-            linalg::kernels().ofLanes.raisePeaks(&run(0, k * rows), rows, &near(first - problem.written()), moved.data());
+            linalg::kernels().ofLanes.raisePeaks(&run(0, k * rows), rows, &near(first - problem.written()),
+                                                 moved.data());
         }
     });
     return (moved < 1).select(longest.max(shortest), shortest);
@@ -77,7 +78,8 @@ void includeLanes(const LaneBlock& values, std::span<const Index> lanes, ErrorWe
     weights.includeTerms(range.col(1).cwiseMax(-range.col(0)));
 }
 
-std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes, OutputPool& pool) {
+std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes,
+                                OutputPool& pool) {
     constexpr Index probesPerRun = 192;
     const std::vector<const LaneBlock*> blocks = models.probeBlocks();
     std::vector<Segment> segments(lanes.begin(), lanes.end());
@@ -137,10 +139,12 @@ void watchLanes(const Problem& problem, const LaneModels& models, std::span<cons
     }
 }
 
-void watchSegment(const Problem& problem, const Segment& segment, double until, const ErrorWeights& errorWeights, Extremes& extremes) {
+void watchSegment(const Problem& problem, const Segment& segment, double until, const ErrorWeights& errorWeights,
+                  Extremes& extremes) {
     const Vector weights = errorWeights.watchedWeights();
     const double end = std::min(until, segment.end);
-    for (ArcSampler sampler(problem, segment, weights, blindTime(segment, errorWeights)); withinRounding(sampler.time()) < end;) {
+    for (ArcSampler sampler(problem, segment, weights, blindTime(segment, errorWeights));
+         withinRounding(sampler.time()) < end;) {
         extremes.take(segment.system->outputs.bottomRows(problem.watched()), sampler.next(end, arcsAtOnce), weights);
     }
 }

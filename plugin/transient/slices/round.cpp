@@ -74,7 +74,8 @@ Pass Round::probesPass() const {
 bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
     if (stage_ == Stage::fromRest) {
         const double leeway = setting_.problem->probesCurrents ? 1 : defaults::firstPassLeeway;
-        if (!march(fromRest_, {nullptr, strictness_ / leeway}, groups, [&](double share) { report(share * shareFromRest); })) {
+        if (!march(fromRest_, {nullptr, strictness_ / leeway}, groups,
+                   [&](double share) { report(share * shareFromRest); })) {
             return false;
         }
         stage_ = Stage::carry;
@@ -191,8 +192,9 @@ double Round::mismatch() const {
     for (std::size_t k = 1; k < slices_.size(); ++k) {
         const Position& one = slices_[k - 1].exit;
         const Position& other = slices_[k].entry;
-        worst = std::max({worst, criteria.margin * criteria.weigh(peaksOf(problem, one.state - other.state)),
-                          weights.size() > 0 ? (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff() : 0});
+        worst = std::max(
+            {worst, criteria.margin * criteria.weigh(peaksOf(problem, one.state - other.state)),
+             weights.size() > 0 ? (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff() : 0});
     }
     return worst;
 }

@@ -24,8 +24,8 @@ using LaneGroups = std::deque<LaneGroup>;
 /// Some hundreds of breakpoints, marched through as slices side by side (after ParaExp: Gander and Güttel, 2013).
 ///
 /// The circuit is linear. So each slice is first marched through from rest, for the state that it leaves behind. One
-/// model carries each such state on, and their sums are the true states from which the slices are marched through again,
-/// this time for the probes. A slice runs one breakpoint into the next, and there the two must agree.
+/// model carries each such state on, and their sums are the true states from which the slices are marched through
+/// again, this time for the probes. A slice runs one breakpoint into the next, and there the two must agree.
 class Round {
 public:
     /// What stays the same from round to round. All must outlive it.

@@ -20,6 +20,9 @@ public:
     /// The largest estimate at a probe, and difference of two slices, in tolerances.
     [[nodiscard]] double error() const { return error_; }
 
+    /// The largest estimate of each probe's error, in the rounds that counted on a forecast.
+    [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
+
 private:
     [[nodiscard]] std::vector<double> breakpointsAfter(double time) const;
     void take(const Round& round, double mismatch);
@@ -30,6 +33,7 @@ private:
     StateScale reach_;
     std::array<Index, 2> orders_{};
     double error_ = 0;
+    Vector worstErrors_;
     double strictness_ = 1;
     int repeats_ = 0;
     double idleUntil_;
