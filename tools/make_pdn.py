@@ -113,7 +113,8 @@ def main() -> None:
     m1, rdl = write_die(side, rng, out)
     write_package(rdl, side, out)
     write_sources(args.load, m1, rng, out)
-    saved = {"probes": spread(m1) + ["pkg", "brd"], "m1": m1, "all": []}[args.save]
+    choices: dict[str, list[str]] = {"probes": spread(m1) + ["pkg", "brd"], "m1": m1, "all": []}
+    saved = choices[args.save]
     for start in range(0, len(saved), 10):
         out(".save " + " ".join(f"v({p})" for p in saved[start : start + 10]))
     out(f".options method={args.method} noinit")

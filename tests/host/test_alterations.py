@@ -5,8 +5,10 @@ from mixed import MixedTest, disguised, finer, ladder, undisguised
 
 CIRCUIT = ("v1 in 0 pwl(0 0 1n 1)\nrin in n0 200\n" + ladder() + "cx n20 0 5p m=2\n"
            "la n40 a 400n\nra a 0 300\nlb b 0 200n\nrb b n80 100\nk1 la lb 0.6\nlc n60 c 500n\nrc c 0 400\n"
-           "r9 in 0 1k sheet\n.model sheet r\n" + disguised("end", "n120", "0", 1000) + ".save v(n20) v(a) v(c) i(lb)\n")
-CHANGES = ["alter cx=2p", "alter cx m=4", "alter lc=200n", "alter lc m=2", "alter la=900n", "alter k1 k=0.1\naltermod sheet tc1=0",
+           "r9 in 0 1k sheet\n.model sheet r\n" + disguised("end", "n120", "0", 1000) +
+           ".save v(n20) v(a) v(c) i(lb)\n")
+CHANGES = ["alter cx=2p", "alter cx m=4", "alter lc=200n", "alter lc m=2", "alter la=900n",
+           "alter k1 k=0.1\naltermod sheet tc1=0",
            "alter ra=50\nalter cx=9p\nalter lb=100n"]
 
 
@@ -44,7 +46,8 @@ class Reloads(MixedTest):
     def test_a_method_that_a_command_chose_lasts_with_its_options(self):
         for reload in (["reset"], ["reset", "reset"], ["mc_source"], ["remcirc", "mc_source"]):
             with self.subTest(reload):
-                commands = ["option method=mexp mexp_strategy=march", "alterparam c=3n", *reload, "run", "write out.raw"]
+                commands = ["option method=mexp mexp_strategy=march", "alterparam c=3n", *reload, "run",
+                            "write out.raw"]
                 result = self.run_deck(self.BODY + control(*commands))
                 self.assertRegex(result.out, "mexp: .*march")
                 self.assert_near(result.plot()["v(out)"], charging(result.plot()["time"], 3 * TAU))

@@ -73,7 +73,8 @@ class Values(EnvelopeTest):
 
     def test_the_log_lists_the_five_worst_of_each_kind(self):
         cells = "".join(f"i{k} n{k} 0 pwl(0 0 {k}u {k}m 9u -{k}m)\nr{k} n{k} 0 1k\n" for k in range(1, 8))
-        droops, overshoots = self.solve(cells + BOTH + ".tran 1u 9u").out.split("Worst droops")[1].split("Worst overshoots")
+        log = self.solve(cells + BOTH + ".tran 1u 9u").out
+        droops, overshoots = log.split("Worst droops")[1].split("Worst overshoots")
         row = r"(\S+) V at +(\S+) s  v\(n(\d)\)"
         self.assertEqual(re.findall(row, droops), [(f"{k}", f"{k}e-06", f"{k}") for k in (7, 6, 5, 4, 3)])
         self.assertEqual(re.findall(row, overshoots), [(f"{k}", "9e-06", f"{k}") for k in (7, 6, 5, 4, 3)])
@@ -99,7 +100,8 @@ class Files(EnvelopeTest):
                          b"vector,peak,peak_time,mean,rms\r\ni(r1),0.005,0,0.005,0.005\r\n")
 
     def test_a_path_that_cannot_be_written_is_an_error_before_the_run(self):
-        for option, cause in (("mexp_envelope=no/such.csv", "cannot write no/such.csv"), ("mexp_currents=.", "directory"),
+        for option, cause in (("mexp_envelope=no/such.csv", "cannot write no/such.csv"),
+                              ("mexp_currents=.", "directory"),
                               ("mexp_envelope", "needs the name"), ("mexp_envelope=a mexp_currents=a", "both name a")):
             for more in ("", DIODE):
                 result = self.run_deck(f"{MEXP}{RC}{more}.options {option}\n.tran 1u 2u")

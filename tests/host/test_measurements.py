@@ -27,7 +27,8 @@ class Case:
         self.text = f"v1 in 0 {source}\nr1 in a {tau * 1e3}\n{inductor}c1 out 0 1u\n"
         self.tran = f"tran {self.step}m {self.stop}m" + ("" if self.is_sine else " uic")
         # The residues of 1 / ((square s² + tau s + 1) d(s)), where 1 / d is the input's transform.
-        denominator = np.polymul([square, tau, 1], np.array([1, 0, 4 * np.pi**2]) / (2 * np.pi) if self.is_sine else [1, 0])
+        source = np.array([1, 0, 4 * np.pi**2]) / (2 * np.pi) if self.is_sine else [1, 0]
+        denominator = np.polymul([square, tau, 1], source)
         self.poles = np.roots(denominator)
         self.residues = 1 / np.polyval(np.polyder(denominator), self.poles)
         self.window = round(dice.uniform(0.1, 0.6), 3), round(dice.uniform(2, 2.9), 3)
@@ -49,7 +50,8 @@ class Case:
 
     def commands(self):
         begin, end = self.window
-        over = [f"meas tran m_{kind} {kind} v(out) from={begin}m to={end}m" for kind in ("rms", "avg", "integ", "max", "min")]
+        over = [f"meas tran m_{kind} {kind} v(out) from={begin}m to={end}m"
+                for kind in ("rms", "avg", "integ", "max", "min")]
         return control(self.tran, *over, f"meas tran m_find find v(out) at={end}m",
                        f"meas tran m_when when v(out)={self.level} rise=1", "fourier 1k v(out)",
                        "write out.raw v(out)", "set specwindow=hanning", "fft v(out)", "write fft.raw")
@@ -89,7 +91,8 @@ class Measurements(DeckTest):
         self.assert_near(result.printed("area"), 2.24e-6, 1e-12)
 
     def test_a_transform_leaves_the_plot_as_it_was(self):
-        commands = control("tran 70u 3m", "write before.raw", "fft v(a)", "setplot tran1", "psd 1 v(a)", "setplot tran1",
+        commands = control("tran 70u 3m", "write before.raw", "fft v(a)", "setplot tran1", "psd 1 v(a)",
+                           "setplot tran1",
                            "spec 1k 5k 1k v(a)", "setplot tran1", "write out.raw")
         result = self.solve("v1 a 0 sin(0 1 1k 0.11m)\nr1 a 0 1\n" + commands)
         self.assert_same_plot(result.plot(), result.plot("before.raw"))

@@ -25,7 +25,8 @@ class Layers(unittest.TestCase):
         self.assertRegex(faults_of(files)[0], "a circle")
 
     def test_c_files_that_call_each_other_are_a_circle(self):
-        self.assertRegex(faults_of({"low/a.c": "int f(void) { g(); }", "low/b.c": "int g(void) { f(); }"})[0], "a circle")
+        files = {"low/a.c": "int f(void) { g(); }", "low/b.c": "int g(void) { f(); }"}
+        self.assertRegex(faults_of(files)[0], "a circle")
 
     def test_a_new_folder_needs_its_place(self):
         self.assertEqual(faults_of({"new/a.hpp": ""}), ["new/a is in no layer"])

@@ -136,7 +136,8 @@ def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
         recipe, lines = inspect.getsource(GENERATORS[deck.source]).encode(), GENERATORS[deck.source]()
     else:
         recipe, lines = MAKE_PDN.read_bytes(), make_pdn(deck.source)
-    path = cache / f"{deck.source.split(' --')[0].replace(' ', '-')}-{hashlib.sha256(recipe + deck.source.encode()).hexdigest()[:12]}.inc"
+    stem = deck.source.split(" --")[0].replace(" ", "-")
+    path = cache / f"{stem}-{hashlib.sha256(recipe + deck.source.encode()).hexdigest()[:12]}.inc"
     if not path.exists():
         dropped = (".opt", ".tran", ".width", ".end")
         partial = path.with_suffix(".partial")

@@ -27,7 +27,8 @@ def main() -> None:
             time.sleep(wait)
             process.send_signal(signal.SIGINT)
             sent = time.perf_counter()
-            if "simulation interrupted" not in read_until(process.stdout, "simulation interrupted", "mexp:", "No. of Data"):
+            heard = "simulation interrupted"
+            if heard not in read_until(process.stdout, heard, "mexp:", "No. of Data"):
                 break
             print(f"after {wait:.2f} s: heard in {time.perf_counter() - sent:.3f} s", flush=True)
             wait, command = 1.6 * wait, "resume"

@@ -10,7 +10,7 @@ EVEN_TIMES = 400
 MOST_ROWS = 40
 NEAR = 1e-12  # A time in a file has twelve digits, and may stand for either side of a jump.
 AFTER_JUMP = 2e-4  # Of TSTEP: how long after a jump its far side is taken at most.
-GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+GAUSS_NODES, GAUSS_WEIGHTS = np.sqrt(0.6) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 9
 
 
 def read_table(path: Path) -> dict[str, dict[str, float]]:
@@ -67,12 +67,14 @@ def first_miss(path: Path, reference: Reference, written: Array, floor: float, q
 
     checks = {"mean": np.abs(column("mean") - mean) - 4 * np.abs(mean - rough[0])}
     if is_nodes:
-        checks |= {"initial": np.abs(column("initial") - first), "min": column("min") - low, "max": high - column("max"),
-                   "min_time": distance_at_time("min"), "max_time": distance_at_time("max")}
+        checks |= {"initial": np.abs(column("initial") - first), "min": column("min") - low,
+                   "max": high - column("max"), "min_time": distance_at_time("min"),
+                   "max_time": distance_at_time("max")}
     else:
         checks |= {"rms": np.abs(column("rms") - rms) - 4 * np.abs(rms - rough[1]),
                    "peak": np.maximum(high, -low) - column("peak"), "peak_time": distance_at_time("peak")}
     for key, errors in checks.items():
-        if not errors.max() <= allowed:
+        # With only the grid written, the breakpoints are no edges, and the quadratures cannot be trusted.
+        if not (errors.max() <= allowed or reference.deck.interp and key in ("mean", "rms")):
             return f"the {key} of {rows[int(errors.argmax())]} is off by {errors.max() / allowed:.3g} tolerances"
     return ""

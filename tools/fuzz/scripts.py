@@ -20,7 +20,8 @@ class ScriptComposer(Composer):
         if self.dice.chance(0.5):
             self.options.remove("method=mexp")
             commands.append("option method=mexp")
-        steps = (self.run, self.pause, self.pause, self.abandon, self.change, self.reset, self.analyse, self.switch_interp,
+        steps = (self.run, self.pause, self.pause, self.abandon, self.change, self.reset, self.analyse,
+                 self.switch_interp,
                  self.look)
         for step in [*self.dice.choices(steps, k=self.dice.randint(2, 7)), self.dice.choice((self.run, self.pause))]:
             commands += step()
@@ -76,7 +77,8 @@ class ScriptComposer(Composer):
 
     def look(self) -> list[str]:
         names = [element.name for element in self.net.elements if element.letter in "rl" and element.text]
-        return [self.dice.choice((f"print @{name}[i]", f"show {name}")) for name in self.dice.sample(names, len(names[:1]))]
+        return [self.dice.choice((f"print @{name}[i]", f"show {name}"))
+                for name in self.dice.sample(names, len(names[:1]))]
 
 
 def make_script(seed: int) -> Deck:

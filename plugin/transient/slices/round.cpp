@@ -4,9 +4,9 @@
 #include <atomic>
 #include <cmath>
 
-#include "support/text.hpp"
 #include "support/threads.hpp"
 #include "transient/slices/carry.hpp"
+#include "transient/slices/lane_output.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -213,10 +213,17 @@ Extremes Round::extremesUntil(double time) {
     Pass pass = probesPass();
     pass.until = time;
     extremes_ = firstExtremes_;
-    if (!march(slices_, pass, groups, [](double /*share*/) {})) {
-        throw Error("the envelopes up to t = " + brief(time, 6) + " s cannot be brought within the tolerance");
+    loneSteps_ = 0;
+    if (march(slices_, pass, groups, [](double /*share*/) {})) {
+        return extremes_.value();
     }
-    return extremes_.value();
+    // The orders and the weights are not those of the first time, so a step that just passed then may not now.
+    Extremes extremes = firstExtremes_.value();
+    for (Position position = slices_[0].start; withinRounding(position.time) < time;) {
+        const Segment segment = setting_.plainStep(position, findings_.weights);
+        watchSegment(*setting_.problem, segment, time, findings_.weights, extremes);
+    }
+    return extremes;
 }
 
 }  // namespace mexp
