@@ -146,6 +146,7 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                                  run->envelopes.copyTo(room);
                                  return MEXP_DONE;
                              },
+                             nullptr,
                              nullptr};
 
 }  // namespace

@@ -10,7 +10,7 @@ using namespace mexp::testing;
 namespace {
 
 /// A chain of 1 ohm and 1 F, with a ramp to 1 A in `edge` into its first node. Its modes are cosines.
-struct Chain {
+struct QuietLadder {
     static constexpr int nodes = 500;
     static constexpr double edge = 0.01;
 
@@ -45,8 +45,9 @@ BOOST_AUTO_TEST_SUITE(quiet_probes)
 BOOST_AUTO_TEST_CASE(a_node_that_diffusion_barely_reaches_is_within_vntol) {
     for (const Strategy strategy : everyStrategy) {
         for (int node = 50; node <= 80; node += 5) {
-            const Trace trace = traceOf(Chain::build(), analysisOf(1, 100, {node}), {.gamma = 1, .strategy = strategy});
-            const double truth = Chain::voltage(node, 100);
+            const Trace trace =
+                traceOf(QuietLadder::build(), analysisOf(1, 100, {node}), {.gamma = 1, .strategy = strategy});
+            const double truth = QuietLadder::voltage(node, 100);
             BOOST_TEST_INFO("strategy " << static_cast<int>(strategy) << ", node " << node);
             BOOST_TEST(std::abs(trace.values.back()[0] - truth) < std::max(1e-6, 1e-5 * truth));
         }
