@@ -9,11 +9,11 @@ add_test(NAME fuzz_decks
 # Then a pause on interp's grid, a jump right behind which the adjoint converges slowly, and a growth that is overstated
 # by the forecast.
 foreach(seed RANGE 59)
-    list(APPEND scripts ${seed})
+    list(APPEND script_seeds ${seed})
 endforeach()
-list(APPEND scripts 92 171 1179)
+list(APPEND script_seeds 92 171 1179)
 add_test(NAME fuzz_scripts
-    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --scripts ${scripts} --ngspice $<TARGET_FILE:ngspice-mexp>
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --scripts ${script_seeds} --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_slices
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes --count 45

@@ -56,7 +56,7 @@ class Judge(unittest.TestCase):
         self.expect(Verdict.WRONG, "v(n2) was not written", ".end", ".save v(n1)\n.end")
 
     def test_a_passive_deck_must_not_fall_back(self):
-        self.expect(Verdict.FELL_BACK_PASSIVE, "b4", ".end", "b4 n3 0 v=v(n2)^2\n.end")
+        self.expect(Verdict.FELL_BACK_PASSIVE, "b4", ".end", "b4 n2 0 i=1u*v(n2)^2\n.end")
 
     def test_a_refusal_is_an_error(self):
         self.expect(Verdict.ERROR, "loop", ".end", "v4 n1 0 1\n.end")

@@ -120,7 +120,7 @@ def test_the_package_names_its_dependencies_and_holds_the_licences(package, unpa
     assert {"libc6", "libstdc++6", "libklu1", "libgomp1", "libfftw3-double3", "libedit2", "python3-numpy"} <= depends
     documents = unpacked / "share/doc/ngspice-mexp"
     named = set(re.findall(r"LICENSE|(?:COPYING|copyright)\.\w+", (documents / "copyright").read_text()))
-    assert len(named) == 5 and all((documents / name).stat().st_size > 500 for name in named)
+    assert len(named) == 6 and all((documents / name).stat().st_size > 500 for name in named)
 
 
 def test_the_engine_is_found_by_cmake_and_gives_the_closed_form(as_user, moved):

@@ -75,6 +75,10 @@ Decision StepControl::remedy(const Outcome& outcome) {
 Decision StepControl::lowerGamma(double length) {
     hasStruggled_ = true;
     shortenedTo_ = never;
+    if (fallback_) {
+        retreat();
+        return Decision::restart;
+    }
     const double rungs = std::log(length / defaults::shortGammas / plan_->marchGamma) / std::log(defaults::ladderRatio);
     rung_ = std::min(rung_ - 1, static_cast<int>(std::floor(rungs)));
     longestStep_ = defaults::freshGammas * gamma();
@@ -97,16 +101,35 @@ void StepControl::chooseNextStep(const Outcome& outcome) {
     firstOrder_ =
         std::max(defaults::stepFirstOrder, outcome.order - 1 - static_cast<Index>(defaults::orderDrop * order));
 
+    const double cost = order / outcome.length;
+    if (fallback_ && cost >= fallback_->cost) {
+        retreat();
+        return;
+    }
+    backOff_ = std::exchange(fallback_, std::nullopt) ? 1 : backOff_;
     if (shortenedTo_ < never) {
         hasStruggled_ = true;
         longestStep_ = outcome.length;
-        return;
-    }
-    if (!outcome.endsAtBreakpoint) {
+    } else if (!outcome.endsAtBreakpoint) {
         const double growth =
             order <= defaults::easyOrderShare * cap ? defaults::easyStepGrowth : defaults::hardStepGrowth;
         longestStep_ = std::max(longestStep_, growth * outcome.length);
     }
+    // One hard step may have driven γ so low that no step grows long enough to raise it. So the planned γ is tried,
+    // which passes over ringing that has died down, and the next rung, by turns.
+    if (rung_ < 0 && !outcome.endsAtBreakpoint && order > defaults::easyOrderShare * cap && --patience_ <= 0) {
+        fallback_ = {cost, rung_, longestStep_};
+        rung_ = (triesPlanned_ = !triesPlanned_) ? 0 : rung_ + 1;
+        longestStep_ = std::max(2 * longestStep_, defaults::bestGammas * gamma());
+        firstOrder_ = defaults::stepFirstOrder;
+    }
+}
+
+void StepControl::retreat() {
+    rung_ = fallback_.value().rung;
+    longestStep_ = fallback_.value().longestStep;
+    fallback_.reset();
+    patience_ = backOff_ *= defaults::trialBackOff;
 }
 
 }  // namespace mexp

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "support/times.hpp"
 #include "transient/model/growth.hpp"
 #include "transient/plan/planner.hpp"
@@ -52,12 +54,20 @@ public:
     [[nodiscard]] Decision decide(const Outcome& outcome);
 
 private:
+    /// How things stood before a greater γ was tried.
+    struct Fallback {
+        double cost = 0;  ///< Solves per second of the circuit's time.
+        int rung = 0;
+        double longestStep = 0;
+    };
+
     [[nodiscard]] double gamma() const;
     [[nodiscard]] Index mostOrder() const;
     [[nodiscard]] Decision remedy(const Outcome& outcome);
     [[nodiscard]] Decision lowerGamma(double length);
     [[nodiscard]] Decision accept(const Outcome& outcome);
     void chooseNextStep(const Outcome& outcome);
+    void retreat();
 
     const Plan* plan_;
     Strategy strategy_;
@@ -76,6 +86,10 @@ private:
     Index firstOrder_ = defaults::stepFirstOrder;
     bool hasStruggled_ = false;
     int crawled_ = 0;
+    std::optional<Fallback> fallback_;
+    double patience_ = 0;  ///< Steps until the next trial of a greater γ.
+    double backOff_ = 1;
+    bool triesPlanned_ = false;
 };
 
 }  // namespace mexp

@@ -124,6 +124,9 @@ inline constexpr double easyOrderShare = 2.0 / 3;
 /// A step's order starts this share, and one, below the last one's, which saves estimates and still lets it fall.
 inline constexpr double orderDrop = 0.125;
 
+/// Each vain trial of a greater γ makes the wait for the next so many times as long.
+inline constexpr double trialBackOff = 2;
+
 /// A march is given up after so many steps in a row at a pace of more than the second number to the run.
 inline constexpr int mostCrawled = 1000;
 inline constexpr double hopelessSteps = 1e9;

@@ -95,6 +95,21 @@ BOOST_AUTO_TEST_CASE(after_a_shortened_step_the_length_grows_again_and_gamma_fol
     BOOST_TEST(control.propose(0.01).gamma <= 0.01 * defaults::ladderRatio);
 }
 
+BOOST_AUTO_TEST_CASE(a_gamma_that_has_fallen_is_raised_on_trial_and_stays_so_only_if_that_is_cheaper) {
+    const Plan plan = planFor(Strategy::march);
+    for (const bool isCheaper : {false, true}) {
+        StepControl control = struggling(plan);
+        BOOST_TEST((control.decide(missed(4)) == Decision::restart));
+        BOOST_TEST((control.decide(met(2, 40)) == Decision::accept));
+        const Proposal trial = control.propose(1e5);
+        BOOST_TEST(trial.gamma == 1);
+        const Decision decision = control.decide(isCheaper ? met(trial.longestStep, 40) : missed(4));
+        BOOST_TEST((decision == (isCheaper ? Decision::accept : Decision::restart)));
+        BOOST_TEST((control.decide(met(2, 40)) == Decision::accept));
+        BOOST_TEST(control.propose(1e5).gamma == (isCheaper ? 1 : 0.125));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_raised_floor_stays_only_if_it_helps) {
     Plan plan = planFor(Strategy::march);
     plan.mayRaiseFloor = true;
