@@ -54,6 +54,15 @@ if(TARGET ngspice-shared)
     install(FILES ${MEXP_NGSPICE_INCLUDE}/ngspice/sharedspice.h DESTINATION include/ngspice-mexp/ngspice)
 endif()
 
+# These are installed, but stay out of the package, which would otherwise depend on MPI.
+if(MEXP_MPI)
+    install(TARGETS mexp-worker RUNTIME DESTINATION bin COMPONENT mpi)
+    install(TARGETS mexp_mpi_plugin LIBRARY DESTINATION ${private} COMPONENT mpi)
+    install(FILES /usr/share/doc/libcereal-dev/copyright DESTINATION ${documents} RENAME copyright.cereal COMPONENT mpi
+        OPTIONAL)
+endif()
+set(CPACK_INSTALL_CMAKE_PROJECTS ${PROJECT_BINARY_DIR} ${PROJECT_NAME} Unspecified /)
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")
 set(CPACK_PACKAGE_CONTACT "The ngspice-mexp project" CACHE STRING "The .deb's Maintainer field")

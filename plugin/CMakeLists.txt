@@ -27,13 +27,20 @@ else()
     set_property(SOURCE linalg/simd/avx2.cpp linalg/simd/avx512.cpp PROPERTY HEADER_FILE_ONLY ON)
 endif()
 
-add_library(mexp_plugin MODULE entry/conversion.cpp entry/entry.cpp entry/splitter.cpp entry/steady.cpp)
-target_link_libraries(mexp_plugin PRIVATE mexp_split mexp_steady)
-target_compile_definitions(mexp_plugin PRIVATE MEXP_RELEASE="${PROJECT_VERSION}")
-target_compile_options(mexp_plugin PRIVATE ${MEXP_WARNINGS})
+add_library(mexp_entry_points OBJECT entry/conversion.cpp entry/entry.cpp entry/splitter.cpp entry/steady.cpp)
+target_link_libraries(mexp_entry_points PUBLIC mexp_split mexp_steady)
+target_compile_definitions(mexp_entry_points PRIVATE MEXP_RELEASE="${PROJECT_VERSION}")
+target_compile_options(mexp_entry_points PRIVATE ${MEXP_WARNINGS})
+
+add_library(mexp_plugin MODULE)
+target_link_libraries(mexp_plugin PRIVATE mexp_entry_points)
 target_link_options(mexp_plugin PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(mexp_plugin PROPERTIES
     OUTPUT_NAME mexp
     PREFIX ""
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/ngspice-mexp
     LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
+if(MEXP_MPI)
+    add_subdirectory(mpi)
+endif()

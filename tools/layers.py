@@ -10,7 +10,7 @@ LAYERS = {
     "plugin": ["support", "circuit", "sources", "linalg/simd", "linalg", "krylov", "modal", "system",
                "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
                "transient/output", "transient/envelope", "transient/slices", "transient", "split/partition",
-               "split/reduced", "split", "steady", "entry"],
+               "split/reduced", "split", "steady", "entry", "mpi", "mpi/worker"],
     "patches/adapter": [".", "base", "mends", "dialects", "elements", "signals", "linear", "translate", "stimuli",
                         "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],
 }

@@ -82,6 +82,7 @@ struct Options {
     int threads = 1;
     SolverKind solver = SolverKind::automatic;  ///< mexp_solver
     int slices = 0;  ///< mexp_slices: how many spans of time a march takes side by side; 0 chooses.
+    int ranks = 0;   ///< mexp_ranks: how many processes of an MPI job share a run, if it has so many; 0 chooses.
 
     /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
     void set(std::string_view name, std::string_view value);
@@ -108,6 +109,9 @@ struct Statistics {
     double easedTolerance =
         0;                    ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
     std::string caveat = {};  ///< At the end of a run: what has missed the tolerance, and by how much; if anything.
+    int ranks = 0;            ///< The processes of an MPI job that have shared the run; 0 outside such a job.
+    std::uint64_t bytesSent = 0;  ///< Between them.
+    double basisShare = 1;        ///< The most that one of them has held of the vectors of the bases.
 };
 
 /// The line that starts with "mexp: ".

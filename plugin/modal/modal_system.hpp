@@ -65,6 +65,7 @@ struct ModalSystem {
 
     enum class Row : unsigned char { follower, real, realPart, imaginaryPart, clustered };
 
+    ModalSystem() = default;
     ModalSystem(std::span<const Summand> summands, std::span<const Drive> drives, Index outputCount);
 
     /// A multiple of rowsPerGroup.

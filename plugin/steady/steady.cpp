@@ -154,18 +154,29 @@ const ShiftedSystem& Steady::shifted(double gamma) {
     return found->second;
 }
 
+SweepCrew& Steady::crew(int ranks) {
+    if (!crew_ || crew_->ranks() != ranks) {
+        crew_.reset();
+        bytesReported_ = 0;
+        crew_ = SweepCrew::hire(problem_, ranks, solves_);
+    }
+    return *crew_;
+}
+
 double Steady::rounding() const {
     return std::max(solveShare * problem_.options.tolerance, leastRounding);
 }
 
 std::string Steady::takeSummary() {
+    const std::uint64_t bytes = crew_ ? crew_->bytesSent() : 0;
+    statistics.bytesSent = bytes - std::exchange(bytesReported_, bytes);
     std::string line = std::to_string(problem_.unknowns()) + " unknowns, " + std::to_string(statistics.factorizations) +
                        " factorizations, " + std::to_string(solves_.exchange(0)) + " solves, " +
                        std::to_string(statistics.points + unanswered) + " points, ";
     if (statistics.bases + unanswered > 0) {
         line += std::to_string(std::exchange(unanswered, 0)) + " solved directly, dimension " +
                 std::to_string(statistics.largestDimension) + ", estimated error " +
-                brief(statistics.estimatedError, 2) + ", ";
+                brief(statistics.estimatedError, 2) + ranksField(statistics) + ", ";
     }
     line += brief(statistics.seconds) + " s";
     statistics = {.factorEntries = statistics.factorEntries};

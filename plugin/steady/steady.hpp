@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "steady/sweep_job.hpp"
 #include "system/operating_point.hpp"
 #include "system/shifted_system.hpp"
 
@@ -42,6 +43,9 @@ public:
     /// The share of a solution that such factors may get wrong.
     [[nodiscard]] double rounding() const;
 
+    /// So many ranks, with this one, that have the circuit. They last until another number is asked for.
+    [[nodiscard]] SweepCrew& crew(int ranks);
+
     /// What was done since `takeSummary` was last called.
     Statistics statistics;
     std::uint64_t unanswered = 0;  ///< Frequencies that were left to the host.
@@ -59,6 +63,8 @@ private:
     std::atomic<std::uint64_t> solves_ = 0;
     std::optional<OperatingPointSystem> atDc_;
     std::map<double, ShiftedSystem> shifted_;
+    std::unique_ptr<SweepCrew> crew_;
+    std::uint64_t bytesReported_ = 0;
 };
 
 }  // namespace mexp

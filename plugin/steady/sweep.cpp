@@ -7,6 +7,7 @@
 #include "support/free_memory.hpp"
 #include "support/stopwatch.hpp"
 #include "support/threads.hpp"
+#include "transient/plan/planner.hpp"
 
 namespace mexp {
 
@@ -22,6 +23,10 @@ constexpr double directOperationsPerEntry = 200;
 
 /// A band may cost this share of the direct solves that it could spare.
 constexpr double wageredShare = 0.5;
+
+double bandsBetween(double first, double last) {
+    return std::max(1.0, std::ceil(std::log(last / first) / (2 * std::log(bandReach)) - 0.5));
+}
 
 /// A vector takes a solve and two passes through the basis, and each frequency two eliminations of 4 order² operations.
 Index affordableOrder(const Problem& problem, double entries, double points, double probes) {
@@ -49,12 +54,57 @@ Sweep::Sweep(Steady& steady, ComplexVector right, const std::vector<int>& probed
         }
         rows_.push_back(number - 1);
     }
+    if (Ranks::ofJob) {
+        const Stopwatch stopwatch(steady.statistics.seconds);
+        shareOut(probedUnknowns);
+    }
+}
+
+/// Each rank takes as many decades. This one has the first, so that the host's points come while the others work.
+void Sweep::shareOut(const std::vector<int>& probedUnknowns) {
+    steady_->statistics.ranks = 1;
+    const auto positive = std::ranges::upper_bound(omegas_, 0.0);
+    if (positive == omegas_.end() || !std::isfinite(omegas_.back())) {
+        return;
+    }
+    const double first = *positive;
+    const double last = omegas_.back();
+    const auto bytes = static_cast<double>(sizeof(Complex) * omegas_.size() * rows_.size());
+    const int ranks = ranksForSweep(steady_->problem(), Ranks::available(), bandsBetween(first, last), bytes);
+    for (int rank = ranks - 1; rank > 0; --rank) {
+        const auto from = std::ranges::upper_bound(omegas_, first * std::pow(last / first, 1.0 * rank / ranks));
+        if (const SweepJob job{right_, probedUnknowns, {from, omegas_.end()}}; !job.omegas.empty()) {
+            parts_.push_back({job.omegas, steady_->crew(ranks).post(rank, job), {}});
+            omegas_.erase(from, omegas_.end());
+            ++steady_->statistics.ranks;
+        }
+    }
+}
+
+std::optional<Band::Answer> Sweep::fromOtherRanks(double omega) {
+    for (auto& [omegas, pending, answers] : parts_) {
+        const auto found = std::ranges::lower_bound(omegas, omega);
+        if (found == omegas.end() || *found != omega) {
+            continue;
+        }
+        if (pending) {
+            SweepJob::Result result = pending->take(nullptr);
+            Statistics& statistics = steady_->statistics;
+            statistics.estimatedError = std::max(statistics.estimatedError, result.estimatedError);
+            statistics.largestDimension = std::max(statistics.largestDimension, result.largestDimension);
+            statistics.bases += result.bases;
+            answers = std::move(result.answers);
+            pending.reset();
+        }
+        return Band::Answer{answers.at(found - omegas.begin())};
+    }
+    return std::nullopt;
 }
 
 void Sweep::openBand(double omega) {
     const double last = omegas_.empty() ? omega : std::max(omega, omegas_.back());
     // What is left of the sweep is cut into bands of one width.
-    const double bands = std::max(1.0, std::ceil(std::log(last / omega) / (2 * std::log(bandReach)) - 0.5));
+    const double bands = bandsBetween(omega, last);
     const double reach = std::pow(last / omega, 0.5 / bands);
     bandEnd_ = bands > 1 ? omega * reach * reach : last * bandReach;
     band_.reset();
@@ -71,6 +121,9 @@ void Sweep::openBand(double omega) {
 }
 
 Band::Answer Sweep::ask(double omega) {
+    if (std::optional<Band::Answer> given = fromOtherRanks(omega)) {
+        return std::move(*given);
+    }
     const auto answer = [&] { return band_->at(omega, steady_->problem().options.tolerance, steady_->rounding()); };
     if (omega > bandEnd_) {
         if (Band::Answer beyond = band_ ? answer() : Band::Answer{}; beyond.values) {

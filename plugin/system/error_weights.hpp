@@ -12,6 +12,14 @@ public:
     /// The problem must outlive it.
     explicit ErrorWeights(const Problem& problem);
 
+    /// For sending to another rank. There it can be included in others, or be given that rank's problem.
+    ErrorWeights() = default;
+    void belongTo(const Problem& problem) { problem_ = &problem; }
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive(low_, high_, expected_, magnitudes_, currentFloor_, looseShare_, isEased_);
+    }
+
     /// Takes the values of some probes in a row, a column for each time.
     void include(const Eigen::Ref<const Matrix>& values, Index firstProbe = 0);
 
@@ -70,7 +78,7 @@ private:
     [[nodiscard]] Vector tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
                                     double ofMagnitude) const;
 
-    const Problem* problem_;
+    const Problem* problem_ = nullptr;
     Vector low_;
     Vector high_;
     Vector expected_;

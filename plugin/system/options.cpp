@@ -30,6 +30,7 @@ constexpr double greatestGamma = 1e30;
 
 constexpr int mostThreads = 256;
 constexpr int mostSlices = 2048;
+constexpr int mostRanks = 65536;
 
 [[noreturn]] void refuse(std::string_view name, std::string_view value, const std::string& wanted) {
     throw Error(std::string(name) + "=" + std::string(value) + ": the value must be " + wanted);
@@ -57,6 +58,14 @@ std::string lowerCase(std::string_view text) {
     return lower;
 }
 
+int countOrAuto(std::string_view name, std::string_view text, int most) {
+    const double count = lowerCase(text) == "auto" ? 0 : number(name, text);
+    if (count != std::floor(count) || count > most) {
+        refuse(name, text, "auto, or a whole number from 1 to " + std::to_string(most));
+    }
+    return static_cast<int>(count);
+}
+
 }  // namespace
 
 void Options::set(std::string_view name, std::string_view value) {
@@ -77,11 +86,9 @@ void Options::set(std::string_view name, std::string_view value) {
         }
         strategy = found->second;
     } else if (key == "mexp_slices") {
-        const double count = lowerCase(value) == "auto" ? 0 : number(key, value);
-        if (count != std::floor(count) || count > mostSlices) {
-            refuse(key, value, "auto, or a whole number from 1 to " + std::to_string(mostSlices));
-        }
-        slices = static_cast<int>(count);
+        slices = countOrAuto(key, value, mostSlices);
+    } else if (key == "mexp_ranks") {
+        ranks = countOrAuto(key, value, mostRanks);
     } else if (key == "mexp_solver") {
         const std::string word = lowerCase(value);
         if (word != "auto" && word != "klu") {
@@ -101,6 +108,7 @@ Options checked(Options options) {
     }
     requireWithin("mexp_memory", options.memory, 0, unlimited);
     requireWithin("mexp_slices", options.slices, 0, mostSlices);
+    requireWithin("mexp_ranks", options.ranks, 0, mostRanks);
     requireWithin("reltol", options.reltol, 0, unlimited);
     requireWithin("vntol", options.vntol, 0, unlimited);
     requireWithin("abstol", options.abstol, 0, unlimited);
@@ -109,6 +117,13 @@ Options checked(Options options) {
     options.threads = std::clamp(options.threads, 1, mostThreads);
     options.threads = startThreads(options.threads);
     return options;
+}
+
+std::string ranksField(const Statistics& statistics) {
+    const std::string sent = ", " + brief(static_cast<double>(statistics.bytesSent), 2) + " bytes sent";
+    return statistics.ranks > 0
+               ? ", " + std::to_string(statistics.ranks) + " ranks" + (statistics.ranks > 1 ? sent : "")
+               : "";
 }
 
 std::string summaryEnd(const Statistics& statistics) {
@@ -125,11 +140,16 @@ std::string summarize(const Statistics& statistics) {
                                   ? " (of envelopes at breakpoints: " + brief(statistics.easedTolerance, 2) + ")"
                                   : "";
     const std::string slices = statistics.slices > 0 ? ", " + std::to_string(statistics.slices) + " slices" : "";
+    const std::string share =
+        statistics.ranks > 1
+            ? ", at most " + std::to_string(std::lround(100 * statistics.basisShare)) + "% of the bases on one"
+            : "";
     return "mexp: " + std::to_string(statistics.unknowns) + " unknowns, strategy " + std::string(strategy->first) +
            ", " + std::to_string(statistics.factorizations) + " factorizations, " + std::to_string(statistics.solves) +
            " solves, dimension " + std::to_string(statistics.largestDimension) + ", gamma " +
            brief(statistics.gamma, 2) + ", " + std::to_string(statistics.points) + " points, estimated error " +
-           brief(statistics.estimatedError, 2) + floor + eased + slices + summaryEnd(statistics);
+           brief(statistics.estimatedError, 2) + floor + eased + slices + ranksField(statistics) + share +
+           summaryEnd(statistics);
 }
 
 }  // namespace mexp

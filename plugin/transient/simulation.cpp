@@ -20,19 +20,20 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
       problem_(timetable_ ? atStart_ : circuit, analysis, options, interruption),
       gauge_(analysis.begin, analysis.stop),
       statistics_(&statistics),
-      plan_(makePlan(problem_)),
+      plan_(makePlan(problem_, isChain() ? Ranks() : Ranks::available())),
       shifts_(problem_, plan_, statistics, solves_),
       weights_(problem_) {
     problem_.swingFrom = swingFrom;
     problem_.gauge = &gauge_;
+    problem_.options.threads = plan_.threads;
+    statistics.ranks = Ranks::ofJob ? plan_.ranks : 0;
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
     interruption.check();
     if (const auto fault = transientFault(*problem_.circuit)) {
         throw Error(*fault);
     }
-    const bool isChain = timetable_ && timetable_->settings.size() > 1;
-    const bool concurrent = !isChain && options.threads > 1 && problem_.unknowns() >= threadedUnknowns &&
+    const bool concurrent = !isChain() && plan_.threads > 1 && problem_.unknowns() >= threadedUnknowns &&
                             needsFactors(problem_) && 2 * factoringPeak * factorBytes(problem_) < plan_.memory;
     // Names come from the host, on its own thread only. So the faults of the start are worded after the threads join.
     std::optional<SingularMatrix> fault;
@@ -45,11 +46,14 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     };
     interruption.check();
     checkDirectCurrentPaths(problem_);
+    if (plan_.ranks > 1) {
+        crew_ = Crew::hire(problem_, plan_, solves_);
+    }
     inParallel(concurrent ? 2 : 1, &interruption, [&](int worker) {
         if (worker == 1 || !concurrent) {
             findStartOrFault();
         }
-        if (worker == 0 && !isChain) {
+        if (worker == 0 && !isChain()) {
             shifts_.get(plan_.gamma);
         }
     });
@@ -62,15 +66,18 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
         weights_.include(start_.values);
     }
     interruption.check();
-    if (isChain) {
+    if (crew_) {
+        crew_->startFrom(start_);
+    }
+    if (isChain()) {
         chain_ = std::make_unique<Chain>(problem_, plan_, *timetable_, start_, weights_, statistics, solves_);
     } else {
-        stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics);
+        stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics, crew_.get());
         const auto plainStep = [this](Position& from, const ErrorWeights& seen) {
             return stepper_->stepAside(from, seen);
         };
-        slicer_ = std::make_unique<Slicer>(Round::Setting{&problem_, &plan_, &start_, &shifts_, plainStep}, weights_,
-                                           statistics);
+        const Round::Setting setting{{&problem_, &plan_, &start_, &shifts_, plainStep}, crew_.get(), crew_.get()};
+        slicer_ = std::make_unique<Slicer>(setting, weights_, statistics);
     }
     writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
@@ -78,13 +85,14 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
 
 void Simulation::count() {
     statistics_->solves = solves_;
+    statistics_->bytesSent = crew_ ? crew_->bytesSent() : 0;
     statistics_->easedTolerance = weights_.isEased() ? problem_.options.reltol : 0;
     statistics_->points = writer_->written().count();
 }
 
 void Simulation::watchFromFirst() {
     if (!watcher_ && problem_.watched() > 0) {
-        watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime());
+        watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime(), crew_.get());
     }
 }
 

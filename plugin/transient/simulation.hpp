@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "transient/chain.hpp"
+#include "transient/crew.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
 #include "transient/slices/slicer.hpp"
@@ -38,6 +39,7 @@ public:
     [[nodiscard]] std::vector<Envelope> envelopes();
 
 private:
+    [[nodiscard]] bool isChain() const { return timetable_ && timetable_->settings.size() > 1; }
     [[nodiscard]] bool runRound();
     void watchFromFirst();
     void openNext();
@@ -50,6 +52,7 @@ private:
     Statistics* statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
     Plan plan_;
+    std::unique_ptr<Crew> crew_;  ///< Null if no other rank shares the run.
     ShiftCache shifts_;
     ErrorWeights weights_;
     StartingPoint start_;

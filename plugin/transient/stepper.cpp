@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "support/text.hpp"
 #include "transient/plan/forecast.hpp"
@@ -9,14 +10,15 @@
 namespace mexp {
 
 Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
-                 ErrorWeights& weights, Statistics& statistics)
+                 ErrorWeights& weights, Statistics& statistics, Remote<GrowthJob>* remote)
     : problem_(&problem),
       plan_(&plan),
       start_(&start),
       shifts_(&shifts),
       weights_(&weights),
       statistics_(&statistics),
-      orderControl_(problem, start.values, weights),
+      ranks_(remote != nullptr ? remote->ranks() : 1),
+      orderControl_(problem, start.values, weights, remote),
       stepControl_(plan),
       lines_(linearSignals(problem), problem.analysis->begin),
       time_(problem.analysis->begin),
@@ -61,7 +63,7 @@ Trial Stepper::attempt(const Proposal& proposal) {
     Shift& shift = shifts_->get(proposal.gamma);
     statistics_->gamma = shift.system.gamma();
     if (!window_) {
-        const Layout layout{*problem_, *start_, shift, orderControl_.workspaces()};
+        const Layout layout{*problem_, *start_, shift, orderControl_.workspaces(), marches() ? 1 : ranks_};
         window_ = std::make_unique<Window>(proposal.strategy == Strategy::march ? march(layout, lines_, state_, time_)
                                            : proposal.strategy == Strategy::adjoint ? adjoint(layout)
                                                                                     : superpose(layout));
@@ -132,9 +134,14 @@ Segment Stepper::stepAside(Position& position, const ErrorWeights& seen) {
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
+    std::vector<double> held(ranks_);
     for (const Window::Part& part : window_->parts) {
         ++statistics_->bases;
         statistics_->dimensionSum += part.model->order();
+        held[part.model->holder ? part.model->holder->rank : 0] += static_cast<double>(part.model->order() + 1);
+    }
+    if (!marches() && !window_->parts.empty()) {
+        statistics_->basisShare = std::ranges::max(held) / std::reduce(held.begin(), held.end());
     }
     statistics_->largestDimension = std::max(statistics_->largestDimension, static_cast<int>(highestOrder(*window_)));
     statistics_->estimatedError = std::max(statistics_->estimatedError, trial.error * problem_->options.tolerance);

@@ -12,9 +12,9 @@ namespace mexp {
 /// decides.
 class Stepper {
 public:
-    /// All must outlive it.
+    /// All must outlive it. Models for the whole run are shared with the other ranks, if there are any.
     Stepper(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
-            ErrorWeights& weights, Statistics& statistics);
+            ErrorWeights& weights, Statistics& statistics, Remote<GrowthJob>* remote = nullptr);
 
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
     /// `beforeTrial` may throw, to end the search.
@@ -53,6 +53,7 @@ private:
     ShiftCache* shifts_;
     ErrorWeights* weights_;
     Statistics* statistics_;
+    int ranks_;
     OrderControl orderControl_;
     StepControl stepControl_;
     BreakpointWalk lines_;

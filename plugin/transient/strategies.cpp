@@ -32,6 +32,12 @@ std::vector<std::shared_ptr<ReducedModel>> openModels(const Layout& layout, cons
     return models;
 }
 
+/// Null if the model of this signal or probe is to be opened here.
+std::shared_ptr<ReducedModel> heldElsewhere(const Layout& layout, Index index, Side side) {
+    const auto holder = static_cast<int>(index % layout.ranks);
+    return holder != layout.rank ? std::make_shared<ReducedModel>(ReducedModel::heldBy(holder, side)) : nullptr;
+}
+
 std::vector<Index> upTo(Index count) {
     std::vector<Index> all(count);
     std::iota(all.begin(), all.end(), 0);
@@ -47,6 +53,9 @@ void addDrives(const Layout& layout, const std::vector<Index>& signals, const Ve
 
 void addSignalModels(const Layout& layout, const std::vector<Index>& signals, const Vector& before, Window& window) {
     auto& models = layout.shift.models;
+    for (const Index signal : signals) {
+        models[signal] = models[signal] ? models[signal] : heldElsewhere(layout, signal, Side::plain);
+    }
     std::vector<Index> missing = signals;
     std::erase_if(missing, [&](Index signal) { return models[signal] != nullptr; });
     const auto opened = openModels(layout, missing, Side::plain);
@@ -69,17 +78,21 @@ void addProbeModels(const Layout& layout, Window& window) {
         const auto states = problem.readout.fromStates.col(probe);
         const bool hasOtherTerms = problem.readout.fromSources.col(probe).nonZeros() > 0 ||
                                    problem.readout.fromStateSlopes.col(probe).nonZeros() > 0;
+        window.parts.push_back({heldElsewhere(layout, probe, Side::transposed), probe});
+        auto& model = window.parts.back().model;
+        if (model) {
+            continue;
+        }
         if (jumps && !hasOtherTerms && states.nonZeros() > 0 &&
             states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
-            window.parts.push_back(
-                {std::make_shared<ReducedModel>(ReducedModel::ofStates(states, problem.signals())), probe});
+            model = std::make_shared<ReducedModel>(ReducedModel::ofStates(states, problem.signals()));
         } else {
             others.push_back(probe);
         }
     }
     const auto opened = openModels(layout, others, Side::transposed);
     for (std::size_t k = 0; k < others.size(); ++k) {
-        window.parts.push_back({opened[k], others[k]});
+        window.parts[others[k]].model = opened[k];
     }
 }
 
@@ -119,6 +132,12 @@ void addStateModel(const Layout& layout, const Vector& state, const Vector& valu
     window.drives.push_back(sloped ? Drive{nullptr, -1, 1 / gamma} : Drive{nullptr, 1, 0});
 }
 
+void addStartModel(const Layout& layout, const Vector& sources, Window& window) {
+    if (layout.rank == 0) {
+        addStateModel(layout, layout.start.state, sources, Vector::Zero(sources.size()), window);
+    }
+}
+
 Window wholeRun(const Problem& problem) {
     Window window;
     window.begin = problem.analysis->begin;
@@ -132,7 +151,7 @@ Window superpose(const Layout& layout) {
     Window window = wholeRun(layout.problem);
     const Vector before = layout.problem.sourcesBefore(window.begin);
     addSignalModels(layout, upTo(layout.problem.signals()), before, window);
-    addStateModel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
+    addStartModel(layout, before, window);
     return window;
 }
 
@@ -146,7 +165,7 @@ Window adjoint(const Layout& layout) {
         window.driveNorm = eulerStep(layout, Vector::Zero(layout.problem.states()), everySignal).image.norm();
     }
     addDrives(layout, upTo(layout.problem.signals()), before, window);
-    addStateModel(layout, layout.start.state, before, Vector::Zero(before.size()), window);
+    addStartModel(layout, before, window);
     return window;
 }
 

@@ -13,6 +13,10 @@ struct Layout {
     const StartingPoint& start;
     Shift& shift;
     std::span<ShiftedSystem::Workspace> workspaces;
+
+    /// The signals' or the probes' models are dealt out to so many ranks, of which this is one. Rank 0 has the state's.
+    int ranks = 1;
+    int rank = 0;
 };
 
 /// The whole run, with a model per signal, and one more if it does not start at rest.

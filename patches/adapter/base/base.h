@@ -42,6 +42,17 @@ uint64_t mix(uint64_t hash, uint64_t word);
 uint64_t mix_numbers(uint64_t hash, const double* numbers, size_t count);
 uint64_t mix_text(uint64_t hash, const char* text);
 
+/* ---- ranks.c ---- */
+
+int is_launched_as_rank(void);
+/* Takes the handle of mexp-mpi.so. Returns what went wrong, for the caller to free; or null. */
+char* join_ranks(void* library);
+int is_rank(void);
+/* Whether the launcher has told this rank to end. */
+int job_is_ending(void);
+/* Lets the workers exit. It is called at exit. */
+void leave_ranks(void);
+
 /* ---- install.c ---- */
 
 /* Null until load_plugin has succeeded. */

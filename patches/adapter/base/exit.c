@@ -11,6 +11,7 @@ static int has_failed;
 
 static void exit_now(int status, void* unused) {
     NG_IGNORE(unused);
+    leave_ranks();
     fflush(NULL);
     _exit(status == 0 && has_failed ? EXIT_FAILURE : status);
 }

@@ -32,26 +32,6 @@ static const char* root(void) {
     return folder;
 }
 
-void mexp_find_scripts(void) {
-    /* Our spinit reads this variable, and removes it. */
-    cp_vset("install_root", CP_STRING, root());
-    if (getenv("SPICE_LIB_DIR") || getenv("SPICE_SCRIPTS")) {
-        return;
-    }
-    /* ngspice copies the path into a fixed buffer, with the input folder and some words of its own. */
-    const size_t room = BSIZE_SP - 64;
-    tfree(Lib_Path);
-    Lib_Path = tprintf("%s/share/ngspice-mexp/scripts", root());
-    if (strlen(Lib_Path) + (Inp_Path ? strlen(Inp_Path) : 0) > room) {
-        fprintf(stderr, "Warning: mexp: the path %s is too long for ngspice; no code models are loaded\n", Lib_Path);
-        tfree(Lib_Path);
-    }
-}
-
-void mexp_print_version(void) {
-    printf("** ngspice-mexp %s: ngspice with .options method=mexp\n", MEXP_VERSION);
-}
-
 /* Returns what is wrong with the library, or sets `plugin`. */
 static char* adopt(void* library, const char* path) {
     mexp_entry_function entry = NULL;
@@ -70,6 +50,44 @@ static char* adopt(void* library, const char* path) {
     plugin = offered;
     splitter = HAS_MEMBER(offered, mexp_plugin, splitter) ? offered->splitter : NULL;
     return NULL;
+}
+
+/* A build without MPI has no such file, and runs alone under any launcher. The shared library always does. */
+static void join_if_launched(void) {
+#ifndef SHARED_MODULE
+    char* path = tprintf("%s/lib/ngspice-mexp/mexp-mpi.so", root());
+    if (is_launched_as_rank() && access(path, F_OK) == 0) {
+        void* library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+        char* fault = library ? adopt(library, path) : tprintf("cannot load the plugin: %s", dlerror());
+        fault = fault ? fault : join_ranks(library);
+        if (fault) {
+            fprintf(stderr, "Error: mexp: %s\n", fault);
+            exit(EXIT_FAILURE);
+        }
+    }
+    tfree(path);
+#endif
+}
+
+void mexp_find_scripts(void) {
+    join_if_launched();
+    /* Our spinit reads this variable, and removes it. */
+    cp_vset("install_root", CP_STRING, root());
+    if (getenv("SPICE_LIB_DIR") || getenv("SPICE_SCRIPTS")) {
+        return;
+    }
+    /* ngspice copies the path into a fixed buffer, with the input folder and some words of its own. */
+    const size_t room = BSIZE_SP - 64;
+    tfree(Lib_Path);
+    Lib_Path = tprintf("%s/share/ngspice-mexp/scripts", root());
+    if (strlen(Lib_Path) + (Inp_Path ? strlen(Inp_Path) : 0) > room) {
+        fprintf(stderr, "Warning: mexp: the path %s is too long for ngspice; no code models are loaded\n", Lib_Path);
+        tfree(Lib_Path);
+    }
+}
+
+void mexp_print_version(void) {
+    printf("** ngspice-mexp %s: ngspice with .options method=mexp\n", MEXP_VERSION);
 }
 
 char* load_plugin(void) {

@@ -8,7 +8,7 @@ static jmp_buf* way_out;
 
 int interrupted(void* context) {
     NG_IGNORE(context);
-    const int is_asked = SPfrontEnd->IFpauseTest();
+    const int is_asked = SPfrontEnd->IFpauseTest() || job_is_ending();
     if (is_asked) {
         exit_without_waiting();
     }

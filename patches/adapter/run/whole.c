@@ -145,6 +145,9 @@ static int proceed(Circuit* circuit, char** obstacle, int* error) {
     Run* run = circuit->run;
     CKTcircuit* ckt = circuit->ckt;
     const mexp_status status = run->engine ? advance(circuit) : MEXP_FAILED;
+    if (status != MEXP_DONE && job_is_ending()) {
+        return fail(circuit, "the MPI job was told to end, as it is when a rank is lost", "", error);
+    }
     switch (status) {
         case MEXP_DONE:
             run->phase = ENDED;

@@ -42,19 +42,22 @@ static void list_saved(Steady* steady, const runDesc* plot) {
     }
 }
 
-/* From the present one on. They only guide the plugin, so the last may be one too few or too many. */
+/* From the present one on, and rounded as in ACan, so that other ranks can answer for them ahead of time. */
 static double* list_omegas(const CKTcircuit* ckt, size_t* count) {
     const ACAN* job = (ACAN*)ckt->CKTcurJob;
-    const double last = 2 * M_PI * job->ACstopFreq;
+    const int is_linear = job->ACstepType == LINEAR;
+    const double last = job->ACstopFreq + job->ACfreqDelta * (is_linear ? 1 : job->ACstopFreq) * ckt->CKTreltol;
     double* omegas = NULL;
     double before = -INFINITY;
-    for (double omega = ckt->CKTomega; omega > before && before < last;) {
-        if (is_full(*count)) {
-            omegas = TREALLOC(double, omegas, 2 * *count + 1);
+    for (double frequency = job->ACstartFreq; frequency > before && frequency <= last;) {
+        if (2.0 * M_PI * frequency >= ckt->CKTomega) {
+            if (is_full(*count)) {
+                omegas = TREALLOC(double, omegas, 2 * *count + 1);
+            }
+            omegas[(*count)++] = 2.0 * M_PI * frequency;
         }
-        omegas[(*count)++] = MIN(omega, last);
-        before = omega;
-        omega = job->ACstepType == LINEAR ? omega + 2 * M_PI * job->ACfreqDelta : omega * job->ACfreqDelta;
+        before = frequency;
+        frequency = is_linear ? frequency + job->ACfreqDelta : frequency * job->ACfreqDelta;
     }
     return omegas;
 }

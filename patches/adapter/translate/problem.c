@@ -1,13 +1,16 @@
 /* Puts the circuit, the .tran line and the options into the plugin's terms. */
 #include "translate/translate.h"
 
+#include <omp.h>
+
 /* As in CKTsetup. */
 enum { DEFAULT_THREADS = 2 };
 
 int thread_count(void) {
     int threads = DEFAULT_THREADS;
     cp_getvar("num_threads", CP_NUM, &threads, 0);
-    return MAX(threads, 1);
+    /* A launcher may bind each rank to one core. */
+    return MAX(is_rank() ? MIN(threads, omp_get_num_procs()) : threads, 1);
 }
 
 static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {

@@ -15,38 +15,6 @@ bool handsOn(const Problem& problem, const Window& window) {
     return problem.handsOnAt(window.end);
 }
 
-/// An estimate for each model of a window, and how many of the times that they share count for the swings.
-struct Samples {
-    std::vector<ErrorEstimate> estimates;
-    Index commonCount = 0;
-};
-
-Samples samplesOf(const Problem& problem, const Window& window, double gamma) {
-    const std::vector<double> common = commonTimes(problem, window, gamma);
-    Samples samples{{}, std::ranges::count_if(common, [&](double time) { return time >= problem.swingFrom; })};
-    SampleTimes forAll;
-    for (const Window::Part& part : window.parts) {
-        const bool transposed = part.model->side == Side::transposed;
-        if (transposed && forAll.all.empty()) {
-            forAll = timesFor(problem, window, window.drives, common, gamma);
-        }
-        samples.estimates.emplace_back(
-            problem, window, part,
-            transposed ? forAll : timesFor(problem, window, {&window.drives[part.index], 1}, common, gamma));
-    }
-    return samples;
-}
-
-std::vector<ReducedModel*> unfinishedModels(const Window& window) {
-    std::vector<ReducedModel*> models;
-    for (const Window::Part& part : window.parts) {
-        if (part.model->order() != part.model->basis.dimension()) {
-            models.push_back(part.model.get());
-        }
-    }
-    return models;
-}
-
 std::vector<ReducedModel*> blamedModels(const Window& window, const Misses& misses, Index mostOrder) {
     std::vector<bool> isCapped;
     Index plain = 0;
@@ -76,9 +44,10 @@ Vector endStateOf(const Window& window, std::span<const ErrorEstimate> estimates
 
 }  // namespace
 
-OrderControl::OrderControl(const Problem& problem, Vector startValues, ErrorWeights& weights)
+OrderControl::OrderControl(const Problem& problem, Vector startValues, ErrorWeights& weights, Remote<GrowthJob>* remote)
     : problem_(&problem),
       weights_(&weights),
+      remote_(remote),
       reach_{{}, Vector::Zero(problem.probes())},
       lastValues_(std::move(startValues)),
       worstErrors_(Vector::Zero(problem.probes())),
@@ -92,8 +61,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
     std::vector<ReducedModel*> growing = unfinishedModels(window);
     double stallsAt = never;  // the order at which envelopes that still miss near the breakpoints are eased
     for (double lastMiss = 0;;) {
-        growth.grow(std::exchange(growing, {}), workspaces().first(workersFor(window)));
-        estimate(samples.estimates, workersFor(window));
+        growAndEstimate(window, growth, std::exchange(growing, {}), samples);
 
         Prospect prospect = prospectOf(window, samples.estimates, swingTimes(window, samples.commonCount, orders.most));
         const Criteria criteria =
@@ -150,11 +118,17 @@ Index OrderControl::swingTimes(const Window& window, Index all, Index mostOrder)
     return isLater && highestOrder(window) < mostOrder ? std::min<Index>(1, all) : all;
 }
 
-void OrderControl::estimate(std::vector<ErrorEstimate>& estimates, int workers) const {
+void OrderControl::growAndEstimate(const Window& window, const Growth& growth, const std::vector<ReducedModel*>& models,
+                                   Samples& samples) {
     StateScale known = reach_.state;
     raise(known, {0, problem_->options.vntol, problem_->options.abstol});
-    inRuns(std::ssize(estimates), 1, workers, *problem_->interruption,
-           [&](int /*worker*/, Index k, Index /*count*/) { estimates[k].update(known); });
+    RemoteGrowth elsewhere(window, samples.estimates);
+    if (remote_ != nullptr) {
+        elsewhere.post(*remote_, growth, models, known);
+    }
+    growth.grow(models, workspaces().first(workersFor(window)));
+    samples.update(*problem_, known, workersFor(window));
+    elsewhere.collect(*problem_->interruption);
 }
 
 /// The swings take the models' values at the last so many common times.
@@ -166,7 +140,7 @@ OrderControl::Prospect OrderControl::prospectOf(const Window& window, std::span<
     Matrix values = window.constant.replicate(1, times);
     Vector magnitudes = window.constant.cwiseAbs();
     for (const ErrorEstimate& estimate : estimates) {
-        if (!estimate.finite && estimate.model().basis.exhausted()) {
+        if (!estimate.finite && estimate.model().isExact()) {
             throw Declined(overflowBefore(window.end));
         }
         estimate.addValues(values, magnitudes);

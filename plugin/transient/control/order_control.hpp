@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "transient/control/criteria.hpp"
-#include "transient/model/growth.hpp"
+#include "transient/control/remote_growth.hpp"
+#include "transient/error/samples.hpp"
 
 namespace mexp {
 
@@ -22,7 +23,9 @@ struct Trial {
 class OrderControl {
 public:
     /// The problem and the weights must outlive it. `startValues` is empty if the probes are not known at the start.
-    OrderControl(const Problem& problem, Vector startValues, ErrorWeights& weights);
+    /// `remote` is null if no other rank holds a model.
+    OrderControl(const Problem& problem, Vector startValues, ErrorWeights& weights,
+                 Remote<GrowthJob>* remote = nullptr);
 
     /// `windows` is as for criteriaOf. Also sets the window's resolution. Only a window that meets the tolerance counts
     /// for later ones, and in the weights. After Interrupted it can be called again and has lost little.
@@ -50,7 +53,8 @@ private:
         Vector endValues;
     };
 
-    void estimate(std::vector<ErrorEstimate>& estimates, int workers) const;
+    void growAndEstimate(const Window& window, const Growth& growth, const std::vector<ReducedModel*>& models,
+                         Samples& samples);
     [[nodiscard]] Prospect prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
                                       Index times) const;
     [[nodiscard]] int workersFor(const Window& window) const;
@@ -59,6 +63,7 @@ private:
 
     const Problem* problem_;
     ErrorWeights* weights_;
+    Remote<GrowthJob>* remote_;
     Reach reach_;
     Vector lastValues_;  ///< The probes where the last window ended.
     Vector worstErrors_;

@@ -35,6 +35,22 @@ Extremes::Extremes(const Vector& values, double time)
       integrals_(Vector::Zero(values.size())),
       squareIntegrals_(integrals_) {}
 
+Extremes Extremes::part(Index first, Index count) const {
+    Extremes part;
+    for (const auto column : columns) {
+        part.*column = (this->*column).segment(first, count);
+    }
+    part.duration_ = duration_;
+    return part;
+}
+
+void Extremes::replace(Index first, const Extremes& part) {
+    for (const auto column : columns) {
+        (this->*column).segment(first, part.lows_.size()) = part.*column;
+    }
+    duration_ = part.duration_;
+}
+
 Extremes Extremes::fork() const {
     Extremes other = *this;
     other.integrals_.setZero();

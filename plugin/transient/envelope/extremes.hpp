@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -26,6 +27,20 @@ public:
     /// first coordinate of its points is 1. `leverages` holds the most that each block is at an output, in tolerances.
     void take(std::span<const LaneBlock* const> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
               const Vector& weights);
+
+    /// Some of the outputs, which can take the same times by themselves, and then their place again.
+    [[nodiscard]] Extremes part(Index first, Index count) const;
+    void replace(Index first, const Extremes& part);
+
+    /// For sending to another rank.
+    Extremes() = default;
+    template <class Archive>
+    void serialize(Archive& archive) {
+        for (const auto column : columns) {
+            archive(this->*column);
+        }
+        archive(duration_);
+    }
 
     /// A copy that can take other times, and be merged again.
     [[nodiscard]] Extremes fork() const;
@@ -62,6 +77,10 @@ private:
     Vector integrals_;
     Vector squareIntegrals_;
     double duration_ = 0;
+
+    static constexpr std::array columns{&Extremes::initial_,        &Extremes::lows_,      &Extremes::highs_,
+                                        &Extremes::lowTimes_,       &Extremes::highTimes_, &Extremes::integrals_,
+                                        &Extremes::squareIntegrals_};
 };
 
 }  // namespace mexp

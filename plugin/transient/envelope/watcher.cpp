@@ -1,6 +1,7 @@
 #include "transient/envelope/watcher.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "linalg/dense.hpp"
 #include "support/text.hpp"
@@ -20,8 +21,9 @@ constexpr Index mostArcs = 1024;
 
 }  // namespace
 
-Watcher::Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from)
-    : problem_(&problem), weights_(&weights), from_(from), reached_(from) {
+Watcher::Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from,
+                 Remote<SearchJob>* remote)
+    : problem_(&problem), weights_(&weights), remote_(remote), from_(from), reached_(from) {
     if (from == problem.analysis->begin) {
         extremes_.emplace(start.values.tail(problem.watched()), from);
     }
@@ -106,7 +108,13 @@ void Watcher::takeArcs(double until) {
         if (!arcs.points.allFinite()) {
             throw Declined(overflowBefore(sampler_->time()));
         }
-        extremes_->take(outputs, arcs, weights);
+        const Segment& segment = sampler_->segment();
+        if (remote_ != nullptr && segment.begin == problem_->analysis->begin &&
+            segment.end == problem_->analysis->stop) {
+            takeOnAllRanks(*remote_, outputs, !std::exchange(hasSharedOutputs_, true), arcs, weights, *extremes_);
+        } else {
+            extremes_->take(outputs, arcs, weights);
+        }
         weights_->include(extremes_->lows(), problem_->written());
         weights_->include(extremes_->highs(), problem_->written());
     }

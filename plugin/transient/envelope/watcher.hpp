@@ -9,7 +9,7 @@
 
 #include "system/error_weights.hpp"
 #include "system/start.hpp"
-#include "transient/envelope/extremes.hpp"
+#include "transient/envelope/shared_search.hpp"
 
 namespace mexp {
 
@@ -24,8 +24,10 @@ struct Stretch {
 /// nothing of a future that `alter` may still change.
 class Watcher {
 public:
-    /// All must outlive it. `from` is the first time that is written.
-    Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from);
+    /// All must outlive it. `from` is the first time that is written. The other ranks, if there are any, share the
+    /// search of a segment that spans the whole run.
+    Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from,
+            Remote<SearchJob>* remote);
 
     /// The segment after the last one.
     void add(const Segment& segment);
@@ -47,6 +49,8 @@ private:
 
     const Problem* problem_;
     ErrorWeights* weights_;
+    Remote<SearchJob>* remote_;
+    bool hasSharedOutputs_ = false;
     double from_;
     double reached_;
     std::deque<std::variant<Segment, Stretch>> waiting_;

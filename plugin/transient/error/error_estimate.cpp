@@ -103,6 +103,16 @@ void ErrorEstimate::update(const StateScale& known) {
     }
 }
 
+void ErrorEstimate::adopt(Reading reading) {
+    errors = std::move(reading.errors);
+    finite = reading.finite;
+    residualSmall = reading.residualSmall;
+    reached = reading.reached;
+    endError = reading.endError;
+    samples_ = std::move(reading.samples);
+    sampled_ = model().order();
+}
+
 void ErrorEstimate::compareWith(const Matrix& coarse) {
     const ReducedModel& model = this->model();
     const Index compared = std::ssize(times_.compared);

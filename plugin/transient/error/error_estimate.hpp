@@ -24,6 +24,19 @@ public:
     /// Looks at the model's present truncations, unless it has already.
     void update(const StateScale& known);
 
+    /// What `update` has found, for the estimate of the same model on another rank.
+    struct Reading {
+        Vector errors;
+        bool finite = false;
+        bool residualSmall = false;
+        StateScale reached;
+        StateScale endError;
+        Matrix samples;
+    };
+    [[nodiscard]] Reading reading() const { return {errors, finite, residualSmall, reached, endError, samples_}; }
+    void adopt(Reading reading);
+    [[nodiscard]] bool isUpToDate() const { return sampled_ >= 0 && sampled_ == model().order(); }
+
     /// values += the fine truncation's probes at the last of the common times that count for the swing, one per column.
     void addValues(Matrix& values, Vector& magnitudes) const;
 

@@ -71,7 +71,7 @@ void Growth::grow(const std::vector<ReducedModel*>& models, std::span<ShiftedSys
     for (const Side side : {Side::plain, Side::transposed}) {
         std::vector<ReducedModel*> alike;
         std::ranges::copy_if(models, std::back_inserter(alike),
-                             [&](const ReducedModel* model) { return model->side == side; });
+                             [&](const ReducedModel* model) { return model->side == side && !model->holder; });
         inRuns(std::ssize(alike), Factorization::widestBlock, static_cast<int>(workspaces.size()),
                *problem.interruption, [&](int worker, Index from, Index count) {
                    growTogether(std::span(alike).subspan(from, count), side, workspaces[worker]);

@@ -20,7 +20,7 @@ struct Growth {
     OrderRange orders;
     bool mayLeap;  ///< Not in a step of a march, which can be shortened instead.
 
-    /// It takes a thread for each workspace.
+    /// It takes a thread for each workspace, and passes over the models that other ranks hold.
     void grow(const std::vector<ReducedModel*>& models, std::span<ShiftedSystem::Workspace> workspaces) const;
 
 private:

@@ -16,6 +16,12 @@ ReducedModel ReducedModel::ofStates(Vector weights, Index signals) {
     return model;
 }
 
+ReducedModel ReducedModel::heldBy(int rank, Side givenSide) {
+    ReducedModel model(Vector(), Vector(), givenSide);
+    model.holder = Holder{rank};
+    return model;
+}
+
 void ReducedModel::extend(Solve& solve, Index coarseOrder) {
     if (basis.dimension() == coarseOrder) {
         coarseGains_ = gains;

@@ -19,12 +19,20 @@ struct ReducedModel {
         Matrix readout;                    ///< Empty if it is the model's.
     };
 
+    struct Holder {
+        int rank = 0;
+        bool isExact = false;
+    };
+
     /// `direct` is what the drive gives at the probes without passing through the basis.
     ReducedModel(Vector start, const Vector& direct, Side givenSide);
 
     /// The transposed model of a probe that is a sum of states, with these weights. It starts from them, and not from
     /// their solve, which has all but lost the fastest modes: those would then seem to follow a source at once.
     [[nodiscard]] static ReducedModel ofStates(Vector weights, Index signals);
+
+    /// Stands for the model that another rank grows. It has no basis, and is given the rest as that grows.
+    [[nodiscard]] static ReducedModel heldBy(int rank, Side givenSide);
 
     /// Takes the solve of the basis's next vector. `coarseOrder` is that of the next call of `truncate`.
     void extend(Solve& solve, Index coarseOrder);
@@ -37,6 +45,7 @@ struct ReducedModel {
     }
 
     [[nodiscard]] Index order() const { return fine.order; }
+    [[nodiscard]] bool isExact() const { return holder ? holder->isExact : basis.exhausted(); }
 
     /// 1 for each row of the readout that the basis is still approaching, else 0. Its vectors spread out from the start
     /// by a distance each, so such a row's entries grow with every one. Both truncations know next to nothing of it.
@@ -44,11 +53,12 @@ struct ReducedModel {
 
     ArnoldiBasis basis;
     Side side;
-    Matrix readout;       ///< Column 0 is the direct term, and column k + 1 belongs to vector k.
-    Vector gains;         ///< The largest entry of each row of the readout, the direct term left out.
-    bool farOff = false;  ///< At its last order it was nowhere near the tolerance.
-    Truncation fine;      ///< The one that is used.
-    Truncation coarse;    ///< Their difference estimates its error, and so bounds the fine one's.
+    Matrix readout;                ///< Column 0 is the direct term, and column k + 1 belongs to vector k.
+    Vector gains;                  ///< The largest entry of each row of the readout, the direct term left out.
+    bool farOff = false;           ///< At its last order it was nowhere near the tolerance.
+    Truncation fine;               ///< The one that is used.
+    Truncation coarse;             ///< Their difference estimates its error, and so bounds the fine one's.
+    std::optional<Holder> holder;  ///< Empty if the basis is here.
 
 private:
     [[nodiscard]] Truncation truncation(const Problem& problem, double gamma, Index size) const;

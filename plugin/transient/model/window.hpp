@@ -41,7 +41,18 @@ inline void endAtOrBefore(Window& window, double breakpoint, double longest) {
 }
 
 [[nodiscard]] inline bool isExact(const Window& window) {
-    return std::ranges::all_of(window.parts, [](const auto& part) { return part.model->basis.exhausted(); });
+    return std::ranges::all_of(window.parts, [](const auto& part) { return part.model->isExact(); });
+}
+
+/// The models here that are new, or whose growth was interrupted.
+[[nodiscard]] inline std::vector<ReducedModel*> unfinishedModels(const Window& window) {
+    std::vector<ReducedModel*> models;
+    for (const Window::Part& part : window.parts) {
+        if (!part.model->holder && part.model->order() != part.model->basis.dimension()) {
+            models.push_back(part.model.get());
+        }
+    }
+    return models;
 }
 
 [[nodiscard]] inline Index highestOrder(const Window& window) {

@@ -1,11 +1,9 @@
 #include "transient/slices/round.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
+#include <utility>
 
-#include "support/threads.hpp"
-#include "transient/slices/carry.hpp"
 #include "transient/slices/lane_output.hpp"
 #include "transient/tuning/defaults.hpp"
 
@@ -16,18 +14,6 @@ namespace {
 constexpr double shareFromRest = 0.3;
 constexpr double shareBeforeProbes = 0.45;
 
-/// The items that group `group` of `groups` takes.
-template <class Item>
-std::span<Item> shareOf(std::span<Item> items, Index group, Index groups) {
-    const Index first = std::ssize(items) * group / groups;
-    return items.subspan(first, std::ssize(items) * (group + 1) / groups - first);
-}
-
-void forEachGroup(const Problem& problem, Index groups, const std::function<void(Index)>& work) {
-    inRuns(groups, 1, problem.options.threads, *problem.interruption,
-           [&](int /*worker*/, Index group, Index /*count*/) { work(group); });
-}
-
 }  // namespace
 
 Round::Round(const Setting& setting, Position start, std::span<const double> breakpoints, Index slices,
@@ -35,6 +21,8 @@ Round::Round(const Setting& setting, Position start, std::span<const double> bre
     : setting_(setting),
       slices_(slices),
       steps_(static_cast<double>(breakpoints.size()) / static_cast<double>(slices)),
+      ranks_(static_cast<int>(
+          std::min<Index>(setting.marches != nullptr ? setting.marches->ranks() : 1, groupsFor(slices)))),
       strictness_(strictness),
       findings_(std::move(findings)),
       extremes_(extremes),
@@ -57,25 +45,23 @@ Round::Round(const Setting& setting, Position start, std::span<const double> bre
     }
 }
 
-/// Null if it cannot serve lanes.
-const ShiftedSystem* Round::systemFor(double gamma) const {
-    try {
-        const ShiftedSystem& system = setting_.shifts->get(gamma).system;
-        return system.needsRefinement() ? nullptr : &system;
-    } catch (const Error&) {
-        return nullptr;
-    }
+Index Round::firstGroup(int rank) const {
+    return groupsFor(slices()) * rank / ranks_;
 }
 
-Pass Round::probesPass() const {
-    return {&setting_.start->restValues, std::sqrt(steps_) * strictness_, setting_.pool.get()};
+template <class Item>
+std::span<Item> Round::ofRank(std::vector<Item>& items, int rank) const {
+    return shareOf<Item>(items, firstGroup(rank), firstGroup(rank + 1), groupsFor(slices()));
+}
+
+double Round::largestShare() const {
+    const auto groups = static_cast<double>(groupsFor(slices()));
+    return std::ceil(groups / ranks_) / groups;
 }
 
 bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
     if (stage_ == Stage::fromRest) {
-        const double leeway = setting_.problem->probesCurrents ? 1 : defaults::firstPassLeeway;
-        if (!march(fromRest_, {nullptr, strictness_ / leeway}, groups,
-                   [&](double share) { report(share * shareFromRest); })) {
+        if (!march(fromRest_, never, groups, [&](double share) { report(share * shareFromRest); })) {
             return false;
         }
         stage_ = Stage::carry;
@@ -86,68 +72,64 @@ bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
         }
         stage_ = Stage::probes;
     }
-    return march(slices_, probesPass(), groups, [&](double share) { report(std::lerp(shareBeforeProbes, 1, share)); });
+    return march(slices_, never, groups, [&](double share) { report(std::lerp(shareBeforeProbes, 1, share)); });
 }
 
-bool Round::march(std::span<Slice> slices, const Pass& pass, LaneGroups& groups,
+MarchJob Round::passFor(std::vector<Slice>& slices, int rank, double until) const {
+    const bool readsProbes = stage_ == Stage::probes;
+    const double leeway = setting_.problem->probesCurrents ? 1 : defaults::firstPassLeeway;
+    const double spare = defaults::mostLoneShare * steps_ * static_cast<double>(slices_.size()) - loneSteps_;
+    const std::span<Slice> own = ofRank(slices, rank);
+    return {{own.begin(), own.end()},
+            firstGroup(rank + 1) - firstGroup(rank),
+            readsProbes,
+            readsProbes ? std::sqrt(steps_) * strictness_ : strictness_ / leeway,
+            until,
+            1 + std::max(spare, -1.0) / ranks_,
+            findings_,
+            readsProbes ? firstExtremes_ : std::nullopt};
+}
+
+bool Round::march(std::vector<Slice>& slices, double until, LaneGroups& groups,
                   const std::function<void(double)>& report) {
-    const Problem& problem = *setting_.problem;
-    const Index count = groupsFor(std::ssize(slices_));
-    while (std::ssize(groups) < count) {
-        groups.emplace_back(problem);
-    }
-    marches_.resize(count);
-    std::atomic<bool> failed = false;
-    for (bool goesOn = true; goesOn && !failed;) {
-        const ShiftedSystem* system = systemFor(setting_.plan->marchGamma);
-        failed = system == nullptr;
-        // The plain march needs the host's thread, so all groups halt for a lane that is stuck.
-        std::atomic<bool> halts = false;
-        forEachGroup(problem, count, [&](Index group) {
-            std::unique_ptr<LaneMarch>& march = marches_[group];
-            if (!march) {
-                march = std::make_unique<LaneMarch>(problem, *setting_.plan, groups[group].models,
-                                                    shareOf(slices, group, count), pass, findings_,
-                                                    pass.restValues != nullptr ? firstExtremes_ : std::nullopt);
-            }
-            while (!failed && !halts && !march->isDone() && !march->stuck()) {
-                if (!march->step(*system, groups[group].estimate)) {
-                    failed = true;
-                }
-                report(march->progress());
-            }
-            if (march->stuck()) {
-                halts = true;
-            }
-        });
-        goesOn = halts;
-        for (const auto& march : marches_) {
-            failed = failed || !rescue(*march);
+    auto& [own, answers, results] = sharing_;
+    if (!own) {
+        answers.resize(ranks_);
+        for (int rank = 1; rank < ranks_; ++rank) {
+            answers[rank] = setting_.marches->post(rank, passFor(slices, rank, until));
         }
+        own = std::make_unique<ShareMarch>(setting_, passFor(slices, 0, until));
     }
-    for (const auto& march : std::exchange(marches_, {})) {
-        findings_.include(march->findings());
-        if (march->extremes()) {
-            extremes_.value().merge(*march->extremes());
-        }
+    if (results.empty()) {
+        results.push_back(own->run(groups, report));
     }
-    return !failed;
+    while (results.back().hasPassed && std::ssize(results) < ranks_) {
+        results.push_back(answers[results.size()]->take(setting_.problem->interruption));
+    }
+    const bool hasPassed = results.back().hasPassed;
+    for (int rank = 0; hasPassed && rank < ranks_; ++rank) {
+        take(std::move(results[rank]), ofRank(slices, rank));
+    }
+    sharing_ = {};
+    return hasPassed;
 }
 
-/// Returns false if so many steps are too hard that slices do not pay.
-bool Round::rescue(LaneMarch& march) {
-    for (std::optional<Position> position = march.stuck(); position; position = march.stuck()) {
-        const Segment segment = setting_.plainStep(*position, march.findings().weights);
-        march.rescue(segment, *position);
-        loneSteps_ += segment.endsAtBreakpoint ? 1 : 0;
+void Round::take(MarchJob::Result result, std::span<Slice> slices) {
+    loneSteps_ += result.loneSteps;
+    findings_.include(result.findings);
+    if (result.extremes) {
+        extremes_.value().merge(*result.extremes);
     }
-    return loneSteps_ <= 1 + defaults::mostLoneShare * steps_ * static_cast<double>(slices_.size());
+    for (std::size_t k = 0; k < slices.size(); ++k) {
+        result.slices.at(k).start = std::move(slices[k].start);
+        slices[k] = std::move(result.slices[k]);
+    }
 }
 
 /// After its slice, a response from rest goes on under the change that the sources made in it.
 bool Round::carryStates(LaneGroups& groups) {
     const Problem& problem = *setting_.problem;
-    const Plan& plan = *setting_.plan;
+    const double stepGamma = setting_.plan->marchGamma;
     const Position& start = slices_[0].start;
     std::vector<Remnant> remnants{{start.time, start.state, fromRest_[0].offsets - setting_.start->restSources}};
     std::vector<double> times;
@@ -156,30 +138,34 @@ bool Round::carryStates(LaneGroups& groups) {
         times.push_back(forced.end);
     }
     const double wanted = defaults::carryGammaShare * (times.back() - start.time) / static_cast<double>(times.size());
-    const double rungs = std::round(std::log(wanted / plan.marchGamma) / std::log(defaults::ladderRatio));
-    const ShiftedSystem* system = systemFor(plan.marchGamma * std::pow(defaults::ladderRatio, rungs));
-    if (system == nullptr) {
+    const double rungs = std::round(std::log(wanted / stepGamma) / std::log(defaults::ladderRatio));
+    const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, strictness_ * strictness_);
+    const auto jobOf = [&](int rank) {
+        const std::span<Remnant> own = ofRank(remnants, rank);
+        return CarryJob{{std::move_iterator(own.begin()), std::move_iterator(own.end())},
+                        firstGroup(rank + 1) - firstGroup(rank),
+                        {std::ranges::lower_bound(times, own.front().time), times.end()},
+                        stepGamma * std::pow(defaults::ladderRatio, rungs),
+                        criteria};
+    };
+    std::vector<Remote<CarryJob>::Answer> answers;
+    for (int rank = 1; rank < ranks_; ++rank) {
+        answers.push_back(setting_.carries->post(rank, jobOf(rank)));
+    }
+    std::optional<Matrix> states = carryShare(setting_, jobOf(0), groups);
+    if (!states) {
         return false;
     }
-    const double windows = strictness_ * strictness_;
-    const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, windows);
-    std::vector<std::optional<Matrix>> sums(groupsFor(std::ssize(slices_)));
-    forEachGroup(problem, std::ssize(sums), [&](Index k) {
-        LaneGroup& group = groups[k];
-        OrderRange orders{std::max(defaults::wholeRunFirstOrder, group.carryOrder - 1), plan.mostCarryOrder};
-        sums[k] = carry(*system, group.models, group.estimate, shareOf<const Remnant>(remnants, k, std::ssize(sums)),
-                        times, criteria, orders);
-        group.carryOrder = orders.first;
-    });
-    if (!std::ranges::all_of(sums, [](const auto& sum) { return sum.has_value(); })) {
-        return false;
+    for (const auto& answer : answers) {
+        const std::optional<Matrix> later = answer->take(problem.interruption);
+        if (!later) {
+            return false;
+        }
+        states->rightCols(later->cols()) += *later;
     }
     fromRest_.clear();
-    for (Index k = 0; k < std::ssize(times); ++k) {
-        Vector& state = slices_[k + 1].start.state = Vector::Zero(problem.states());
-        for (const auto& sum : sums) {
-            state += sum.value().col(k);
-        }
+    for (Index k = 0; k < states->cols(); ++k) {
+        slices_[k + 1].start.state = states->col(k);
     }
     return true;
 }
@@ -210,11 +196,9 @@ std::deque<Segment> Round::takeSegments() {
 /// The groups may be in the midst of the next round, so this has its own.
 Extremes Round::extremesUntil(double time) {
     LaneGroups groups;
-    Pass pass = probesPass();
-    pass.until = time;
     extremes_ = firstExtremes_;
     loneSteps_ = 0;
-    if (march(slices_, pass, groups, [](double /*share*/) {})) {
+    if (march(slices_, time, groups, [](double /*share*/) {})) {
         return extremes_.value();
     }
     // The orders and the weights are not those of the first time, so a step that just passed then may not now.

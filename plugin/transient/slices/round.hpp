@@ -5,21 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "system/start.hpp"
-#include "transient/plan/shift_cache.hpp"
-#include "transient/slices/lane_march.hpp"
+#include "support/remote.hpp"
+#include "transient/slices/share.hpp"
 
 namespace mexp {
-
-/// What one thread needs for eight slices. It serves round after round.
-struct LaneGroup {
-    explicit LaneGroup(const Problem& problem) : models(problem), estimate(problem) {}
-    LaneModels models;
-    LaneEstimate estimate;
-    Index carryOrder = 0;  ///< That was needed last.
-};
-
-using LaneGroups = std::deque<LaneGroup>;
 
 /// Some hundreds of breakpoints, marched through as slices side by side (after ParaExp: Gander and Güttel, 2013).
 ///
@@ -28,15 +17,10 @@ using LaneGroups = std::deque<LaneGroup>;
 /// again, this time for the probes. A slice runs one breakpoint into the next, and there the two must agree.
 class Round {
 public:
-    /// What stays the same from round to round. All must outlive it.
-    struct Setting {
-        const Problem* problem;
-        const Plan* plan;
-        const StartingPoint* start;
-        ShiftCache* shifts;
-        /// A step of the plain march, which moves the position. It may count on these weights.
-        std::function<Segment(Position&, const ErrorWeights&)> plainStep;
-        std::shared_ptr<OutputPool> pool = std::make_shared<OutputPool>();
+    /// The groups of slices are dealt out to the ranks, if there are others.
+    struct Setting : SliceSetting {
+        Remote<MarchJob>* marches = nullptr;
+        Remote<CarryJob>* carries = nullptr;
     };
 
     /// `breakpoints` follow the start, at least two for each slice. The states' errors are held `strictness` times as
@@ -56,6 +40,7 @@ public:
     [[nodiscard]] double mismatch() const;
 
     [[nodiscard]] Index slices() const { return std::ssize(slices_); }
+    [[nodiscard]] double largestShare() const;  ///< Of the groups, on one rank.
     [[nodiscard]] const Findings& findings() const { return findings_; }
     [[nodiscard]] const Position& end() const { return slices_.back().exit; }
     [[nodiscard]] std::deque<Segment> takeSegments();
@@ -69,24 +54,34 @@ public:
 private:
     enum class Stage { fromRest, carry, probes };
 
-    [[nodiscard]] const ShiftedSystem* systemFor(double gamma) const;
-    [[nodiscard]] bool march(std::span<Slice> slices, const Pass& pass, LaneGroups& groups,
+    /// A pass that is under way. Each rank's result is kept once it has come.
+    struct Sharing {
+        std::unique_ptr<ShareMarch> own;
+        std::vector<Remote<MarchJob>::Answer> answers;
+        std::vector<MarchJob::Result> results;
+    };
+
+    [[nodiscard]] Index firstGroup(int rank) const;
+    template <class Item>
+    [[nodiscard]] std::span<Item> ofRank(std::vector<Item>& items, int rank) const;
+    [[nodiscard]] MarchJob passFor(std::vector<Slice>& slices, int rank, double until) const;
+    [[nodiscard]] bool march(std::vector<Slice>& slices, double until, LaneGroups& groups,
                              const std::function<void(double)>& report);
-    [[nodiscard]] bool rescue(LaneMarch& march);
+    void take(MarchJob::Result result, std::span<Slice> slices);
     [[nodiscard]] bool carryStates(LaneGroups& groups);
-    [[nodiscard]] Pass probesPass() const;
 
     Setting setting_;
     std::vector<Slice> fromRest_;  ///< All but the last slice, each up to the start of the next.
     std::vector<Slice> slices_;
     double steps_;  ///< In a slice.
+    int ranks_;     ///< That have any.
     double loneSteps_ = 0;
     double strictness_;
     Findings findings_;
     std::optional<Extremes> extremes_;
     std::optional<Extremes> firstExtremes_;
     Stage stage_ = Stage::fromRest;
-    std::vector<std::unique_ptr<LaneMarch>> marches_;  ///< Those under way, one for each group.
+    Sharing sharing_;
 };
 
 }  // namespace mexp

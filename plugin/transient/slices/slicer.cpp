@@ -75,6 +75,7 @@ void Slicer::take(const Round& round, double mismatch) {
     error_ = std::max({error_, findings.error, mismatch});
     repeats_ = 0;
     Statistics& statistics = *statistics_;
+    statistics.basisShare = std::min(statistics.basisShare, round.largestShare());
     statistics.slices += round.slices();
     statistics.gamma = setting_.shifts->get(setting_.plan->marchGamma).system.gamma();
     statistics.bases += findings.bases;

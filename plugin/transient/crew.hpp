@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "transient/control/remote_growth.hpp"
+#include "transient/envelope/shared_search.hpp"
+#include "transient/slices/share.hpp"
+
+namespace mexp {
+
+/// The other ranks that share one run. Each has the circuit, and factors for itself.
+class Crew : public Remote<GrowthJob>, public Remote<SearchJob>, public Remote<MarchJob>, public Remote<CarryJob> {
+public:
+    /// Call before the first job.
+    virtual void startFrom(const StartingPoint& start) = 0;
+
+    [[nodiscard]] virtual std::uint64_t bytesSent() const = 0;
+
+    /// Sends the circuit to the ranks that the plan counts on. Their solves are added to the count, which must outlive
+    /// the crew. Empty unless the process has joined an MPI job.
+    inline static std::function<std::unique_ptr<Crew>(const Problem&, const Plan&, std::atomic<std::uint64_t>& solves)>
+        hire;
+};
+
+}  // namespace mexp
