@@ -13,7 +13,8 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from fuzz.deck import Deck, make_deck, make_sliced_deck, with_envelopes
+import local_ranks
+from fuzz.deck import Deck, make_deck, make_sliced_deck, on_ranks, with_envelopes
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.scripts import make_script
 from fuzz.spellings import make_spelling
@@ -31,6 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--spellings", action="store_true",
                         help="write the circuits with formulas, files, code models and switches, some not quite linear")
     parser.add_argument("--envelopes", action="store_true", help="also ask for mexp_envelope and mexp_currents")
+    parser.add_argument("--ranks", type=int, default=0, help="share each run among so many MPI ranks on this machine")
     parser.add_argument("--count", type=int, default=100, help="how many decks (default: %(default)s)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
     parser.add_argument("--jobs", type=int, default=1, help="decks at a time (default: %(default)s)")
@@ -50,12 +52,14 @@ def parse_arguments() -> argparse.Namespace:
 def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
     makers = {make_script: arguments.scripts, make_spelling: arguments.spellings, make_sliced_deck: arguments.slices}
     deck = next((maker for maker, is_asked in makers.items() if is_asked), make_deck)(seed)
+    deck = on_ranks(deck, arguments.ranks) if arguments.ranks else deck
     return with_envelopes(deck) if arguments.envelopes else deck
 
 
 def try_seed(arguments: argparse.Namespace, seed: int) -> Outcome:
     deck = deck_of(arguments, seed)
-    outcome = judge(deck, arguments.ngspice.resolve(), arguments.reference.resolve(), arguments.timeout)
+    outcome = judge(deck, arguments.ngspice.resolve(), arguments.reference.resolve(), arguments.timeout,
+                    lambda command: local_ranks.with_workers(command, arguments.ranks) if arguments.ranks else command)
     if outcome.verdict != Verdict.RIGHT:
         reason = f"{outcome.verdict.value}: {' '.join(outcome.reason.split())}"
         print(f"seed {seed} ({deck.family}, {deck.flow}): {reason}", flush=True)

@@ -115,9 +115,15 @@ def test_the_shared_library_is_installed_if_it_was_built(prefix):
     assert (prefix / library).exists() == built
 
 
+def test_the_worker_is_installed_if_it_was_built(moved):
+    built = "MEXP_MPI:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+    assert [(moved / name).exists() for name in ("bin/mexp-worker", "lib/ngspice-mexp/mexp-mpi.so")] == [built] * 2
+
+
 def test_the_package_names_its_dependencies_and_holds_the_licences(package, unpacked):
     depends = {entry.split()[0] for entry in run("dpkg-deb", "--field", package, "Depends").split(",")}
     assert {"libc6", "libstdc++6", "libklu1", "libgomp1", "libfftw3-double3", "libedit2", "python3-numpy"} <= depends
+    assert not [name for name in depends if "mpi" in name] and not list(unpacked.rglob("mexp-worker"))
     documents = unpacked / "share/doc/ngspice-mexp"
     named = set(re.findall(r"LICENSE|(?:COPYING|copyright)\.\w+", (documents / "copyright").read_text()))
     assert len(named) == 6 and all((documents / name).stat().st_size > 500 for name in named)

@@ -13,6 +13,7 @@ from pathlib import Path
 import decks
 import envelopes
 import mixed
+import ranks
 import spellings
 import tables
 import testbench
@@ -29,7 +30,7 @@ EXTRAS = {
     "small": "the overhead on small decks",
 }
 # Loading these takes minutes, so they get the main comparison only.
-HUGE = ("d3-step", "d4-step")
+HUGE = ("d3-step", "d4-step", "d3-random")
 KERNEL_DECKS = ("d1-step", "d2-step", decks.IBM, "grid-165k", "line", "bus")
 PLOTTED_DECK = "d1-random"
 
@@ -45,6 +46,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--testbench", nargs="*", choices=testbench.PARTS, metavar="PART",
                         help=f"other analyses and the front end: {', '.join(testbench.PARTS)} (default: all)")
     parser.add_argument("--all", action="store_true", help="all of the above")
+    parser.add_argument("--ranks", nargs="+", type=int, metavar="N",
+                        help="only one process beside so many MPI ranks, all of one thread; needs tools/build --mpi")
     parser.add_argument("--plot", type=Path, metavar="SVG", help=f"draw error against time for {PLOTTED_DECK}")
     parser.add_argument("--prepare", action="store_true", help="only fill the cache; this needs no quiet machine")
     parser.add_argument("--limit", type=float, default=10, help="seconds for ngspice's own methods (default: 10)")
@@ -102,6 +105,10 @@ class Session:
             if deck.checked and deck.envelope:
                 envelopes.reference(subject)
             return
+        if args.ranks:
+            for row in ranks.rows(subject, args.ranks):
+                self.add("Ranks", subject, row)
+            return
         comparison = self.comparisons[deck.name] = tables.Comparison(subject, args.ibmpg)
         self.add("Transient time", subject, comparison.speed(args.one_thread and deck.name not in HUGE))
         self.add("Error", subject, comparison.accuracy())
@@ -131,7 +138,7 @@ class Session:
             with self.surviving(deck.name):
                 if subject := self.subject(deck):
                     self.measure(subject)
-        if args.prepare:
+        if args.prepare or args.ranks:
             return
         for contest in args.mixed:
             say(contest.name)

@@ -4,12 +4,16 @@ import re
 import select
 import shutil
 import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from decks import TOP, Deck
+
+sys.path.append(str(TOP / "tools"))
+import local_ranks  # noqa: E402
 
 # A run is repeated, and its best time taken, until it has had this many turns or seconds.
 MOST_TURNS = 5
@@ -68,7 +72,8 @@ class Runner:
             for part in ("lib/ngspice-mexp", "share/ngspice-mexp"):
                 shutil.copytree(tree / part, folder / name / part)
             (folder / name / "bin").mkdir()
-            shutil.copy(tree / "bin/ngspice-mexp", folder / name / "bin")
+            for program in (tree / "bin/ngspice-mexp", *tree.glob("bin/mexp-worker")):
+                shutil.copy(program, folder / name / "bin")
         shutil.copy(baseline, folder / "baseline/lib/ngspice-mexp/mexp.so")
         # A child's peak memory starts at its parent's, so runs are started by a process that is forked while small.
         self.starter = ProcessPoolExecutor(1)
@@ -81,11 +86,14 @@ class Runner:
         shutil.copy(Path(cached) / "ngspice", self.folder / "stock/bin/ngspice-mexp")
 
     def run(self, plugin: str, text: str, *, flags: tuple[str, ...] = (), threads: int | None = None,
-            limit: float | None = None, once: bool = False) -> Run:
+            limit: float | None = None, once: bool = False, ranks: int = 0) -> Run:
+        """In an MPI job of so many ranks, each leaves its peak memory in a file."""
         (self.folder / "deck.cir").write_text(text)
         # It also keeps the user's own .spiceinit from being read.
         (self.folder / ".spiceinit").write_text(f"set num_threads={threads}\n" if threads else "*\n")
         command = [str(self.folder / plugin / "bin/ngspice-mexp"), "-b", *flags, "deck.cir"]
+        if ranks:
+            command = local_ranks.with_workers(command, ranks, wrapper=[sys.executable, local_ranks.__file__])
         runs: list[Run] = []
         while len(runs) < (1 if once else self.most_turns) and sum(run.wall for run in runs) < ENOUGH_SECONDS:
             if flags:
@@ -116,11 +124,11 @@ class Subject:
         return self._load
 
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
-                  once: bool = False, spans: float = 1) -> Run:
+                  once: bool = False, spans: float = 1, ranks: int = 0) -> Run:
         tran = f".tran {self.deck.step:g} {self.deck.step * self.deck.points * spans:g}"
         options += " mexp_envelope=nodes.csv" if self.deck.envelope else ""
         return self.runner.run(plugin, self.text(options, tran), flags=("-r", self.runner.raw.name), threads=threads,
-                               limit=limit and limit + self.load().wall, once=once)
+                               limit=limit and limit + self.load().wall, once=once, ranks=ranks)
 
     def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: int = 1) -> Run:
         options = f"method=mexp mexp_strict=1 {self.deck.options} {options}"

@@ -11,7 +11,6 @@ from tables import Row, number, volts
 
 STEP = 1e-11
 LOAD = re.compile(r"(?m)^i(\d+) (\S+) 0 pulse\(0 (\S+) (\d+)p 40p 80p 20p (\d+)p\)$")
-SLOWEST, LEAST_GAIN = 1.5, 20
 
 
 def body_of(arguments: str) -> str:
@@ -68,7 +67,6 @@ class Spellings:
             ratio = ours.wall / theirs.wall
             yield {"deck": f"`{self.size}-clock`, loads {name}", "mexp, s": number(ours.wall), "rival": "plain lines",
                    "rival, s": number(theirs.wall), "ratio": number(1 / ratio),
-                   "target": f"{1 / SLOWEST:.2g}" + (" (missed)" if ratio > SLOWEST else ""),
                    "mexp's error, V": volts(distance(rows, reference, points))}
 
     def gates(self, points: int = 2000, checked: int = 150, refinement: int = 8) -> Iterator[Row]:
@@ -80,7 +78,6 @@ class Spellings:
         ratio = theirs.wall / ours.wall
         yield {"deck": f"`{self.size}` behind 64 switches", "mexp, s": number(ours.wall), "rival": "trap with KLU",
                "rival, s": number(theirs.wall), "ratio": number(ratio),
-               "target": f"{LEAST_GAIN}" + (" (missed)" if ratio < LEAST_GAIN else ""),
                "mexp's error, V": volts(distance(our_rows, reference, checked)),
                "rival's error, V": volts(distance(their_rows, reference, checked))}
 

@@ -1,5 +1,6 @@
 """Puts a whole deck round a random circuit: its start, options, saved vectors and the way it is run."""
 import copy
+import re
 from dataclasses import dataclass, field, replace
 from typing import Callable, Optional
 
@@ -292,3 +293,10 @@ def make_sliced_deck(seed: int) -> Deck:
 def with_envelopes(deck: Deck) -> Deck:
     text = deck.text.replace("\n.options ", "\n.options mexp_envelope=nodes.csv mexp_currents=wires.csv ", 1)
     return replace(deck, text=text, envelopes=True)
+
+
+def on_ranks(deck: Deck, ranks: int) -> Deck:
+    """However small it is. Slices are dealt out in eights."""
+    text = deck.text.replace("\n.options ", f"\n.options mexp_ranks={ranks} ", 1)
+    text = re.sub(r"mexp_slices=(\d+)", lambda found: f"mexp_slices={int(found[1]) + 8 * (ranks - 1)}", text)
+    return replace(deck, text=text)

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Optional
@@ -225,7 +226,9 @@ def judge_nonlinear(deck: Deck, printed: str) -> Outcome:
     return Outcome(Verdict.WRONG, f"{deck.nonlinear} passed as linear")
 
 
-def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outcome:
+def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
+          launch: Callable[[list[str]], list[str]] = list) -> Outcome:
+    """`launch` may put a launcher before ngspice's command."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for name, text in {"deck.cir": deck.text, **deck.files}.items():
@@ -233,7 +236,7 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float) -> Outc
         raw = [] if ".control" in deck.text else ["-r", deck.results[0].file]
         try:
             run = subprocess.run(
-                [str(ngspice), "-b", "-n", *raw, "deck.cir"],
+                launch([str(ngspice), "-b", "-n", *raw, "deck.cir"]),
                 cwd=folder,
                 env=os.environ | {"OMP_WAIT_POLICY": "passive"},
                 stdin=subprocess.DEVNULL,
