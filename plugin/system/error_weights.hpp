@@ -72,6 +72,9 @@ public:
     /// The same within the resolution of a breakpoint.
     [[nodiscard]] Vector nearWeights() const;
 
+    /// What each one's error counts for there.
+    [[nodiscard]] Vector nearShares() const { return nearWeights().cwiseQuotient(watchedWeights()); }
+
 private:
     [[nodiscard]] Vector watchedSizes() const;
     [[nodiscard]] Vector looseErrors() const;

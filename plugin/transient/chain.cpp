@@ -194,8 +194,6 @@ Segment Chain::nextWithinBudget() {
             closeStepper();
             setting.shifts.dropModels();
         }
-        if (getenv("DBG"))
-            fprintf(stderr, "DBG over %zu at %g solves %lu\n", effort_, time_, solves_->load());  // DBG
         if (++effort_ == efforts.size()) {
             throw Declined("after t = " + brief(time_, 6) +
                            " s the switches ring the circuit faster than it can be followed");

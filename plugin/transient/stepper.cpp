@@ -70,6 +70,7 @@ Trial Stepper::attempt(const Proposal& proposal) {
     }
     if (proposal.strategy == Strategy::march) {
         endAtOrBefore(*window_, nextBoundary(), proposal.longestStep);
+        window_->isShown = isShown_;
     }
     weights_->setCurrentFloor(std::max(proposal.currentFloor, statistics_->currentFloor));
     return orderControl_.fit(*window_, shift.system, proposal.orders, windowsLikeThis());
@@ -111,6 +112,7 @@ void Stepper::forecast() {
 void Stepper::moveTo(Position position) {
     lastBreakpoint_ = time_ = position.time;
     state_ = std::move(position.state);
+    isShown_ = position.isShown;
     orderControl_.setLastValues(std::move(position.values));
     window_.reset();
     lines_ = BreakpointWalk(linearSignals(*problem_), time_);

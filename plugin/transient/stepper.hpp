@@ -61,6 +61,7 @@ private:
     double lastBreakpoint_;
     Vector state_;
     std::unique_ptr<Window> window_;  ///< The one being tried.
+    bool isShown_ = true;
     bool hasForecast_ = false;
 };
 

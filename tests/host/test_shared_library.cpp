@@ -186,7 +186,8 @@ BOOST_AUTO_TEST_CASE(a_breakpoint_gets_a_point) {
 }
 
 BOOST_AUTO_TEST_CASE(a_code_model_is_found_and_the_warning_goes_through_the_callback) {
-    load({"a1 out twice amp", ".model amp limit(gain=2 out_lower_limit=-9 out_upper_limit=9)", "r2 twice 0 1k", "c2 twice 0 1p", "g2 out 0 twice 0 1p"});
+    load({"a1 out twice amp", ".model amp limit(gain=2 out_lower_limit=-9 out_upper_limit=9)", "r2 twice 0 1k",
+          "c2 twice 0 1p", "g2 out 0 twice 0 1p"});
     command("run");
     BOOST_TEST(linesStarting("stderr Warning: mexp: a1 ") == 1);
     BOOST_TEST(vectorNamed("v(twice)").back() == -2 * std::expm1(-5.0), boost::test_tools::tolerance(1e-3));

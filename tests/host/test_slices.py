@@ -42,6 +42,13 @@ class Slices(DeckTest):
         self.assertIn(worst[2:-1], drawn.stdout)
         self.assertIn(worst[2:-1], (result.folder / "map.html").read_text())
 
+    def test_currents_and_tight_tolerances_keep_the_slices(self):
+        for options in ("mexp_currents=wires.csv", "mexp_tol=1e-6"):
+            with self.subTest(options):
+                result = self.solve(f"{grid()}.options mexp_envelope=nodes.csv {options}\n")
+                self.assertIn(" slices", result.out)
+                self.assertLess(result.solves[0], 40 * 400)
+
     def test_a_layer_or_everything_saved_takes_a_few_solves_for_each_breakpoint(self):
         for saved, most in (("m1", 30), ("all", 70)):
             with self.subTest(saved):

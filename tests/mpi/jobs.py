@@ -115,7 +115,7 @@ class JobTest(DeckTest):
         """At the times that both have, which are those of the grid at least."""
         _, ours, theirs = np.intersect1d(got["time"], expected["time"], return_indices=True)
         self.assertGreater(len(ours), 50)
-        self.assertEqual((list(got), got["time"][-1]), (list(expected), expected["time"][-1]))
+        self.assertEqual((set(got), got["time"][-1]), (set(expected), expected["time"][-1]))
         for name, values in expected.items():
             self.assert_near(got[name][ours], values[theirs], max(tolerance * np.ptp(values), 1e-6))
 

@@ -17,14 +17,14 @@ class Flows(JobTest):
             self.assert_same_waveforms(shared.plot(name), alone.plot(name))
 
     def test_a_pause_within_a_round_with_an_alteration(self):
-        body = SLICED + ENVELOPES + control("stop when time > 1.5n", "tran 10p 6n", "delete all", "alter rpk = 50m",
+        body = SLICED + ENVELOPES + control("stop when time=1.5n", "tran 10p 6n", "delete all", "alter rpk = 50m",
                                             "resume", "write out.raw")
         shared, alone = self.share(body, 2), self.solve(body)
         self.assert_same_waveforms(shared.plot(), alone.plot(), 3e-5)
         self.assert_same_envelopes(shared, alone, 3e-5)
 
     def test_a_run_that_is_left_paused(self):
-        result = self.share(SLICED + control("stop when time > 1n", "tran 10p 6n", "print length(time)"), 3, runs=0)
+        result = self.share(SLICED + control("stop when time=1n", "tran 10p 6n", "print length(time)"), 3, runs=0)
         self.assertGreater(result.printed("length(time)")[0], 100)
 
     def test_a_fallback_and_a_deck_without_mexp(self):

@@ -32,8 +32,16 @@ class Sharing(JobTest):
                    {2: 60, 3: 60})
 
     def test_superposition_with_envelopes_from_a_state_that_is_not_at_rest(self):
-        self.check(grid("tiny", "clock") + ENVELOPES + ".options mexp_strategy=superpose\n.ic v(pkg)=0.99\n"
-                   ".tran 10p 3n 1n", "superpose")
+        line = "".join(f"r{k} n{k} n{k + 1} 10\nc{k} n{k + 1} 0 1p\n" for k in range(200))
+        loads = "".join(f"i{k} n{50 * k} 0 pulse(0 1m {k}n 1n 1n 2n {9 + k}n)\n" for k in range(1, 5))
+        self.check(f"v1 n0 0 1\n{line}{loads}{ENVELOPES}.options mexp_strategy=superpose\n.ic v(n90)=0.5\n"
+                   ".save v(n200)\n.tran 0.1n 100n 10n", "superpose")
+
+    def test_bases_that_give_way_to_a_march(self):
+        body = grid("tiny", "clock") + ENVELOPES + ".options mexp_strategy=superpose\n.ic v(pkg)=0.99\n.tran 10p 1.5n"
+        shared, alone = self.share(body, 2), self.solve(body)
+        self.assertIn("strategy march,", shared.out)
+        self.assert_same_waveforms(shared.plot(), alone.plot())
 
     def test_the_adjoint(self):
         self.check(grid("tiny", "random") + ".options mexp_strategy=adjoint\n.tran 10p 20n", "adjoint", {2: 60, 3: 48})

@@ -136,14 +136,13 @@ static Range range_of(Span* span, const ASRCinstance* source, const INPparseNode
         const INPparseNode* pair = has_pair ? node->left : node;
         const Range left = range_of(span, source, pair->left);
         const Range right = range_of(span, source, pair->right);
+        const int is_square = node->type == PT_TIMES && left.low == right.low && left.high == right.high;
         if (has_pair && (node->funcnum == PTF_MIN || node->funcnum == PTF_MAX)) {
             turn_at(span, sum_of(left, -1, right), 0);
-        } else if (has_pair || node->type == PT_POWER) {
+        } else if (has_pair || node->type == PT_POWER || is_square) {
             turn_at(span, left, 0);
         } else if (node->type == PT_DIVIDE) {
             turn_at(span, right, 0);
-        } else if (node->type == PT_TIMES && left.low == right.low && left.high == right.high) {
-            turn_at(span, left, 0); /* a square */
         }
         return over_box(node, left, right);
     }

@@ -28,7 +28,10 @@ GrowthJob::Result HeldModels::grow(const GrowthJob& job) {
         layOut(job, shift);
     }
     Window& window = window_.value();
-    if (std::exchange(window.resolution, job.resolution) != job.resolution) {
+    if (window.resolution != job.resolution || window.easing.until != job.easing.until ||
+        window.easing.pointResolution != job.easing.pointResolution) {
+        window.resolution = job.resolution;
+        window.easing = job.easing;
         samples_ = samplesOf(*problem_, window, shift.system.gamma());
     }
     std::vector<ReducedModel*> growing;

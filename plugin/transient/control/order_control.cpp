@@ -56,7 +56,7 @@ OrderControl::OrderControl(const Problem& problem, Vector startValues, ErrorWeig
 Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange orders, double windows) {
     const Problem& problem = *problem_;
     const Growth growth{problem, system, orders, !handsOn(problem, window)};
-    window.resolution = gridResolution(problem, window, system.gamma());
+    startFromGrid(window, system.gamma());
     Samples samples = samplesOf(problem, window, system.gamma());
     std::vector<ReducedModel*> growing = unfinishedModels(window);
     double stallsAt = never;  // the order at which envelopes that still miss near the breakpoints are eased
@@ -77,7 +77,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
                 weights_->ease();
                 stallsAt = never;
                 growing.clear();
-                window.resolution = gridResolution(problem, window, system.gamma());
+                startFromGrid(window, system.gamma());
                 samples = samplesOf(problem, window, system.gamma());
                 continue;
             }
@@ -90,9 +90,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
-        const double needed =
-            lineResolution(problem, window, *combined, prospect.weights, lastValues_, isExact(window));
-        if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
+        if (refineResolution(window, *combined, prospect.weights) && !isExact(window)) {
             if (problem.mayEase() && !weights_->isEased()) {
                 stallsAt = std::min(stallsAt, stalledOrder(highestOrder(window)));
             }
@@ -100,10 +98,37 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
             continue;
         }
         take(std::move(prospect), samples.estimates);
-        trial.segment = {std::move(combined), window.begin, window.end, window.endsAtBreakpoint, window.resolution};
+        trial.segment = {std::move(combined),
+                         window.begin,
+                         window.end,
+                         window.endsAtBreakpoint,
+                         std::max(window.resolution, window.easing.pointResolution),
+                         window.easing.until > 0 ? defaults::blindShare * window.resolution : 0};
         trial.endState = handsOn(problem, window) ? endStateOf(window, samples.estimates, system.gamma()) : Vector();
         return trial;
     }
+}
+
+void OrderControl::startFromGrid(Window& window, double gamma) const {
+    window.resolution = gridResolution(*problem_, window, gamma);
+    window.easing = weights_->isEased() ? Window::Easing{window.resolution, window.resolution, weights_->nearShares()}
+                                        : Window::Easing();
+}
+
+/// Returns whether it has changed.
+bool OrderControl::refineResolution(Window& window, const ModalSystem& system, const ErrorWeights& weights) const {
+    const std::pair before(window.resolution, window.easing.pointResolution);
+    Vector lines = lineWeightsOf(*problem_, weights, problem_->probes());
+    const auto refine = [&](double& resolution) {
+        resolution = lineResolution(*problem_, window, resolution, system, lines, lastValues_, isExact(window));
+    };
+    refine(window.resolution);
+    if (window.easing.pointResolution > window.resolution) {
+        lines.tail(problem_->watched()).setZero();
+        refine(window.easing.pointResolution);
+        window.resolution = std::min(window.resolution, window.easing.pointResolution);
+    }
+    return std::pair(window.resolution, window.easing.pointResolution) != before;
 }
 
 int OrderControl::workersFor(const Window& window) const {

@@ -57,6 +57,8 @@ private:
                          Samples& samples);
     [[nodiscard]] Prospect prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
                                       Index times) const;
+    void startFromGrid(Window& window, double gamma) const;
+    [[nodiscard]] bool refineResolution(Window& window, const ModalSystem& system, const ErrorWeights& weights) const;
     [[nodiscard]] int workersFor(const Window& window) const;
     [[nodiscard]] Index swingTimes(const Window& window, Index all, Index mostOrder) const;
     void take(Prospect prospect, std::span<const ErrorEstimate> estimates);

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "transient/error/resolution.hpp"
-#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
@@ -29,17 +28,13 @@ Matrix integrationWeights(const Matrix& points, std::span<const double> times) {
     return weighted;
 }
 
-double blindTime(const Segment& segment, const ErrorWeights& weights) {
-    return weights.isEased() ? defaults::blindShare * segment.resolution : 0;
-}
-
-ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& weights, double blind)
+ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& weights)
     : segment_(std::move(segment)),
       response_(*segment_.system, segment_.begin, segment_.end),
       bounds_(*segment_.system, weights, segment_.system->outputs.rows() - weights.size()),
-      near_(blind > 0 ? blind : segment_.resolution),
+      near_(segment_.blind > 0 ? segment_.blind : segment_.resolution),
       isJump_(near_ <= 2 * jumpResolution(problem, segment_.end)),
-      isBlind_(blind > 0 || isJump_),
+      isBlind_(segment_.blind > 0 || isJump_),
       breakpoint_(segment_.begin),
       length_(near_) {}
 

@@ -21,16 +21,13 @@ struct Arcs {
 /// The weights W for which  Σ_k a_k W_k = ∫ a b dt,  where a and b are curves on these arcs, and b has these points.
 [[nodiscard]] Matrix integrationWeights(const Matrix& points, std::span<const double> times);
 
-/// The time that the envelopes of a plain segment pass over, as ArcSampler wants it.
-[[nodiscard]] double blindTime(const Segment& segment, const ErrorWeights& weights);
-
 /// Follows the modal state of a segment by arcs, so closely that the watched probes are within a share of their
 /// tolerance.
 class ArcSampler {
 public:
-    /// `weights` holds 1 / tolerance for the last outputs of the segment. For `blind` after each breakpoint the
+    /// `weights` holds 1 / tolerance for the last outputs of the segment. For its `blind` after each breakpoint the
     /// outputs are taken to be what they are then; if it is 0, that time follows from the segment's resolution.
-    ArcSampler(const Problem& problem, Segment segment, const Vector& weights, double blind = 0);
+    ArcSampler(const Problem& problem, Segment segment, const Vector& weights);
 
     [[nodiscard]] const Segment& segment() const { return segment_; }
     [[nodiscard]] auto state() const { return response_.state().head(segment_.system->size()); }

@@ -96,7 +96,7 @@ void Watcher::takeArcs(double until) {
         sampler_->reweigh(weights);
     } else {
         const Segment& segment = std::get<Segment>(waiting_.front());
-        sampler_ = std::make_unique<ArcSampler>(*problem_, segment, weights, blindTime(segment, *weights_));
+        sampler_ = std::make_unique<ArcSampler>(*problem_, segment, weights);
         sampler_->skipTo(std::min(reached_, until));
     }
     const auto outputs = sampler_->segment().system->outputs.bottomRows(problem_->watched());

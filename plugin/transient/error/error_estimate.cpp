@@ -113,38 +113,53 @@ void ErrorEstimate::adopt(Reading reading) {
     sampled_ = model().order();
 }
 
-void ErrorEstimate::compareWith(const Matrix& coarse) {
+Vector ErrorEstimate::differencesAt(const SampleTimes::Compared& times, const Matrix& coarse) const {
     const ReducedModel& model = this->model();
-    const Index compared = std::ssize(times_.compared);
-    Matrix change = samples_(Eigen::all, times_.compared);
-    change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
-    errors.setZero();
+    Vector worst = Vector::Zero(errors.size());
+    if (times.all.empty()) {
+        return worst;
+    }
+    Matrix change = samples_(Eigen::all, times.all);
+    change.topRows(coarse.rows()) -= coarse(Eigen::all, times.all);
     if (transposed()) {
         const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
-        errors(0) =
-            compared > 0 ? (nearBreakpoints ? defaults::nearBreakpointDoubt : 1) * change.cwiseAbs().maxCoeff() : 0;
-        endError = {};
-        return;
+        worst(0) = (nearBreakpoints ? defaults::nearBreakpointDoubt : 1) * change.cwiseAbs().maxCoeff();
+        return worst;
     }
-    const Vector fineLast = samples_(samples_.rows() - 1, times_.compared);
-    const Vector coarseLast = coarse(coarse.rows() - 1, times_.compared);
+    const Vector fineLast = samples_(samples_.rows() - 1, times.all);
+    const Vector coarseLast = coarse(coarse.rows() - 1, times.all);
     multiplyInRuns(
         model.readout.leftCols(change.rows()), change, [&](Index first, Index count, const auto& differences) {
             const auto ofFine = model.fine.overshoot.segment(first, count);
             const auto ofCoarse = model.coarse.overshoot.segment(first, count);
-            auto worst = errors.segment(first, count);
-            for (Index k = 0; k < compared; ++k) {
-                worst =
-                    worst.cwiseMax((differences.col(k) - fineLast(k) * ofFine + coarseLast(k) * ofCoarse).cwiseAbs());
+            auto own = worst.segment(first, count);
+            for (Index k = 0; k < change.cols(); ++k) {
+                own = own.cwiseMax((differences.col(k) - fineLast(k) * ofFine + coarseLast(k) * ofCoarse).cwiseAbs());
             }
         });
     // Just after a jump, modes far faster than γ are at work. For those the residual is itself the error, and both
     // truncations can agree on having it taken off.
-    if (!times_.afterJumps.empty()) {
-        const double last = samples_(samples_.rows() - 1, times_.afterJumps).cwiseAbs().maxCoeff();
-        errors = errors.cwiseMax(defaults::shareReachingAhead * last * model.fine.overshoot.cwiseAbs());
+    if (!times.afterJumps.empty()) {
+        const double last = samples_(samples_.rows() - 1, times.afterJumps).cwiseAbs().maxCoeff();
+        worst = worst.cwiseMax(defaults::shareReachingAhead * last * model.fine.overshoot.cwiseAbs());
     }
+    return worst;
+}
 
+void ErrorEstimate::compareWith(const Matrix& coarse) {
+    const ReducedModel& model = this->model();
+    errors = differencesAt(times_.strict, coarse);
+    for (const SampleTimes::Compared* near : {&times_.eased, &times_.unwritten}) {
+        if (!near->all.empty()) {
+            Vector shares = Vector::Constant(problem_->probes(), near == &times_.eased ? 1 : 0);
+            shares.tail(problem_->watched()) = window_->easing.shares;
+            errors = errors.cwiseMax(differencesAt(*near, coarse).cwiseProduct(ownOf(shares)));
+        }
+    }
+    if (transposed()) {
+        endError = {};
+        return;
+    }
     Matrix stateChange = statesOf(model.basis, samples_(Eigen::all, times_.handedOn));
     stateChange.topRows(coarse.rows() - 1) -= statesOf(model.basis, coarse(Eigen::all, times_.handedOn));
     Index worst = 0;

@@ -105,17 +105,23 @@ double jumpResolution(const Problem& problem, double time) {
     return std::max(forApproximateModels.afterJump * problem.finestScale, timeResolution * time);
 }
 
-double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
-                      const ErrorWeights& errorWeights, const Vector& before, bool isExact) {
-    if (window.end < problem.analysis->writeFrom || system.outputs.rows() == 0 || problem.skipsRinging) {
-        return window.resolution;
+Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index outputs) {
+    Vector all(outputs);
+    all.head(problem.written()) =
+        (problem.isContinuous() && problem.analysis->plainGrid ? 0.0 : 1.0) * weights.lineWeights();
+    if (outputs > problem.written()) {
+        all.tail(problem.watched()) = weights.nearWeights();
+    }
+    return all;
+}
+
+double lineResolution(const Problem& problem, const Window& window, double coarsest, const ModalSystem& system,
+                      const Vector& weights, const Vector& before, bool isExact) {
+    if (window.end < problem.analysis->writeFrom || !window.isShown || system.outputs.rows() == 0 ||
+        problem.skipsRinging) {
+        return coarsest;
     }
     const bool lines = problem.isContinuous();
-    Vector weights(system.outputs.rows());
-    weights.head(problem.written()) = (lines && problem.analysis->plainGrid ? 0.0 : 1.0) * errorWeights.lineWeights();
-    if (weights.size() > problem.written()) {
-        weights.tail(problem.watched()) = errorWeights.nearWeights();
-    }
     const auto shareOfFinest = [&](double share) {
         return std::max(share * problem.finestScale, timeResolution * window.end);
     };
@@ -125,7 +131,7 @@ double lineResolution(const Problem& problem, const Window& window, const ModalS
     const LineFinder finder(system, weights);
     InterpolationError bends(system, weights);
     Response response(system, window.begin, window.end);
-    double resolution = isExact ? std::min(window.resolution, afterJump) : window.resolution;
+    double resolution = isExact ? std::min(coarsest, afterJump) : coarsest;
     if (resolution > afterJump && (before.size() == 0 || finder.differ(before, finder.valuesOf(response.state())))) {
         resolution = afterJump;
     }

@@ -14,10 +14,14 @@ namespace mexp {
 /// How soon after a jump its point is written, unless the model is exact.
 [[nodiscard]] double jumpResolution(const Problem& problem, double time);
 
-/// The resolution, no coarser than the window's, that straight lines need to follow the window's model.
+/// 1 over how far each of the first so many probes may leave a line.
+[[nodiscard]] Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index outputs);
+
+/// The resolution, no coarser than the given one, that straight lines need to follow the window's model.
 /// The system's outputs are all probes or the written ones. `before` holds them just before the window, if known.
 /// Throws Declined if the lines would need too many points.
-[[nodiscard]] double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
-                                    const ErrorWeights& errorWeights, const Vector& before, bool isExact);
+[[nodiscard]] double lineResolution(const Problem& problem, const Window& window, double coarsest,
+                                    const ModalSystem& system, const Vector& weights, const Vector& before,
+                                    bool isExact);
 
 }  // namespace mexp

@@ -26,6 +26,11 @@ void addOffsets(const Problem& problem, const Window& window, double breakpoint,
         times.push_back(breakpoint + offset);
         offset *= offset * offsetRatio * offsetRatio < problem.finestScale ? offsetRatio * offsetRatio : offsetRatio;
     }
+    for (const double offset : {window.easing.pointResolution, window.easing.until}) {
+        if (offset > window.resolution && breakpoint + offset < next) {
+            times.push_back(breakpoint + offset);
+        }
+    }
     times.push_back(next);
 }
 
@@ -108,7 +113,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     for (const Breakpoint& breakpoint : first) {
         addOffsets(problem, window, breakpoint.time, breakpoint.next, times);
     }
-    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}};
+    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}, {}};
     for (Index k = 0; k < std::ssize(samples.all); ++k) {
         const double time = samples.all[k];
         if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
@@ -121,11 +126,14 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
         const bool couldBeWritten =
             time >= problem.analysis->writeFrom && (atBreakpoint || since >= slack * window.resolution);
         const bool showsRinging = problem.canRing && (atBreakpoint || since >= slack * gamma / offsetRatio);
+        SampleTimes::Compared& compared = atBreakpoint || since >= slack * window.easing.until ? samples.strict
+                                          : since >= slack * window.easing.pointResolution     ? samples.eased
+                                                                                               : samples.unwritten;
         if (couldBeWritten || (showsRinging && since >= slack * window.resolution)) {
-            samples.compared.push_back(k);
+            compared.all.push_back(k);
         }
         if (couldBeWritten && since < offsetRatio * offsetRatio * offsetRatio * jumpResolution(problem, window.end)) {
-            samples.afterJumps.push_back(k);
+            compared.afterJumps.push_back(k);
         }
         if (time == window.end || (problem.canRing && since >= slack * gamma)) {
             samples.handedOn.push_back(k);

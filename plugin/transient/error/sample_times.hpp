@@ -20,11 +20,18 @@ namespace mexp {
 [[nodiscard]] std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma);
 
 struct SampleTimes {
+    /// Places among the times at which the probes are compared.
+    struct Compared {
+        std::vector<Index> all;
+        std::vector<Index> afterJumps;  ///< Those that are written within some resolutions of a jump.
+    };
+
     std::vector<double> all;
-    std::vector<Index> common;      ///< Where the common times that count for the swings are among them,
-    std::vector<Index> compared;    ///< where those are at which the probes are compared,
-    std::vector<Index> handedOn;    ///< and where those are at which the state is.
-    std::vector<Index> afterJumps;  ///< Those that are written within some resolutions of a jump.
+    std::vector<Index> common;    ///< Where the common times that count for the swings are among them,
+    std::vector<Index> handedOn;  ///< and where those are at which the state is compared.
+    Compared strict;
+    Compared eased;      ///< Where the window's easing holds for the watched probes,
+    Compared unwritten;  ///< and where no point is written either.
 };
 
 /// `common`, and times at growing distances from the first, the sharpest and the last breakpoints of these drives.

@@ -53,12 +53,14 @@ void LaneEstimate::sample(LaneModels& models, std::span<const LaneTimes> lanes) 
         if (fine && coarse) {
             samples.fine = outputsAt(*fine, own.begin, own.times, order + 2);
             samples.error = samples.fine - outputsAt(*coarse, own.begin, own.times, order + 2);
-            samples.error.leftCols(own.easedTimes) *= own.easedShare;
             samples.stateTimes = countFrom(own.times, own.stateFrom);
-            samples.probeTimes = countFrom(own.times, own.probesFrom);
+            const Index counted = countFrom(own.times, own.probesFrom);
+            const Index strict = std::min(counted, std::ssize(own.times) - own.easedTimes);
+            const Index written = std::min(counted, std::ssize(own.times) - own.unwrittenTimes);
+            samples.probeTimes = {strict, written - strict, counted - written};
         }
         if (!fine || !coarse || !std::isfinite(samples.error.squaredNorm())) {
-            samples = {{}, {}, 0, 0, false};
+            samples = {{}, {}, 0, {}, false};
         }
     }
 }
@@ -92,20 +94,43 @@ void LaneEstimate::lookAtStates(const LaneModels& models) {
     }
 }
 
-void LaneEstimate::lookAtProbes(const LaneModels& models, const PerLane& accumulations) {
-    const Index times = std::ranges::max(samples_, {}, &Samples::probeTimes).probeTimes;
-    LaneSums sums(models.probeBlocks(), 1 + times);
+void LaneEstimate::lookAtProbes(const LaneModels& models, const PerLane& accumulations, const Vector& easedShares) {
+    // The first sum is the end's values. The errors at each kind of time follow, from these sums on.
+    std::array<Index, 4> firstSums{1};
+    for (std::size_t kind = 0; kind < 3; ++kind) {
+        const auto count = [&](const Samples& samples) { return samples.probeTimes.at(kind); };
+        firstSums.at(kind + 1) = firstSums.at(kind) + count(*std::ranges::max_element(samples_, {}, count));
+    }
+    LaneSums sums(models.probeBlocks(), firstSums[3]);
     for (Index lane = 0; lane < laneCount; ++lane) {
-        if (const Samples& samples = samples_[lane]; samples.probeTimes > 0) {
-            Matrix errors = samples.error.rightCols(samples.probeTimes);
+        if (const Samples& samples = samples_[lane]; samples.probeTimes[0] > 0) {
+            Matrix errors = samples.error;
             errors.rightCols(1) *= accumulations(lane);
             sums.set(lane, samples.fine.rightCols(1));
-            sums.set(lane, errors, 1);
+            Index column = errors.cols();
+            for (std::size_t kind = 0; kind < 3; ++kind) {
+                column -= samples.probeTimes.at(kind);
+                sums.set(lane, errors.middleCols(column, samples.probeTimes.at(kind)), firstSums.at(kind));
+            }
         }
     }
-    sums.inRuns(0, problem_->probes(), [&](Index first, Index count, const auto& run) {
+    const auto largest = [&](const auto& run, Index count, Index from, Index end, double* to) {
+        linalg::kernels().ofLanes.largest(run.data() + from * count * laneCount, end - from, count, to);
+    };
+    const Index written = problem_->written();
+    sums.inRuns(0, written, [&](Index first, Index count, const auto& run) {
         std::copy_n(run.data(), count * laneCount, endValues.from(first));
-        linalg::kernels().ofLanes.largest(run.data() + count * laneCount, times, count, probeErrors.from(first));
+        largest(run, count, 1, firstSums[2], probeErrors.from(first));
+    });
+    LaneBlock eased(LaneSums::runLength);
+    sums.inRuns(written, problem_->probes(), [&](Index first, Index count, const auto& run) {
+        std::copy_n(run.data(), count * laneCount, endValues.from(first));
+        largest(run, count, 1, firstSums[1], probeErrors.from(first));
+        largest(run, count, firstSums[1], firstSums[3], eased.from(0));
+        for (Index k = 0; k < count; ++k) {
+            auto errors = probeErrors.all().col(first + k);
+            errors = errors.max(easedShares(first - written + k) * eased.all().col(k));
+        }
     });
 }
 

@@ -12,10 +12,10 @@ namespace mexp {
 struct LaneTimes {
     double begin = 0;
     std::vector<double> times;
-    double stateFrom = 0;   ///< The state's error counts from this time on,
-    double probesFrom = 0;  ///< and the probes' from this. Both count at the last time.
-    Index easedTimes = 0;   ///< At the first so many times, the errors count for
-    double easedShare = 1;  ///< this share.
+    double stateFrom = 0;      ///< The state's error counts from this time on,
+    double probesFrom = 0;     ///< and the probes' from this. Both count at the last time.
+    Index unwrittenTimes = 0;  ///< So many of the first times are only for the envelopes,
+    Index easedTimes = 0;      ///< whose errors count for their shares at these first ones.
 };
 
 /// By how many vectors the truncations that are compared differ.
@@ -36,7 +36,7 @@ public:
     StateScale reached;                             ///< The largest end state.
     std::array<StateScale, laneCount> stateErrors;  ///< Infinite for a model that is not finite.
 
-    void lookAtProbes(const LaneModels& models, const PerLane& accumulations);
+    void lookAtProbes(const LaneModels& models, const PerLane& accumulations, const Vector& easedShares);
     LaneBlock endValues;
     LaneBlock probeErrors;  ///< The largest over the times. That at the end counts `accumulations` times.
 
@@ -47,8 +47,8 @@ private:
     struct Samples {
         Matrix fine;
         Matrix error;
-        Index stateTimes = 0;  ///< So many of the last times count.
-        Index probeTimes = 0;
+        Index stateTimes = 0;               ///< So many of the last times count.
+        std::array<Index, 3> probeTimes{};  ///< From the last back: those that count in full, the eased, the unwritten.
         bool isFinite = true;
     };
 

@@ -9,14 +9,6 @@
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
-namespace {
-
-/// How much less an error of an eased envelope counts near a breakpoint.
-double easedShareOf(const ErrorWeights& weights) {
-    return weights.nearWeights().cwiseQuotient(weights.watchedWeights()).maxCoeff();
-}
-
-}  // namespace
 
 void Findings::include(const Findings& other) {
     weights.include(other.weights);
@@ -37,17 +29,14 @@ LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& model
       pass_(pass),
       findings_(std::move(findings)),
       extremes_(std::move(extremes)),
+      lastValues_(pass.restValues != nullptr ? problem.probes() : 0),
       order_(std::max(defaults::leastLaneOrder, findings_.lastOrders.at(pass.restValues != nullptr ? 1 : 0))) {
     findings_.bases = findings_.orderSum = 0;
     models.state.all().setZero();
     for (Slice& slice : slices) {
         models.state.lane(std::ssize(lanes_)) = slice.start.state;
-        const Vector& values = slice.start.values;
-        lanes_.push_back({&slice,
-                          BreakpointWalk(linearSignals(problem), slice.start.time),
-                          {},
-                          never,
-                          values.head(std::min(values.size(), problem.written()))});
+        lanes_.push_back({&slice, BreakpointWalk(linearSignals(problem), slice.start.time), {}});
+        setValues(std::ssize(lanes_) - 1, slice.start.values);
         lanes_.back().window.begin = slice.start.time;
         slice.segments.clear();
     }
@@ -59,6 +48,18 @@ bool LaneMarch::isActive(const Lane& lane) const {
 
 bool LaneMarch::isKept(const Lane& lane) const {
     return isActive(lane) && lane.window.begin >= std::max(lane.slice->from, problem_->analysis->writeFrom);
+}
+
+/// The first so many; none if they are not known.
+Vector LaneMarch::valuesBefore(Index lane, Index probes) const {
+    return lastValues_.all().row(lane).head(lanes_[lane].hasValues ? probes : 0);
+}
+
+void LaneMarch::setValues(Index lane, const Vector& values) {
+    lanes_[lane].hasValues = values.size() > 0 && values.size() == lastValues_.size();
+    if (lanes_[lane].hasValues) {
+        lastValues_.lane(lane) = values;
+    }
 }
 
 bool LaneMarch::isDone() const {
@@ -80,7 +81,9 @@ void LaneMarch::placeEnd(Lane& lane) const {
     const double next = lane.lines.nextBreakpoint();
     endAtOrBefore(window, withinRounding(next) < lane.slice->end ? next : lane.slice->end, lane.longestStep);
     const double last = window.resolution > 0 ? window.resolution : never;
-    window.resolution = std::min(2 * last, gridResolution(*problem_, window, models_->gamma()));
+    const double ofGrid = gridResolution(*problem_, window, models_->gamma());
+    window.resolution = std::min(2 * last, ofGrid);
+    window.easing.until = problem_->watched() > 0 ? ofGrid : 0;
 }
 
 void LaneMarch::open(const ShiftedSystem& system) {
@@ -111,7 +114,7 @@ void LaneMarch::open(const ShiftedSystem& system) {
     }
 }
 
-LaneTimes LaneMarch::timesOf(const Lane& lane, double easedShare) const {
+LaneTimes LaneMarch::timesOf(const Lane& lane) const {
     const Window& window = lane.window;
     if (pass_.restValues == nullptr) {
         return {window.begin, {window.end}, never, never};
@@ -124,8 +127,10 @@ LaneTimes LaneMarch::timesOf(const Lane& lane, double easedShare) const {
         const std::vector<double> near = nearTimes(*problem_, window.begin, window.resolution);
         own.times.insert(own.times.begin(), near.begin(), near.end());
         std::ranges::sort(own.times);
-        own.easedTimes = std::ssize(near);
-        own.easedShare = easedShare;
+        own.unwrittenTimes = std::ssize(near);
+        const double easedUntil = window.begin + slack * window.easing.until;
+        own.easedTimes =
+            std::max(own.unwrittenTimes, std::ranges::lower_bound(own.times, easedUntil) - own.times.begin());
     }
     return own;
 }
@@ -137,14 +142,13 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
     const bool readsProbes = pass_.restValues != nullptr;
     std::vector<LaneTimes> times(lanes_.size());
     PerLane accumulations = PerLane::Ones();
-    const double easedShare = readsProbes && prospect.weights.isEased() ? easedShareOf(prospect.weights) : 1;
     for (Index k = 0; k < std::ssize(lanes_); ++k) {
         const Lane& lane = lanes_[k];
         const Window& window = lane.window;
         if (!isActive(lane)) {
             continue;
         }
-        times[k] = timesOf(lane, easedShare);
+        times[k] = timesOf(lane);
         const double parts =
             (std::min(lane.lines.nextBreakpoint(), lane.slice->end) - window.begin) / (window.end - window.begin);
         accumulations(k) = pass_.accumulation * std::sqrt(parts);
@@ -152,13 +156,15 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
     estimate.sample(*models_, times);
     estimate.lookAtStates(*models_);
     const double floor = prospect.weights.currentFloor();
+    const Vector easedShares = readsProbes && prospect.weights.isEased() ? prospect.weights.nearShares()
+                                                                         : Vector(Vector::Ones(problem.watched()));
     prospect = findings_;
     prospect.weights.setCurrentFloor(floor);
     raise(prospect.reach, estimate.reached);
 
     PerLane misses = PerLane::Zero();
     if (readsProbes && problem.probes() > 0) {
-        estimate.lookAtProbes(*models_, accumulations);
+        estimate.lookAtProbes(*models_, accumulations, easedShares);
         std::vector<Index> counted;
         for (Index k = 0; k < std::ssize(lanes_); ++k) {
             if (isActive(lanes_[k]) && lanes_[k].window.end >= problem.swingFrom &&
@@ -255,8 +261,9 @@ bool LaneMarch::refineResolutions(std::span<const Segment> segments, const Error
     bool changed = false;
     for (std::size_t k = 0; k < segments.size(); ++k) {
         if (Lane& lane = lanes_[k]; segments[k].system) {
-            const double needed =
-                lineResolution(*problem_, lane.window, *segments[k].system, weights, lane.written, false);
+            const double needed = lineResolution(*problem_, lane.window, lane.window.resolution, *segments[k].system,
+                                                 lineWeightsOf(*problem_, weights, problem_->written()),
+                                                 valuesBefore(static_cast<Index>(k), problem_->written()), false);
             changed = std::exchange(lane.window.resolution, needed) != needed || changed;
         }
     }
@@ -304,9 +311,15 @@ void LaneMarch::accept(LaneEstimate& estimate, std::span<Segment> segments) {
             std::max(findings_.worstErrors(probe), estimate.probeErrors.all().col(probe).maxCoeff());
     }
     std::swap(models_->state, estimate.endState);
+    if (readsProbes) {
+        std::swap(lastValues_, estimate.endValues);
+    }
     findings_.highestOrder = std::max(findings_.highestOrder, models_->order());
     for (Index k = 0; k < std::ssize(lanes_); ++k) {
         Lane& lane = lanes_[k];
+        if (lane.isStuck && lane.hasValues) {
+            lastValues_.lane(k) = estimate.endValues.lane(k);
+        }
         if (!isActive(lane)) {
             continue;
         }
@@ -316,11 +329,10 @@ void LaneMarch::accept(LaneEstimate& estimate, std::span<Segment> segments) {
             segments[k].resolution = lane.window.resolution;
             lane.slice->segments.push_back(std::move(segments[k]));
         }
-        const auto values = estimate.endValues.lane(k);
-        lane.written = values.head(readsProbes ? problem_->written() : 0);
+        lane.hasValues = readsProbes;
         lane.longestStep *= defaults::hardStepGrowth;
         passOn(lane, [&] {
-            return Position{lane.window.end, models_->state.lane(k), values.head(readsProbes ? values.size() : 0)};
+            return Position{lane.window.end, models_->state.lane(k), valuesBefore(k, problem_->probes())};
         });
     }
 }
@@ -338,14 +350,14 @@ void LaneMarch::passOn(Lane& lane, const std::function<Position()>& end) {
     lane.lines.cross(window.begin);
 }
 
-/// The watched probes are not known there, so that they may seem to jump.
 std::optional<Position> LaneMarch::stuck() const {
     const auto lane = std::ranges::find_if(lanes_, &Lane::isStuck);
     if (lane == lanes_.end()) {
         return std::nullopt;
     }
-    return Position{lane->window.begin, models_->state.lane(lane - lanes_.begin()),
-                    lane->written.head(problem_->watched() > 0 ? 0 : lane->written.size())};
+    const Index k = lane - lanes_.begin();
+    return Position{lane->window.begin, models_->state.lane(k), valuesBefore(k, problem_->probes()),
+                    lane->window.begin >= lane->slice->from};
 }
 
 void LaneMarch::rescue(const Segment& segment, const Position& end) {
@@ -355,7 +367,7 @@ void LaneMarch::rescue(const Segment& segment, const Position& end) {
     if (end.time < problem_->analysis->stop) {
         models_->state.lane(lane - lanes_.begin()) = end.state;
     }
-    lane->written = end.values.head(std::min(end.values.size(), problem_->written()));
+    setValues(lane - lanes_.begin(), end.values);
     if (isKept(*lane)) {
         if (extremes_) {
             watchSegment(*problem_, segment, pass_.until, findings_.weights, *extremes_);

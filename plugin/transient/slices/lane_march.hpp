@@ -65,17 +65,19 @@ private:
     struct Lane {
         Slice* slice;
         BreakpointWalk lines;
-        Window window;  ///< Only its times and its resolution. It is empty once the lane is done.
+        Window window;  ///< Only its times and resolutions. It is empty once the lane is done.
         double longestStep = never;
-        Vector written;  ///< The written probes just before the window, if they are known.
+        bool hasValues = false;  ///< In `lastValues_`.
         bool isStuck = false;
     };
 
     [[nodiscard]] bool isActive(const Lane& lane) const;
     [[nodiscard]] bool isKept(const Lane& lane) const;
+    [[nodiscard]] Vector valuesBefore(Index lane, Index probes) const;
+    void setValues(Index lane, const Vector& values);
     void placeEnd(Lane& lane) const;
     void open(const ShiftedSystem& system);
-    [[nodiscard]] LaneTimes timesOf(const Lane& lane, double easedShare) const;
+    [[nodiscard]] LaneTimes timesOf(const Lane& lane) const;
     [[nodiscard]] PerLane missesOf(LaneEstimate& estimate, Findings& prospect);
     [[nodiscard]] bool easeIfStalled(LaneEstimate& estimate, Findings& prospect, double& stallsAt);
     [[nodiscard]] bool remedy(const PerLane& misses, Findings& prospect, bool mayRescue);
@@ -91,6 +93,7 @@ private:
     Findings findings_;
     std::optional<Extremes> extremes_;
     std::vector<Lane> lanes_;
+    LaneBlock lastValues_;  ///< The probes just before each lane's window.
     Index order_;
 };
 

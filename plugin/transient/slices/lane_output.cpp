@@ -120,7 +120,9 @@ void watchLanes(const Problem& problem, const LaneModels& models, std::span<cons
             // The sampler bounds each coordinate by itself, and a probe is their sum.
             const Index count = lanes[lane].system->outputs.rows();
             const Vector own = static_cast<double>(count) * leverages.row(lane).head(count);
-            samplers[lane] = std::make_unique<ArcSampler>(problem, lanes[lane], own, blind(lane));
+            Segment segment = lanes[lane];
+            segment.blind = blind(lane);
+            samplers[lane] = std::make_unique<ArcSampler>(problem, std::move(segment), own);
         }
     }
     while (true) {
@@ -143,8 +145,7 @@ void watchSegment(const Problem& problem, const Segment& segment, double until, 
                   Extremes& extremes) {
     const Vector weights = errorWeights.watchedWeights();
     const double end = std::min(until, segment.end);
-    for (ArcSampler sampler(problem, segment, weights, blindTime(segment, errorWeights));
-         withinRounding(sampler.time()) < end;) {
+    for (ArcSampler sampler(problem, segment, weights); withinRounding(sampler.time()) < end;) {
         extremes.take(segment.system->outputs.bottomRows(problem.watched()), sampler.next(end, arcsAtOnce), weights);
     }
 }

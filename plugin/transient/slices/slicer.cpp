@@ -52,7 +52,7 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
         }
         const auto report = [&](double share) { problem.gauge->prepared(round_->endTime(), share); };
         const double mismatch = round_->run(groups_, report) ? round_->mismatch() : never;
-        const std::shared_ptr<Round> round = std::exchange(round_, nullptr);
+        std::shared_ptr<Round> round = std::exchange(round_, nullptr);
         if (mismatch <= defaults::junctionShare) {
             take(*round, mismatch);
             return round;
@@ -62,6 +62,11 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
             groups_.clear();
             return nullptr;
         }
+        // The repeat need not find again where the envelopes must be eased.
+        if (round->findings().weights.isEased()) {
+            weights_->ease();
+        }
+        orders_ = round->findings().lastOrders;
         strictness_ *= 2 * mismatch / defaults::junctionShare;
     }
 }
