@@ -72,7 +72,7 @@ int mexp_held_row_has_currents(int number);
 /* analyses.c: the first and the third stand in for an analysis and for NIacIter. */
 int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt, int restart);
 int mexp_finds_dc(struct CKTcircuit* ckt);
-int mexp_solve_frequency(struct CKTcircuit* ckt, const struct runDesc* plot);
+int mexp_solve_frequency(struct CKTcircuit* ckt, struct runDesc* plot);
 int mexp_writes_frequency(double frequency, struct runDesc* plot);
 void mexp_recall_operating_point(struct CKTcircuit* ckt);
 /* optran.c has this: how long ngspice's last resort for an operating point runs; 0 if it is off. */

@@ -1,6 +1,7 @@
 // What mexp-mpi.so offers ngspice beside mexp_entry. The adapter's ranks.c calls these.
 
 #include <algorithm>
+#include <utility>
 
 #include "mpi/crews.hpp"
 
@@ -45,9 +46,14 @@ extern "C" __attribute__((visibility("default"))) const char* mexp_join_ranks(
     return fault.empty() ? nullptr : fault.c_str();
 }
 
-/// If the link is broken, the process exits without MPI_Finalize, and the launcher ends the others.
+/// Whether a worker has failed since the last call, rather than the circuit.
+extern "C" __attribute__((visibility("default"))) int mexp_worker_has_failed() {
+    return membership != nullptr && std::exchange(membership->link.hasWorkerFailed, false) ? 1 : 0;
+}
+
+/// If the link is broken or in use, the process exits without MPI_Finalize, and the launcher ends the others.
 extern "C" __attribute__((visibility("default"))) void mexp_leave_ranks() {
-    if (membership == nullptr || membership->link.isBroken()) {
+    if (membership == nullptr || membership->link.isBroken() || membership->link.isInUse()) {
         return;
     }
     try {

@@ -49,12 +49,24 @@ void Link::requireWhole() const {
     }
 }
 
+/// Whatever is thrown breaks the link.
+void Link::use(const std::function<void()>& calls) {
+    requireWhole();
+    ++uses_;
+    try {
+        calls();
+    } catch (...) {
+        isBroken_ = true;
+        throw;
+    }
+    --uses_;
+}
+
 /// A header that has a body is sent synchronously, so its completion shows that the receiver is ready to spin too.
 void Link::send(Message message) {
-    requireWhole();
     Header& header = message.header;
     header.size = message.body.size();
-    try {
+    use([&] {
         std::vector<MPI_Request> requests(1 + (header.size + pieceBytes - 1) / pieceBytes);
         require((header.size > 0 ? MPI_Issend : MPI_Isend)(&header, sizeof header, MPI_BYTE, message.rank, headerTag,
                                                            communicator_, requests.data()));
@@ -64,15 +76,11 @@ void Link::send(Message message) {
         }
         waitUntil([&] { return areComplete({requests.data(), 1}); });
         complete(requests);
-    } catch (...) {
-        isBroken_ = true;
-        throw;
-    }
+    });
 }
 
 void Link::poll() {
-    requireWhole();
-    try {
+    use([&] {
         while (true) {
             int hasCome = 0;
             MPI_Status status;
@@ -85,10 +93,7 @@ void Link::poll() {
                              MPI_STATUS_IGNORE));
             receiveBody(message);
         }
-    } catch (...) {
-        isBroken_ = true;
-        throw;
-    }
+    });
 }
 
 void Link::receiveBody(Message& message) {

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <atomic>
 #include <csignal>
 #include <deque>
 #include <functional>
@@ -35,16 +36,22 @@ public:
     /// Whether MPI may not be called any more.
     [[nodiscard]] bool isBroken() const { return isBroken_ || *isEnding_ != 0; }
 
+    /// Whether a message is under way, as it can be when a signal handler exits.
+    [[nodiscard]] bool isInUse() const { return uses_ > 0; }
+
     std::deque<Message> inbox;
+    bool hasWorkerFailed = false;  ///< Until the host has asked.
 
 private:
     void requireWhole() const;
+    void use(const std::function<void()>& calls);
     void receiveBody(Message& message);
     void complete(std::span<MPI_Request> requests);
 
     MPI_Comm communicator_;
     const volatile std::sig_atomic_t* isEnding_;
     bool isBroken_ = false;
+    std::atomic<int> uses_ = 0;
     std::string spare_;  ///< Takes the pieces of a body for which there is no memory.
 };
 

@@ -77,6 +77,7 @@ Message RemoteRun::await(std::uint64_t job, Interruption* interruption) {
     bytes_ += answer.header.size;
     *solves_ += answer.header.solves;
     if (answer.header.kind == Kind::fault) {
+        link_->hasWorkerFailed = true;
         throw std::runtime_error("the mexp-worker that is " + roster_->describe(answer.rank) +
                                  " has failed: " + answer.body);
     }

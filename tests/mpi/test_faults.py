@@ -4,7 +4,7 @@ import signal
 import subprocess
 
 import numpy as np
-from harness import BUILD, MEXP, NGSPICE, RC, charging
+from harness import BUILD, DIODE, MEXP, NGSPICE, RC, charging
 from jobs import ENDLESS, PATIENCE, WORKER, Job, JobTest, grid
 
 import local_ranks
@@ -29,12 +29,30 @@ class Faults(JobTest):
                 self.assertEqual([path.name for path in job.folder.glob("*nodes*")], ["nodes.csv"])
                 self.assertEqual((job.folder / "nodes.csv").read_text(), "of an earlier run")
 
-    def test_a_worker_without_memory_is_named(self):
+    def test_it_keeps_the_points_of_a_sweep_and_of_a_run_on_trap(self):
+        sweep = grid("small", "step") + "iac 0 pkg ac 1\n.ac lin 400000 1meg 10g\n.options mexp_ranks=2"
+        for scale, body in (("frequency", sweep), ("time", RC + DIODE + ".tran 1n 10")):
+            with self.subTest(scale):
+                job = Job(self, MEXP + body, [[WORKER]])
+                job.await_points()
+                job.signal(1, signal.SIGKILL)
+                result = job.finish()
+                self.assertNotEqual(result.status, 0)
+                self.assertEqual(result.errors, ["the MPI job was told to end, as it is when a rank is lost"])
+                stated = int(re.search(rb"No. Points: *(\d+)", (job.folder / "out.raw").read_bytes())[1])
+                self.assertEqual(stated, len(result.plot()[scale]))
+                self.assertGreater(stated, 100)
+
+    def test_a_worker_without_memory_is_named_and_nothing_falls_back(self):
         small = ["sh", "-c", 'ulimit -d 70000; exec "$0"', WORKER]
-        body = MEXP + grid("d1", "random") + ".tran 10p 20n\n"
-        result = Job(self, body + ".options mexp_ranks=2", [small]).finish()
-        self.assertEqual(result.status, 1, result.said)
-        self.assertRegex("\n".join(result.errors), r"^the mexp-worker that is rank 1 on \S+ has failed: out of memory$")
+        random = grid("d1", "random") + ".tran 10p 20n\n"
+        sweep = grid("d1", "step", "--save", "all") + "iac 0 pkg ac 1\n.ac dec 50 1meg 1g\n"
+        for name, body in (("plain", random), ("formula", random + "bleak pkg 0 i=v(pkg)/1k\n"), ("sweep", sweep)):
+            with self.subTest(name):
+                result = Job(self, f"{MEXP}{body}.options mexp_ranks=2", [small]).finish()
+                self.assertEqual((result.status, result.warnings), (1, []), result.said)
+                self.assertRegex("\n".join(result.errors),
+                                 r"^the mexp-worker that is rank 1 on \S+ has failed: out of memory$")
 
     def test_a_worker_of_another_release_is_refused(self):
         release = subprocess.check_output([WORKER, "--version"]).split()[1]

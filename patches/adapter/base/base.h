@@ -50,6 +50,9 @@ char* join_ranks(void* library);
 int is_rank(void);
 /* Whether the launcher has told this rank to end. */
 int job_is_ending(void);
+/* For an analysis that has stopped short with this message: the cause if it lies with the job, or else null. No other
+ * solver is then tried, since a circuit that was worth sharing would take it hours. */
+const char* fault_of_ranks(const char* message);
 /* Lets the workers exit. It is called at exit. */
 void leave_ranks(void);
 

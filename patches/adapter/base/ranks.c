@@ -9,6 +9,7 @@ enum { SECONDS_TO_END = 2 };
 
 static volatile sig_atomic_t is_ending;
 static void (*leave)(void);
+static int (*has_failed)(void);
 static pid_t member;
 
 int is_rank(void) {
@@ -17,6 +18,13 @@ int is_rank(void) {
 
 int job_is_ending(void) {
     return is_ending;
+}
+
+const char* fault_of_ranks(const char* message) {
+    if (is_ending) {
+        return "the MPI job was told to end, as it is when a rank is lost";
+    }
+    return has_failed && has_failed() ? message : NULL;
 }
 
 void leave_ranks(void) {
@@ -33,6 +41,7 @@ void leave_ranks(void) {
 static void note_end(int number) {
     NG_IGNORE(number);
     is_ending = 1;
+    ft_intrpt = TRUE;
     alarm(SECONDS_TO_END);
 }
 
@@ -45,7 +54,8 @@ char* join_ranks(void* library) {
     const char* (*join)(const volatile sig_atomic_t*) = NULL;
     *(void**)&join = dlsym(library, "mexp_join_ranks");
     *(void**)&leave = dlsym(library, "mexp_leave_ranks");
-    if (!join || !leave) {
+    *(void**)&has_failed = dlsym(library, "mexp_worker_has_failed");
+    if (!join || !leave || !has_failed) {
         return copy("mexp-mpi.so cannot join an MPI job");
     }
     const char* fault = join(&is_ending);

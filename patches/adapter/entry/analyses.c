@@ -78,7 +78,10 @@ int mexp_analyse(int (*analyse)(CKTcircuit*, int), CKTcircuit* ckt, int restart)
         clear_steady(&circuit->steady);
     }
     circuit->has_run_transient |= is_transient(ckt->CKTcurJob);
-    const int error = name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
+    int error = name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
+    if (error == E_PAUSE && job_is_ending() && is_transient(ckt->CKTcurJob)) {
+        fail(circuit, fault_of_ranks(NULL), "", &error);
+    }
     return !error && circuit->selected && name && eq(name, "op") ? map_operating_point(circuit) : error;
 }
 
@@ -131,9 +134,21 @@ static int build_small_signal_matrix(Circuit* circuit) {
     return error;
 }
 
-int mexp_solve_frequency(CKTcircuit* ckt, const runDesc* plot) {
+/* It keeps the points so far. The next sweep gives the workers the circuit anew. */
+static int fail_sweep(Circuit* circuit, runDesc* plot, const char* cause) {
+    const int error = announce_failure(circuit->ckt, cause, "");
+    SPfrontEnd->OUTendPlot(plot);
+    clear_steady(&circuit->steady);
+    return error;
+}
+
+int mexp_solve_frequency(CKTcircuit* ckt, runDesc* plot) {
     Circuit* circuit = solved;
     const mexp_status status = circuit ? solve_frequency(&circuit->steady, plot) : MEXP_DECLINED;
+    const char* fault = circuit ? fault_of_ranks(plugin->message(circuit->steady.engine)) : NULL;
+    if (fault) {
+        return fail_sweep(circuit, plot, fault);
+    }
     if (status == MEXP_DONE) {
         return OK;
     }

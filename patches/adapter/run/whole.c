@@ -141,22 +141,32 @@ static int give_up(Circuit* circuit, mexp_status status, char** obstacle, int* e
     return HANDLED;
 }
 
+/* The plugin's only warning about a whole run is that it has missed the tolerance. */
+static int finish(Circuit* circuit, int* error) {
+    Run* run = circuit->run;
+    run->phase = ENDED;
+    print_summary(run);
+    const char* miss = splitter && strict_option() ? splitter->warning(run->engine) : NULL;
+    if (miss) {
+        return fail(circuit, miss, ", which mexp_strict forbids", error);
+    }
+    print_warnings(run);
+    report_progress(circuit->ckt);
+    end_plot(circuit->ckt);
+    *error = OK;
+    return HANDLED;
+}
+
 static int proceed(Circuit* circuit, char** obstacle, int* error) {
     Run* run = circuit->run;
-    CKTcircuit* ckt = circuit->ckt;
     const mexp_status status = run->engine ? advance(circuit) : MEXP_FAILED;
-    if (status != MEXP_DONE && job_is_ending()) {
-        return fail(circuit, "the MPI job was told to end, as it is when a rank is lost", "", error);
+    const char* fault = status == MEXP_DONE ? NULL : fault_of_ranks(plugin->message(run->engine));
+    if (fault) {
+        return fail(circuit, fault, "", error);
     }
     switch (status) {
         case MEXP_DONE:
-            run->phase = ENDED;
-            print_summary(run);
-            print_warnings(run);
-            report_progress(ckt);
-            end_plot(ckt);
-            *error = OK;
-            return HANDLED;
+            return finish(circuit, error);
         case MEXP_PAUSED:
             run->phase = PAUSED;
             note_storage(run);

@@ -28,8 +28,7 @@ GrowthJob::Result HeldModels::grow(const GrowthJob& job) {
         layOut(job, shift);
     }
     Window& window = window_.value();
-    if (window.resolution != job.resolution || window.easing.until != job.easing.until ||
-        window.easing.pointResolution != job.easing.pointResolution) {
+    if (window.resolution != job.resolution || window.easing != job.easing) {
         window.resolution = job.resolution;
         window.easing = job.easing;
         samples_ = samplesOf(*problem_, window, shift.system.gamma());

@@ -56,7 +56,7 @@ OrderControl::OrderControl(const Problem& problem, Vector startValues, ErrorWeig
 Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange orders, double windows) {
     const Problem& problem = *problem_;
     const Growth growth{problem, system, orders, !handsOn(problem, window)};
-    startFromGrid(window, system.gamma());
+    startFromGrid(window, system.gamma(), *weights_);
     Samples samples = samplesOf(problem, window, system.gamma());
     std::vector<ReducedModel*> growing = unfinishedModels(window);
     double stallsAt = never;  // the order at which envelopes that still miss near the breakpoints are eased
@@ -75,9 +75,10 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
             growing = blamedModels(window, misses, orders.most);
             if (stallsAt < never && (growing.empty() || static_cast<double>(highestOrder(window)) >= stallsAt)) {
                 weights_->ease();
+                prospect.weights.ease();
                 stallsAt = never;
                 growing.clear();
-                startFromGrid(window, system.gamma());
+                startFromGrid(window, system.gamma(), prospect.weights);
                 samples = samplesOf(problem, window, system.gamma());
                 continue;
             }
@@ -109,10 +110,10 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
     }
 }
 
-void OrderControl::startFromGrid(Window& window, double gamma) const {
+void OrderControl::startFromGrid(Window& window, double gamma, const ErrorWeights& weights) const {
     window.resolution = gridResolution(*problem_, window, gamma);
-    window.easing = weights_->isEased() ? Window::Easing{window.resolution, window.resolution, weights_->nearShares()}
-                                        : Window::Easing();
+    window.easing = weights.isEased() ? Window::Easing{window.resolution, window.resolution, weights.nearShares()}
+                                      : Window::Easing();
 }
 
 /// Returns whether it has changed.

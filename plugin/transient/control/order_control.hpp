@@ -57,7 +57,7 @@ private:
                          Samples& samples);
     [[nodiscard]] Prospect prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
                                       Index times) const;
-    void startFromGrid(Window& window, double gamma) const;
+    void startFromGrid(Window& window, double gamma, const ErrorWeights& weights) const;
     [[nodiscard]] bool refineResolution(Window& window, const ModalSystem& system, const ErrorWeights& weights) const;
     [[nodiscard]] int workersFor(const Window& window) const;
     [[nodiscard]] Index swingTimes(const Window& window, Index all, Index mostOrder) const;

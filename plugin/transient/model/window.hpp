@@ -39,6 +39,11 @@ struct Window {
         double until = 0;
         double pointResolution = 0;
         Vector shares = {};  ///< What each watched probe's error counts for there.
+
+        [[nodiscard]] bool operator==(const Easing& other) const {
+            return until == other.until && pointResolution == other.pointResolution &&
+                   std::ranges::equal(shares, other.shares);
+        }
     } easing;
 };
 

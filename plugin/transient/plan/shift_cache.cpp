@@ -45,7 +45,8 @@ Shift ShiftCache::factor(double gamma) {
 }
 
 Shift& ShiftCache::get(double gamma) {
-    if (const auto found = std::ranges::find(kept_, gamma, &Shift::asked); found != kept_.end()) {
+    const auto serves = [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; };
+    if (const auto found = std::ranges::find_if(kept_, serves); found != kept_.end()) {
         kept_.splice(kept_.begin(), kept_, found);
         return kept_.front();
     }
