@@ -24,7 +24,7 @@ class Flows(JobTest):
         self.assert_same_envelopes(shared, alone, 3e-5)
 
     def test_a_run_that_is_left_paused(self):
-        result = self.share(SLICED + control("stop when time=1n", "tran 10p 6n", "print length(time)"), 3, runs=0)
+        result = self.share(SLICED + control("stop when time=1n", "tran 10p 6n", "print length(time)"), 3)
         self.assertGreater(result.printed("length(time)")[0], 100)
 
     def test_a_fallback_and_a_deck_without_mexp(self):
