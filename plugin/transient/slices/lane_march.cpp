@@ -204,6 +204,7 @@ bool LaneMarch::easeIfStalled(LaneEstimate& estimate, Findings& prospect, double
     }
     findings_.weights.ease();
     prospect.weights.ease();
+    stallsAt = never;
     return true;
 }
 
