@@ -36,7 +36,7 @@ class Pauses(MixedTest):
 
     def test_interp_goes_on_from_the_last_point(self):
         plots = [self.split(".options interp\n" + CIRCUIT + commands).plot()
-                 for commands in (paused().replace("time=4n", "time=4.015n"), ".tran 0.02n 8n")]
+                 for commands in (paused().replace("when time=4n", "after 200"), ".tran 0.02n 8n")]
         self.assert_within(*plots, 1e-3)
 
 

@@ -24,13 +24,15 @@ static int has_only_transients(const TSKtask* task, int or_steady) {
     return task->jobs != NULL;
 }
 
-/* ngspice's vectors take their length from the matrix, which here lacks some unknowns. */
+/* ngspice's vectors take their length from the matrix. Here that may lack some unknowns, or still have a run's ports.
+ */
 static void size_vectors(CKTcircuit* ckt) {
+    const int length = MAX(ckt->CKTmaxEqNum, ckt->CKTmatrix ? SMPmatSize(ckt->CKTmatrix) + 1 : 0);
     double** const vectors[] = {&ckt->CKTrhs,  &ckt->CKTrhsOld,  &ckt->CKTrhsSpare,
                                 &ckt->CKTirhs, &ckt->CKTirhsOld, &ckt->CKTirhsSpare};
     for (size_t i = 0; i < NUMELEMS(vectors); ++i) {
         tfree(*vectors[i]);
-        *vectors[i] = TMALLOC(double, ckt->CKTmaxEqNum);
+        *vectors[i] = TMALLOC(double, length);
     }
 }
 
