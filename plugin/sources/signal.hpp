@@ -20,6 +20,9 @@ struct Piece {
     double slope = 0;
     double jump = 0;  ///< f(begin+) - f(begin-); exactly 0 where the waveform is continuous.
     std::vector<std::complex<double>> amplitudes;  ///< One per rate.
+
+    /// By more than rounding.
+    [[nodiscard]] bool jumps() const { return std::abs(jump) > 1e-9; }
 };
 
 /// A scalar function of time t >= 0, made of pieces. Periodic breakpoints are computed, not stored. Cheap to copy.
@@ -67,11 +70,10 @@ public:
 
     /// Whether it has a vertical edge before `stop`.
     [[nodiscard]] bool jumpsBefore(double stop) const {
-        constexpr double roundingJump = 1e-9;
         double time = 0;
         for (std::int64_t k = 0; k <= shape_->distinctPieces() && time < stop; ++k) {
             const Piece piece = pieceAt(time);
-            if (std::abs(piece.jump) > roundingJump) {
+            if (piece.jumps()) {
                 return true;
             }
             time = piece.end;

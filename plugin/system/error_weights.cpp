@@ -106,8 +106,8 @@ Vector ErrorWeights::allowedErrors() const {
 }
 
 Vector ErrorWeights::lineWeights() const {
-    // A forecast overstates what grows, and a line that is written cannot be checked again at the end.
-    const Vector sizes = problem_->equations.passive ? Vector(swings()) : Vector(high_ - low_);
+    // A forecast overstates what grows, and the foot of a wave, and a line that is written cannot be checked again.
+    const Vector sizes = high_ - low_;
     return tolerances(sizes.head(problem_->written()), 0, problem_->options.reltol, 1, lineNoise).cwiseInverse();
 }
 

@@ -10,6 +10,9 @@
 namespace mexp {
 namespace {
 
+/// So many arcs follow a decay to 1e-7, from any time on to twice that time.
+constexpr double arcsAfterJump = 64;
+
 /// How far a probe may be from the arcs, in tolerances.
 constexpr double arcLimit = 0.2;
 
@@ -62,7 +65,9 @@ double ArcSampler::nextLength(double room) {
     while (length_ < room && fits(2 * length_)) {
         length_ *= 2;
     }
-    while (length_ > near_ && !fits(length_)) {
+    // What a jump sets off can be faster than its resolution, and a parabola that is too long for it overshoots.
+    const double shortest = isJump_ ? std::min(near_, (time() - breakpoint_) / arcsAfterJump) : near_;
+    while (length_ > std::max(shortest, timeResolution * time()) && !fits(length_)) {
         length_ /= 2;
     }
     return length_;

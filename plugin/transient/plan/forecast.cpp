@@ -14,13 +14,12 @@ namespace {
 /// The mean over each step. A signal that jumps is held still, since the impulses that it may cause would look like
 /// swings here, and are never written.
 Vector meansOf(const Signal& signal, double begin, double step) {
-    constexpr double roundingJump = 1e-9;
     Vector means = Vector::Zero(defaults::forecastSteps);
     double time = begin;
     for (Index k = 0; k < defaults::forecastSteps; ++k) {
         for (const double end = begin + static_cast<double>(k + 1) * step; time < end;) {
             const Piece piece = signal.pieceAt(time);
-            if (std::abs(piece.jump) > roundingJump && piece.begin > begin) {
+            if (piece.jumps() && piece.begin > begin) {
                 return Vector::Constant(defaults::forecastSteps, signal.valueBefore(begin));
             }
             const double from = time - piece.begin;

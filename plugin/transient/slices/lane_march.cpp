@@ -110,8 +110,20 @@ void LaneMarch::open(const ShiftedSystem& system) {
     for (Lane& lane : lanes_) {
         if (isActive(lane)) {
             placeEnd(lane);
+            lane.isStuck = extremes_ && isKept(lane) && beginsWithJump(lane);
         }
     }
+}
+
+/// Only the plain march looks for the spikes that a jump sets off in the envelopes.
+bool LaneMarch::beginsWithJump(const Lane& lane) const {
+    for (Index signal = 0; signal < problem_->signals(); ++signal) {
+        const Piece& piece = lane.lines.piece(signal);
+        if (piece.jumps() && withinRounding(piece.begin) >= lane.window.begin) {
+            return true;
+        }
+    }
+    return false;
 }
 
 LaneTimes LaneMarch::timesOf(const Lane& lane) const {

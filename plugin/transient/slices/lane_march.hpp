@@ -77,6 +77,7 @@ private:
     void setValues(Index lane, const Vector& values);
     void placeEnd(Lane& lane) const;
     void open(const ShiftedSystem& system);
+    [[nodiscard]] bool beginsWithJump(const Lane& lane) const;
     [[nodiscard]] LaneTimes timesOf(const Lane& lane) const;
     [[nodiscard]] PerLane missesOf(LaneEstimate& estimate, Findings& prospect);
     [[nodiscard]] bool easeIfStalled(LaneEstimate& estimate, Findings& prospect, double& stallsAt);
