@@ -18,6 +18,10 @@ add_test(NAME fuzz_scripts
 add_test(NAME fuzz_slices
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes --count 45
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
+# Decays and spikes right behind a jump, and lines at the foot of a wave, which the forecast overstates.
+add_test(NAME fuzz_slices_known
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes 50005 50188 50248 50448 50456
+        --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_envelopes
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --envelopes --count 40
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
@@ -30,4 +34,5 @@ add_test(NAME fuzz_known
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest test_judge WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools PYTHONDONTWRITEBYTECODE=1)
-set_tests_properties(fuzz_decks fuzz_scripts fuzz_slices fuzz_envelopes fuzz_spellings fuzz_known fuzz_judge PROPERTIES ENVIRONMENT "${environment}")
+set_tests_properties(fuzz_decks fuzz_scripts fuzz_slices fuzz_slices_known fuzz_envelopes fuzz_spellings fuzz_known fuzz_judge
+    PROPERTIES ENVIRONMENT "${environment}")

@@ -220,7 +220,8 @@ bool LaneMarch::easeIfStalled(LaneEstimate& estimate, Findings& prospect, double
     return true;
 }
 
-/// The remedies for a step that misses, from the cheapest on: a higher order, a raised floor, shorter steps.
+/// The remedies for a step that misses, from the cheapest on: a higher order, a raised floor, shorter steps, the
+/// plain march.
 bool LaneMarch::remedy(const PerLane& misses, Findings& prospect, bool mayRescue) {
     const Index order = models_->order();
     const bool readsProbes = pass_.restValues != nullptr;
@@ -249,11 +250,14 @@ bool LaneMarch::remedy(const PerLane& misses, Findings& prospect, bool mayRescue
         if (misses(k) <= 1) {
             continue;
         }
-        if (length < 2 * defaults::shortGammas * models_->gamma()) {
+        if (length >= 2 * defaults::shortGammas * models_->gamma()) {
+            lane.longestStep = length / 2;
+            placeEnd(lane);
+        } else if (readsProbes && isActive(lane) && misses(k) < never) {
+            lane.isStuck = true;
+        } else {
             return false;
         }
-        lane.longestStep = length / 2;
-        placeEnd(lane);
     }
     return true;
 }
