@@ -8,6 +8,7 @@
 #include "sources/breakpoint_walk.hpp"
 #include "support/free_memory.hpp"
 #include "support/text.hpp"
+#include "support/threads.hpp"
 #include "transient/plan/cost_model.hpp"
 #include "transient/tuning/defaults.hpp"
 
