@@ -165,7 +165,8 @@ typedef struct mexp_envelope {
     double initial;
     double min, min_time;
     double max, max_time;
-    double mean, rms;
+    double mean;
+    double rms; /* Of a current. A voltage's is not a number. */
 } mexp_envelope;
 
 /* All are called on the thread that called the plugin. */

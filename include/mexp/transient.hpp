@@ -61,7 +61,7 @@ struct Envelope {
     double max = 0;
     double maxTime = 0;
     double mean = 0;
-    double rms = 0;
+    double rms = 0;  ///< Of a current. A voltage's is not a number.
 };
 
 enum class Strategy { automatic, march, superpose, adjoint };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <functional>
@@ -63,6 +64,17 @@ public:
         } else {
             share(shares, [&](int k) { work(k, rows * k / shares, rows * (k + 1) / shares); });
         }
+    }
+
+    /// Calls work(item) for items of unequal cost, each on the first of so many threads that is free.
+    template <class Work>
+    static void deal(std::ptrdiff_t items, int shares, const Work& work) {
+        std::atomic<std::ptrdiff_t> next = 0;
+        divide(shares, shares, [&](int /*share*/, std::ptrdiff_t /*begin*/, std::ptrdiff_t /*end*/) {
+            for (std::ptrdiff_t item = next++; item < items; item = next++) {
+                work(item);
+            }
+        });
     }
 
 private:

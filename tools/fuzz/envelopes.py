@@ -57,7 +57,7 @@ def first_miss(path: Path, reference: Reference, written: Array, floor: float, q
     def distance_at_time(key: str) -> Array:
         late = AFTER_JUMP * reference.deck.net.sources.step
         times = column(f"{key}_time")[:MOST_ROWS, None]
-        times = np.hstack((times * (1 + NEAR * np.array([-4, 0, 4])), times + late * np.logspace(-6, 0, 25)))
+        times = np.hstack((times * (1 + NEAR * np.array([-4, 0, 4])), times + late * np.logspace(-10, 0, 41)))
         found = reference.solve(names[:MOST_ROWS], times.ravel(), quadruple).reshape(*times.shape, -1)
         own = np.array([found[k, :, k] for k in range(len(times))])
         own = own if is_nodes else np.abs(own)

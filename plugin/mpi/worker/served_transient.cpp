@@ -79,8 +79,9 @@ private:
         models_.drop();
         if (job.outputs.size() > 0) {
             searched_ = std::move(job.outputs);
+            search_ = SegmentSearch(problem_.watchesCurrents());
         }
-        job.extremes.take(searched_, job.arcs, job.weights);
+        search_.take(searched_, job.arcs, job.weights, job.extremes);
         return std::move(job.extremes);
     }
 
@@ -116,6 +117,7 @@ private:
     ShiftCache shifts_;
     HeldModels models_;
     Matrix searched_;
+    SegmentSearch search_{false};
     StartingPoint start_;
     Plan marchPlan_;
     ErrorWeights weights_;

@@ -125,7 +125,7 @@ bool OrderControl::refineResolution(Window& window, const ModalSystem& system, c
     };
     refine(window.resolution);
     if (window.easing.pointResolution > window.resolution) {
-        lines.tail(problem_->watched()).setZero();
+        lines.conservativeResize(problem_->written());
         refine(window.easing.pointResolution);
         window.resolution = std::min(window.resolution, window.easing.pointResolution);
     }

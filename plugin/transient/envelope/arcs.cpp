@@ -35,11 +35,20 @@ ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& we
     : segment_(std::move(segment)),
       response_(*segment_.system, segment_.begin, segment_.end),
       bounds_(*segment_.system, weights, segment_.system->outputs.rows() - weights.size()),
+      weights_(weights),
       near_(segment_.blind > 0 ? segment_.blind : segment_.resolution),
       isJump_(near_ <= 2 * jumpResolution(problem, segment_.end)),
       isBlind_(segment_.blind > 0 || isJump_),
       breakpoint_(segment_.begin),
       length_(near_) {}
+
+/// It takes a pass through all outputs, so weights that are a little too strict are kept.
+void ArcSampler::reweigh(const Vector& weights) {
+    constexpr double mostStrictness = 1.2;
+    if ((weights.array() > weights_.array() || mostStrictness * weights.array() < weights_.array()).any()) {
+        bounds_.reweigh(weights_ = weights);
+    }
+}
 
 void ArcSampler::skipTo(double time) {
     while (!response_.advanceTowards(time)) {

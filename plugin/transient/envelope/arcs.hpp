@@ -39,7 +39,7 @@ public:
     /// The next arcs, up to this time or to so many.
     [[nodiscard]] Arcs next(double until, Index mostArcs);
 
-    void reweigh(const Vector& weights) { bounds_.reweigh(weights); }
+    void reweigh(const Vector& weights);
 
 private:
     [[nodiscard]] Vector meanUpTo(double end);
@@ -48,7 +48,8 @@ private:
     Segment segment_;
     Response response_;
     InterpolationError bounds_;
-    double near_;  ///< So long after a breakpoint there is one arc,
+    Vector weights_;  ///< Those of the bounds.
+    double near_;     ///< So long after a breakpoint there is one arc,
     bool isJump_;
     bool isBlind_;       ///< which then starts at the value that it ends with.
     double breakpoint_;  ///< The last one so far, or the segment's start.

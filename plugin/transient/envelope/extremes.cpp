@@ -64,9 +64,13 @@ void Extremes::merge(const Extremes& other) {
         note(row, other.lows_(row), other.lowTimes_(row));
         note(row, other.highs_(row), other.highTimes_(row));
     }
-    integrals_ += other.integrals_;
-    squareIntegrals_ += other.squareIntegrals_;
-    duration_ += other.duration_;
+    addIntegrals(other.duration_, other.integrals_, other.squareIntegrals_);
+}
+
+void Extremes::addIntegrals(double duration, const Vector& integrals, const Vector& squareIntegrals) {
+    duration_ += duration;
+    integrals_ += integrals;
+    squareIntegrals_ += squareIntegrals;
 }
 
 void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights) {
@@ -122,7 +126,7 @@ void Extremes::search(const Patch& patch, const Matrix& points, std::span<const 
         return;
     }
     if (arcs <= scannedArcs) {
-        scan(rest, points, times);
+        scan(rest.rows, multiplied(rest.shapes, points), times);
         return;
     }
     const Vector leverage = leverages(rest.shapes, weights(rest.rows));
@@ -136,8 +140,8 @@ void Extremes::search(const Patch& patch, const Matrix& points, std::span<const 
     }
 }
 
-void Extremes::scan(const Patch& patch, const Matrix& points, std::span<const double> times) {
-    const Matrix values = multiplied(patch.shapes, points);
+void Extremes::scan(std::span<const Index> rows, const Eigen::Ref<const Matrix>& values,
+                    std::span<const double> times) {
     Vector low = values.col(0);
     Vector high = low;
     for (const auto& column : values.colwise()) {
@@ -145,7 +149,7 @@ void Extremes::scan(const Patch& patch, const Matrix& points, std::span<const do
         high = high.cwiseMax(column);
     }
     for (Index k = 0; k < values.rows(); ++k) {
-        const Index row = patch.rows[k];
+        const Index row = rows[k];
         if (low(k) >= lows_(row) && high(k) <= highs_(row)) {
             continue;
         }

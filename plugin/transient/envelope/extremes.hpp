@@ -17,6 +17,9 @@ namespace mexp {
 /// over shorter times and in fewer directions, down to single arcs.
 class Extremes {
 public:
+    /// In tolerances: by how much an extreme may be missed.
+    static constexpr double missedLimit = 0.05;
+
     /// Starts from the outputs' values at this time.
     Extremes(const Vector& values, double time);
 
@@ -27,6 +30,12 @@ public:
     /// first coordinate of its points is 1. `leverages` holds the most that each block is at an output, in tolerances.
     void take(std::span<const LaneBlock* const> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
               const Vector& weights);
+
+    /// Takes only the extremes of some outputs, from their values at the points of some arcs, a column for each point.
+    /// Threads may call it together, for different outputs.
+    void scan(std::span<const Index> rows, const Eigen::Ref<const Matrix>& values, std::span<const double> times);
+
+    void addIntegrals(double duration, const Vector& integrals, const Vector& squareIntegrals);
 
     /// Some of the outputs, which can take the same times by themselves, and then their place again.
     [[nodiscard]] Extremes part(Index first, Index count) const;
@@ -51,9 +60,8 @@ public:
     [[nodiscard]] std::vector<Envelope> envelopes() const;
 
 private:
-    /// In tolerances: what each compression may change an output by, and by how much an extreme may be missed.
+    /// In tolerances: what each compression may change an output by.
     static constexpr double compressionLimit = 0.03;
-    static constexpr double missedLimit = 0.05;
 
     /// Outputs are taken in runs of this many, which stay in the cache through all depths.
     static constexpr Index outputsPerRun = 1024;
@@ -66,7 +74,6 @@ private:
 
     [[nodiscard]] Patch contenders(const Patch& patch, const Matrix& points, const Vector& weights) const;
     void search(const Patch& patch, const Matrix& points, std::span<const double> times, const Vector& weights);
-    void scan(const Patch& patch, const Matrix& points, std::span<const double> times);
     void note(Index row, double value, double time);
 
     Vector initial_;

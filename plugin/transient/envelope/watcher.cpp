@@ -1,6 +1,7 @@
 #include "transient/envelope/watcher.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "linalg/dense.hpp"
@@ -60,12 +61,24 @@ void Watcher::follow(double written) {
 
 std::vector<Envelope> Watcher::envelopes(double written) {
     advanceTo(written, false);
-    if (waiting_.empty() || withinRounding(reached_) >= written) {
-        return extremes_.value().envelopes();
-    }
+    settle();
     Extremes all = extremes_.value();
-    all.merge(std::get<Stretch>(waiting_.front()).until(written));
-    return all.envelopes();
+    if (!waiting_.empty() && withinRounding(reached_) < written) {
+        all.merge(std::get<Stretch>(waiting_.front()).until(written));
+    }
+    std::vector<Envelope> envelopes = all.envelopes();
+    for (Index k = 0; k < std::ssize(envelopes); ++k) {
+        if (problem_->readout.isCurrent(problem_->written() + k) == 0) {
+            envelopes[k].rms = std::numeric_limits<double>::quiet_NaN();
+        }
+    }
+    return envelopes;
+}
+
+void Watcher::settle() {
+    if (search_) {
+        search_->take({}, weights_->watchedWeights(), extremes_.value());
+    }
 }
 
 /// It stops short at a stretch that ends later.
@@ -84,6 +97,8 @@ void Watcher::advanceTo(double time, bool listens) {
             return;
         }
         if (withinRounding(reached_) >= end) {
+            settle();
+            search_.reset();
             sampler_.reset();
             waiting_.pop_front();
         }
@@ -105,16 +120,14 @@ void Watcher::takeArcs(double until) {
     }
     if (withinRounding(sampler_->time()) < until) {
         const Arcs arcs = sampler_->next(until, std::min(mostArcs, arcsPerMode * outputs.cols()));
-        if (!arcs.points.allFinite()) {
+        if (!sampler_->state().allFinite()) {  // what has overflowed stays so
             throw Declined(overflowBefore(sampler_->time()));
         }
-        const Segment& segment = sampler_->segment();
-        if (remote_ != nullptr && segment.begin == problem_->analysis->begin &&
-            segment.end == problem_->analysis->stop) {
-            takeOnAllRanks(*remote_, outputs, !std::exchange(hasSharedOutputs_, true), arcs, weights, *extremes_);
-        } else {
-            extremes_->take(outputs, arcs, weights);
+        if (const Segment& segment = sampler_->segment(); !search_) {
+            const bool isWhole = segment.begin == problem_->analysis->begin && segment.end == problem_->analysis->stop;
+            search_ = std::make_unique<SharedSearch>(outputs, problem_->watchesCurrents(), isWhole ? remote_ : nullptr);
         }
+        search_->take(arcs, weights, *extremes_);
         weights_->include(extremes_->lows(), problem_->written());
         weights_->include(extremes_->highs(), problem_->written());
     }

@@ -46,15 +46,16 @@ private:
     [[nodiscard]] double firstEnd() const;
     void advanceTo(double time, bool listens);
     void takeArcs(double until);
+    void settle();
 
     const Problem* problem_;
     ErrorWeights* weights_;
     Remote<SearchJob>* remote_;
-    bool hasSharedOutputs_ = false;
     double from_;
     double reached_;
     std::deque<std::variant<Segment, Stretch>> waiting_;
-    std::unique_ptr<ArcSampler> sampler_;  ///< Of the first that waits, once it is begun.
+    std::unique_ptr<ArcSampler> sampler_;   ///< Of the first that waits, once it is begun.
+    std::unique_ptr<SharedSearch> search_;  ///< Likewise.
     std::optional<Extremes> extremes_;
 };
 

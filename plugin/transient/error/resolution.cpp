@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "linalg/dense.hpp"
 #include "modal/interpolation_error.hpp"
@@ -26,6 +27,10 @@ constexpr double driftResolution = 1e-4;
 /// So many breakpoints of a window are looked at. Waveforms with more repeat themselves.
 constexpr int breakpointsLookedAt = 50'000;
 
+/// Once a finer resolution is called for, a model has to grow and be looked at again. The first so many will do until
+/// then.
+constexpr int breakpointsBeforeGrowth = 16;
+
 /// Straight lines need about this many points per radian of ringing, at the default reltol.
 constexpr double pointsPerRadian = 4;
 
@@ -39,7 +44,7 @@ public:
 
     [[nodiscard]] Vector valuesOf(const Vector& state) const {
         Vector values(weights_->size());
-        multiply(system_->outputs, state.head(system_->size()), values);
+        multiply(outputs(), state.head(system_->size()), values);
         return values;
     }
 
@@ -48,7 +53,10 @@ public:
     }
 
     /// The longest of length, length / 2, ... over which the samples at the shorter ones lie on the line.
-    double longestLine(Response& response, InterpolationError& bends, double length, double shortest) const {
+    double longestLine(Response& response, InterpolationError& bends, double length, double shortest) {
+        if (isLikeStraight(response.state(), bends, length)) {
+            return length;
+        }
         const double* state = response.state().data();
         Index count = 1;
         for (double offset = length; offset > shortest && bends.over(state, offset).fromLine > sampledLimit;
@@ -61,20 +69,47 @@ public:
             response.propagator().advance(state, std::ldexp(length, -static_cast<int>(k)), states.col(k).data());
         }
         Matrix values(weights_->size(), count + 1);
-        multiply(system_->outputs, states.topRows(system_->size()), values);
+        multiply(outputs(), states.topRows(system_->size()), values);
         Index end = 0;
+        double furthest = 0;
         for (Index inner = 1; inner < count;) {
             const double share = std::ldexp(1.0, static_cast<int>(end - inner));
             const double distance =
                 distanceFromLine(&values(0, count), &values(0, inner), &values(0, end), share, *weights_);
+            furthest = std::max(furthest, distance);
             inner = distance > sampledLimit ? ++end + 1 : inner + 1;
+        }
+        if (end == 0 && std::ssize(straight_) < weights_->size() / outputsPerStraight) {
+            straight_.push_back({response.state(), length, furthest});
         }
         return std::ldexp(length, -static_cast<int>(end));
     }
 
 private:
+    /// A state from which the samples were found to be within `distance` of the line.
+    struct Straight {
+        Vector state;
+        double length;
+        double distance;
+    };
+
+    /// Comparing with one of those costs about as much as sampling so many outputs.
+    static constexpr Index outputsPerStraight = 32;
+
+    /// Waveforms repeat themselves. The bound is loose, but that of the difference from a like state is small.
+    [[nodiscard]] bool isLikeStraight(const Vector& state, InterpolationError& bends, double length) const {
+        return std::ranges::any_of(straight_, [&](const Straight& known) {
+            const Vector difference = state - known.state;
+            return known.length == length &&
+                   known.distance + bends.over(difference.data(), length).fromLine <= sampledLimit;
+        });
+    }
+
+    [[nodiscard]] Eigen::Ref<const Matrix> outputs() const { return system_->outputs.topRows(weights_->size()); }
+
     const ModalSystem* system_;
     const Vector* weights_;
+    std::vector<Straight> straight_;
 };
 
 }  // namespace
@@ -117,8 +152,7 @@ Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index 
 
 double lineResolution(const Problem& problem, const Window& window, double coarsest, const ModalSystem& system,
                       const Vector& weights, const Vector& before, bool isExact) {
-    if (window.end < problem.analysis->writeFrom || !window.isShown || system.outputs.rows() == 0 ||
-        problem.skipsRinging) {
+    if (window.end < problem.analysis->writeFrom || !window.isShown || weights.size() == 0 || problem.skipsRinging) {
         return coarsest;
     }
     const bool lines = problem.isContinuous();
@@ -128,11 +162,12 @@ double lineResolution(const Problem& problem, const Window& window, double coars
     const Nearest nearest = isExact ? forExactModels : forApproximateModels;
     const double finest = shareOfFinest(nearest.finest);
     const double afterJump = shareOfFinest(nearest.afterJump);
-    const LineFinder finder(system, weights);
+    LineFinder finder(system, weights);
     InterpolationError bends(system, weights);
     Response response(system, window.begin, window.end);
     double resolution = isExact ? std::min(coarsest, afterJump) : coarsest;
-    if (resolution > afterJump && (before.size() == 0 || finder.differ(before, finder.valuesOf(response.state())))) {
+    if (resolution > afterJump &&
+        (before.size() == 0 || finder.differ(before.head(weights.size()), finder.valuesOf(response.state())))) {
         resolution = afterJump;
     }
     // After the first breakpoints, one is looked at closely only if its bounds pass those of the harmless ones by a
@@ -143,6 +178,9 @@ double lineResolution(const Problem& problem, const Window& window, double coars
     double harmlessBend = sampledLimit;
     double harmlessJump = sampledLimit;
     for (int breakpoint = 0; breakpoint < breakpointsLookedAt; ++breakpoint) {
+        if (!isExact && resolution < coarsest && breakpoint >= breakpointsBeforeGrowth) {
+            break;
+        }
         const bool close = breakpoint < breakpointsAlwaysClose;
         const double trust = breakpoint < breakpointsUntrusted ? 0 : sharper;
         const double* state = response.state().data();

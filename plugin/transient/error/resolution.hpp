@@ -18,7 +18,8 @@ namespace mexp {
 [[nodiscard]] Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index outputs);
 
 /// The resolution, no coarser than the given one, that straight lines need to follow the window's model.
-/// The system's outputs are all probes or the written ones. `before` holds them just before the window, if known.
+/// Only the first outputs count, which have weights. `before` holds them just before the window, if known.
+/// Unless the model is exact, an answer that is finer than the given one is not final: ask again with it.
 /// Throws Declined if the lines would need too many points.
 [[nodiscard]] double lineResolution(const Problem& problem, const Window& window, double coarsest,
                                     const ModalSystem& system, const Vector& weights, const Vector& before,

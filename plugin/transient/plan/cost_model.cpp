@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "linalg/lanes.hpp"
+#include "transient/envelope/sieve.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -16,6 +17,7 @@ struct Costs {
     static constexpr double slicedShare = 0.5;        ///< Of a step of a march, for both passes of one in a slice.
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
+    static constexpr double sievedShare = 0.02;       ///< Of that, for a point that is sieved.
     static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
     static constexpr double breakpointEvent = 60;     ///< Finding a signal's next piece.
     static constexpr double estimate = 4e4;           ///< Modelling and sampling a small basis once.
@@ -120,9 +122,11 @@ double CostModel::bases(double count, double ranks, double sampling) const {
            each * wholeRunRounds * (Costs::estimate + sampling);
 }
 
-/// The watched probes are dealt out to the searchers.
+/// The watched probes are dealt out to the searchers, which sieve all but the first points.
 double CostModel::evaluation(double rows, double searchers) const {
-    return points_ * rows * (2 * Costs::modeStep + (written_ + (probes_ - written_) / searchers) * Costs::product);
+    const double searched = std::min(points_, 2 * Sieve::price + Costs::sievedShare * points_);
+    return rows * (points_ * (2 * Costs::modeStep + written_ * Costs::product) +
+                   searched * (probes_ - written_) / searchers * Costs::product);
 }
 
 /// The circuit to each other rank, and their share of so many numbers. All pass through the first rank.

@@ -25,7 +25,7 @@ Analysis watching(const UniformGrid& grid) {
 double distance(const std::vector<Envelope>& ones, const std::vector<Envelope>& others) {
     double worst = ones.size() == others.size() && !ones.empty() ? 0 : endless;
     for (std::size_t k = 0; k < ones.size() && worst < endless; ++k) {
-        for (const auto field : {&Envelope::initial, &Envelope::min, &Envelope::max, &Envelope::mean, &Envelope::rms}) {
+        for (const auto field : {&Envelope::initial, &Envelope::min, &Envelope::max, &Envelope::mean}) {
             worst = std::max(worst, std::abs(ones[k].*field - others[k].*field));
         }
     }

@@ -1,0 +1,100 @@
+// The sieved search beside the evaluation of every output at every point.
+
+#include "transient/envelope/segment_search.hpp"
+
+#include <boost/test/unit_test.hpp>
+#include <numeric>
+
+#include "linalg/dense.hpp"
+#include "reference/builder.hpp"
+#include "support/threads.hpp"
+
+using namespace mexp;
+using namespace mexp::testing;
+
+namespace {
+
+/// Outputs along a line, and modes that beat. Mode k has k half waves along it, and is `decay` of the last in size.
+struct Beats {
+    static constexpr Index modes = 48;
+    static constexpr Index batches = 60;
+    static constexpr Index arcsPerBatch = 100;
+
+    Matrix outputs{2100, modes};
+    Vector weights = Vector::Constant(outputs.rows(), 1e5);
+    Vector rates{modes};
+
+    Beats(int seed, double decay) {
+        Dice dice(seed);
+        for (Index k = 0; k < modes; ++k) {
+            rates(k) = dice.uniform(0.01, 0.4);
+            outputs.col(k) =
+                std::pow(decay, k) * Eigen::ArrayXd::LinSpaced(outputs.rows(), 0, 3.0 * static_cast<double>(k)).cos();
+        }
+        // One output is constant, one sees only what the others hardly do, and one has a tolerance of its own.
+        outputs.row(5).setZero();
+        outputs.row(77) = Vector::Unit(modes, modes - 1);
+        weights(900) = 1e7;
+    }
+
+    /// A late mode wakes when the sieve has long been made, and leaves its box.
+    [[nodiscard]] Arcs batch(Index number) const {
+        Arcs arcs{Matrix(modes, 2 * arcsPerBatch + 1), {}};
+        for (Index point = 0; point < arcs.points.cols(); ++point) {
+            const double time = static_cast<double>(2 * arcsPerBatch * number + point) / 2;
+            arcs.points.col(point) = (rates * time).array().sin() + 2;
+            arcs.points(modes - 9, point) *= std::max(0.0, time / arcsPerBatch - 0.8 * batches) * 1e3;
+            if (point % 2 == 0) {
+                arcs.times.push_back(time);
+            }
+        }
+        return arcs;
+    }
+};
+
+/// Returns the search's cost over that of the plain one.
+double checkSearch(const Beats& beats) {
+    const Team team(2);
+    std::vector<Index> rows(beats.outputs.rows());
+    std::iota(rows.begin(), rows.end(), 0);
+    Extremes found(beats.outputs * beats.batch(0).points.col(0), 0);
+    Extremes expected = found;
+    SegmentSearch search(true);
+    for (Index number = 0; number < Beats::batches; ++number) {
+        const Arcs arcs = beats.batch(number);
+        search.take(beats.outputs, arcs, beats.weights, found);
+        const Matrix values = multiplied(beats.outputs, arcs.points);
+        const Matrix weighted = integrationWeights(values, arcs.times);
+        expected.scan(rows, values, arcs.times);
+        expected.addIntegrals(Beats::arcsPerBatch, weighted.rowwise().sum(),
+                              weighted.cwiseProduct(values).rowwise().sum());
+        if (number % 25 == 9) {
+            search.take(beats.outputs, {}, beats.weights, found);
+        }
+    }
+    const std::vector<Envelope> ones = found.envelopes();
+    const std::vector<Envelope> others = expected.envelopes();
+    for (const auto field : {&Envelope::min, &Envelope::max, &Envelope::mean, &Envelope::rms}) {
+        double worst = 0;
+        for (const Index row : rows) {
+            worst = std::max(worst, std::abs(ones[row].*field - others[row].*field) * beats.weights(row));
+        }
+        BOOST_TEST(worst < 0.2);
+    }
+    return search.cost() / (Beats::batches * Beats::modes);
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(segment_search)
+
+BOOST_AUTO_TEST_CASE(a_sieve_misses_nothing_and_saves_most_products) {
+    BOOST_TEST(checkSearch(Beats(1, 0.5)) < 0.5);
+    BOOST_TEST(checkSearch(Beats(2, 0.8)) < 0.5);
+}
+
+BOOST_AUTO_TEST_CASE(outputs_of_full_rank_cost_little_more_than_without_one) {
+    BOOST_TEST(checkSearch(Beats(3, 1)) < 1.4);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
