@@ -15,36 +15,27 @@ constexpr int mostSweeps = 3;
 
 }  // namespace
 
-LaneBlock& LaneArnoldi::room() {
-    if (std::ssize(vectors_) == count_) {
-        vectors_.emplace_back(size_);
-    }
-    return vectors_[count_];
+void LaneArnoldi::clear(Precision precision) {
+    count_ = 0;
+    vectors_.clear(precision);
+}
+
+LaneRows LaneArnoldi::room() {
+    return std::ssize(vectors_.blocks()) == count_ ? vectors_.push() : vectors_.blocks().back();
 }
 
 /// The dot products of the new vector with those from `first` on, and last with itself.
 LaneArray LaneArnoldi::dotsFrom(Index first) const {
-    std::vector<const double*> blocks;
-    for (Index k = first; k <= count_; ++k) {
-        blocks.push_back(vectors_[k].from(0));
-    }
+    const std::span<const LaneRows> blocks = vectors_.blocks().subspan(first);
     LaneArray dots = LaneArray::Zero(laneCount, std::ssize(blocks));
-    for (Index row = 0; row < size_; row += LaneSums::runLength) {
-        linalg::kernels().ofLanes.addDots(blocks.data(), dots.cols(), row, std::min(LaneSums::runLength, size_ - row),
-                                          vectors_[count_].from(row), dots.data());
-    }
+    linalg::kernels().ofLanes.addDots(blocks.data(), dots.cols(), 0, size_, dots.data());
     return dots;
 }
 
 /// new <- (new - Σ parts_k u_k) scales, over the last vectors. Returns its dot products with all, itself last.
 LaneArray LaneArnoldi::subtract(const LaneArray& parts, const PerLane& scales) {
-    std::vector<const LaneBlock*> blocks;
-    std::vector<const double*> all;
-    for (Index k = 0; k <= count_; ++k) {
-        blocks.push_back(&vectors_[k]);
-        all.push_back(vectors_[k].from(0));
-    }
-    LaneSums sums({blocks.end() - (parts.cols() + 1), blocks.end()}, 1);
+    const std::span<const LaneRows> all = vectors_.blocks();
+    LaneSums sums(all.last(parts.cols() + 1), 1);
     for (Index k = 0; k < parts.cols(); ++k) {
         sums.ofBlock(k) = -parts.col(k) * scales;
     }
@@ -52,9 +43,8 @@ LaneArray LaneArnoldi::subtract(const LaneArray& parts, const PerLane& scales) {
     LaneArray dots = LaneArray::Zero(laneCount, count_ + 1);
     for (Index row = 0; row < size_; row += LaneSums::runLength) {
         const Index rows = std::min(LaneSums::runLength, size_ - row);
-        double* run = vectors_[count_].from(row);
-        sums.make(row, rows, run);
-        linalg::kernels().ofLanes.addDots(all.data(), dots.cols(), row, rows, run, dots.data());
+        sums.make(row, rows, rowsFrom(all.back(), row));
+        linalg::kernels().ofLanes.addDots(all.data(), dots.cols(), row, rows, dots.data());
     }
     return dots;
 }

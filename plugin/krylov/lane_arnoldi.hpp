@@ -1,8 +1,7 @@
 #pragma once
 
 #include <array>
-#include <deque>
-#include <vector>
+#include <span>
 
 #include "linalg/lanes.hpp"
 
@@ -16,18 +15,18 @@ namespace mexp {
 /// basis V = U R⁻¹, which is never formed, and H = R T R⁻¹.
 class LaneArnoldi {
 public:
-    explicit LaneArnoldi(Index size) : size_(size) {}
+    explicit LaneArnoldi(Index size) : size_(size), vectors_(size) {}
 
     /// Forgets the basis, and keeps its memory.
-    void clear() { count_ = 0; }
+    void clear(Precision precision);
 
     /// Where the caller puts the start, or S times the last vector, before it calls `extend`.
-    [[nodiscard]] LaneBlock& room();
+    [[nodiscard]] LaneRows room();
     void extend();
 
     /// m: the number of vectors that S has been applied to. There is one vector more.
     [[nodiscard]] Index dimension() const { return count_ - 1; }
-    [[nodiscard]] const LaneBlock& vector(Index k) const { return vectors_[k]; }
+    [[nodiscard]] std::span<const LaneRows> vectors() const { return vectors_.blocks().first(count_); }
 
     /// How many of a lane's vectors are independent. If that is m or less, they span an invariant space.
     [[nodiscard]] Index rank(Index lane) const { return lanes_[lane].rank; }
@@ -54,7 +53,7 @@ private:
 
     Index size_;
     Index count_ = 0;
-    std::deque<LaneBlock> vectors_;
+    LaneStack vectors_;
     std::array<Lane, laneCount> lanes_;
 };
 

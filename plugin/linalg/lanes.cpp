@@ -21,33 +21,55 @@ LaneBlock::LaneBlock(Index size) : size_(size) {
     data_ = memory_.get() + skew * laneCount;
 }
 
-void gatherLanes(const SparseMatrix& forms, const LaneBlock& from, LaneBlock& to, double scale, bool adds) {
-    const linalg::SparseView view{static_cast<int>(forms.cols()), forms.outerIndexPtr(), forms.innerIndexPtr(),
-                                  forms.valuePtr()};
-    linalg::kernels().ofLanes.gather(view, scale, adds, from.from(0), to.from(0));
+void LaneStack::clear(Precision precision) {
+    precision_ = precision;
+    blocks_.clear();
 }
 
-PerLane lanePeaks(const LaneBlock& values, Index first, const Eigen::Ref<const Vector>& weights) {
+LaneRows LaneStack::push() {
+    const bool isSingle = precision_ == Precision::single;
+    const Index perBlock = isSingle ? 2 : 1;
+    const Index place = std::ssize(blocks_);
+    if (place / perBlock == std::ssize(memory_)) {
+        memory_.emplace_back(size_);
+    }
+    return blocks_.emplace_back(rowsFrom({memory_[place / perBlock].from(0), isSingle}, place % perBlock * size_));
+}
+
+void gatherLanes(const SparseMatrix& forms, LaneRows from, LaneRows to, double scale, LaneRows base, double baseScale) {
+    const linalg::FlushSubnormals flush;
+    const linalg::SparseView view{static_cast<int>(forms.cols()), forms.outerIndexPtr(), forms.innerIndexPtr(),
+                                  forms.valuePtr()};
+    linalg::kernels().ofLanes.gather({view, from, to, scale, static_cast<const double*>(base.data), baseScale});
+}
+
+PerLane lanePeaks(LaneRows values, const Eigen::Ref<const Vector>& weights) {
     PerLane peaks = PerLane::Zero();
-    linalg::kernels().ofLanes.raisePeaks(values.from(first), weights.size(), weights.data(), peaks.data());
+    linalg::kernels().ofLanes.raisePeaks(values, weights.size(), weights.data(), peaks.data());
     return peaks;
 }
 
-LaneSums::LaneSums(std::span<const LaneBlock* const> blocks, Index sums)
-    : sums_(sums), weights_(LaneArray::Zero(laneCount, std::ssize(blocks) * sums)) {
-    for (const LaneBlock* block : blocks) {
-        blocks_.push_back(block->from(0));
+void copyLane(LaneRows values, Index lane, Eigen::Ref<Vector> to) {
+    const Eigen::InnerStride<laneCount> stride;
+    if (values.isSingle) {
+        to = Eigen::VectorXf::Map(static_cast<const float*>(values.data) + lane, to.size(), stride).cast<double>();
+    } else {
+        to = Vector::Map(static_cast<const double*>(values.data) + lane, to.size(), stride);
     }
 }
+
+LaneSums::LaneSums(std::span<const LaneRows> blocks, Index sums)
+    : blocks_(blocks.begin(), blocks.end()),
+      sums_(sums),
+      weights_(LaneArray::Zero(laneCount, std::ssize(blocks) * sums)) {}
 
 void LaneSums::set(Index lane, const Eigen::Ref<const Matrix>& weights, Index firstSum) {
-    for (Index sum = 0; sum < weights.cols(); ++sum) {
-        weights_.row(lane).segment((firstSum + sum) * std::ssize(blocks_), weights.rows()) =
-            weights.col(sum).transpose();
+    for (Index block = 0; block < weights.rows(); ++block) {
+        weights_.row(lane).segment(block * sums_ + firstSum, weights.cols()) = weights.row(block);
     }
 }
 
-void LaneSums::make(Index first, Index count, double* results) const {
+void LaneSums::make(Index first, Index count, LaneRows results) const {
     linalg::kernels().ofLanes.combine(
         {blocks_.data(), std::ssize(blocks_), first, count, sums_, weights_.data(), results});
 }

@@ -105,6 +105,14 @@ Vector ErrorWeights::allowedErrors() const {
     return tolerances(sizes, 0, problem_->options.tolerance, floorShare(problem_->options), pointNoise);
 }
 
+double ErrorWeights::noiseMiss(const StateScale& noise, double share) const {
+    const auto isCurrent = problem_->readout.isCurrent.array();
+    const double current = std::max(noise.amps, share * largestEntry(swings().array() * isCurrent));
+    const double voltage = share * largestEntry(swings().array() * (1 - isCurrent));
+    const auto ofKind = current * isCurrent + voltage * (1 - isCurrent);
+    return largestEntry(ofKind.max(noise.volts * problem_->readout.perVolt.array()) / allowedErrors().array());
+}
+
 Vector ErrorWeights::lineWeights() const {
     // A forecast overstates what grows, and the foot of a wave, and a line that is written cannot be checked again.
     const Vector sizes = high_ - low_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "system/problem.hpp"
+#include "system/state_scale.hpp"
 
 namespace mexp {
 
@@ -62,6 +62,10 @@ public:
     /// The error allowed at a point, for every probe. A tolerance below the default lowers the floors with it, or
     /// asking for it would have no effect on a signal of a volt.
     [[nodiscard]] Vector allowedErrors() const;
+
+    /// The worst probe's noise over its allowed error, from noise in the state that is this share of it. Noise does not
+    /// cancel where signals do, so a quiet probe gets as much as the loudest of its kind.
+    [[nodiscard]] double noiseMiss(const StateScale& noise, double share) const;
 
     /// 1 over how far each written probe may leave the line between two points,
     [[nodiscard]] Vector lineWeights() const;

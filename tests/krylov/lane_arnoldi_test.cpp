@@ -21,11 +21,14 @@ BOOST_AUTO_TEST_CASE(each_lane_has_the_plain_process_s_matrix_and_finds_its_own_
 
     LaneArnoldi bases(size);
     for (int use = 0; use < 2; ++use) {
-        bases.clear();
-        bases.room().all() = starts.transpose();
+        bases.clear(Precision::full);
+        const auto view = [](LaneRows rows) {
+            return LaneArray::Map(static_cast<double*>(rows.data), laneCount, size);
+        };
+        view(bases.room()) = starts.transpose();
         for (bases.extend(); bases.dimension() < order; bases.extend()) {
-            const Matrix last = bases.vector(bases.dimension()).all().transpose();
-            bases.room().all() = operation.lazyProduct(last).transpose();
+            const Matrix last = view(bases.vectors().back()).transpose();
+            view(bases.room()) = operation.lazyProduct(last).transpose();
         }
         for (Index lane = 0; lane < laneCount; ++lane) {
             ArnoldiBasis plain(Vector(starts.col(lane)));

@@ -1,7 +1,6 @@
 #include "linalg/lanes.hpp"
 
 #include <boost/test/unit_test.hpp>
-#include <deque>
 
 using namespace mexp;
 
@@ -9,21 +8,33 @@ namespace {
 
 constexpr Index entries = 103;
 
-struct RandomBlocks {
-    std::deque<LaneBlock> blocks;
-    std::vector<const LaneBlock*> pointers;
+Vector laneOf(LaneRows rows, Index lane) {
+    Vector values(entries);
+    copyLane(rows, lane, values);
+    return values;
+}
 
-    explicit RandomBlocks(Index count) {
-        while (std::ssize(blocks) < count) {
-            blocks.emplace_back(entries).all().setRandom();
-            pointers.push_back(&blocks.back());
+/// So many in full precision, and then so many in single. They hold the numbers of `given`, which both can store.
+struct RandomBlocks {
+    LaneStack full{entries};
+    LaneStack single{entries};
+    std::vector<LaneRows> blocks;
+    std::vector<LaneArray> given;
+
+    RandomBlocks(Index fullCount, Index singleCount) {
+        SparseMatrix identity(entries, entries);
+        identity.setIdentity();
+        single.clear(Precision::single);
+        for (Index k = 0; k < fullCount + singleCount; ++k) {
+            LaneArray& numbers = given.emplace_back((LaneArray::Random(laneCount, entries) * 4096).round() / 4096);
+            gatherLanes(identity, {numbers.data(), false}, blocks.emplace_back((k < fullCount ? full : single).push()));
         }
     }
 
-    [[nodiscard]] Matrix of(Index lane) {
-        Matrix columns(entries, std::ssize(blocks));
+    [[nodiscard]] Matrix of(Index lane) const {
+        Matrix columns(entries, std::ssize(given));
         for (Index k = 0; k < columns.cols(); ++k) {
-            columns.col(k) = blocks[k].lane(lane);
+            columns.col(k) = given[k].row(lane);
         }
         return columns;
     }
@@ -35,8 +46,8 @@ BOOST_AUTO_TEST_SUITE(lanes)
 
 BOOST_AUTO_TEST_CASE(sums_are_each_lanes_own_matrix_product) {
     for (Index count = 1; count <= 7; ++count) {
-        RandomBlocks given(5);
-        LaneSums sums(given.pointers, count);
+        const RandomBlocks given(count % 6, 5 - count % 6);
+        LaneSums sums(given.blocks, count);
         std::vector<Matrix> expected;
         for (Index lane = 0; lane < laneCount; ++lane) {
             const Matrix weights = Matrix::Random(5, count);
@@ -45,11 +56,12 @@ BOOST_AUTO_TEST_CASE(sums_are_each_lanes_own_matrix_product) {
         }
         Index seen = 0;
         double worst = 0;
-        sums.inRuns(2, entries, [&](Index first, Index rows, const auto& run) {
+        sums.inRuns(2, entries, [&](Index first, Index rows, const LaneBlock& run) {
             seen += rows;
             for (Index k = 0; k < laneCount * count * rows; ++k) {
                 const Index place = k / laneCount;
-                worst = std::max(worst, std::abs(run(k) - expected[k % laneCount](first + place % rows, place / rows)));
+                worst = std::max(
+                    worst, std::abs(run.from(0)[k] - expected[k % laneCount](first + place % rows, place / rows)));
             }
         });
         BOOST_TEST(seen == entries - 2);
@@ -57,30 +69,34 @@ BOOST_AUTO_TEST_CASE(sums_are_each_lanes_own_matrix_product) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(gathers_dots_and_peaks_are_the_plain_ones) {
-    RandomBlocks given(7);
+BOOST_AUTO_TEST_CASE(gathers_are_the_plain_ones_in_either_precision) {
+    const RandomBlocks given(2, 2);
     SparseMatrix forms = Matrix(Matrix::Random(entries, entries).cwiseMax(0.9).array() - 0.9).sparseView();
     forms.makeCompressed();
-    LaneBlock gathered(entries);
-    gatherLanes(forms, given.blocks[0], gathered);
-    gatherLanes(forms, given.blocks[1], gathered, -2, true);
-    std::vector<const double*> addresses;
-    for (const LaneBlock& block : given.blocks) {
-        addresses.push_back(block.from(0));
-    }
-    LaneArray dots = LaneArray::Ones(laneCount, 7);
-    linalg::kernels().ofLanes.addDots(addresses.data(), 7, 3, entries - 3, gathered.from(3), dots.data());
-    const Vector weights = Vector::Random(entries - 9).cwiseAbs();
-    const PerLane peaks = lanePeaks(given.blocks[2], 9, weights);
+    gatherLanes(forms, given.blocks[2], given.blocks[1], -2, given.blocks[1], 3);
+    gatherLanes(forms, given.blocks[0], given.blocks[3]);
     for (Index lane = 0; lane < laneCount; ++lane) {
         const Matrix own = given.of(lane);
-        const Vector expected = forms.transpose() * (own.col(0) - 2 * own.col(1));
-        BOOST_TEST((gathered.lane(lane) - expected).norm() < 1e-14);
-        for (Index k = 0; k < 7; ++k) {
-            BOOST_TEST(std::abs(dots(lane, k) - 1 - own.col(k).tail(entries - 3).dot(expected.tail(entries - 3))) <
-                       1e-13);
+        const Matrix expected = forms.transpose() * own;
+        BOOST_TEST((laneOf(given.blocks[1], lane) + 2 * expected.col(2) - 3 * own.col(1)).norm() < 1e-13);
+        BOOST_TEST((laneOf(given.blocks[3], lane) - expected.col(0)).norm() < 6e-8 * expected.col(0).norm());
+    }
+}
+
+BOOST_AUTO_TEST_CASE(dots_and_peaks_are_the_plain_ones_in_either_precision) {
+    for (Index count = 1; count <= 14; ++count) {
+        const Index own = (count + 1) / 2;
+        const RandomBlocks given(count % 2 == 0 ? own : 0, count % 2 == 0 ? 0 : own);
+        LaneArray dots = LaneArray::Ones(laneCount, own);
+        linalg::kernels().ofLanes.addDots(given.blocks.data(), own, 3, entries - 3, dots.data());
+        const Vector weights = Vector::Random(entries - own).cwiseAbs();
+        const PerLane peaks = lanePeaks(rowsFrom(given.blocks[0], own), weights);
+        for (Index lane = 0; lane < laneCount; ++lane) {
+            const Matrix all = given.of(lane);
+            const Vector expected = all.bottomRows(entries - 3).transpose() * all.col(own - 1).tail(entries - 3);
+            BOOST_TEST((dots.row(lane).transpose() - 1 - expected.array()).abs().maxCoeff() < 1e-13);
+            BOOST_TEST(peaks(lane) == all.col(0).tail(entries - own).cwiseAbs().cwiseProduct(weights).maxCoeff());
         }
-        BOOST_TEST(peaks(lane) == own.col(2).tail(entries - 9).cwiseAbs().cwiseProduct(weights).maxCoeff());
     }
 }
 

@@ -100,12 +100,28 @@ struct CurvatureSums {
     double second;
 };
 
+/// The rows of a block of lanes, in either precision. All arithmetic is in double.
+struct LaneRows {
+    void* data;
+    bool isSingle;
+};
+
 /// Sums of the rows [first, first + rows) of some blocks, with weights that differ from lane to lane.
 struct LaneSum {
-    const double* const* blocks;
+    const LaneRows* blocks;  ///< Those in single precision come last.
     std::ptrdiff_t count, first, rows, outputs;
-    const double* weights;  ///< A row for each block, for one output after the other.
-    double* results;        ///< The rows of one output after the other. A single output may overwrite a block.
+    const double* weights;  ///< A row for each output, for one block after the other.
+    LaneRows results;       ///< The rows of one output after the other. A single output may overwrite a block.
+};
+
+/// Row k of `to` becomes scale · form k of `from`, plus baseScale · row k of `base` if there is one, which may be `to`.
+struct LaneGather {
+    SparseView forms;
+    LaneRows from;
+    LaneRows to;
+    double scale;
+    const double* base;
+    double baseScale;
 };
 
 /// In each lane and row, the curve Σ_k shapes_k c_k(t), where c_0 = 1 and the means of c_j c_k are the identity.
@@ -127,14 +143,13 @@ struct LaneCurves {
 struct LaneKernels {
     static constexpr int width = 8;
 
-    /// Row k of `to` becomes, or gains, scale · form k of `from`.
-    void (*gather)(const SparseView& forms, double scale, bool adds, const double* from, double* to);
+    void (*gather)(const LaneGather& gather);
     void (*combine)(const LaneSum& sum);
-    /// Row k of dots += the rows of block k from `first` on . those of `vector`.
-    void (*addDots)(const double* const* blocks, std::ptrdiff_t count, std::ptrdiff_t first, std::ptrdiff_t rows,
-                    const double* vector, double* dots);
+    /// Row k of dots += block k . the last block, over the rows from `first` on. All have one precision.
+    void (*addDots)(const LaneRows* blocks, std::ptrdiff_t count, std::ptrdiff_t first, std::ptrdiff_t rows,
+                    double* dots);
     /// peaks = max(peaks, |values| weights), with one weight per row.
-    void (*raisePeaks)(const double* values, std::ptrdiff_t rows, const double* weights, double* peaks);
+    void (*raisePeaks)(LaneRows values, std::ptrdiff_t rows, const double* weights, double* peaks);
     /// The largest magnitude among `count` outputs of a LaneSum.
     void (*largest)(const double* values, std::ptrdiff_t count, std::ptrdiff_t rows, double* largest);
     void (*bound)(const LaneCurves& curves);

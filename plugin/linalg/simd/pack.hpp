@@ -2,6 +2,10 @@
 
 #include <cstddef>
 
+#if defined(__AVX2__) || defined(__AVX512F__)
+#include <immintrin.h>
+#endif
+
 // Everything in this folder has internal linkage, so that each instruction set keeps its own copy.
 // A SIMD library's templates have not, and the linker could keep a copy that the processor cannot run.
 
@@ -50,6 +54,22 @@ struct Pack {
         return pack;
     }
 
+    /// GCC 12 converts a register in two halves, unless it is told the instruction.
+    static Pack load(const float* from) {
+        static_assert(step == lanes);
+        Pack pack;
+        for (int k = 0; k < count; ++k, from += step) {
+#if defined(__AVX512F__)
+            pack.parts[k] = _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from));
+#elif defined(__AVX2__)
+            pack.parts[k] = _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+            pack.parts[k] = Part{from[0], from[1]};
+#endif
+        }
+        return pack;
+    }
+
     static Pack all(double value) {
         Pack pack{};
         for (int k = 0; k < count; ++k) {
@@ -61,6 +81,13 @@ struct Pack {
     void store(double* to) const {
         for (int k = 0; k < count; ++k) {
             *reinterpret_cast<Part*>(to + k * step) = parts[k];
+        }
+    }
+
+    void store(float* to) const {
+        typedef float Singles __attribute__((vector_size(step * sizeof(float)), aligned(sizeof(float))));
+        for (int k = 0; k < count; ++k) {
+            *reinterpret_cast<Singles*>(to + k * step) = __builtin_convertvector(parts[k], Singles);
         }
     }
 

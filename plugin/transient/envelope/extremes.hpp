@@ -26,9 +26,9 @@ public:
     /// `weights` holds 1 / tolerance for each output.
     void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights);
 
-    /// The same for the arcs of each lane, which may have none. Its outputs are the last entries of the blocks, and the
+    /// The same for the arcs of each lane, which may have none. Its outputs are the entries of the blocks, and the
     /// first coordinate of its points is 1. `leverages` holds the most that each block is at an output, in tolerances.
-    void take(std::span<const LaneBlock* const> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
+    void take(std::span<const LaneRows> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
               const Vector& weights);
 
     /// Takes only the extremes of some outputs, from their values at the points of some arcs, a column for each point.

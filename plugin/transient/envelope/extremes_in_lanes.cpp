@@ -5,7 +5,7 @@
 
 namespace mexp {
 
-void Extremes::take(std::span<const LaneBlock* const> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
+void Extremes::take(std::span<const LaneRows> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
                     const Vector& weights) {
     std::array<Compression, laneCount> curves;
     PerLane durations = PerLane::Zero();
@@ -39,11 +39,9 @@ void Extremes::take(std::span<const LaneBlock* const> blocks, std::span<const Ar
         patch.shapes.resize(outputsPerRun, patch.shapes.cols());
     };
 
-    const Index offset = blocks.front()->size() - weights.size();
     LaneArray excesses(laneCount, LaneSums::runLength);
-    shapes.inRuns(offset, blocks.front()->size(), [&](Index entry, Index rows, const auto& run) {
-        const Index first = entry - offset;
-        linalg::kernels().ofLanes.bound({run.data(), count, rows, middles.data(), reaches.data(), durations.data(),
+    shapes.inRuns(0, weights.size(), [&](Index first, Index rows, const LaneBlock& run) {
+        linalg::kernels().ofLanes.bound({run.from(0), count, rows, middles.data(), reaches.data(), durations.data(),
                                          &lows_(first), &highs_(first), &weights(first), &integrals_(first),
                                          &squareIntegrals_(first), excesses.data()});
         PerLane largest = excesses.col(0);
@@ -55,7 +53,7 @@ void Extremes::take(std::span<const LaneBlock* const> blocks, std::span<const Ar
             for (Index row = 0; largest(lane) > missedLimit && durations(lane) > 0 && row < rows; ++row) {
                 if (excesses(lane, row) > missedLimit) {
                     for (Index k = 0; k < patch.shapes.cols(); ++k) {
-                        patch.shapes(std::ssize(patch.rows), k) = run(lane, k * rows + row);
+                        patch.shapes(std::ssize(patch.rows), k) = run.from(k * rows + row)[lane];
                     }
                     patch.rows.push_back(first + row);
                 }

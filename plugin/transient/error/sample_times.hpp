@@ -17,7 +17,8 @@ namespace mexp {
 
 /// Times for all models of a window: at growing distances from its start, evenly over it, and after the first few
 /// breakpoints. Sorted; the last is the window's end.
-[[nodiscard]] std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma);
+[[nodiscard]] std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma,
+                                              double mostEven = never);
 
 struct SampleTimes {
     /// Places among the times at which the probes are compared.

@@ -11,15 +11,14 @@ namespace mexp {
 
 namespace {
 
-/// The mean over each step. A signal that jumps is held still, since the impulses that it may cause would look like
-/// swings here, and are never written.
-Vector meansOf(const Signal& signal, double begin, double step) {
+/// The mean over each step. With `holdsJumps`, a signal that jumps is held still.
+Vector meansOf(const Signal& signal, double begin, double step, bool holdsJumps) {
     Vector means = Vector::Zero(defaults::forecastSteps);
     double time = begin;
     for (Index k = 0; k < defaults::forecastSteps; ++k) {
         for (const double end = begin + static_cast<double>(k + 1) * step; time < end;) {
             const Piece piece = signal.pieceAt(time);
-            if (piece.jumps() && piece.begin > begin) {
+            if (holdsJumps && piece.jumps() && piece.begin > begin) {
                 return Vector::Constant(defaults::forecastSteps, signal.valueBefore(begin));
             }
             const double from = time - piece.begin;
@@ -36,19 +35,18 @@ Vector meansOf(const Signal& signal, double begin, double step) {
     return means;
 }
 
-}  // namespace
-
-double forecastGamma(const Problem& problem) {
-    return problem.span() / defaults::forecastSteps;
-}
-
-Forecast forecastOf(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system) {
-    const double begin = problem.analysis->begin;
+Matrix sourcesOf(const Problem& problem, double step, bool holdsJumps) {
     Matrix sources = Matrix::Ones(problem.signals() + 1, defaults::forecastSteps);
     for (Index signal = 0; signal < problem.signals(); ++signal) {
         problem.interruption->check();
-        sources.row(signal) = meansOf(problem.excitation.signals[signal], begin, system.gamma());
+        sources.row(signal) = meansOf(problem.excitation.signals[signal], problem.analysis->begin, step, holdsJumps);
     }
+    return sources;
+}
+
+Forecast forecastUnder(const Matrix& sources, const Problem& problem, const StartingPoint& start,
+                       const ShiftedSystem& system) {
+    const double begin = problem.analysis->begin;
     Vector low = Vector::Constant(problem.probes(), never);
     Vector high = -low;
     Vector state = start.state;
@@ -73,6 +71,26 @@ Forecast forecastOf(const Problem& problem, const StartingPoint& start, const Sh
     const Vector swings = defaults::trustedShare * (high - low);
     return swings.allFinite() && state.allFinite() ? Forecast{swings, reached}
                                                    : Forecast{Vector::Zero(problem.probes()), {}};
+}
+
+}  // namespace
+
+double forecastGamma(const Problem& problem) {
+    return problem.span() / defaults::forecastSteps;
+}
+
+/// The impulses that a jump may cause look like swings here, and are never written. But what is left without the
+/// signals that jump may be what they cancel. So it takes the lesser of both.
+Forecast forecastOf(const Problem& problem, const StartingPoint& start, const ShiftedSystem& system) {
+    const Matrix held = sourcesOf(problem, system.gamma(), true);
+    Forecast forecast = forecastUnder(held, problem, start, system);
+    if (const Matrix all = sourcesOf(problem, system.gamma(), false); all != held) {
+        const auto [swings, state] = forecastUnder(all, problem, start, system);
+        forecast = {swings.cwiseMin(forecast.swings),
+                    {std::min(state.energy, forecast.state.energy), std::min(state.volts, forecast.state.volts),
+                     std::min(state.amps, forecast.state.amps)}};
+    }
+    return forecast;
 }
 
 }  // namespace mexp

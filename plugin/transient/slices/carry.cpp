@@ -16,17 +16,21 @@ std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, Lan
         models.values.lane(std::ssize(later)) = remnant.sources;
         later.push_back({remnant.time, {std::ranges::upper_bound(times, remnant.time), times.end()}, 0, never});
     }
-    models.open(system, nullptr, std::ssize(remnants));
-    for (Index order = orders.first;; order = std::min(order + laneStride(order), orders.most)) {
-        models.grow(order);
-        estimate.sample(models, later);
-        estimate.lookAtStates(models);
-        if (std::ranges::all_of(estimate.stateErrors, [&](const auto& error) { return criteria.weigh(error) <= 1; })) {
-            break;
+    const auto fit = [&](Precision precision) {
+        models.open(system, nullptr, std::ssize(remnants), precision);
+        for (Index order = orders.first;; order = std::min(order + laneStride(order), orders.most)) {
+            models.grow(order);
+            estimate.sample(models, later);
+            estimate.lookAtStates(models);
+            const auto within = [&](const StateScale& error) { return criteria.weigh(error) <= 1; };
+            const bool hasConverged = std::ranges::all_of(estimate.stateErrors, within);
+            if (hasConverged || order == orders.most) {
+                return hasConverged && std::ranges::all_of(estimate.roundings, within);
+            }
         }
-        if (order == orders.most) {
-            return std::nullopt;
-        }
+    };
+    if (!fit(Precision::single) && !fit(Precision::full)) {
+        return std::nullopt;
     }
     orders.first = models.order();
 
@@ -42,9 +46,9 @@ std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, Lan
         }
     }
     Matrix states(models.state.size(), count);
-    sums.inRuns(0, states.rows(), [&](Index first, Index rows, const auto& run) {
+    sums.inRuns(0, states.rows(), [&](Index first, Index rows, const LaneBlock& run) {
         for (Index k = 0; k < count; ++k) {
-            states.col(k).segment(first, rows) = run.middleCols(k * rows, rows).colwise().sum().transpose();
+            states.col(k).segment(first, rows) = run.all().middleCols(k * rows, rows).colwise().sum().transpose();
         }
     });
     return states;

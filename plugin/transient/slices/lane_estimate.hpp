@@ -35,6 +35,7 @@ public:
     LaneBlock endState;
     StateScale reached;                             ///< The largest end state.
     std::array<StateScale, laneCount> stateErrors;  ///< Infinite for a model that is not finite.
+    std::array<StateScale, laneCount> roundings;    ///< What single precision adds to those, unseen.
 
     void lookAtProbes(const LaneModels& models, const PerLane& accumulations, const Vector& easedShares);
     LaneBlock endValues;
@@ -44,11 +45,14 @@ public:
     [[nodiscard]] const Matrix& coordinates(Index lane) const { return samples_[lane].fine; }
 
 private:
+    /// As in SampleTimes, from the last time back.
+    enum KindOfTime : std::size_t { strictTimes, easedTimes, unwrittenTimes, kindsOfTime };
+
     struct Samples {
         Matrix fine;
         Matrix error;
-        Index stateTimes = 0;               ///< So many of the last times count.
-        std::array<Index, 3> probeTimes{};  ///< From the last back: those that count in full, the eased, the unwritten.
+        Index stateTimes = 0;  ///< So many of the last times count.
+        std::array<Index, kindsOfTime> probeTimes{};
         bool isFinite = true;
     };
 

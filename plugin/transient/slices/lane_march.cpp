@@ -9,6 +9,16 @@
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
+namespace {
+
+/// After a step that began at one order and passed at another, with this share of what it was allowed.
+Index nextOrder(Index first, Index last, double miss) {
+    const bool wasEasy = last == first && miss <= defaults::easyMiss;
+    const Index fall = miss <= defaults::easyMiss * defaults::easyMiss ? last / defaults::ordersPerStride : 0;
+    return std::max(defaults::leastLaneOrder, last - (wasEasy ? std::max<Index>(1, fall) : 0));
+}
+
+}  // namespace
 
 void Findings::include(const Findings& other) {
     weights.include(other.weights);
@@ -19,6 +29,7 @@ void Findings::include(const Findings& other) {
     orderSum += other.orderSum;
     highestOrder = std::max(highestOrder, other.highestOrder);
     lastOrders = other.lastOrders;
+    needsFullPrecision = needsFullPrecision || other.needsFullPrecision;
 }
 
 LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& models, std::span<Slice> slices,
@@ -30,7 +41,8 @@ LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& model
       findings_(std::move(findings)),
       extremes_(std::move(extremes)),
       lastValues_(pass.restValues != nullptr ? problem.probes() : 0),
-      order_(std::max(defaults::leastLaneOrder, findings_.lastOrders.at(pass.restValues != nullptr ? 1 : 0))) {
+      order_(std::max({defaults::leastLaneOrder, findings_.lastOrders[0],
+                       findings_.lastOrders.at(pass.restValues != nullptr ? 1 : 0)})) {
     findings_.bases = findings_.orderSum = 0;
     models.state.all().setZero();
     for (Slice& slice : slices) {
@@ -86,6 +98,13 @@ void LaneMarch::placeEnd(Lane& lane) const {
     window.easing.until = problem_->watched() > 0 ? ofGrid : 0;
 }
 
+/// Rounding would show in a written current that is held to abstol, and must not be the reason for raising its floor.
+Precision LaneMarch::precision() const {
+    const bool hasFineCurrents =
+        problem_->readout.isCurrent.head(problem_->written()).sum() > 0 && findings_.weights.currentFloor() == 0;
+    return findings_.needsFullPrecision || hasFineCurrents ? Precision::full : Precision::single;
+}
+
 void LaneMarch::open(const ShiftedSystem& system) {
     LaneModels& models = *models_;
     models.values.all().setZero();
@@ -105,7 +124,7 @@ void LaneMarch::open(const ShiftedSystem& system) {
         }
         models.values.from(problem_->signals())[k] = 1 - lane.slice->offsets(problem_->signals());
     }
-    models.open(system, pass_.restValues, used);
+    models.open(system, pass_.restValues, used, precision());
     models.grow(order_);
     for (Lane& lane : lanes_) {
         if (isActive(lane)) {
@@ -133,7 +152,8 @@ LaneTimes LaneMarch::timesOf(const Lane& lane) const {
     }
     constexpr double slack = 0.9;  // for the rounding of begin + γ
     const double gamma = models_->gamma();
-    LaneTimes own{window.begin, commonTimes(*problem_, window, gamma),
+    const auto evenTimes = static_cast<double>(defaults::evenTimesPerOrder * models_->order());
+    LaneTimes own{window.begin, commonTimes(*problem_, window, gamma, evenTimes),
                   problem_->canRing ? window.begin + slack * gamma : never, isKept(lane) ? window.begin : never};
     if (problem_->watched() > 0) {
         const std::vector<double> near = nearTimes(*problem_, window.begin, window.resolution);
@@ -188,7 +208,7 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
         if (floor > 0) {
             prospect.weights.setCurrentFloor(std::max(floor, prospect.weights.raisedFloor()));
         }
-        misses = lanePeaks(estimate.probeErrors, 0, prospect.weights.allowedErrors().cwiseInverse());
+        misses = lanePeaks(estimate.probeErrors.rows(), prospect.weights.allowedErrors().cwiseInverse());
         prospect.error = std::max(prospect.error, misses.maxCoeff());
     }
     const Criteria criteria = stateCriteriaOf(problem, prospect.weights, prospect.reach, 1);
@@ -197,6 +217,21 @@ PerLane LaneMarch::missesOf(LaneEstimate& estimate, Findings& prospect) {
         misses(k) = std::max(misses(k), accumulations(k) * criteria.weigh(estimate.stateErrors[k]));
     }
     return misses;
+}
+
+bool LaneMarch::isTooRounded(const LaneEstimate& estimate, const Findings& prospect) const {
+    if (models_->precision() == Precision::full) {
+        return false;
+    }
+    StateScale rounding;
+    for (const StateScale& own : estimate.roundings) {
+        raise(rounding, own);
+    }
+    double miss = stateCriteriaOf(*problem_, prospect.weights, prospect.reach, 1).weigh(rounding);
+    if (pass_.restValues != nullptr && rounding.energy > 0) {
+        miss = std::max(miss, prospect.weights.noiseMiss(rounding, rounding.energy / prospect.reach.energy));
+    }
+    return !(pass_.accumulation * miss <= defaults::roundingShare);
 }
 
 /// As in OrderControl::fit: once eased envelopes would pass, the order still grows to `stallsAt` before they are eased.
@@ -276,11 +311,12 @@ std::vector<Segment> LaneMarch::keptLanes() {
 /// Straight lines may need points nearer to a breakpoint than the error was looked for. Returns whether any do.
 bool LaneMarch::refineResolutions(std::span<const Segment> segments, const ErrorWeights& weights) {
     bool changed = false;
+    const Vector lines = segments.empty() ? Vector() : lineWeightsOf(*problem_, weights, problem_->written());
     for (std::size_t k = 0; k < segments.size(); ++k) {
         if (Lane& lane = lanes_[k]; segments[k].system) {
-            const double needed = lineResolution(*problem_, lane.window, lane.window.resolution, *segments[k].system,
-                                                 lineWeightsOf(*problem_, weights, problem_->written()),
-                                                 valuesBefore(static_cast<Index>(k), problem_->written()), false);
+            const double needed =
+                lineResolution(*problem_, lane.window, lane.window.resolution, *segments[k].system, lines,
+                               valuesBefore(static_cast<Index>(k), problem_->written()), false);
             changed = std::exchange(lane.window.resolution, needed) != needed || changed;
         }
     }
@@ -295,7 +331,12 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
     double stallsAt = never;
     while (true) {
         misses = missesOf(estimate, prospect);
-        if (!(misses <= 1).all()) {
+        const bool passes = (misses <= 1).all();
+        if ((passes || models_->order() == plan_->mostLaneOrder) && isTooRounded(estimate, prospect)) {
+            findings_.needsFullPrecision = true;
+            return true;
+        }
+        if (!passes) {
             segments.clear();
             if (!easeIfStalled(estimate, prospect, stallsAt) && !remedy(misses, prospect, stallsAt == never)) {
                 return false;
@@ -309,9 +350,7 @@ bool LaneMarch::step(const ShiftedSystem& system, LaneEstimate& estimate) {
             break;
         }
     }
-    const bool wasEasy = models_->order() == order_ && misses.maxCoeff() <= defaults::easyMiss;
-    const Index fall = wasEasy ? 1 : 0;
-    order_ = stuck() ? order_ : std::max(defaults::leastLaneOrder, models_->order() - fall);
+    order_ = stuck() ? order_ : nextOrder(order_, models_->order(), misses.maxCoeff());
     findings_ = std::move(prospect);
     findings_.lastOrders.at(pass_.restValues != nullptr ? 1 : 0) = order_;
     if (extremes_) {

@@ -23,6 +23,7 @@ struct Findings {
     std::uint64_t orderSum = 0;
     Index highestOrder = 0;
     std::array<Index, 2> lastOrders{};  ///< Of the pass from rest and of that for the probes.
+    bool needsFullPrecision = false;
 
     /// Takes the greater of each, and the sums of the counts.
     void include(const Findings& other);
@@ -58,6 +59,9 @@ public:
     /// Takes that lane on, by a step of the plain march.
     void rescue(const Segment& segment, const Position& end);
 
+    /// For when another march has found that the envelopes must be eased.
+    void ease() { findings_.weights.ease(); }
+
     [[nodiscard]] const Findings& findings() const { return findings_; }
     [[nodiscard]] const std::optional<Extremes>& extremes() const { return extremes_; }
 
@@ -76,10 +80,12 @@ private:
     [[nodiscard]] Vector valuesBefore(Index lane, Index probes) const;
     void setValues(Index lane, const Vector& values);
     void placeEnd(Lane& lane) const;
+    [[nodiscard]] Precision precision() const;
     void open(const ShiftedSystem& system);
     [[nodiscard]] bool beginsWithJump(const Lane& lane) const;
     [[nodiscard]] LaneTimes timesOf(const Lane& lane) const;
     [[nodiscard]] PerLane missesOf(LaneEstimate& estimate, Findings& prospect);
+    [[nodiscard]] bool isTooRounded(const LaneEstimate& estimate, const Findings& prospect) const;
     [[nodiscard]] bool easeIfStalled(LaneEstimate& estimate, Findings& prospect, double& stallsAt);
     [[nodiscard]] bool remedy(const PerLane& misses, Findings& prospect, bool mayRescue);
     [[nodiscard]] std::vector<Segment> keptLanes();

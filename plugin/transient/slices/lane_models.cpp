@@ -1,22 +1,12 @@
 #include "transient/slices/lane_models.hpp"
 
+#include <algorithm>
 #include <array>
+#include <iterator>
 
 #include "modal/response.hpp"
 
 namespace mexp {
-namespace {
-
-/// block <- block - other
-void takeOff(LaneBlock& block, const LaneBlock& other) {
-    const std::array<const LaneBlock*, 2> blocks{&block, &other};
-    LaneSums sums(blocks, 1);
-    sums.ofBlock(0) = 1;
-    sums.ofBlock(1) = -1;
-    sums.make(0, block.size(), block.from(0));
-}
-
-}  // namespace
 
 LaneModels::LaneModels(const Problem& problem)
     : state(problem.states()),
@@ -27,58 +17,74 @@ LaneModels::LaneModels(const Problem& problem)
       sources_(problem.signals() + 1),
       unknowns_(problem.unknowns()),
       drift_(problem.states()),
-      basis_(problem.states()) {}
+      basis_(problem.states()),
+      firstProbes_(problem.probes()),
+      driftProbes_(problem.probes()),
+      basisProbes_(problem.probes()) {}
 
-/// As ShiftedSystem::apply.
-void LaneModels::eulerStep(const LaneBlock& from, const LaneBlock* sources, LaneBlock& image, Index solve) {
-    const Problem& problem = *problem_;
-    gatherLanes(charges_, from, unknowns_);
+/// As in ShiftedSystem::apply, the unknowns become K⁻¹ (F from + γ B sources).
+void LaneModels::solve(LaneRows from, const LaneBlock* sources) {
+    gatherLanes(charges_, from, unknowns_.rows());
     for (Index source = 0; sources != nullptr && source < sources->size(); ++source) {
         const PerLane weights = gamma() * sources->all().col(source);
-        for (SparseMatrix::InnerIterator entry(problem.sources, source); entry; ++entry) {
+        for (SparseMatrix::InnerIterator entry(problem_->sources, source); entry; ++entry) {
             unknowns_.all().col(entry.row()) += entry.value() * weights;
         }
     }
     system_->solve(unknowns_, scratch_, used_);
-    gatherLanes(problem.equations.capacitanceFactor, unknowns_, image);
+}
+
+/// A backward Euler step under `sources_`, of which only the state's change is kept.
+void LaneModels::differenceStep(const LaneBlock& from, LaneRows change, LaneBlock& probes) {
+    const Readout& readout = problem_->readout;
+    solve(from.rows(), &sources_);
+    gatherLanes(problem_->equations.capacitanceFactor, unknowns_.rows(), change, 1, from.rows(), -1);
     if (!readsProbes_) {
         return;
     }
-    const Readout& readout = problem.readout;
-    LaneBlock& probes = solve < std::ssize(readouts_) ? readouts_[solve] : readouts_.emplace_back(problem.probes());
-    gatherLanes(readout.fromUnknowns, unknowns_, probes);
+    gatherLanes(readout.fromUnknowns, unknowns_.rows(), probes.rows());
     if (readout.fromStateSlopes.nonZeros() > 0) {
-        gatherLanes(readout.fromStateSlopes, image, probes, 1 / gamma(), true);
-        gatherLanes(readout.fromStateSlopes, from, probes, -1 / gamma(), true);
+        gatherLanes(readout.fromStateSlopes, change, probes.rows(), 1 / gamma(), probes.rows());
     }
-    if (readout.fromSources.nonZeros() > 0 && sources != nullptr) {
-        gatherLanes(readout.fromSources, *sources, probes, 1, true);
+    if (readout.fromSources.nonZeros() > 0) {
+        gatherLanes(readout.fromSources, sources_.rows(), probes.rows(), 1, probes.rows());
     }
 }
 
-void LaneModels::open(const ShiftedSystem& system, const Vector* restValues, Index used) {
+void LaneModels::open(const ShiftedSystem& system, const Vector* restValues, Index used, Precision precision) {
     system_ = &system;
     readsProbes_ = restValues != nullptr;
     used_ = used;
+    precision_ = readsProbes_ && problem_->readout.fromStateSlopes.nonZeros() > 0 ? Precision::full : precision;
     truncations_.clear();
-    basis_.clear();
+    basis_.clear(precision_);
+    basisProbes_.clear(precision_);
     sources_.all() = values.all() + gamma() * slopes.all();
-    eulerStep(state, &sources_, drift_, 0);
-    takeOff(drift_, state);
+    differenceStep(state, drift_.rows(), firstProbes_);
     if (restValues != nullptr) {
-        readouts_[0].all().rowwise() += restValues->array().transpose();
+        firstProbes_.all().rowwise() += restValues->array().transpose();
     }
     sources_.all() = gamma() * slopes.all();
-    eulerStep(drift_, &sources_, basis_.room(), 1);
-    takeOff(basis_.room(), drift_);
+    differenceStep(drift_, basis_.room(), driftProbes_);
     basis_.extend();
 }
 
 void LaneModels::grow(Index order) {
+    const Readout& readout = problem_->readout;
     while (basis_.dimension() < order) {
         problem_->interruption->check();
-        const Index last = basis_.dimension();
-        eulerStep(basis_.vector(last), nullptr, basis_.room(), last + 2);
+        const LaneRows last = basis_.vectors().back();
+        const LaneRows image = basis_.room();
+        solve(last, nullptr);
+        gatherLanes(problem_->equations.capacitanceFactor, unknowns_.rows(), image);
+        if (readsProbes_) {
+            const LaneRows probes = basisProbes_.push();
+            gatherLanes(readout.fromUnknowns, unknowns_.rows(), probes);
+            if (readout.fromStateSlopes.nonZeros() > 0) {
+                gatherLanes(readout.fromStateSlopes, image, probes, 1 / gamma(), probes);
+                gatherLanes(readout.fromStateSlopes, last, probes, -1 / gamma(), probes);
+            }
+        }
         basis_.extend();
     }
 }
@@ -105,19 +111,15 @@ std::shared_ptr<const ModalSystem> LaneModels::truncation(Index lane, Index orde
     return place->second = std::make_shared<ModalSystem>(terms, drives, size + 2);
 }
 
-std::vector<const LaneBlock*> LaneModels::probeBlocks() const {
-    std::vector<const LaneBlock*> blocks;
-    for (Index k = 0; k < order() + 2; ++k) {
-        blocks.push_back(&readouts_[k]);
-    }
+std::vector<LaneRows> LaneModels::probeBlocks() const {
+    std::vector<LaneRows> blocks{firstProbes_.rows(), driftProbes_.rows()};
+    std::ranges::copy(basisProbes_.blocks(), std::back_inserter(blocks));
     return blocks;
 }
 
-std::vector<const LaneBlock*> LaneModels::stateBlocks() const {
-    std::vector<const LaneBlock*> blocks{&state, &drift_};
-    for (Index k = 0; k <= order(); ++k) {
-        blocks.push_back(&basis_.vector(k));
-    }
+std::vector<LaneRows> LaneModels::stateBlocks() const {
+    std::vector<LaneRows> blocks{state.rows(), drift_.rows()};
+    std::ranges::copy(basis_.vectors(), std::back_inserter(blocks));
     return blocks;
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <memory>
 
@@ -27,12 +26,14 @@ public:
 
     /// Starts anew from the three above. The probes are read if their values at rest are given.
     /// So many lanes are counted as solves. The system must outlive the next calls of `grow`.
-    void open(const ShiftedSystem& system, const Vector* restValues, Index used);
+    /// The precision is that of U and of its solves' probes. It is full anyway if one of those is a state's slope.
+    void open(const ShiftedSystem& system, const Vector* restValues, Index used, Precision precision);
 
     /// Throws Interrupted.
     void grow(Index order);
 
     [[nodiscard]] Index order() const { return basis_.dimension(); }
+    [[nodiscard]] Precision precision() const { return precision_; }
     [[nodiscard]] double gamma() const { return system_->gamma(); }
     [[nodiscard]] bool isExact(Index lane) const { return basis_.rank(lane) <= order(); }
 
@@ -40,29 +41,33 @@ public:
     [[nodiscard]] std::shared_ptr<const ModalSystem> truncation(Index lane, Index order);
 
     /// The probes are these blocks weighted by the coordinates,
-    [[nodiscard]] std::vector<const LaneBlock*> probeBlocks() const;
+    [[nodiscard]] std::vector<LaneRows> probeBlocks() const;
 
     /// and the state is these, by the weights that belong to the coordinates.
-    [[nodiscard]] std::vector<const LaneBlock*> stateBlocks() const;
+    [[nodiscard]] std::vector<LaneRows> stateBlocks() const;
     [[nodiscard]] Matrix stateWeights(Index lane, const Matrix& coordinates) const;
 
     /// The norm of each column's part along the basis.
     [[nodiscard]] Vector normsOf(Index lane, const Matrix& stateWeights) const;
 
 private:
-    void eulerStep(const LaneBlock& from, const LaneBlock* sources, LaneBlock& image, Index solve);
+    void solve(LaneRows from, const LaneBlock* sources);
+    void differenceStep(const LaneBlock& from, LaneRows change, LaneBlock& probes);
 
     const Problem* problem_;
     const ShiftedSystem* system_ = nullptr;
     SparseMatrix charges_;  ///< Fᵀ
     bool readsProbes_ = false;
     Index used_ = 0;
+    Precision precision_ = Precision::full;
     LaneBlock sources_;
     LaneBlock unknowns_;
     RightSides scratch_;
     LaneBlock drift_;
     LaneArnoldi basis_;
-    std::deque<LaneBlock> readouts_;  ///< One for each solve.
+    LaneBlock firstProbes_;  ///< Of x1,
+    LaneBlock driftProbes_;  ///< of x2,
+    LaneStack basisProbes_;  ///< and of each later solve.
     std::map<std::pair<Index, Index>, std::shared_ptr<const ModalSystem>> truncations_;
 };
 

@@ -38,9 +38,9 @@ PerLane blindTimes(const Problem& problem, const LaneModels& models, std::span<c
     }
     const Vector near = weights.nearWeights();
     PerLane moved = PerLane::Zero();
-    sums.inRuns(problem.written(), problem.probes(), [&](Index first, Index rows, const auto& run) {
+    sums.inRuns(problem.written(), problem.probes(), [&](Index first, Index rows, const LaneBlock& run) {
         for (Index k = 0; k < count; ++k) {
-            linalg::kernels().ofLanes.raisePeaks(&run(0, k * rows), rows, &near(first - problem.written()),
+            linalg::kernels().ofLanes.raisePeaks(run.rows(k * rows), rows, &near(first - problem.written()),
                                                  moved.data());
         }
     });
@@ -81,7 +81,7 @@ void includeLanes(const LaneBlock& values, std::span<const Index> lanes, ErrorWe
 std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segment> lanes, Index probes,
                                 OutputPool& pool) {
     constexpr Index probesPerRun = 192;
-    const std::vector<const LaneBlock*> blocks = models.probeBlocks();
+    const std::vector<LaneRows> blocks = models.probeBlocks();
     std::vector<Segment> segments(lanes.begin(), lanes.end());
     std::vector<std::pair<Index, Matrix*>> targets;
     for (Index lane = 0; lane < std::ssize(lanes); ++lane) {
@@ -97,7 +97,7 @@ std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segmen
         for (const auto& [lane, outputs] : targets) {
             const Matrix& coordinates = lanes[lane].system->outputs;
             for (Index k = 0; k < coordinates.rows(); ++k) {
-                readout.col(k).head(count) = blocks[k]->all().row(lane).segment(first, count);
+                copyLane(rowsFrom(blocks[k], first), lane, readout.col(k).head(count));
             }
             multiply(readout.topLeftCorner(count, coordinates.rows()), coordinates, outputs->middleRows(first, count));
         }
@@ -108,10 +108,11 @@ std::vector<Segment> withProbes(const LaneModels& models, std::span<const Segmen
 void watchLanes(const Problem& problem, const LaneModels& models, std::span<const Segment> lanes, double until,
                 const ErrorWeights& errorWeights, Extremes& extremes) {
     const Vector weights = errorWeights.watchedWeights();
-    const std::vector<const LaneBlock*> blocks = models.probeBlocks();
+    std::vector<LaneRows> blocks = models.probeBlocks();
     LaneArray leverages(laneCount, std::ssize(blocks));
     for (Index k = 0; k < leverages.cols(); ++k) {
-        leverages.col(k) = lanePeaks(*blocks[k], problem.written(), weights);
+        blocks[k] = rowsFrom(blocks[k], problem.written());
+        leverages.col(k) = lanePeaks(blocks[k], weights);
     }
     const PerLane blind = blindTimes(problem, models, lanes, errorWeights);
     std::vector<std::unique_ptr<ArcSampler>> samplers(lanes.size());

@@ -72,11 +72,18 @@ bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
         }
         stage_ = Stage::probes;
     }
-    return march(slices_, never, groups, [&](double share) { report(std::lerp(shareBeforeProbes, 1, share)); });
+    if (stage_ == Stage::probes) {
+        if (!march(slices_, never, groups, [&](double share) { report(std::lerp(shareBeforeProbes, 1, share)); })) {
+            return false;
+        }
+        stage_ = Stage::junctions;
+    }
+    mismatch_ = findMismatch(groups);
+    return true;
 }
 
 MarchJob Round::passFor(std::vector<Slice>& slices, int rank, double until) const {
-    const bool readsProbes = stage_ == Stage::probes;
+    const bool readsProbes = stage_ != Stage::fromRest;
     const double leeway = setting_.problem->probesCurrents ? 1 : defaults::firstPassLeeway;
     const double spare = defaults::mostLoneShare * steps_ * static_cast<double>(slices_.size()) - loneSteps_;
     const std::span<Slice> own = ofRank(slices, rank);
@@ -170,19 +177,21 @@ bool Round::carryStates(LaneGroups& groups) {
     return true;
 }
 
-double Round::mismatch() const {
+double Round::findMismatch(LaneGroups& groups) const {
     const Problem& problem = *setting_.problem;
     const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, 1);
     const Vector weights = findings_.weights.allowedErrors().cwiseInverse();
     double worst = 0;
+    std::vector<Junction> junctions;
     for (std::size_t k = 1; k < slices_.size(); ++k) {
         const Position& one = slices_[k - 1].exit;
         const Position& other = slices_[k].entry;
+        const Junction& junction = junctions.emplace_back(Junction{other.time, one.state - other.state});
         worst = std::max(
-            {worst, criteria.margin * criteria.weigh(peaksOf(problem, one.state - other.state)),
+            {worst, criteria.margin * criteria.weigh(peaksOf(problem, junction.difference)),
              weights.size() > 0 ? (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff() : 0});
     }
-    return worst;
+    return problem.canRing ? std::max(worst, greatestEcho(setting_, junctions, weights, groups)) : worst;
 }
 
 std::deque<Segment> Round::takeSegments() {

@@ -36,8 +36,8 @@ public:
 
     // The rest is for a round that has run.
 
-    /// The largest difference of two slices where they meet, in tolerances.
-    [[nodiscard]] double mismatch() const;
+    /// The largest difference of two slices where they meet, or that comes of it later, in tolerances.
+    [[nodiscard]] double mismatch() const { return mismatch_; }
 
     [[nodiscard]] Index slices() const { return std::ssize(slices_); }
     [[nodiscard]] double largestShare() const;  ///< Of the groups, on one rank.
@@ -52,7 +52,7 @@ public:
     [[nodiscard]] Extremes extremesUntil(double time);
 
 private:
-    enum class Stage { fromRest, carry, probes };
+    enum class Stage { fromRest, carry, probes, junctions };
 
     /// A pass that is under way. Each rank's result is kept once it has come.
     struct Sharing {
@@ -69,6 +69,7 @@ private:
                              const std::function<void(double)>& report);
     void take(MarchJob::Result result, std::span<Slice> slices);
     [[nodiscard]] bool carryStates(LaneGroups& groups);
+    [[nodiscard]] double findMismatch(LaneGroups& groups) const;
 
     Setting setting_;
     std::vector<Slice> fromRest_;  ///< All but the last slice, each up to the start of the next.
@@ -77,6 +78,7 @@ private:
     int ranks_;     ///< That have any.
     double loneSteps_ = 0;
     double strictness_;
+    double mismatch_ = never;
     Findings findings_;
     std::optional<Extremes> extremes_;
     std::optional<Extremes> firstExtremes_;

@@ -36,6 +36,10 @@ MarchJob::Result ShareMarch::run(LaneGroups& groups, const std::function<void(do
             !std::ranges::all_of(marches_, [&](const auto& march) { return rescue(*march); })) {
             return {};
         }
+        hasMet_ = true;
+        if (std::ranges::any_of(marches_, [](const auto& march) { return march->findings().weights.isEased(); })) {
+            std::ranges::for_each(marches_, &LaneMarch::ease);
+        }
     } while (!std::ranges::all_of(marches_, &LaneMarch::isDone));
 
     MarchJob::Result result{true, loneSteps_, marches_[0]->findings(), marches_[0]->extremes(), std::move(job_.slices)};
@@ -51,7 +55,8 @@ MarchJob::Result ShareMarch::run(LaneGroups& groups, const std::function<void(do
     return result;
 }
 
-/// The plain march needs the host's thread, so all groups halt for a lane that is stuck.
+/// The plain march needs the host's thread, so all groups halt for a lane that is stuck. They also meet after their
+/// first steps, so that they need not all find out by themselves that the envelopes must be eased.
 bool ShareMarch::marchUntilStuck(LaneGroups& groups, const std::function<void(double)>& report) {
     const SliceSetting& setting = *setting_;
     const ShiftedSystem* system = systemFor(setting, setting.plan->marchGamma);
@@ -69,7 +74,7 @@ bool ShareMarch::marchUntilStuck(LaneGroups& groups, const std::function<void(do
                                                 shareOf<Slice>(job_.slices, group, group + 1, job_.groups), pass,
                                                 job_.findings, job_.extremes);
         }
-        while (!failed && !halts && !march->isDone() && !march->stuck()) {
+        while (!failed && !halts && !march->isDone() && !march->stuck() && (hasMet_ || march->findings().bases == 0)) {
             if (!march->step(*system, groups[group].estimate)) {
                 failed = true;
             }
@@ -112,6 +117,22 @@ CarryJob::Result carryShare(const SliceSetting& setting, const CarryJob& job, La
         sums[0].value() += sum.value();
     }
     return std::move(sums[0]);
+}
+
+double greatestEcho(const SliceSetting& setting, std::span<const Junction> junctions, const Vector& weights,
+                    LaneGroups& groups) {
+    const ShiftedSystem* system = systemFor(setting, setting.plan->marchGamma);
+    if (system == nullptr) {
+        return never;
+    }
+    const Index count = groupsFor(std::ssize(junctions));
+    std::vector<double> echoes(count);
+    inRuns(count, 1, std::min(static_cast<int>(groups.size()), setting.problem->options.threads),
+           *setting.problem->interruption, [&](int worker, Index k, Index /*count*/) {
+               echoes[k] = echoOf(*setting.problem, *system, groups[worker].models, shareOf(junctions, k, k + 1, count),
+                                  weights);
+           });
+    return std::ranges::max(echoes);
 }
 
 }  // namespace mexp

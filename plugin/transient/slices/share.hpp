@@ -8,6 +8,7 @@
 #include "system/start.hpp"
 #include "transient/plan/shift_cache.hpp"
 #include "transient/slices/carry.hpp"
+#include "transient/slices/echo.hpp"
 #include "transient/slices/lane_march.hpp"
 
 namespace mexp {
@@ -70,6 +71,7 @@ private:
     const SliceSetting* setting_;
     MarchJob job_;
     double loneSteps_ = 0;
+    bool hasMet_ = false;
     std::vector<std::unique_ptr<LaneMarch>> marches_;  ///< One for each group.
 };
 
@@ -85,6 +87,10 @@ struct CarryJob {
 };
 
 [[nodiscard]] CarryJob::Result carryShare(const SliceSetting& setting, const CarryJob& job, LaneGroups& groups);
+
+/// The greatest echo of these junctions, on this rank. Infinite if it cannot be found.
+[[nodiscard]] double greatestEcho(const SliceSetting& setting, std::span<const Junction> junctions,
+                                  const Vector& weights, LaneGroups& groups);
 
 /// The items that the groups from `first` up to `end` take, of so many groups.
 template <class Item>

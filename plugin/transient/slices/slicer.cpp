@@ -47,12 +47,14 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
                 Findings{.weights = *weights_,
                          .reach = reach_,
                          .worstErrors = worstErrors_.head(weights_->expects() ? problem.probes() : 0),
-                         .lastOrders = orders_},
+                         .lastOrders = orders_,
+                         .needsFullPrecision = needsFullPrecision_},
                 extremes);
         }
         const auto report = [&](double share) { problem.gauge->prepared(round_->endTime(), share); };
         const double mismatch = round_->run(groups_, report) ? round_->mismatch() : never;
         std::shared_ptr<Round> round = std::exchange(round_, nullptr);
+        needsFullPrecision_ = round->findings().needsFullPrecision;
         if (mismatch <= defaults::junctionShare) {
             take(*round, mismatch);
             return round;

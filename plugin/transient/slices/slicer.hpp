@@ -32,6 +32,7 @@ private:
     Statistics* statistics_;
     StateScale reach_;
     std::array<Index, 2> orders_{};
+    bool needsFullPrecision_ = false;
     double error_ = 0;
     Vector worstErrors_;
     double strictness_ = 1;

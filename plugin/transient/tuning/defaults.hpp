@@ -149,11 +149,18 @@ inline constexpr Index carryOrderCap = 64;
 inline constexpr Index loneOrderCap = 16;
 inline constexpr double mostLoneShare = 0.1;
 
+/// A model cannot draw more than its order allows, so a step's error is looked for at so many even times for each.
+inline constexpr Index evenTimesPerOrder = 2;
+
 /// The errors of the first pass are found out where the slices meet, so it need not allow for their adding up. Its
 /// estimates may be this many times what the state is allowed, unless currents are probed: a small one is allowed less.
 inline constexpr double firstPassLeeway = 2;
 
-/// The order falls by one after a step that used no more than this share of what it was allowed.
+/// Bases are stored in single precision while its rounding takes no more than this share of what a step is allowed.
+inline constexpr double roundingShare = 0.2;
+
+/// The order falls by one after a step that used no more than this share of what it was allowed, and by a stride
+/// after one that used its square.
 inline constexpr double easyMiss = 0.5;
 
 /// The length of a step, in γ, is this many times the tolerance's number of digits, less one.
@@ -166,5 +173,10 @@ inline constexpr double carryGammaShare = 0.5;
 /// more strictly, so many times at most.
 inline constexpr double junctionShare = 0.5;
 inline constexpr int mostRepeats = 2;
+
+/// What comes of that difference is followed by a model of this order, for so many γ. Further on it would take slow
+/// modes for ramps.
+inline constexpr Index echoOrder = 8;
+inline constexpr double echoGammas = 20;
 
 }  // namespace mexp::defaults

@@ -140,6 +140,42 @@ BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_b
     BOOST_TEST(shares.back() > 0.99);
 }
 
+BOOST_AUTO_TEST_CASE(a_node_that_balances_two_loud_ones_gets_none_of_single_precision_s_rounding) {
+    // Two ladders of the same time constants, at different impedances, are driven to opposite voltages.
+    constexpr int sections = 40;
+    Builder builder(2 * sections + 1);
+    Dice dice(5);
+    std::vector<double> points{0, 0};
+    for (int k = 1; k < 40; ++k) {
+        points.insert(points.end(), {k * 1e-9, dice.uniform(-1, 1)});
+    }
+    for (const auto& [first, ohms] : {std::pair(2, 100.0), {2 + sections, 300.0}}) {
+        std::vector<double> own = points;
+        for (std::size_t k = 1; k < own.size(); k += 2) {
+            own[k] *= (first == 2 ? 1e3 : -1e3) / ohms;
+        }
+        builder.currentSource(0, first, pwl(own));
+        for (int node = first; node < first + sections; ++node) {
+            builder.capacitor(node, 0, 1e-10 / ohms);
+            builder.resistor(node, node + 1 < first + sections ? node + 1 : 0, ohms);
+        }
+        builder.resistor(first + 1, 1, 3e4);
+    }
+    builder.resistor(3, 0, 1.5e4);  // so that the first leaks three times as much, too
+    Options options = inSlices(8);
+    options.vntol = 1e-8;
+    const Trace trace = traceOf(builder.circuit, analysisOf(1e-9, 4e-8, {1, 2}), options);
+    double balanced = 0;
+    double loud = 0;
+    for (const std::vector<double>& values : trace.values) {
+        balanced = std::max(balanced, std::abs(values[0]));
+        loud = std::max(loud, values[1]);
+    }
+    BOOST_TEST(trace.statistics.slices > 0U);
+    BOOST_TEST(loud > 500);
+    BOOST_TEST(balanced <= options.vntol);
+}
+
 BOOST_AUTO_TEST_CASE(what_slices_cannot_do_is_left_to_the_plain_march) {
     UniformGrid withSine(0, pieces);
     withSine.builder.currentSource(0, 1, sine(0, 1e-30, 1e9));
