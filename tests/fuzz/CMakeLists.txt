@@ -19,10 +19,11 @@ add_test(NAME fuzz_slices
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes --count 45
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 # Decays and spikes right behind a jump, and lines at the foot of a wave, which the forecast overstates. Then a
-# forecast without the sources that jump, decays that the judge must look for, and a ringing that two slices hide.
+# forecast without the sources that jump, decays that the judge must look for, a ringing that two slices hide, and
+# a junction before TSTART whose values are not known.
 add_test(NAME fuzz_slices_known
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes 50005 50188 50248 50448 50456
-        50544 51059 51241 51298
+        50544 51059 51241 51298 70038
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_envelopes
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --envelopes --count 40

@@ -182,16 +182,21 @@ double Round::findMismatch(LaneGroups& groups) const {
     const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, 1);
     const Vector weights = findings_.weights.allowedErrors().cwiseInverse();
     double worst = 0;
+    bool needsEcho = problem.canRing;
     std::vector<Junction> junctions;
     for (std::size_t k = 1; k < slices_.size(); ++k) {
         const Position& one = slices_[k - 1].exit;
         const Position& other = slices_[k].entry;
         const Junction& junction = junctions.emplace_back(Junction{other.time, one.state - other.state});
-        worst = std::max(
-            {worst, criteria.margin * criteria.weigh(peaksOf(problem, junction.difference)),
-             weights.size() > 0 ? (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff() : 0});
+        worst = std::max(worst, criteria.margin * criteria.weigh(peaksOf(problem, junction.difference)));
+        // A step of the plain march before the first time to write leaves the values unknown.
+        if (one.values.size() > 0 && other.values.size() > 0) {
+            worst = std::max(worst, (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff());
+        } else {
+            needsEcho = true;
+        }
     }
-    return problem.canRing ? std::max(worst, greatestEcho(setting_, junctions, weights, groups)) : worst;
+    return needsEcho ? std::max(worst, greatestEcho(setting_, junctions, weights, groups)) : worst;
 }
 
 std::deque<Segment> Round::takeSegments() {
