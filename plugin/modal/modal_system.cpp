@@ -80,9 +80,19 @@ std::span<const Complex> tonesOf(const Drive& drive) {
     return drive.signal != nullptr ? drive.signal->rates() : std::span<const Complex>{};
 }
 
+/// Lets an input's gains reach over these rows too, which come after those that it has.
+void cover(ModalSystem::Input& input, Index first, Index count) {
+    input.sharesRows = input.sharesRows || input.levels.size() > 0;
+    input.firstRow = input.levels.size() > 0 ? input.firstRow : first;
+    for (Vector* gains : {&input.levels, &input.slopes}) {
+        gains->conservativeResizeLike(Vector::Zero(first + count - input.firstRow));
+    }
+}
+
 /// Lets a drive force a dynamic row by gain (f - γ f').
 void forceMode(ModalSystem& system, ModalSystem::Input& input, Index row, double gain, double gamma) {
-    input.gains.push_back({row, gain, -gamma * gain});
+    input.levels(row - input.firstRow) = gain;
+    input.slopes(row - input.firstRow) = -gamma * gain;
     Index tone = input.firstTone;
     for (const Complex rate : tonesOf(input.drive)) {
         system.toneGains.push_back({row, tone++, gain * (1.0 - gamma * rate)});
@@ -92,7 +102,7 @@ void forceMode(ModalSystem& system, ModalSystem::Input& input, Index row, double
 /// Lets a follower follow gain (d/dt)^order f. Only tones have a second derivative.
 void forceFollower(ModalSystem& system, ModalSystem::Input& input, Index row, Index order, double gain) {
     if (order < 2) {
-        input.gains.push_back({row, order == 0 ? gain : 0, order == 1 ? gain : 0});
+        (order == 0 ? input.levels : input.slopes)(row - input.firstRow) = gain;
     }
     Index tone = input.firstTone;
     for (const Complex rate : tonesOf(input.drive)) {
@@ -132,6 +142,7 @@ void addSummand(const Summand& summand, Index first, ModalSystem& system) {
         }
         system.outputs.middleCols(first + form.shapes.cols(), rowCount(summand) - form.shapes.cols()).setZero();
         auto& input = system.inputs[summand.index];
+        cover(input, first, rowCount(summand));
         for (Index row = 0; row < dynamic; ++row) {
             forceMode(system, input, first + row, form.gains(row), gamma);
         }
@@ -148,6 +159,7 @@ void addSummand(const Summand& summand, Index first, ModalSystem& system) {
     for (Index drive = 0; drive < gains.rows(); ++drive) {
         auto& input = system.inputs[drive];
         input.sharesRows = true;
+        cover(input, first, rowCount(summand));
         for (Index row = 0; row < dynamic; ++row) {
             forceMode(system, input, first + row, gains(drive, row), gamma);
         }
@@ -171,7 +183,7 @@ ModalSystem::ModalSystem(std::span<const Summand> summands, std::span<const Driv
     outputs.resize(outputCount, count);
     outputs.rightCols(padding).setZero();
     for (const Drive& drive : drives) {
-        inputs.push_back({drive, {}, std::ssize(toneRates), false});
+        inputs.push_back({drive, std::ssize(toneRates)});
         std::ranges::copy(tonesOf(drive), std::back_inserter(toneRates));
     }
     Index first = 0;

@@ -43,12 +43,6 @@ struct ModalSystem {
         ComplexMatrix toneGains;   ///< with a column for each one's amplitude and another for its conjugate.
     };
 
-    struct Gain {
-        Index row = 0;
-        double level = 0;
-        double slope = 0;
-    };
-
     /// A tone is an exponential term of a drive. With its amplitude c, it forces a row by Re(gain c).
     struct ToneGain {
         Index row = 0;
@@ -58,8 +52,10 @@ struct ModalSystem {
 
     struct Input {
         Drive drive;
-        std::vector<Gain> gains;
         Index firstTone = 0;
+        Index firstRow = 0;
+        Vector levels = {};  ///< For the rows from the first on.
+        Vector slopes = {};
         bool sharesRows = false;
     };
 

@@ -53,20 +53,22 @@ double Response::valueOf(std::size_t input, const Piece& piece) const {
     return value;
 }
 
+/// The rows of an input in one of the three parts of the state.
+Eigen::VectorBlock<Vector> Response::rowsOf(std::size_t input, Index part) {
+    const ModalSystem::Input& own = system_->inputs[input];
+    return state_.segment(part * system_->size() + own.firstRow, own.levels.size());
+}
+
 void Response::addForcing(std::size_t input, Line line) {
-    const Index size = system_->size();
-    for (const auto& gain : system_->inputs[input].gains) {
-        state_(size + gain.row) += gain.level * line.value + gain.slope * line.slope;
-        state_(2 * size + gain.row) += gain.level * line.slope;
-    }
+    const ModalSystem::Input& own = system_->inputs[input];
+    rowsOf(input, 1) += line.value * own.levels + line.slope * own.slopes;
+    rowsOf(input, 2) += line.slope * own.levels;
 }
 
 /// A jump of f is an impulse in f', and so a jump of the rows.
 void Response::enterPiece(std::size_t input, double jump) {
     if (jump != 0) {
-        for (const auto& gain : system_->inputs[input].gains) {
-            state_(gain.row) += gain.slope * jump;
-        }
+        rowsOf(input, 0) += jump * system_->inputs[input].slopes;
     }
     const Piece& piece = walk_.piece(input);
     Index tone = system_->inputs[input].firstTone;
@@ -96,9 +98,8 @@ void Response::cross() {
             line = {line.value - before.value, line.slope - before.slope};
             slopeChanges_ += std::abs(line.slope);
         } else {
-            for (const auto& gain : system_->inputs[input].gains) {
-                state_(size + gain.row) = state_(2 * size + gain.row) = 0;
-            }
+            rowsOf(input, 1).setZero();
+            rowsOf(input, 2).setZero();
         }
         addForcing(input, line);
     });

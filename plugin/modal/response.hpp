@@ -41,6 +41,7 @@ private:
 
     [[nodiscard]] Line lineOf(std::size_t input, const Piece& piece) const;
     [[nodiscard]] double valueOf(std::size_t input, const Piece& piece) const;
+    [[nodiscard]] Eigen::VectorBlock<Vector> rowsOf(std::size_t input, Index part);
     void addForcing(std::size_t input, Line line);
     void enterPiece(std::size_t input, double jump);
     void recomputeForcing();

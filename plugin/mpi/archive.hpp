@@ -23,7 +23,7 @@ concept OneOf = (std::same_as<Type, Types> || ...);
 template <class Type>
 concept Plain = OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe,
                       mexp::HeldNode, mexp::Options, mexp::Plan, mexp::StateScale, mexp::OrderRange,
-                      mexp::GrowthJob::Wish, mexp::ModalSystem::Gain, mexp::ModalSystem::ToneGain>;
+                      mexp::GrowthJob::Wish, mexp::ModalSystem::ToneGain>;
 
 template <class Archive, Plain Type>
 void serialize(Archive& archive, Type& value) {
@@ -56,7 +56,7 @@ MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
 MEXP_MEMBERS(ModalSystem::Cluster, row, rates, tones, toneGains)
-MEXP_MEMBERS(ModalSystem::Input, drive, gains, firstTone, sharesRows)
+MEXP_MEMBERS(ModalSystem::Input, drive, firstTone, firstRow, levels, slopes, sharesRows)
 MEXP_MEMBERS(ModalSystem, rows, rates, clusters, inputs, toneRates, toneGains, outputs)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)

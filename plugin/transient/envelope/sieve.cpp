@@ -26,7 +26,8 @@ constexpr double leastReach = 1e-3;
 constexpr Index groupsAtOnce = 16;
 
 /// Orthonormal columns near the first right singular vectors, in their order.
-Matrix principalAxes(const Matrix& rows) {
+Matrix principalAxes(Matrix rows) {
+    rows /= std::max(1.0, rows.cwiseAbs().maxCoeff());  // a waveform that grows could overflow in the squares
     const Matrix columns = rows.transpose();
     const Index rank = std::min(headRank, rows.cols());
     Matrix axes = Matrix::NullaryExpr(rows.cols(), rank, [](Index i, Index j) { return scattered(i * (i + j)) - 0.5; });

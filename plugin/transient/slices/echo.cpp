@@ -10,7 +10,7 @@ namespace mexp {
 
 double echoOf(const Problem& problem, const ShiftedSystem& system, LaneModels& models,
               std::span<const Junction> junctions, const Vector& weights) {
-    constexpr Index order = defaults::echoOrder;
+    const Index order = defaults::echoOrder;
     for (LaneBlock* block : {&models.state, &models.values, &models.slopes}) {
         block->all().setZero();
     }
