@@ -46,8 +46,6 @@ struct Problem {
         return index < written() ? analysis->probes[index] : analysis->watched[index - written()];
     }
 
-    [[nodiscard]] bool watchesCurrents() const { return readout.isCurrent.tail(watched()).sum() > 0; }
-
     /// Whether the waveforms count between the times of the grid too.
     [[nodiscard]] bool isContinuous() const { return !analysis->plainGrid || watched() > 0; }
 

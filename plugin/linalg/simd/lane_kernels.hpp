@@ -34,7 +34,13 @@ inline void withNumbers(LaneRows rows, const Work& work) {
 template <class From, class To>
 inline void gatherNumbers(const LaneGather& given, const From* from, To* to) {
     const auto [forms, fromRows, toRows, scale, base, baseScale] = given;  // copies, which the stores cannot alias
+    constexpr int entriesAhead = 48;
+    const int lastFetching = forms.start[forms.size] - entriesAhead;
     for (int k = 0, entry = 0; k < forms.size; ++k) {
+        fetchAhead(to, k);
+        if (entry < lastFetching) {
+            __builtin_prefetch(from + Offset{forms.index[entry + entriesAhead]} * LaneKernels::width);
+        }
         LaneRow sum = base != nullptr ? rowOf(base, k) * baseScale : LaneRow{};
         for (const int last = forms.start[k + 1]; entry < last; ++entry) {
             sum += rowOf(from, forms.index[entry]) * (scale * forms.value[entry]);

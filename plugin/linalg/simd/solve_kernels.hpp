@@ -6,6 +6,17 @@
 namespace mexp::linalg {
 namespace {
 
+/// Eight right-hand sides wait for the memory unless it is asked ahead, by so many rows or so many multipliers.
+inline constexpr int rowsInAdvance = 24;
+inline constexpr int multipliersInAdvance = 256;
+
+template <int Width>
+[[gnu::always_inline]] inline void fetchFor([[maybe_unused]] const double* address) {
+    if constexpr (Width == LaneKernels::width) {
+        __builtin_prefetch(address);
+    }
+}
+
 /// Interleaved right-hand sides, addressed by unknown.
 template <int Width>
 struct Rows {
@@ -14,6 +25,8 @@ struct Rows {
 
     Row operator[](Offset i) const { return Row::load(data + i * Width); }
     void set(Offset i, const Row& row) const { row.store(data + i * Width); }
+
+    [[gnu::always_inline]] void fetch(Offset i) const { fetchFor<Width>(data + i * Width); }
 
     void subtract(Offset i, const Row& row) const {
         Row sum = (*this)[i];
@@ -160,6 +173,7 @@ inline void forwardPanel(Rows<Width> y, int first, int height, const int* rows, 
     }
     values += Columns * Columns;
     for (int r = 0; r < height; ++r, values += Columns) {
+        fetchFor<Width>(values + multipliersInAdvance);
         Pack<Width> row = y[rows[r]];
         for (int c = 0; c < Columns; ++c) {
             row -= solved[c] * values[c];
@@ -194,6 +208,7 @@ inline void backwardPanel(Rows<Width> y, int first, int height, const int* rows,
     }
     // Downwards in memory, like the panels, so that the processor sees one stream to fetch ahead.
     for (int r = height - 1; r >= 0; --r) {
+        fetchFor<Width>(multipliers + Offset{r} * Columns - multipliersInAdvance);
         const Pack<Width> row = y[rows[r]];
         for (int c = 0; c < Columns; ++c) {
             sums[c] -= row * multipliers[Offset{r} * Columns + c];
@@ -249,21 +264,30 @@ template <int Width>
 void solveSymmetric(const SymmetricView& f, double* values, double* work) {
     const Rows<Width> x{values};
     const Rows<Width> y{work};
+    const auto fetchStep = [&](Offset k) __attribute__((always_inline)) {
+        x.fetch(f.series[k].pivot);
+        x.fetch(f.series[k].first);
+        x.fetch(f.series[k].second);
+    };
     foldShorts(f, x);
     for (int k = 0; k < f.seriesCount; ++k) {
+        fetchStep(lesser(k + rowsInAdvance, f.seriesCount - 1));
         const SeriesStep& s = f.series[k];
         const Pack<Width> row = x[s.pivot];
         x.subtract(s.first, row * s.firstMultiplier);
         x.subtract(s.second, row * s.secondMultiplier);
     }
     for (int k = 0; k < f.coreSize; ++k) {
+        x.fetch(f.coreUnknown[lesser(k + rowsInAdvance, f.coreSize - 1)]);
         y.set(k, x[f.coreUnknown[k]]);
     }
     solvePanels(f, y);
     for (int k = 0; k < f.coreSize; ++k) {
+        x.fetch(f.coreUnknown[lesser(k + rowsInAdvance, f.coreSize - 1)]);
         x.set(f.coreUnknown[k], y[k]);
     }
     for (int k = f.seriesCount - 1; k >= 0; --k) {
+        fetchStep(k - lesser(k, rowsInAdvance));
         const SeriesStep& s = f.series[k];
         Pack<Width> row = x[s.pivot] * s.inversePivot;
         row -= x[s.first] * s.firstMultiplier;

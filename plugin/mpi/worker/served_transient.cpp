@@ -79,7 +79,7 @@ private:
         models_.drop();
         if (job.outputs.size() > 0) {
             searched_ = std::move(job.outputs);
-            search_ = SegmentSearch(problem_.watchesCurrents());
+            search_ = SegmentSearch(job.sieved);
         }
         search_.take(searched_, job.arcs, job.weights, job.extremes);
         return std::move(job.extremes);
@@ -117,7 +117,7 @@ private:
     ShiftCache shifts_;
     HeldModels models_;
     Matrix searched_;
-    SegmentSearch search_{false};
+    SegmentSearch search_;
     StartingPoint start_;
     Plan marchPlan_;
     ErrorWeights weights_;

@@ -13,6 +13,9 @@ namespace {
 /// Directions are chosen among so many points at a time, which leaves the bulk of the work to matrix products.
 constexpr Index candidates = 48;
 
+/// A lesser one counts as none, lest its inverse overflow.
+constexpr double leastLeverage = 1e-100;
+
 /// The worst of each of some runs of points, or none if all are within the limit.
 std::vector<Index> worstPoints(const Matrix& residuals, double limit) {
     const Vector sizes = residuals.cwiseAbs().colwise().sum();
@@ -45,6 +48,14 @@ Matrix directionsOf(Matrix points, double limit, Index most) {
 }
 
 }  // namespace
+
+Vector leveragesOf(const Eigen::Ref<const Matrix>& shapes, const Vector& weights) {
+    Vector largest(shapes.cols());
+    for (Index k = 0; k < shapes.cols(); ++k) {
+        largest(k) = shapes.col(k).cwiseProduct(weights).cwiseAbs().maxCoeff();
+    }
+    return (largest.array() > leastLeverage).select(largest, 0);
+}
 
 Compression compress(const Eigen::Ref<const Matrix>& points, const Vector& weights, double limit) {
     const Vector centre = points.rowwise().mean();

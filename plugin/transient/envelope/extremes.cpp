@@ -15,15 +15,6 @@ namespace {
 constexpr Index scannedArcs = 16;
 constexpr Index partsPerCut = 8;
 
-/// The most that a unit of each coordinate moves any output, in tolerances.
-Vector leverages(const Eigen::Ref<const Matrix>& shapes, const Vector& weights) {
-    Vector largest(shapes.cols());
-    for (Index k = 0; k < shapes.cols(); ++k) {
-        largest(k) = shapes.col(k).cwiseProduct(weights).cwiseAbs().maxCoeff();
-    }
-    return largest;
-}
-
 }  // namespace
 
 Extremes::Extremes(const Vector& values, double time)
@@ -64,35 +55,34 @@ void Extremes::merge(const Extremes& other) {
         note(row, other.lows_(row), other.lowTimes_(row));
         note(row, other.highs_(row), other.highTimes_(row));
     }
-    addIntegrals(other.duration_, other.integrals_, other.squareIntegrals_);
+    integrals_ += other.integrals_;
+    squareIntegrals_ += other.squareIntegrals_;
+    duration_ += other.duration_;
 }
 
-void Extremes::addIntegrals(double duration, const Vector& integrals, const Vector& squareIntegrals) {
-    duration_ += duration;
-    integrals_ += integrals;
-    squareIntegrals_ += squareIntegrals;
-}
-
-void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights) {
-    const Compression curve = compress(arcs.points, leverages(outputs, weights), compressionLimit);
-    const Matrix gram = multiplied(integrationWeights(curve.coordinates, arcs.times), curve.coordinates.transpose());
+void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Index from) {
     duration_ += arcs.times.back() - arcs.times.front();
-    Team::divide(
-        outputs.rows(), Team::shares(outputs.rows(), curve.directions.size()),
-        [&](int /*share*/, Index begin, Index end) {
-            for (Index first = begin; first < end; first += outputsPerRun) {
-                const Index count = std::min(outputsPerRun, end - first);
-                Patch patch{std::vector<Index>(count), multiplied(outputs.middleRows(first, count), curve.directions)};
-                std::iota(patch.rows.begin(), patch.rows.end(), first);
-                // The first coordinate is 1, so the first column is the plain integral.
-                const Matrix moments = multiplied(patch.shapes, gram);
-                integrals_.segment(first, count) += moments.col(0);
-                for (Index k = 0; k < moments.cols(); ++k) {
-                    squareIntegrals_.segment(first, count) += moments.col(k).cwiseProduct(patch.shapes.col(k));
-                }
-                search(patch, curve.coordinates, arcs.times, weights);
+    const Index rows = outputs.rows() - from;
+    if (rows == 0) {
+        return;
+    }
+    const Compression curve =
+        compress(arcs.points, leveragesOf(outputs.bottomRows(rows), weights.tail(rows)), compressionLimit);
+    const Matrix gram = multiplied(integrationWeights(curve.coordinates, arcs.times), curve.coordinates.transpose());
+    Team::divide(rows, Team::shares(rows, curve.directions.size()), [&](int /*share*/, Index begin, Index end) {
+        for (Index first = from + begin; first < from + end; first += outputsPerRun) {
+            const Index count = std::min(outputsPerRun, from + end - first);
+            Patch patch{std::vector<Index>(count), multiplied(outputs.middleRows(first, count), curve.directions)};
+            std::iota(patch.rows.begin(), patch.rows.end(), first);
+            // The first coordinate is 1, so the first column is the plain integral.
+            const Matrix moments = multiplied(patch.shapes, gram);
+            integrals_.segment(first, count) += moments.col(0);
+            for (Index k = 0; k < moments.cols(); ++k) {
+                squareIntegrals_.segment(first, count) += moments.col(k).cwiseProduct(patch.shapes.col(k));
             }
-        });
+            search(patch, curve.coordinates, arcs.times, weights);
+        }
+    });
 }
 
 Extremes::Patch Extremes::contenders(const Patch& patch, const Matrix& points, const Vector& weights) const {
@@ -129,7 +119,7 @@ void Extremes::search(const Patch& patch, const Matrix& points, std::span<const 
         scan(rest.rows, multiplied(rest.shapes, points), times);
         return;
     }
-    const Vector leverage = leverages(rest.shapes, weights(rest.rows));
+    const Vector leverage = leveragesOf(rest.shapes, weights(rest.rows));
     const Index parts = std::min(partsPerCut, (arcs + scannedArcs - 1) / scannedArcs);
     for (Index part = 0; part < parts; ++part) {
         const Index first = arcs * part / parts;

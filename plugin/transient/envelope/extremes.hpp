@@ -23,8 +23,8 @@ public:
     /// Starts from the outputs' values at this time.
     Extremes(const Vector& values, double time);
 
-    /// `weights` holds 1 / tolerance for each output.
-    void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights);
+    /// `weights` holds 1 / tolerance for each output. Those before `from` are left to `scan` and `addIntegrals`.
+    void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Index from = 0);
 
     /// The same for the arcs of each lane, which may have none. Its outputs are the entries of the blocks, and the
     /// first coordinate of its points is 1. `leverages` holds the most that each block is at an output, in tolerances.
@@ -35,7 +35,8 @@ public:
     /// Threads may call it together, for different outputs.
     void scan(std::span<const Index> rows, const Eigen::Ref<const Matrix>& values, std::span<const double> times);
 
-    void addIntegrals(double duration, const Vector& integrals, const Vector& squareIntegrals);
+    /// To those of the first outputs, whose RMS values then mean nothing.
+    void addIntegrals(const Vector& integrals) { integrals_.head(integrals.size()) += integrals; }
 
     /// Some of the outputs, which can take the same times by themselves, and then their place again.
     [[nodiscard]] Extremes part(Index first, Index count) const;

@@ -14,33 +14,27 @@ namespace mexp {
 /// whenever its cost has doubled.
 class SegmentSearch {
 public:
-    /// Without `keepsSquares`, the outputs' RMS values come to mean nothing.
-    explicit SegmentSearch(bool keepsSquares) : keepsSquares_(keepsSquares) {}
+    /// Only so many of the first outputs are sieved, and those get no RMS value. Currents gain little from it, as most
+    /// of them repeat their peaks in each cycle.
+    explicit SegmentSearch(Index sieved = 0) : sieved_(sieved) {}
 
     /// The outputs must be the same at each call. `weights` holds 1 / tolerance for each. The extremes are then up to
     /// date, but their integrals only after a call with no arcs, which *settles* them.
     void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Extremes& extremes);
 
-    /// The products with the outputs so far, counted in points. The sieves' prices are included.
+    /// The products with the sieved outputs so far, counted in points. The sieves' prices are included.
     [[nodiscard]] double cost() const { return cost_; }
 
 private:
-    [[nodiscard]] bool takeOpenings(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Matrix& box,
-                                    const Vector& weights, Extremes& extremes);
-    void integrate(const Arcs& arcs);
-    void settle(const Eigen::Ref<const Matrix>& outputs, Extremes& extremes);
+    [[nodiscard]] bool takeOpenings(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights,
+                                    Extremes& extremes);
 
-    bool keepsSquares_;
+    Index sieved_;
     std::optional<Sieve> sieve_;
     Matrix box_;  ///< Round all points so far.
     double cost_ = 0;
     double costAtSieve_ = 0;
-
-    // The integrals since the last settling: of 1, of p - origin, and of that times its transpose.
-    Vector origin_;
-    double duration_ = 0;
-    Vector sums_;
-    Matrix squares_;
+    Vector integral_;  ///< Of the sieved points since the last settling.
 };
 
 }  // namespace mexp

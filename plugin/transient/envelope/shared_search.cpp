@@ -4,25 +4,31 @@
 
 namespace mexp {
 
+int SharedSearch::ranks() const {
+    return remote_ != nullptr ? static_cast<int>(std::min<Index>(remote_->ranks(), outputs_.rows())) : 1;
+}
+
+Index SharedSearch::sievedOf(int rank) const {
+    return std::clamp(sieved_, firstOf(rank), firstOf(rank + 1)) - firstOf(rank);
+}
+
 void SharedSearch::take(const Arcs& arcs, const Vector& weights, Extremes& extremes) {
     if (remote_ == nullptr) {
         own_.take(outputs_, arcs, weights, extremes);
         return;
     }
-    const int ranks = static_cast<int>(std::min<Index>(remote_->ranks(), outputs_.rows()));
-    const auto firstOf = [&](int rank) { return outputs_.rows() * rank / ranks; };
-    std::vector<Remote<SearchJob>::Answer> answers(ranks);
-    for (int rank = 1; rank < ranks; ++rank) {
+    std::vector<Remote<SearchJob>::Answer> answers(ranks());
+    for (int rank = 1; rank < ranks(); ++rank) {
         const Index first = firstOf(rank);
         const Index count = firstOf(rank + 1) - first;
-        answers[rank] = remote_->post(rank, {outputs_.middleRows(first, hasSentOutputs_ ? 0 : count), arcs,
-                                             weights.segment(first, count), extremes.part(first, count)});
+        answers[rank] = remote_->post(rank, {outputs_.middleRows(first, hasSentOutputs_ ? 0 : count), sievedOf(rank),
+                                             arcs, weights.segment(first, count), extremes.part(first, count)});
     }
     hasSentOutputs_ = true;
     Extremes own = extremes.part(0, firstOf(1));
     own_.take(outputs_.topRows(firstOf(1)), arcs, weights.head(firstOf(1)), own);
     extremes.replace(0, own);
-    for (int rank = 1; rank < ranks; ++rank) {
+    for (int rank = 1; rank < ranks(); ++rank) {
         extremes.replace(firstOf(rank), answers[rank]->take(nullptr));
     }
 }

@@ -10,6 +10,7 @@ struct SearchJob {
     using Result = Extremes;
 
     Matrix outputs;  ///< Empty if they are those of its last job.
+    Index sieved = 0;
     Arcs arcs;
     Vector weights;
     Extremes extremes;
@@ -19,16 +20,21 @@ struct SearchJob {
 class SharedSearch {
 public:
     /// The outputs and the remote must outlive it.
-    SharedSearch(const Eigen::Ref<const Matrix>& outputs, bool keepsSquares, Remote<SearchJob>* remote)
-        : outputs_(outputs), own_(keepsSquares), remote_(remote) {}
+    SharedSearch(const Eigen::Ref<const Matrix>& outputs, Index sieved, Remote<SearchJob>* remote)
+        : outputs_(outputs), sieved_(sieved), remote_(remote), own_(sievedOf(0)) {}
 
     /// With no arcs, it settles.
     void take(const Arcs& arcs, const Vector& weights, Extremes& extremes);
 
 private:
+    [[nodiscard]] int ranks() const;
+    [[nodiscard]] Index firstOf(int rank) const { return outputs_.rows() * rank / ranks(); }
+    [[nodiscard]] Index sievedOf(int rank) const;
+
     Eigen::Ref<const Matrix> outputs_;
-    SegmentSearch own_;
+    Index sieved_;
     Remote<SearchJob>* remote_;
+    SegmentSearch own_;
     bool hasSentOutputs_ = false;
 };
 

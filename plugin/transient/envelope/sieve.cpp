@@ -8,6 +8,7 @@
 #include "support/scatter.hpp"
 #include "support/threads.hpp"
 #include "support/times.hpp"
+#include "transient/envelope/compression.hpp"
 
 namespace mexp {
 namespace {
@@ -131,7 +132,7 @@ Sieve::Sieve(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, con
         fitted[k] = k * outputs.rows() / std::ssize(fitted);
     }
     const Matrix sample = weights(fitted).asDiagonal() * outputs(fitted, Eigen::all);
-    const Eigen::ArrayXd leverages = sample.cwiseAbs().colwise().maxCoeff();
+    const Eigen::ArrayXd leverages = leveragesOf(outputs, weights);
     const Vector scales = (leverages > 0).select(reach_.array().max(leastReach / leverages), 0);
     const Matrix axes = principalAxes(sample * scales.asDiagonal());
     toHead_ = Vector((scales.array() > 0).select(scales.cwiseInverse(), 0)).asDiagonal() * axes;

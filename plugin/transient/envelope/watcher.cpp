@@ -125,7 +125,9 @@ void Watcher::takeArcs(double until) {
         }
         if (const Segment& segment = sampler_->segment(); !search_) {
             const bool isWhole = segment.begin == problem_->analysis->begin && segment.end == problem_->analysis->stop;
-            search_ = std::make_unique<SharedSearch>(outputs, problem_->watchesCurrents(), isWhole ? remote_ : nullptr);
+            const auto isCurrent = problem_->readout.isCurrent.tail(problem_->watched());
+            const Index voltages = std::find(isCurrent.begin(), isCurrent.end(), 1) - isCurrent.begin();
+            search_ = std::make_unique<SharedSearch>(outputs, voltages, isWhole ? remote_ : nullptr);
         }
         search_->take(arcs, weights, *extremes_);
         weights_->include(extremes_->lows(), problem_->written());

@@ -29,6 +29,10 @@ public:
     /// Valid until the next call. Throws Error for a singular circuit, and Declined for one that is nearly so.
     Shift& get(double gamma);
 
+    void drop(double gamma) {
+        kept_.remove_if([&](const Shift& shift) { return shift.asked == gamma; });
+    }
+
     /// Frees the signals' models.
     void dropModels() {
         for (Shift& shift : kept_) {

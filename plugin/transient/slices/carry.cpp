@@ -6,7 +6,7 @@ namespace mexp {
 
 std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, LaneEstimate& estimate,
                             std::span<const Remnant> remnants, std::span<const double> times, const Criteria& criteria,
-                            OrderRange& orders) {
+                            OrderRange& orders, Precision tried) {
     for (LaneBlock* block : {&models.state, &models.values, &models.slopes}) {
         block->all().setZero();
     }
@@ -29,7 +29,7 @@ std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, Lan
             }
         }
     };
-    if (!fit(Precision::single) && !fit(Precision::full)) {
+    if (!fit(tried) && (tried == Precision::full || !fit(Precision::full))) {
         return std::nullopt;
     }
     orders.first = models.order();

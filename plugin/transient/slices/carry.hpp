@@ -17,9 +17,9 @@ struct Remnant {
 
 /// The sum of up to eight remnants at each of these times, a column each. One counts from its own time on.
 /// Each has a model for the whole span. Empty if those cannot meet the criteria within the orders, of which
-/// the first becomes the one that was needed.
+/// the first becomes the one that was needed. If single precision is tried first and does not do, full is.
 [[nodiscard]] std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, LaneEstimate& estimate,
                                           std::span<const Remnant> remnants, std::span<const double> times,
-                                          const Criteria& criteria, OrderRange& orders);
+                                          const Criteria& criteria, OrderRange& orders, Precision tried);
 
 }  // namespace mexp

@@ -46,7 +46,7 @@ LaneMarch::LaneMarch(const Problem& problem, const Plan& plan, LaneModels& model
     findings_.bases = findings_.orderSum = 0;
     models.state.all().setZero();
     for (Slice& slice : slices) {
-        models.state.lane(std::ssize(lanes_)) = slice.start.state;
+        models.state.lane(std::ssize(lanes_)) = std::exchange(slice.start.state, {});
         lanes_.push_back({&slice, BreakpointWalk(linearSignals(problem), slice.start.time), {}});
         setValues(std::ssize(lanes_) - 1, slice.start.values);
         lanes_.back().window.begin = slice.start.time;

@@ -3,6 +3,7 @@
 #include <array>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "transient/control/criteria.hpp"
 #include "transient/envelope/extremes.hpp"
@@ -40,7 +41,8 @@ struct Pass {
 /// Marches through up to eight slices side by side, one in each lane. Their steps have one order.
 class LaneMarch {
 public:
-    /// All but the last two must outlive it. Extremes are kept if there are some to start from.
+    /// All but the last two must outlive it. It takes the slices' start states from them. Extremes are kept if there
+    /// are some to start from.
     LaneMarch(const Problem& problem, const Plan& plan, LaneModels& models, std::span<Slice> slices, const Pass& pass,
               Findings findings, std::optional<Extremes> extremes);
 
@@ -63,7 +65,7 @@ public:
     void ease() { findings_.weights.ease(); }
 
     [[nodiscard]] const Findings& findings() const { return findings_; }
-    [[nodiscard]] const std::optional<Extremes>& extremes() const { return extremes_; }
+    [[nodiscard]] std::optional<Extremes> takeExtremes() { return std::exchange(extremes_, std::nullopt); }
 
 private:
     struct Lane {

@@ -25,7 +25,6 @@ Round::Round(const Setting& setting, Position start, std::span<const double> bre
           std::min<Index>(setting.marches != nullptr ? setting.marches->ranks() : 1, groupsFor(slices)))),
       strictness_(strictness),
       findings_(std::move(findings)),
-      extremes_(extremes),
       firstExtremes_(std::move(extremes)) {
     const Problem& problem = *setting.problem;
     slices_[0].from = start.time;
@@ -76,9 +75,14 @@ bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
         if (!march(slices_, never, groups, [&](double share) { report(std::lerp(shareBeforeProbes, 1, share)); })) {
             return false;
         }
+        compareSlices();
         stage_ = Stage::junctions;
     }
-    mismatch_ = findMismatch(groups);
+    if (!junctions_.empty()) {
+        const Vector weights = findings_.weights.allowedErrors().cwiseInverse();
+        mismatch_ = std::max(mismatch_, greatestEcho(setting_, junctions_, weights, groups));
+        junctions_.clear();
+    }
     return true;
 }
 
@@ -124,8 +128,10 @@ bool Round::march(std::vector<Slice>& slices, double until, LaneGroups& groups,
 void Round::take(MarchJob::Result result, std::span<Slice> slices) {
     loneSteps_ += result.loneSteps;
     findings_.include(result.findings);
-    if (result.extremes) {
-        extremes_.value().merge(*result.extremes);
+    if (extremes_) {
+        extremes_->merge(result.extremes.value());
+    } else {
+        extremes_ = std::move(result.extremes);
     }
     for (std::size_t k = 0; k < slices.size(); ++k) {
         result.slices.at(k).start = std::move(slices[k].start);
@@ -147,13 +153,15 @@ bool Round::carryStates(LaneGroups& groups) {
     const double wanted = defaults::carryGammaShare * (times.back() - start.time) / static_cast<double>(times.size());
     const double rungs = std::round(std::log(wanted / stepGamma) / std::log(defaults::ladderRatio));
     const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, strictness_ * strictness_);
+    const double gamma = stepGamma * std::pow(defaults::ladderRatio, rungs);
     const auto jobOf = [&](int rank) {
         const std::span<Remnant> own = ofRank(remnants, rank);
         return CarryJob{{std::move_iterator(own.begin()), std::move_iterator(own.end())},
                         firstGroup(rank + 1) - firstGroup(rank),
                         {std::ranges::lower_bound(times, own.front().time), times.end()},
-                        stepGamma * std::pow(defaults::ladderRatio, rungs),
-                        criteria};
+                        gamma,
+                        criteria,
+                        findings_.needsFullPrecision ? Precision::full : Precision::single};
     };
     std::vector<Remote<CarryJob>::Answer> answers;
     for (int rank = 1; rank < ranks_; ++rank) {
@@ -171,32 +179,35 @@ bool Round::carryStates(LaneGroups& groups) {
         states->rightCols(later->cols()) += *later;
     }
     fromRest_.clear();
+    if (endTime() == problem.analysis->stop && rungs != 0) {
+        setting_.shifts->drop(gamma);  // the next pass needs the most memory
+    }
     for (Index k = 0; k < states->cols(); ++k) {
         slices_[k + 1].start.state = states->col(k);
     }
     return true;
 }
 
-double Round::findMismatch(LaneGroups& groups) const {
+void Round::compareSlices() {
     const Problem& problem = *setting_.problem;
     const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, 1);
     const Vector weights = findings_.weights.allowedErrors().cwiseInverse();
-    double worst = 0;
     bool needsEcho = problem.canRing;
-    std::vector<Junction> junctions;
     for (std::size_t k = 1; k < slices_.size(); ++k) {
-        const Position& one = slices_[k - 1].exit;
-        const Position& other = slices_[k].entry;
-        const Junction& junction = junctions.emplace_back(Junction{other.time, one.state - other.state});
-        worst = std::max(worst, criteria.margin * criteria.weigh(peaksOf(problem, junction.difference)));
+        const Position one = std::exchange(slices_[k - 1].exit, {});
+        const Position other = std::exchange(slices_[k].entry, {});
+        const Junction& junction = junctions_.emplace_back(Junction{other.time, one.state - other.state});
+        mismatch_ = std::max(mismatch_, criteria.margin * criteria.weigh(peaksOf(problem, junction.difference)));
         // A step of the plain march before the first time to write leaves the values unknown.
         if (one.values.size() > 0 && other.values.size() > 0) {
-            worst = std::max(worst, (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff());
+            mismatch_ = std::max(mismatch_, (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff());
         } else {
             needsEcho = true;
         }
     }
-    return needsEcho ? std::max(worst, greatestEcho(setting_, junctions, weights, groups)) : worst;
+    if (!needsEcho || problem.probes() == 0) {
+        junctions_.clear();
+    }
 }
 
 std::deque<Segment> Round::takeSegments() {
@@ -210,7 +221,7 @@ std::deque<Segment> Round::takeSegments() {
 /// The groups may be in the midst of the next round, so this has its own.
 Extremes Round::extremesUntil(double time) {
     LaneGroups groups;
-    extremes_ = firstExtremes_;
+    extremes_.reset();
     loneSteps_ = 0;
     if (march(slices_, time, groups, [](double /*share*/) {})) {
         return extremes_.value();

@@ -69,7 +69,7 @@ private:
                              const std::function<void(double)>& report);
     void take(MarchJob::Result result, std::span<Slice> slices);
     [[nodiscard]] bool carryStates(LaneGroups& groups);
-    [[nodiscard]] double findMismatch(LaneGroups& groups) const;
+    void compareSlices();
 
     Setting setting_;
     std::vector<Slice> fromRest_;  ///< All but the last slice, each up to the start of the next.
@@ -78,7 +78,8 @@ private:
     int ranks_;     ///< That have any.
     double loneSteps_ = 0;
     double strictness_;
-    double mismatch_ = never;
+    double mismatch_ = 0;
+    std::vector<Junction> junctions_;  ///< Those whose echo is still to be found.
     Findings findings_;
     std::optional<Extremes> extremes_;
     std::optional<Extremes> firstExtremes_;

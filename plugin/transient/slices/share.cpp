@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <utility>
 
 #include "support/threads.hpp"
 #include "transient/tuning/defaults.hpp"
@@ -36,17 +37,19 @@ MarchJob::Result ShareMarch::run(LaneGroups& groups, const std::function<void(do
             !std::ranges::all_of(marches_, [&](const auto& march) { return rescue(*march); })) {
             return {};
         }
-        hasMet_ = true;
-        if (std::ranges::any_of(marches_, [](const auto& march) { return march->findings().weights.isEased(); })) {
+        job_.extremes.reset();  // each march has its copy
+        const auto isEased = [](const auto& march) { return march->findings().weights.isEased(); };
+        if (!std::exchange(hasMet_, true) && std::ranges::any_of(marches_, isEased)) {
             std::ranges::for_each(marches_, &LaneMarch::ease);
         }
     } while (!std::ranges::all_of(marches_, &LaneMarch::isDone));
 
-    MarchJob::Result result{true, loneSteps_, marches_[0]->findings(), marches_[0]->extremes(), std::move(job_.slices)};
+    MarchJob::Result result{true, loneSteps_, marches_[0]->findings(), marches_[0]->takeExtremes(),
+                            std::move(job_.slices)};
     for (const auto& march : std::span(marches_).subspan(1)) {
         result.findings.include(march->findings());
         if (result.extremes) {
-            result.extremes->merge(march->extremes().value());
+            result.extremes->merge(march->takeExtremes().value());
         }
     }
     for (Slice& slice : result.slices) {
@@ -74,7 +77,7 @@ bool ShareMarch::marchUntilStuck(LaneGroups& groups, const std::function<void(do
                                                 shareOf<Slice>(job_.slices, group, group + 1, job_.groups), pass,
                                                 job_.findings, job_.extremes);
         }
-        while (!failed && !halts && !march->isDone() && !march->stuck() && (hasMet_ || march->findings().bases == 0)) {
+        while (!failed && (hasMet_ ? !halts : march->findings().bases == 0) && !march->isDone() && !march->stuck()) {
             if (!march->step(*system, groups[group].estimate)) {
                 failed = true;
             }
@@ -106,8 +109,9 @@ CarryJob::Result carryShare(const SliceSetting& setting, const CarryJob& job, La
     forEachGroup(*setting.problem, groups, job.groups, [&](Index k) {
         LaneGroup& group = groups[k];
         OrderRange orders{std::max(defaults::wholeRunFirstOrder, group.carryOrder - 1), setting.plan->mostCarryOrder};
-        sums[k] = carry(*system, group.models, group.estimate,
-                        shareOf<const Remnant>(job.remnants, k, k + 1, job.groups), job.times, job.criteria, orders);
+        sums[k] =
+            carry(*system, group.models, group.estimate, shareOf<const Remnant>(job.remnants, k, k + 1, job.groups),
+                  job.times, job.criteria, orders, job.precision);
         group.carryOrder = orders.first;
     });
     if (!std::ranges::all_of(sums, [](const auto& sum) { return sum.has_value(); })) {

@@ -84,6 +84,7 @@ struct CarryJob {
     std::vector<double> times;
     double gamma = 0;
     Criteria criteria;
+    Precision precision = Precision::full;  ///< That is tried first.
 };
 
 [[nodiscard]] CarryJob::Result carryShare(const SliceSetting& setting, const CarryJob& job, LaneGroups& groups);

@@ -54,7 +54,6 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
         const auto report = [&](double share) { problem.gauge->prepared(round_->endTime(), share); };
         const double mismatch = round_->run(groups_, report) ? round_->mismatch() : never;
         std::shared_ptr<Round> round = std::exchange(round_, nullptr);
-        needsFullPrecision_ = round->findings().needsFullPrecision;
         if (mismatch <= defaults::junctionShare) {
             take(*round, mismatch);
             return round;
@@ -69,6 +68,7 @@ std::shared_ptr<Round> Slicer::run(const Position& start, const std::optional<Ex
             weights_->ease();
         }
         orders_ = round->findings().lastOrders;
+        needsFullPrecision_ = true;  // in case rounding was the cause
         strictness_ *= 2 * mismatch / defaults::junctionShare;
     }
 }
@@ -79,6 +79,10 @@ void Slicer::take(const Round& round, double mismatch) {
     reach_ = findings.reach;
     worstErrors_.head(findings.worstErrors.size()) = findings.worstErrors;
     orders_ = findings.lastOrders;
+    needsFullPrecision_ = findings.needsFullPrecision;
+    if (round.endTime() == setting_.problem->analysis->stop) {
+        groups_.clear();
+    }
     error_ = std::max({error_, findings.error, mismatch});
     repeats_ = 0;
     Statistics& statistics = *statistics_;

@@ -35,6 +35,7 @@ struct Beats {
         outputs.row(5).setZero();
         outputs.row(77) = Vector::Unit(modes, modes - 1);
         weights(900) = 1e7;
+        outputs.col(20) *= 1e-310;  // a mode that reaches no output
     }
 
     /// A late mode wakes when the sieve has long been made, and leaves its box.
@@ -59,28 +60,31 @@ double checkSearch(const Beats& beats) {
     std::iota(rows.begin(), rows.end(), 0);
     Extremes found(beats.outputs * beats.batch(0).points.col(0), 0);
     Extremes expected = found;
-    SegmentSearch search(true);
+    constexpr Index sieved = 2060;
+    SegmentSearch search(sieved);
+    Vector means = Vector::Zero(beats.outputs.rows());
+    Vector squares = means;
     for (Index number = 0; number < Beats::batches; ++number) {
         const Arcs arcs = beats.batch(number);
         search.take(beats.outputs, arcs, beats.weights, found);
         const Matrix values = multiplied(beats.outputs, arcs.points);
         const Matrix weighted = integrationWeights(values, arcs.times);
         expected.scan(rows, values, arcs.times);
-        expected.addIntegrals(Beats::arcsPerBatch, weighted.rowwise().sum(),
-                              weighted.cwiseProduct(values).rowwise().sum());
+        means += weighted.rowwise().sum() / (Beats::batches * Beats::arcsPerBatch);
+        squares += weighted.cwiseProduct(values).rowwise().sum() / (Beats::batches * Beats::arcsPerBatch);
         if (number % 25 == 9) {
             search.take(beats.outputs, {}, beats.weights, found);
         }
     }
-    const std::vector<Envelope> ones = found.envelopes();
-    const std::vector<Envelope> others = expected.envelopes();
-    for (const auto field : {&Envelope::min, &Envelope::max, &Envelope::mean, &Envelope::rms}) {
-        double worst = 0;
-        for (const Index row : rows) {
-            worst = std::max(worst, std::abs(ones[row].*field - others[row].*field) * beats.weights(row));
-        }
-        BOOST_TEST(worst < 0.2);
+    const std::vector<Envelope> all = found.envelopes();
+    Eigen::Array4d worst = Eigen::Array4d::Zero();
+    for (const Index row : rows) {
+        const Envelope& own = all[row];
+        const Eigen::Array4d errors(own.min - expected.lows()(row), own.max - expected.highs()(row),
+                                    own.mean - means(row), row < sieved ? 0 : own.rms - std::sqrt(squares(row)));
+        worst = worst.max(errors.abs() * beats.weights(row));
     }
+    BOOST_TEST((worst < 0.2).all(), "off by " << worst.transpose());
     return search.cost() / (Beats::batches * Beats::modes);
 }
 
