@@ -20,10 +20,10 @@ add_test(NAME fuzz_slices
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 # Decays and spikes right behind a jump, and lines at the foot of a wave, which the forecast overstates. Then a
 # forecast without the sources that jump, decays that the judge must look for, a ringing that two slices hide, and
-# a junction before TSTART whose values are not known.
+# a junction before TSTART whose values are not known. The last two need the judge to take the right run and swing.
 add_test(NAME fuzz_slices_known
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --slices --envelopes 50005 50188 50248 50448 50456
-        50544 51059 51241 51298 70038
+        50544 51059 51241 51298 70038 80306 80764
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_envelopes
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --envelopes --count 40

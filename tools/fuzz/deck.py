@@ -292,6 +292,9 @@ def make_sliced_deck(seed: int) -> Deck:
 
 def with_envelopes(deck: Deck) -> Deck:
     text = deck.text.replace("\n.options ", "\n.options mexp_envelope=nodes.csv mexp_currents=wires.csv ", 1)
+    if deck.flow == "cards":
+        # The cards' own run comes last. It saves less, and so may have another first point.
+        text = text.replace("\n.endc", "\noption mexp_envelope=later_nodes.csv mexp_currents=later_wires.csv\n.endc")
     return replace(deck, text=text, envelopes=True)
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 
 from .reference import Array, Reference, plain_name
-from .sources import PWL
 
 EVEN_TIMES = 400
 MOST_ROWS = 40
@@ -17,18 +16,6 @@ GAUSS_NODES, GAUSS_WEIGHTS = np.sqrt(0.6) * np.array([-1, 0, 1]), np.array([5, 8
 def read_table(path: Path) -> dict[str, dict[str, float]]:
     with path.open(newline="") as file:
         return {row.pop("vector"): {key: float(value) for key, value in row.items()} for row in csv.DictReader(file)}
-
-
-def behind_jumps(reference: Reference) -> Array:
-    """Times at growing distances from each jump of a `pwl`, for the decays that no written point need show."""
-    jumps = []
-    for waveform in (element.waveform for element in reference.elements):
-        if waveform and waveform.kind == PWL:
-            times = np.array(waveform.points[::2])
-            jumps += list(waveform.parameters[0] + np.unique(times[1:][np.diff(times) == 0]))
-    offsets = AFTER_JUMP * reference.deck.net.sources.step * np.append(0, np.logspace(-3, 3, 13))
-    behind: Array = np.add.outer(np.array(jumps), offsets).ravel()
-    return behind
 
 
 def integrals(reference: Reference, names: list[str], edges: Array, quadruple: bool) -> tuple[Array, Array, Array]:
@@ -58,7 +45,9 @@ def first_miss(path: Path, reference: Reference, written: Array, floor: float, q
         return ""
     edges = np.union1d(written[:: 1 + len(written) // 3000], np.linspace(written[0], written[-1], EVEN_TIMES))
     if quadruple:
-        edges = np.union1d(edges, behind_jumps(reference).clip(written[0], written[-1]))
+        # A breakpoint can set off a decay that no written point shows.
+        offsets = AFTER_JUMP * reference.deck.net.sources.step * np.append(0, np.logspace(-3, 3, 13))
+        edges = np.union1d(edges, np.add.outer(reference.breakpoints(), offsets).clip(written[0], written[-1]))
     rough = integrals(reference, names, edges, quadruple)
     mean, rms, samples = integrals(reference, names, np.union1d(edges, (edges[1:] + edges[:-1]) / 2), quadruple)
     first = reference.solve(names, written[:1], quadruple)[0]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .deck import Deck
 from .netlist import LETTERS, Element
+from .sources import PULSE, PWL
 
 Array = NDArray[np.float64]
 
@@ -59,6 +60,18 @@ class Reference:
             raise NoReference(run.stderr.decode().strip())
         table: Array = np.frombuffer(run.stdout).reshape(len(rising), len(names))[places]
         return table
+
+    def breakpoints(self) -> Array:
+        """Those of `pulse` and `pwl` sources, up to a `pwl`'s first repetition."""
+        stop = self.deck.net.sources.stop
+        times: list[float] = []
+        for waveform in filter(None, (element.waveform for element in self.elements)):
+            if waveform.kind == PWL:
+                times += [waveform.parameters[0] + time for time in waveform.points[::2]]
+            elif waveform.kind == PULSE:
+                delay, rise, fall, width, period = waveform.parameters[2:7]
+                times += list(np.add.outer(np.arange(delay, stop, period), np.cumsum([0, rise, width, fall])).flat)
+        return np.unique(np.clip(times, 0, stop))
 
     def describe(self) -> list[float]:
         """The circuit and its start, in the order that reference_main.cpp reads them."""
