@@ -67,7 +67,7 @@ class Comparison:
         if self.deck.flow == "autostop":
             # Tolerances refer to the run as it was planned.
             planned = np.linspace(self.times[-1], self.deck.net.sources.stop, 200)
-            planned = np.union1d(planned, reference.breakpoints().clip(self.times[-1]))
+            planned = np.union1d(planned, reference.breakpoints().clip(self.times[-1]) * (1 + FINEST_OF_TIME))
             self.swing = np.ptp(np.vstack((self.values, reference.solve(self.names, planned, quadruple))), axis=0)
         elif isinstance(reference, AlteredReference) and reference.before:
             planned = np.linspace(self.times[0], self.deck.net.sources.stop, 200)

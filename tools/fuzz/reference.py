@@ -71,7 +71,8 @@ class Reference:
             elif waveform.kind == PULSE:
                 delay, rise, fall, width, period = waveform.parameters[2:7]
                 times += list(np.add.outer(np.arange(delay, stop, period), np.cumsum([0, rise, width, fall])).flat)
-        return np.unique(np.clip(times, 0, stop))
+        within: Array = np.unique(np.clip(times, 0, stop))
+        return within
 
     def describe(self) -> list[float]:
         """The circuit and its start, in the order that reference_main.cpp reads them."""

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "linalg/lanes.hpp"
-#include "transient/envelope/sieve.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -30,6 +29,9 @@ constexpr double wholeRunDimension = 24;
 constexpr double wholeRunRounds = 6;
 constexpr double stepRounds = 2;
 constexpr double samplesPerRound = 150;
+
+/// Making the sieves of a run costs about as much as so many points.
+constexpr double sievePoints = 400;
 
 /// A band of a sweep costs about so many solves, with its factorization.
 constexpr double solvesPerBand = 150;
@@ -124,7 +126,7 @@ double CostModel::bases(double count, double ranks, double sampling) const {
 
 /// The watched probes are dealt out to the searchers, which sieve all but the first points.
 double CostModel::evaluation(double rows, double searchers) const {
-    const double searched = std::min(points_, 2 * Sieve::price + Costs::sievedShare * points_);
+    const double searched = std::min(points_, sievePoints + Costs::sievedShare * points_);
     return rows * (points_ * (2 * Costs::modeStep + written_ * Costs::product) +
                    searched * (probes_ - written_) / searchers * Costs::product);
 }
