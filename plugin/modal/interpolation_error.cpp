@@ -35,6 +35,12 @@ InterpolationError::Bounds unitBounds(Complex rate, double step) {
             growth * std::min(parabolaShare * std::sqrt(squared) * step * step * step, parabolaLimit / squared)};
 }
 
+/// The amplitude of a tone that bends as much as a mode does under a unit of it, beyond the mode's free part.
+/// A mode that does not follow has no forced part taken off, so its second derivative gains up to rate + tone.
+double responseTo(double tone, double rate) {
+    return rate > followingRatio * tone ? followingRatio / rate : std::max(followingRatio, 1 + rate / tone) / tone;
+}
+
 double radiansWhileVisible(Complex rate, double amplitude, double duration) {
     if (!(amplitude > 1)) {
         return 0;
@@ -96,8 +102,10 @@ void InterpolationError::reweigh(const Vector& weights) {
         }
     }
     for (const auto& link : system.toneGains) {
-        const double speed = std::max(std::abs(system.toneRates[link.tone]), std::abs(system.rates[link.row]));
-        const double response = system.rows[link.row] == Row::follower ? 1 : followingRatio / speed;
+        const double response =
+            system.rows[link.row] == Row::follower
+                ? 1
+                : responseTo(std::abs(system.toneRates[link.tone]), std::abs(system.rates[link.row]));
         toneWeights_(link.tone) += rowWeights_(link.row) * std::abs(link.gain) * response;
     }
     for (std::size_t k = 0; k < clusters_.size(); ++k) {
@@ -109,7 +117,7 @@ void InterpolationError::reweigh(const Vector& weights) {
             const Index tone = cluster.tones[column / 2];
             const double forced = data.forcedPart.col(column).norm();
             const double resonant = cluster.toneGains.col(column).norm() / std::abs(system.toneRates[tone]);
-            toneWeights_(tone) += data.weight * (forced > 0 ? forced : followingRatio * resonant);
+            toneWeights_(tone) += data.weight * (forced > 0 ? forced : (1 + followingRatio) * resonant);
         }
     }
 }

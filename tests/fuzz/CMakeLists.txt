@@ -31,9 +31,9 @@ add_test(NAME fuzz_envelopes
 add_test(NAME fuzz_spellings
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --spellings --count 120 --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
-# Decks that are hard on the error estimate, or on the reference.
+# Decks that are hard on the error estimate, on the bound of a bend under a tone, or on the reference.
 add_test(NAME fuzz_known
-    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py 10668 21102 21408 21436 31088 7300372 --ngspice $<TARGET_FILE:ngspice-mexp>
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py 10668 21102 21408 21436 31088 95176 7300372 --ngspice $<TARGET_FILE:ngspice-mexp>
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest test_judge WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools PYTHONDONTWRITEBYTECODE=1)
