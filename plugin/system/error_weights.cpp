@@ -15,6 +15,11 @@ double largestEntry(const Vector& values) {
     return values.size() > 0 ? values.maxCoeff() : 0;
 }
 
+/// For each probe, the largest of the sizes of its kind.
+Eigen::ArrayXd largestOfKind(const Eigen::ArrayXd& sizes, const Eigen::Ref<const Eigen::ArrayXd>& isCurrent) {
+    return largestEntry(sizes * isCurrent) * isCurrent + largestEntry(sizes * (1 - isCurrent)) * (1 - isCurrent);
+}
+
 double floorShare(const Options& options) {
     return std::min(1.0, options.tolerance / Options{}.tolerance);
 }
@@ -68,21 +73,13 @@ double ErrorWeights::raisedFloor() const {
 }
 
 Vector ErrorWeights::watchedSizes() const {
-    const auto own = swings().tail(problem_->watched()).array();
-    const auto isCurrent = problem_->readout.isCurrent.tail(problem_->watched()).array();
-    if (own.size() == 0) {
-        return {};
-    }
-    return (own * isCurrent).maxCoeff() * isCurrent + (own * (1 - isCurrent)).maxCoeff() * (1 - isCurrent);
+    return largestOfKind(swings().tail(problem_->watched()), problem_->readout.isCurrent.tail(problem_->watched()));
 }
 
 Vector ErrorWeights::looseErrors() const {
     constexpr double leastSizeShare = 0.3;
     const Eigen::ArrayXd own = swings();
-    const auto isCurrent = problem_->readout.isCurrent.array();
-    const double current = largestEntry(own * isCurrent);
-    const double voltage = largestEntry(own * (1 - isCurrent));
-    return looseShare_ * own.max(leastSizeShare * (current * isCurrent + voltage * (1 - isCurrent)));
+    return looseShare_ * own.max(leastSizeShare * largestOfKind(own, problem_->readout.isCurrent));
 }
 
 Vector ErrorWeights::tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
@@ -106,11 +103,9 @@ Vector ErrorWeights::allowedErrors() const {
 }
 
 double ErrorWeights::noiseMiss(const StateScale& noise, double share) const {
-    const auto isCurrent = problem_->readout.isCurrent.array();
-    const double current = std::max(noise.amps, share * largestEntry(swings().array() * isCurrent));
-    const double voltage = share * largestEntry(swings().array() * (1 - isCurrent));
-    const auto ofKind = current * isCurrent + voltage * (1 - isCurrent);
-    return largestEntry(ofKind.max(noise.volts * problem_->readout.perVolt.array()) / allowedErrors().array());
+    const Readout& readout = problem_->readout;
+    const Eigen::ArrayXd nearby = (noise.volts * readout.perVolt).cwiseMax(noise.amps * readout.isCurrent);
+    return largestEntry(nearby.max(share * largestOfKind(swings(), readout.isCurrent)) / allowedErrors().array());
 }
 
 Vector ErrorWeights::lineWeights() const {

@@ -154,8 +154,9 @@ Sieve::Sieve(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, con
         const Matrix rest = (whole - multiplied(group.heads, toHead_)).cwiseAbs();
         group.slacks = rest * reach_;
         rests_.col(k) = rest.colwise().maxCoeff();
-        middles_.col(k) = (group.heads.colwise().maxCoeff() + group.heads.colwise().minCoeff()) / 2;
-        spreads_.col(k) = group.heads.colwise().maxCoeff().transpose() - middles_.col(k);
+        const Matrix range = boxOf(group.heads.transpose());
+        middles_.col(k) = range.rowwise().mean();
+        spreads_.col(k) = range.col(1) - middles_.col(k);
     });
 }
 
