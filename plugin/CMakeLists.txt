@@ -8,6 +8,8 @@ mexp_library(circuit FOLDERS support circuit sources USES OpenMP::OpenMP_CXX Boo
 mexp_library(linalg FOLDERS linalg USES mexp_circuit ${MEXP_KLU_LIBRARY} ${MEXP_AMD_LIBRARY} ${CMAKE_DL_LIBS})
 mexp_library(krylov FOLDERS krylov modal USES mexp_linalg)
 mexp_library(transient FOLDERS system transient USES mexp_krylov)
+# Its parts compile side by side, and an edit compiles only one of them again.
+set_target_properties(mexp_transient PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
 mexp_library(split FOLDERS split USES mexp_transient)
 mexp_library(steady FOLDERS steady USES mexp_transient)
 target_include_directories(mexp_linalg SYSTEM PUBLIC ${MEXP_KLU_INCLUDE})

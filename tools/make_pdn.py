@@ -15,7 +15,7 @@ Out = Callable[[str], None]
 # pitch (um), width (um), sheet resistance (ohm/sq); even layers run along x, odd ones along y
 LAYERS = [(2.5, 0.2, 0.1), (8.5, 0.25, 0.07), (30.0, 4.0, 0.03), (400.0, 30.0, 0.01)]
 SIDE_UM = {"tiny": 60, "small": 130, "d1": 388, "d2": 1510, "d3": 3100, "d4": 4950}
-SPAN = {"step": "10p 1u", "clock": "10p 1u", "random": "10p 20n", "cmos": "10p 20n"}
+SPAN = {"step": "10p 1u", "clock": "10p 1u", "random": "10p 20n", "cells": "10p 20n", "cmos": "10p 20n"}
 
 
 def tracks(layer: int, side: float) -> list[float]:
@@ -71,17 +71,34 @@ def write_gates(m1: list[str], out: Out) -> None:
         out(f"xa{i} clk x{i} {name} inv\nxb{i} x{i} y{i} {name} inv")
 
 
+def write_cells(m1: list[str], cycles: int, rng: random.Random, out: Out) -> None:
+    """A 1 GHz design as a gate-level simulation gives it: a triangle of current for each toggle, at any time."""
+    for i, name in enumerate(m1):
+        clocked = rng.random() < 0.05
+        arrival = rng.uniform(20, 50) if clocked else 60 + 600 * rng.random() ** 2
+        rise, fall, peak = rng.uniform(10, 30), rng.uniform(20, 60), rng.uniform(2e-4, 1e-3)
+        if clocked:
+            starts = [500 * k + arrival for k in range(2 * cycles)]
+        else:
+            starts = [1000 * k + arrival + rng.uniform(0, 100) for k in range(cycles) if rng.random() < 0.25]
+        points = "".join(f" {t:.1f}p 0 {t + rise:.1f}p {peak:.4g} {t + rise + fall:.1f}p 0" for t in starts)
+        out(f"i{i} {name} 0 pwl(0 0{points})")
+
+
 def spread(nodes: list[str]) -> list[str]:
     return nodes[len(nodes) // 16::len(nodes) // 8][:8]
 
 
-def write_sources(load: str, m1: list[str], rng: random.Random, out: Out) -> None:
+def write_sources(load: str, m1: list[str], cycles: int, rng: random.Random, out: Out) -> None:
     if load == "step":  # the paper's experiment: 0 V to 1 V in 10 ps
         out("vdd vdd 0 pwl(0 0 10p 1)")
         return
     out("vdd vdd 0 1")
     if load == "cmos":
         write_gates(m1, out)
+        return
+    if load == "cells":
+        write_cells(m1, cycles, rng, out)
         return
     for i, name in enumerate(m1[::10]):
         peak = rng.uniform(0.5, 1.5) * 2e-4
@@ -102,6 +119,7 @@ def main() -> None:
     parser.add_argument("--tran", help="the arguments of .tran")
     parser.add_argument("--save", choices=("probes", "m1", "all"), default="probes",
                         help="ten voltages, every voltage of the lowest layer, or every vector")
+    parser.add_argument("--cycles", type=int, default=20, help="of 1 ns, for which `cells` switch")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     side, rng = SIDE_UM.get(args.size) or float(args.size), random.Random(args.seed)
@@ -112,7 +130,7 @@ def main() -> None:
     out(f"power delivery network {args.size}, {args.load} load")
     m1, rdl = write_die(side, rng, out)
     write_package(rdl, side, out)
-    write_sources(args.load, m1, rng, out)
+    write_sources(args.load, m1, args.cycles, rng, out)
     choices: dict[str, list[str]] = {"probes": spread(m1) + ["pkg", "brd"], "m1": m1, "all": []}
     saved = choices[args.save]
     for start in range(0, len(saved), 10):

@@ -157,6 +157,7 @@ typedef struct mexp_analysis {
     size_t watched_count;
     const mexp_term* terms;
     size_t term_count;
+    int32_t strict; /* nonzero: it never settles for an error that it would have to warn of */
 } mexp_analysis;
 
 /* A watched quantity from the first written time to the last, between the written points too. The values are within the

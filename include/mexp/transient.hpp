@@ -64,7 +64,8 @@ struct Envelope {
     double rms = 0;  ///< Of a current. A voltage's is not a number.
 };
 
-enum class Strategy { automatic, march, superpose, adjoint };
+/// `slices` asks for the fixed step. A run that has taken it reports `march`, and counts its slices.
+enum class Strategy { automatic, march, superpose, adjoint, slices };
 
 /// `symmetric` is L D L^T on the network without its shorts and series elements. It is what `automatic` takes where the
 /// matrix allows, and cannot be asked for.
@@ -81,8 +82,9 @@ struct Options {
     double abstol = 1e-12;  ///< and no current closer than this.
     int threads = 1;
     SolverKind solver = SolverKind::automatic;  ///< mexp_solver
-    int slices = 0;  ///< mexp_slices: how many spans of time a march takes side by side; 0 chooses.
+    int slices = 0;  ///< mexp_slices: how many spans of time the fixed step takes side by side; 0 chooses.
     int ranks = 0;   ///< mexp_ranks: how many processes of an MPI job share a run, if it has so many; 0 chooses.
+    bool strict = false;  ///< mexp_strict: it works on, whatever that costs, where it would settle with a caveat.
 
     /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
     void set(std::string_view name, std::string_view value);
@@ -102,13 +104,12 @@ struct Statistics {
     int largestDimension = 0;        ///< and the largest.
     double gamma = 0;
     double estimatedError = 0;  ///< The worst probe's, as a share of its swing.
-    double currentFloor = 0;    ///< What took the place of abstol, if quiet currents needed more; else 0.
+    double currentFloor = 0;    ///< What the currents were held to, if that is more than abstol; else 0.
     double seconds = 0;
     SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
-    std::uint64_t slices = 0;                   ///< Spans of time that were marched through side by side with others.
-    double easedTolerance =
-        0;                    ///< What the envelopes were held to just after breakpoints, if not the tolerance; else 0.
-    std::string caveat = {};  ///< At the end of a run: what has missed the tolerance, and by how much; if anything.
+    std::uint64_t slices = 0;                   ///< Spans of time that the fixed step has taken.
+    double easedTolerance = 0;  ///< What the envelopes were held to, if that is more than the tolerance; else 0.
+    std::string caveat = {};  ///< At the end of a run: what its user must be warned of, if anything.
     int ranks = 0;            ///< The processes of an MPI job that have shared the run; 0 outside such a job.
     std::uint64_t bytesSent = 0;  ///< Between them.
     double basisShare = 1;        ///< The most that one of them has held of the vectors of the bases.

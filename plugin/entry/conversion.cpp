@@ -112,6 +112,7 @@ Options optionsOf(const mexp_analysis* sized) {
     options.vntol = given.vntol;
     options.abstol = given.abstol;
     options.threads = std::max(given.threads, 1);
+    options.strict = given.strict != 0;
     for (const mexp_option& option : listOf(given.options, given.option_count, "options")) {
         options.set(textOf(option.name), textOf(option.value));
     }

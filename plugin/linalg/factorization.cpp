@@ -91,10 +91,36 @@ void Factorization::solve(RightSides& block, RightSides& scratch, Side side) con
     }
 }
 
-void Factorization::solve(LaneBlock& block, RightSides& scratch) const {
+Factorization::Compact Factorization::compacted(const std::vector<bool>& isDriven) const {
+    const Index size = std::ssize(isDriven);
+    linalg::Compaction own = factors_->solver->compacted(isDriven);
+    if (!own.solver) {
+        SparseMatrix identity(size, size);
+        identity.setIdentity();
+        return {factors_->solver, identity, identity};
+    }
+    Eigen::VectorXi rowOf(size);
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int row = 0; row < std::ssize(own.unknowns); ++row) {
+        rowOf(own.unknowns[row]) = row;
+        entries.emplace_back(row, own.unknowns[row], 1);
+    }
+    Compact compact{own.solver, SparseMatrix(std::ssize(own.unknowns), size), SparseMatrix(std::ssize(own.unknowns), size)};
+    compact.right.setFromTriplets(entries.begin(), entries.end());
+    for (const int unknown : own.negated) {
+        compact.right.col(unknown) *= -1;
+    }
+    for (const auto& [unknown, first, second, firstWeight, secondWeight] : own.leftOut) {
+        entries.emplace_back(rowOf(first), unknown, firstWeight);
+        entries.emplace_back(rowOf(second), unknown, secondWeight);
+    }
+    compact.solution.setFromTriplets(entries.begin(), entries.end());
+    return compact;
+}
+
+void Factorization::solve(const linalg::Solver& solver, LaneBlock& block, RightSides& scratch) {
     const linalg::FlushSubnormals flush;
-    const linalg::Solver& solver = *factors_->solver;
-    solver.solve(block.from(0), laneCount, false, alignedRoom(scratch, solver.workRows() * laneCount));
+    solver.solve(block.data(), laneCount, false, alignedRoom(scratch, solver.workRows() * laneCount));
 }
 
 std::uint64_t Factorization::entries() const {

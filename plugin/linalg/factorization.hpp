@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "linalg/lanes.hpp"
 #include "linalg/singular_matrix.hpp"
+#include "linalg/solver.hpp"
 #include "support/matrix.hpp"
 
 namespace mexp {
@@ -30,7 +32,17 @@ public:
     /// Threads may solve at once, each with its own scratch.
     void solve(RightSides& block, RightSides& scratch, Side side = Side::plain) const;
 
-    void solve(LaneBlock& block, RightSides& scratch) const;
+    /// The factors in fewer rows:  A⁻¹ b = solutionᵀ solver(right b).
+    struct Compact {
+        std::shared_ptr<const linalg::Solver> solver;
+        SparseMatrix right;
+        SparseMatrix solution;
+    };
+
+    /// For right sides that are zero but in the marked rows. This must outlive the result.
+    [[nodiscard]] Compact compacted(const std::vector<bool>& isDriven) const;
+
+    static void solve(const linalg::Solver& solver, LaneBlock& block, RightSides& scratch);
 
     /// Entries that one solve passes through.
     [[nodiscard]] std::uint64_t entries() const;

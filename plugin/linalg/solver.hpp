@@ -4,10 +4,28 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "linalg/simd/kernels.hpp"
 
 namespace mexp::linalg {
+
+class Solver;
+
+/// The same factors, for right sides and solutions with fewer rows, in another order.
+struct Compaction {
+    /// An unknown that is left out is the sum of two that are not.
+    struct LeftOut {
+        int unknown;
+        int first, second;
+        double firstWeight, secondWeight;
+    };
+
+    std::shared_ptr<const Solver> solver;  ///< Null if there is no gain in it. It solves only the plain side.
+    std::vector<int> unknowns;             ///< That each row holds.
+    std::vector<int> negated;              ///< The unknowns whose right sides must be negated.
+    std::vector<LeftOut> leftOut;
+};
 
 /// One way of factoring a matrix.
 class Solver {
@@ -16,6 +34,9 @@ public:
 
     /// Solves in place for 1, 2, 4 or 8 interleaved right-hand sides. `work` holds workRows() such rows.
     virtual void solve(double* x, int width, bool transposed, double* work) const = 0;
+
+    /// For right sides that are zero but in the marked rows. This solver must outlive the result.
+    [[nodiscard]] virtual Compaction compacted(const std::vector<bool>& /*isDriven*/) const { return {}; }
 
     [[nodiscard]] virtual std::size_t workRows() const = 0;
     [[nodiscard]] virtual std::uint64_t entries() const = 0;

@@ -6,7 +6,6 @@
 
 #include <cereal/archives/binary.hpp>
 #include <cereal/types/array.hpp>
-#include <cereal/types/deque.hpp>
 #include <cereal/types/optional.hpp>
 #include <cereal/types/vector.hpp>
 #include <sstream>
@@ -23,7 +22,7 @@ concept OneOf = (std::same_as<Type, Types> || ...);
 template <class Type>
 concept Plain = OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe,
                       mexp::HeldNode, mexp::Options, mexp::Plan, mexp::StateScale, mexp::OrderRange,
-                      mexp::GrowthJob::Wish, mexp::ModalSystem::ToneGain>;
+                      mexp::GrowthJob::Wish>;
 
 template <class Archive, Plain Type>
 void serialize(Archive& archive, Type& value) {
@@ -55,27 +54,22 @@ MEXP_MEMBERS(Analysis, begin, writeFrom, stop, step, plainGrid, start, heldNodes
 MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
-MEXP_MEMBERS(ModalSystem::Cluster, row, rates, tones, toneGains)
-MEXP_MEMBERS(ModalSystem::Input, drive, firstTone, firstRow, levels, slopes, sharesRows)
-MEXP_MEMBERS(ModalSystem, rows, rates, clusters, inputs, toneRates, toneGains, outputs)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)
 MEXP_MEMBERS(ErrorEstimate::Reading, errors, finite, residualSmall, reached, endError, samples)
-MEXP_MEMBERS(Window::Easing, until, pointResolution, shares)
 MEXP_MEMBERS(GrowthJob::Grown, newReadout, fine, isExact, reading)
-MEXP_MEMBERS(GrowthJob, side, gamma, resolution, easing, orders, known, wishes)
+MEXP_MEMBERS(GrowthJob, side, gamma, resolution, orders, known, wishes)
 MEXP_MEMBERS(Arcs, points, times)
 MEXP_MEMBERS(SearchJob, outputs, sieved, arcs, weights, extremes)
-MEXP_MEMBERS(Position, time, state, values, isShown)
-MEXP_MEMBERS(Segment, system, begin, end, endsAtBreakpoint, resolution, blind)
-MEXP_MEMBERS(Slice, start, offsets, from, end, entry, exit, segments)
-MEXP_MEMBERS(Findings, weights, reach, error, worstErrors, bases, orderSum, highestOrder, lastOrders,
-             needsFullPrecision)
-MEXP_MEMBERS(MarchJob::Result, hasPassed, loneSteps, findings, extremes, slices)
-MEXP_MEMBERS(MarchJob, slices, groups, readsProbes, accumulation, until, mostLoneSteps, findings, extremes)
-MEXP_MEMBERS(Criteria, margin, probes, state)
+MEXP_MEMBERS(Slice, begin, from, handOn, end, state, values)
+MEXP_MEMBERS(Survey, lows, lowTimes, highs, highTimes, integrals, squareIntegrals, jumps, slowJumps, outerLows, outerHighs, signalResiduals,
+             signalJumps, duration)
+MEXP_MEMBERS(Cubics, begin, step, end, points, beginsAtBreakpoint)
+MEXP_MEMBERS(PassJob::Result, states, endValues, survey, cubics)
+MEXP_MEMBERS(PassJob, step, sources, wanted, slices)
 MEXP_MEMBERS(Remnant, time, state, sources)
-MEXP_MEMBERS(CarryJob, remnants, groups, times, gamma, criteria, precision)
+MEXP_MEMBERS(CarryJob::Result, sums, hasConverged)
+MEXP_MEMBERS(CarryJob, gamma, share, mostOrder, times, remnants)
 MEXP_MEMBERS(SweepJob::Result, answers, estimatedError, largestDimension, bases)
 MEXP_MEMBERS(SweepJob, right, probedUnknowns, omegas)
 
@@ -86,28 +80,6 @@ template <class Archive>
 void serialize(Archive& archive, mexp::Circuit& circuit) {
     auto& [unknownCount, elements, waveforms, unknownName, elementName, switches] = circuit;
     archive(unknownCount, elements, waveforms, switches);
-}
-
-/// The steps of slices are the only systems that travel, and their drives are straight lines.
-template <class Archive>
-void serialize(Archive& archive, mexp::Drive& drive) {
-    auto& [signal, offset, slope] = drive;
-    if (signal != nullptr) {
-        throw std::logic_error("a signal cannot be sent to another rank");
-    }
-    archive(offset, slope);
-}
-
-template <class Archive>
-void save(Archive& archive, const std::shared_ptr<const mexp::ModalSystem>& system) {
-    archive(*system);
-}
-
-template <class Archive>
-void load(Archive& archive, std::shared_ptr<const mexp::ModalSystem>& system) {
-    auto loaded = std::make_shared<mexp::ModalSystem>();
-    archive(*loaded);
-    system = std::move(loaded);
 }
 
 }  // namespace cereal

@@ -44,7 +44,7 @@ public:
 
     Remote<GrowthJob>::Answer post(int rank, const GrowthJob& job) override { return send(rank, Kind::grow, job); }
     Remote<SearchJob>::Answer post(int rank, const SearchJob& job) override { return send(rank, Kind::search, job); }
-    Remote<MarchJob>::Answer post(int rank, const MarchJob& job) override { return send(rank, Kind::march, job); }
+    Remote<PassJob>::Answer post(int rank, const PassJob& job) override { return send(rank, Kind::pass, job); }
     Remote<CarryJob>::Answer post(int rank, const CarryJob& job) override { return send(rank, Kind::carry, job); }
 
 private:

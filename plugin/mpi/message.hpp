@@ -12,7 +12,7 @@ enum class Kind : std::uint64_t {
     start,
     grow,
     search,
-    march,
+    pass,
     carry,
     sweep,
     cancel,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <array>
 #include <charconv>
 #include <string>
@@ -14,6 +15,15 @@ namespace mexp {
 
 [[nodiscard]] inline std::string overflowBefore(double time) {
     return "the circuit is unstable, and its waveforms overflow before t = " + brief(time) + " s";
+}
+
+/// To two digits, for a figure that is promised to be no less than what it stands for.
+[[nodiscard]] inline double roundedUp(double value) {
+    if (!(value > 0 && std::isfinite(value))) {
+        return value;
+    }
+    const double unit = std::pow(10, std::floor(std::log10(value)) - 1);
+    return unit * std::ceil(value / unit - 1e-9);
 }
 
 }  // namespace mexp

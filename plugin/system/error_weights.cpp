@@ -48,12 +48,13 @@ void ErrorWeights::include(const Eigen::Ref<const Matrix>& values, Index firstPr
     }
 }
 
-void ErrorWeights::include(const ErrorWeights& other) {
-    low_ = low_.cwiseMin(other.low_);
-    high_ = high_.cwiseMax(other.high_);
-    includeTerms(other.magnitudes_);
-    currentFloor_ = std::max(currentFloor_, other.currentFloor_);
-    isEased_ = isEased_ || other.isEased_;
+Vector ErrorWeights::largestSwings() const {
+    return largestOfKind(swings(), problem_->readout.isCurrent);
+}
+
+double ErrorWeights::shareFor(const Vector& errors) const {
+    const Eigen::ArrayXd shares = errors.array() / largestSwings().array().max(errors.array());
+    return largestEntry((errors.array() > aimedErrors().array()).select(shares * problem_->maySettle().array(), 0));
 }
 
 double ErrorWeights::leastVolts() const {
@@ -61,57 +62,52 @@ double ErrorWeights::leastVolts() const {
 }
 
 double ErrorWeights::leastAmps() const {
-    return std::max(floorShare(problem_->options) * problem_->options.abstol, currentFloor_);
-}
-
-double ErrorWeights::raisedFloor() const {
-    constexpr double quietShare = 0.1;
-    constexpr double mostAbstols = 1e5;
-    const Options& options = problem_->options;
-    const double largest = largestEntry(swings().cwiseProduct(problem_->readout.isCurrent));
-    return std::min(options.tolerance * quietShare * largest, mostAbstols * options.abstol);
+    const double largest = settled_ > 0 ? largestEntry(swings().cwiseProduct(problem_->readout.isCurrent)) : 0;
+    return std::max(floorShare(problem_->options) * problem_->options.abstol, settled_ * largest);
 }
 
 Vector ErrorWeights::watchedSizes() const {
     return largestOfKind(swings().tail(problem_->watched()), problem_->readout.isCurrent.tail(problem_->watched()));
 }
 
-Vector ErrorWeights::looseErrors() const {
-    constexpr double leastSizeShare = 0.3;
-    const Eigen::ArrayXd own = swings();
-    return looseShare_ * own.max(leastSizeShare * largestOfKind(own, problem_->readout.isCurrent));
+Vector ErrorWeights::settledErrors() const {
+    return settled_ * largestSwings().cwiseProduct(problem_->maySettle());
 }
 
 Vector ErrorWeights::tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
                                 double ofMagnitude) const {
     constexpr double leastTolerance = 1e-100;
     const auto own = [&](const Vector& all) { return all.segment(firstProbe, sizes.size()); };
-    const Vector strict =
-        (ofSize * sizes)
-            .cwiseMax(ofFloor * own(problem_->readout.floors))
-            .cwiseMax(currentFloor_ * (ofSize / problem_->options.tolerance) * own(problem_->readout.isCurrent))
-            .cwiseMax(ofMagnitude * own(magnitudes_))
-            .cwiseMax(leastTolerance);
-    return looseShare_ > 0 ? strict.cwiseMax(own(looseErrors())) : strict;
+    return (ofSize * sizes)
+        .cwiseMax(ofFloor * own(problem_->readout.floors))
+        .cwiseMax(ofMagnitude * own(magnitudes_))
+        .cwiseMax(leastTolerance);
 }
 
-Vector ErrorWeights::allowedErrors() const {
+Vector ErrorWeights::aimedErrors() const {
     Vector sizes(problem_->probes());
     sizes.head(problem_->written()) = swings().head(problem_->written());
     sizes.tail(problem_->watched()) = watchedSizes();
     return tolerances(sizes, 0, problem_->options.tolerance, floorShare(problem_->options), pointNoise);
 }
 
-double ErrorWeights::noiseMiss(const StateScale& noise, double share) const {
-    const Readout& readout = problem_->readout;
-    const Eigen::ArrayXd nearby = (noise.volts * readout.perVolt).cwiseMax(noise.amps * readout.isCurrent);
-    return largestEntry(nearby.max(share * largestOfKind(swings(), readout.isCurrent)) / allowedErrors().array());
+Vector ErrorWeights::allowedErrors() const {
+    return settled_ > 0 ? Vector(aimedErrors().cwiseMax(settledErrors())) : aimedErrors();
+}
+
+Vector ErrorWeights::limitErrors() const {
+    return aimedErrors().cwiseMax(problem_->options.reltol * largestSwings());
 }
 
 Vector ErrorWeights::lineWeights() const {
     // A forecast overstates what grows, and the foot of a wave, and a line that is written cannot be checked again.
-    const Vector sizes = high_ - low_;
-    return tolerances(sizes.head(problem_->written()), 0, problem_->options.reltol, 1, lineNoise).cwiseInverse();
+    Vector sizes = (high_ - low_).head(problem_->written());
+    if (settled_ > 0) {
+        // A small current is followed as if it had the swing of which its allowed error is the tolerance.
+        const double perError = 1 / std::max(settled_, problem_->options.tolerance);
+        sizes = sizes.cwiseMax(perError * settledErrors().head(sizes.size()));
+    }
+    return tolerances(sizes, 0, problem_->options.reltol, 1, lineNoise).cwiseInverse();
 }
 
 Vector ErrorWeights::watchedWeights() const {
@@ -121,9 +117,8 @@ Vector ErrorWeights::watchedWeights() const {
 }
 
 Vector ErrorWeights::nearWeights() const {
-    return isEased_
-               ? tolerances(watchedSizes(), problem_->written(), problem_->options.reltol, 1, lineNoise).cwiseInverse()
-               : watchedWeights();
+    return settled_ > 0 ? Vector(watchedWeights().cwiseMin(settledErrors().tail(problem_->watched()).cwiseInverse()))
+                        : watchedWeights();
 }
 
 }  // namespace mexp

@@ -12,87 +12,65 @@ public:
     /// The problem must outlive it.
     explicit ErrorWeights(const Problem& problem);
 
-    /// For sending to another rank. There it can be included in others, or be given that rank's problem.
-    ErrorWeights() = default;
-    void belongTo(const Problem& problem) { problem_ = &problem; }
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive(low_, high_, expected_, magnitudes_, currentFloor_, looseShare_, isEased_);
-    }
-
     /// Takes the values of some probes in a row, a column for each time.
     void include(const Eigen::Ref<const Matrix>& values, Index firstProbe = 0);
-
-    /// Takes all that another has seen.
-    void include(const ErrorWeights& other);
 
     /// The range of the values so far, or what is expected if that is more.
     [[nodiscard]] auto swings() const { return (high_ - low_).cwiseMax(expected_); }
 
+    /// For each probe, the largest swing among the voltages, or among the currents.
+    [[nodiscard]] Vector largestSwings() const;
+
     /// Counts on the swings to reach these.
     void expect(const Vector& swings) { expected_ = swings; }
-    [[nodiscard]] bool expects() const { return !expected_.isZero(0); }
 
-    /// A large RLC grid rings at 1e13 rad/s, in thousands of modes, with some 1e-10 A. That shows in wires that carry
-    /// almost nothing else, and no basis of a useful size resolves it. Where a model stops converging, the floor
-    /// of the currents is raised to this: the tolerance of a current of 10% of the largest, but at most 1e5 abstol.
-    [[nodiscard]] double raisedFloor() const;
+    /// The sizes of the terms that the probes are summed from. Their rounding is the floor under every tolerance.
+    void includeTerms(const Vector& magnitudes) { magnitudes_ = magnitudes_.cwiseMax(magnitudes); }
 
-    /// 0 takes it back to abstol.
-    void setCurrentFloor(double amperes) { currentFloor_ = amperes; }
-    [[nodiscard]] double currentFloor() const { return currentFloor_; }
+    /// Each breakpoint rings a large RLC grid at 1e13 rad/s, in thousands of modes, by microvolts and nanoamperes. No
+    /// model of a useful size follows that. So currents and envelopes may be allowed this share of the largest swing
+    /// of their kind, up to reltol. It is the only way in which a tolerance yields.
+    void settleFor(double share) { settled_ = share; }
+    [[nodiscard]] double settled() const { return settled_; }
 
-    /// The same ringing moves a large grid's nodes by a microvolt, for a fraction of a picosecond after each
-    /// breakpoint. Where a model stops converging on that, the envelopes are eased: within the resolution of a
-    /// breakpoint they are held to reltol, as the lines between written points are.
-    void ease() { isEased_ = true; }
-    [[nodiscard]] bool isEased() const { return isEased_; }
+    /// The least such share that allows these errors of the currents and the envelopes; 0 if they need none.
+    [[nodiscard]] double shareFor(const Vector& errors) const;
 
     /// No voltage, and no current, need be closer than these.
     [[nodiscard]] double leastVolts() const;
     [[nodiscard]] double leastAmps() const;
 
-    /// Allows each probe this share of its size too: its swing, but at least 30% of the largest of its kind, as in a
-    /// block.
-    void loosen(double share) { looseShare_ = share; }
+    /// The error that mexp_tol allows at a point, for every probe. A tolerance below the default lowers the floors
+    /// with it, or asking for it would have no effect on a signal of a volt.
+    [[nodiscard]] Vector aimedErrors() const;
 
-    /// The sizes of the terms that the probes are summed from. Their rounding is the floor under every tolerance.
-    void includeTerms(const Vector& magnitudes) { magnitudes_ = magnitudes_.cwiseMax(magnitudes); }
-
-    /// The error allowed at a point, for every probe. A tolerance below the default lowers the floors with it, or
-    /// asking for it would have no effect on a signal of a volt.
+    /// The same, or what has been settled for.
     [[nodiscard]] Vector allowedErrors() const;
 
-    /// The worst probe's noise over its allowed error, from noise in the state that is this share of it. Noise does not
-    /// cancel where signals do, so a quiet probe gets as much as the loudest of its kind.
-    [[nodiscard]] double noiseMiss(const StateScale& noise, double share) const;
+    /// The same, or reltol of the largest swing of each probe's kind.
+    [[nodiscard]] Vector limitErrors() const;
 
     /// 1 over how far each written probe may leave the line between two points,
     [[nodiscard]] Vector lineWeights() const;
 
-    /// and over how far each watched one may be from its envelope.
+    /// and over how far each watched one may be from its envelope,
     [[nodiscard]] Vector watchedWeights() const;
 
-    /// The same within the resolution of a breakpoint.
+    /// which is more within the resolution of a breakpoint if less has been settled for.
     [[nodiscard]] Vector nearWeights() const;
-
-    /// What each one's error counts for there.
-    [[nodiscard]] Vector nearShares() const { return nearWeights().cwiseQuotient(watchedWeights()); }
 
 private:
     [[nodiscard]] Vector watchedSizes() const;
-    [[nodiscard]] Vector looseErrors() const;
+    [[nodiscard]] Vector settledErrors() const;
     [[nodiscard]] Vector tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,
                                     double ofMagnitude) const;
 
-    const Problem* problem_ = nullptr;
+    const Problem* problem_;
     Vector low_;
     Vector high_;
     Vector expected_;
     Vector magnitudes_;
-    double currentFloor_ = 0;
-    double looseShare_ = 0;
-    bool isEased_ = false;
+    double settled_ = 0;
 };
 
 }  // namespace mexp

@@ -15,10 +15,10 @@ namespace mexp {
 
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Strategy>, 4> strategies{{{"auto", Strategy::automatic},
+constexpr std::array<std::pair<std::string_view, Strategy>, 5> strategies{{{"auto", Strategy::automatic},
                                                                            {"march", Strategy::march},
                                                                            {"superpose", Strategy::superpose},
-                                                                           {"adjoint", Strategy::adjoint}}};
+                                                                           {"adjoint", Strategy::adjoint}, {"slices", Strategy::slices}}};
 
 /// Rounding takes about 1e-11 of a swing, and the error estimate means little above a tenth.
 constexpr double tightestTolerance = 1e-10;
@@ -82,7 +82,7 @@ void Options::set(std::string_view name, std::string_view value) {
         const std::string word = lowerCase(value);
         const auto* found = std::ranges::find_if(strategies, [&](const auto& entry) { return entry.first == word; });
         if (found == strategies.end()) {
-            refuse(key, value, "auto, march, superpose or adjoint");
+            refuse(key, value, "auto, march, superpose, adjoint or slices");
         }
         strategy = found->second;
     } else if (key == "mexp_slices") {
@@ -135,9 +135,9 @@ std::string summarize(const Statistics& statistics) {
     const auto* strategy =
         std::ranges::find_if(strategies, [&](const auto& entry) { return entry.second == statistics.strategy; });
     const std::string floor =
-        statistics.currentFloor > 0 ? " (of small currents: " + brief(statistics.currentFloor, 2) + " A)" : "";
+        statistics.currentFloor > 0 ? " (of small currents: " + brief(roundedUp(statistics.currentFloor), 2) + " A)" : "";
     const std::string eased = statistics.easedTolerance > 0
-                                  ? " (of envelopes at breakpoints: " + brief(statistics.easedTolerance, 2) + ")"
+                                  ? " (of envelopes at breakpoints: " + brief(roundedUp(statistics.easedTolerance), 2) + ")"
                                   : "";
     const std::string slices = statistics.slices > 0 ? ", " + std::to_string(statistics.slices) + " slices" : "";
     const std::string share =
@@ -148,7 +148,7 @@ std::string summarize(const Statistics& statistics) {
            ", " + std::to_string(statistics.factorizations) + " factorizations, " + std::to_string(statistics.solves) +
            " solves, dimension " + std::to_string(statistics.largestDimension) + ", gamma " +
            brief(statistics.gamma, 2) + ", " + std::to_string(statistics.points) + " points, estimated error " +
-           brief(statistics.estimatedError, 2) + floor + eased + slices + ranksField(statistics) + share +
+           brief(roundedUp(statistics.estimatedError), 2) + floor + eased + slices + ranksField(statistics) + share +
            summaryEnd(statistics);
 }
 

@@ -54,8 +54,12 @@ struct Problem {
     /// Whether the state at this time is needed to go on.
     [[nodiscard]] bool handsOnAt(double time) const { return time < analysis->stop || handsOnEnd; }
 
-    /// Whether the envelopes may be eased; see ErrorWeights::ease. A small circuit can be resolved in full.
-    [[nodiscard]] bool mayEase() const { return canRing && watched() > 0 && states() > resolvableStates; }
+    /// 1 for each probe that may settle for less without a warning: a current, or one that is watched. Else 0.
+    [[nodiscard]] Vector maySettle() const {
+        Vector chosen = readout.isCurrent;
+        chosen.tail(watched()).setOnes();
+        return chosen;
+    }
 
     /// u just before `time`.
     [[nodiscard]] Vector sourcesBefore(double time) const;
@@ -80,7 +84,7 @@ struct Problem {
     double breakpoints = 0;     ///< Summed over the signals.
     double swingFrom;           ///< ErrorWeights are taken from this time on.
     bool handsOnEnd = false;    ///< Another run goes on from the state at the stop.
-    bool skipsRinging = false;  ///< Lines follow nothing that is nearer to a breakpoint than the grid is.
+    double stages = 1;  ///< The whole analysis is so many such runs.
 };
 
 /// The piecewise linear signals, with null in the places of the others.

@@ -119,7 +119,7 @@ void ShiftedSystem::applyBlock(std::span<Solve> solves, Side side, Workspace& wo
     for (std::size_t lane = 0; lane < solves.size(); ++lane) {
         Solve& solve = solves[lane];
         solve.image.resize(problem_->states());
-        solve.values.resize(plain ? problem_->probes() : problem_->signals());
+        solve.values.resize(!solve.wantsValues ? 0 : plain ? problem_->probes() : problem_->signals());
         states[lane] = solve.state != nullptr ? solve.state->data() : nullptr;
         images[lane] = solve.image.data();
         values[lane] = solve.values.data();
@@ -146,7 +146,9 @@ void ShiftedSystem::applyBlock(std::span<Solve> solves, Side side, Workspace& wo
     gather<width>(plain ? problem_->readout.fromUnknowns : problem_->sources, solves.front().values.size(), block,
                   {values.data(), solves.size()}, [&](Index /*k*/) { return plain ? 1 : gamma_; });
     for (Solve& solve : solves) {
-        readRest(solve, side);
+        if (solve.wantsValues) {
+            readRest(solve, side);
+        }
     }
 }
 
@@ -245,8 +247,8 @@ void ShiftedSystem::audit() {
     // Unrefined, a capacitor's current holds the rounding of c / γ times its voltage.
     const double farads = problem.readout.fromStateSlopes.coeffs().abs2().sum();
     const bool cancels = farads / gamma_ * std::numeric_limits<double>::epsilon() > problem.options.abstol;
-    needsRefinement_ = needed > 0 || cancels;
-    refinements_ = needed + (needsRefinement_ || problem.unknowns() <= alwaysRefined ? 1 : 0);
+    needsRefinement_ = needed > 0;
+    refinements_ = needed + (needsRefinement_ || cancels || problem.unknowns() <= alwaysRefined ? 1 : 0);
 }
 
 }  // namespace mexp

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "linalg/factorization.hpp"
+#include "system/lane_system.hpp"
 #include "system/problem.hpp"
 
 namespace mexp {
@@ -20,6 +21,7 @@ struct Solve {
     Vector values;
     Vector change;         ///< image - state, without the cancellation; empty unless the solve was refined.
     Vector injected = {};  ///< Currents into the first nodes, which count as further sources. Plain side only.
+    bool wantsValues = true;  ///< The same in all that are applied at once.
 };
 
 [[nodiscard]] inline Vector changeOf(const Solve& solve) {
@@ -47,11 +49,14 @@ public:
     /// Any number, in runs on so many threads. There must be a workspace for each.
     void applyAll(std::span<Solve> solves, Side side, std::span<Workspace> workspaces) const;
 
-    /// block <- K⁻¹ block, without refinement. So many of the lanes are counted as solves.
-    void solve(LaneBlock& block, RightSides& scratch, Index used) const {
-        factors_.solve(block, scratch);
-        *solves_ += used;
+    /// The same for lanes, without refinement. It is made at the first call, at which no other thread may call.
+    [[nodiscard]] const LaneSystem& forLanes() {
+        lanes_ = lanes_ ? std::move(lanes_) : std::make_unique<LaneSystem>(*problem_, factors_, gamma_);
+        return *lanes_;
     }
+
+    /// Counts solves that were made through that.
+    void count(std::uint64_t solves) const { *solves_ += solves; }
 
     /// Whether rounding would spoil the tolerance without refinement.
     [[nodiscard]] bool needsRefinement() const { return needsRefinement_; }
@@ -77,6 +82,7 @@ private:
     const Problem* problem_;
     double gamma_;
     Factorization factors_;
+    std::unique_ptr<LaneSystem> lanes_;
     std::atomic<std::uint64_t>* solves_;
     int refinements_ = 0;
     bool needsRefinement_ = false;

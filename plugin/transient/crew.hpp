@@ -3,14 +3,15 @@
 #include <functional>
 #include <memory>
 
+#include "system/start.hpp"
 #include "transient/control/remote_growth.hpp"
 #include "transient/envelope/shared_search.hpp"
-#include "transient/slices/share.hpp"
+#include "transient/slices/slice_work.hpp"
 
 namespace mexp {
 
 /// The other ranks that share one run. Each has the circuit, and factors for itself.
-class Crew : public Remote<GrowthJob>, public Remote<SearchJob>, public Remote<MarchJob>, public Remote<CarryJob> {
+class Crew : public Remote<GrowthJob>, public Remote<SearchJob>, public SliceCrew {
 public:
     /// Call before the first job.
     virtual void startFrom(const StartingPoint& start) = 0;

@@ -2,6 +2,7 @@
 
 #include "circuit/topology.hpp"
 #include "support/threads.hpp"
+#include "transient/error/resolution.hpp"
 
 namespace mexp {
 
@@ -25,6 +26,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
       weights_(problem_) {
     problem_.swingFrom = swingFrom;
     problem_.gauge = &gauge_;
+    problem_.stages = isChain() ? static_cast<double>(timetable_->stages.size()) : 1;
     problem_.options.threads = plan_.threads;
     statistics.ranks = Ranks::ofJob ? plan_.ranks : 0;
     statistics.unknowns = circuit.unknownCount;
@@ -54,7 +56,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
             findStartOrFault();
         }
         if (worker == 0 && !isChain()) {
-            shifts_.get(plan_.gamma);
+            shifts_.get(plan_.firstGamma());
         }
     });
     if (fault) {
@@ -72,12 +74,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     if (isChain()) {
         chain_ = std::make_unique<Chain>(problem_, plan_, *timetable_, start_, weights_, statistics, solves_);
     } else {
-        stepper_ = std::make_unique<Stepper>(problem_, plan_, start_, shifts_, weights_, statistics, crew_.get());
-        const auto plainStep = [this](Position& from, const ErrorWeights& seen) {
-            return stepper_->stepAside(from, seen);
-        };
-        const Round::Setting setting{{&problem_, &plan_, &start_, &shifts_, plainStep}, crew_.get(), crew_.get()};
-        slicer_ = std::make_unique<Slicer>(setting, weights_, statistics);
+        course_ = std::make_unique<Course>(problem_, plan_, start_, shifts_, weights_, statistics, crew_.get());
     }
     writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
     count();
@@ -86,58 +83,25 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
 void Simulation::count() {
     statistics_->solves = solves_;
     statistics_->bytesSent = crew_ ? crew_->bytesSent() : 0;
-    statistics_->easedTolerance = weights_.isEased() ? problem_.options.reltol : 0;
     statistics_->points = writer_->written().count();
 }
 
-void Simulation::watchFromFirst() {
-    if (!watcher_ && problem_.watched() > 0) {
-        watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime(), crew_.get());
-    }
-}
-
-/// The step that holds the first time to write is the plain march's, unless the probes are known there.
-bool Simulation::runRound() {
-    const Analysis& analysis = *problem_.analysis;
-    const double time = stepper_->time();
-    const bool isWritten = time >= analysis.writeFrom;
-    const bool hasFirstPoint = writer_->written().count() > 0 || (time == analysis.begin && start_.values.size() > 0);
-    if (!stepper_->marches() || !slicer_->mayStart(time) || (isWritten && !hasFirstPoint)) {
-        return false;
-    }
-    if (isWritten) {
-        watchFromFirst();
-    } else {
-        stepper_->forecast();
-    }
-    const bool isWatched = isWritten && watcher_;
-    const auto round = slicer_->run(stepper_->position(), isWatched ? std::optional(watcher_->fork()) : std::nullopt);
-    if (!round) {
-        return false;
-    }
-    gauge_.written(isWritten ? time : round->end().time);
-    sliced_ = round->takeSegments();
-    stepper_->moveTo(round->end());
-    if (isWatched) {
-        watcher_->add(Stretch{round->end().time, round->extremes().value(),
-                              [round](double until) { return round->extremesUntil(until); }});
-    }
-    return true;
-}
-
 void Simulation::openNext() {
-    while (!chain_ && sliced_.empty() && runRound()) {
-    }
-    if (!sliced_.empty()) {
-        writer_->open(std::move(sliced_.front()));
-        sliced_.pop_front();
+    const double firstTime = writer_->firstTimeAt(jumpResolution(problem_, problem_.analysis->begin));
+    Leg leg = chain_ ? chain_->next(firstTime) : course_->next(firstTime);
+    const auto* segment = std::get_if<Segment>(&leg);
+    auto* sliced = std::get_if<Sliced>(&leg);
+    segment != nullptr ? writer_->open(*segment) : writer_->open(std::move(sliced->span));
+    if (problem_.watched() == 0) {
         return;
     }
-    const Segment segment = chain_ ? chain_->next() : stepper_->next();
-    writer_->open(segment);
-    watchFromFirst();
-    if (watcher_) {
-        watcher_->add(segment);
+    if (!watcher_) {
+        watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime(), crew_.get());
+    }
+    if (segment != nullptr) {
+        watcher_->add(*segment);
+    } else if (sliced->stretch) {
+        watcher_->add(std::move(*sliced->stretch));
     }
 }
 
@@ -174,12 +138,7 @@ Progress Simulation::advance(const Observer& observer) {
     if (!writer_->finished()) {
         return Progress::paused;
     }
-    if (chain_) {
-        chain_->finish();
-        return Progress::done;
-    }
-    checkAgainstSwings(problem_, stepper_->worstErrors().cwiseMax(slicer_->worstErrors()), weights_, *statistics_);
-    statistics_->estimatedError = std::max(statistics_->estimatedError, slicer_->error() * problem_.options.tolerance);
+    giveVerdict(problem_, chain_ ? chain_->errors() : course_->errors(), weights_, *statistics_);
     return Progress::done;
 }
 

@@ -1,14 +1,11 @@
 #pragma once
 
-#include <deque>
 #include <memory>
 
 #include "transient/chain.hpp"
-#include "transient/crew.hpp"
+#include "transient/course.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
-#include "transient/slices/slicer.hpp"
-#include "transient/stepper.hpp"
 
 namespace mexp {
 
@@ -40,8 +37,6 @@ public:
 
 private:
     [[nodiscard]] bool isChain() const { return timetable_ && timetable_->settings.size() > 1; }
-    [[nodiscard]] bool runRound();
-    void watchFromFirst();
     void openNext();
     void count();
 
@@ -56,10 +51,8 @@ private:
     ShiftCache shifts_;
     ErrorWeights weights_;
     StartingPoint start_;
-    std::unique_ptr<Stepper> stepper_;
-    std::unique_ptr<Slicer> slicer_;
-    std::deque<Segment> sliced_;    ///< What is left to write of the last round.
-    std::unique_ptr<Chain> chain_;  ///< In the place of those, if a switch moves.
+    std::unique_ptr<Course> course_;
+    std::unique_ptr<Chain> chain_;  ///< In its place, if a switch moves.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.
 };

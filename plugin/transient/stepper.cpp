@@ -19,29 +19,57 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
       statistics_(&statistics),
       ranks_(remote != nullptr ? remote->ranks() : 1),
       orderControl_(problem, start.values, weights, remote),
-      stepControl_(plan),
+      stepControl_(plan, weights.settled()),
       lines_(linearSignals(problem), problem.analysis->begin),
       time_(problem.analysis->begin),
       lastBreakpoint_(time_),
-      state_(start.state) {}
+      state_(start.state),
+      costs_(problem, plan),
+      marchBegin_(time_) {}
 
-Segment Stepper::next(const std::function<void()>& beforeTrial) {
-    while (true) {
-        beforeTrial();
-        const Proposal proposal = stepControl_.propose(nextBoundary() - time_);
+std::optional<Segment> Stepper::nextWithin(double allowance) {
+    while (!(marches() && isTooSlow(allowance))) {
+        const bool isForced = problem_->options.strategy == stepControl_.strategy();
+        const Index affordable = marches() ? 0 : costs_.affordableOrder(stepControl_.strategy(), isForced ? never : allowance);
+        const Proposal proposal = stepControl_.propose(nextBoundary() - time_, affordable);
         Trial trial = attempt(proposal);
-        switch (stepControl_.decide(outcomeOf(trial))) {
-            case Decision::accept:
-                return accept(proposal, std::move(trial));
-            case Decision::retry:
-                break;
-            case Decision::restart:
-                window_.reset();
-                break;
-            case Decision::giveUp:
-                giveUp(trial);
+        const Decision decision = stepControl_.decide(outcomeOf(trial));
+        if (decision == Decision::accept) {
+            return accept(proposal, std::move(trial));
+        }
+        if (decision == Decision::giveUp && allowance == never) {
+            giveUp(trial);
+        }
+        if (decision == Decision::giveUp || decision == Decision::giveWay) {
+            leastCost_ = decision == Decision::giveUp ? never : costs_.ofWholeRun(proposal.strategy, 2 * static_cast<double>(affordable));
+            break;
+        }
+        if (decision == Decision::restart) {
+            window_.reset();
+        }
+        if (decision == Decision::restart && proposal.strategy != Strategy::march) {
+            shifts_->dropModels();
+            leastCost_ = 0;
         }
     }
+    window_.reset();
+    shifts_->dropModels();
+    weights_->settleFor(stepControl_.settledShare());
+    return std::nullopt;
+}
+
+/// A march goes by the plan until it has shown its pace. One that has got nowhere is not written off for good.
+bool Stepper::isTooSlow(double allowance) {
+    if (marchWork_ > defaults::marchTrialShare * allowance) {
+        const double byPace = marchWork_ * plan_->span / (time_ - marchBegin_);
+        leastCost_ = std::min(byPace, defaults::allowanceGrowth * defaults::allowanceGrowth * allowance);
+        return leastCost_ > allowance;
+    }
+    return expectedCost() > allowance;
+}
+
+double Stepper::expectedCost() const {
+    return std::max(leastCost_, costs_.of(stepControl_.strategy()));
 }
 
 double Stepper::nextBoundary() const {
@@ -53,10 +81,7 @@ Trial Stepper::attempt(const Proposal& proposal) {
     if (withinRounding(time_) >= time_ + proposal.gamma) {
         giveUp({});
     }
-    if (proposal.strategy != statistics_->strategy) {
-        shifts_->dropModels();
-        statistics_->strategy = proposal.strategy;
-    }
+    statistics_->strategy = proposal.strategy;
     if (proposal.usesForecast) {
         forecast();
     }
@@ -70,16 +95,19 @@ Trial Stepper::attempt(const Proposal& proposal) {
     }
     if (proposal.strategy == Strategy::march) {
         endAtOrBefore(*window_, nextBoundary(), proposal.longestStep);
-        window_->isShown = isShown_;
     }
-    weights_->setCurrentFloor(std::max(proposal.currentFloor, statistics_->currentFloor));
-    return orderControl_.fit(*window_, shift.system, proposal.orders, windowsLikeThis());
+    weights_->settleFor(proposal.settledShare);
+    const auto order = [&] { return static_cast<double>(window_->parts.empty() ? 0 : window_->parts.back().model->order()); };
+    const double before = order();
+    Trial trial = orderControl_.fit(*window_, shift.system, proposal.orders, windowsLikeThis());
+    marchWork_ += proposal.strategy == Strategy::march ? costs_.ofStep(before, order()) : 0;
+    return trial;
 }
 
 /// The run takes as many steps as this one's length goes into it, unless steps grow again after each edge. So a step
 /// that is the k-th of its length since a breakpoint counts k² for each breakpoint at most, of which Σ 1/k² is finite.
 double Stepper::windowsLikeThis() const {
-    const double intervals = plan_->breakpoints + 1;
+    const double intervals = (plan_->breakpoints + 1) * problem_->stages;
     if (window_->endsAtBreakpoint) {
         return intervals;
     }
@@ -92,7 +120,7 @@ Outcome Stepper::outcomeOf(const Trial& trial) const {
     const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;
     return {trial.segment.has_value(), window_->end - window_->begin, window_->endsAtBreakpoint,
             carriesState ? window_->parts.back().model->order() : 0,
-            trial.helpfulFloor > problem_->options.abstol ? trial.helpfulFloor : 0};
+            trial.helpfulShare, trial.worstMiss};
 }
 
 void Stepper::forecast() {
@@ -110,29 +138,14 @@ void Stepper::forecast() {
 }
 
 void Stepper::moveTo(Position position) {
-    lastBreakpoint_ = time_ = position.time;
+    marchBegin_ = lastBreakpoint_ = time_ = position.time;
+    marchWork_ = 0;
+    leastCost_ = marches() ? leastCost_ : 0;
+    stepControl_.resumeAsMarch();
     state_ = std::move(position.state);
-    isShown_ = position.isShown;
     orderControl_.setLastValues(std::move(position.values));
     window_.reset();
     lines_ = BreakpointWalk(linearSignals(*problem_), time_);
-}
-
-Segment Stepper::stepAside(Position& position, const ErrorWeights& seen) {
-    weights_->include(seen);
-    hasForecast_ = true;
-    stepControl_.expectSwings();
-    const Position own = this->position();
-    moveTo(position);
-    try {
-        Segment segment = next();
-        position = this->position();
-        moveTo(own);
-        return segment;
-    } catch (...) {
-        moveTo(own);
-        throw;
-    }
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
@@ -147,7 +160,6 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
     }
     statistics_->largestDimension = std::max(statistics_->largestDimension, static_cast<int>(highestOrder(*window_)));
     statistics_->estimatedError = std::max(statistics_->estimatedError, trial.error * problem_->options.tolerance);
-    statistics_->currentFloor = weights_->currentFloor();
     time_ = window_->end;
     lastBreakpoint_ = window_->endsAtBreakpoint ? time_ : lastBreakpoint_;
     state_ = std::move(trial.endState);
@@ -156,20 +168,6 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
         lines_.cross(time_);
     }
     return std::move(trial.segment.value());
-}
-
-void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics) {
-    weights.expect(Vector::Zero(problem.probes()));
-    if (problem.probes() == 0) {
-        return;
-    }
-    Index worst = 0;
-    const double error = errors.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst);
-    statistics.estimatedError = error * problem.options.tolerance;
-    if (error > 1) {
-        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " +
-                    brief(statistics.estimatedError) + " of its swing");
-    }
 }
 
 void Stepper::giveUp(const Trial& trial) const {

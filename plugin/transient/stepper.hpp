@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "transient/control/order_control.hpp"
 #include "transient/control/step_control.hpp"
+#include "transient/plan/cost_model.hpp"
 #include "transient/strategies.hpp"
 
 namespace mexp {
@@ -17,18 +19,20 @@ public:
             ErrorWeights& weights, Statistics& statistics, Remote<GrowthJob>* remote = nullptr);
 
     /// The segment after the last one. May be called again after Interrupted. Throws Declined if there is none.
-    /// `beforeTrial` may throw, to end the search.
-    [[nodiscard]] Segment next(const std::function<void()>& beforeTrial = [] {});
+    [[nodiscard]] Segment next() { return nextWithin(never).value(); }
+
+    /// The same, but empty if the whole run would cost more than this, or if there is none. It can be asked again.
+    [[nodiscard]] std::optional<Segment> nextWithin(double allowance);
+
+    /// What the whole run would cost, as far as can be told.
+    [[nodiscard]] double expectedCost() const;
 
     [[nodiscard]] bool marches() const { return stepControl_.strategy() == Strategy::march; }
     [[nodiscard]] double time() const { return time_; }
     [[nodiscard]] Position position() const { return {time_, state_, orderControl_.lastValues()}; }
 
-    /// Goes on from where slices have taken the march.
+    /// Goes on from where the fixed step has taken the run.
     void moveTo(Position position);
-
-    /// A step from elsewhere, which moves that position and not the stepper's. It counts on these swings.
-    [[nodiscard]] Segment stepAside(Position& position, const ErrorWeights& seen);
 
     /// Makes the weights count on the swings that are forecast.
     void forecast();
@@ -41,6 +45,7 @@ public:
 
 private:
     [[nodiscard]] double nextBoundary() const;
+    [[nodiscard]] bool isTooSlow(double allowance);
     [[nodiscard]] Trial attempt(const Proposal& proposal);
     [[nodiscard]] double windowsLikeThis() const;
     [[nodiscard]] Outcome outcomeOf(const Trial& trial) const;
@@ -61,12 +66,11 @@ private:
     double lastBreakpoint_;
     Vector state_;
     std::unique_ptr<Window> window_;  ///< The one being tried.
-    bool isShown_ = true;
+    CostModel costs_;
+    double leastCost_ = 0;  ///< Of the present strategy, by what has been tried.
+    double marchBegin_;     ///< Of the march that is under way,
+    double marchWork_ = 0;  ///< and what it has cost.
     bool hasForecast_ = false;
 };
-
-/// Call after the last point. Throws Error if the swings fell so short of those expected that these worst errors are
-/// too large after all.
-void checkAgainstSwings(const Problem& problem, const Vector& errors, ErrorWeights& weights, Statistics& statistics);
 
 }  // namespace mexp

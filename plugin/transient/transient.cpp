@@ -61,7 +61,10 @@ public:
         }
         interruption_.listen(interrupted);
         try {
-            return solutionAt(circuit_, analysis_, options_, lastWritten_, interruption_);
+            // Nobody would hear a warning of this run's, so it may settle only if the one that it repeats has.
+            Options options = options_;
+            options.strict = options.strict || statistics.slices == 0;
+            return solutionAt(circuit_, analysis_, options, lastWritten_, interruption_);
         } catch (const Interrupted&) {
             return std::nullopt;
         }

@@ -141,15 +141,10 @@ static int give_up(Circuit* circuit, mexp_status status, char** obstacle, int* e
     return HANDLED;
 }
 
-/* The plugin's only warning about a whole run is that it has missed the tolerance. */
 static int finish(Circuit* circuit, int* error) {
     Run* run = circuit->run;
     run->phase = ENDED;
     print_summary(run);
-    const char* miss = splitter && strict_option() ? splitter->warning(run->engine) : NULL;
-    if (miss) {
-        return fail(circuit, miss, ", which mexp_strict forbids", error);
-    }
     print_warnings(run);
     report_progress(circuit->ckt);
     end_plot(circuit->ckt);

@@ -70,6 +70,7 @@ Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, con
                         .vntol = ckt->CKTvoltTol,
                         .abstol = ckt->CKTabstol,
                         .threads = thread_count(),
+                        .strict = strict_option() > 0,
                         .options = problem.options.list,
                         .option_count = problem.options.count};
     return problem;

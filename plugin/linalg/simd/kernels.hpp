@@ -60,7 +60,7 @@ struct SymmetricView {
     const int* root;       ///< Per unknown: the one that stands for it, or -1.
     const SeriesStep* series;
     int seriesCount;
-    const int* coreUnknown;  ///< Per column of L.
+    const int* coreUnknown;  ///< Per column of L; null if those are the first unknowns, in their order.
     int coreSize;
     const Panel* panels;
     int panelCount;
@@ -100,59 +100,50 @@ struct CurvatureSums {
     double second;
 };
 
-/// The rows of a block of lanes, in either precision. All arithmetic is in double.
-struct LaneRows {
-    void* data;
-    bool isSingle;
-};
+/// A cubic has so many coefficients, and a fixed step so many solves.
+inline constexpr int cubicTerms = 4;
 
-/// Sums of the rows [first, first + rows) of some blocks, with weights that differ from lane to lane.
-struct LaneSum {
-    const LaneRows* blocks;  ///< Those in single precision come last.
-    std::ptrdiff_t count, first, rows, outputs;
-    const double* weights;  ///< A row for each output, for one block after the other.
-    LaneRows results;       ///< The rows of one output after the other. A single output may overwrite a block.
-};
-
-/// Row k of `to` becomes scale · form k of `from`, plus baseScale · row k of `base` if there is one, which may be `to`.
-struct LaneGather {
+/// Four blocks of lanes, which are read through the same linear forms.
+struct LaneTerms {
     SparseView forms;
-    LaneRows from;
-    LaneRows to;
-    double scale;
-    const double* base;
-    double baseScale;
+    const double* blocks[cubicTerms];
 };
 
-/// In each lane and row, the curve Σ_k shapes_k c_k(t), where c_0 = 1 and the means of c_j c_k are the identity.
-struct LaneCurves {
-    const double* shapes;  ///< As LaneSum's results.
-    std::ptrdiff_t count, rows;
-    const double* middles;  ///< A row for each k: c_k stays within middle ± reach.
-    const double* reaches;
-    const double* durations;
-    const double* lows;  ///< From here on, one number per row.
-    const double* highs;
-    const double* weights;
-    double* integrals;        ///< Gain those of the curves of all lanes,
-    double* squareIntegrals;  ///< and of their squares.
-    double* excesses;         ///< A block: how far the curve may pass [low, high], times the weight.
+/// What a step leaves of each form's cubic. The cubic's four Bézier points are weighted sums of its terms.
+struct LaneCubics {
+    static constexpr int width = 8;
+
+    const double* weights;    ///< A row of lanes for each term of the first point, then of the second, and so on.
+    const double* begins;     ///< Of each lane's step,
+    const double* durations;  ///< and its length; 0 in a lane that is not counted.
+    double* ends;             ///< A block: where the cubics before ended. These take their place.
+    double* points[width];    ///< For each lane, room for the points of the first forms; or null.
+    int stored;               ///< How many forms those are.
+
+    // From here on one number for each form, which takes in the lanes that are counted.
+    double* lows;
+    double* lowTimes;
+    double* highs;
+    double* highTimes;
+    double* integrals;
+    double* squareIntegrals;  ///< Null if they are not wanted.
+    double* jumps;            ///< The greatest distance of a cubic's start from the end of the one before,
+    double* slowJumps;        ///< and the same where each counts for no more than `bendShare` of the cubic term.
+    double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump.
+    double* outerHighs;
+    double bendShare;
+    double jumpMargin;
 };
 
 /// Kernels for blocks of vectors side by side, as in a solve. Each vector is a lane, and has numbers of its own.
 struct LaneKernels {
-    static constexpr int width = 8;
+    static constexpr int width = LaneCubics::width;
 
-    void (*gather)(const LaneGather& gather);
-    void (*combine)(const LaneSum& sum);
-    /// Row k of dots += block k . the last block, over the rows from `first` on. All have one precision.
-    void (*addDots)(const LaneRows* blocks, std::ptrdiff_t count, std::ptrdiff_t first, std::ptrdiff_t rows,
-                    double* dots);
-    /// peaks = max(peaks, |values| weights), with one weight per row.
-    void (*raisePeaks)(LaneRows values, std::ptrdiff_t rows, const double* weights, double* peaks);
-    /// The largest magnitude among `count` outputs of a LaneSum.
-    void (*largest)(const double* values, std::ptrdiff_t count, std::ptrdiff_t rows, double* largest);
-    void (*bound)(const LaneCurves& curves);
+    /// Row k of `to` becomes form k of `from`.
+    void (*gather)(const SparseView& forms, const double* from, double* to);
+    /// Row k of `to` becomes the sum of form k's terms, with a row of weights for each.
+    void (*blend)(const LaneTerms& terms, const double* weights, double* to);
+    void (*survey)(const LaneTerms& terms, const LaneCubics& cubics);
 };
 
 struct Kernels {

@@ -6,227 +6,203 @@
 namespace mexp::linalg {
 namespace {
 
-using LaneRow = Pack<LaneKernels::width>;
+inline constexpr Offset laneWidth = LaneKernels::width;
+using LaneRow = Pack<laneWidth>;
 
-template <class Number>
-inline LaneRow rowOf(const Number* block, Offset row) {
-    return LaneRow::load(block + row * LaneKernels::width);
+inline LaneRow rowOf(const double* block, Offset row) {
+    return LaneRow::load(block + row * laneWidth);
 }
 
-/// The processor follows only a few blocks by itself, and none while it computes.
-/// GCC drops the calls of a function that only prefetches, unless it is inlined first.
-template <class Number>
-[[gnu::always_inline]] inline void fetchAhead(const Number* block, Offset row) {
-    constexpr Offset rowsAhead = 24;
-    __builtin_prefetch(block + (row + rowsAhead) * LaneKernels::width);
-}
+/// The processor follows only a few blocks by itself, and none that is read through an index. So rows are asked for so
+/// many entries ahead.
+inline constexpr int entriesAhead = 32;
 
-/// Calls work(numbers) with the type that they have.
-template <class Work>
-inline void withNumbers(LaneRows rows, const Work& work) {
-    if (rows.isSingle) {
-        work(static_cast<float*>(rows.data));
-    } else {
-        work(static_cast<double*>(rows.data));
-    }
-}
-
-template <class From, class To>
-inline void gatherNumbers(const LaneGather& given, const From* from, To* to) {
-    const auto [forms, fromRows, toRows, scale, base, baseScale] = given;  // copies, which the stores cannot alias
-    constexpr int entriesAhead = 48;
+inline void gatherLanes(const SparseView& given, const double* from, double* to) {
+    const SparseView forms = given;  // a copy, which the stores cannot alias
     const int lastFetching = forms.start[forms.size] - entriesAhead;
     for (int k = 0, entry = 0; k < forms.size; ++k) {
-        fetchAhead(to, k);
+        __builtin_prefetch(to + (Offset{k} + entriesAhead) * laneWidth);
         if (entry < lastFetching) {
-            __builtin_prefetch(from + Offset{forms.index[entry + entriesAhead]} * LaneKernels::width);
+            __builtin_prefetch(from + forms.index[entry + entriesAhead] * laneWidth);
         }
-        LaneRow sum = base != nullptr ? rowOf(base, k) * baseScale : LaneRow{};
+        LaneRow sum{};
         for (const int last = forms.start[k + 1]; entry < last; ++entry) {
-            sum += rowOf(from, forms.index[entry]) * (scale * forms.value[entry]);
+            sum += rowOf(from, forms.index[entry]) * forms.value[entry];
         }
-        sum.store(to + Offset{k} * LaneKernels::width);
+        sum.store(to + k * laneWidth);
     }
 }
 
-inline void gatherLanes(const LaneGather& gather) {
-    withNumbers(gather.from,
-                [&](const auto* from) { withNumbers(gather.to, [&](auto* to) { gatherNumbers(gather, from, to); }); });
-}
+/// Four rows of lanes: one form in each block, or the points of its cubic.
+struct FourRows {
+    LaneRow rows[cubicTerms];
 
-/// One register's worth of the lanes, from `lane` on.
-template <int Rows, int Outputs>
-inline void combineTile(const LaneSum& sum, Offset doubles, Offset row, Offset output, Offset lane) {
-    using Part = Pack<lanes>;
-    constexpr Offset width = LaneKernels::width;
-    Part totals[Outputs][Rows];
-#pragma GCC unroll 16  // or they are cleared in memory
-    for (int k = 0; k < Outputs * Rows; ++k) {
-        totals[k / Rows][k % Rows] = Part{};
-    }
-    const Offset entry = (sum.first + row) * width + lane;
-    const double* weights = sum.weights + output * width + lane;
-    const auto add = [&](const auto* numbers) __attribute__((always_inline)) {
-        Part terms[Rows];
-        for (int r = 0; r < Rows; ++r) {
-            terms[r] = Part::load(numbers + r * width);
-        }
-        for (int j = 0; j < Outputs; ++j) {
-            const Part weight = Part::load(weights + j * width);
-            for (int r = 0; r < Rows; ++r) {
-                totals[j][r].addProduct(terms[r], weight);
+    [[gnu::always_inline]] static FourRows ofForm(const LaneTerms& terms, int form) {
+        const SparseView& forms = terms.forms;
+        FourRows sums{};
+        for (int entry = forms.start[form]; entry < forms.start[form + 1]; ++entry) {
+            const Offset ahead = forms.index[lesser(entry + entriesAhead, forms.start[forms.size] - 1)];
+#pragma GCC unroll 4
+            for (int j = 0; j < cubicTerms; ++j) {
+                __builtin_prefetch(terms.blocks[j] + ahead * laneWidth);
+                sums.rows[j] += rowOf(terms.blocks[j], forms.index[entry]) * forms.value[entry];
             }
         }
-        weights += sum.outputs * width;
+        return sums;
+    }
+
+    [[nodiscard, gnu::always_inline]] LaneRow weighted(const double* weights) const {
+        LaneRow sum{};
+#pragma GCC unroll 4
+        for (int j = 0; j < cubicTerms; ++j) {
+            sum.addProduct(rows[j], rowOf(weights, j));
+        }
+        return sum;
+    }
+};
+
+inline void blendLanes(const LaneTerms& given, const double* weights, double* to) {
+    const LaneTerms terms = given;
+    for (int k = 0; k < terms.forms.size; ++k) {
+        FourRows::ofForm(terms, k).weighted(weights).store(to + k * laneWidth);
+    }
+}
+
+/// The greatest value of a cubic on [0, 1], from its Bézier points, and where it lies.
+struct Summit {
+    double value;
+    double place;
+};
+
+inline Summit summitOf(double first, double second, double third, double last) {
+    Summit summit = last > first ? Summit{last, 1} : Summit{first, 0};
+    // The slope is 3 (a + 2 b s + c s²). It falls through zero at (-b - root) / c, which is a / (root - b).
+    const double a = second - first;
+    const double b = third - second - a;
+    const double c = last - first - 3 * (third - second);
+    const double discriminant = b * b - a * c;
+    if ((second > summit.value || third > summit.value) && discriminant > 0) {
+        const double root = __builtin_sqrt(discriminant);
+        const double place = b > 0 ? (-b - root) / c : a / (root - b);
+        const double value = first + place * (3 * a + place * (3 * b + place * c));
+        summit = place > 0 && place < 1 && value > summit.value ? Summit{value, place} : summit;
+    }
+    return summit;
+}
+
+/// Takes the given lanes of `sign` times the cubics into `sign` times an extreme. The points are followed by a row of
+/// what each cubic may be off by.
+inline void noteSummits(const double* points, unsigned chosen, double sign, const LaneCubics& cubics, double& extreme,
+                        double& time, double& outer) {
+    for (; chosen != 0; chosen &= chosen - 1) {
+        const int lane = __builtin_ctz(chosen);
+        const auto at = [&](Offset k) { return sign * points[k * laneWidth + lane]; };
+        const Summit summit = summitOf(at(0), at(1), at(2), at(3));
+        if (summit.value > sign * extreme) {
+            extreme = sign * summit.value;
+            time = cubics.begins[lane] + summit.place * cubics.durations[lane];
+        }
+        const double beyond = summit.value + points[cubicTerms * laneWidth + lane];
+        outer = beyond > sign * outer ? sign * beyond : outer;
+    }
+}
+
+inline void raiseByLanes(const LaneRow& row, unsigned counted, double& peak) {
+    unsigned chosen = row.above(peak) & counted;
+    if (chosen == 0) {
+        return;
+    }
+    double values[laneWidth];
+    row.store(values);
+    for (; chosen != 0; chosen &= chosen - 1) {
+        const double value = values[__builtin_ctz(chosen)];
+        peak = value > peak ? value : peak;
+    }
+}
+
+/// Bernstein's polynomials of degree 3 have the products (20 10 4 1; 10 12 9 4; 4 9 12 10; 1 4 10 20) / 140.
+[[gnu::always_inline]] inline LaneRow meanSquareOf(const FourRows& cubic) {
+    constexpr double products[cubicTerms][cubicTerms] = {{20, 20, 8, 2}, {0, 12, 18, 8}, {0, 0, 12, 20}, {0, 0, 0, 20}};
+    LaneRow sum{};
+#pragma GCC unroll 4
+    for (int j = 0; j < cubicTerms; ++j) {
+        LaneRow partners{};
+#pragma GCC unroll 4
+        for (int k = j; k < cubicTerms; ++k) {
+            partners += cubic.rows[k] * (products[j][k] / 140);
+        }
+        sum.addProduct(cubic.rows[j], partners);
+    }
+    return sum;
+}
+
+inline void surveyLanes(const LaneTerms& givenTerms, const LaneCubics& givenCubics) {
+    const LaneTerms terms = givenTerms;
+    const LaneCubics cubics = givenCubics;
+    const LaneRow durations = rowOf(cubics.durations, 0);
+    const unsigned counted = durations.above(0);
+    const auto integral = [&](const LaneRow& means) {
+        LaneRow products{};
+        products.addProduct(means, durations);
+        return products.sum();
     };
-    for (Offset k = 0; k < doubles; ++k) {
-        add(static_cast<const double*>(sum.blocks[k].data) + entry);
-    }
-    for (Offset k = doubles; k < sum.count; ++k) {
-        add(static_cast<const float*>(sum.blocks[k].data) + entry);
-    }
-    const auto store = [&](auto* results) __attribute__((always_inline)) {
-        for (int j = 0; j < Outputs; ++j) {
-            for (int r = 0; r < Rows; ++r) {
-                totals[j][r].store(results + ((output + j) * sum.rows + row + r) * width + lane);
+    for (int form = 0; form < terms.forms.size; ++form) {
+        __builtin_prefetch(cubics.ends + (Offset{form} + entriesAhead) * laneWidth);
+        const FourRows own = FourRows::ofForm(terms, form);
+        FourRows cubic;
+#pragma GCC unroll 4
+        for (int k = 0; k < cubicTerms; ++k) {
+            cubic.rows[k] = own.weighted(cubics.weights + k * cubicTerms * laneWidth);
+        }
+        const auto& [first, second, third, last] = cubic.rows;
+
+        LaneRow jump = rowOf(cubics.ends, form);
+        last.store(cubics.ends + form * laneWidth);
+        jump -= first;
+        jump = jump.magnitudes();
+        raiseByLanes(jump, counted, cubics.jumps[form]);
+        const LaneRow doubt = jump * cubics.jumpMargin;
+        LaneRow bend = last;
+        bend -= first;
+        bend += second * 3.0;
+        bend -= third * 3.0;
+        jump.lowerTo(bend.magnitudes() * cubics.bendShare);
+        raiseByLanes(jump, counted, cubics.slowJumps[form]);
+
+        // A cubic lies within the hull of its points.
+        LaneRow low = first;
+        LaneRow high = first;
+        LaneRow sum = first;
+#pragma GCC unroll 4
+        for (int k = 1; k < cubicTerms; ++k) {
+            low.lowerTo(cubic.rows[k]);
+            high.raiseTo(cubic.rows[k]);
+            sum += cubic.rows[k];
+        }
+        cubics.integrals[form] += integral(sum) / cubicTerms;
+        if (cubics.squareIntegrals != nullptr) {
+            cubics.squareIntegrals[form] += integral(meanSquareOf(cubic));
+        }
+        low -= doubt;
+        high += doubt;
+        const unsigned lower = (low * -1.0).above(-cubics.lows[form]) & counted;
+        const unsigned higher = high.above(cubics.highs[form]) & counted;
+        if ((lower | higher) == 0 && form >= cubics.stored) {
+            continue;
+        }
+        double points[(cubicTerms + 1) * laneWidth];
+        doubt.store(points + cubicTerms * laneWidth);
+#pragma GCC unroll 4
+        for (int k = 0; k < cubicTerms; ++k) {
+            cubic.rows[k].store(points + k * laneWidth);
+        }
+        noteSummits(points, lower, -1, cubics, cubics.lows[form], cubics.lowTimes[form], cubics.outerLows[form]);
+        noteSummits(points, higher, 1, cubics, cubics.highs[form], cubics.highTimes[form], cubics.outerHighs[form]);
+        for (int lane = 0; form < cubics.stored && lane < laneWidth; ++lane) {
+            for (int k = 0; cubics.points[lane] != nullptr && k < cubicTerms; ++k) {
+                cubics.points[lane][Offset{form} * cubicTerms + k] = points[k * laneWidth + lane];
             }
         }
-    };
-    if (sum.results.isSingle) {
-        store(static_cast<float*>(sum.results.data));
-    } else {
-        store(static_cast<double*>(sum.results.data));
-    }
-}
-
-/// The rows from `row` on, in as many whole tiles as there are. Returns the first row that is left.
-template <int Rows>
-inline Offset combineRows(const LaneSum& sum, Offset doubles, Offset row) {
-    for (; row + Rows <= sum.rows; row += Rows) {
-        for (Offset k = 0; k < doubles; ++k) {
-            for (int r = 0; r < Rows; ++r) {
-                fetchAhead(static_cast<const double*>(sum.blocks[k].data), sum.first + row + r);
-            }
-        }
-        for (Offset k = doubles; k < sum.count; ++k) {
-            for (int r = 0; r < Rows; r += 2) {
-                fetchAhead(static_cast<const float*>(sum.blocks[k].data), sum.first + row + r);
-            }
-        }
-        for (Offset lane = 0; lane < LaneKernels::width; lane += lanes) {
-            Offset output = 0;
-            for (; output + 4 <= sum.outputs; output += 4) {
-                combineTile<Rows, 4>(sum, doubles, row, output, lane);
-            }
-            const Offset left = sum.outputs - output;
-            if (left == 3) {
-                combineTile<Rows, 3>(sum, doubles, row, output, lane);
-            } else if (left == 2) {
-                combineTile<Rows, 2>(sum, doubles, row, output, lane);
-            } else if (left == 1) {
-                combineTile<Rows, 1>(sum, doubles, row, output, lane);
-            }
-        }
-    }
-    return row;
-}
-
-inline void combineLanes(const LaneSum& given) {
-    constexpr int tileHeight = lanes == 8 ? 4 : 3;  // what the registers hold
-    const LaneSum sum = given;                      // a copy, which the stores cannot alias
-    Offset doubles = 0;
-    while (doubles < sum.count && !sum.blocks[doubles].isSingle) {
-        ++doubles;
-    }
-    combineRows<1>(sum, doubles, combineRows<tileHeight>(sum, doubles, 0));
-}
-
-template <int Count, class Number>
-inline void addLaneDotsOf(const LaneRows* blocks, Offset first, Offset rows, const Number* vector, double* dots) {
-    LaneRow sums[Count];
-    for (int k = 0; k < Count; ++k) {
-        sums[k] = rowOf(dots, k);
-    }
-    for (Offset row = first; row < first + rows; ++row) {
-        const LaneRow own = rowOf(vector, row);
-        for (int k = 0; k < Count; ++k) {
-            fetchAhead(static_cast<const Number*>(blocks[k].data), row);
-            sums[k].addProduct(rowOf(static_cast<const Number*>(blocks[k].data), row), own);
-        }
-    }
-    for (int k = 0; k < Count; ++k) {
-        sums[k].store(dots + Offset{k} * LaneKernels::width);
-    }
-}
-
-inline void addLaneDots(const LaneRows* blocks, Offset count, Offset first, Offset rows, double* dots) {
-    withNumbers(blocks[count - 1], [&](const auto* vector) {
-        Offset k = 0;
-        for (; k + 4 <= count; k += 4) {
-            addLaneDotsOf<4>(blocks + k, first, rows, vector, dots + k * LaneKernels::width);
-        }
-        double* rest = dots + k * LaneKernels::width;
-        if (count - k == 3) {
-            addLaneDotsOf<3>(blocks + k, first, rows, vector, rest);
-        } else if (count - k == 2) {
-            addLaneDotsOf<2>(blocks + k, first, rows, vector, rest);
-        } else if (count - k == 1) {
-            addLaneDotsOf<1>(blocks + k, first, rows, vector, rest);
-        }
-    });
-}
-
-inline void raiseLanePeaks(LaneRows values, Offset rows, const double* weights, double* peaks) {
-    withNumbers(values, [&](const auto* numbers) {
-        // Two maxima, so that one need not wait for the one before.
-        LaneRow even = rowOf(peaks, 0);
-        LaneRow odd = even;
-        for (Offset row = 0; row < rows; row += 2) {
-            const Offset next = lesser(row + 1, rows - 1);
-            fetchAhead(numbers, row);
-            fetchAhead(numbers, next);
-            even.raiseTo(rowOf(numbers, row).magnitudes() * weights[row]);
-            odd.raiseTo(rowOf(numbers, next).magnitudes() * weights[next]);
-        }
-        even.raiseTo(odd);
-        even.store(peaks);
-    });
-}
-
-inline void largestOfLanes(const double* values, Offset count, Offset rows, double* largest) {
-    for (Offset row = 0; row < rows; ++row) {
-        LaneRow peak{};
-        for (Offset k = 0; k < count; ++k) {
-            peak.raiseTo(rowOf(values, k * rows + row).magnitudes());
-        }
-        peak.store(largest + row * LaneKernels::width);
-    }
-}
-
-inline void boundLanes(const LaneCurves& given) {
-    const LaneCurves curves = given;
-    const LaneRow durations = rowOf(curves.durations, 0);
-    for (Offset row = 0; row < curves.rows; ++row) {
-        LaneRow middle{};
-        LaneRow reach{};
-        LaneRow squares{};
-        for (Offset k = 0; k < curves.count; ++k) {
-            const LaneRow shape = rowOf(curves.shapes, k * curves.rows + row);
-            middle.addProduct(shape, rowOf(curves.middles, k));
-            reach.addProduct(shape.magnitudes(), rowOf(curves.reaches, k));
-            squares.addProduct(shape, shape);
-        }
-        LaneRow integral{};
-        integral.addProduct(rowOf(curves.shapes, row), durations);
-        curves.integrals[row] += integral.sum();
-        LaneRow squareIntegral{};
-        squareIntegral.addProduct(squares, durations);
-        curves.squareIntegrals[row] += squareIntegral.sum();
-
-        middle -= LaneRow::all((curves.highs[row] + curves.lows[row]) / 2);
-        reach += middle.magnitudes();
-        reach -= LaneRow::all((curves.highs[row] - curves.lows[row]) / 2);
-        (reach * curves.weights[row]).store(curves.excesses + row * LaneKernels::width);
     }
 }
 

@@ -54,22 +54,6 @@ struct Pack {
         return pack;
     }
 
-    /// GCC 12 converts a register in two halves, unless it is told the instruction.
-    static Pack load(const float* from) {
-        static_assert(step == lanes);
-        Pack pack;
-        for (int k = 0; k < count; ++k, from += step) {
-#if defined(__AVX512F__)
-            pack.parts[k] = _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from));
-#elif defined(__AVX2__)
-            pack.parts[k] = _mm256_cvtps_pd(_mm_loadu_ps(from));
-#else
-            pack.parts[k] = Part{from[0], from[1]};
-#endif
-        }
-        return pack;
-    }
-
     static Pack all(double value) {
         Pack pack{};
         for (int k = 0; k < count; ++k) {
@@ -81,13 +65,6 @@ struct Pack {
     void store(double* to) const {
         for (int k = 0; k < count; ++k) {
             *reinterpret_cast<Part*>(to + k * step) = parts[k];
-        }
-    }
-
-    void store(float* to) const {
-        typedef float Singles __attribute__((vector_size(step * sizeof(float)), aligned(sizeof(float))));
-        for (int k = 0; k < count; ++k) {
-            *reinterpret_cast<Singles*>(to + k * step) = __builtin_convertvector(parts[k], Singles);
         }
     }
 
@@ -121,6 +98,28 @@ struct Pack {
         for (int k = 0; k < count; ++k) {
             parts[k] = parts[k] > other.parts[k] ? parts[k] : other.parts[k];
         }
+    }
+
+    void lowerTo(const Pack& other) {
+        for (int k = 0; k < count; ++k) {
+            parts[k] = parts[k] < other.parts[k] ? parts[k] : other.parts[k];
+        }
+    }
+
+    /// A bit for each value that is above the limit.
+    [[nodiscard]] unsigned above(double limit) const {
+        static_assert(step == lanes);
+        unsigned bits = 0;
+        for (int k = 0; k < count; ++k) {
+#if defined(__AVX512F__)
+            bits |= _mm512_cmp_pd_mask(parts[k], _mm512_set1_pd(limit), _CMP_GT_OQ);
+#elif defined(__AVX2__)
+            bits |= _mm256_movemask_pd(_mm256_cmp_pd(parts[k], _mm256_set1_pd(limit), _CMP_GT_OQ)) << (k * step);
+#else
+            bits |= ((parts[k][0] > limit ? 1U : 0U) | (parts[k][1] > limit ? 2U : 0U)) << (k * step);
+#endif
+        }
+        return bits;
     }
 
     [[nodiscard]] Pack magnitudes() const {

@@ -263,7 +263,8 @@ void solvePanels(const SymmetricView& f, Rows<Width> y) {
 template <int Width>
 void solveSymmetric(const SymmetricView& f, double* values, double* work) {
     const Rows<Width> x{values};
-    const Rows<Width> y{work};
+    const Rows<Width> y{f.coreUnknown != nullptr ? work : values};
+    const int copied = f.coreUnknown != nullptr ? f.coreSize : 0;
     const auto fetchStep = [&](Offset k) __attribute__((always_inline)) {
         x.fetch(f.series[k].pivot);
         x.fetch(f.series[k].first);
@@ -277,12 +278,12 @@ void solveSymmetric(const SymmetricView& f, double* values, double* work) {
         x.subtract(s.first, row * s.firstMultiplier);
         x.subtract(s.second, row * s.secondMultiplier);
     }
-    for (int k = 0; k < f.coreSize; ++k) {
+    for (int k = 0; k < copied; ++k) {
         x.fetch(f.coreUnknown[lesser(k + rowsInAdvance, f.coreSize - 1)]);
         y.set(k, x[f.coreUnknown[k]]);
     }
     solvePanels(f, y);
-    for (int k = 0; k < f.coreSize; ++k) {
+    for (int k = 0; k < copied; ++k) {
         x.fetch(f.coreUnknown[lesser(k + rowsInAdvance, f.coreSize - 1)]);
         x.set(f.coreUnknown[k], y[k]);
     }

@@ -21,7 +21,7 @@ constexpr Kernels makeKernels(const char* name) {
             eliminate,
             advanceModes,
             sumCurvatures,
-            {gatherLanes, combineLanes, addLaneDots, raiseLanePeaks, largestOfLanes, boundLanes}};
+            {gatherLanes, blendLanes, surveyLanes}};
 }
 
 }  // namespace

@@ -28,9 +28,8 @@ GrowthJob::Result HeldModels::grow(const GrowthJob& job) {
         layOut(job, shift);
     }
     Window& window = window_.value();
-    if (window.resolution != job.resolution || window.easing != job.easing) {
+    if (window.resolution != job.resolution) {
         window.resolution = job.resolution;
-        window.easing = job.easing;
         samples_ = samplesOf(*problem_, window, shift.system.gamma());
     }
     std::vector<ReducedModel*> growing;

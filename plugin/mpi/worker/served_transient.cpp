@@ -3,7 +3,6 @@
 #include "mpi/worker/served_run.hpp"
 #include "support/threads.hpp"
 #include "system/options.hpp"
-#include "transient/stepper.hpp"
 
 namespace mexp::mpi {
 namespace {
@@ -31,16 +30,12 @@ public:
           isCancelled_(&isCancelled),
           problem_(given_.circuit, given_.analysis, checked(given_.options), listening(interruption_, isCancelled)),
           shifts_(problem_, given_.plan, statistics_, solves_),
-          models_(problem_, shifts_, given_.plan.ranks, rank),
-          marchPlan_(given_.plan),
-          setting_{&problem_, &marchPlan_, &start_, &shifts_,
-                   [this](Position& from, const ErrorWeights& seen) { return stepper_->stepAside(from, seen); }} {
+          models_(problem_, shifts_, given_.plan.ranks, rank) {
         problem_.swingFrom = given_.swingFrom;
-        marchPlan_.strategy = Strategy::march;
-        const Strategy strategy = given_.plan.strategy;
-        if (strategy == Strategy::march ||
-            rank < (strategy == Strategy::adjoint ? problem_.probes() : problem_.signals())) {
-            shifts_.get(given_.plan.gamma);
+        const Plan& plan = given_.plan;
+        const Index models = plan.strategy == Strategy::adjoint ? problem_.probes() : problem_.signals();
+        if (plan.slices.comesFirst || (plan.strategy != Strategy::march && rank < models)) {
+            shifts_.get(plan.firstGamma());
         }
     }
 
@@ -55,10 +50,10 @@ public:
                 return pack(models_.grow(read<GrowthJob>(std::move(job))));
             case Kind::search:
                 return pack(search(read<SearchJob>(std::move(job))));
-            case Kind::march:
-                return pack(march(read<MarchJob>(std::move(job))));
+            case Kind::pass:
+                return pack(pass(read<PassJob>(std::move(job))));
             case Kind::carry:
-                return pack(carryShare(setting_, read<CarryJob>(std::move(job)), groups_));
+                return pack(slices().run(read<CarryJob>(std::move(job))));
             default:
                 throw std::logic_error("a transient has no such job");
         }
@@ -85,26 +80,18 @@ private:
         return std::move(job.extremes);
     }
 
-    /// A step that fails here fails on the first rank too, which has the names to say why.
-    MarchJob::Result march(MarchJob job) {
+    SliceWork& slices() {
         models_.drop();
-        job.findings.weights.belongTo(problem_);
-        weights_ = job.findings.weights;
-        if (!stepper_) {
-            stepper_ = std::make_unique<Stepper>(problem_, marchPlan_, start_, shifts_, weights_, statistics_);
-        }
+        return slices_ ? *slices_ : slices_.emplace(SliceWork::Setting{&problem_, &start_.restSources, &shifts_});
+    }
+
+    /// One that is cancelled is never gone on with.
+    PassJob::Result pass(const PassJob& job) {
         try {
-            MarchJob::Result result = ShareMarch(setting_, std::move(job)).run(groups_, [](double /*share*/) {});
-            Findings& findings = result.findings;
-            findings.error = std::max(findings.error, statistics_.estimatedError / problem_.options.tolerance);
-            findings.worstErrors =
-                findings.worstErrors.cwiseMax(stepper_->worstErrors().head(findings.worstErrors.size()));
-            if (result.hasPassed) {
-                findings.weights.include(weights_);
-            }
-            return result;
-        } catch (const Error&) {
-            return {};
+            return slices().run(job);
+        } catch (...) {
+            slices_.reset();
+            throw;
         }
     }
 
@@ -119,11 +106,7 @@ private:
     Matrix searched_;
     SegmentSearch search_;
     StartingPoint start_;
-    Plan marchPlan_;
-    ErrorWeights weights_;
-    std::unique_ptr<Stepper> stepper_;  ///< For the steps that are too hard for a lane.
-    SliceSetting setting_;
-    LaneGroups groups_;
+    std::optional<SliceWork> slices_;
 };
 
 }  // namespace

@@ -11,6 +11,8 @@ double Criteria::weigh(const StateScale& error) const {
     return std::max({error.energy * state.energy, error.volts * state.volts, error.amps * state.amps});
 }
 
+namespace {
+
 /// The errors e of N states add up at random, so  √N |e| <= margin · (tol · |w| + floor)  in the largest voltage, in
 /// the largest current if any is probed, and in energy. The energy's floor is the least of the others, as a share.
 Criteria stateCriteriaOf(const Problem& problem, const ErrorWeights& weights, const StateScale& size, double windows) {
@@ -25,8 +27,10 @@ Criteria stateCriteriaOf(const Problem& problem, const ErrorWeights& weights, co
     return {margin,
             {},
             {inverse(size.energy, floorShare * size.energy), inverse(size.volts, problem.options.vntol),
-             probesCurrents ? inverse(size.amps, std::max(problem.options.abstol, weights.currentFloor())) : 0}};
+             probesCurrents ? inverse(size.amps, std::max(problem.options.abstol, weights.leastAmps())) : 0}};
 }
+
+}  // namespace
 
 Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const Reach& reach, double windows) {
     Criteria criteria = stateCriteriaOf(problem, weights, reach.state, windows);
@@ -40,10 +44,6 @@ Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const R
         criteria.state.energy = std::max(criteria.state.energy, std::sqrt(windows) * atProbes);
     }
     return criteria;
-}
-
-double stalledOrder(Index order) {
-    return std::max<double>(defaults::loneOrderCap, defaults::stalledGrowth * static_cast<double>(order));
 }
 
 Misses missesOf(std::span<const ErrorEstimate> estimates, const Criteria& criteria) {

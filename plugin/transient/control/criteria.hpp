@@ -28,13 +28,6 @@ struct Criteria {
 [[nodiscard]] Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const Reach& reach,
                                   double windows);
 
-/// The part of those that does not depend on the probes: the state's error against its own size.
-[[nodiscard]] Criteria stateCriteriaOf(const Problem& problem, const ErrorWeights& weights, const StateScale& size,
-                                       double windows);
-
-/// The order at which a model has stalled near the breakpoints, if it met the tolerance elsewhere at this one.
-[[nodiscard]] double stalledOrder(Index order);
-
 /// Errors over what the criteria allow. A window is accepted if `worst` is at most 1.
 struct Misses {
     double worst = 0;  ///< Infinite if a model's residual is large.

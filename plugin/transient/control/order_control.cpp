@@ -56,10 +56,9 @@ OrderControl::OrderControl(const Problem& problem, Vector startValues, ErrorWeig
 Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange orders, double windows) {
     const Problem& problem = *problem_;
     const Growth growth{problem, system, orders, !handsOn(problem, window)};
-    startFromGrid(window, system.gamma(), *weights_);
+    window.resolution = gridResolution(problem, window, system.gamma());
     Samples samples = samplesOf(problem, window, system.gamma());
     std::vector<ReducedModel*> growing = unfinishedModels(window);
-    double stallsAt = never;  // the order at which envelopes that still miss near the breakpoints are eased
     for (double lastMiss = 0;;) {
         growAndEstimate(window, growth, std::exchange(growing, {}), samples);
 
@@ -73,17 +72,9 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
             const bool hasStalled = misses.worst < never && misses.worst > defaults::stalledShare * lastMiss;
             lastMiss = misses.worst;
             growing = blamedModels(window, misses, orders.most);
-            if (stallsAt < never && (growing.empty() || static_cast<double>(highestOrder(window)) >= stallsAt)) {
-                weights_->ease();
-                prospect.weights.ease();
-                stallsAt = never;
-                growing.clear();
-                startFromGrid(window, system.gamma(), prospect.weights);
-                samples = samplesOf(problem, window, system.gamma());
-                continue;
-            }
             if (growing.empty()) {
-                trial.helpfulFloor = hasStalled ? prospect.weights.raisedFloor() : 0;
+                trial.worstMiss = misses.worst;
+ trial.helpfulShare = hasStalled ? helpfulShare(prospect, samples.estimates, handsOn(problem, window) ? windows : 0) : 0;
                 return trial;
             }
             continue;
@@ -91,10 +82,9 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
-        if (refineResolution(window, *combined, prospect.weights) && !isExact(window)) {
-            if (problem.mayEase() && !weights_->isEased()) {
-                stallsAt = std::min(stallsAt, stalledOrder(highestOrder(window)));
-            }
+        const Vector lines = lineWeightsOf(problem, prospect.weights, problem.probes());
+        const double needed = lineResolution(problem, window, window.resolution, *combined, lines, lastValues_, isExact(window));
+        if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
             samples = samplesOf(problem, window, system.gamma());
             continue;
         }
@@ -103,33 +93,29 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
                          window.begin,
                          window.end,
                          window.endsAtBreakpoint,
-                         std::max(window.resolution, window.easing.pointResolution),
-                         window.easing.until > 0 ? defaults::blindShare * window.resolution : 0};
+                         window.resolution,
+                         weights_->settled() > problem.options.tolerance ? defaults::blindShare * window.resolution : 0};
         trial.endState = handsOn(problem, window) ? endStateOf(window, samples.estimates, system.gamma()) : Vector();
         return trial;
     }
 }
 
-void OrderControl::startFromGrid(Window& window, double gamma, const ErrorWeights& weights) const {
-    window.resolution = gridResolution(*problem_, window, gamma);
-    window.easing = weights.isEased() ? Window::Easing{window.resolution, window.resolution, weights.nearShares()}
-                                      : Window::Easing();
-}
-
-/// Returns whether it has changed.
-bool OrderControl::refineResolution(Window& window, const ModalSystem& system, const ErrorWeights& weights) const {
-    const std::pair before(window.resolution, window.easing.pointResolution);
-    Vector lines = lineWeightsOf(*problem_, weights, problem_->probes());
-    const auto refine = [&](double& resolution) {
-        resolution = lineResolution(*problem_, window, resolution, system, lines, lastValues_, isExact(window));
-    };
-    refine(window.resolution);
-    if (window.easing.pointResolution > window.resolution) {
-        lines.conservativeResize(problem_->written());
-        refine(window.easing.pointResolution);
-        window.resolution = std::min(window.resolution, window.easing.pointResolution);
+/// The least of the shares 0.1, 1, 10, ... tolerances with which the models would pass; or else reltol, with which
+/// they need not be looked at so near to the breakpoints.
+double OrderControl::helpfulShare(Prospect prospect, std::span<const ErrorEstimate> estimates, double windows) const {
+    const Options& options = problem_->options;
+    if (problem_->maySettle().isZero(0)) {
+        return 0;
     }
-    return std::pair(window.resolution, window.easing.pointResolution) != before;
+    double share = options.tolerance / defaults::settlingRatio;
+    while (share < options.reltol) {
+        prospect.weights.settleFor(share);
+        if (missesOf(estimates, criteriaOf(*problem_, prospect.weights, prospect.reach, windows)).worst <= 1) {
+            break;
+        }
+        share = share < options.tolerance ? options.tolerance : defaults::settlingRatio * share;
+    }
+    return std::min(share, options.reltol);
 }
 
 int OrderControl::workersFor(const Window& window) const {

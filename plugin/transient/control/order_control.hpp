@@ -16,7 +16,8 @@ struct Trial {
     Vector endState;                 ///< Empty too if the window ends the run.
     double error = 0;                ///< The estimate for the worst probe, in tolerances.
     Index worstProbe = 0;
-    double helpfulFloor = 0;  ///< If the error has stopped falling: the raised floor for currents that is worth a try.
+    double worstMiss = 0;  ///< As in Misses.
+    double helpfulShare = 0;  ///< If the error has stopped falling: what currents and envelopes might settle for.
 };
 
 /// Grows the models of a window until its probes, and the state that it hands on, are within the tolerance.
@@ -57,8 +58,7 @@ private:
                          Samples& samples);
     [[nodiscard]] Prospect prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
                                       Index times) const;
-    void startFromGrid(Window& window, double gamma, const ErrorWeights& weights) const;
-    [[nodiscard]] bool refineResolution(Window& window, const ModalSystem& system, const ErrorWeights& weights) const;
+    [[nodiscard]] double helpfulShare(Prospect prospect, std::span<const ErrorEstimate> estimates, double windows) const;
     [[nodiscard]] int workersFor(const Window& window) const;
     [[nodiscard]] Index swingTimes(const Window& window, Index all, Index mostOrder) const;
     void take(Prospect prospect, std::span<const ErrorEstimate> estimates);

@@ -29,8 +29,7 @@ struct GrowthJob {
 
     Side side = Side::plain;  ///< Which tells superposition from the adjoint.
     double gamma = 0;
-    double resolution = 0;  ///< These two are the window's.
-    Window::Easing easing;
+    double resolution = 0;  ///< The window's.
     OrderRange orders;
     StateScale known;
     std::vector<Wish> wishes;  ///< For each of its models.

@@ -7,21 +7,22 @@
 namespace mexp {
 
 double StepControl::gamma() const {
-    return strategy_ == Strategy::march ? plan_->marchGamma * std::pow(defaults::ladderRatio, rung_) : plan_->gamma;
+    return strategy_ == Strategy::march ? plan_->marchGamma * std::pow(defaults::ladderRatio, rung_) : wholeRunGamma_;
 }
 
 Index StepControl::mostOrder() const {
     if (strategy_ != Strategy::march) {
-        return plan_->mayStall && !isPastPlateau_ ? std::min(plan_->mostOrder, defaults::plateauOrder)
-                                                  : plan_->mostOrder;
+        const bool waits = plan_->mayStall && !isPastPlateau_;
+        return std::min({plan_->mostOrder, affordableOrder_, waits ? defaults::plateauOrder : plan_->mostOrder});
     }
     if (!usesForecast_) {
         return std::min(plan_->mostStepOrder, defaults::orderBeforeForecast);
     }
-    return std::max(currentFloor_, triedFloor_) > 0 ? plan_->mostFlooredOrder : plan_->mostStepOrder;
+    return std::max(settledShare_, triedShare_) > 0 ? plan_->mostSettledOrder : plan_->mostStepOrder;
 }
 
-Proposal StepControl::propose(double room) {
+Proposal StepControl::propose(double room, Index affordableOrder) {
+    affordableOrder_ = affordableOrder;
     // Once a march has struggled, γ follows the length h of its steps:  γ / ladderRatio <= h <= longGammas γ.
     if (hasStruggled_ && !plan_->isGammaFixed && falls_ == 0 && shortenedTo_ == never) {
         const double length = std::min(longestStep_, room);
@@ -36,7 +37,7 @@ Proposal StepControl::propose(double room) {
             gamma(),
             std::min(longestStep_, shortenedTo_),
             {strategy_ == Strategy::march ? firstOrder_ : plan_->firstOrder, mostOrder()},
-            std::max(currentFloor_, triedFloor_),
+            std::max(settledShare_, triedShare_),
             usesForecast_};
 }
 
@@ -51,16 +52,14 @@ Decision StepControl::remedy(const Outcome& outcome) {
         usesForecast_ = true;
         return Decision::restart;
     }
-    // The floor is raised only where the error has stopped falling, and stays so only if that helps.
-    if (std::exchange(triedFloor_, 0) == 0 && plan_->mayRaiseFloor && outcome.helpfulFloor > currentFloor_) {
-        triedFloor_ = outcome.helpfulFloor;
+    // Less is settled for only where the error has stopped falling, and only if that helps.
+    if (plan_->maySettle && outcome.helpfulShare > std::max(settledShare_, triedShare_)) {
+        triedShare_ = outcome.helpfulShare;
         return Decision::retry;
     }
+    triedShare_ = 0;
     if (!isMarch) {
-        const bool canGrow = mostOrder() < plan_->mostOrder;
-        isPastPlateau_ = true;
-        strategy_ = canGrow ? strategy_ : Strategy::march;
-        return canGrow ? Decision::retry : Decision::restart;
+        return remedyWholeRun(outcome);
     }
     // A step shorter than a few γ converges no sooner. With γ fixed there is no other way out.
     const double shortest = (plan_->isGammaFixed ? 1 / defaults::longGammas : defaults::shortGammas) * gamma();
@@ -69,6 +68,25 @@ Decision StepControl::remedy(const Outcome& outcome) {
         return Decision::retry;
     }
     return lowerGamma(outcome.length);
+}
+
+/// A model that ends near the tolerance is held up by weak modes that ring far faster than γ. Whether it meets the
+/// tolerance before its cap is then chance, and a smaller γ brings those modes nearer.
+Decision StepControl::remedyWholeRun(const Outcome& outcome) {
+    const Index reached = mostOrder();
+    isPastPlateau_ = true;
+    if (reached < mostOrder()) {
+        return Decision::retry;
+    }
+    if (reached < plan_->mostOrder) {
+        return Decision::giveWay;
+    }
+    if (!plan_->isGammaFixed && wholeRunGamma_ == plan_->gamma && outcome.worstMiss < defaults::nearMiss) {
+        wholeRunGamma_ /= defaults::ladderRatio;
+    } else {
+        strategy_ = Strategy::march;
+    }
+    return Decision::restart;
 }
 
 /// The step has scales finer than γ, so γ falls by a rung at least, and until  shortGammas γ <= h.
@@ -86,7 +104,7 @@ Decision StepControl::lowerGamma(double length) {
 }
 
 Decision StepControl::accept(const Outcome& outcome) {
-    currentFloor_ = std::max(currentFloor_, std::exchange(triedFloor_, 0));
+    settledShare_ = std::max(settledShare_, std::exchange(triedShare_, 0));
     chooseNextStep(outcome);
     shortenedTo_ = never;
     falls_ = 0;

@@ -15,7 +15,7 @@ struct Proposal {
     double gamma = 0;
     double longestStep = never;
     OrderRange orders;
-    double currentFloor = 0;    ///< In place of abstol; or 0.
+    double settledShare = 0;    ///< As in ErrorWeights.
     bool usesForecast = false;  ///< The tolerances go by the swings that are forecast, and not only by those so far.
 };
 
@@ -25,13 +25,15 @@ struct Outcome {
     double length = 0;
     bool endsAtBreakpoint = false;
     Index order = 0;          ///< Of the model that carries the state.
-    double helpfulFloor = 0;  ///< As in Trial.
+    double helpfulShare = 0;  ///< These two are as in Trial.
+    double worstMiss = never;
 };
 
 enum class Decision {
     accept,
     retry,    ///< The same models serve the next proposal, so that no solve is lost.
     restart,  ///< It needs new ones.
+    giveWay,  ///< It would cost more than it may. It can be asked again, with more to spend.
     giveUp
 };
 
@@ -41,13 +43,18 @@ enum class Decision {
 class StepControl {
 public:
     /// The plan must outlive it.
-    explicit StepControl(const Plan& plan) : plan_(&plan), strategy_(plan.strategy) {}
+    explicit StepControl(const Plan& plan, double settledShare = 0)
+        : plan_(&plan), strategy_(plan.strategy), wholeRunGamma_(plan.gamma), settledShare_(settledShare) {}
 
-    /// `room` is the time to the next breakpoint. Asking twice changes nothing.
-    [[nodiscard]] Proposal propose(double room);
+    /// `room` is the time to the next breakpoint. A model for the whole run can afford no more than this order.
+    /// Asking twice changes nothing.
+    [[nodiscard]] Proposal propose(double room, Index affordableOrder = defaults::greatestOrderCap);
 
-    /// The swings are known well enough, so no step waits for a forecast.
-    void expectSwings() { usesForecast_ = true; }
+    /// The run has gone on by other means, so only a march can follow.
+    void resumeAsMarch() { strategy_ = Strategy::march; }
+
+    /// That of the windows that were accepted.
+    [[nodiscard]] double settledShare() const { return settledShare_; }
 
     [[nodiscard]] Strategy strategy() const { return strategy_; }
 
@@ -64,6 +71,7 @@ private:
     [[nodiscard]] double gamma() const;
     [[nodiscard]] Index mostOrder() const;
     [[nodiscard]] Decision remedy(const Outcome& outcome);
+    [[nodiscard]] Decision remedyWholeRun(const Outcome& outcome);
     [[nodiscard]] Decision lowerGamma(double length);
     [[nodiscard]] Decision accept(const Outcome& outcome);
     void chooseNextStep(const Outcome& outcome);
@@ -71,12 +79,14 @@ private:
 
     const Plan* plan_;
     Strategy strategy_;
+    double wholeRunGamma_;
+    double settledShare_;
+    Index affordableOrder_ = 0;
     bool usesForecast_ = false;
     bool isPastPlateau_ = false;
-    double currentFloor_ = 0;
 
     // Of the present window.
-    double triedFloor_ = 0;
+    double triedShare_ = 0;
     double shortenedTo_ = never;
     int falls_ = 0;
 

@@ -82,26 +82,4 @@ Compression compress(const Eigen::Ref<const Matrix>& points, const Vector& weigh
     return result;
 }
 
-Compression orthonormalize(const Arcs& arcs, const Vector& weights, double limit) {
-    const double duration = arcs.times.back() - arcs.times.front();
-    const Index most = arcs.points.rows();
-    Matrix residuals = arcs.points;
-    Compression result{Matrix(most, most), Matrix(most, residuals.cols())};
-    Index count = 0;
-    for (Index pivot = 0; count < most;) {
-        const Vector weighted = integrationWeights(residuals.row(pivot), arcs.times).transpose() / duration;
-        const double norm = std::sqrt(residuals.row(pivot).dot(weighted));
-        result.coordinates.row(count) = residuals.row(pivot) / norm;
-        result.directions.col(count) = residuals.lazyProduct(weighted) / norm;
-        residuals -= result.directions.col(count).lazyProduct(result.coordinates.row(count));
-        ++count;
-        const Vector left = residuals.cwiseAbs().rowwise().maxCoeff().cwiseProduct(weights);
-        if (left.sum() <= limit) {
-            break;
-        }
-        left.maxCoeff(&pivot);
-    }
-    return {result.directions.leftCols(count), result.coordinates.topRows(count)};
-}
-
 }  // namespace mexp

@@ -16,8 +16,4 @@ struct Compression {
 /// The fewest directions, by a greedy choice, with which  Σ_k weights_k |error_k| <= limit  for each point.
 [[nodiscard]] Compression compress(const Eigen::Ref<const Matrix>& points, const Vector& weights, double limit);
 
-/// The same within that limit, for arcs whose first coordinate is 1. The new coordinates are orthonormal over the arcs:
-/// the means of their products are the identity.
-[[nodiscard]] Compression orthonormalize(const Arcs& arcs, const Vector& weights, double limit);
-
 }  // namespace mexp

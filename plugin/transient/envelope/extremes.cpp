@@ -42,12 +42,10 @@ void Extremes::replace(Index first, const Extremes& part) {
     duration_ = part.duration_;
 }
 
-Extremes Extremes::fork() const {
-    Extremes other = *this;
-    other.integrals_.setZero();
-    other.squareIntegrals_.setZero();
-    other.duration_ = 0;
-    return other;
+void Extremes::addSpan(const Vector& integrals, const Vector& squareIntegrals, double duration) {
+    integrals_ += integrals;
+    squareIntegrals_ += squareIntegrals;
+    duration_ += duration;
 }
 
 void Extremes::merge(const Extremes& other) {
@@ -55,9 +53,7 @@ void Extremes::merge(const Extremes& other) {
         note(row, other.lows_(row), other.lowTimes_(row));
         note(row, other.highs_(row), other.highTimes_(row));
     }
-    integrals_ += other.integrals_;
-    squareIntegrals_ += other.squareIntegrals_;
-    duration_ += other.duration_;
+    addSpan(other.integrals_, other.squareIntegrals_, other.duration_);
 }
 
 void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Index from) {

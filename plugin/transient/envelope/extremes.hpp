@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "linalg/lanes.hpp"
 #include "mexp/transient.hpp"
 #include "transient/envelope/arcs.hpp"
 
@@ -25,11 +24,6 @@ public:
 
     /// `weights` holds 1 / tolerance for each output. Those before `from` are left to `scan` and `addIntegrals`.
     void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Index from = 0);
-
-    /// The same for the arcs of each lane, which may have none. Its outputs are the entries of the blocks, and the
-    /// first coordinate of its points is 1. `leverages` holds the most that each block is at an output, in tolerances.
-    void take(std::span<const LaneRows> blocks, std::span<const Arcs> arcs, const LaneArray& leverages,
-              const Vector& weights);
 
     /// Takes only the extremes of some outputs, from their values at the points of some arcs, a column for each point.
     /// Threads may call it together, for different outputs.
@@ -52,8 +46,13 @@ public:
         archive(duration_);
     }
 
-    /// A copy that can take other times, and be merged again.
-    [[nodiscard]] Extremes fork() const;
+    /// Takes one value. Threads may call it together, for different outputs.
+    void note(Index row, double value, double time);
+
+    /// Takes the integrals of all outputs, and of their squares, over a further span of time.
+    void addSpan(const Vector& integrals, const Vector& squareIntegrals, double duration);
+
+    /// Takes those of other times.
     void merge(const Extremes& other);
 
     [[nodiscard]] const Vector& lows() const { return lows_; }
@@ -75,7 +74,6 @@ private:
 
     [[nodiscard]] Patch contenders(const Patch& patch, const Matrix& points, const Vector& weights) const;
     void search(const Patch& patch, const Matrix& points, std::span<const double> times, const Vector& weights);
-    void note(Index row, double value, double time);
 
     Vector initial_;
     Vector lows_;

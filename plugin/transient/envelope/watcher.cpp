@@ -37,12 +37,10 @@ void Watcher::add(const Segment& segment) {
 }
 
 void Watcher::add(Stretch stretch) {
+    if (!extremes_ && waiting_.empty()) {
+        extremes_ = stretch.until(from_);
+    }
     waiting_.emplace_back(std::move(stretch));
-}
-
-Extremes Watcher::fork() {
-    advanceTo(reached_, false);
-    return extremes_.value().fork();
 }
 
 double Watcher::firstEnd() const {

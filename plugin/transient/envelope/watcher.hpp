@@ -13,7 +13,7 @@
 
 namespace mexp {
 
-/// A span of time whose extremes were found along with its segments, which hold only the written probes.
+/// A span of time whose extremes were found by the fixed step.
 struct Stretch {
     double end = 0;
     Extremes extremes;
@@ -32,9 +32,6 @@ public:
     /// The segment after the last one.
     void add(const Segment& segment);
     void add(Stretch stretch);
-
-    /// What a stretch starts from. A point must have been written, or the first time be the start.
-    [[nodiscard]] Extremes fork();
 
     /// Catches up with this written time, if it is far enough behind for that to pay. Throws Interrupted.
     void follow(double written);

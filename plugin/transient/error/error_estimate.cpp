@@ -113,21 +113,21 @@ void ErrorEstimate::adopt(Reading reading) {
     sampled_ = model().order();
 }
 
-Vector ErrorEstimate::differencesAt(const SampleTimes::Compared& times, const Matrix& coarse) const {
+Vector ErrorEstimate::differencesFrom(const Matrix& coarse) const {
     const ReducedModel& model = this->model();
     Vector worst = Vector::Zero(errors.size());
-    if (times.all.empty()) {
+    if (times_.compared.empty()) {
         return worst;
     }
-    Matrix change = samples_(Eigen::all, times.all);
-    change.topRows(coarse.rows()) -= coarse(Eigen::all, times.all);
+    Matrix change = samples_(Eigen::all, times_.compared);
+    change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
     if (transposed()) {
         const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
         worst(0) = (nearBreakpoints ? defaults::nearBreakpointDoubt : 1) * change.cwiseAbs().maxCoeff();
         return worst;
     }
-    const Vector fineLast = samples_(samples_.rows() - 1, times.all);
-    const Vector coarseLast = coarse(coarse.rows() - 1, times.all);
+    const Vector fineLast = samples_(samples_.rows() - 1, times_.compared);
+    const Vector coarseLast = coarse(coarse.rows() - 1, times_.compared);
     multiplyInRuns(
         model.readout.leftCols(change.rows()), change, [&](Index first, Index count, const auto& differences) {
             const auto ofFine = model.fine.overshoot.segment(first, count);
@@ -139,8 +139,8 @@ Vector ErrorEstimate::differencesAt(const SampleTimes::Compared& times, const Ma
         });
     // Just after a jump, modes far faster than γ are at work. For those the residual is itself the error, and both
     // truncations can agree on having it taken off.
-    if (!times.afterJumps.empty()) {
-        const double last = samples_(samples_.rows() - 1, times.afterJumps).cwiseAbs().maxCoeff();
+    if (!times_.afterJumps.empty()) {
+        const double last = samples_(samples_.rows() - 1, times_.afterJumps).cwiseAbs().maxCoeff();
         worst = worst.cwiseMax(defaults::shareReachingAhead * last * model.fine.overshoot.cwiseAbs());
     }
     return worst;
@@ -148,14 +148,7 @@ Vector ErrorEstimate::differencesAt(const SampleTimes::Compared& times, const Ma
 
 void ErrorEstimate::compareWith(const Matrix& coarse) {
     const ReducedModel& model = this->model();
-    errors = differencesAt(times_.strict, coarse);
-    for (const SampleTimes::Compared* near : {&times_.eased, &times_.unwritten}) {
-        if (!near->all.empty()) {
-            Vector shares = Vector::Constant(problem_->probes(), near == &times_.eased ? 1 : 0);
-            shares.tail(problem_->watched()) = window_->easing.shares;
-            errors = errors.cwiseMax(differencesAt(*near, coarse).cwiseProduct(ownOf(shares)));
-        }
-    }
+    errors = differencesFrom(coarse);
     if (transposed()) {
         endError = {};
         return;

@@ -62,7 +62,7 @@ private:
     [[nodiscard]] Matrix sample(const Summand& term, std::span<const Drive> drives, Index outputs) const;
     [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum) const;
     [[nodiscard]] Matrix sampleModel(const ReducedModel::Truncation& truncation) const;
-    [[nodiscard]] Vector differencesAt(const SampleTimes::Compared& times, const Matrix& coarse) const;
+    [[nodiscard]] Vector differencesFrom(const Matrix& coarse) const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
     void chargeRowsAhead(double residual, const StateScale& next);

@@ -152,7 +152,7 @@ Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index 
 
 double lineResolution(const Problem& problem, const Window& window, double coarsest, const ModalSystem& system,
                       const Vector& weights, const Vector& before, bool isExact) {
-    if (window.end < problem.analysis->writeFrom || !window.isShown || weights.size() == 0 || problem.skipsRinging) {
+    if (window.end < problem.analysis->writeFrom || weights.size() == 0) {
         return coarsest;
     }
     const bool lines = problem.isContinuous();

@@ -26,11 +26,6 @@ void addOffsets(const Problem& problem, const Window& window, double breakpoint,
         times.push_back(breakpoint + offset);
         offset *= offset * offsetRatio * offsetRatio < problem.finestScale ? offsetRatio * offsetRatio : offsetRatio;
     }
-    for (const double offset : {window.easing.pointResolution, window.easing.until}) {
-        if (offset > window.resolution && breakpoint + offset < next) {
-            times.push_back(breakpoint + offset);
-        }
-    }
     times.push_back(next);
 }
 
@@ -53,14 +48,13 @@ double sinceBreakpoint(const Window& window, std::span<const Drive> drives, doub
 
 }  // namespace
 
-std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma, double mostEven) {
+std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma) {
     std::vector<double> times;
     addOffsets(problem, window, window.begin, window.end, times);
     const double from = problem.swingFrom < window.end ? std::max(window.begin, problem.swingFrom) : window.begin;
     BreakpointWalk walk = walkOf(window.drives, from);
     const bool plain = walk.nextBreakpoint() >= window.end && window.end < problem.analysis->stop;
-    const double most = std::min(mostEven, mostEvenTimes);
-    const auto count = static_cast<int>(plain ? std::clamp((window.end - from) / gamma, offsetRatio, most) : most);
+    const auto count = static_cast<int>(plain ? std::clamp((window.end - from) / gamma, offsetRatio, mostEvenTimes) : mostEvenTimes);
     for (int k = 0; k < count; ++k) {
         // Irrational places within the strata, so that no period of the circuit can hide between them.
         times.push_back(from + (window.end - from) * (k + scattered(k + 1)) / count);
@@ -113,7 +107,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     for (const Breakpoint& breakpoint : first) {
         addOffsets(problem, window, breakpoint.time, breakpoint.next, times);
     }
-    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}, {}};
+    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}};
     for (Index k = 0; k < std::ssize(samples.all); ++k) {
         const double time = samples.all[k];
         if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
@@ -126,14 +120,11 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
         const bool couldBeWritten =
             time >= problem.analysis->writeFrom && (atBreakpoint || since >= slack * window.resolution);
         const bool showsRinging = problem.canRing && (atBreakpoint || since >= slack * gamma / offsetRatio);
-        SampleTimes::Compared& compared = atBreakpoint || since >= slack * window.easing.until ? samples.strict
-                                          : since >= slack * window.easing.pointResolution     ? samples.eased
-                                                                                               : samples.unwritten;
         if (couldBeWritten || (showsRinging && since >= slack * window.resolution)) {
-            compared.all.push_back(k);
+            samples.compared.push_back(k);
         }
         if (couldBeWritten && since < offsetRatio * offsetRatio * offsetRatio * jumpResolution(problem, window.end)) {
-            compared.afterJumps.push_back(k);
+            samples.afterJumps.push_back(k);
         }
         if (time == window.end || (problem.canRing && since >= slack * gamma)) {
             samples.handedOn.push_back(k);

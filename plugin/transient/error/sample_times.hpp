@@ -17,22 +17,16 @@ namespace mexp {
 
 /// Times for all models of a window: at growing distances from its start, evenly over it, and after the first few
 /// breakpoints. Sorted; the last is the window's end.
-[[nodiscard]] std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma,
-                                              double mostEven = never);
+[[nodiscard]] std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma);
 
 struct SampleTimes {
-    /// Places among the times at which the probes are compared.
-    struct Compared {
-        std::vector<Index> all;
-        std::vector<Index> afterJumps;  ///< Those that are written within some resolutions of a jump.
-    };
-
     std::vector<double> all;
-    std::vector<Index> common;    ///< Where the common times that count for the swings are among them,
-    std::vector<Index> handedOn;  ///< and where those are at which the state is compared.
-    Compared strict;
-    Compared eased;      ///< Where the window's easing holds for the watched probes,
-    Compared unwritten;  ///< and where no point is written either.
+
+    // Places among those.
+    std::vector<Index> common;      ///< The common times that count for the swings.
+    std::vector<Index> handedOn;    ///< Where the state is compared.
+    std::vector<Index> compared;    ///< Where the probes are,
+    std::vector<Index> afterJumps;  ///< and those that are written within some resolutions of a jump.
 };
 
 /// `common`, and times at growing distances from the first, the sharpest and the last breakpoints of these drives.

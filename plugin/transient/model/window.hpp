@@ -20,7 +20,6 @@ struct Window {
     double begin = 0;
     double end = 0;
     bool endsAtBreakpoint = false;
-    bool isShown = true;  ///< As in Position.
     std::vector<Part> parts;
     std::vector<Drive> drives;  ///< With transposed models, the first are the problem's signals, in order.
     double driveNorm = 0;       ///< With transposed models: |γ s| of all signals together.
@@ -32,19 +31,6 @@ struct Window {
 
     /// Accuracy is checked from this long after each breakpoint on, so no point is added nearer to one.
     double resolution = 0;
-
-    /// Eased envelopes are held less closely up to `until` after a breakpoint, and may need a finer resolution than
-    /// the points.
-    struct Easing {
-        double until = 0;
-        double pointResolution = 0;
-        Vector shares = {};  ///< What each watched probe's error counts for there.
-
-        [[nodiscard]] bool operator==(const Easing& other) const {
-            return until == other.until && pointResolution == other.pointResolution &&
-                   std::ranges::equal(shares, other.shares);
-        }
-    } easing;
 };
 
 /// A step ends at the next breakpoint if it can. Two equal steps are better than a long one and a sliver.
@@ -82,7 +68,6 @@ struct Position {
     double time = 0;
     Vector state;
     Vector values;        ///< The probes just before that time; empty if they are not known.
-    bool isShown = true;  ///< False if the step from here is neither written nor watched.
 };
 
 /// A window that has met the tolerance, with only what it takes to evaluate it.
@@ -91,8 +76,8 @@ struct Segment {
     double begin = 0;
     double end = 0;
     bool endsAtBreakpoint = false;
-    double resolution = 0;  ///< That of the points.
-    double blind = 0;       ///< Eased envelopes pass over so long after each breakpoint.
+    double resolution = 0;  
+    double blind = 0;       ///< Envelopes that have settled for less pass over so long after each breakpoint.
 };
 
 /// The sum of a window's fine models.

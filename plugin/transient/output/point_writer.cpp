@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "linalg/dense.hpp"
 #include "support/text.hpp"
@@ -32,13 +33,36 @@ PointWriter::PointWriter(const Problem& problem, const StartingPoint& start, Err
       first_(std::max(problem.analysis->writeFrom, problem.analysis->begin)),
       leftValues_(start.values.head(std::min(start.values.size(), problem.written()))) {}
 
+/// Initial values need not be consistent, so there is no solution at the start itself.
+double PointWriter::firstTimeAt(double resolution) const {
+    const Analysis& analysis = *problem_->analysis;
+    if (first_ != analysis.begin || analysis.start != Start::elements) {
+        return first_;
+    }
+    const double onGrid = OutputGrid(grid_).after(first_, never).value;
+    return analysis.plainGrid ? onGrid : std::min(onGrid, first_ + resolution);
+}
+
+double PointWriter::reached() const {
+    return cubics_ ? cubics_->reached() : open_->exhausted ? open_->segment.end : open_->response.time();
+}
+
+void PointWriter::open(CubicSpan span) {
+    first_ = span.firstTime;
+    cubics_ = std::make_unique<CubicWriter>(*problem_, std::move(span), grid_, thinner_);
+}
+
+bool PointWriter::writeCubics(const Observer& observer, const std::function<void()>& afterBatch) {
+    if (!cubics_->write(observer, afterBatch)) {
+        return false;
+    }
+    leftValues_ = std::exchange(cubics_, nullptr)->endValues();
+    return true;
+}
+
 void PointWriter::open(Segment segment) {
     const Analysis& analysis = *problem_->analysis;
-    if (first_ == analysis.begin && analysis.start == Start::elements) {
-        // Initial values need not be consistent, so there is no solution at the start itself.
-        const double onGrid = grid_.after(first_, never).value;
-        first_ = analysis.plainGrid ? onGrid : std::min({onGrid, first_ + segment.resolution, segment.end});
-    }
+    first_ = firstTimeAt(std::min(segment.resolution, segment.end - segment.begin));
     weights_ = errorWeights_->lineWeights();
     if (segment.begin == analysis.begin && segment.end == analysis.stop) {
         grid_.divide(evenParts(*problem_, segment, weights_));
@@ -244,6 +268,9 @@ bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth,
 }
 
 bool PointWriter::write(const Observer& observer, const std::function<void()>& afterBatch) {
+    if (cubics_) {
+        return writeCubics(observer, afterBatch);
+    }
     if (thinner_.count() == 0 && first_ == problem_->analysis->begin &&
         !thinner_.take({first_, start_->values.data(), 0, true}, weights_, observer)) {
         return false;

@@ -11,6 +11,7 @@
 #include "system/error_weights.hpp"
 #include "system/start.hpp"
 #include "transient/model/window.hpp"
+#include "transient/output/cubic_writer.hpp"
 #include "transient/output/output_grid.hpp"
 #include "transient/output/thinner.hpp"
 
@@ -26,18 +27,22 @@ public:
     PointWriter(const Problem& problem, const StartingPoint& start, ErrorWeights& weights);
 
     void open(Segment segment);
+    void open(CubicSpan span);
 
-    /// Writes to the end of the open segment and closes it. Returns false if the observer paused first.
+    /// Writes to the end of what is open and closes it. Returns false if the observer paused first.
     /// Throws Interrupted; both kinds of pause are gone on from by the next call.
     bool write(const Observer& observer, const std::function<void()>& afterBatch);
 
-    /// Known once a segment has been opened.
+    /// Known once anything has been opened.
     [[nodiscard]] double firstTime() const { return first_; }
 
-    /// How far the open segment has been gone through, also before the first time to write.
-    [[nodiscard]] double reached() const { return open_->exhausted ? open_->segment.end : open_->response.time(); }
+    /// What that is, or would be for something of this resolution that lasts long enough.
+    [[nodiscard]] double firstTimeAt(double resolution) const;
 
-    [[nodiscard]] bool isOpen() const { return open_ != nullptr; }
+    /// How far what is open has been gone through, also before the first time to write.
+    [[nodiscard]] double reached() const;
+
+    [[nodiscard]] bool isOpen() const { return open_ != nullptr || cubics_ != nullptr; }
     [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }
     [[nodiscard]] const Thinner& written() const { return thinner_; }
 
@@ -84,6 +89,7 @@ private:
     [[nodiscard]] Stop nextStop(OutputGrid::Time due) const;
     [[nodiscard]] Thinner::Sample sampleAt(const Stop& stop, const double* values) const;
     void settleWeights();
+    bool writeCubics(const Observer& observer, const std::function<void()>& afterBatch);
     Batch& batchAt(std::size_t depth);
     void evaluate(Batch& batch, Index columns);
     void fillGridBatch();
@@ -102,6 +108,7 @@ private:
     Index columns_;
     double first_;  ///< The first time to write.
     std::unique_ptr<Open> open_;
+    std::unique_ptr<CubicWriter> cubics_;  ///< In its place.
     std::deque<Batch> batches_;  ///< That of the grid, then one for each depth of halving.
     Matrix leftStates_;          ///< For the grid's intervals that start at a breakpoint or start the batch.
     Vector leftValues_;

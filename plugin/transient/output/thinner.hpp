@@ -42,7 +42,7 @@ public:
         if (sample.required) {
             return write(sample, weights.size(), observer);
         }
-        held_ = {sample.time, sample.values, bend, false};
+        held_ = {sample.time, sample.values, bend, false, sample.isBreakpoint};
         return true;
     }
 

@@ -9,14 +9,22 @@
 namespace mexp {
 namespace {
 
-/// Costs in nanoseconds, measured on the benchmark's machine. Only their ratios matter.
+/// Costs in nanoseconds, measured on the benchmark's machine.
 struct Costs {
     static constexpr double solvePerEntry = 1.2;      ///< One right-hand side, per entry of the factors.
     static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
-    static constexpr double slicedShare = 0.5;        ///< Of a step of a march, for both passes of one in a slice.
+    static constexpr double baselineShare = 2.2;      ///< Of that, for a step of the baseline with its KLU.
+    static constexpr double laneStepShare = 6;        ///< Of that, for a fixed step of eight lanes.
+    static constexpr double roundShare = 1.8;         ///< Of those, for each with its first pass and its carries.
+    static constexpr double surveyedProbe = 25;       ///< In such a step.
+    static constexpr double baselineProbe = 3;        ///< In one of the baseline.
+    static constexpr double decomposition = 40;       ///< Per cubed order, summed over a model's growth.
+    static constexpr double modeFactor = 15;          ///< Finding how a row advances over a new length of time.
+    static constexpr double toneFit = 150;            ///< Fitting one exponential on one step.
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
     static constexpr double sievedShare = 0.02;       ///< Of that, for a point that is sieved.
+    static constexpr double currentShare = 3;  ///< Of that, for a watched current, which is not.
     static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
     static constexpr double breakpointEvent = 60;     ///< Finding a signal's next piece.
     static constexpr double estimate = 4e4;           ///< Modelling and sampling a small basis once.
@@ -24,8 +32,9 @@ struct Costs {
     static constexpr double rank = 1e7;               ///< Waiting for a rank to wake, summed over a run's messages.
 };
 
-/// The typical dimension for the whole run, and how often a model's error is estimated on the way there and in a step.
+/// The typical dimensions for the whole run and for a step, and how often a model's error is estimated on the way.
 constexpr double wholeRunDimension = 24;
+constexpr double stepDimension = 10;
 constexpr double wholeRunRounds = 6;
 constexpr double stepRounds = 2;
 constexpr double samplesPerRound = 150;
@@ -50,53 +59,98 @@ CostModel::CostModel(const Problem& problem, const Plan& plan)
       signals_(static_cast<double>(problem.signals())),
       probes_(static_cast<double>(problem.probes())),
       written_(static_cast<double>(problem.written())),
+      watchedCurrents_(problem.readout.isCurrent.tail(problem.watched()).sum()),
       ranks_(plan.ranks),
       threads_(plan.threads),
-      slices_(static_cast<double>(plan.slices)),
-      sliceSteps_(static_cast<double>(plan.sliceSteps)),
+      slices_(static_cast<double>(plan.slices.count)),
+      stages_(problem.stages),
       breakpoints_(plan.breakpoints),
+      unevenSteps_(plan.slices.grid > 0 ? 0 : plan.breakpoints),
       events_(problem.breakpoints),
-      points_((problem.analysis->stop - std::max(problem.analysis->writeFrom, problem.analysis->begin)) /
+      steps_(problem.span() / problem.analysis->step),
+      points_(std::max(0.0, problem.analysis->stop - std::max(problem.analysis->writeFrom, problem.analysis->begin)) /
                   problem.analysis->step +
               plan.breakpoints),
       solve_(Costs::solvePerEntry * factorEntries(problem)),
       dimension_(std::min(states_, problem.states() <= defaults::exactPassiveStates ? states_ : wholeRunDimension) + 1),
+      expectedOrder_(dimension_),
       circuitBytes_(static_cast<double>(sizeof(Element) * problem.circuit->elements.size())) {
     for (const Signal& signal : problem.excitation.signals) {
         toneSignals_ += signal.rates().empty() ? 0 : 1;
+        tones_ += static_cast<double>(signal.rates().size());
+    }
+    // Every node of a large grid, or any that is written right behind each breakpoint, shows its fastest ringing.
+    if (problem.canRing && problem.states() > resolvableStates && (problem.watched() > 0 || unevenSteps_ > steps_) && breakpoints_ > dimension_) {
+        expectedOrder_ = defaults::plateauOrder;
     }
 }
 
 double CostModel::of(Strategy strategy) const {
-    return strategy == Strategy::superpose ? superpose() : strategy == Strategy::adjoint ? adjoint() : march();
+    return strategy == Strategy::march ? march() : ofWholeRun(strategy, expectedOrder_);
 }
 
-double CostModel::superpose() const {
-    const double sampling = samplesPerRound * dimension_ * probes_ * Costs::product;
-    return bases(signals_, ranks_, sampling) + events_ * wholeRunRounds * breakpointCost() +
-           evaluation(signals_ * dimension_, ranks_) + sending(signals_ * dimension_ * (2 * probes_ - written_));
+/// Each estimate takes a model through all its breakpoints. An adjoint model has those of every signal.
+double CostModel::ofWholeRun(Strategy strategy, double order) const {
+    const bool isAdjoint = strategy == Strategy::adjoint;
+    const double count = isAdjoint ? probes_ : signals_;
+    const double each = std::ceil(count / (ranks_ * threads_));
+    const double sampling = isAdjoint ? walk(events_, order) + signals_ * order * order * Costs::product
+                                      : walk(events_ / std::max(signals_, 1.0), order) +
+                                            samplesPerRound * order * probes_ * Costs::product;
+    const double sent = isAdjoint ? probes_ * signals_ : signals_ * (2 * probes_ - written_);
+    const double writing = 2 * walk(events_, count * order);
+    return bases(count, order, ranks_) + each * wholeRunRounds * sampling + writing + evaluation(count * order, ranks_) +
+           sending(order * sent);
 }
 
-double CostModel::adjoint() const {
-    const double sampling = events_ * breakpointCost() + signals_ * dimension_ * dimension_ * Costs::product;
-    return bases(probes_, ranks_, sampling) + events_ * probes_ * breakpointCost() +
-           evaluation(probes_ * dimension_, ranks_) + sending(probes_ * dimension_ * signals_);
-}
-
-/// In a round, six states travel for each slice, and to each rank the carried sums and some thirty figures a probe.
-double CostModel::march() const {
-    const double dimension = std::min(stepDimension, states_) + 2;
-    const double building = dimension * (solve_ + dimension * states_ * Costs::orthogonalization + probes_);
-    const double estimating = stepRounds * (Costs::estimate + 30 * dimension * probes_ * Costs::product);
-    const double stepping = (breakpoints_ + 1) * (building + estimating * (1 + toneSignals_) + 10 * signals_);
-    const double rest = bases(toneSignals_, 1, 0) + evaluation(dimension * (1 + toneSignals_), 1);
-    if (slices_ == 1) {
-        return stepping + rest + sending(0);
+Index CostModel::affordableOrder(Strategy strategy, double allowance) const {
+    Index order = defaults::greatestOrderCap;
+    while (order > defaults::wholeRunFirstOrder && ofWholeRun(strategy, static_cast<double>(order)) > allowance) {
+        order -= order / 8;
     }
-    const double rounds = std::ceil(breakpoints_ / (slices_ * sliceSteps_));
-    const double perRound = slices_ * states_ * (6 + ranks_ / 2) + ranks_ * 30 * probes_;
-    return stepping * Costs::slicedShare / std::min(ranks_ * threads_, std::ceil(slices_ / laneCount)) + rest +
-           sending(rounds * perRound + breakpoints_ * dimension * written_);
+    return order;
+}
+
+double CostModel::worthwhileOrder(Strategy strategy) const {
+    const double count = std::max(strategy == Strategy::adjoint ? probes_ : signals_, 1.0);
+    return std::cbrt((march() + points_ * solve_) / count / Costs::decomposition);
+}
+
+double CostModel::ofStep(double from, double to) const {
+    const double vectors = to - std::max(from, 0.0) + (from < 0 ? 2 : 0);
+    const double building = vectors * (solve_ + to * states_ * Costs::orthogonalization + probes_);
+    const double estimating = stepRounds * (Costs::estimate + 30 * to * probes_ * Costs::product);
+    return building + estimating * (1 + toneSignals_) + Costs::decomposition * to * to * to + 10 * signals_;
+}
+
+double CostModel::march() const {
+    const double dimension = std::min(stepDimension, states_);
+    return (breakpoints_ + 1) * ofStep(-1, dimension) + bases(toneSignals_, dimension_, 1) +
+           evaluation((dimension + 2) * (1 + toneSignals_), 1) + sending(0);
+}
+
+double CostModel::laneStep() const {
+    return Costs::laneStepShare * solve_ + Costs::surveyedProbe * probes_ + 2 * signals_ + laneCount * Costs::toneFit * tones_;
+}
+
+/// In a round, some ten states travel for each slice.
+double CostModel::ofFixedSteps(double steps) const {
+    const double lanes = std::clamp(slices_, 1.0, laneCount * ranks_ * threads_);
+    const double perStep = 10 * states_ / defaults::mostSliceSteps + linalg::cubicTerms * written_;
+    return steps / lanes * Costs::roundShare * laneStep() + sending(steps * perStep);
+}
+
+double CostModel::ofStepsInTurn(double steps) const {
+    return steps / 2 * laneStep() + ofFixedSteps(steps);
+}
+
+/// The stages of a chain share what a whole run is given outright.
+Budgets CostModel::budgets() const {
+    const double step = Costs::baselineShare * solve_ + Costs::baselineProbe * probes_;
+    const double brief = defaults::briefWork / stages_;
+    const double baseline = std::max(brief, steps_ * step);
+    const double fair = std::max(baseline, defaults::shortWork / stages_);
+    return {brief, baseline, fair, std::max(fair, defaults::ceilingBaselines * (steps_ + breakpoints_) * step)};
 }
 
 double CostModel::sweep(double bands, double bytes) const {
@@ -113,22 +167,24 @@ double CostModel::bytesPerDimension(Strategy strategy) const {
     return perNumber * ((1 + held) * states_ + (1 + models) * 3 * probes_);
 }
 
-double CostModel::breakpointCost() const {
-    return Costs::breakpointEvent + 2 * dimension_ * Costs::modeStep;
+/// Taking a modal system of so many rows through so many of the signals' breakpoints.
+double CostModel::walk(double events, double rows) const {
+    const double share = events / std::max(events_, 1.0);
+    return events * Costs::breakpointEvent + rows * share * (breakpoints_ * 2 * Costs::modeStep + unevenSteps_ * Costs::modeFactor);
 }
 
-double CostModel::bases(double count, double ranks, double sampling) const {
+double CostModel::bases(double count, double order, double ranks) const {
     const double each = std::ceil(count / (ranks * threads_));
     const double solving = each > 0 ? solve_ * std::max(1.0, each * Costs::blockShare) : 0;
-    return dimension_ * (solving + each * dimension_ * states_ * Costs::orthogonalization) +
-           each * wholeRunRounds * (Costs::estimate + sampling);
+    return order * (solving + each * order * states_ * Costs::orthogonalization) +
+           each * (wholeRunRounds * Costs::estimate + Costs::decomposition * order * order * order);
 }
 
 /// The watched probes are dealt out to the searchers, which sieve all but the first points.
 double CostModel::evaluation(double rows, double searchers) const {
     const double searched = std::min(points_, sievePoints + Costs::sievedShare * points_);
     return rows * (points_ * (2 * Costs::modeStep + written_ * Costs::product) +
-                   searched * (probes_ - written_) / searchers * Costs::product);
+                   (searched * (probes_ - written_ - watchedCurrents_) + points_ * watchedCurrents_ * Costs::currentShare) / searchers * Costs::product);
 }
 
 /// The circuit to each other rank, and their share of so many numbers. All pass through the first rank.

@@ -1,8 +1,27 @@
 #pragma once
 
 #include "system/problem.hpp"
+#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
+
+/// What a run may cost, in the units of CostModel. Each is at least the one before.
+struct Budgets {
+    double brief = 0;     ///< Always spent on mexp_tol.
+    double baseline = 0;  ///< Spent on it if it can be met: what the trapezoidal rule takes at TSTEP.
+    double fair = 0;      ///< Spent to spare the user a warning.
+    double ceiling = 0;   ///< Spent on reltol.
+};
+
+/// How the fixed step goes about a run.
+struct SlicePlan {
+    Index count = 0;        ///< Side by side; 0 if the run may not take the fixed step.
+    bool comesFirst = false;
+    double step = 0;        ///< That it tries first.
+    double grid = 0;        ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
+    Index mostSteps = 0;    ///< Of a round,
+    Index mostOrder = 0;    ///< and the cap of a model that carries a slice's state.
+};
 
 struct Plan {
     Strategy strategy = Strategy::superpose;
@@ -12,20 +31,21 @@ struct Plan {
     Index firstOrder = 0;
     Index mostOrder = 0;         ///< The cap of a basis that serves the whole run,
     Index mostStepOrder = 0;     ///< and of one that serves a step.
-    Index mostFlooredOrder = 0;  ///< That of a step whose error falls only slowly, and would not fall at a smaller γ.
-    bool mayRaiseFloor = false;  ///< See ErrorWeights::raisedFloor. A small circuit can be resolved in full.
+    Index mostSettledOrder = 0;  ///< That of a step whose error falls only slowly, and would not fall at a smaller γ.
+    bool maySettle = false;      ///< See ErrorWeights::settleFor. A small circuit can be resolved in full.
+    bool mayWarn = false;        ///< It may settle for an error that its user is warned of.
     bool mayStall = false;       ///< A whole run's basis cannot grow until it is exact.
-    Index slices = 1;            ///< That a march takes side by side,
-    Index sliceSteps = 0;        ///< the breakpoints in each,
-    Index mostLaneOrder = 0;     ///< and the caps of their steps' bases and of those that carry their states.
-    Index mostCarryOrder = 0;
+    SlicePlan slices;
+    Budgets budgets;
     bool isGammaFixed = false;
     double span = 0;
     double breakpoints = 0;  ///< Distinct ones.
     int ranks = 1;           ///< That share the run.
     int threads = 1;         ///< Those of each rank,
     double memory = 0;       ///< and its budget in bytes.
-    double cost = 0;         ///< Only for comparing plans.
+    double cost = 0;         ///< Of what comes first.
+
+    [[nodiscard]] double firstGamma() const { return slices.comesFirst ? slices.step / defaults::gammasPerStep : gamma; }
 };
 
 }  // namespace mexp

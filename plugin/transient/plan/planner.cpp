@@ -4,20 +4,16 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/lanes.hpp"
 #include "sources/breakpoint_walk.hpp"
 #include "support/free_memory.hpp"
 #include "support/text.hpp"
-#include "support/threads.hpp"
 #include "transient/plan/cost_model.hpp"
+#include "transient/plan/slice_plan.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 
 namespace {
-
-/// Taking a basis apart, in the units of CostModel, per cubed dimension and summed over its growth.
-constexpr double decompositionCost = 40;
 
 constexpr double shareOfFree = 0.8;
 
@@ -40,48 +36,10 @@ double distinctBreakpoints(const Problem& problem) {
     return distinct;
 }
 
-/// Slices need a passive circuit and piecewise linear sources, and pay where the solves are the cost. A march that is
-/// forced is the paper's.
-void planSlices(const Problem& problem, double room, Plan& plan) {
-    const int asked = problem.options.slices;
-    const auto signals = linearSignals(problem);
-    if (!problem.equations.passive || problem.states() == 0 || std::ranges::count(signals, nullptr) > 0 ||
-        (asked == 0 && (problem.unknowns() < threadedUnknowns || problem.options.strategy == Strategy::march))) {
-        return;
-    }
-    constexpr double perNumber = sizeof(double);
-    const auto states = static_cast<double>(problem.states());
-    const double perOrder = perNumber * (states + static_cast<double>(problem.probes()));
-    const double perStep = perNumber * 2 * stepDimension * static_cast<double>(problem.written());
-    const auto fitting = [&](double bytes, double each) {
-        return static_cast<Index>(std::clamp(bytes / (each + 1), 0.0, 1e9));
-    };
-
-    // Half of each rank's memory is for its bases, which must reach half their cap. A quarter of the first rank's is
-    // for the points of all.
-    const auto byBreakpoints = static_cast<Index>(std::min(plan.breakpoints, 1e9)) / defaults::leastSliceSteps;
-    const Index byMemory =
-        std::min(plan.ranks * (fitting(room, perOrder * defaults::laneOrderCap) / laneCount * laneCount),
-                 fitting(room / 4, perStep * defaults::leastSliceSteps));
-    const Index groups = std::min<Index>(plan.ranks * plan.threads, std::min(byBreakpoints, byMemory) / laneCount);
-    const Index slices = asked > 0 ? std::min<Index>(asked, byMemory / laneCount * laneCount) : groups * laneCount;
-    if (slices < 2) {
-        return;
-    }
-    const auto lanes = static_cast<double>(groupsFor(slices) * laneCount);
-    plan.slices = slices;
-    plan.sliceSteps =
-        std::min(fitting(room / 4, lanes * perStep), std::clamp(fitting(defaults::roundBytes, lanes * perStep),
-                                                                defaults::leastSliceSteps, defaults::mostSliceSteps));
-    const double ownLanes = laneCount * std::ceil(lanes / laneCount / plan.ranks);
-    plan.mostLaneOrder = std::min(defaults::laneOrderCap, fitting(room / 2, ownLanes * perOrder));
-    plan.mostCarryOrder = std::min(defaults::carryOrderCap, fitting(room / 2, ownLanes * perNumber * states));
-}
-
-Strategy cheapest(const Problem& problem, const CostModel& costs, double room) {
+Strategy cheapest(const Problem& problem, const CostModel& costs, double room, Strategy asked) {
     const auto fits = [&](Strategy strategy) { return costs.bytesPerDimension(strategy) * costs.dimension() <= room; };
-    if (problem.options.strategy != Strategy::automatic) {
-        return fits(problem.options.strategy) ? problem.options.strategy : Strategy::march;
+    if (asked != Strategy::automatic && asked != Strategy::slices) {
+        return fits(asked) ? asked : Strategy::march;
     }
     const double superpose = fits(Strategy::superpose) ? costs.of(Strategy::superpose) : never;
     const double adjoint = fits(Strategy::adjoint) ? costs.of(Strategy::adjoint) : never;
@@ -107,10 +65,10 @@ Plan outline(const Problem& problem, const Ranks& ranks, int count) {
     return plan;
 }
 
-/// Throws Error if even marching does not fit.
+/// The plan comes with the strategy that is asked for. Throws Error if even marching does not fit.
 Plan complete(const Problem& problem, Plan plan) {
     const double room = plan.memory - factorBytes(problem);
-    planSlices(problem, room - factorBytes(problem), plan);
+    plan.slices = fitSlices(problem, plan, room);
     const CostModel costs(problem, plan);
     const auto affordable = [&](Strategy strategy) {
         return static_cast<Index>(std::clamp(room / std::max(costs.bytesPerDimension(strategy), 1.0), 0.0,
@@ -124,25 +82,23 @@ Plan complete(const Problem& problem, Plan plan) {
                     (problem.options.memory > 0 ? "mexp_memory allows " : "what is free allows ") + brief(plan.memory) +
                     (plan.ranks > 1 ? " on each of " + std::to_string(plan.ranks) + " ranks" : ""));
     }
-    plan.strategy = cheapest(problem, costs, room);
+    plan.strategy = cheapest(problem, costs, room, plan.strategy);
     plan.cost = costs.of(plan.strategy);
+    plan.budgets = costs.budgets();
+    plan.mayWarn = !problem.options.strict && problem.options.strategy != Strategy::march;
+    scheduleSlices(problem, costs, plan);
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
     plan.wholeRunGamma = defaults::offRound * std::sqrt(problem.finestScale * problem.span());
-    const double gammas = plan.slices > 1
-                              ? defaults::gammasPerDigit * std::max(2.0, -std::log10(problem.options.tolerance) - 1)
-                              : defaults::bestGammas;
     plan.marchGamma =
-        std::min(plan.wholeRunGamma, defaults::offRound * problem.span() / (plan.breakpoints + 1) / gammas);
+        std::min(plan.wholeRunGamma, defaults::offRound * problem.span() / (plan.breakpoints + 1) / defaults::bestGammas);
     plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : plan.wholeRunGamma;
     if (problem.options.gamma > 0) {
         plan.gamma = plan.wholeRunGamma = plan.marchGamma = problem.options.gamma;
     }
 
     // A basis may grow until decomposing it costs as much as the other ways would.
-    const auto count = static_cast<double>(plan.strategy == Strategy::adjoint ? problem.probes() : problem.signals());
-    const double worthwhile =
-        std::cbrt((costs.of(Strategy::march) + costs.stepping()) / std::max(count, 1.0) / decompositionCost);
+    const double worthwhile = costs.worthwhileOrder(plan.strategy);
     const Index cap = problem.states() <= defaults::greatestOrderCap
                           ? defaults::greatestOrderCap
                           : static_cast<Index>(std::clamp(worthwhile, double{defaults::leastOrderCap},
@@ -154,9 +110,9 @@ Plan complete(const Problem& problem, Plan plan) {
     plan.mostStepOrder =
         std::min(problem.states() <= defaults::exactActiveStates ? defaults::exactActiveStates : defaults::stepOrderCap,
                  affordable(Strategy::march));
-    plan.mostFlooredOrder = std::min(2 * defaults::stepOrderCap, affordable(Strategy::march));
+    plan.mostSettledOrder = std::min(2 * defaults::stepOrderCap, affordable(Strategy::march));
     plan.mayStall = plan.mostOrder < problem.states();
-    plan.mayRaiseFloor = problem.states() > resolvableStates;
+    plan.maySettle = problem.states() > resolvableStates;
     return plan;
 }
 
@@ -173,11 +129,14 @@ double factorBytes(const Problem& problem) {
     return bytesPerEntry * factorEntries(problem);
 }
 
-Plan makePlan(const Problem& problem, const Ranks& ranks) {
+Plan makePlan(const Problem& problem, const Ranks& ranks, Strategy models) {
     const double breakpoints = distinctBreakpoints(problem);
+    const double grid = breakpointGrid(problem);
     const auto planOn = [&](int count) {
         Plan plan = outline(problem, ranks, count);
         plan.breakpoints = breakpoints;
+        plan.slices.grid = grid;
+        plan.strategy = models != Strategy::automatic ? models : problem.options.strategy;
         return complete(problem, plan);
     };
     const auto [least, most] = countsToTry(problem, ranks);

@@ -1,8 +1,11 @@
 #include "transient/plan/shift_cache.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <optional>
 
 #include "circuit/topology.hpp"
+#include "support/threads.hpp"
 
 namespace mexp {
 
@@ -28,9 +31,7 @@ Shift ShiftCache::factor(double gamma) {
             ++statistics_->factorizations;
             uncertain = system.uncertainUnknown();
             if (uncertain == 0) {
-                statistics_->solver = system.solver();
-                statistics_->factorEntries = std::max(statistics_->factorEntries, system.entries());
-                return {gamma, std::move(system), std::vector<std::shared_ptr<ReducedModel>>(problem_->signals())};
+                return shiftOf(gamma, std::move(system));
             }
         } catch (const SingularMatrix& fault) {
             ++statistics_->factorizations;
@@ -44,18 +45,61 @@ Shift ShiftCache::factor(double gamma) {
                    " uncertain beyond the tolerance");
 }
 
-Shift& ShiftCache::get(double gamma) {
-    const auto serves = [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; };
-    if (const auto found = std::ranges::find_if(kept_, serves); found != kept_.end()) {
+Shift ShiftCache::shiftOf(double asked, ShiftedSystem system) {
+    statistics_->solver = system.solver();
+    statistics_->factorEntries = std::max(statistics_->factorEntries, system.entries());
+    return {asked, std::move(system), std::vector<std::shared_ptr<ReducedModel>>(problem_->signals())};
+}
+
+/// What it finds becomes the last one used.
+std::list<Shift>::iterator ShiftCache::find(double gamma) {
+    const auto found = std::ranges::find_if(kept_, [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; });
+    if (found != kept_.end()) {
         kept_.splice(kept_.begin(), kept_, found);
-        return kept_.front();
     }
-    // Spare factorizations may take a quarter of the budget.
-    const auto spare = static_cast<std::size_t>(std::min(plan_->memory / 4 / (factorBytes(*problem_) + 1), 1e3));
-    while (kept_.size() > std::min(spare, mostKept - 1)) {
+    return found;
+}
+
+/// Spare factorizations may take a quarter of the budget.
+std::size_t ShiftCache::capacity() const {
+    return std::min(mostKept, 1 + static_cast<std::size_t>(std::min(plan_->memory / 4 / (factorBytes(*problem_) + 1), 1e3)));
+}
+
+Shift& ShiftCache::get(double gamma) {
+    if (const auto found = find(gamma); found != kept_.end()) {
+        return *found;
+    }
+    while (kept_.size() >= capacity()) {
         kept_.pop_back();
     }
     return kept_.emplace_front(factor(gamma));
+}
+
+/// One that fails is left to `get`, which knows what to do.
+void ShiftCache::prepare(std::span<const double> gammas) {
+    std::vector<double> missing;
+    std::ranges::copy_if(gammas, std::back_inserter(missing), [&](double gamma) { return find(gamma) == kept_.end(); });
+    missing.erase(std::unique(missing.begin(), missing.end()), missing.end());
+    if (missing.size() < 2 || capacity() < mostKept || problem_->unknowns() < threadedUnknowns) {
+        return;
+    }
+    while (kept_.size() + missing.size() > capacity()) {
+        kept_.pop_back();
+    }
+    std::vector<std::optional<ShiftedSystem>> systems(missing.size());
+    inRuns(std::ssize(missing), 1, problem_->options.threads, *problem_->interruption, [&](int /*worker*/, Index k, Index /*count*/) {
+        try {
+            systems[k].emplace(*problem_, missing[k], *solves_);
+        } catch (const SingularMatrix&) {
+            systems[k].reset();
+        }
+    });
+    for (std::size_t k = 0; k < missing.size(); ++k) {
+        if (std::optional<ShiftedSystem>& system = systems[k]; system && system->uncertainUnknown() == 0) {
+            ++statistics_->factorizations;
+            kept_.push_front(shiftOf(missing[k], std::move(*system)));
+        }
+    }
 }
 
 }  // namespace mexp

@@ -29,9 +29,8 @@ public:
     /// Valid until the next call. Throws Error for a singular circuit, and Declined for one that is nearly so.
     Shift& get(double gamma);
 
-    void drop(double gamma) {
-        kept_.remove_if([&](const Shift& shift) { return shift.asked == gamma; });
-    }
+    /// Factors those of these that are missing, side by side, as far as they can be kept.
+    void prepare(std::span<const double> gammas);
 
     /// Frees the signals' models.
     void dropModels() {
@@ -42,6 +41,9 @@ public:
 
 private:
     [[nodiscard]] Shift factor(double gamma);
+    [[nodiscard]] Shift shiftOf(double asked, ShiftedSystem system);
+    [[nodiscard]] std::list<Shift>::iterator find(double gamma);
+    [[nodiscard]] std::size_t capacity() const;
 
     const Problem* problem_;
     const Plan* plan_;

@@ -1,57 +1,141 @@
 #include "transient/slices/carry.hpp"
 
 #include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "krylov/arnoldi.hpp"
+#include "modal/response.hpp"
+#include "system/state_scale.hpp"
+#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
+namespace {
 
-std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, LaneEstimate& estimate,
-                            std::span<const Remnant> remnants, std::span<const double> times, const Criteria& criteria,
-                            OrderRange& orders, Precision tried) {
-    for (LaneBlock* block : {&models.state, &models.values, &models.slopes}) {
-        block->all().setZero();
-    }
-    std::vector<LaneTimes> later;
-    for (const Remnant& remnant : remnants) {
-        models.state.lane(std::ssize(later)) = remnant.state;
-        models.values.lane(std::ssize(later)) = remnant.sources;
-        later.push_back({remnant.time, {std::ranges::upper_bound(times, remnant.time), times.end()}, 0, never});
-    }
-    const auto fit = [&](Precision precision) {
-        models.open(system, nullptr, std::ssize(remnants), precision);
-        for (Index order = orders.first;; order = std::min(order + laneStride(order), orders.most)) {
-            models.grow(order);
-            estimate.sample(models, later);
-            estimate.lookAtStates(models);
-            const auto within = [&](const StateScale& error) { return criteria.weigh(error) <= 1; };
-            const bool hasConverged = std::ranges::all_of(estimate.stateErrors, within);
-            if (hasConverged || order == orders.most) {
-                return hasConverged && std::ranges::all_of(estimate.roundings, within);
-            }
-        }
-    };
-    if (!fit(tried) && (tried == Precision::full || !fit(Precision::full))) {
+/// As in a step of the march, a remnant is  w0 + V y(t),  where y answers a step of what one Euler step changes.
+struct Carried {
+    const Remnant* remnant;
+    ArnoldiBasis basis;
+    std::span<const double> times;  ///< Those after its own.
+    StateScale size;
+    Matrix coordinates = {};  ///< y, a column for each time.
+    bool hasConverged = false;
+};
+
+/// Empty if the model is not finite.
+std::optional<Matrix> coordinatesOf(const Carried& own, Index order, const SpectrumHints& hints) {
+    const std::optional<Spectrum> spectrum = decompose(own.basis, order, hints);
+    if (!spectrum) {
         return std::nullopt;
     }
-    orders.first = models.order();
+    Matrix readout(order, order + 1);  // y = |z| e1 f + H p
+    readout << own.basis.starts(order), own.basis.projected(order);
+    const Summand term{&*spectrum, &readout};
+    const Drive drive{.offset = 1};
+    const ModalSystem system({&term, 1}, {&drive, 1}, order);
+    Response response(system, own.remnant->time, own.times.back());
+    Matrix coordinates(order, std::ssize(own.times));
+    for (Index k = 0; k < coordinates.cols(); ++k) {
+        static_cast<void>(response.advanceTowards(own.times[k]));  // there are no breakpoints
+        coordinates.col(k) = system.outputs.lazyProduct(response.state().head(system.size()));
+    }
+    return coordinates.allFinite() ? std::optional(coordinates) : std::nullopt;
+}
 
-    const Index count = std::ssize(times);
-    LaneSums sums(models.stateBlocks(), count);
-    for (Index lane = 0; lane < std::ssize(remnants); ++lane) {
-        const Index first = count - std::ssize(later[lane].times);
-        if (first < count) {
-            sums.set(lane, models.stateWeights(lane, estimate.coordinates(lane)), first);
-        }
-        if (first > 0 && times[first - 1] == remnants[lane].time) {
-            sums.set(lane, Vector::Ones(1), first - 1);
+/// Takes the model to the order of its basis, and compares it with the one before.
+void review(const Problem& problem, const SpectrumHints& hints, double share, Carried& own) {
+    const Index order = own.basis.dimension();
+    const std::optional<Matrix> fine = order > 0 ? coordinatesOf(own, order, hints) : Matrix();
+    if (!fine) {
+        return;
+    }
+    const Matrix coarse = std::exchange(own.coordinates, *fine);
+    own.hasConverged = own.basis.exhausted();
+    if (own.hasConverged || coarse.size() == 0) {
+        return;
+    }
+    Matrix change = *fine;
+    change.topRows(coarse.rows()) -= coarse;
+    Index worst = 0;
+    if (change.colwise().norm().maxCoeff(&worst) > share * std::max(own.size.energy, fine->colwise().norm().maxCoeff())) {
+        return;
+    }
+    Vector error = Vector::Zero(problem.states());
+    own.basis.addCombination(change.col(worst), error);
+    const StateScale peaks = peaksOf(problem, error);
+    own.hasConverged = peaks.volts <= share * own.size.volts || own.size.volts == 0;
+}
+
+}  // namespace
+
+void CarryJob::Result::add(Result other) {
+    sums.resize(other.sums.size());
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+        if (sums[k].size() == 0) {
+            sums[k] = std::move(other.sums[k]);
+        } else if (other.sums[k].size() > 0) {
+            sums[k] += other.sums[k];
         }
     }
-    Matrix states(models.state.size(), count);
-    sums.inRuns(0, states.rows(), [&](Index first, Index rows, const LaneBlock& run) {
-        for (Index k = 0; k < count; ++k) {
-            states.col(k).segment(first, rows) = run.all().middleCols(k * rows, rows).colwise().sum().transpose();
+    hasConverged = hasConverged && other.hasConverged;
+}
+
+CarryJob::Result carry(const Problem& problem, const ShiftedSystem& system, const CarryJob& job,
+                       std::span<const Remnant> remnants) {
+    ShiftedSystem::Workspace workspace;
+    std::vector<Solve> solves;
+    for (const Remnant& remnant : remnants) {
+        solves.push_back({&remnant.state, remnant.sources.sparseView(0, 0), {}, {}, {}, {}, false});
+    }
+    system.apply(solves, Side::plain, workspace);
+    std::vector<Carried> models;
+    for (const Remnant& remnant : remnants) {
+        const Solve& first = solves[models.size()];
+        StateScale size = peaksOf(problem, remnant.state);
+        raise(size, peaksOf(problem, first.image));
+        models.push_back({&remnant, ArnoldiBasis(changeOf(first)),
+                          {std::ranges::upper_bound(job.times, remnant.time), job.times.end()}, size});
+    }
+
+    const SpectrumHints hints{system.gamma(), problem.equations.passive, job.times.back() - remnants.front().time};
+    const auto isOpen = [](const Carried& own) { return !own.hasConverged; };
+    for (Index order = 1, next = defaults::stepFirstOrder; order <= job.mostOrder && std::ranges::any_of(models, isOpen); ++order) {
+        problem.interruption->check();
+        std::vector<Carried*> growing;
+        solves.clear();
+        for (Carried& own : models) {
+            if (isOpen(own) && !own.basis.exhausted()) {
+                growing.push_back(&own);
+                solves.push_back({&own.basis.next(), {}, {}, {}, {}, {}, false});
+            }
         }
-    });
-    return states;
+        if (!solves.empty()) {
+            system.apply(solves, Side::plain, workspace);
+        }
+        for (std::size_t k = 0; k < solves.size(); ++k) {
+            growing[k]->basis.extend(std::move(solves[k].image));
+        }
+        if (order == next) {
+            next = std::min(job.mostOrder, order + std::max(defaults::leastStride, order / defaults::ordersPerStride));
+            for (Carried& own : models) {
+                if (isOpen(own)) {
+                    review(problem, hints, job.share, own);
+                }
+            }
+        }
+    }
+
+    CarryJob::Result result{std::vector<Vector>(job.times.size()), std::ranges::none_of(models, isOpen)};
+    for (const Carried& own : models) {
+        for (Index k = 0; k < std::ssize(own.times); ++k) {
+            Vector& sum = result.sums[job.times.size() - own.times.size() + k];
+            sum = sum.size() > 0 ? Vector(sum + own.remnant->state) : own.remnant->state;
+            if (own.coordinates.size() > 0) {
+                own.basis.addCombination(own.coordinates.col(k), sum);
+            }
+        }
+    }
+    return result;
 }
 
 }  // namespace mexp

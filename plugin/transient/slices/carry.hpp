@@ -1,10 +1,9 @@
 #pragma once
 
-#include <optional>
+#include <span>
+#include <vector>
 
-#include "transient/control/criteria.hpp"
-#include "transient/model/growth.hpp"
-#include "transient/slices/lane_estimate.hpp"
+#include "system/shifted_system.hpp"
 
 namespace mexp {
 
@@ -12,14 +11,27 @@ namespace mexp {
 struct Remnant {
     double time = 0;
     Vector state;
-    Vector sources;
+    Vector sources = {};  ///< Empty for 0.
 };
 
-/// The sum of up to eight remnants at each of these times, a column each. One counts from its own time on.
-/// Each has a model for the whole span. Empty if those cannot meet the criteria within the orders, of which
-/// the first becomes the one that was needed. If single precision is tried first and does not do, full is.
-[[nodiscard]] std::optional<Matrix> carry(const ShiftedSystem& system, LaneModels& models, LaneEstimate& estimate,
-                                          std::span<const Remnant> remnants, std::span<const double> times,
-                                          const Criteria& criteria, OrderRange& orders, Precision tried);
+/// The sum of some remnants at later times. Each has one Krylov model for the whole span.
+struct CarryJob {
+    struct Result {
+        std::vector<Vector> sums;  ///< For each time, of the remnants that began before it; empty if there are none.
+        bool hasConverged = true;
+
+        void add(Result other);
+    };
+
+    double gamma = 0;
+    double share = 0;  ///< Of each remnant's size, that it may be off by.
+    Index mostOrder = 0;
+    std::vector<double> times;
+    std::vector<Remnant> remnants;
+};
+
+/// Up to eight of the job's remnants, side by side. Throws Interrupted.
+[[nodiscard]] CarryJob::Result carry(const Problem& problem, const ShiftedSystem& system, const CarryJob& job,
+                                     std::span<const Remnant> remnants);
 
 }  // namespace mexp

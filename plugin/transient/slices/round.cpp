@@ -4,235 +4,186 @@
 #include <cmath>
 #include <utility>
 
-#include "transient/slices/lane_output.hpp"
+#include "support/scatter.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
 
-/// About what share of a round's time has gone by after the first pass, and before the second.
-constexpr double shareFromRest = 0.3;
-constexpr double shareBeforeProbes = 0.45;
+/// About what share of a round's time has gone by after the first pass, and before and after the second.
+constexpr double shareFromRest = 0.25;
+constexpr double shareBeforeProbes = 0.35;
+constexpr double shareAfterProbes = 0.9;
 
 }  // namespace
 
-Round::Round(const Setting& setting, Position start, std::span<const double> breakpoints, Index slices,
-             double strictness, Findings findings, std::optional<Extremes> extremes)
-    : setting_(setting),
-      slices_(slices),
-      steps_(static_cast<double>(breakpoints.size()) / static_cast<double>(slices)),
-      ranks_(static_cast<int>(
-          std::min<Index>(setting.marches != nullptr ? setting.marches->ranks() : 1, groupsFor(slices)))),
-      strictness_(strictness),
-      findings_(std::move(findings)),
-      firstExtremes_(std::move(extremes)) {
-    const Problem& problem = *setting.problem;
-    slices_[0].from = start.time;
-    slices_[0].start = std::move(start);
-    for (Index k = 1; k < slices; ++k) {
-        const Index first = (std::ssize(breakpoints) - 1) * k / slices;
-        slices_[k].start.time = breakpoints[first - 1];
-        slices_[k].from = slices_[k - 1].end = breakpoints[first];
-        Slice& forced = fromRest_.emplace_back();
-        forced.start = {slices_[k - 1].start.time, Vector::Zero(problem.states()), {}};
-        forced.offsets = problem.sourcesBefore(forced.start.time);
-        forced.from = forced.end = slices_[k].start.time;
+Round::Round(const Shape& shape, Edge start) : shape_(shape), start_(std::move(start)) {
+    const Index pairs = stepsBetween(shape.begin, shape.end, 2 * shape.step);
+    const Index count = std::clamp<Index>(pairs / 2, 1, shape.mostSlices);
+    for (Index k = 1; k < count; ++k) {
+        const Index before = pairs * k / count;
+        times_.push_back(shape.begin + static_cast<double>(2 * before) * shape.step);
     }
-    slices_.back().end = breakpoints.back();
-    for (Slice& slice : slices_) {
-        slice.offsets = setting.start->restSources;
+    times_.push_back(shape.end);
+}
+
+bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
+    if (!work.prepare(shape_.step, carryStep())) {
+        return false;
     }
+    if (slices_.slices.empty()) {
+        shape_.isInTurn ? startInTurn(work) : startSideBySide(work, report);
+        layOutSlices();
+    }
+    if (!found_) {
+        found_ = work.run(slices_, [&](double share) { report(std::lerp(shareBeforeProbes, shareAfterProbes, share)); });
+    }
+    if (startErrors_.empty()) {
+        carryDifferences(work);
+    }
+    if (!fastEcho_) {
+        fastEcho_ = echoOf(work, shape_.step, defaults::overlapSteps, defaults::echoSteps);
+    }
+    errors_.builtUp = fastEcho_->cwiseMax(echoOf(work, carryStep(), 0, 1));
+    errors_.builtUp *= defaults::builtUpMargin * (errors_.isCarried ? 1 : static_cast<double>(slices()));
+    estimateLocalErrors(work);
+    end_ = {std::move(found_->states.back()), found_->endValues, errors_.isCarried ? startErrors_.back() : Vector()};
+    found_->states.clear();
+    startErrors_.clear();
+    return std::isfinite(end_.state.squaredNorm() + survey().integrals.squaredNorm() + errors_.builtUp.squaredNorm());
 }
 
-Index Round::firstGroup(int rank) const {
-    return groupsFor(slices()) * rank / ranks_;
+/// The step whose γ the models take: a power of two times the round's, so that factors can be used again.
+double Round::carryStep() const {
+    const double wanted = defaults::carryStepSlices * (shape_.end - shape_.begin) / static_cast<double>(slices());
+    return shape_.step * std::exp2(std::max(1.0, std::round(std::log2(wanted / shape_.step))));
 }
 
-template <class Item>
-std::span<Item> Round::ofRank(std::vector<Item>& items, int rank) const {
-    return shareOf<Item>(items, firstGroup(rank), firstGroup(rank + 1), groupsFor(slices()));
-}
-
-double Round::largestShare() const {
-    const auto groups = static_cast<double>(groupsFor(slices()));
-    return std::ceil(groups / ranks_) / groups;
-}
-
-bool Round::run(LaneGroups& groups, const std::function<void(double)>& report) {
-    if (stage_ == Stage::fromRest) {
-        if (!march(fromRest_, never, groups, [&](double share) { report(share * shareFromRest); })) {
-            return false;
+void Round::startInTurn(SliceWork& work) {
+    while (starts_.size() < times_.size()) {
+        if (underway_.slices.empty()) {
+            const double end = times_[starts_.size()];
+            underway_ = {2 * shape_.step, PassJob::Sources::sinceRest, PassJob::Wanted::states,
+                         {{beginOf(starts_.size()), end, end, end, starts_.empty() ? start_.state : starts_.back()}}};
         }
-        stage_ = Stage::carry;
-    }
-    if (stage_ == Stage::carry) {
-        if (!carryStates(groups)) {
-            return false;
-        }
-        stage_ = Stage::probes;
-    }
-    if (stage_ == Stage::probes) {
-        if (!march(slices_, never, groups, [&](double share) { report(std::lerp(shareBeforeProbes, 1, share)); })) {
-            return false;
-        }
-        compareSlices();
-        stage_ = Stage::junctions;
-    }
-    if (!junctions_.empty()) {
-        const Vector weights = findings_.weights.allowedErrors().cwiseInverse();
-        mismatch_ = std::max(mismatch_, greatestEcho(setting_, junctions_, weights, groups));
-        junctions_.clear();
-    }
-    return true;
-}
-
-MarchJob Round::passFor(std::vector<Slice>& slices, int rank, double until) const {
-    const bool readsProbes = stage_ != Stage::fromRest;
-    const double leeway = setting_.problem->probesCurrents ? 1 : defaults::firstPassLeeway;
-    const double spare = defaults::mostLoneShare * steps_ * static_cast<double>(slices_.size()) - loneSteps_;
-    const std::span<Slice> own = ofRank(slices, rank);
-    return {{own.begin(), own.end()},
-            firstGroup(rank + 1) - firstGroup(rank),
-            readsProbes,
-            readsProbes ? std::sqrt(steps_) * strictness_ : strictness_ / leeway,
-            until,
-            1 + std::max(spare, -1.0) / ranks_,
-            findings_,
-            readsProbes ? firstExtremes_ : std::nullopt};
-}
-
-bool Round::march(std::vector<Slice>& slices, double until, LaneGroups& groups,
-                  const std::function<void(double)>& report) {
-    auto& [own, answers, results] = sharing_;
-    if (!own) {
-        answers.resize(ranks_);
-        for (int rank = 1; rank < ranks_; ++rank) {
-            answers[rank] = setting_.marches->post(rank, passFor(slices, rank, until));
-        }
-        own = std::make_unique<ShareMarch>(setting_, passFor(slices, 0, until));
-    }
-    if (results.empty()) {
-        results.push_back(own->run(groups, report));
-    }
-    while (results.back().hasPassed && std::ssize(results) < ranks_) {
-        results.push_back(answers[results.size()]->take(setting_.problem->interruption));
-    }
-    const bool hasPassed = results.back().hasPassed;
-    for (int rank = 0; hasPassed && rank < ranks_; ++rank) {
-        take(std::move(results[rank]), ofRank(slices, rank));
-    }
-    sharing_ = {};
-    return hasPassed;
-}
-
-void Round::take(MarchJob::Result result, std::span<Slice> slices) {
-    loneSteps_ += result.loneSteps;
-    findings_.include(result.findings);
-    if (extremes_) {
-        extremes_->merge(result.extremes.value());
-    } else {
-        extremes_ = std::move(result.extremes);
-    }
-    for (std::size_t k = 0; k < slices.size(); ++k) {
-        result.slices.at(k).start = std::move(slices[k].start);
-        slices[k] = std::move(result.slices[k]);
+        starts_.push_back(std::move(work.run(underway_).states.front()));
+        underway_ = {};
     }
 }
 
 /// After its slice, a response from rest goes on under the change that the sources made in it.
-bool Round::carryStates(LaneGroups& groups) {
-    const Problem& problem = *setting_.problem;
-    const double stepGamma = setting_.plan->marchGamma;
-    const Position& start = slices_[0].start;
-    std::vector<Remnant> remnants{{start.time, start.state, fromRest_[0].offsets - setting_.start->restSources}};
-    std::vector<double> times;
-    for (const Slice& forced : fromRest_) {
-        remnants.push_back({forced.end, forced.exit.state, problem.sourcesBefore(forced.end) - forced.offsets});
-        times.push_back(forced.end);
-    }
-    const double wanted = defaults::carryGammaShare * (times.back() - start.time) / static_cast<double>(times.size());
-    const double rungs = std::round(std::log(wanted / stepGamma) / std::log(defaults::ladderRatio));
-    const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, strictness_ * strictness_);
-    const double gamma = stepGamma * std::pow(defaults::ladderRatio, rungs);
-    const auto jobOf = [&](int rank) {
-        const std::span<Remnant> own = ofRank(remnants, rank);
-        return CarryJob{{std::move_iterator(own.begin()), std::move_iterator(own.end())},
-                        firstGroup(rank + 1) - firstGroup(rank),
-                        {std::ranges::lower_bound(times, own.front().time), times.end()},
-                        gamma,
-                        criteria,
-                        findings_.needsFullPrecision ? Precision::full : Precision::single};
-    };
-    std::vector<Remote<CarryJob>::Answer> answers;
-    for (int rank = 1; rank < ranks_; ++rank) {
-        answers.push_back(setting_.carries->post(rank, jobOf(rank)));
-    }
-    std::optional<Matrix> states = carryShare(setting_, jobOf(0), groups);
-    if (!states) {
-        return false;
-    }
-    for (const auto& answer : answers) {
-        const std::optional<Matrix> later = answer->take(problem.interruption);
-        if (!later) {
-            return false;
+void Round::startSideBySide(SliceWork& work, const std::function<void(double)>& report) {
+    if (!fromRest_) {
+        if (underway_.slices.empty()) {
+            underway_ = {2 * shape_.step, PassJob::Sources::sinceBegin, PassJob::Wanted::states, {}};
+            for (std::size_t k = 0; k < times_.size(); ++k) {
+                underway_.slices.push_back({beginOf(k), times_[k], times_[k], times_[k], {}});
+            }
         }
-        states->rightCols(later->cols()) += *later;
+        fromRest_ = work.run(underway_, [&](double share) { report(share * shareFromRest); }).states;
+        underway_ = {};
     }
-    fromRest_.clear();
-    if (endTime() == problem.analysis->stop && rungs != 0) {
-        setting_.shifts->drop(gamma);  // the next pass needs the most memory
+    std::vector<Remnant> remnants;
+    Vector before = *work.setting().restSources;
+    for (std::size_t k = 0; k <= times_.size(); ++k) {
+        const Vector sources = work.setting().problem->sourcesBefore(beginOf(k));
+        remnants.push_back({beginOf(k), k > 0 ? (*fromRest_)[k - 1] : start_.state, sources - before});
+        before = sources;
     }
-    for (Index k = 0; k < states->cols(); ++k) {
-        slices_[k + 1].start.state = states->col(k);
-    }
-    return true;
+    starts_ = carried(work, std::move(remnants), shape_.carryShare);
+    fromRest_.reset();
 }
 
-void Round::compareSlices() {
-    const Problem& problem = *setting_.problem;
-    const Criteria criteria = stateCriteriaOf(problem, findings_.weights, findings_.reach, 1);
-    const Vector weights = findings_.weights.allowedErrors().cwiseInverse();
-    bool needsEcho = problem.canRing;
-    for (std::size_t k = 1; k < slices_.size(); ++k) {
-        const Position one = std::exchange(slices_[k - 1].exit, {});
-        const Position other = std::exchange(slices_[k].entry, {});
-        const Junction& junction = junctions_.emplace_back(Junction{other.time, one.state - other.state});
-        mismatch_ = std::max(mismatch_, criteria.margin * criteria.weigh(peaksOf(problem, junction.difference)));
-        // A step of the plain march before the first time to write leaves the values unknown.
-        if (one.values.size() > 0 && other.values.size() > 0) {
-            mismatch_ = std::max(mismatch_, (one.values - other.values).cwiseAbs().cwiseProduct(weights).maxCoeff());
-        } else {
-            needsEcho = true;
+/// There is a remnant for the begin and for each of the times. Returns their sums at the times.
+std::vector<Vector> Round::carried(SliceWork& work, std::vector<Remnant> remnants, double share) {
+    const Vector last = std::move(remnants.back().state);
+    remnants.pop_back();
+    const CarryJob job{carryStep() / defaults::gammasPerStep, share, shape_.mostCarryOrder, times_, std::move(remnants)};
+    CarryJob::Result result = work.run(job);
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+        result.sums[k] += k + 1 < times_.size() ? job.remnants[k + 1].state : last;
+    }
+    errors_.isCarried = result.hasConverged;
+    return std::move(result.sums);
+}
+
+/// A slice runs a little into the next, whose first steps only let the first pass's fastest errors die.
+void Round::layOutSlices() {
+    const double overlap = defaults::overlapSteps * shape_.step;
+    slices_ = {shape_.step, PassJob::Sources::sinceRest, shape_.isWritten ? PassJob::Wanted::cubics : PassJob::Wanted::survey, {}};
+    slices_.slices.push_back({shape_.begin, shape_.begin, times_[0], shape_.end, start_.state, start_.values});
+    for (std::size_t k = 1; k < times_.size(); ++k) {
+        const double from = slices_.slices.back().end = beginOf(k) + overlap;
+        slices_.slices.push_back({beginOf(k), from, times_[k], shape_.end, std::move(starts_[k - 1])});
+    }
+}
+
+void Round::carryDifferences(SliceWork& work) {
+    const Vector zero = Vector::Zero(start_.state.size());
+    std::vector<Remnant> differences{{shape_.begin, start_.error.size() > 0 ? start_.error : zero}};
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+        const Vector& next = k + 1 < times_.size() ? slices_.slices[k + 1].state : starts_.back();
+        differences.push_back({times_[k], found_.value().states[k] - next});
+    }
+    std::vector<Vector> errors = carried(work, differences, defaults::errorCarryShare);
+    for (std::size_t k = 0; k < times_.size() && !errors_.isCarried; ++k) {
+        errors[k] = differences[k + 1].state + (k == 0 ? differences[0].state : zero);
+    }
+    startErrors_ = std::move(errors);
+}
+
+/// The most that the errors of the starts move each probe, over some steps after the first few. A ringing error can
+/// be at a zero of a probe just where two slices meet.
+Vector Round::echoOf(SliceWork& work, double step, int skipped, int counted) {
+    if (underway_.slices.empty()) {
+        underway_ = {step, PassJob::Sources::none, PassJob::Wanted::survey, {}};
+        const double end = (skipped + counted) * step;
+        for (const Vector& error : startErrors_) {
+            underway_.slices.push_back({0, skipped * step, end, end, error});
         }
     }
-    if (!needsEcho || problem.probes() == 0) {
-        junctions_.clear();
-    }
+    Vector echo = work.run(underway_).survey.magnitudes();
+    underway_ = {};
+    return echo;
 }
 
-std::deque<Segment> Round::takeSegments() {
-    std::deque<Segment> all;
-    for (Slice& slice : slices_) {
-        std::ranges::move(std::exchange(slice.segments, {}), std::back_inserter(all));
+/// A cubic does not start where the one before has ended, and that jump is about the error within its step. But a pulse
+/// that is far shorter than a step, or a tone that is far faster, shows little in any cubic. What the signals' own
+/// jumps do not account for is therefore sent through the circuit, under random signs.
+void Round::estimateLocalErrors(SliceWork& work) {
+    const Problem& problem = *work.setting().problem;
+    const Survey& found = survey();
+    const Vector hidden = (found.signalResiduals - defaults::jumpMargin * found.signalJumps).cwiseMax(0);
+    Vector response = Vector::Zero(problem.probes());
+    if (!hidden.isZero(0)) {
+        std::vector<Solve> solves(laneCount);
+        for (Index lane = 0; lane < laneCount; ++lane) {
+            Vector weights = Vector::Zero(problem.signals() + 1);
+            for (Index signal = 0; signal < problem.signals(); ++signal) {
+                weights(signal) = scattered((signal + 1) * (signal + lane + 1)) < 0.5 ? hidden(signal) : -hidden(signal);
+            }
+            solves[lane].sources = weights.sparseView(0, 0);
+        }
+        ShiftedSystem::Workspace workspace;
+        work.setting().shifts->get(shape_.step / defaults::gammasPerStep).system.apply(solves, Side::plain, workspace);
+        for (const Solve& solve : solves) {
+            response = response.cwiseMax(solve.values.cwiseAbs());
+        }
     }
-    return all;
+    errors_.local = defaults::jumpMargin * found.jumps + response;
+    errors_.slowLocal = defaults::jumpMargin * found.slowJumps + response;
 }
 
-/// The groups may be in the midst of the next round, so this has its own.
-Extremes Round::extremesUntil(double time) {
-    LaneGroups groups;
-    extremes_.reset();
-    loneSteps_ = 0;
-    if (march(slices_, time, groups, [](double /*share*/) {})) {
-        return extremes_.value();
+Survey Round::surveyUntil(const SliceWork::Setting& setting, double time) const {
+    PassJob job{shape_.step, PassJob::Sources::sinceRest, PassJob::Wanted::survey, {}};
+    for (const Slice& slice : slices_.slices) {
+        if (withinRounding(slice.from) < time) {
+            job.slices.push_back(slice);
+            job.slices.back().end = std::min(slice.end, time);
+        }
     }
-    // The orders and the weights are not those of the first time, so a step that just passed then may not now.
-    Extremes extremes = firstExtremes_.value();
-    for (Position position = slices_[0].start; withinRounding(position.time) < time;) {
-        const Segment segment = setting_.plainStep(position, findings_.weights);
-        watchSegment(*setting_.problem, segment, time, findings_.weights, extremes);
-    }
-    return extremes;
+    return job.slices.empty() ? Survey(setting.problem->probes(), setting.problem->signals())
+                              : SliceWork({setting.problem, setting.restSources, setting.shifts}).run(job).survey;
 }
 
 }  // namespace mexp

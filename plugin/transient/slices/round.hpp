@@ -1,90 +1,90 @@
 #pragma once
 
-#include <deque>
-#include <memory>
+#include <functional>
 #include <optional>
 #include <vector>
 
-#include "support/remote.hpp"
-#include "transient/slices/share.hpp"
+#include "transient/slices/slice_work.hpp"
 
 namespace mexp {
 
-/// Some hundreds of breakpoints, marched through as slices side by side (after ParaExp: Gander and Güttel, 2013).
+/// A span of equal steps, taken in slices side by side (after ParaExp: Gander and Güttel, 2013).
 ///
-/// The circuit is linear. So each slice is first marched through from rest, for the state that it leaves behind. One
-/// model carries each such state on, and their sums are the true states from which the slices are marched through
-/// again, this time for the probes. A slice runs one breakpoint into the next, and there the two must agree.
+/// The circuit is linear. So each slice is first stepped through from rest, at twice the step, for the state that it
+/// leaves behind. One model carries each such state on, and their sums are the states from which the slices are
+/// stepped through again, this time for the probes. Where a slice ends it differs from the start of the next. Those
+/// differences are carried on in the same way, which gives the error that has built up in each start.
 class Round {
 public:
-    /// The groups of slices are dealt out to the ranks, if there are others.
-    struct Setting : SliceSetting {
-        Remote<MarchJob>* marches = nullptr;
-        Remote<CarryJob>* carries = nullptr;
+    struct Shape {
+        double begin = 0;
+        double end = 0;
+        double step = 0;
+        Index mostSlices = 0;
+        bool isInTurn = false;  ///< The first pass takes one slice after the other, and needs no models.
+        double carryShare = 0;  ///< As in CarryJob.
+        Index mostCarryOrder = 0;
+        bool isWritten = false;
     };
 
-    /// `breakpoints` follow the start, at least two for each slice. The states' errors are held `strictness` times as
-    /// small as is usual. Extremes are kept if there are some to start from.
-    Round(const Setting& setting, Position start, std::span<const double> breakpoints, Index slices, double strictness,
-          Findings findings, std::optional<Extremes> extremes);
+    /// Where a round begins or ends. All are less their values at rest.
+    struct Edge {
+        Vector state;
+        Vector values;  ///< The probes just before.
+        Vector error;   ///< What has built up in the state; empty for 0.
+    };
 
-    /// Returns false if a step or a carried state cannot be brought within the tolerance. After Interrupted it goes on
-    /// where it stopped. `report` is called on this thread, with the share that is done.
-    [[nodiscard]] bool run(LaneGroups& groups, const std::function<void(double)>& report);
+    /// The greatest of each probe.
+    struct Errors {
+        Vector local;      ///< That a step makes within itself.
+        Vector slowLocal;  ///< The same without what is far faster than a step.
+        Vector builtUp;    ///< That the steps before have left.
+        bool isCarried = true;  ///< False if models could not follow that. It is then a sum, as if nothing decayed.
+    };
 
-    [[nodiscard]] double endTime() const { return slices_.back().end; }
+    Round(const Shape& shape, Edge start);
+
+    /// Returns false if a matrix cannot be used, or the waveforms overflow. After Interrupted it goes on where it stopped. `report` is called on this thread, with the share that is done.
+    [[nodiscard]] bool run(SliceWork& work, const std::function<void(double)>& report);
+
+    [[nodiscard]] const Shape& shape() const { return shape_; }
+    [[nodiscard]] Index slices() const { return std::ssize(times_); }
 
     // The rest is for a round that has run.
 
-    /// The largest difference of two slices where they meet, or that comes of it later, in tolerances.
-    [[nodiscard]] double mismatch() const { return mismatch_; }
+    [[nodiscard]] const Errors& errors() const { return errors_; }
+    [[nodiscard]] const Edge& end() const { return end_; }
+    [[nodiscard]] const Survey& survey() const { return found_.value().survey; }
+    [[nodiscard]] std::vector<Cubics> takeCubics() { return std::move(found_.value().cubics); }
 
-    [[nodiscard]] Index slices() const { return std::ssize(slices_); }
-    [[nodiscard]] double largestShare() const;  ///< Of the groups, on one rank.
-    [[nodiscard]] const Findings& findings() const { return findings_; }
-    [[nodiscard]] const Position& end() const { return slices_.back().exit; }
-    [[nodiscard]] std::deque<Segment> takeSegments();
-
-    /// Empty if no extremes are kept.
-    [[nodiscard]] const std::optional<Extremes>& extremes() const { return extremes_; }
-
-    /// Marches through the slices again, as far as this time.
-    [[nodiscard]] Extremes extremesUntil(double time);
+    /// Steps through the slices again, as far as this time.
+    [[nodiscard]] Survey surveyUntil(const SliceWork::Setting& setting, double time) const;
 
 private:
-    enum class Stage { fromRest, carry, probes, junctions };
+    [[nodiscard]] double beginOf(std::size_t slice) const { return slice > 0 ? times_[slice - 1] : shape_.begin; }
+    [[nodiscard]] double carryStep() const;
+    void startInTurn(SliceWork& work);
+    void startSideBySide(SliceWork& work, const std::function<void(double)>& report);
+    [[nodiscard]] std::vector<Vector> carried(SliceWork& work, std::vector<Remnant> remnants, double share);
+    void layOutSlices();
+    void carryDifferences(SliceWork& work);
+    [[nodiscard]] Vector echoOf(SliceWork& work, double step, int skipped, int counted);
+    void estimateLocalErrors(SliceWork& work);
 
-    /// A pass that is under way. Each rank's result is kept once it has come.
-    struct Sharing {
-        std::unique_ptr<ShareMarch> own;
-        std::vector<Remote<MarchJob>::Answer> answers;
-        std::vector<MarchJob::Result> results;
-    };
+    Shape shape_;
+    Edge start_;
+    std::vector<double> times_;  ///< At which each slice hands on.
 
-    [[nodiscard]] Index firstGroup(int rank) const;
-    template <class Item>
-    [[nodiscard]] std::span<Item> ofRank(std::vector<Item>& items, int rank) const;
-    [[nodiscard]] MarchJob passFor(std::vector<Slice>& slices, int rank, double until) const;
-    [[nodiscard]] bool march(std::vector<Slice>& slices, double until, LaneGroups& groups,
-                             const std::function<void(double)>& report);
-    void take(MarchJob::Result result, std::span<Slice> slices);
-    [[nodiscard]] bool carryStates(LaneGroups& groups);
-    void compareSlices();
-
-    Setting setting_;
-    std::vector<Slice> fromRest_;  ///< All but the last slice, each up to the start of the next.
-    std::vector<Slice> slices_;
-    double steps_;  ///< In a slice.
-    int ranks_;     ///< That have any.
-    double loneSteps_ = 0;
-    double strictness_;
-    double mismatch_ = 0;
-    std::vector<Junction> junctions_;  ///< Those whose echo is still to be found.
-    Findings findings_;
-    std::optional<Extremes> extremes_;
-    std::optional<Extremes> firstExtremes_;
-    Stage stage_ = Stage::fromRest;
-    Sharing sharing_;
+    // Each is made once, in this order.
+    std::optional<std::vector<Vector>> fromRest_;
+    std::vector<Vector> starts_;  ///< The states at those times, by the first pass.
+    PassJob slices_;
+    std::optional<PassJob::Result> found_;
+    std::vector<Vector> startErrors_;
+    std::optional<Vector> fastEcho_;
+    PassJob underway_;  ///< The pass that is none of `slices_`.
+    Errors errors_;
+    Edge end_;
 };
 
 }  // namespace mexp

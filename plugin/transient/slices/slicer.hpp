@@ -1,44 +1,76 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
+#include "system/error_weights.hpp"
+#include "system/start.hpp"
+#include "transient/control/step_size.hpp"
+#include "transient/envelope/watcher.hpp"
+#include "transient/plan/cost_model.hpp"
 #include "transient/slices/round.hpp"
 
 namespace mexp {
 
-/// Cuts a march into rounds, and repeats one whose slices do not meet. What it cannot do is left to the plain march.
+/// A round that has been accepted.
+struct Sliced {
+    CubicSpan span;
+    std::optional<Stretch> stretch;  ///< Empty if nothing is watched in it.
+};
+
+/// Takes a run through the fixed step: it cuts it into rounds, and repeats one more finely where StepSize says so.
 class Slicer {
 public:
-    /// All must outlive it.
-    Slicer(const Round::Setting& setting, ErrorWeights& weights, Statistics& statistics);
+    /// All must outlive it, and the problem, the start and the factors also what it returns. `crew` may be null.
+    Slicer(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts, SliceCrew* crew,
+           ErrorWeights& weights, Statistics& statistics);
 
-    /// Whether a round is worth trying from this time.
-    [[nodiscard]] bool mayStart(double time) const { return time >= idleUntil_; }
+    /// Goes on from where models have taken the run.
+    void moveTo(const Position& position);
+    [[nodiscard]] Position position() const;
 
-    /// The round from here on, once it has run and its slices meet; or null. It lies wholly before the first time
-    /// to write or wholly after it. After Interrupted it must be called with the same position, and goes on.
-    [[nodiscard]] std::shared_ptr<Round> run(const Position& start, const std::optional<Extremes>& extremes);
+    /// The next round, which lies wholly before the first time to write or wholly after it. Empty if it gives way to a
+    /// rival of this cost. After Interrupted it must be called with the same arguments, and goes on.
+    [[nodiscard]] std::optional<Sliced> next(double firstTime, double rival);
 
-    /// The largest estimate at a probe, and difference of two slices, in tolerances.
-    [[nodiscard]] double error() const { return error_; }
+    /// Whether it has met what it cannot do, such as an overflow.
+    [[nodiscard]] bool hasFailed() const { return hasFailed_; }
 
-    /// The largest estimate of each probe's error, in the rounds that counted on a forecast.
+    /// The largest estimate of each probe's error in the rounds so far.
     [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
 
 private:
-    [[nodiscard]] std::vector<double> breakpointsAfter(double time) const;
-    void take(const Round& round, double mismatch);
+    [[nodiscard]] bool passJump();
+    [[nodiscard]] Round::Shape shapeOf(double firstTime) const;
+    [[nodiscard]] double costOf(const Round::Shape& shape) const;
+    [[nodiscard]] ErrorWeights weightsWith(const Round& round) const;
+    [[nodiscard]] Vector errorsOf(const Round& round, const Vector& local) const;
+    [[nodiscard]] Shortfall shortfallOf(const Round& round, const ErrorWeights& weights) const;
+    [[nodiscard]] bool needsTurns(const Round& round, const ErrorWeights& weights);
+    [[nodiscard]] Sliced accept(const std::shared_ptr<Round>& round, double firstTime);
 
-    Round::Setting setting_;
+    const Problem* problem_;
+    const Plan* plan_;
+    const StartingPoint* start_;
     ErrorWeights* weights_;
     Statistics* statistics_;
-    StateScale reach_;
-    std::array<Index, 2> orders_{};
-    bool needsFullPrecision_ = false;
-    double error_ = 0;
+    CostModel costs_;
+    SliceWork work_;
+    StepSize stepSize_;
+
+    double time_ = -1;
+    Round::Edge edge_;
+    Vector valuesBefore_;         ///< The probes just before that time, even if they jump there; empty if not known.
+    bool isAtJump_ = false;
+    bool hasPassedJump_ = false;
+    double lastJump_ = -never;    ///< Of the state or the sources, where a round began.
+    double step_;                 ///< Of a full round.
+    double mostStep_ = never;     ///< For the one that is being repeated.
+    double lastBuiltUp_ = never;  ///< In that one, over what was allowed.
+    bool takesTurns_ = false;     ///< Models have failed to carry the states.
+    bool hasFailed_ = false;
+    Vector lastingErrors_;        ///< Those that no model could carry on.
     Vector worstErrors_;
-    double strictness_ = 1;
-    int repeats_ = 0;
-    double idleUntil_;
-    LaneGroups groups_;
     std::shared_ptr<Round> round_;  ///< The one under way.
 };
 

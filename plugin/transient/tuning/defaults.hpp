@@ -68,26 +68,24 @@ inline constexpr Index exactActiveStates = 120;
 inline constexpr Index leastOrderCap = 64;
 inline constexpr Index greatestOrderCap = 400;
 
-/// The highest order for a step, and the least that the memory must allow. With a raised floor it is doubled, as the
+/// The highest order for a step, and the least that the memory must allow. Once less has been settled for it is doubled, as the
 /// error then falls only slowly, and would not fall at a smaller γ.
 inline constexpr Index stepOrderCap = 48;
 inline constexpr Index leastStepOrderCap = 12;
 
-// ---- The floor of small currents ----
+// ---- Settling for less ----
 
 /// A round of growth that leaves more than this share of the error has stalled. A wave, once it converges, does so
 /// faster.
 inline constexpr double stalledShare = 0.1;
 
-/// A model for the whole run that misses only small currents at this order will go on missing them.
+/// A model for the whole run that misses only currents or envelopes at this order will go on missing them.
 inline constexpr Index plateauOrder = 96;
 
-// ---- Envelopes just after a breakpoint ----
+/// What models settle for rises by this factor at a time.
+inline constexpr double settlingRatio = 10;
 
-/// A model has stalled there if it still misses at this many times the order that does for the other times.
-inline constexpr double stalledGrowth = 1.5;
-
-/// If the envelopes are eased, they pass over this share of the resolution, unless they move by reltol in it.
+/// Envelopes that have settled pass over this share of the resolution after each breakpoint.
 inline constexpr double blindShare = 0.125;
 
 // ---- The forecast of the swings ----
@@ -116,6 +114,9 @@ inline constexpr double longGammas = 96;
 inline constexpr double ladderRatio = 8;
 inline constexpr int mostFalls = 20;
 
+/// A model for the whole run that misses by less than this factor at its cap is tried once more, a rung lower.
+inline constexpr double nearMiss = 100;
+
 /// A step grows by the first factor if its order was within this share of the cap, and else by the second.
 inline constexpr double easyStepGrowth = 2.5;
 inline constexpr double hardStepGrowth = 1.15;
@@ -131,52 +132,90 @@ inline constexpr double trialBackOff = 2;
 inline constexpr int mostCrawled = 1000;
 inline constexpr double hopelessSteps = 1e9;
 
-// ---- The march in slices ----
+// ---- What a run may cost ----
 
-/// Slices are worth their two passes from so many steps each. Beyond the second number they gain little more, and the
-/// errors of their steps add up. Between those, they are as long as a round's segments fit into so many bytes.
-inline constexpr Index leastSliceSteps = 5;
-inline constexpr Index mostSliceSteps = 32;
+/// In nanoseconds. So much work is not noticed beside reading the deck, and is always spent on mexp_tol. Up to the
+/// second a run is short, and its user would rather wait than be warned.
+inline constexpr double briefWork = 4e7;
+inline constexpr double shortWork = 5e8;
+
+/// To reach reltol, a run may take so many times what the baseline would if it stopped at every breakpoint.
+/// ngspice's trap takes 15 to 20 times that.
+inline constexpr double ceilingBaselines = 4;
+
+/// A march is judged by its pace once it has spent this share of what it may.
+inline constexpr double marchTrialShare = 0.125;
+
+/// A strategy that is asked again may spend so many times as much.
+inline constexpr double allowanceGrowth = 4;
+
+/// Behind switches, a march that may not settle is given up at so many solves for each TSTEP.
+inline constexpr double mostSolvesPerStep = 500;
+
+// ---- The fixed step ----
+
+/// H / γ. The step is L-stable up to 4.471, and the more accurate the nearer to that.
+inline constexpr double gammasPerStep = 4.47;
+
+/// The first step is half a typical edge of the sources at this tolerance, and goes with its cube root.
+inline constexpr double halfEdgeTolerance = 1e-3;
+
+/// What halving the step divides the error by: where the solution is smooth, and where breakpoints fall within steps.
+/// Below the third, more work has stopped paying, and below the fourth it is in vain.
+inline constexpr double smoothGain = 8;
+inline constexpr double roughGain = 2.5;
+inline constexpr double payingGain = 4;
+inline constexpr double leastGain = 1.5;
+
+/// A step is halved or doubled no more than so many times at once.
+inline constexpr int mostHalvings = 3;
+
+/// The longest slice. An error of phase that builds up and dies within one would be seen by neither of its ends, and
+/// stays below its jumps only if it has so few steps.
+inline constexpr Index mostSliceSteps = 160;
+
+/// The written probes of a round may take so many bytes.
 inline constexpr double roundBytes = 4e8;
 
-/// The least and the highest order of a step, and the highest of a model that carries a slice's state.
-inline constexpr Index leastLaneOrder = 3;
-inline constexpr Index laneOrderCap = 32;
-inline constexpr Index carryOrderCap = 64;
+/// The fewest steps of a round. Up to the second number, models would take longer than a first pass in turn.
+inline constexpr Index leastRoundSteps = 32;
+inline constexpr Index mostStepsInTurn = 64;
 
-/// From this order on, a lane that misses alone takes its step in the plain march. Slices are given up if more than
-/// this share of a round's steps do.
-inline constexpr Index loneOrderCap = 16;
-inline constexpr double mostLoneShare = 0.1;
+/// After a jump of the state or of the sources, each round ends so many times as far from it as the one before. Each
+/// may spend this share of what the run may.
+inline constexpr double gradingRatio = 16;
+inline constexpr double gradedShare = 1.0 / 16;
 
-/// A model cannot draw more than its order allows, so a step's error is looked for at so many even times for each.
-inline constexpr Index evenTimesPerOrder = 2;
+/// A slice begins so many steps early. The errors of the starts are looked for in so many after those.
+inline constexpr int overlapSteps = 2;
+inline constexpr int echoSteps = 3;
 
-/// The errors of the first pass are found out where the slices meet, so it need not allow for their adding up. Its
-/// estimates may be this many times what the state is allowed, unless currents are probed: a small one is allowed less.
-inline constexpr double firstPassLeeway = 2;
+/// The error within a step is up to this many times the jumps at its ends: a corner in its middle is 0.188 of a unit
+/// from its cubic, and leaves 0.125 at each end.
+inline constexpr double jumpMargin = 1.5;
 
-/// Bases are stored in single precision while its rounding takes no more than this share of what a step is allowed.
-inline constexpr double roundingShare = 0.2;
+/// A mode that is far faster than a step leaves an error of 4/14.9 of the cubic term, once it has died.
+inline constexpr double bendShare = 0.27;
 
-/// The order falls by one after a step that used no more than this share of what it was allowed, and by a stride
-/// after one that used its square.
-inline constexpr double easyMiss = 0.5;
+/// A step leaves this share of its jump as a lasting error in a mode that it resolves.
+inline constexpr double lossPerJump = 0.15;
 
-/// The length of a step, in γ, is this many times the tolerance's number of digits, less one.
-inline constexpr double gammasPerDigit = 2;
+/// The ringing that is too fast for the step is found from a model of this order. Corners are taken to come so many
+/// times as densely at times as on average, and to add up to so many times their root of the sum of squares.
+inline constexpr Index ringingOrder = 16;
+inline constexpr double cornerBunching = 4;
+inline constexpr double ringingMargin = 2;
 
-/// The γ that carries the states is the step's times a power of ladderRatio, near this share of a slice.
-inline constexpr double carryGammaShare = 0.5;
+/// The first pass's error is more than its difference from the second, by this factor if halving gains only 3.
+inline constexpr double builtUpMargin = 1.5;
 
-/// Two slices may differ by this share of the tolerance where they meet. If they do by more, the round is run again
-/// more strictly, so many times at most.
-inline constexpr double junctionShare = 0.5;
-inline constexpr int mostRepeats = 2;
+/// The γ that carries the states is that of a step of about so many slices.
+inline constexpr double carryStepSlices = 1;
 
-/// What comes of that difference is followed by a model of this order, for so many γ. Further on it would take slow
-/// modes for ramps.
-inline constexpr Index echoOrder = 8;
-inline constexpr double echoGammas = 20;
+/// The states are carried to this share of the tolerance, and their errors to this share of themselves, by models of
+/// up to this order.
+inline constexpr double carryMargin = 0.1;
+inline constexpr double errorCarryShare = 0.1;
+inline constexpr Index carryOrderCap = 48;
 
 }  // namespace mexp::defaults

@@ -1,0 +1,68 @@
+#include "transient/control/step_size.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "support/times.hpp"
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+namespace {
+
+double halvingsToMeet(double shortfall, double gain) {
+    return std::ceil(std::log(shortfall) / std::log(std::max(gain, 1.01)));
+}
+
+}  // namespace
+
+StepSize::StepSize(const Plan& plan) : plan_(&plan) {
+    const double gain = plan.slices.grid > 0 ? defaults::smoothGain : defaults::roughGain;
+    gains_ = {gain, gain, gain, gain};
+}
+
+/// As few as could do, if the error fell as fast as it can; 0 if no goal is worth any.
+int StepSize::halvingsFor(const Shortfall& now, double cost) const {
+    const Budgets& budgets = plan_->budgets;
+    double most = 0;
+    const auto pursue = [&](double shortfall, double budget) {
+        if (shortfall > 1) {
+            most = std::max(most, std::min(halvingsToMeet(shortfall, defaults::smoothGain), std::floor(std::log2(budget / cost))));
+        }
+    };
+    const auto pursueIfInReach = [&](double shortfall, double gain, double budget) {
+        pursue(shortfall, cost * std::exp2(halvingsToMeet(shortfall, gain)) <= budget ? budget : 0);
+    };
+    pursue(now.tolerance, budgets.brief);
+    pursueIfInReach(now.slow, gains_.slow, gains_.slow >= defaults::payingGain ? budgets.baseline : 0);
+    pursueIfInReach(now.voltages, gains_.voltages, gains_.voltages >= defaults::payingGain ? budgets.ceiling : budgets.fair);
+    pursueIfInReach(now.reltol, gains_.reltol, budgets.ceiling);
+    pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
+    pursue(std::max(now.voltages, now.reltol), plan_->mayWarn ? 0 : never);
+    return static_cast<int>(std::min<double>(most, defaults::mostHalvings));
+}
+
+StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double rival) {
+    for (const auto goal : {&Shortfall::tolerance, &Shortfall::slow, &Shortfall::voltages, &Shortfall::reltol}) {
+        if (refined_ && now.*goal > 1) {
+            gains_.*goal = std::min(std::pow((*refined_).*goal / now.*goal, 1.0 / halvings_), defaults::smoothGain);
+        }
+    }
+    const bool wasRefined = std::exchange(refined_, std::nullopt).has_value();
+    halvings_ = halvingsFor(now, cost);
+    if (halvings_ > 0 && std::ldexp(cost, halvings_) <= rival) {
+        refined_ = now;
+        return {Verdict::Kind::refine, halvings_};
+    }
+    const Budgets& budgets = plan_->budgets;
+    const double worthIt = now.reltol > 1 ? budgets.ceiling : now.voltages > 1 ? budgets.fair : budgets.baseline;
+    if (halvings_ > 0 || (now.tolerance > 1 && rival <= worthIt)) {
+        return {Verdict::Kind::giveWay, halvings_};
+    }
+    // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again.
+    constexpr double lossPerDoubling = 16;
+    const double room = std::floor(std::log(0.5 / now.tolerance) / std::log(lossPerDoubling));
+    return {Verdict::Kind::accept, wasRefined ? 0 : -static_cast<int>(std::clamp<double>(room, 0, defaults::mostHalvings))};
+}
+
+}  // namespace mexp

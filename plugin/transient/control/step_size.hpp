@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+
+#include "transient/plan/plan.hpp"
+
+namespace mexp {
+
+/// The worst of a round's errors over what each goal allows. A goal is met at 1 or less.
+struct Shortfall {
+    double tolerance = 0;  ///< mexp_tol, at every probe.
+    double slow = 0;       ///< The same without what is far faster than a step, and so does not yield to a finer one.
+    double voltages = 0;   ///< mexp_tol, at the saved voltages.
+    double reltol = 0;     ///< reltol of the largest swing of each kind.
+
+    [[nodiscard]] bool isWarnedOf() const { return !(voltages <= 1 && reltol <= 1); }
+};
+
+/// The rule for accuracy, as it chooses the fixed step. It knows nothing of the circuit.
+///
+/// A goal that is missed is pursued if the gain of the last halving would reach it within that goal's budget.
+/// Otherwise the run settles for what it has, unless its rival could meet mexp_tol within the same budget.
+class StepSize {
+public:
+    struct Verdict {
+        enum class Kind { accept, refine, giveWay };
+        Kind kind = Kind::accept;
+        int halvings = 0;  ///< For the repeat; or, after `accept`, for the next round, where it is 0 or less.
+    };
+
+    /// The plan must outlive it.
+    explicit StepSize(const Plan& plan);
+
+    /// `cost` is what the whole run would take at this round's pace, and `rival` what it would by models.
+    [[nodiscard]] Verdict judge(const Shortfall& now, double cost, double rival);
+
+private:
+    [[nodiscard]] int halvingsFor(const Shortfall& now, double cost) const;
+
+    const Plan* plan_;
+    Shortfall gains_;                   ///< By what factor a halving divides each.
+    std::optional<Shortfall> refined_;  ///< That of the round which is being repeated,
+    int halvings_ = 0;                  ///< and how much finer.
+};
+
+}  // namespace mexp

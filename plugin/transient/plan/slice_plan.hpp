@@ -1,0 +1,19 @@
+#pragma once
+
+#include "transient/plan/cost_model.hpp"
+
+namespace mexp {
+
+/// SlicePlan::grid.
+[[nodiscard]] double breakpointGrid(const Problem& problem);
+
+/// The plan's slices, with as many as the options allow and as fit into so many bytes on each rank.
+[[nodiscard]] SlicePlan fitSlices(const Problem& problem, const Plan& plan, double room);
+
+/// Chooses the first step, and whether the fixed step comes before the plan's strategy.
+void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan);
+
+/// What the fixed step would take for the whole run, at the plan's first step.
+[[nodiscard]] double costInSlices(const Problem& problem, const CostModel& costs, const Plan& plan);
+
+}  // namespace mexp

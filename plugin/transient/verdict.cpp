@@ -1,0 +1,102 @@
+#include "transient/verdict.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "circuit/topology.hpp"
+#include "support/text.hpp"
+#include "transient/error/resolution.hpp"
+
+namespace mexp {
+namespace {
+
+/// Each error as a share of the swing that it is promised against. A swing is known only to within the error.
+Vector sharesOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
+    const Eigen::ArrayXd misses = errors.cwiseQuotient(weights.aimedErrors());
+    const Eigen::ArrayXd swings = (problem.maySettle().array() > 0).select(weights.largestSwings(), weights.swings());
+    const Eigen::ArrayXd beyond = errors.array() / (swings - errors.array()).max(errors.array());
+    return (misses <= 1).select(misses * problem.options.tolerance, beyond);
+}
+
+/// Rounded up, since it is promised to be no less than the error.
+std::string atMost(double value) {
+    return brief(roundedUp(value), 2);
+}
+
+std::string missCaveat(const Problem& problem, Index probe, double error, double share) {
+    const bool isOwn = problem.maySettle()(probe) == 0;
+    return std::string(problem.stages > 1 ? "the switches ring" : "the sources move") +
+           " the circuit too fast to be followed within mexp_tol; " + problem.describeProbe(probe) + " may be off by " +
+           atMost(error) + (problem.readout.isCurrent(probe) > 0 ? " A, " : " V, ") + atMost(share) +
+           (isOwn ? " of its swing" : " of the largest swing") +
+           "; a smaller reltol or TSTEP asks for more, and mexp_strict for mexp_tol at any cost";
+}
+
+/// Empty unless envelopes are kept and a source jumps.
+std::string jumpCaveat(const Problem& problem) {
+    const auto& [constant, directions, signals, sources] = problem.excitation;
+    std::vector<bool> isSeen(signals.size());
+    for (const Excitation::Source& source : problem.watched() > 0 ? std::span(sources) : std::span(sources).first(0)) {
+        if (source.signal < 0 || isSeen[source.signal]) {
+            continue;
+        }
+        isSeen[source.signal] = true;
+        if (signals[source.signal].jumpsBefore(problem.analysis->stop)) {
+            return describeElement(*problem.circuit, source.element) + " jumps in no time, and the envelopes can miss a spike that is over within " +
+                   atMost(jumpResolution(problem, problem.analysis->stop)) + " s; give the source its rise time to see that";
+        }
+    }
+    return {};
+}
+
+}  // namespace
+
+std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
+    const Eigen::ArrayXd allowed = (problem.maySettle().array() > 0).select(weights.limitErrors(), weights.aimedErrors());
+    if (!(errors.array() > allowed).any()) {
+        return std::nullopt;
+    }
+    Index worst = 0;
+    (errors.array() > allowed).select(sharesOf(problem, errors, weights), 0).maxCoeff(&worst);
+    return worst;
+}
+
+void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights weights, Statistics& statistics) {
+    if (problem.probes() == 0) {
+        return;
+    }
+    const Options& options = problem.options;
+    weights.expect(Vector::Zero(problem.probes()));
+    const Vector all = errors.ofModels.cwiseMax(errors.ofSlices);
+    const Vector shares = sharesOf(problem, all, weights);
+    statistics.estimatedError = shares.maxCoeff();
+
+    Index worst = 0;
+    const bool modelsMiss = errors.ofModels.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst) > 1;
+    const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
+    if (modelsMiss || (warned && (options.strict || options.strategy == Strategy::march))) {
+        worst = modelsMiss ? worst : warned.value();
+        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " + brief(shares(worst)) + " of its swing");
+    }
+
+    // Each bracket covers what models have settled for, and what the fixed step has reached.
+    const auto settledAt = [&](const Eigen::ArrayXd& chosen) {
+        const bool hasMissed = (chosen * errors.ofSlices.array() > weights.aimedErrors().array()).any();
+        const double ofSlices = hasMissed ? (chosen * sharesOf(problem, errors.ofSlices, weights).array()).maxCoeff() : 0;
+        return chosen.maxCoeff() * std::max(weights.settled(), ofSlices);
+    };
+    Eigen::ArrayXd isWatched = Eigen::ArrayXd::Ones(problem.probes());
+    isWatched.head(problem.written()) = 0;
+    const double ofEnvelopes = settledAt(isWatched);
+    statistics.easedTolerance = ofEnvelopes > options.tolerance ? ofEnvelopes : 0;
+    const Eigen::ArrayXd isCurrent = problem.readout.isCurrent;
+    const double amps = settledAt(isCurrent) * (isCurrent * weights.largestSwings().array()).maxCoeff();
+    statistics.currentFloor = amps > options.abstol ? amps : 0;
+
+    statistics.caveat = warned ? missCaveat(problem, *warned, all(*warned), shares(*warned)) : "";
+    if (const std::string jump = jumpCaveat(problem); !jump.empty()) {
+        statistics.caveat += (warned ? ". Also, " : "") + jump;
+    }
+}
+
+}  // namespace mexp

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "system/error_weights.hpp"
+
+namespace mexp {
+
+/// The largest estimate of each probe's error.
+struct RunErrors {
+    Vector ofModels;
+    Vector ofSlices;
+
+    void include(const RunErrors& other) {
+        ofModels = ofModels.cwiseMax(other.ofModels);
+        ofSlices = ofSlices.cwiseMax(other.ofSlices);
+    }
+};
+
+/// Of the saved voltages that miss mexp_tol and the probes that miss reltol, the one that is furthest off.
+[[nodiscard]] std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights);
+
+/// After the last point, when the swings are known: states the error that was reached, and what the user must be warned
+/// of. Throws Error if the swings fell so short of those expected that a tolerance is missed which may not be.
+void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights weights, Statistics& statistics);
+
+}  // namespace mexp
