@@ -14,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import local_ranks
-from fuzz.deck import Deck, make_deck, make_sliced_deck, on_ranks, with_envelopes
+from fuzz.deck import Deck, make_deck, make_dense_deck, make_sliced_deck, on_ranks, with_envelopes
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.scripts import make_script
 from fuzz.spellings import make_spelling
@@ -29,6 +29,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="draw sequences of .control commands: runs, pauses, alter, reset and other analyses")
     parser.add_argument("--slices", action="store_true",
                         help="draw passive decks with many breakpoints, and march through them in slices")
+    parser.add_argument("--dense", action="store_true",
+                        help="draw decks with dense breakpoints for the fixed step, and hold each to its stated error")
     parser.add_argument("--spellings", action="store_true",
                         help="write the circuits with formulas, files, code models and switches, some not quite linear")
     parser.add_argument("--envelopes", action="store_true", help="also ask for mexp_envelope and mexp_currents")
@@ -50,7 +52,8 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
-    makers = {make_script: arguments.scripts, make_spelling: arguments.spellings, make_sliced_deck: arguments.slices}
+    makers = {make_script: arguments.scripts, make_spelling: arguments.spellings, make_sliced_deck: arguments.slices,
+              make_dense_deck: arguments.dense}
     deck = next((maker for maker, is_asked in makers.items() if is_asked), make_deck)(seed)
     deck = on_ranks(deck, arguments.ranks) if arguments.ranks else deck
     return with_envelopes(deck) if arguments.envelopes else deck

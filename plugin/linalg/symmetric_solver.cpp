@@ -21,6 +21,21 @@ SymmetricView viewOf(const Reduction& r, const PanelFactors& factors, int coreSi
             .panelValues = factors.values.get()};
 }
 
+/// Steps that do not wait for each other are put in the order of their neighbours, which then stay in the cache.
+void sortAlongCore(std::vector<SeriesStep>& series, const std::vector<int>& core, std::size_t unknowns) {
+    std::vector<int> depth(unknowns);
+    std::vector<int> place(unknowns, static_cast<int>(core.size()));
+    for (int row = 0; row < std::ssize(core); ++row) {
+        place[core[row]] = row;
+    }
+    for (const SeriesStep& s : series) {
+        for (const int neighbour : {s.first, s.second}) {
+            depth[neighbour] = std::max(depth[neighbour], depth[s.pivot] + (neighbour != s.pivot ? 1 : 0));
+        }
+    }
+    std::ranges::stable_sort(series, {}, [&](const SeriesStep& s) { return std::pair(depth[s.pivot], std::min(place[s.first], place[s.second])); });
+}
+
 /// Its first rows are the columns of L, so that they need no copying, and its right sides come negated.
 class CompactSolver final : public Solver {
 public:
@@ -81,11 +96,14 @@ public:
         for (const SeriesStep& s : r.series) {
             if (isKept[s.pivot] || s.first == s.pivot) {
                 own.series.push_back(s);
-                compact.unknowns.push_back(s.pivot);
             } else {
                 compact.leftOut.push_back({s.pivot, s.first, s.second != s.pivot ? s.second : s.first, -s.firstMultiplier, -s.secondMultiplier});
             }
             isKept[s.first] = isKept[s.second] = true;
+        }
+        sortAlongCore(own.series, r.coreUnknown, isKept.size());
+        for (const SeriesStep& s : own.series) {
+            compact.unknowns.push_back(s.pivot);
         }
         for (const Short& s : r.shorts) {
             compact.unknowns.insert(compact.unknowns.end(), {s.child, s.branch});

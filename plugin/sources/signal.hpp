@@ -68,17 +68,21 @@ public:
     /// Whether it ever leaves initialValue() before `stop`.
     [[nodiscard]] bool changesBefore(double stop) const { return shape_->changesBefore(stop); }
 
-    /// Whether it has a vertical edge before `stop`.
-    [[nodiscard]] bool jumpsBefore(double stop) const {
-        double time = 0;
-        for (std::int64_t k = 0; k <= shape_->distinctPieces() && time < stop; ++k) {
+    /// Calls `visit` for each piece between two times, but stops once they only repeat.
+    template <class Visit>
+    void forEachDistinctPiece(double time, double stop, const Visit& visit) const {
+        for (std::int64_t k = 0, most = shape_->distinctPieces(); k <= most && time < stop; ++k) {
             const Piece piece = pieceAt(time);
-            if (piece.jumps()) {
-                return true;
-            }
+            visit(piece);
             time = piece.end;
         }
-        return false;
+    }
+
+    /// Whether it has a vertical edge before `stop`.
+    [[nodiscard]] bool jumpsBefore(double stop) const {
+        bool jumps = false;
+        forEachDistinctPiece(0, stop, [&](const Piece& piece) { jumps = jumps || piece.jumps(); });
+        return jumps;
     }
 
 private:

@@ -1,5 +1,7 @@
 #include "system/lane_system.hpp"
 
+#include <algorithm>
+#include <span>
 #include <vector>
 
 namespace mexp {
@@ -53,6 +55,16 @@ LaneSystem::LaneSystem(const Problem& problem, const Factorization& factors, dou
         probes.conservativeResize(below.rows(), below.cols());
         probes += below;
     }
+
+    probeOrder = Eigen::VectorXi::LinSpaced(problem.probes(), 0, static_cast<int>(problem.probes()) - 1);
+    Eigen::VectorXi firstRows(problem.probes());
+    for (const int probe : probeOrder) {
+        const SparseMatrix::InnerIterator entry(probes, probe);
+        firstRows(probe) = entry ? entry.index() : 0;
+    }
+    std::ranges::stable_sort(std::span(probeOrder.data(), probeOrder.size()).subspan(problem.written()), {}, [&](int probe) { return firstRows(probe); });
+    probes = probes * probeOrder.asPermutation();
+    probes.makeCompressed();
 }
 
 void LaneSystem::solve(LaneBlock& block, RightSides& scratch) const {

@@ -239,16 +239,17 @@ void ShiftedSystem::audit() {
     const Refinement refinement = refine(
         problem, workspace.block, 1, [&] { return correction(trial, Side::plain, workspace); },
         [&](double change, const RightSides& last) {
-            return change <= allowed &&
-                   (problem.equations.capacitanceFactor.transpose() * last.col(0)).norm() <= allowed * energy;
+            const double moved = (problem.equations.capacitanceFactor.transpose() * last.col(0)).norm();
+            const double share = std::max(change, moved > 0 ? moved / energy : 0);
+            unrefinedError_ = std::max(unrefinedError_, share <= allowed ? 0 : share * std::max(1.0, problem.span() / gamma_));
+            return share <= allowed;
         });
     uncertain_ = refinement.settled ? 0 : static_cast<int>(refinement.worstRow) + 1;
     const int needed = refinement.passes - 1;
     // Unrefined, a capacitor's current holds the rounding of c / γ times its voltage.
     const double farads = problem.readout.fromStateSlopes.coeffs().abs2().sum();
     const bool cancels = farads / gamma_ * std::numeric_limits<double>::epsilon() > problem.options.abstol;
-    needsRefinement_ = needed > 0;
-    refinements_ = needed + (needsRefinement_ || cancels || problem.unknowns() <= alwaysRefined ? 1 : 0);
+    refinements_ = needed + (needed > 0 || cancels || problem.unknowns() <= alwaysRefined ? 1 : 0);
 }
 
 }  // namespace mexp

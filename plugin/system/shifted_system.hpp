@@ -50,7 +50,7 @@ public:
     void applyAll(std::span<Solve> solves, Side side, std::span<Workspace> workspaces) const;
 
     /// The same for lanes, without refinement. It is made at the first call, at which no other thread may call.
-    [[nodiscard]] const LaneSystem& forLanes() {
+    const LaneSystem& forLanes() {
         lanes_ = lanes_ ? std::move(lanes_) : std::make_unique<LaneSystem>(*problem_, factors_, gamma_);
         return *lanes_;
     }
@@ -58,8 +58,8 @@ public:
     /// Counts solves that were made through that.
     void count(std::uint64_t solves) const { *solves_ += solves; }
 
-    /// Whether rounding would spoil the tolerance without refinement.
-    [[nodiscard]] bool needsRefinement() const { return needsRefinement_; }
+    /// The share of the waveforms that rounding would take without refinement; 0 if it is far within the tolerance.
+    [[nodiscard]] double unrefinedError() const { return unrefinedError_; }
 
     [[nodiscard]] double gamma() const { return gamma_; }
     [[nodiscard]] SolverKind solver() const {
@@ -85,7 +85,7 @@ private:
     std::unique_ptr<LaneSystem> lanes_;
     std::atomic<std::uint64_t>* solves_;
     int refinements_ = 0;
-    bool needsRefinement_ = false;
+    double unrefinedError_ = 0;
     int uncertain_ = 0;
 };
 

@@ -56,7 +56,10 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
             findStartOrFault();
         }
         if (worker == 0 && !isChain()) {
-            shifts_.get(plan_.firstGamma());
+            ShiftedSystem& first = shifts_.get(plan_.firstGamma()).system;
+            if (plan_.slices.comesFirst) {
+                first.forLanes();
+            }
         }
     });
     if (fault) {

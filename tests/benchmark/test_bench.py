@@ -11,9 +11,10 @@ import numpy as np
 import decks
 import envelopes
 import mixed
+import neighbours
 import tables
 import waveforms
-from runs import RunFailed, Runner, Subject
+from runs import Run, RunFailed, Runner, Subject
 
 BUILD = Path(os.environ["MEXP_BUILD"])
 # From 1 V, a ramp of 1 V/ns into a time constant of 0.1 ns.
@@ -63,7 +64,7 @@ class Benchmark(unittest.TestCase):
         self.assertLess(waveforms.distance(reference.values, (EXACT - 1 - NANOSECONDS) / 100), reference.doubt)
 
     def test_the_errors_of_envelopes_are_the_true_ones(self):
-        subject = Subject(replace(DECK, envelope=True), self.subject.body, self.subject.runner)
+        subject = Subject(replace(DECK, envelope=True, currents=True), self.subject.body, self.subject.runner)
         mean = 1.5 - 0.1 + 0.01 * (1 - np.exp(-10))
         self.assertLess(waveforms.distance(envelopes.reference(subject)["V"][-1][1], [1, EXACT[-1, 0], mean]), 1e-6)
         row = envelopes.errors(subject)
@@ -75,6 +76,22 @@ class Benchmark(unittest.TestCase):
         row = mixed.Contest(deck, self.subject.runner).row()
         self.assertEqual((row["ports"], row["over the first"], row["trap, s"][-1]), ("1", "50%", "†"))
         self.assertLess(float(row["mexp's error, V"]), float(row["trap's error, V"]))
+
+    def test_every_change_to_a_neighbour_is_a_deck_that_mexp_solves(self):
+        base = neighbours.Base("", 1e-11, 1e-9, "out", "mid", "c1", "v1", 1e-3, 1e3)
+        self.subject.body.write_text(BODY + "r2 out mid 1k\nc2 mid 0 1p\n")
+        for words, change in neighbours.changes(base).items():
+            with self.subTest(words):
+                options = f"method=mexp {change.options}"
+                run = neighbours.run_with(self.subject.runner, base, self.subject.body, change, options, 60)
+                run.check_solved()
+                self.assertIn(" strategy ", run.summary())
+
+    def test_a_cliff_is_a_run_slower_than_trap_or_far_slower_than_its_neighbour(self):
+        ours, stopped = Run(2, 0, 0, "mexp: 3 unknowns"), Run(5, 0, None, "")
+        self.assertEqual(neighbours.faults(ours, stopped, 1), [])
+        self.assertEqual(neighbours.faults(ours, Run(1, 0, 0, ""), 0.1), ["slower than trap", "20 times its neighbour"])
+        self.assertEqual(neighbours.faults(stopped, stopped, 1), ["no end"])
 
     def test_the_plot_has_a_line_for_each_method_in_each_chart(self):
         svg = ElementTree.fromstring(tables.error_plot(self.subject))

@@ -3,6 +3,7 @@ import os
 import unittest
 from pathlib import Path
 
+from fuzz.claim import Claim, claim_of
 from fuzz.deck import FAMILIES, FLOWS, Deck, Result, make_deck
 from fuzz.dice import Dice
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
@@ -21,7 +22,7 @@ c3 n2 0 0.1
 """
 
 
-def outcome_with(old="", new=""):
+def outcome_with(old="", new="", dense=False):
     net = Netlist(Dice(0))
     net.sources = Sources(net.dice, 0.1, 2)
     source, output = net.node(), net.node()
@@ -29,7 +30,7 @@ def outcome_with(old="", new=""):
     net.add("r", source, output, 1, "")
     net.add("c", output, "0", 0.1, "")
     results = [Result("0.raw", net.elements)]
-    deck = Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=results)
+    deck = Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=results, dense=dense)
     return judge(deck, BUILD / "bin/ngspice-mexp", BUILD / "tests/mexp_reference", time_limit=120)
 
 
@@ -63,6 +64,14 @@ class Judge(unittest.TestCase):
 
     def test_a_run_by_trap_does_not_pass_for_one_by_mexp(self):
         self.expect(Verdict.ERROR, "summary", "method=mexp", "method=trap")
+
+    def test_a_dense_deck_must_take_the_fixed_step_and_is_held_to_what_it_states(self):
+        self.expect(Verdict.ERROR, "did not run", "", "", True)
+        loose = "\n.options mexp_strategy=slices mexp_tol=1e-2\nr2"
+        self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 3e-06, 8 slices"), Claim(3e-6, 3e-6))
+        self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 0.02, 8 slices"), Claim(1e-5, 1e-3))
+        self.expect(Verdict.RIGHT, "", "\nr2", loose.replace("1e-2", "1e-5"), True)
+        self.expect(Verdict.WRONG, "is off by", "\nr2", loose, True)
 
     def test_a_few_active_decks_may_fall_back_but_not_all(self):
         fell, right = Outcome(Verdict.FELL_BACK), Outcome(Verdict.RIGHT)

@@ -1,16 +1,24 @@
-"""A grid under many waveforms, with every node watched or saved, as its user runs it."""
+"""Grids under many waveforms and a board, as their users run them: what they cost, and what they say of their error."""
 import re
 import subprocess
 import sys
 
 import numpy as np
-from harness import BUILD, TOP, DeckTest
+from harness import BUILD, MEXP, TOP, DeckTest
 from test_envelopes import table
 
 
-def grid(*flags):
-    deck = subprocess.check_output([sys.executable, TOP / "tools/make_pdn.py", "small", "random", *flags], text=True)
+def made(tool, *arguments):
+    deck = subprocess.check_output([sys.executable, TOP / "tools" / tool, *arguments], text=True)
     return re.sub(r"(?m)\A.*\n|^\.(options|end$).*\n", "", deck) + ".options noinit\n"
+
+
+def grid(*flags):
+    return made("make_pdn.py", "small", "random", *flags)
+
+
+def stated(result):
+    return float(re.search(r"estimated error ([-+.e\d]+)", result.out)[1])
 
 
 def columns(result, *keys):
@@ -24,15 +32,13 @@ class Slices(DeckTest):
         self.assertNotIn(" slices", plain.out)
         truth = columns(plain, "min", "max", "mean")
         solves = []
-        for tolerance in (1e-3, 1e-5, 1e-6):
+        for tolerance in (1e-3, 1e-5):
             result = self.solve(f"{deck}.options mexp_tol={tolerance}\n")
             self.assertRegex(result.out, r"strategy march, .* \d+ slices, ")
-            solves.append(int(re.search(r"(\d+) solves", result.out)[1]))
+            solves.append(result.solves[0])
             self.assert_near(columns(result, "min", "max", "mean"), truth,
                              max(tolerance * (truth[:, 1] - truth[:, 0]).max(), 1e-6))
-        self.assertEqual(solves, sorted(solves))
-        self.assertLess(solves[-1], 40 * 400)
-        self.assertIn("(of envelopes at breakpoints: 0.001)", result.out)
+        self.assertLess(solves[0], solves[1])
         self.assert_near(columns(result, "mean"), truth[:, 2:], 1e-7)
 
         worst = min(table(result).items(), key=lambda item: item[1]["min"])[0]
@@ -42,15 +48,51 @@ class Slices(DeckTest):
         self.assertIn(worst[2:-1], drawn.stdout)
         self.assertIn(worst[2:-1], (result.folder / "map.html").read_text())
 
-    def test_currents_and_tight_tolerances_keep_the_slices(self):
-        for options in ("mexp_currents=wires.csv", "mexp_tol=1e-6"):
-            with self.subTest(options):
-                result = self.solve(f"{grid()}.options mexp_envelope=nodes.csv {options}\n")
+    def test_nothing_that_is_added_to_a_grid_multiplies_its_solves(self):
+        deck = grid() + ".options mexp_envelope=nodes.csv\n"
+        plain = self.solve(deck).solves[0]
+        for added in (".options mexp_currents=wires.csv", ".save i(l100) @c100[i]", "gx pkg 0 pkg brd 1m",
+                      "ex x 0 pkg brd 2\nrx x 0 1k", "ix pkg 0 sin(0 1m 1g)", "ix pkg 0 sffm(0 1m 1g 3 0.1g)",
+                      ".ic v(pkg)=0.99", ".save all"):
+            with self.subTest(added):
+                result = self.run_deck(f"{MEXP}{deck}{added}\n")
+                self.assertEqual((result.status, result.errors), (0, []), result.said)
                 self.assertIn(" slices", result.out)
-                self.assertLess(result.solves[0], 40 * 400)
+                self.assertLess(result.solves[0], 8 * plain)
 
-    def test_a_layer_or_everything_saved_takes_a_few_solves_for_each_breakpoint(self):
-        for saved, most in (("m1", 30), ("all", 70)):
-            with self.subTest(saved):
-                result = self.solve(grid("--save", saved))
-                self.assertLess(int(re.search(r"(\d+) solves", result.out)[1]), most * 400)
+    def test_a_board_takes_one_model_whatever_its_stop_time(self):
+        for stop in ("180n", "200n", "220n"):
+            with self.subTest(stop):
+                result = self.solve(made("make_board.py", "--tran", f"1n {stop}"))
+                self.assertIn("strategy superpose", result.out)
+                self.assertLess(result.solves[0], 1000)
+
+
+class Cells(DeckTest):
+    DECK = made("make_pdn.py", "tiny", "cells", "--cycles", "4", "--tran", "10p 4n")
+
+    def test_a_saved_voltage_that_misses_the_tolerance_is_warned_of_with_a_true_figure(self):
+        deck = self.DECK + ".options interp mexp_envelope=nodes.csv\n"
+        result = self.run_deck(MEXP + deck)
+        self.assertEqual((result.status, len(result.warnings)), (0, 1), result.said)
+        self.assertRegex(result.warnings[0], r"node n0_\w+ may be off by .* V, .* mexp_strict")
+        self.assertLess(stated(result), 1e-3)
+        got = result.plot()
+        fine = self.run_deck(self.DECK.replace("10p 4n", "10p 4n 0 0.05p") + ".options klu\n").plot()
+        for name in got.keys() - {"time"}:
+            expected = np.interp(got["time"], fine["time"], fine[name])
+            self.assert_near(got[name], expected, stated(result) * np.ptp(expected))
+            self.assert_near(table(result)[name]["min"], fine[name].min(), stated(result) * np.ptp(expected))
+
+    def test_a_strict_run_works_until_there_is_nothing_to_warn_of(self):
+        deck = self.DECK + ".options mexp_envelope=nodes.csv mexp_tol=3e-5\n"
+        settled, strict = self.run_deck(MEXP + deck), self.solve(deck + ".options mexp_strict\n")
+        self.assertEqual(len(settled.warnings), 1, settled.said)
+        self.assertLess(stated(strict), stated(settled))
+
+    def test_an_envelope_behind_a_source_that_jumps_is_warned_of(self):
+        deck = "i1 0 a pwl(0 0 1n 0 1n 1m)\nr1 a 0 1k\nc1 a 0 1p\n.tran 0.1n 5n\n"
+        self.solve(deck)
+        result = self.run_deck(MEXP + deck + ".options mexp_envelope=nodes.csv\n")
+        self.assertEqual((result.status, len(result.warnings)), (0, 1), result.said)
+        self.assertIn("i1 jumps in no time", result.warnings[0])

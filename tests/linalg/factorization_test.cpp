@@ -128,6 +128,30 @@ BOOST_AUTO_TEST_CASE(solves_are_backward_stable_with_high_gains_and_values_far_a
     }
 }
 
+BOOST_AUTO_TEST_CASE(compacted_factors_solve_for_the_driven_rows_as_klu_does) {
+    std::mt19937 random(6);
+    Index leftOut = 0;
+    for (int trial = 0; trial < 60; ++trial) {
+        const SparseMatrix matrix = randomNetwork(random, {.nodes = 2 + 3 * trial, .decades = 1, .gain = trial % 6 == 0 ? 2.0 : 0});
+        RightSides b = randomBlock(random, matrix.rows(), laneCount);
+        std::vector<bool> isDriven(matrix.rows());
+        for (Index row = 0; row < b.rows(); ++row) {
+            isDriven[row] = row == 0 || b(row, 0) > 0;
+            b.row(row) *= isDriven[row] ? 1 : 0;
+        }
+        const Factorization factors(matrix);
+        const Factorization::Compact compact = factors.compacted(isDriven);
+        LaneBlock block(compact.right.rows());
+        block.all() = Matrix(compact.right * b).transpose();
+        RightSides scratch;
+        Factorization::solve(*compact.solver, block, scratch);
+        const Matrix expected = solvedByKlu(matrix, b, Side::plain).transpose();
+        BOOST_TEST((block.all().matrix() * compact.solution - expected).norm() < 1e-9 * expected.norm());
+        leftOut += matrix.rows() - compact.right.rows();
+    }
+    BOOST_TEST(leftOut > 100);
+}
+
 BOOST_AUTO_TEST_CASE(a_grid_is_reduced_without_loss_at_any_shift) {
     for (const double gamma : {1e-15, 1e-12, 1e-9, 1e-3, 1e4}) {
         BOOST_TEST_INFO_SCOPE("gamma " << gamma);

@@ -1,5 +1,6 @@
 #include "linalg/lanes.hpp"
 
+#include <array>
 #include <boost/test/unit_test.hpp>
 
 using namespace mexp;
@@ -7,36 +8,55 @@ using namespace mexp;
 namespace {
 
 constexpr Index entries = 103;
+constexpr Index terms = linalg::cubicTerms;
 
-Vector laneOf(LaneRows rows, Index lane) {
-    Vector values(entries);
-    copyLane(rows, lane, values);
-    return values;
-}
+/// Four random blocks, and random forms to read them through.
+struct RandomTerms {
+    SparseMatrix forms = Matrix(Matrix::Random(entries, entries).cwiseMax(0.9).array() - 0.9).sparseView();
+    std::array<LaneArray, terms> blocks;
 
-/// So many in full precision, and then so many in single. They hold the numbers of `given`, which both can store.
-struct RandomBlocks {
-    LaneStack full{entries};
-    LaneStack single{entries};
-    std::vector<LaneRows> blocks;
-    std::vector<LaneArray> given;
-
-    RandomBlocks(Index fullCount, Index singleCount) {
-        SparseMatrix identity(entries, entries);
-        identity.setIdentity();
-        single.clear(Precision::single);
-        for (Index k = 0; k < fullCount + singleCount; ++k) {
-            LaneArray& numbers = given.emplace_back((LaneArray::Random(laneCount, entries) * 4096).round() / 4096);
-            gatherLanes(identity, {numbers.data(), false}, blocks.emplace_back((k < fullCount ? full : single).push()));
+    RandomTerms() {
+        forms.makeCompressed();
+        for (LaneArray& block : blocks) {
+            block = LaneArray::Random(laneCount, entries);
         }
     }
 
-    [[nodiscard]] Matrix of(Index lane) const {
-        Matrix columns(entries, std::ssize(given));
-        for (Index k = 0; k < columns.cols(); ++k) {
-            columns.col(k) = given[k].row(lane);
+    [[nodiscard]] linalg::LaneTerms view() const {
+        return {columnsOf(forms), {blocks[0].data(), blocks[1].data(), blocks[2].data(), blocks[3].data()}};
+    }
+
+    [[nodiscard]] LaneArray read(Index term) const { return blocks[term].matrix() * forms; }
+
+    [[nodiscard]] LaneArray weighted(const LaneArray& weights) const {
+        LaneArray sum = LaneArray::Zero(laneCount, entries);
+        for (Index term = 0; term < terms; ++term) {
+            sum += read(term).colwise() * weights.col(term);
         }
-        return columns;
+        return sum;
+    }
+};
+
+double bezier(const Eigen::Vector4d& points, double s) {
+    return points.dot(Eigen::Vector4d((1 - s) * (1 - s) * (1 - s), 3 * s * (1 - s) * (1 - s), 3 * s * s * (1 - s), s * s * s));
+}
+
+/// What a survey keeps of one form, found from samples.
+struct Sampled {
+    Eigen::Array<double, 8, 1> figures{1e9, -1e9, 0, 0, 0, 0, 1e9, -1e9};
+
+    void take(const Eigen::Vector4d& points, double before, double duration) {
+        constexpr int samples = 1000;
+        const double jump = std::abs(points(0) - before);
+        for (int k = 0; k <= samples; ++k) {
+            const double value = bezier(points, 1.0 * k / samples);
+            const double weight = duration * (k % samples == 0 ? 0.5 : 1) / samples;
+            figures.head<4>() << std::min(figures(0), value), std::max(figures(1), value), figures(2) + weight * value,
+                figures(3) + weight * value * value;
+            figures.tail<2>() << std::min(figures(6), value - 1.5 * jump), std::max(figures(7), value + 1.5 * jump);
+        }
+        figures(4) = std::max(figures(4), jump);
+        figures(5) = std::max(figures(5), std::min(jump, 0.1 * std::abs(points.dot(Eigen::Vector4d(-1, 3, -3, 1)))));
     }
 };
 
@@ -44,88 +64,52 @@ struct RandomBlocks {
 
 BOOST_AUTO_TEST_SUITE(lanes)
 
-BOOST_AUTO_TEST_CASE(sums_are_each_lanes_own_matrix_product) {
-    for (Index count = 1; count <= 7; ++count) {
-        const RandomBlocks given(count % 6, 5 - count % 6);
-        LaneSums sums(given.blocks, count);
-        std::vector<Matrix> expected;
-        for (Index lane = 0; lane < laneCount; ++lane) {
-            const Matrix weights = Matrix::Random(5, count);
-            sums.set(lane, weights);
-            expected.emplace_back(given.of(lane).lazyProduct(weights));
+BOOST_AUTO_TEST_CASE(a_gather_and_a_blend_are_the_plain_products) {
+    const RandomTerms given;
+    LaneArray result(laneCount, entries);
+    linalg::kernels().ofLanes.gather(columnsOf(given.forms), given.blocks[2].data(), result.data());
+    BOOST_TEST((result - given.read(2)).abs().maxCoeff() < 1e-14);
+    const LaneArray weights = LaneArray::Random(laneCount, terms);
+    linalg::kernels().ofLanes.blend(given.view(), weights.data(), result.data());
+    BOOST_TEST((result - given.weighted(weights)).abs().maxCoeff() < 1e-14);
+}
+
+BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
+    constexpr int stored = 5;
+    const RandomTerms given;
+    const LaneArray weights = LaneArray::Random(laneCount, terms * terms);
+    const LaneArray before = 0.05 * LaneArray::Random(laneCount, entries);
+    const PerLane begins = PerLane::LinSpaced(0, 70);
+    const PerLane durations{1, 2, 0, 1, 0.5, 1, 3, 0};
+    LaneArray ends = before;
+    Matrix found = Sampled().figures.matrix().transpose().replicate(entries, 1);
+    Matrix times(entries, 2);
+    Matrix kept(terms, stored);
+    const auto column = [&](Index k) { return found.col(k).data(); };
+    linalg::kernels().ofLanes.survey(given.view(), {weights.data(), begins.data(), durations.data(), ends.data(), {nullptr, kept.data()}, stored,
+                                                   column(0), times.col(0).data(), column(1), times.col(1).data(), column(2), column(3),
+                                                   column(4), column(5), column(6), column(7), 0.1, 1.5});
+
+    std::array<LaneArray, terms> points;
+    for (Index k = 0; k < terms; ++k) {
+        points[k] = given.weighted(weights.middleCols(k * terms, terms));
+    }
+    BOOST_TEST((ends - points[3]).abs().maxCoeff() < 1e-14);
+    for (Index form = 0; form < entries; ++form) {
+        const auto pointsOf = [&](Index lane) {
+            return Eigen::Vector4d(points[0](lane, form), points[1](lane, form), points[2](lane, form), points[3](lane, form));
+        };
+        Sampled expected;
+        for (const Index lane : {0, 1, 3, 4, 5, 6}) {
+            expected.take(pointsOf(lane), before(lane, form), durations(lane));
         }
-        Index seen = 0;
-        double worst = 0;
-        sums.inRuns(2, entries, [&](Index first, Index rows, const LaneBlock& run) {
-            seen += rows;
-            for (Index k = 0; k < laneCount * count * rows; ++k) {
-                const Index place = k / laneCount;
-                worst = std::max(
-                    worst, std::abs(run.from(0)[k] - expected[k % laneCount](first + place % rows, place / rows)));
-            }
-        });
-        BOOST_TEST(seen == entries - 2);
-        BOOST_TEST(worst < 1e-14);
-    }
-}
-
-BOOST_AUTO_TEST_CASE(gathers_are_the_plain_ones_in_either_precision) {
-    const RandomBlocks given(2, 2);
-    SparseMatrix forms = Matrix(Matrix::Random(entries, entries).cwiseMax(0.9).array() - 0.9).sparseView();
-    forms.makeCompressed();
-    gatherLanes(forms, given.blocks[2], given.blocks[1], -2, given.blocks[1], 3);
-    gatherLanes(forms, given.blocks[0], given.blocks[3]);
-    for (Index lane = 0; lane < laneCount; ++lane) {
-        const Matrix own = given.of(lane);
-        const Matrix expected = forms.transpose() * own;
-        BOOST_TEST((laneOf(given.blocks[1], lane) + 2 * expected.col(2) - 3 * own.col(1)).norm() < 1e-13);
-        BOOST_TEST((laneOf(given.blocks[3], lane) - expected.col(0)).norm() < 6e-8 * expected.col(0).norm());
-    }
-}
-
-BOOST_AUTO_TEST_CASE(dots_and_peaks_are_the_plain_ones_in_either_precision) {
-    for (Index count = 1; count <= 14; ++count) {
-        const Index own = (count + 1) / 2;
-        const RandomBlocks given(count % 2 == 0 ? own : 0, count % 2 == 0 ? 0 : own);
-        LaneArray dots = LaneArray::Ones(laneCount, own);
-        linalg::kernels().ofLanes.addDots(given.blocks.data(), own, 3, entries - 3, dots.data());
-        const Vector weights = Vector::Random(entries - own).cwiseAbs();
-        const PerLane peaks = lanePeaks(rowsFrom(given.blocks[0], own), weights);
-        for (Index lane = 0; lane < laneCount; ++lane) {
-            const Matrix all = given.of(lane);
-            const Vector expected = all.bottomRows(entries - 3).transpose() * all.col(own - 1).tail(entries - 3);
-            BOOST_TEST((dots.row(lane).transpose() - 1 - expected.array()).abs().maxCoeff() < 1e-13);
-            BOOST_TEST(peaks(lane) == all.col(0).tail(entries - own).cwiseAbs().cwiseProduct(weights).maxCoeff());
+        BOOST_TEST((found.row(form).transpose().array() - expected.figures).abs().maxCoeff() < 1e-5);
+        for (const Index extreme : {0, 1}) {
+            const auto lane = static_cast<Index>(times(form, extreme) / 10);
+            const double atItsTime = bezier(pointsOf(lane), (times(form, extreme) - begins(lane)) / durations(lane));
+            BOOST_TEST(std::abs(atItsTime - found(form, extreme)) < 1e-12);
         }
-    }
-}
-
-BOOST_AUTO_TEST_CASE(the_bounds_of_curves_are_the_plain_ones) {
-    constexpr Index count = 3;
-    const LaneArray shapes = LaneArray::Random(laneCount, count * entries);
-    const LaneArray middles = LaneArray::Random(laneCount, count);
-    const LaneArray reaches = LaneArray::Random(laneCount, count).abs();
-    const PerLane durations = PerLane::Random().abs();
-    const Vector lows = Vector::Random(entries);
-    const Vector highs = lows + Vector::Random(entries).cwiseAbs();
-    const Vector weights = Vector::Random(entries).cwiseAbs();
-    Vector integrals = Vector::Zero(entries);
-    Vector squares = integrals;
-    LaneArray excesses(laneCount, entries);
-    LaneArray largest(laneCount, entries);
-    linalg::kernels().ofLanes.bound({shapes.data(), count, entries, middles.data(), reaches.data(), durations.data(),
-                                     lows.data(), highs.data(), weights.data(), integrals.data(), squares.data(),
-                                     excesses.data()});
-    linalg::kernels().ofLanes.largest(shapes.data(), count, entries, largest.data());
-    for (Index row = 0; row < entries; ++row) {
-        const LaneArray own = shapes(Eigen::all, Eigen::seqN(row, count, entries));
-        const PerLane middle = (own * middles).rowwise().sum();
-        const PerLane reach = (own.abs() * reaches).rowwise().sum();
-        const PerLane expected = (middle + reach - highs(row)).max(lows(row) - middle + reach) * weights(row);
-        BOOST_TEST((excesses.col(row) - expected).abs().maxCoeff() < 1e-14);
-        BOOST_TEST(std::abs(integrals(row) - (own.col(0) * durations).sum()) < 1e-14);
-        BOOST_TEST(std::abs(squares(row) - (own.square().rowwise().sum() * durations).sum()) < 1e-13);
-        BOOST_TEST((largest.col(row) == own.abs().rowwise().maxCoeff()).all());
+        BOOST_TEST((form >= stored || (kept.col(form) - pointsOf(1)).norm() < 1e-14));
     }
 }
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import decks
 import envelopes
 import mixed
+import neighbours
 import ranks
 import spellings
 import tables
@@ -45,6 +46,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.add_argument(f"--{name}", action="store_true", help=meaning)
     parser.add_argument("--testbench", nargs="*", choices=testbench.PARTS, metavar="PART",
                         help=f"other analyses and the front end: {', '.join(testbench.PARTS)} (default: all)")
+    parser.add_argument("--neighbours", nargs="*", choices=neighbours.BASES, metavar="DECK",
+                        help=f"search for cliffs around {', '.join(neighbours.BASES)} (default: all)")
     parser.add_argument("--all", action="store_true", help="all of the above")
     parser.add_argument("--ranks", nargs="+", type=int, metavar="N",
                         help="only one process beside so many MPI ranks, all of one thread; needs tools/build --mpi")
@@ -67,12 +70,13 @@ def parse_arguments() -> argparse.Namespace:
     if args.turns < 1 or args.limit <= 0:
         parser.error("--turns and --limit must be positive")
     chosen = [name for name in names if any(fnmatch.fnmatch(name, pattern) for pattern in args.decks)
-              or not args.decks and name not in HUGE]
+              or not args.decks and name not in HUGE and (args.all or args.neighbours is None)]
     args.decks = [deck for deck in decks.DECKS if deck.name in chosen]
     args.mixed = [deck for deck in mixed.DECKS if deck.name in chosen]
     for name in EXTRAS if args.all else ():
         setattr(args, name.replace("-", "_"), True)
     args.testbench = args.testbench or list(testbench.PARTS if args.all or args.testbench is not None else ())
+    args.neighbours = args.neighbours or list(neighbours.BASES if args.all or args.neighbours is not None else ())
     return args
 
 
@@ -102,7 +106,7 @@ class Session:
         if args.prepare:
             if deck.checked:
                 waveforms.reference(subject)
-            if deck.checked and deck.envelope:
+            if deck.checked and deck.is_watched:
                 envelopes.reference(subject)
             return
         if args.ranks:
@@ -112,12 +116,12 @@ class Session:
         comparison = self.comparisons[deck.name] = tables.Comparison(subject, args.ibmpg)
         self.add("Transient time", subject, comparison.speed(args.one_thread and deck.name not in HUGE))
         self.add("Error", subject, comparison.accuracy())
-        if deck.checked and deck.envelope:
+        if deck.checked and deck.is_watched:
             self.add("Error of the envelopes", subject, envelopes.errors(subject))
         self.add("Whole process", subject, comparison.process())
         if args.strategies and deck.name not in HUGE:
             self.add("Strategies", subject, comparison.strategies())
-        if args.ngspice and not (deck.large or deck.envelope or "--save" in deck.source):
+        if args.ngspice and not (deck.large or deck.is_watched or "--save" in deck.source):
             self.add("ngspice's own methods", subject, comparison.ngspice(args.limit))
         if args.kernels and deck.name in KERNEL_DECKS:
             self.add("Kernels", subject, tables.kernels(subject))
@@ -153,6 +157,14 @@ class Session:
             say(name)
             with self.surviving(name):
                 self.tables["Other spellings"].extend(rows(spellings.Spellings(self.runner)))
+        for name in args.neighbours:
+            say(f"the neighbours of {name}")
+            with self.surviving(name):
+                for row in neighbours.rows(name, self.runner, args.cache.resolve()):
+                    say("  " + "; ".join(row.values()))
+                    self.tables["Neighbours"].append(row)
+        if args.neighbours:
+            self.tables["Cliffs"] = [row for row in self.tables["Neighbours"] if row["cliff"]] or [{"cliff": "none"}]
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:

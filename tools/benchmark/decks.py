@@ -11,25 +11,32 @@ from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
 MAKE_PDN = TOP / "tools" / "make_pdn.py"
+MAKE_BOARD = TOP / "tools" / "make_board.py"
 
 
 @dataclass(frozen=True)
 class Deck:
     name: str
-    source: str  # the arguments of make_pdn.py, or a key of GENERATORS, or IBM
+    source: str  # the arguments of make_pdn.py, a key of GENERATORS, BOARD or IBM
     points: int  # TSTOP / TSTEP
     timed: int  # how many of them the baseline is timed on
     checked: int  # how many of them the reference covers; 0 for none
     divisors: tuple[int, int, int] = (2, 4, 8)  # of TSTEP, for the reference
     same_error: bool = False  # cut the baseline's step until it is as accurate as mexp
     envelope: bool = False  # also keep that of every node
+    currents: bool = False  # and that of every resistor's current
     options: str = ""  # of mexp
     large: bool = False  # too large for ngspice's own methods to take a step in the time limit
     step: float = 1e-11
 
+    @property
+    def is_watched(self) -> bool:
+        return self.envelope or self.currents
+
 
 IBM = "ibmpg1t"
-LOOSE = "mexp_tol=1e-3"
+BOARD = "board"
+LOOSE, ROUGH = "mexp_tol=1e-3", "mexp_tol=1e-2"
 DECKS = [
     Deck("d1-step", "d1 step", 100_000, 1000, 1000),
     Deck("d2-step", "d2 step", 100_000, 50, 50, large=True),
@@ -44,12 +51,20 @@ DECKS = [
     Deck("d3-random", "d3 random", 2000, 20, 0, large=True),
     Deck("d1-random-m1", "d1 random --save m1", 2000, 2000, 200, (16, 32, 64)),
     Deck("d1-random-all", "d1 random --save all", 2000, 2000, 200, (16, 32, 64)),
+    Deck("d1-random-all-loose", "d1 random --save all", 2000, 2000, 200, (16, 32, 64), options=LOOSE),
     Deck("d1-random-envelope", "d1 random", 2000, 2000, 200, (16, 32, 64), envelope=True),
     Deck("d1-random-envelope-loose", "d1 random", 2000, 2000, 200, (16, 32, 64), envelope=True, options=LOOSE),
     Deck("d2-random-envelope", "d2 random", 2000, 50, 0, large=True, envelope=True),
     Deck("d2-random-envelope-loose", "d2 random", 2000, 50, 0, large=True, envelope=True, options=LOOSE),
     Deck(f"{IBM}-envelope", IBM, 1000, 1000, 1000, envelope=True),
     Deck("d1-clock-envelope", "d1 clock", 100_000, 1000, 100, (16, 32, 64), envelope=True),
+    Deck("d1-clock-currents", "d1 clock", 10_000, 1000, 100, (16, 32, 64), currents=True),
+    Deck("d1-cells", "d1 cells", 2000, 2000, 160, (16, 32, 64)),
+    Deck("d1-cells-envelope", "d1 cells", 2000, 2000, 160, (16, 32, 64), envelope=True),
+    Deck("d1-cells-envelope-loose", "d1 cells", 2000, 2000, 160, (16, 32, 64), envelope=True, options=LOOSE),
+    Deck("d1-cells-envelope-rough", "d1 cells", 2000, 2000, 160, (16, 32, 64), envelope=True, options=ROUGH),
+    Deck("d2-cells-envelope-loose", "d2 cells", 2000, 50, 0, large=True, envelope=True, options=LOOSE),
+    Deck(BOARD, BOARD, 200, 200, 200, (64, 128, 256), step=1e-9),
     Deck("line", "line", 4000, 40, 4000, (64, 128, 256), same_error=True),
     Deck("bus", "bus", 1000, 100, 1000, (32, 64, 128), same_error=True),
 ]
@@ -105,7 +120,29 @@ def bus() -> Iterator[str]:
     yield ".save " + " ".join(f"v(n{w}_{sections})" for w in (0, 7, 14, 15, 16, 31))
 
 
-GENERATORS: dict[str, Callable[[], Iterator[str]]] = {"grid": grid, "line": line, "bus": bus}
+def thermal() -> Iterator[str]:
+    """A die on a spreader on a sink, in cells of 24 by 24 by 4, with watts as amperes and kelvins as volts. Each of 36
+    blocks draws a new power every 10 ms."""
+    side, block, rng = 24, 4, random.Random(1)
+    layers = ((2e-4, 8, 60), (5e-4, 40, 400), (2e-3, 6, 3), (5e-2, 150, 1))  # J/K, K/W down, K/W sideways
+    yield "vamb t4 0 318"
+    for z, (capacity, down, sideways) in enumerate(layers):
+        for x in range(side):
+            for y in range(side):
+                at = f"{z}_{x}_{y}"
+                yield f"c{at} t{at} 0 {capacity}\nrz{at} t{at} t{z + 1}{f'_{x}_{y}' if z < 3 else ''} {down}"
+                for name, to_x, to_y in (("x", x + 1, y), ("y", x, y + 1)):
+                    if max(to_x, to_y) < side:
+                        yield f"r{name}{at} t{at} t{z}_{to_x}_{to_y} {sideways}"
+    for x in range(0, side, block):
+        for y in range(0, side, block):
+            watts = [f"{rng.uniform(0, 2):.3g}" for _ in range(101)]
+            points = " ".join(f"{10 * k + 9}m {watts[k]} {10 * k + 10}m {watts[k + 1]}" for k in range(100))
+            yield f"i{x}_{y} 0 t0_{x + 1}_{y + 1} pwl(0 {watts[0]} {points})"
+    yield ".save v(t0_1_1) v(t0_13_13) v(t3_12_12)"
+
+
+GENERATORS: dict[str, Callable[[], Iterator[str]]] = {"grid": grid, "line": line, "bus": bus, "thermal": thermal}
 
 
 def published(folder: Path, suffix: str) -> Path | None:
@@ -117,29 +154,19 @@ def read_lines(path: Path) -> list[str]:
     return (lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()).decode().splitlines()
 
 
-def make_pdn(arguments: str) -> Iterator[str]:
-    with subprocess.Popen([sys.executable, MAKE_PDN, *arguments.split()], stdout=subprocess.PIPE, text=True) as maker:
+def made_by(tool: Path, arguments: str) -> Iterator[str]:
+    with subprocess.Popen([sys.executable, tool, *arguments.split()], stdout=subprocess.PIPE, text=True) as maker:
         assert maker.stdout
         next(maker.stdout)  # the title
         yield from maker.stdout
     if maker.returncode:
-        raise RuntimeError(f"make_pdn.py {arguments} failed")
+        raise RuntimeError(f"{tool.name} {arguments} failed")
 
 
-def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
-    """The cached body, named after what made it. None if it is IBM's and absent."""
-    lines: Iterator[str]
-    if deck.source == IBM:
-        file = published(ibm_folder, "spice")
-        if not file:
-            return None
-        recipe, lines = file.read_bytes(), (text.replace(".print tran", ".save") for text in read_lines(file))
-    elif deck.source in GENERATORS:
-        recipe, lines = inspect.getsource(GENERATORS[deck.source]).encode(), GENERATORS[deck.source]()
-    else:
-        recipe, lines = MAKE_PDN.read_bytes(), make_pdn(deck.source)
-    stem = deck.source.split(" --")[0].replace(" ", "-")
-    path = cache / f"{stem}-{hashlib.sha256(recipe + deck.source.encode()).hexdigest()[:12]}.inc"
+def cached(source: str, recipe: bytes, lines: Iterator[str], cache: Path) -> Path:
+    """The body is named after what made it."""
+    stem = source.split(" --")[0].replace(" ", "-")
+    path = cache / f"{stem}-{hashlib.sha256(recipe + source.encode()).hexdigest()[:12]}.inc"
     if not path.exists():
         dropped = (".opt", ".tran", ".width", ".end")
         partial = path.with_suffix(".partial")
@@ -147,3 +174,19 @@ def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
             out.writelines(text.rstrip() + "\n" for text in lines if not text.startswith(dropped))
         partial.rename(path)
     return path
+
+
+def made_body(source: str, cache: Path) -> Path:
+    """Of any source but IBM."""
+    if source in GENERATORS:
+        return cached(source, inspect.getsource(GENERATORS[source]).encode(), GENERATORS[source](), cache)
+    tool, arguments = (MAKE_BOARD, "") if source == BOARD else (MAKE_PDN, source)
+    return cached(source, tool.read_bytes(), made_by(tool, arguments), cache)
+
+
+def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
+    """None if it is IBM's and absent."""
+    if deck.source != IBM:
+        return made_body(deck.source, cache)
+    file = published(ibm_folder, "spice")
+    return file and cached(IBM, file.read_bytes(), (text.replace(".print tran", ".save") for text in read_lines(file)), cache)

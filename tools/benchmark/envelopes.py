@@ -1,5 +1,6 @@
 """The errors of the envelopes of all nodes and resistors, over the part of a run that the reference covers."""
 import csv
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,13 +12,14 @@ FILES = {"V": ("nodes.csv", ("min", "max", "mean")), "A": ("wires.csv", ("peak",
 
 
 def measure(subject: Subject, plugin: str, options: str) -> dict[str, Array]:
+    """The files that the deck keeps, by their unit."""
     deck = subject.deck
-    subject.transient(plugin, f"method=mexp mexp_currents=wires.csv {options}", once=True,
-                      spans=deck.checked / deck.points).summary()
+    subject.transient(plugin, f"method=mexp {options}", once=True, spans=deck.checked / deck.points).check_solved()
     tables = {}
     for unit, (name, columns) in FILES.items():
-        with (subject.runner.folder / name).open(newline="") as file:
-            tables[unit] = np.array([[float(row[column]) for column in columns] for row in csv.DictReader(file)])
+        if deck.envelope if unit == "V" else deck.currents:
+            with (subject.runner.folder / name).open(newline="") as file:
+                tables[unit] = np.array([[float(row[column]) for column in columns] for row in csv.DictReader(file)])
     return tables
 
 
@@ -26,7 +28,8 @@ def reference(subject: Subject) -> dict[str, Array]:
     deck = subject.deck
     path = subject.body.with_suffix(f".{deck.step:g}-{deck.checked}-{deck.divisors[-1]}-envelopes.npz")
     if not path.exists():
-        levels = [measure(subject, "baseline", f"mexp_divisor={divisor}") for divisor in deck.divisors[-2:]]
+        both = Subject(replace(deck, envelope=True, currents=True), subject.body, subject.runner)
+        levels = [measure(both, "baseline", f"mexp_divisor={divisor}") for divisor in deck.divisors[-2:]]
         partial = path.with_suffix(".partial.npz")
         np.savez(partial, **{unit: np.array([level[unit] for level in levels]) for unit in FILES})
         partial.rename(path)
@@ -35,6 +38,6 @@ def reference(subject: Subject) -> dict[str, Array]:
 
 def errors(subject: Subject) -> dict[str, str]:
     truth = reference(subject)
-    ours, theirs = measure(subject, "mexp", f"mexp_strict=1 {subject.deck.options}"), measure(subject, "baseline", "")
-    return {f"{name}, {unit}": f"{distance(values[unit], truth[unit][-1]):.1e}" for unit in FILES
+    ours, theirs = measure(subject, "mexp", subject.deck.options), measure(subject, "baseline", "")
+    return {f"{name}, {unit}": f"{distance(values[unit], truth[unit][-1]):.1e}" for unit in ours
             for name, values in (("mexp", ours), ("baseline", theirs), ("doubt", {unit: truth[unit][0]}))}

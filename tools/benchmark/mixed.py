@@ -19,7 +19,7 @@ def finer(divisor: int) -> str:
 
 
 def grid(size: str) -> Callable[[], str]:
-    return lambda: "".join(decks.make_pdn(f"{size} cmos"))
+    return lambda: "".join(decks.made_by(decks.MAKE_PDN, f"{size} cmos"))
 
 
 def example(name: str) -> Callable[[], str]:

@@ -10,9 +10,7 @@ from tables import Row, megabytes, number, volts
 
 def shared(subject: Subject, ranks: int) -> tuple[Run, waveforms.Array]:
     """The run, and its saved voltages with the extremes and means of all nodes if the deck keeps those."""
-    options = f"method=mexp mexp_strict=1 {subject.deck.options}" + (f" mexp_ranks={ranks}" if ranks > 1 else "")
-    run = subject.transient("mexp", options, threads=1, ranks=ranks if ranks > 1 else 0)
-    run.summary()
+    run = subject.mexp(f"mexp_ranks={ranks}", threads=1, ranks=ranks) if ranks > 1 else subject.mexp(threads=1)
     values = waveforms.voltages(subject, subject.deck.points).ravel()
     if subject.deck.envelope:
         nodes = np.loadtxt(subject.runner.folder / "nodes.csv", delimiter=",", skiprows=1, usecols=(2, 4, 6))
@@ -24,7 +22,7 @@ def rows(subject: Subject, counts: list[int]) -> Iterator[Row]:
     alone, expected = shared(subject, 1)
     for ranks in sorted({1, *counts}):
         run, values = shared(subject, ranks) if ranks > 1 else (alone, expected)
-        row = {"ranks": str(ranks), "strategy": run.field(r"strategy (\w+)"), "s": number(subject.seconds(run)),
+        row = {"ranks": str(ranks), "strategy": run.strategy(), "s": number(subject.seconds(run)),
                "gain": number(subject.seconds(alone) / subject.seconds(run)),
                "solves": f"{int(run.field('([0-9]+) solves')):,}",
                "first rank beyond loading, MB": megabytes(run.peak - subject.load().peak)}

@@ -38,6 +38,18 @@ class Run:
             raise RunFailed(messages[0] if messages else f"exit status {self.status}")
         return found[0]
 
+    def check_solved(self) -> None:
+        """By mexp itself."""
+        if fallback := re.search(r"^Warning: mexp: .*using trap", self.output, re.MULTILINE):
+            raise RunFailed(fallback[0])
+        self.summary()
+
+    def strategy(self) -> str:
+        return "slices" if " slices" in self.summary() else self.field(r"strategy (\w+)")
+
+    def stated_error(self) -> str:
+        return self.field(r"estimated error ([-+.e\d]+)") + (", warned" if "Warning: mexp:" in self.output else "")
+
     def field(self, pattern: str) -> str:
         found = re.search(pattern, self.summary())
         return found[1] if found else "?"
@@ -126,15 +138,16 @@ class Subject:
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
                   once: bool = False, spans: float = 1, ranks: int = 0) -> Run:
         tran = f".tran {self.deck.step:g} {self.deck.step * self.deck.points * spans:g}"
-        options += " mexp_envelope=nodes.csv" if self.deck.envelope else ""
+        options += " mexp_envelope=nodes.csv" * self.deck.envelope + " mexp_currents=wires.csv" * self.deck.currents
         return self.runner.run(plugin, self.text(options, tran), flags=("-r", self.runner.raw.name), threads=threads,
                                limit=limit and limit + self.load().wall, once=once, ranks=ranks)
 
-    def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: int = 1) -> Run:
-        options = f"method=mexp mexp_strict=1 {self.deck.options} {options}"
-        run = self.transient("mexp", options, threads=threads, limit=limit, spans=spans)
+    def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: float = 1,
+             once: bool = False, ranks: int = 0) -> Run:
+        run = self.transient("mexp", f"method=mexp {self.deck.options} {options}", threads=threads, limit=limit,
+                             spans=spans, once=once, ranks=ranks)
         if run.status is not None:
-            run.summary()
+            run.check_solved()
         return run
 
     def baseline(self, points: int, divisor: int = 1, once: bool = False) -> Run:

@@ -14,7 +14,7 @@ LOAD = re.compile(r"(?m)^i(\d+) (\S+) 0 pulse\(0 (\S+) (\d+)p 40p 80p 20p (\d+)p
 
 
 def body_of(arguments: str) -> str:
-    return re.sub(r"(?m)^\.(options|tran|end$).*\n", "", "".join(decks.make_pdn(arguments)))
+    return re.sub(r"(?m)^\.(options|tran|end$).*\n", "", "".join(decks.made_by(decks.MAKE_PDN, arguments)))
 
 
 def gated(size: str) -> str:

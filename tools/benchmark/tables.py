@@ -1,6 +1,8 @@
 """The measurements. Each function returns rows of a table, as cells by heading."""
 import math
 import re
+import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +13,13 @@ import waveforms
 from runs import Run, RunFailed, Runner, Subject
 
 Row = dict[str, str]
-STRATEGIES = ("march", "superpose", "adjoint")
+STRATEGIES = ("march", "superpose", "adjoint", "slices")
 # A forced strategy that takes this many times the planner's choice has lost, and is stopped.
 LOSING_FACTOR = 3
 # Seconds, beyond ten times the loading, after which one slow deck no longer holds up the others.
 PATIENCE = 60
+# Seconds for which the two sides of a comparison take turns.
+SECONDS_IN_TURNS = 20
 
 
 def number(value: float) -> str:
@@ -43,7 +47,7 @@ class Comparison:
     def __init__(self, subject: Subject, ibm_folder: Path) -> None:
         self.subject, deck = subject, subject.deck
         reference = waveforms.reference(subject) if deck.checked else None
-        self.mexp = subject.mexp(limit=PATIENCE + 10 * subject.load().wall)
+        self.mexp = subject.mexp(limit=PATIENCE + 10 * subject.load().wall, once=True)
         if self.mexp.status is None:
             raise RunFailed(f"mexp was stopped after {self.mexp.wall:.0f} s")
         self.output_size = subject.runner.raw.stat().st_size
@@ -57,7 +61,7 @@ class Comparison:
             # The baseline's error falls with the square of its step, and the reference's with the fourth power.
             finest, resolved = deck.divisors[-1], reference.doubt / (2**4 - 1)
             self.divisor = math.ceil(finest * math.sqrt(reference.errors[finest] / max(error, resolved)))
-        self.baseline = subject.baseline(deck.timed, self.divisor)
+        self.baseline = subject.baseline(deck.timed, self.divisor, once=True)
 
         if not reference:
             theirs = volts(waveforms.distance(waveforms.voltages(subject, span), ours)) + " from mexp"
@@ -70,6 +74,17 @@ class Comparison:
                        "over the first": f"{span * deck.step * 1e9:g} ns of {deck.points * deck.step * 1e9:g}"}
         if reference and our_currents.size:
             self.errors |= self.errors_of_currents(our_currents)
+        self.take_turns()
+
+    def take_turns(self) -> None:
+        """A machine's speed drifts, so each side gets its best time from the same stretch."""
+        subject, deadline = self.subject, time.monotonic() + SECONDS_IN_TURNS
+        for _ in range(subject.runner.most_turns - 1):
+            if time.monotonic() > deadline:
+                break
+            self.mexp = min(self.mexp, subject.mexp(once=True), key=lambda run: run.wall)
+            again = subject.baseline(subject.deck.timed, self.divisor, once=True)
+            self.baseline = min(self.baseline, again, key=lambda run: run.wall)
 
     def errors_of_currents(self, ours: waveforms.Array) -> Row:
         """To be called after the baseline's run, which covers the reference's span unless its step has been cut."""
@@ -88,7 +103,8 @@ class Comparison:
         ours, theirs = subject.seconds(self.mexp), subject.seconds(self.baseline)
         row = {"unknowns": f"{int(self.mexp.field(r'([0-9]+) unknowns')):,}", "baseline, s": self.scaled(theirs),
                "mexp, s": number(ours), "ratio": number(theirs / ours),
-               "strategy": self.mexp.field(r"strategy (\w+)"), "solves": f"{int(self.mexp.field('([0-9]+) solves')):,}",
+               "strategy": self.mexp.strategy(), "stated error": self.mexp.stated_error(),
+               "solves": f"{int(self.mexp.field('([0-9]+) solves')):,}",
                "baseline's solves": f"{subject.deck.points * self.divisor:,}"}
         if one_thread:
             alone = subject.seconds(subject.mexp(threads=1))
@@ -107,7 +123,7 @@ class Comparison:
                 "baseline's L+U, millions": number(self.baseline.figures()["entries"] / 1e6)}
 
     def strategies(self) -> Row:
-        planned, chosen = self.subject.seconds(self.mexp), self.mexp.field(r"strategy (\w+)")
+        planned, chosen = self.subject.seconds(self.mexp), self.mexp.strategy()
         limit, best = LOSING_FACTOR * planned + 0.5, planned
         row = {"planner, s": f"{number(planned)} ({chosen})"}
         for strategy in STRATEGIES:
@@ -133,23 +149,32 @@ class Comparison:
                 row[f"{method}, s"] = number(subject.seconds(run)) if run.status == 0 else "failed"
         return row
 
-    def costs(self, run: Run, output_size: int) -> dict[str, float]:
+    def costs(self, subject: Subject | None = None) -> dict[str, float]:
+        """Its own, or those of another run on the same circuit."""
+        run, output_size = (subject.mexp(), subject.runner.raw.stat().st_size) if subject else (self.mexp, self.output_size)
+        subject = subject or self.subject
         return {"factor entries": self.baseline.figures()["entries"], "output": output_size,
-                "transient time": self.subject.seconds(run),
-                "memory beyond loading": max(run.peak - self.subject.load().peak, 1)}
+                "transient time": subject.seconds(run), "memory beyond loading": max(run.peak - subject.load().peak, 1)}
+
+
+def ten_times(subject: Subject) -> Subject:
+    """Cells go on switching for all of the longer span."""
+    deck = replace(subject.deck, points=10 * subject.deck.points)
+    if "cells" in deck.source:
+        deck = replace(deck, source=f"{deck.source} --cycles {round(deck.points * deck.step * 1e9)}")
+    return Subject(deck, decks.made_body(deck.source, subject.body.parent), subject.runner)
 
 
 def scaling(comparisons: dict[str, Comparison]) -> list[Row]:
     """By what factor each cost grows, from d1 to d2 and with the span."""
     rows = []
-    for load in ("step", "clock", "random", "random-envelope-loose"):
+    for load in ("step", "clock", "random", "random-envelope-loose", "cells-envelope-loose"):
         small, large = comparisons.get(f"d1-{load}"), comparisons.get(f"d2-{load}")
         if not small:
             continue
-        changes = {f"d1-{load} to d2-{load}": large.costs(large.mexp, large.output_size)} if large else {}
-        longer = small.subject.mexp(spans=10)
-        changes[f"d1-{load}, ten times the span"] = small.costs(longer, small.subject.runner.raw.stat().st_size)
-        before = small.costs(small.mexp, small.output_size)
+        changes = {f"d1-{load} to d2-{load}": large.costs()} if large else {}
+        changes[f"d1-{load}, ten times the span"] = small.costs(ten_times(small.subject))
+        before = small.costs()
         rows += [{"change": change} | {name: number(cost / before[name]) for name, cost in costs.items()}
                  for change, costs in changes.items()]
     return rows

@@ -29,7 +29,7 @@ def integrals(reference: Reference, names: list[str], edges: Array, quadruple: b
     return weights @ values, np.sqrt(weights @ values**2), values[settled]
 
 
-def first_miss(path: Path, reference: Reference, written: Array, floor: float, quadruple: bool) -> str:
+def first_miss(path: Path, reference: Reference, written: Array, share: float, floor: float, quadruple: bool) -> str:
     """No sample may lie beyond an extreme, each extreme must be met at its time, and the integrals must agree as far as
     two quadratures of the reference do. Empty if all holds."""
     table = read_table(path)
@@ -53,7 +53,7 @@ def first_miss(path: Path, reference: Reference, written: Array, floor: float, q
     first = reference.solve(names, written[:1], quadruple)[0]
     low, high = np.minimum(samples.min(axis=0), first), np.maximum(samples.max(axis=0), first)
     claimed = [row["max"] - row["min"] if is_nodes else row["peak"] for row in table.values()]
-    allowed = max(reference.deck.tolerance * max((high - low).max(), *claimed), floor, 1e-11 * np.abs(samples).max())
+    allowed = max(share * max((high - low).max(), *claimed), floor, 1e-11 * np.abs(samples).max())
 
     def column(key: str) -> Array:
         return np.array([table[name][key] for name in rows])

@@ -11,6 +11,7 @@ from typing import Optional
 
 import numpy as np
 
+from .claim import Claim, claim_of
 from .deck import Deck
 from .envelopes import first_miss
 from .outputs import read_vectors
@@ -56,7 +57,7 @@ class Wrong(Exception):
 class Comparison:
     """One result against the reference at one precision."""
 
-    def __init__(self, vectors: dict[str, Array], reference: Reference, quadruple: bool) -> None:
+    def __init__(self, vectors: dict[str, Array], reference: Reference, claim: Claim, quadruple: bool) -> None:
         self.deck, self.reference, self.quadruple = reference.deck, reference, quadruple
         self.times = vectors["time"]
         self.names = [name for name in vectors if name in reference.probes]
@@ -72,10 +73,14 @@ class Comparison:
         elif isinstance(reference, AlteredReference) and reference.before:
             planned = np.linspace(self.times[0], self.deck.net.sources.stop, 200)
             self.swing = np.maximum(self.swing, np.ptp(reference.before.solve(self.names, planned, quadruple), axis=0))
-        floors = np.array([ABSTOL if "#" in name or "@" in name else VNTOL for name in self.names])
+        is_current = np.array(["#" in name or "@" in name for name in self.names])
+        floors = np.where(is_current, max(ABSTOL, claim.amps), VNTOL)
         floors = np.maximum(floors, VALUE_ROUNDING * np.abs(self.values).max(axis=0))
-        self.allowed = np.maximum(self.deck.tolerance * self.swing, floors)
-        self.allowed_between = self.allowed + np.maximum(self.deck.reltol * self.swing, floors)
+        self.allowed = np.maximum(np.where(is_current, claim.others, claim.voltages) * self.swing, floors)
+        # The lines of a small current go by the largest one's swing, once its floor has risen.
+        followed = np.maximum(self.swing, is_current * claim.amps / self.deck.tolerance)
+        self.allowed_between = (np.maximum(self.allowed, self.deck.tolerance * self.swing)
+                                + np.maximum(self.deck.reltol * followed, floors))
 
     def check_waveforms(self) -> float:
         """Checks the points and the middles of the lines between them. Returns the points' worst ratio."""
@@ -167,7 +172,7 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
     if deck.flow == "from_trap":
         # Without a DC path, the right start is whatever ngspice makes of it.
         start = {name: column[0] for name, column in read_vectors(folder / "trap.raw").items()}
-    worst = 0.0
+    worst, claim = 0.0, claim_of(deck, printed)
     for result in deck.results:
         if not (folder / result.file).exists():
             raise Wrong(f"{result.file} was not written")
@@ -185,15 +190,15 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
             # The point at an instant holds the values before it, on whichever side of it rounding has put it.
             moment = instant * (1 + TIME_ROUNDING / 2)
             reference = AlteredReference(program, run, elements, before=reference, moment=moment)
-        comparison = Comparison(vectors, reference, quadruple)
+        comparison = Comparison(vectors, reference, claim, quadruple)
         worst = max(worst, comparison.check_waveforms())
         if deck.flow in ("cards", "autostop"):
             comparison.check_measurements(printed)
         elif deck.flow == "spectrum":
             comparison.check_spectrum(folder)
         if deck.envelopes and result is deck.results[-1]:
-            for name, floor in (("nodes.csv", VNTOL), ("wires.csv", ABSTOL)):
-                if miss := first_miss(folder / name, reference, vectors["time"], floor, quadruple):
+            for name, floor in (("nodes.csv", VNTOL), ("wires.csv", max(ABSTOL, claim.amps))):
+                if miss := first_miss(folder / name, reference, vectors["time"], claim.others, floor, quadruple):
                     raise Wrong(miss)
     return worst
 
@@ -262,6 +267,8 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
             return Outcome(Verdict.ERROR, error[0] if error else f"exit status {run.returncode}")
         if len(re.findall(r"mexp: .* solves", run.stdout)) < len(deck.results):
             return Outcome(Verdict.ERROR, "a summary line is missing")
+        if deck.dense and len(re.findall(r"mexp: .* slices", run.stdout)) < len(deck.results):
+            return Outcome(Verdict.ERROR, "the fixed step did not run")
         return judge_results(deck, folder, run.stdout, reference)
 
 

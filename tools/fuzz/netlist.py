@@ -1,6 +1,6 @@
 """A circuit written twice: as the lines of a deck, and as the plain elements that those lines should mean."""
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Optional
 
 from .dice import Dice, rounded
@@ -60,8 +60,8 @@ class Netlist:
     def span(self, length: float) -> None:
         """Sets TSTOP and TSTEP. Comes before any source, whose defaults depend on them."""
         stop = rounded(length * self.second, 2)
-        self.sources = Sources(self.dice, rounded(stop / self.dice.log(8, 300), self.dice.choice((1, 2))), stop,
-                               self.sources.busy)
+        step = rounded(stop / self.dice.log(8, 300), self.dice.choice((1, 2)))
+        self.sources = replace(self.sources, step=step, stop=stop)
 
     def node(self) -> str:
         self.nodes.append(f"n{len(self.nodes) + 1}")

@@ -61,6 +61,25 @@ def mesh(net: Netlist) -> None:
             net.source(letter, pos, neg)
 
 
+def die(net: Netlist) -> None:
+    """A supply mesh behind a bump, whose wires ring faster than its many loads switch."""
+    dice = net.dice
+    net.span(dice.log(20, 300))
+    side, inductance = dice.randint(2, 4), dice.log(1e-3, 0.3)
+    ohms = math.sqrt(inductance) * dice.log(0.03, 3)
+    cells = {(x, y): net.node() for x in range(side) for y in range(side)}
+    net.dc("v", supply := net.node(), "0", 1)
+    net.r(supply, bump := net.node(), dice.log(0.03, 1))
+    net.ind(bump, cells[0, 0], dice.log(0.1, 10))
+    for (x, y), node in cells.items():
+        net.c(node, "0", dice.uniform(0.5, 1.5))
+        for neighbour in filter(cells.__contains__, ((x + 1, y), (x, y + 1))):
+            net.r(node, middle := net.node(), ohms)
+            net.ind(middle, cells[neighbour], inductance)
+    for node in dice.sample(list(cells.values()), dice.randint(1, min(8, len(cells)))):
+        net.source("i", node, "0", dice.log(1e-3, 0.1))
+
+
 def controlled(net: Netlist) -> None:
     """A mesh with E, F, G and H, which feed back into it weakly."""
     mesh(net)

@@ -31,8 +31,12 @@ class Sources:
     step: float
     stop: float
     busy: bool = False  # Only straight pieces, and many of them.
+    dense: bool = False  # Mostly waveforms whose breakpoints are about as many as the TSTEPs.
+    lattice: int = 0  # Those lie on the multiples of so many TSTEPs; 0 for anywhere.
 
     def any(self, size: float, is_voltage: bool) -> Waveform:
+        if self.dense and self.dice.chance(0.8):
+            return self.dice.choice((self.toggles, self.trace, self.clock))(size)
         shape = self.dice.choices(range(6), (1, 3, 0, 0, 0, 0) if self.busy else (7, 6, 3, 2, 1, 1))[0]
         if shape == PWL:
             return self.pwl(size, is_voltage)
@@ -87,6 +91,36 @@ class Sources:
             delay = self.time(0.01, 0.3)
             text += f" td={delay!r}"
         return Waveform(text, PWL, [delay, repeat], points)
+
+    def gap(self, low: float, high: float) -> float:
+        """A time between two dense breakpoints, in about so many TSTEPs."""
+        steps = self.dice.log(low, high)
+        return self.step * (self.lattice * math.ceil(steps / self.lattice) if self.lattice else rounded(steps, 3))
+
+    def through(self, corners: list[tuple[float, float]]) -> Waveform:
+        points = [number for time, value in corners for number in (rounded(time, 10), rounded(value, 3))]
+        return Waveform(call("pwl", points), PWL, [0, -1], points)
+
+    def toggles(self, size: float) -> Waveform:
+        """Triangles, as of a cell that switches."""
+        corners, width = [(0.0, 0.0)], self.dice.log(0.1, 4)
+        while corners[-1][0] < self.stop:
+            for gap, value in ((self.gap(1, 12), 0), (self.gap(width, 2 * width), size), (self.gap(width, 4 * width), 0)):
+                corners.append((corners[-1][0] + gap, value))
+        return self.through(corners)
+
+    def trace(self, size: float) -> Waveform:
+        """Random levels, with a jump now and then in some."""
+        corners, jumps = [(0.0, size * self.dice.uniform(-1, 1))], self.dice.choice((0, 0, 0, 0.1))
+        while corners[-1][0] < self.stop:
+            gap = 0 if self.dice.chance(jumps) else self.gap(0.3, 6)
+            corners.append((corners[-1][0] + gap, size * self.dice.uniform(-1, 1)))
+        return self.through(corners)
+
+    def clock(self, size: float) -> Waveform:
+        delay, rise, fall, width, rest = (self.gap(0.2, 4) for _ in range(5))
+        given = self.levels(size) + [rounded(time, 10) for time in (delay, rise, fall, width, rise + fall + width + rest)]
+        return Waveform(call("pulse", given), PULSE, given + [math.inf])
 
     def sine(self, size: float) -> Waveform:
         damping = rounded(self.dice.uniform(-1, 6) / self.stop) if self.dice.chance(0.4) else 0

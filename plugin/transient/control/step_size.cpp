@@ -31,14 +31,19 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
         }
     };
     const auto pursueIfInReach = [&](double shortfall, double gain, double budget) {
-        pursue(shortfall, cost * std::exp2(halvingsToMeet(shortfall, gain)) <= budget ? budget : 0);
+        pursue(shortfall, cost * (1 + std::exp2(halvingsToMeet(shortfall, gain))) <= budget ? budget : 0);
     };
+    const double warned = std::max(now.voltages, now.reltol);
+    // Small currents seldom gain what is hoped, so this goal is approached by one halving at a time.
+    pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow, gains_.slow >= defaults::payingGain ? 2 * budgets.baseline : 0);
+    most = std::min(most, 1.0);
     pursue(now.tolerance, budgets.brief);
-    pursueIfInReach(now.slow, gains_.slow, gains_.slow >= defaults::payingGain ? budgets.baseline : 0);
-    pursueIfInReach(now.voltages, gains_.voltages, gains_.voltages >= defaults::payingGain ? budgets.ceiling : budgets.fair);
-    pursueIfInReach(now.reltol, gains_.reltol, budgets.ceiling);
+    pursueIfInReach(now.voltages, gains_.voltages, gains_.voltages >= defaults::payingGain ? budgets.ceiling : 0);
+    pursueIfInReach(warned, std::min(gains_.voltages, gains_.reltol), budgets.fair);
+    pursueIfInReach(now.reltol, gains_.reltol, gains_.reltol >= defaults::payingGain ? budgets.ceiling : budgets.fair);
+    pursueIfInReach(now.reltol / defaults::estimateDoubt, gains_.reltol, budgets.ceiling);
     pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
-    pursue(std::max(now.voltages, now.reltol), plan_->mayWarn ? 0 : never);
+    pursue(warned, plan_->mayWarn ? 0 : never);
     return static_cast<int>(std::min<double>(most, defaults::mostHalvings));
 }
 
@@ -55,7 +60,7 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double riva
         return {Verdict::Kind::refine, halvings_};
     }
     const Budgets& budgets = plan_->budgets;
-    const double worthIt = now.reltol > 1 ? budgets.ceiling : now.voltages > 1 ? budgets.fair : budgets.baseline;
+    const double worthIt = now.reltol > defaults::estimateDoubt ? budgets.ceiling : std::max(now.isWarnedOf() ? budgets.fair : 0, budgets.baseline);
     if (halvings_ > 0 || (now.tolerance > 1 && rival <= worthIt)) {
         return {Verdict::Kind::giveWay, halvings_};
     }

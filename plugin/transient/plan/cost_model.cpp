@@ -14,8 +14,8 @@ struct Costs {
     static constexpr double solvePerEntry = 1.2;      ///< One right-hand side, per entry of the factors.
     static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
     static constexpr double baselineShare = 2.2;      ///< Of that, for a step of the baseline with its KLU.
-    static constexpr double laneStepShare = 6;        ///< Of that, for a fixed step of eight lanes.
-    static constexpr double roundShare = 1.8;         ///< Of those, for each with its first pass and its carries.
+    static constexpr double laneStepShare = 5;        ///< Of that, for a fixed step of eight lanes.
+    static constexpr double roundShare = 1.7;         ///< Of those, for each with its first pass and its carries.
     static constexpr double surveyedProbe = 25;       ///< In such a step.
     static constexpr double baselineProbe = 3;        ///< In one of the baseline.
     static constexpr double decomposition = 40;       ///< Per cubed order, summed over a model's growth.
@@ -149,7 +149,7 @@ Budgets CostModel::budgets() const {
     const double step = Costs::baselineShare * solve_ + Costs::baselineProbe * probes_;
     const double brief = defaults::briefWork / stages_;
     const double baseline = std::max(brief, steps_ * step);
-    const double fair = std::max(baseline, defaults::shortWork / stages_);
+    const double fair = std::max(defaults::fairBaselineShare * baseline, defaults::shortWork / stages_);
     return {brief, baseline, fair, std::max(fair, defaults::ceilingBaselines * (steps_ + breakpoints_) * step)};
 }
 

@@ -5,11 +5,11 @@
 
 namespace mexp {
 
-/// What a run may cost, in the units of CostModel. Each is at least the one before.
+/// What a run may cost, in the units of CostModel.
 struct Budgets {
     double brief = 0;     ///< Always spent on mexp_tol.
     double baseline = 0;  ///< Spent on it if it can be met: what the trapezoidal rule takes at TSTEP.
-    double fair = 0;      ///< Spent to spare the user a warning.
+    double fair = 0;      ///< Spent to spare the user a warning, where each halving of the step gains little.
     double ceiling = 0;   ///< Spent on reltol.
 };
 

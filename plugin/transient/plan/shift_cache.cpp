@@ -89,7 +89,7 @@ void ShiftCache::prepare(std::span<const double> gammas) {
     std::vector<std::optional<ShiftedSystem>> systems(missing.size());
     inRuns(std::ssize(missing), 1, problem_->options.threads, *problem_->interruption, [&](int /*worker*/, Index k, Index /*count*/) {
         try {
-            systems[k].emplace(*problem_, missing[k], *solves_);
+            systems[k].emplace(*problem_, missing[k], *solves_).forLanes();
         } catch (const SingularMatrix&) {
             systems[k].reset();
         }

@@ -98,19 +98,19 @@ double costInSlices(const Problem& problem, const CostModel& costs, const Plan& 
     return costs.ofFixedSteps(plan.span / plan.slices.step) + (startsAtRest ? 0 : costs.ofStepsInTurn(gradedSteps));
 }
 
-/// Steps that do not divide the breakpoints' grid seldom get beyond reltol, so those aim no higher at first.
 void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) {
     SlicePlan& slices = plan.slices;
     if (slices.count == 0) {
         return;
     }
     const Options& options = problem.options;
-    const double aim = slices.grid > 0 ? options.tolerance : options.reltol;
-    const double wanted = std::min(typicalEdge(problem) / 2 * std::cbrt(aim / defaults::halfEdgeTolerance),
-                                   plan.span / defaults::leastRoundSteps);
-    const double unit = slices.grid > 0 ? slices.grid : problem.analysis->step;
-    const double doublings = std::round(std::log2(wanted / unit));
-    slices.step = unit * std::exp2(slices.grid > 0 && problem.breakpoints > 0 ? std::min(0.0, doublings) : doublings);
+    const double aim = std::max(options.tolerance, slices.grid > 0 ? 0 : defaults::roughAim * options.reltol);
+    const double edges = std::min(std::cbrt(aim / defaults::halfEdgeTolerance) / 2, slices.grid > 0 ? defaults::mostEdgeShare : never);
+    slices.step = std::min(edges * typicalEdge(problem), plan.span / defaults::leastRoundSteps);
+    if (slices.grid > 0) {
+        const double doublings = std::round(std::log2(slices.step / slices.grid));
+        slices.step = slices.grid * std::exp2(problem.breakpoints > 0 ? std::min(0.0, doublings) : doublings);
+    }
     while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
         slices.step *= 2;
     }

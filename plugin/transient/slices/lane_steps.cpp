@@ -9,10 +9,11 @@ namespace mexp {
 
 namespace {
 
-/// Room for the unknowns and any extra rows.
+/// Room for the unknowns and any extra rows, or for a state.
 LaneBlock roomForMeans(const Problem& problem) {
     const Readout& readout = problem.readout;
-    return LaneBlock(problem.unknowns() + std::min(problem.probes(), readout.fromStateSlopes.nonZeros() + readout.fromSources.nonZeros()));
+    const Index extras = std::min(problem.probes(), readout.fromStateSlopes.nonZeros() + readout.fromSources.nonZeros());
+    return LaneBlock(std::max(problem.unknowns() + extras, problem.states()));
 }
 
 }  // namespace
@@ -20,28 +21,29 @@ LaneBlock roomForMeans(const Problem& problem) {
 LaneSteps::LaneSteps(const Problem& problem, const Vector& restSources)
     : problem_(&problem),
       restSources_(&restSources),
-      state_(problem.states()),
+      next_(roomForMeans(problem)),
       means_{roomForMeans(problem), roomForMeans(problem), roomForMeans(problem), roomForMeans(problem)},
       ends_(problem.probes()) {}
 
-void LaneSteps::open(const PassJob& job, std::span<const Slice> slices) {
+void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<const Slice> slices) {
     const Problem& problem = *problem_;
     const bool surveys = job.wanted != PassJob::Wanted::states;
     slices_ = slices;
     marks_.clear();
     taken_ = steps_ = 0;
     result_ = {std::vector<Vector>(slices.size()), {}, surveys ? Survey(problem.probes(), problem.signals()) : Survey(), {}};
-    state_.all().setZero();
+    LaneBlock& states = means_[0];
+    states.all().leftCols(problem.states()).setZero();
     if (surveys) {
         ends_.all().setZero();
     }
     std::vector<SourceFit::Lane> lanes;
     for (const Slice& slice : slices) {
         if (slice.state.size() > 0) {
-            state_.lane(std::ssize(marks_)) = slice.state;
+            states.lane(std::ssize(marks_)).head(problem.states()) = slice.state;
         }
         if (surveys && slice.values.size() > 0) {
-            ends_.lane(std::ssize(marks_)) = slice.values;
+            ends_.lane(std::ssize(marks_)) = slice.values(system.probeOrder);
         }
         const auto stepsTo = [&](double time) { return stepsBetween(slice.begin, time, job.step); };
         const Marks& marks = marks_.emplace_back(Marks{stepsTo(slice.from), stepsTo(slice.handOn), stepsTo(slice.end)});
@@ -58,6 +60,9 @@ void LaneSteps::open(const PassJob& job, std::span<const Slice> slices) {
             cubics.beginsAtBreakpoint.resize(kept);
         }
     }
+    charges_.resize(laneCount, system.chargesOfState.cols());
+    linalg::kernels().ofLanes.gather(columnsOf(system.chargesOfState), states.data(), charges_.data());
+    linalg::kernels().ofLanes.gather(columnsOf(system.ofState), states.data(), next_.data());
     sources_.reset();
     if (!lanes.empty()) {
         sources_.emplace(problem.excitation.signals, std::move(lanes), job.step);
@@ -81,10 +86,8 @@ Index LaneSteps::step(const LaneSystem& system) {
     if (surveys) {
         survey(system);
     }
-    const auto ofEnd = weights_.rightCols<linalg::cubicTerms>();
-    linalg::kernels().ofLanes.blend(termsOf(system.states), ofEnd.data(), state_.data());
     ++taken_;
-    handOn();
+    handOn(system);
     return linalg::cubicTerms * std::ranges::count_if(marks_, [&](const Marks& own) { return taken_ <= own.end; });
 }
 
@@ -108,7 +111,7 @@ void LaneSteps::placeStep() {
 void LaneSteps::solve(const LaneSystem& system, int term) {
     LaneBlock& block = means_[term];
     if (term == 0) {
-        linalg::kernels().ofLanes.gather(columnsOf(system.ofState), state_.data(), block.data());
+        std::swap(block, next_);
     } else {
         linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_[term - 1].data(),
                                          block.data());
@@ -123,14 +126,9 @@ void LaneSteps::solve(const LaneSystem& system, int term) {
 
 /// A slope's mean is the difference of two means, over γ.
 void LaneSteps::fillExtraRows(const LaneSystem& system, int term) {
-    const auto gather = linalg::kernels().ofLanes.gather;
-    charges_.resize(laneCount, system.chargesOfState.cols());
     auto extras = means_[term].all().middleCols(system.rows, charges_.cols());
-    if (term == 0) {
-        gather(columnsOf(system.chargesOfState), state_.data(), charges_.data());
-    }
     extras = charges_;
-    gather(columnsOf(system.chargesOfSolution), means_[term].data(), charges_.data());
+    linalg::kernels().ofLanes.gather(columnsOf(system.chargesOfSolution), means_[term].data(), charges_.data());
     extras = (charges_ - extras) / system.gamma;
     for (const SourceFit::Term& source : sources_ ? sources_->terms() : std::span<const SourceFit::Term>()) {
         for (SparseMatrix::InnerIterator entry(system.extrasOfSources, source.source); entry; ++entry) {
@@ -170,19 +168,32 @@ void LaneSteps::survey(const LaneSystem& system) {
     linalg::kernels().ofLanes.survey(termsOf(system.probes), cubics);
     survey.duration += durations_.sum();
     if (taken_ + 1 == marks_.back().end) {
-        result_.endValues = ends_.lane(std::ssize(marks_) - 1);
+        result_.endValues.resize(problem_->probes());
+        result_.endValues(system.probeOrder) = ends_.lane(std::ssize(marks_) - 1);
     }
 }
 
-void LaneSteps::handOn() {
+/// To the next step, and to those who want a state.
+void LaneSteps::handOn(const LaneSystem& system) {
+    const auto takeEnds = [&](const SparseMatrix& forms, double* to) {
+        linalg::kernels().ofLanes.blend(termsOf(forms), weights_.rightCols<linalg::cubicTerms>().data(), to);
+    };
+    if (std::ranges::count(marks_, taken_, &Marks::handOn) > 0) {
+        takeEnds(system.states, next_.data());
+    }
     for (Index lane = 0; lane < std::ssize(marks_); ++lane) {
         if (taken_ == marks_[lane].handOn) {
-            result_.states[lane] = state_.lane(lane);
+            result_.states[lane] = next_.lane(lane).head(problem_->states());
         }
     }
+    takeEnds(system.ofSolution, next_.data());
+    takeEnds(system.chargesOfSolution, charges_.data());
 }
 
-PassJob::Result LaneSteps::close() {
+PassJob::Result LaneSteps::close(const LaneSystem& system) {
+    if (job_->wanted != PassJob::Wanted::states) {
+        result_.survey.reorder(system.probeOrder);
+    }
     if (sources_ && job_->wanted != PassJob::Wanted::states) {
         result_.survey.signalResiduals = sources_->residuals();
         result_.survey.signalJumps = sources_->jumps();

@@ -16,18 +16,18 @@ public:
     /// All must outlive it.
     LaneSteps(const Problem& problem, const Vector& restSources);
 
-    /// Begins some of the job's slices. Both must stay as they are until it is done.
-    void open(const PassJob& job, std::span<const Slice> slices);
+    /// Begins some of the job's slices. Both must stay as they are until it is done. The system's γ must belong to
+    /// the job's step, here and in the calls that follow.
+    void open(const LaneSystem& system, const PassJob& job, std::span<const Slice> slices);
 
     [[nodiscard]] bool isOpen() const { return job_ != nullptr; }
     [[nodiscard]] bool isDone() const { return taken_ == steps_; }
     [[nodiscard]] double progress() const { return static_cast<double>(taken_) / static_cast<double>(steps_); }
 
-    /// The system's γ must belong to the job's step.
     /// Returns the solves that it has made.
     Index step(const LaneSystem& system);
 
-    [[nodiscard]] PassJob::Result close();
+    [[nodiscard]] PassJob::Result close(const LaneSystem& system);
 
 private:
     /// A slice's times, in steps from its begin.
@@ -42,14 +42,14 @@ private:
     void fillExtraRows(const LaneSystem& system, int term);
     [[nodiscard]] linalg::LaneTerms termsOf(const SparseMatrix& forms) const;
     void survey(const LaneSystem& system);
-    void handOn();
+    void handOn(const LaneSystem& system);
 
     const Problem* problem_;
     const Vector* restSources_;
-    LaneBlock state_;
+    LaneBlock next_;                                   ///< The next step's first right side, without its sources.
     std::array<LaneBlock, linalg::cubicTerms> means_;  ///< Of the unknowns and the extra rows.
     LaneBlock ends_;                                   ///< Of the probes' last cubics.
-    LaneArray charges_;                                ///< Those of the extra rows, at the last solve.
+    LaneArray charges_;                                ///< Those of the extra rows, before the next solve.
     RightSides scratch_;
 
     const PassJob* job_ = nullptr;

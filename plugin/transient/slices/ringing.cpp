@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "linalg/dense.hpp"
 #include "support/scatter.hpp"
@@ -13,14 +14,11 @@
 namespace mexp {
 namespace {
 
-/// An edge that is shorter than this share of a step counts as a jump.
-constexpr double sharpShare = 0.125;
-
 /// The corners of all signals over the run.
 struct Corners {
-    Vector sizes;           ///< For each signal, the root of the sum of the squares of its changes of slope.
-    double count = 0;       ///< Of the signal that has the fewest.
-    double sharpness = 0;   ///< The greatest share of a size that stands for jumps.
+    Vector sizes;          ///< For each signal, its greatest change of slope, under a random sign.
+    double count = 0;      ///< Of the signal that has the most.
+    double sharpness = 0;  ///< The greatest share of a size that stands for a jump.
 };
 
 double slopeOf(const Piece& piece, std::span<const Complex> rates, double since, double fastest) {
@@ -32,31 +30,26 @@ double slopeOf(const Piece& piece, std::span<const Complex> rates, double since,
 }
 
 Corners cornersOf(const Problem& problem, double step) {
-    constexpr double piecesLookedAt = 4096;
     const Analysis& analysis = *problem.analysis;
-    const double sharpEdge = sharpShare * step;
-    Corners corners{Vector::Zero(problem.signals() + 1), never};
+    const double sharpEdge = defaults::quietShare * step;
+    Corners corners{Vector::Zero(problem.signals() + 1)};
     for (Index k = 0; k < problem.signals(); ++k) {
         const Signal& signal = problem.excitation.signals[k];
         double ofSlopes = 0;
         double ofJumps = 0;
-        double count = 0;
-        double time = analysis.begin;
-        for (double before = 0; time < analysis.stop && count < piecesLookedAt; ++count) {
-            const Piece piece = signal.pieceAt(time);
+        double before = 0;
+        signal.forEachDistinctPiece(analysis.begin, analysis.stop, [&](const Piece& piece) {
             const double length = std::min(piece.end, analysis.stop) - piece.begin;
             const bool isSharp = length < sharpEdge;
-            ofJumps += std::pow((piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge, 2);
+            ofJumps = std::max(ofJumps, std::abs(piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge);
             if (!isSharp) {
-                ofSlopes += std::pow(slopeOf(piece, signal.rates(), 0, 1 / sharpEdge) - before, 2);
+                ofSlopes = std::max(ofSlopes, std::abs(slopeOf(piece, signal.rates(), 0, 1 / sharpEdge) - before));
                 before = slopeOf(piece, signal.rates(), length, 1 / sharpEdge);
             }
-            time = piece.end;
-        }
-        const double repeats = std::max(1.0, problem.span() / (time - analysis.begin));
-        corners.sizes(k) = std::sqrt(repeats * (ofSlopes + ofJumps)) * (scattered((k + 1) * (k + 1)) < 0.5 ? 1 : -1);
-        corners.count = std::min(corners.count, std::max(1.0, repeats * count - 1));
-        corners.sharpness = std::max(corners.sharpness, ofJumps > 0 ? std::sqrt(ofJumps / (ofSlopes + ofJumps)) : 0);
+        });
+        corners.sizes(k) = std::max(ofSlopes, ofJumps) * (scattered((k + 1) * (k + 1)) < 0.5 ? 1 : -1);
+        corners.count = std::max(corners.count, signal.breakpointCount(analysis.stop) - signal.breakpointCount(analysis.begin));
+        corners.sharpness = std::max(corners.sharpness, ofJumps > 0 ? ofJumps / std::max(ofSlopes, ofJumps) : 0);
     }
     return corners;
 }
@@ -77,8 +70,8 @@ std::optional<Spectrum> undampedSpectrum(const ArnoldiBasis& basis, const Spectr
 
 }  // namespace
 
-Vector lastingRinging(const Problem& problem, const ShiftedSystem& system, double step, double after) {
-    Vector ringing = Vector::Zero(problem.probes());
+Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after) {
+    Ringing ringing{Vector::Zero(problem.probes()), Vector::Zero(problem.probes())};
     if (!problem.canRing || problem.signals() == 0) {
         return ringing;
     }
@@ -105,20 +98,25 @@ Vector lastingRinging(const Problem& problem, const ShiftedSystem& system, doubl
     Matrix atProbes(problem.probes(), 2);
     for (const Spectrum::Mode& mode : spectrum->oscillating) {
         const double speed = std::abs(mode.rate) * step;
+        if (speed < 1) {
+            continue;
+        }
         const double decay = std::max(0.0, -mode.rate.real());
-        const double life = std::min(steps, 1 / (2 * decay * step));  // of its energy, in steps
-        const double alive = std::min(1.0, 1 / corners.count + defaults::cornerBunching * life / steps);
-        const double missed = std::min(1.0, defaults::lossPerJump * std::pow(speed / defaults::gammasPerStep, 4) * (1 + 2 * life));
+        const double life = std::min(steps, 1 / (decay * step));
+        const double adding = 1 + corners.count * life / steps;
+        const double missed = std::min(1.0, defaults::lossPerJump * std::pow(speed / defaults::gammasPerStep, 4) * life);
+        const double halfPeriod = std::numbers::pi / std::abs(mode.rate.imag());
         // A unit change of slope sets the mode off by this much, and a jump by its rate times as much.
         const double start = std::abs(mode.gain * (1.0 - system.gamma() * mode.rate) / (mode.rate * mode.rate)) *
-                             std::max(1.0, corners.sharpness * sharpShare * speed);
-        if (speed > 1) {
-            shape << mode.shape.real(), mode.shape.imag();
-            multiply(model.readout.middleCols(1, order), shape, atProbes);
-            ringing += start * missed * std::exp(-decay * after) * std::sqrt(alive) * atProbes.rowwise().norm();
-        }
+                             std::max(1.0, corners.sharpness * defaults::quietShare * speed);
+        shape << mode.shape.real(), mode.shape.imag();
+        multiply(model.readout.middleCols(1, order), shape, atProbes);
+        const Vector sizes = start * adding * missed * atProbes.rowwise().norm();
+        ringing.anywhere += (std::exp(-decay * halfPeriod) * sizes).cwiseAbs2();
+        ringing.later += (std::exp(-decay * std::max(halfPeriod, after)) * sizes).cwiseAbs2();
+        if (getenv("MEXP_MODES")) fprintf(stderr, "mode %.3g %.3g adding %.3g missed %.3g size %.3g crest %.3g\n", mode.rate.real(), mode.rate.imag(), adding, missed, sizes.maxCoeff(), sizes.maxCoeff() * std::exp(-decay * halfPeriod)); // TRACE
     }
-    return defaults::ringingMargin * ringing;
+    return {defaults::ringingMargin * ringing.anywhere.cwiseSqrt(), defaults::ringingMargin * ringing.later.cwiseSqrt()};
 }
 
 }  // namespace mexp

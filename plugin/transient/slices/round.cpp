@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "support/scatter.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -28,6 +27,9 @@ Round::Round(const Shape& shape, Edge start) : shape_(shape), start_(std::move(s
 }
 
 bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
+    if (end_.state.size() > 0) {
+        return true;
+    }
     if (!work.prepare(shape_.step, carryStep())) {
         return false;
     }
@@ -44,13 +46,12 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     if (!fastEcho_) {
         fastEcho_ = echoOf(work, shape_.step, defaults::overlapSteps, defaults::echoSteps);
     }
-    errors_.builtUp = fastEcho_->cwiseMax(echoOf(work, carryStep(), 0, 1));
-    errors_.builtUp *= defaults::builtUpMargin * (errors_.isCarried ? 1 : static_cast<double>(slices()));
-    estimateLocalErrors(work);
-    end_ = {std::move(found_->states.back()), found_->endValues, errors_.isCarried ? startErrors_.back() : Vector()};
+    builtUp_ = fastEcho_->cwiseMax(echoOf(work, carryStep(), 0, 1));
+    builtUp_ *= defaults::builtUpMargin * (isCarried_ ? 1 : static_cast<double>(slices()));
+    end_ = {std::move(found_->states.back()), found_->endValues, isCarried_ ? startErrors_.back() : Vector()};
     found_->states.clear();
     startErrors_.clear();
-    return std::isfinite(end_.state.squaredNorm() + survey().integrals.squaredNorm() + errors_.builtUp.squaredNorm());
+    return std::isfinite(end_.state.squaredNorm() + survey().integrals.squaredNorm() + builtUp_.squaredNorm());
 }
 
 /// The step whose γ the models take: a power of two times the round's, so that factors can be used again.
@@ -103,7 +104,7 @@ std::vector<Vector> Round::carried(SliceWork& work, std::vector<Remnant> remnant
     for (std::size_t k = 0; k < times_.size(); ++k) {
         result.sums[k] += k + 1 < times_.size() ? job.remnants[k + 1].state : last;
     }
-    errors_.isCarried = result.hasConverged;
+    isCarried_ = result.hasConverged;
     return std::move(result.sums);
 }
 
@@ -126,7 +127,7 @@ void Round::carryDifferences(SliceWork& work) {
         differences.push_back({times_[k], found_.value().states[k] - next});
     }
     std::vector<Vector> errors = carried(work, differences, defaults::errorCarryShare);
-    for (std::size_t k = 0; k < times_.size() && !errors_.isCarried; ++k) {
+    for (std::size_t k = 0; k < times_.size() && !isCarried_; ++k) {
         errors[k] = differences[k + 1].state + (k == 0 ? differences[0].state : zero);
     }
     startErrors_ = std::move(errors);
@@ -145,33 +146,6 @@ Vector Round::echoOf(SliceWork& work, double step, int skipped, int counted) {
     Vector echo = work.run(underway_).survey.magnitudes();
     underway_ = {};
     return echo;
-}
-
-/// A cubic does not start where the one before has ended, and that jump is about the error within its step. But a pulse
-/// that is far shorter than a step, or a tone that is far faster, shows little in any cubic. What the signals' own
-/// jumps do not account for is therefore sent through the circuit, under random signs.
-void Round::estimateLocalErrors(SliceWork& work) {
-    const Problem& problem = *work.setting().problem;
-    const Survey& found = survey();
-    const Vector hidden = (found.signalResiduals - defaults::jumpMargin * found.signalJumps).cwiseMax(0);
-    Vector response = Vector::Zero(problem.probes());
-    if (!hidden.isZero(0)) {
-        std::vector<Solve> solves(laneCount);
-        for (Index lane = 0; lane < laneCount; ++lane) {
-            Vector weights = Vector::Zero(problem.signals() + 1);
-            for (Index signal = 0; signal < problem.signals(); ++signal) {
-                weights(signal) = scattered((signal + 1) * (signal + lane + 1)) < 0.5 ? hidden(signal) : -hidden(signal);
-            }
-            solves[lane].sources = weights.sparseView(0, 0);
-        }
-        ShiftedSystem::Workspace workspace;
-        work.setting().shifts->get(shape_.step / defaults::gammasPerStep).system.apply(solves, Side::plain, workspace);
-        for (const Solve& solve : solves) {
-            response = response.cwiseMax(solve.values.cwiseAbs());
-        }
-    }
-    errors_.local = defaults::jumpMargin * found.jumps + response;
-    errors_.slowLocal = defaults::jumpMargin * found.slowJumps + response;
 }
 
 Survey Round::surveyUntil(const SliceWork::Setting& setting, double time) const {

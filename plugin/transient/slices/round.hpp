@@ -34,14 +34,6 @@ public:
         Vector error;   ///< What has built up in the state; empty for 0.
     };
 
-    /// The greatest of each probe.
-    struct Errors {
-        Vector local;      ///< That a step makes within itself.
-        Vector slowLocal;  ///< The same without what is far faster than a step.
-        Vector builtUp;    ///< That the steps before have left.
-        bool isCarried = true;  ///< False if models could not follow that. It is then a sum, as if nothing decayed.
-    };
-
     Round(const Shape& shape, Edge start);
 
     /// Returns false if a matrix cannot be used, or the waveforms overflow. After Interrupted it goes on where it stopped. `report` is called on this thread, with the share that is done.
@@ -52,7 +44,11 @@ public:
 
     // The rest is for a round that has run.
 
-    [[nodiscard]] const Errors& errors() const { return errors_; }
+    /// For each probe, the most that the steps before a slice have left it off by. If models could not carry that on,
+    /// it is a sum, as if nothing decayed.
+    [[nodiscard]] const Vector& builtUp() const { return builtUp_; }
+    [[nodiscard]] bool isCarried() const { return isCarried_; }
+
     [[nodiscard]] const Edge& end() const { return end_; }
     [[nodiscard]] const Survey& survey() const { return found_.value().survey; }
     [[nodiscard]] std::vector<Cubics> takeCubics() { return std::move(found_.value().cubics); }
@@ -69,7 +65,6 @@ private:
     void layOutSlices();
     void carryDifferences(SliceWork& work);
     [[nodiscard]] Vector echoOf(SliceWork& work, double step, int skipped, int counted);
-    void estimateLocalErrors(SliceWork& work);
 
     Shape shape_;
     Edge start_;
@@ -83,7 +78,8 @@ private:
     std::vector<Vector> startErrors_;
     std::optional<Vector> fastEcho_;
     PassJob underway_;  ///< The pass that is none of `slices_`.
-    Errors errors_;
+    Vector builtUp_;
+    bool isCarried_ = true;
     Edge end_;
 };
 

@@ -42,7 +42,7 @@ bool SliceWork::prepare(double step, double carryStep) {
     try {
         return std::ranges::all_of(gammas, [&](double gamma) {
             const ShiftedSystem& system = setting_.shifts->get(gamma).system;
-            return gamma > gammas[1] || (system.gamma() == gamma && !system.needsRefinement());
+            return gamma > gammas[1] || (system.gamma() == gamma && system.unrefinedError() < setting_.problem->options.reltol);
         });
     } catch (const Error&) {
         return false;
@@ -91,7 +91,7 @@ void SliceWork::runGroups(const PassJob& job, std::span<const Slice> slices, con
                 continue;
             }
             if (!lanes.isOpen()) {
-                lanes.open(job, shareOf(slices, group, groups));
+                lanes.open(inLanes, job, shareOf(slices, group, groups));
             }
             while (!lanes.isDone()) {
                 problem.interruption->check();
@@ -100,7 +100,7 @@ void SliceWork::runGroups(const PassJob& job, std::span<const Slice> slices, con
                     report(std::min(1.0, (static_cast<double>(group) + workers * lanes.progress()) / static_cast<double>(groups)));
                 }
             }
-            underway_.results[group] = lanes.close();
+            underway_.results[group] = lanes.close(inLanes);
         }
     });
 }

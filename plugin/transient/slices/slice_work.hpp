@@ -33,7 +33,7 @@ public:
     [[nodiscard]] const Setting& setting() const { return setting_; }
 
     /// Factors for a step, for twice that, and for the step whose γ the models take. Returns false if a matrix cannot be
-    /// factored, or if the first two cannot be solved without refinement.
+    /// factored, or if rounding would spoil the first two's solves.
     [[nodiscard]] bool prepare(double step, double carryStep);
 
     /// After Interrupted it must be called with the same job, at the same place, and goes on where it stopped.

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "transient/error/resolution.hpp"
-#include "transient/slices/ringing.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -43,6 +42,7 @@ Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& st
       statistics_(&statistics),
       costs_(problem, plan),
       work_({&problem, &start.restSources, &shifts, crew}),
+      localEstimate_(problem, plan, shifts),
       stepSize_(plan),
       step_(plan.slices.step),
       lastingErrors_(Vector::Zero(problem.probes())),
@@ -146,28 +146,29 @@ ErrorWeights Slicer::weightsWith(const Round& round) const {
     return weights;
 }
 
-/// Before the first point, what a step misses within itself matters only if it can ring on.
-Vector Slicer::errorsOf(const Round& round, const Vector& local) const {
-    const bool counts = round.shape().isWritten || problem_->canRing;
-    return lastingErrors_ + round.errors().builtUp + (counts ? 1.0 : 0.0) * local;
+/// Before the first point, what a step misses within itself matters only if it can ring on. The two kinds of error have
+/// a margin each, and peak at different times.
+Vector Slicer::errorsOf(const Round& round, const Vector& local, const ErrorWeights& weights) const {
+    const double counts = round.shape().isWritten || problem_->canRing ? 1 : 0;
+    const double rounding = work_.setting().shifts->get(round.shape().step / defaults::gammasPerStep).system.unrefinedError();
+    return lastingErrors_ + (round.builtUp().cwiseAbs2() + counts * local.cwiseAbs2()).cwiseSqrt() + rounding * weights.largestSwings();
 }
 
-Shortfall Slicer::shortfallOf(const Round& round, const ErrorWeights& weights) const {
-    const Vector errors = errorsOf(round, round.errors().local);
+Shortfall Slicer::shortfallOf(const Round& round, const LocalErrors& local, const ErrorWeights& weights) const {
+    const Vector errors = errorsOf(round, local.all, weights);
     const Vector aimed = weights.aimedErrors();
     const Vector ofVoltages = errors.array() * (1 - problem_->maySettle().array());
-    return {worstOf(errors, aimed), worstOf(errorsOf(round, round.errors().slowLocal), aimed), worstOf(ofVoltages, aimed),
+    return {worstOf(errors, aimed), worstOf(errorsOf(round, local.slow, weights), aimed), worstOf(ofVoltages, aimed),
             worstOf(errors, weights.limitErrors())};
 }
 
 /// A wave that travels on through many slices is lost by the models that carry them. The slices then do not meet,
 /// however fine their step.
-bool Slicer::needsTurns(const Round& round, const ErrorWeights& weights) {
-    const Round::Errors& errors = round.errors();
-    const double builtUp = worstOf(errors.builtUp, weights.aimedErrors());
+bool Slicer::needsTurns(const Round& round, const LocalErrors& local, const ErrorWeights& weights) {
+    const double builtUp = worstOf(round.builtUp(), weights.aimedErrors());
     const double before = std::exchange(lastBuiltUp_, builtUp);
-    const bool hasStalled = !errors.isCarried || (mostStep_ < never && builtUp * defaults::leastGain > before);
-    return !round.shape().isInTurn && hasStalled && builtUp > std::max(1.0, 2 * worstOf(errors.local, weights.aimedErrors()));
+    const bool hasStalled = !round.isCarried() || (mostStep_ < never && builtUp * defaults::leastGain > before);
+    return !round.shape().isInTurn && hasStalled && builtUp > std::max(1.0, 2 * worstOf(local.all, weights.aimedErrors()));
 }
 
 std::optional<Sliced> Slicer::next(double firstTime, double rival) {
@@ -177,27 +178,28 @@ std::optional<Sliced> Slicer::next(double firstTime, double rival) {
             round_ = std::make_shared<Round>(shapeOf(firstTime), edge_);
         }
         const Round::Shape shape = round_->shape();
-        hasFailed_ = !(shape.step > timeResolution * shape.end) || !round_->run(work_, [&](double share) {
+        const auto report = [&](double share) {
             if (problem_->gauge != nullptr) {
                 problem_->gauge->prepared(shape.end, share);
             }
-        });
-        const std::shared_ptr<Round> round = std::exchange(round_, nullptr);
+        };
+        hasFailed_ = !(shape.step > timeResolution * shape.end) || !round_->run(work_, report);
         if (hasFailed_) {
             break;
         }
-        const ErrorWeights weights = weightsWith(*round);
-        if (needsTurns(*round, weights)) {
+        const ErrorWeights weights = weightsWith(*round_);
+        const LocalErrors local = localEstimate_.of(round_->survey(), shape.begin, shape.step, weights);
+        const std::shared_ptr<Round> round = std::exchange(round_, nullptr);
+        if (needsTurns(*round, local, weights)) {
             takesTurns_ = true;
             if (costOf(shape) <= std::min(rival, plan_->budgets.ceiling)) {
                 continue;
             }
             takesTurns_ = false;
         }
-        const auto [kind, halvings] = stepSize_.judge(shortfallOf(*round, weights), costOf(shape), rival);
-        if (getenv("MEXP_TRACE")) { const auto s = shortfallOf(*round, weights); const Vector a = weights.aimedErrors(); fprintf(stderr, "round %g..%g H %g turn %d carried %d: tol %.3g slow %.3g volt %.3g rel %.3g | jump %.3g local %.3g built %.3g | cost %.3g rival %.3g (base %.3g) -> %d %d\n", shape.begin, shape.end, shape.step, shape.isInTurn, round->errors().isCarried, s.tolerance, s.slow, s.voltages, s.reltol, worstOf(round->survey().jumps, a), worstOf(round->errors().local, a), worstOf(round->errors().builtUp, a), costOf(shape) / 1e9, rival / 1e9, plan_->budgets.baseline / 1e9, (int)kind, halvings); } // TRACE
-        if (getenv("MEXP_TRACE")) { const Vector a = weights.aimedErrors(); const Survey& v = round->survey(); const Vector ring = lastingRinging(*problem_, work_.setting().shifts->get(shape.step / defaults::gammasPerStep).system, shape.step, std::min(shape.step, problem_->analysis->step) / 2); const Index w = problem_->written(); const Vector tight = (v.lows - v.outerLows).cwiseMax(v.outerHighs - v.highs); for (int part = 0; part < 2; ++part) { auto f = [&](const Vector& x) { return part ? (x.size() > w ? x.tail(x.size() - w).maxCoeff() : 0) : x.head(w).maxCoeff(); }; fprintf(stderr, "trial %d: jump %.3g slow %.3g tight %.3g hidden %.3g built %.3g ring %.3g\n", part, f(v.jumps), f(v.slowJumps), f(tight), f(round->errors().local - 1.5 * v.jumps), f(round->errors().builtUp), f(ring)); } } // TRACE
-        if (getenv("MEXP_H")) { *weights_ = weights; return accept(round, firstTime); } // TRACE
+        auto [kind, halvings] = stepSize_.judge(shortfallOf(*round, local, weights), costOf(shape), rival);
+        if (getenv("MEXP_TRACE")) { const auto s = shortfallOf(*round, local, weights); const Vector a = weights.aimedErrors(); fprintf(stderr, "round %g..%g H %g turn %d carried %d: tol %.3g slow %.3g volt %.3g rel %.3g | jump %.3g local %.3g built %.3g | cost %.3g rival %.3g (base %.3g) -> %d %d\n", shape.begin, shape.end, shape.step, shape.isInTurn, round->isCarried(), s.tolerance, s.slow, s.voltages, s.reltol, worstOf(round->survey().jumps, a), worstOf(local.all, a), worstOf(round->builtUp(), a), costOf(shape) / 1e9, rival / 1e9, plan_->budgets.baseline / 1e9, (int)kind, halvings); } // TRACE
+        if (getenv("MEXP_H")) { kind = StepSize::Verdict::Kind::accept; halvings = 0; } // TRACE
         if (kind != StepSize::Verdict::Kind::accept) {
             mostStep_ = std::ldexp(shape.step, -halvings);
             if (kind == StepSize::Verdict::Kind::giveWay) {
@@ -211,19 +213,18 @@ std::optional<Sliced> Slicer::next(double firstTime, double rival) {
         }
         mostStep_ = lastBuiltUp_ = never;
         *weights_ = weights;
-        return accept(round, firstTime);
+        return accept(round, errorsOf(*round, local.all, weights), firstTime);
     }
     return std::nullopt;
 }
 
-Sliced Slicer::accept(const std::shared_ptr<Round>& round, double firstTime) {
+Sliced Slicer::accept(const std::shared_ptr<Round>& round, const Vector& errors, double firstTime) {
     const Problem& problem = *problem_;
     const Round::Shape& shape = round->shape();
     const Vector& rest = start_->restValues;
-    const Vector errors = errorsOf(*round, round->errors().local);
     worstErrors_ = worstErrors_.cwiseMax(errors);
-    if (!round->errors().isCarried) {
-        lastingErrors_ += round->errors().builtUp;
+    if (!round->isCarried()) {
+        lastingErrors_ += round->builtUp();
     }
     ErrorWeights lines = *weights_;
     lines.settleFor(std::max(lines.settled(), lines.shareFor(errors)));

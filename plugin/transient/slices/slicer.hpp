@@ -8,6 +8,7 @@
 #include "transient/control/step_size.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/plan/cost_model.hpp"
+#include "transient/slices/local_errors.hpp"
 #include "transient/slices/round.hpp"
 
 namespace mexp {
@@ -44,10 +45,10 @@ private:
     [[nodiscard]] Round::Shape shapeOf(double firstTime) const;
     [[nodiscard]] double costOf(const Round::Shape& shape) const;
     [[nodiscard]] ErrorWeights weightsWith(const Round& round) const;
-    [[nodiscard]] Vector errorsOf(const Round& round, const Vector& local) const;
-    [[nodiscard]] Shortfall shortfallOf(const Round& round, const ErrorWeights& weights) const;
-    [[nodiscard]] bool needsTurns(const Round& round, const ErrorWeights& weights);
-    [[nodiscard]] Sliced accept(const std::shared_ptr<Round>& round, double firstTime);
+    [[nodiscard]] Vector errorsOf(const Round& round, const Vector& local, const ErrorWeights& weights) const;
+    [[nodiscard]] Shortfall shortfallOf(const Round& round, const LocalErrors& local, const ErrorWeights& weights) const;
+    [[nodiscard]] bool needsTurns(const Round& round, const LocalErrors& local, const ErrorWeights& weights);
+    [[nodiscard]] Sliced accept(const std::shared_ptr<Round>& round, const Vector& errors, double firstTime);
 
     const Problem* problem_;
     const Plan* plan_;
@@ -56,6 +57,7 @@ private:
     Statistics* statistics_;
     CostModel costs_;
     SliceWork work_;
+    LocalEstimate localEstimate_;
     StepSize stepSize_;
 
     double time_ = -1;

@@ -38,6 +38,13 @@ struct Survey {
         duration += other.duration;
     }
 
+    /// The k-th probe becomes the `order(k)`-th.
+    void reorder(const Eigen::VectorXi& order) {
+        for (Vector* values : {&lows, &lowTimes, &highs, &highTimes, &integrals, &squareIntegrals, &jumps, &slowJumps, &outerLows, &outerHighs}) {
+            (*values)(order) = Vector(*values);
+        }
+    }
+
     [[nodiscard]] Vector magnitudes() const { return highs.cwiseMax(-lows); }
 
     // As in linalg::LaneCubics.

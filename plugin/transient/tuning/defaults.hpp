@@ -143,6 +143,11 @@ inline constexpr double shortWork = 5e8;
 /// ngspice's trap takes 15 to 20 times that.
 inline constexpr double ceilingBaselines = 4;
 
+/// An estimate of the fixed step is up to this many times its error. A smaller miss of reltol is seldom one, and gets
+/// no more than this share of the baseline's time, as does a warning that only a rough gain could spare.
+inline constexpr double estimateDoubt = 3;
+inline constexpr double fairBaselineShare = 0.5;
+
 /// A march is judged by its pace once it has spent this share of what it may.
 inline constexpr double marchTrialShare = 0.125;
 
@@ -160,10 +165,16 @@ inline constexpr double gammasPerStep = 4.47;
 /// The first step is half a typical edge of the sources at this tolerance, and goes with its cube root.
 inline constexpr double halfEdgeTolerance = 1e-3;
 
+/// Where the breakpoints share a grid it is no more than this share of that edge, or the first pass would blur them.
+inline constexpr double mostEdgeShare = 0.25;
+
+/// With breakpoints inside the steps, the first aims no higher than this share of reltol.
+inline constexpr double roughAim = 0.3;
+
 /// What halving the step divides the error by: where the solution is smooth, and where breakpoints fall within steps.
 /// Below the third, more work has stopped paying, and below the fourth it is in vain.
 inline constexpr double smoothGain = 8;
-inline constexpr double roughGain = 2.5;
+inline constexpr double roughGain = 2;
 inline constexpr double payingGain = 4;
 inline constexpr double leastGain = 1.5;
 
@@ -194,17 +205,21 @@ inline constexpr int echoSteps = 3;
 /// from its cubic, and leaves 0.125 at each end.
 inline constexpr double jumpMargin = 1.5;
 
-/// A mode that is far faster than a step leaves an error of 4/14.9 of the cubic term, once it has died.
-inline constexpr double bendShare = 0.27;
+/// A mode that is far faster than a step, and has died by this share of it, leaves the rest of the step off by 0.15 of
+/// the cubic term. That counts as a jump of the second share of it. An edge as short as that is a jump itself.
+inline constexpr double quietShare = 0.125;
+inline constexpr double bendShare = 0.1;
+
+/// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its limit.
+inline constexpr double lineShare = 0.5;
 
 /// A step leaves this share of its jump as a lasting error in a mode that it resolves.
 inline constexpr double lossPerJump = 0.15;
 
-/// The ringing that is too fast for the step is found from a model of this order. Corners are taken to come so many
-/// times as densely at times as on average, and to add up to so many times their root of the sum of squares.
+/// The ringing that is too fast for the step is found from a model of this order. What is left of it after half a
+/// period counts so many times; a mode that dies sooner shows in the jumps.
 inline constexpr Index ringingOrder = 16;
-inline constexpr double cornerBunching = 4;
-inline constexpr double ringingMargin = 2;
+inline constexpr double ringingMargin = 1.5;
 
 /// The first pass's error is more than its difference from the second, by this factor if halving gains only 3.
 inline constexpr double builtUpMargin = 1.5;

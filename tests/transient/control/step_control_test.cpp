@@ -17,14 +17,14 @@ Plan planFor(Strategy strategy) {
     plan.firstOrder = 8;
     plan.mostOrder = 200;
     plan.mostStepOrder = 48;
-    plan.mostFlooredOrder = 96;
+    plan.mostSettledOrder = 96;
     plan.mayStall = true;
     plan.span = 1e6;
     return plan;
 }
 
-Outcome missed(double length, double helpfulFloor = 0) {
-    return {.length = length, .helpfulFloor = helpfulFloor};
+Outcome missed(double length, double helpfulShare = 0) {
+    return {.length = length, .helpfulShare = helpfulShare};
 }
 
 Outcome met(double length, Index order, bool endsAtBreakpoint = false) {
@@ -53,6 +53,27 @@ BOOST_AUTO_TEST_CASE(a_whole_run_grows_past_the_plateau_and_then_marches) {
     BOOST_TEST((control.decide(missed(1e6)) == Decision::restart));
     BOOST_TEST((control.propose(5).strategy == Strategy::march));
     BOOST_TEST(control.propose(5).gamma == 1);
+}
+
+BOOST_AUTO_TEST_CASE(a_whole_run_that_nearly_converges_is_tried_at_one_more_gamma) {
+    Plan plan = planFor(Strategy::superpose);
+    plan.mayStall = false;
+    StepControl control(plan);
+    for (const Strategy next : {Strategy::superpose, Strategy::march}) {
+        static_cast<void>(control.propose(5));
+        BOOST_TEST((control.decide({.length = 1e6, .worstMiss = 3}) == Decision::restart));
+        BOOST_TEST((control.propose(5).strategy == next));
+        BOOST_TEST(control.propose(5).gamma == (next == Strategy::march ? 1 : 30.0 / 8));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_whole_run_gives_way_at_the_order_that_it_can_afford_and_goes_on_with_more) {
+    const Plan plan = planFor(Strategy::adjoint);
+    StepControl control(plan);
+    BOOST_TEST(control.propose(5, 40).orders.most == 40);
+    BOOST_TEST((control.decide(missed(1e6)) == Decision::giveWay));
+    BOOST_TEST(control.propose(5, 120).orders.most == 120);
+    BOOST_TEST((control.strategy() == Strategy::adjoint));
 }
 
 BOOST_AUTO_TEST_CASE(an_easy_march_keeps_its_gamma_and_starts_just_below_its_last_order) {
@@ -110,18 +131,18 @@ BOOST_AUTO_TEST_CASE(a_gamma_that_has_fallen_is_raised_on_trial_and_stays_so_onl
     }
 }
 
-BOOST_AUTO_TEST_CASE(a_raised_floor_stays_only_if_it_helps) {
+BOOST_AUTO_TEST_CASE(less_is_settled_for_only_if_it_helps) {
     Plan plan = planFor(Strategy::march);
-    plan.mayRaiseFloor = true;
+    plan.maySettle = true;
     StepControl control = struggling(plan);
-    BOOST_TEST((control.decide(missed(64, 1e-8)) == Decision::retry));
-    BOOST_TEST(control.propose(64).currentFloor == 1e-8);
+    BOOST_TEST((control.decide(missed(64, 1e-4)) == Decision::retry));
+    BOOST_TEST(control.propose(64).settledShare == 1e-4);
     BOOST_TEST(control.propose(64).orders.most == 96);
-    BOOST_TEST((control.decide(missed(64, 1e-8)) == Decision::retry));
-    BOOST_TEST(control.propose(64).currentFloor == 0);
-    BOOST_TEST((control.decide(missed(32, 2e-8)) == Decision::retry));
+    BOOST_TEST((control.decide(missed(64, 1e-4)) == Decision::retry));
+    BOOST_TEST(control.propose(64).settledShare == 0);
+    BOOST_TEST((control.decide(missed(32, 2e-4)) == Decision::retry));
     BOOST_TEST((control.decide(met(32, 60)) == Decision::accept));
-    BOOST_TEST(control.propose(64).currentFloor == 2e-8);
+    BOOST_TEST(control.propose(64).settledShare == 2e-4);
 }
 
 BOOST_AUTO_TEST_CASE(a_march_that_never_converges_is_given_up) {

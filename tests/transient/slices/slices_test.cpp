@@ -1,4 +1,4 @@
-// The march in slices, and envelopes, on grids with a closed form.
+// The fixed step in slices, and envelopes, on grids with a closed form.
 
 #include "transient/trace.hpp"
 #include "transient/uniform_grid.hpp"
@@ -11,7 +11,8 @@ namespace {
 constexpr int pieces = 14;
 
 Options inSlices(int slices, double tolerance = 1e-5) {
-    return {.tolerance = tolerance, .strategy = Strategy::march, .vntol = 1e-12, .threads = 2, .slices = slices};
+    const Strategy strategy = slices > 1 ? Strategy::slices : Strategy::march;
+    return {.tolerance = tolerance, .strategy = strategy, .vntol = 1e-12, .threads = 2, .slices = slices, .strict = true};
 }
 
 /// Watches the first two of the probed nodes.
@@ -47,7 +48,7 @@ const Options exactly{.tolerance = 1e-7, .strategy = Strategy::march, .vntol = 1
 BOOST_AUTO_TEST_SUITE(slices)
 
 BOOST_AUTO_TEST_CASE(the_points_are_the_closed_form_s_and_the_work_follows_the_tolerance) {
-    for (const int seed : {0, 2, 3}) {
+    for (const int seed : {0, 1, 2, 3}) {
         const UniformGrid grid(seed, pieces);
         Analysis analysis = watching(grid);
         analysis.watched.clear();
@@ -55,7 +56,7 @@ BOOST_AUTO_TEST_CASE(the_points_are_the_closed_form_s_and_the_work_follows_the_t
         for (const auto& [tolerance, count] : {std::pair(1e-2, 8), {1e-5, 8}, {1e-5, 13}}) {
             const Trace trace = traceOf(grid.builder.circuit, analysis, inSlices(count, tolerance));
             BOOST_TEST_CONTEXT("seed " << seed << ", " << summarize(trace.statistics)) {
-                BOOST_TEST(trace.statistics.slices == static_cast<unsigned>(count));
+                BOOST_TEST(trace.statistics.slices >= static_cast<unsigned>(count));
                 BOOST_TEST(trace.statistics.estimatedError <= tolerance);
                 for (const std::size_t probe : {0, 1}) {
                     BOOST_TEST(trace.errorOf(probe, [&](double time) {
@@ -140,7 +141,7 @@ BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_b
     BOOST_TEST(shares.back() > 0.99);
 }
 
-BOOST_AUTO_TEST_CASE(a_node_that_balances_two_loud_ones_gets_none_of_single_precision_s_rounding) {
+BOOST_AUTO_TEST_CASE(a_node_that_balances_two_loud_ones_stays_within_its_floor) {
     // Two ladders of the same time constants, at different impedances, are driven to opposite voltages.
     constexpr int sections = 40;
     Builder builder(2 * sections + 1);
@@ -176,14 +177,54 @@ BOOST_AUTO_TEST_CASE(a_node_that_balances_two_loud_ones_gets_none_of_single_prec
     BOOST_TEST(balanced <= options.vntol);
 }
 
-BOOST_AUTO_TEST_CASE(what_slices_cannot_do_is_left_to_the_plain_march) {
-    UniformGrid withSine(0, pieces);
-    withSine.builder.currentSource(0, 1, sine(0, 1e-30, 1e9));
-    const UniformGrid ringing(1, pieces);
-    for (const UniformGrid* grid : {&std::as_const(withSine), &ringing}) {
-        const Trace trace = traceOf(grid->builder.circuit, watching(*grid), inSlices(8));
-        BOOST_TEST(trace.statistics.slices == 0U);
-        BOOST_TEST(trace.errorOf(0, [&](double time) { return grid->voltage(grid->probed[0], time); }) <= 1e-5);
+BOOST_AUTO_TEST_CASE(a_forced_march_with_slices_still_meets_the_tolerance) {
+    for (const int seed : {0, 1}) {
+        const UniformGrid grid(seed, pieces);
+        const Trace trace = traceOf(grid.builder.circuit, watching(grid), {.strategy = Strategy::march, .vntol = 1e-12, .slices = 8});
+        BOOST_TEST(trace.statistics.caveat.empty());
+        BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_solves_do_not_go_with_the_breakpoints_and_the_stated_error_is_true) {
+    for (const int seed : {0, 1, 3}) {
+        const UniformGrid grid(seed, 400);
+        Analysis analysis = analysisOf(UniformGrid::stop / 16, UniformGrid::stop, {grid.probed[0]});
+        analysis.plainGrid = true;
+        const Trace trace = traceOf(grid.builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices});
+        const double error = trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); });
+        BOOST_TEST(error <= trace.statistics.estimatedError);
+        BOOST_TEST(trace.statistics.solves < 5 * 3 * 400U);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_sine_grows_in_an_active_circuit_as_its_closed_form_does) {
+    // v' = v + sin 5t
+    Builder builder(1);
+    builder.capacitor(1, 0, 1);
+    builder.resistor(1, 0, 1);
+    builder.controlled(ElementKind::vccs, 0, 1, 1, 0, 2);
+    builder.currentSource(0, 1, sine(0, 1, 2.5 / std::numbers::pi));
+    const Trace trace = traceOf(builder.circuit, analysisOf(0.1, 6, {1}), inSlices(8));
+    BOOST_TEST(trace.statistics.slices > 0U);
+    BOOST_TEST(trace.errorOf(0, [](double t) { return (5 * std::exp(t) - 5 * std::cos(5 * t) - std::sin(5 * t)) / 26; }) <= trace.statistics.estimatedError);
+    BOOST_TEST(trace.statistics.estimatedError <= 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(ringing_that_leaves_no_jump_is_in_the_stated_error) {
+    // Each corner of a triangle adds sin ωt to a lossless tank, in step with the others. The first ω is resolved, and
+    // goes out of phase. The last is too fast for either pass.
+    for (const int turns : {1, 7, 101}) {
+        const double omega = turns * std::numbers::pi;
+        Builder builder(2);
+        builder.voltageSource(1, 0, pwl({0, 0, 1, 1, 2, 0}, 0, 0));
+        builder.inductor(1, 2, 1 / omega);
+        builder.capacitor(2, 0, 1 / omega);
+        Analysis analysis = analysisOf(0.125, 40, {2});
+        analysis.extraTimes = {39 + 0.5 / turns};
+        const Trace trace = traceOf(builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices, .reltol = 0.1});
+        const auto truth = [&](double t) { return 1 - std::abs(std::fmod(t, 2) - 1) - (2 * std::floor(t) + 1) * std::sin(omega * t) / omega; };
+        BOOST_TEST(trace.errorOf(0, truth) <= trace.statistics.estimatedError, turns << ": " << summarize(trace.statistics));
     }
 }
 

@@ -1,0 +1,87 @@
+#include "transient/slices/local_errors.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/scatter.hpp"
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+namespace {
+
+/// A pulse that is far shorter than a step, or a tone that is far faster, shows little in any cubic. So what the
+/// signals' own jumps do not account for is sent through the circuit, under random signs.
+Vector hiddenResponse(const Problem& problem, const ShiftedSystem& system, const Survey& survey) {
+    const Vector hidden = (survey.signalResiduals - defaults::jumpMargin * survey.signalJumps).cwiseMax(0);
+    Vector response = Vector::Zero(problem.probes());
+    if (hidden.isZero(0)) {
+        return response;
+    }
+    std::vector<Solve> solves(laneCount);
+    for (Index lane = 0; lane < laneCount; ++lane) {
+        Vector weights = Vector::Zero(problem.signals() + 1);
+        for (Index signal = 0; signal < problem.signals(); ++signal) {
+            weights(signal) = scattered((signal + 1) * (signal + lane + 1)) < 0.5 ? hidden(signal) : -hidden(signal);
+        }
+        solves[lane].sources = weights.sparseView(0, 0);
+    }
+    ShiftedSystem::Workspace workspace;
+    system.apply(solves, Side::plain, workspace);
+    for (const Solve& solve : solves) {
+        response = response.cwiseMax(solve.values.cwiseAbs());
+    }
+    return response;
+}
+
+/// How soon behind a multiple of the grid the host asks for a point.
+double soonestPoint(const Analysis& analysis, double grid) {
+    constexpr int pointsLookedAt = 1000;
+    double soonest = grid;
+    const auto consider = [&](double time) {
+        const double behind = time - grid * std::floor(time / grid);
+        soonest = std::min(soonest, withinRounding(time - behind + 1e-6 * grid) >= time ? grid : behind);
+    };
+    for (int k = 0; k < pointsLookedAt && analysis.writeFrom + k * analysis.step < analysis.stop; ++k) {
+        consider(analysis.writeFrom + k * analysis.step);
+    }
+    std::ranges::for_each(analysis.extraTimes, consider);
+    consider(analysis.stop);
+    return soonest;
+}
+
+bool isMultiple(double time, double unit) {
+    return std::abs(std::remainder(time, unit)) <= 1e-6 * unit;
+}
+
+}  // namespace
+
+LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const ErrorWeights& weights) {
+    const Problem& problem = *problem_;
+    const ShiftedSystem& system = shifts_->get(step / defaults::gammasPerStep).system;
+    const double grid = plan_->slices.grid;
+    const bool endsAtBreakpoints = grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
+    const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(*problem.analysis, grid)) : step / 2;
+    if (!ringing_.contains(step)) {
+        ringing_.emplace(step, missedRinging(problem, system, step, soonest));
+    }
+    const Ringing& ringing = ringing_.at(step);
+    const Vector hidden = hiddenResponse(problem, system, survey);
+    const Vector anywhere = (defaults::jumpMargin * survey.jumps + hidden).cwiseMax(ringing.anywhere);
+    const Vector later = (defaults::jumpMargin * survey.slowJumps + hidden).cwiseMax(ringing.later);
+
+    // Where no point lies right behind a breakpoint, what happens there need only keep to the straight lines.
+    LocalErrors errors{anywhere, {}};
+    const Index written = problem.written();
+    if (endsAtBreakpoints && soonest >= defaults::quietShare * step) {
+        const Vector ofLines = defaults::lineShare * weights.lineWeights().cwiseInverse();
+        errors.all.head(written) = later.head(written).cwiseMax(anywhere.head(written) - ofLines);
+    }
+
+    // Only the steps near an extreme count for an envelope. A corner within a step is more than the ringing behind it.
+    const Vector ofExtremes = (survey.lows - survey.outerLows).cwiseMax(survey.outerHighs - survey.highs) + hidden;
+    errors.all.tail(problem.watched()) = ofExtremes.cwiseMax(endsAtBreakpoints ? ringing.anywhere : ringing.later).tail(problem.watched());
+    errors.slow = errors.all.cwiseMin(later);
+    return errors;
+}
+
+}  // namespace mexp
