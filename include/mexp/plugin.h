@@ -265,7 +265,7 @@ typedef struct mexp_splitter {
     mexp_status (*revise)(mexp_run* run, const mexp_circuit* circuit);
     mexp_status (*conclude)(mexp_run* run);
     /* The next line that the user should see, without a prefix; or null. It lasts until the next call.
-     * A run from `create` may have one too, once it is done. */
+     * A run from `create` may have one too, once it is done or paused. */
     const char* (*warning)(mexp_run* run);
     /* As `revise`, but the host decides what is kept: a block that has changed goes on from its elements' `initial`.
      * Of the analysis only the tolerances and options are read. Beyond `size` in an older plugin. */

@@ -153,8 +153,10 @@ Vector Macromodel::solution() {
     const bool unmoved = sources_.isAtRest() || (steps_ == 0 && start_.solution.size() > 0);
     Vector solution = start_.solution.size() > 0 ? start_.solution : Vector(Vector::Zero(problem_.unknowns()));
     if (!unmoved) {
+        Options options = problem_.options;
+        options.strict = true;  // nobody would hear a warning
         const std::vector<double> moved =
-            solutionAt(*problem_.circuit, *problem_.analysis, problem_.options, accepted_, *problem_.interruption);
+            solutionAt(*problem_.circuit, *problem_.analysis, options, accepted_, *problem_.interruption);
         solution = Vector::Map(moved.data(), std::ssize(moved));
     }
     return steps_ > 0 ? Vector(solution + ports_.solution()) : solution;

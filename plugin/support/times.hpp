@@ -20,6 +20,11 @@ inline constexpr double never = std::numeric_limits<double>::infinity();
     return end > begin ? std::max<std::ptrdiff_t>(1, std::llround(std::ceil((end - begin) / step - sliver))) : 0;
 }
 
+/// But for the drift of summed steps.
+[[nodiscard]] inline bool isMultiple(double time, double unit) {
+    return std::abs(std::remainder(time, unit)) <= 1e-6 * unit;
+}
+
 /// No point is written nearer to another than this share of its time, which is some hundred roundings.
 inline constexpr double timeResolution = 1e-13;
 

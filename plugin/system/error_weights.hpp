@@ -15,6 +15,8 @@ public:
     /// Takes the values of some probes in a row, a column for each time.
     void include(const Eigen::Ref<const Matrix>& values, Index firstProbe = 0);
 
+    [[nodiscard]] auto ranges() const { return high_ - low_; }
+
     /// The range of the values so far, or what is expected if that is more.
     [[nodiscard]] auto swings() const { return (high_ - low_).cwiseMax(expected_); }
 
@@ -23,6 +25,9 @@ public:
 
     /// Counts on the swings to reach these.
     void expect(const Vector& swings) { expected_ = swings; }
+
+    /// The same, unless more is expected already.
+    void expectAtLeast(const Vector& swings) { expected_ = expected_.cwiseMax(swings); }
 
     /// The sizes of the terms that the probes are summed from. Their rounding is the floor under every tolerance.
     void includeTerms(const Vector& magnitudes) { magnitudes_ = magnitudes_.cwiseMax(magnitudes); }

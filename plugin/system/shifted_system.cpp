@@ -240,9 +240,9 @@ void ShiftedSystem::audit() {
         problem, workspace.block, 1, [&] { return correction(trial, Side::plain, workspace); },
         [&](double change, const RightSides& last) {
             const double moved = (problem.equations.capacitanceFactor.transpose() * last.col(0)).norm();
-            const double share = std::max(change, moved > 0 ? moved / energy : 0);
-            unrefinedError_ = std::max(unrefinedError_, share <= allowed ? 0 : share * std::max(1.0, problem.span() / gamma_));
-            return share <= allowed;
+            const bool keepsState = moved <= allowed * energy;
+            unrefinedShare_ = std::max(unrefinedShare_, keepsState ? 0 : moved / energy);
+            return change <= allowed && keepsState;
         });
     uncertain_ = refinement.settled ? 0 : static_cast<int>(refinement.worstRow) + 1;
     const int needed = refinement.passes - 1;

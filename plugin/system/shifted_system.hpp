@@ -58,8 +58,9 @@ public:
     /// Counts solves that were made through that.
     void count(std::uint64_t solves) const { *solves_ += solves; }
 
-    /// The share of the waveforms that rounding would take without refinement; 0 if it is far within the tolerance.
-    [[nodiscard]] double unrefinedError() const { return unrefinedError_; }
+    /// The share of the waveforms that rounding would take over a span, without refinement; 0 if that is far within the
+    /// tolerance.
+    [[nodiscard]] double unrefinedError(double span) const { return unrefinedShare_ * span / gamma_; }
 
     [[nodiscard]] double gamma() const { return gamma_; }
     [[nodiscard]] SolverKind solver() const {
@@ -85,7 +86,7 @@ private:
     std::unique_ptr<LaneSystem> lanes_;
     std::atomic<std::uint64_t>* solves_;
     int refinements_ = 0;
-    double unrefinedError_ = 0;
+    double unrefinedShare_ = 0;  ///< Of the state, in one solve.
     int uncertain_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "transient/plan/slice_plan.hpp"
 
 namespace mexp {
 namespace {
@@ -99,6 +100,7 @@ void Chain::enterStage() {
     }
     Plan& plan = setting->plan = setting->plans.at(size);
     plan.span = problem.span();
+    findShocks(problem, plan);
     course_ = std::make_unique<Course>(problem, plan, start_, setting->shifts, *weights_, *statistics_);
 }
 
@@ -112,6 +114,14 @@ void Chain::leaveStage() {
         kept_.erase(number);
     }
     ++stage_;
+}
+
+RunErrors Chain::errors() const {
+    RunErrors all = errors_;
+    if (course_) {
+        all.include(course_->errors());
+    }
+    return all;
 }
 
 /// A leg keeps what it points into.

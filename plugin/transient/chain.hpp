@@ -24,7 +24,7 @@ public:
 
     /// These two are as Course's.
     [[nodiscard]] Leg next(double firstTime);
-    [[nodiscard]] const RunErrors& errors() const { return errors_; }
+    [[nodiscard]] RunErrors errors() const;
 
 private:
     struct SetCircuit;
@@ -46,7 +46,7 @@ private:
     std::size_t stage_ = 0;
     StartingPoint start_;             ///< Of that stage,
     std::unique_ptr<Course> course_;  ///< and its run, once it is entered.
-    RunErrors errors_;
+    RunErrors errors_;  ///< Of the stages before.
 };
 
 }  // namespace mexp

@@ -138,10 +138,14 @@ Progress Simulation::advance(const Observer& observer) {
         throw;
     }
     count();
+    const RunErrors errors = chain_ ? chain_->errors() : course_->errors();
     if (!writer_->finished()) {
+        if (statistics_->slices > 0) {  // a pause can be the end, as under autostop
+            stateErrors(problem_, errors, weights_, *statistics_);
+        }
         return Progress::paused;
     }
-    giveVerdict(problem_, chain_ ? chain_->errors() : course_->errors(), weights_, *statistics_);
+    giveVerdict(problem_, errors, weights_, *statistics_);
     return Progress::done;
 }
 

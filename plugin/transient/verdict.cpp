@@ -65,19 +65,26 @@ void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights w
     if (problem.probes() == 0) {
         return;
     }
-    const Options& options = problem.options;
     weights.expect(Vector::Zero(problem.probes()));
-    const Vector all = errors.ofModels.cwiseMax(errors.ofSlices);
-    const Vector shares = sharesOf(problem, all, weights);
-    statistics.estimatedError = shares.maxCoeff();
-
+    stateErrors(problem, errors, weights, statistics);
     Index worst = 0;
     const bool modelsMiss = errors.ofModels.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst) > 1;
     const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
-    if (modelsMiss || (warned && (options.strict || options.strategy == Strategy::march))) {
+    if (modelsMiss || (warned && (problem.options.strict || problem.options.strategy == Strategy::march))) {
         worst = modelsMiss ? worst : warned.value();
-        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " + brief(shares(worst)) + " of its swing");
+        const double share = sharesOf(problem, errors.ofModels.cwiseMax(errors.ofSlices), weights)(worst);
+        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " + brief(share) + " of its swing");
     }
+}
+
+void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWeights& weights, Statistics& statistics) {
+    if (problem.probes() == 0) {
+        return;
+    }
+    const Options& options = problem.options;
+    const Vector all = errors.ofModels.cwiseMax(errors.ofSlices);
+    const Vector shares = sharesOf(problem, all, weights);
+    statistics.estimatedError = shares.maxCoeff();
 
     // Each bracket covers what models have settled for, and what the fixed step has reached.
     const auto settledAt = [&](const Eigen::ArrayXd& chosen) {
@@ -93,6 +100,7 @@ void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights w
     const double amps = settledAt(isCurrent) * (isCurrent * weights.largestSwings().array()).maxCoeff();
     statistics.currentFloor = amps > options.abstol ? amps : 0;
 
+    const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
     statistics.caveat = warned ? missCaveat(problem, *warned, all(*warned), shares(*warned)) : "";
     if (const std::string jump = jumpCaveat(problem); !jump.empty()) {
         statistics.caveat += (warned ? ". Also, " : "") + jump;

@@ -20,8 +20,11 @@ struct RunErrors {
 /// Of the saved voltages that miss mexp_tol and the probes that miss reltol, the one that is furthest off.
 [[nodiscard]] std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights);
 
-/// After the last point, when the swings are known: states the error that was reached, and what the user must be warned
-/// of. Throws Error if the swings fell so short of those expected that a tolerance is missed which may not be.
+/// States the error that has been reached, and what the user must be warned of.
+void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWeights& weights, Statistics& statistics);
+
+/// The same after the last point, when the swings are known. Throws Error if they fell so short of those expected that
+/// a tolerance is missed which may not be.
 void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights weights, Statistics& statistics);
 
 }  // namespace mexp

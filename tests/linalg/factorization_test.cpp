@@ -146,7 +146,7 @@ BOOST_AUTO_TEST_CASE(compacted_factors_solve_for_the_driven_rows_as_klu_does) {
         RightSides scratch;
         Factorization::solve(*compact.solver, block, scratch);
         const Matrix expected = solvedByKlu(matrix, b, Side::plain).transpose();
-        BOOST_TEST((block.all().matrix() * compact.solution - expected).norm() < 1e-9 * expected.norm());
+        BOOST_TEST((Matrix(block.all()) * compact.solution - expected).norm() < 1e-9 * expected.norm());
         leftOut += matrix.rows() - compact.right.rows();
     }
     BOOST_TEST(leftOut > 100);

@@ -26,7 +26,7 @@ struct RandomTerms {
         return {columnsOf(forms), {blocks[0].data(), blocks[1].data(), blocks[2].data(), blocks[3].data()}};
     }
 
-    [[nodiscard]] LaneArray read(Index term) const { return blocks[term].matrix() * forms; }
+    [[nodiscard]] LaneArray read(Index term) const { return Matrix(blocks[term].matrix()).lazyProduct(Matrix(forms)); }
 
     [[nodiscard]] LaneArray weighted(const LaneArray& weights) const {
         LaneArray sum = LaneArray::Zero(laneCount, entries);
@@ -55,6 +55,7 @@ struct Sampled {
                 figures(3) + weight * value * value;
             figures.tail<2>() << std::min(figures(6), value - 1.5 * jump), std::max(figures(7), value + 1.5 * jump);
         }
+        figures.tail<2>() << std::min(figures(6), before - jump), std::max(figures(7), before + jump);
         figures(4) = std::max(figures(4), jump);
         figures(5) = std::max(figures(5), std::min(jump, 0.1 * std::abs(points.dot(Eigen::Vector4d(-1, 3, -3, 1)))));
     }

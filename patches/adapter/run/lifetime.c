@@ -40,6 +40,7 @@ void drop_run(Circuit* circuit) {
         /* A run that is never resumed ends here. */
         if (run->phase == PAUSED) {
             print_summary(run);
+            print_warnings(run);
         }
         plugin->destroy(run->engine);
     }

@@ -6,6 +6,7 @@
 /* Gives the run a new engine for this problem, which is freed. Returns 0 without memory. */
 static int renew_engine(Run* run, Problem* problem) {
     if (run->engine) {
+        print_warnings(run);
         plugin->destroy(run->engine);
     }
     send_scout(run, problem);

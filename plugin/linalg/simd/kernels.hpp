@@ -129,7 +129,7 @@ struct LaneCubics {
     double* squareIntegrals;  ///< Null if they are not wanted.
     double* jumps;            ///< The greatest distance of a cubic's start from the end of the one before,
     double* slowJumps;        ///< and the same where each counts for no more than `bendShare` of the cubic term.
-    double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump.
+    double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump, and the end before by once that.
     double* outerHighs;
     double bendShare;
     double jumpMargin;

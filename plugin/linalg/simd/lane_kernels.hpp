@@ -156,7 +156,8 @@ inline void surveyLanes(const LaneTerms& givenTerms, const LaneCubics& givenCubi
         }
         const auto& [first, second, third, last] = cubic.rows;
 
-        LaneRow jump = rowOf(cubics.ends, form);
+        const LaneRow before = rowOf(cubics.ends, form);
+        LaneRow jump = before;
         last.store(cubics.ends + form * laneWidth);
         jump -= first;
         jump = jump.magnitudes();
@@ -166,8 +167,19 @@ inline void surveyLanes(const LaneTerms& givenTerms, const LaneCubics& givenCubi
         bend -= first;
         bend += second * 3.0;
         bend -= third * 3.0;
-        jump.lowerTo(bend.magnitudes() * cubics.bendShare);
-        raiseByLanes(jump, counted, cubics.slowJumps[form]);
+        bend = bend.magnitudes() * cubics.bendShare;
+        bend.lowerTo(jump);
+        raiseByLanes(bend, counted, cubics.slowJumps[form]);
+
+        // The jump also tells how far the cubic before may have been off at its end.
+        LaneRow beyond = before;
+        beyond += jump;
+        raiseByLanes(beyond, counted, cubics.outerHighs[form]);
+        beyond = jump;
+        beyond -= before;
+        double depth = -cubics.outerLows[form];
+        raiseByLanes(beyond, counted, depth);
+        cubics.outerLows[form] = -depth;
 
         // A cubic lies within the hull of its points.
         LaneRow low = first;

@@ -41,6 +41,8 @@ private:
     Shortfall gains_;                   ///< By what factor a halving divides each.
     std::optional<Shortfall> refined_;  ///< That of the round which is being repeated,
     int halvings_ = 0;                  ///< and how much finer.
+    int wait_ = 0;     ///< Rounds until the step may grow again,
+    int nextWait_ = 1;  ///< which double with each repeat.
 };
 
 }  // namespace mexp

@@ -42,11 +42,8 @@ bool CubicWriter::beginsAtBreakpoint(std::size_t slice, Index step) const {
 /// Of the present step, by more than a line may be off.
 bool CubicWriter::beginsWithJump(const Points& points) const {
     const bool isFirst = slice_ == 0 && step_ == 0;
-    if (!(isFirst && span_.beginsWithJump) && !beginsAtBreakpoint(slice_, step_)) {
+    if (!beginsAtBreakpoint(slice_, step_)) {
         return false;
-    }
-    if (isFirst && span_.beginValues.size() == 0) {
-        return true;
     }
     const Cubics& earlier = span_.slices[step_ > 0 || isFirst ? slice_ : slice_ - 1];
     const Vector before = isFirst ? Vector(span_.beginValues - span_.restValues)
@@ -82,7 +79,7 @@ bool CubicWriter::writeStep(const Observer& observer) {
     const Points points = pointsOf(cubics, step_);
     const double begin = cubics.begin + static_cast<double>(step_) * cubics.step;
     const double end = step_ + 1 < cubics.points.cols() ? begin + cubics.step : cubics.end;
-    const double drift = std::max(driftShare * cubics.step, timeResolution * end);
+    const double drift = std::max(driftShare * cubics.step, std::min(timeResolution * end, cubics.step / 2));
     const bool drawsLines = !problem_->analysis->plainGrid;
     double bend = 0;
     for (Index probe = 0; drawsLines && probe < points.cols(); ++probe) {

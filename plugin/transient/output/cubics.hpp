@@ -22,10 +22,9 @@ struct CubicSpan {
     double end = 0;
     std::vector<Cubics> slices;  ///< None if it lies before the first time.
     Vector restValues;
-    Vector beginValues;  ///< Just before the begin; empty if they are not known.
+    Vector beginValues;  ///< Just before the begin.
     Vector endValues;
     Vector lineWeights;
-    bool beginsWithJump = false;  ///< The probes may jump there.
 };
 
 }  // namespace mexp

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "system/problem.hpp"
 #include "transient/tuning/defaults.hpp"
 
@@ -13,6 +15,12 @@ struct Budgets {
     double ceiling = 0;   ///< Spent on reltol.
 };
 
+/// A jump of a source, or an edge that is far shorter than the fixed step.
+struct Shock {
+    double time = 0;
+    double length = 0;
+};
+
 /// How the fixed step goes about a run.
 struct SlicePlan {
     Index count = 0;        ///< Side by side; 0 if the run may not take the fixed step.
@@ -21,6 +29,7 @@ struct SlicePlan {
     double grid = 0;        ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
     Index mostSteps = 0;    ///< Of a round,
     Index mostOrder = 0;    ///< and the cap of a model that carries a slice's state.
+    std::vector<Shock> shocks = {};  ///< In order; none if there are too many to give each finer steps.
 };
 
 struct Plan {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
+#include <map>
 #include <numeric>
 #include <vector>
 
@@ -52,6 +54,43 @@ double typicalEdge(const Problem& problem) {
     return *middle;
 }
 
+/// Empty if there are more than so many.
+std::vector<Shock> shocksOf(const Problem& problem, double shortest, double most) {
+    const Analysis& analysis = *problem.analysis;
+    const auto isShock = [&](const Piece& piece) {
+        return withinRounding(piece.begin) >= analysis.begin && (piece.jumps() || (piece.slope != 0 && piece.end - piece.begin < shortest));
+    };
+    std::map<double, double> lengths;
+    for (const Signal& signal : problem.excitation.signals) {
+        bool hasAny = false;
+        signal.forEachDistinctPiece(analysis.begin, analysis.stop, [&](const Piece& piece) { hasAny = hasAny || isShock(piece); });
+        for (double time = analysis.begin; hasAny && withinRounding(time) < analysis.stop;) {
+            const Piece piece = signal.pieceAt(time);
+            if (isShock(piece)) {
+                const double length = piece.jumps() ? 0 : piece.end - piece.begin;
+                const auto near = lengths.lower_bound(2 * piece.begin - withinRounding(piece.begin));
+                const bool isKnown = near != lengths.end() && near->first <= withinRounding(piece.begin);
+                double& shortestHere = isKnown ? near->second : lengths[piece.begin];
+                shortestHere = isKnown ? std::min(shortestHere, length) : length;
+            }
+            if (static_cast<double>(lengths.size()) > most) {
+                return {};
+            }
+            time = piece.end;
+        }
+    }
+    std::vector<Shock> shocks;
+    std::ranges::transform(lengths, std::back_inserter(shocks), [](const auto& found) { return Shock{found.first, found.second}; });
+    return shocks;
+}
+
+/// The spans behind a shock, with their factorizations.
+double costOfShock(const CostModel& costs) {
+    constexpr double spans = 5;
+    constexpr double solvesPerFactorization = 60;
+    return spans * (costs.ofStepsInTurn(2 * defaults::leastRoundSteps) + 3 * solvesPerFactorization * costs.ofSolve());
+}
+
 /// A small circuit can be resolved in full, and a march that is forced is the paper's.
 bool mayTakeSlices(const Problem& problem) {
     const Options& options = problem.options;
@@ -92,10 +131,17 @@ SlicePlan fitSlices(const Problem& problem, const Plan& plan, double room) {
 }
 
 double costInSlices(const Problem& problem, const CostModel& costs, const Plan& plan) {
-    constexpr double gradedSteps = 8 * defaults::leastRoundSteps;
     const Analysis& analysis = *problem.analysis;
     const bool startsAtRest = analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && problem.stages == 1;
-    return costs.ofFixedSteps(plan.span / plan.slices.step) + (startsAtRest ? 0 : costs.ofStepsInTurn(gradedSteps));
+    const auto shocks = static_cast<double>(plan.slices.shocks.size() + (startsAtRest ? 0 : 1));
+    return costs.ofFixedSteps(plan.span / plan.slices.step) + shocks * costOfShock(costs);
+}
+
+void findShocks(const Problem& problem, Plan& plan) {
+    if (plan.slices.count > 0) {
+        const double most = plan.budgets.ceiling / costOfShock(CostModel(problem, plan));
+        plan.slices.shocks = shocksOf(problem, defaults::quietShare * plan.slices.step, std::min(most, defaults::mostShocks));
+    }
 }
 
 void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) {
@@ -114,6 +160,7 @@ void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) 
     while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
         slices.step *= 2;
     }
+    findShocks(problem, plan);
     const double cost = costInSlices(problem, costs, plan);
     const bool isCheaper = options.strategy == Strategy::automatic && plan.cost > std::max(cost, plan.budgets.brief);
     slices.comesFirst = isCheaper || options.strategy == Strategy::slices || (options.slices > 1 && plan.strategy == Strategy::march);

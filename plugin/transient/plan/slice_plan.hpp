@@ -10,6 +10,9 @@ namespace mexp {
 /// The plan's slices, with as many as the options allow and as fit into so many bytes on each rank.
 [[nodiscard]] SlicePlan fitSlices(const Problem& problem, const Plan& plan, double room);
 
+/// Sets SlicePlan::shocks, for a plan that has its first step.
+void findShocks(const Problem& problem, Plan& plan);
+
 /// Chooses the first step, and whether the fixed step comes before the plan's strategy.
 void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan);
 

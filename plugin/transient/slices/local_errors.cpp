@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/scatter.hpp"
+#include "support/times.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -49,10 +50,6 @@ double soonestPoint(const Analysis& analysis, double grid) {
     return soonest;
 }
 
-bool isMultiple(double time, double unit) {
-    return std::abs(std::remainder(time, unit)) <= 1e-6 * unit;
-}
-
 }  // namespace
 
 LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const ErrorWeights& weights) {
@@ -62,7 +59,7 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
     const bool endsAtBreakpoints = grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
     const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(*problem.analysis, grid)) : step / 2;
     if (!ringing_.contains(step)) {
-        ringing_.emplace(step, missedRinging(problem, system, step, soonest));
+        ringing_.emplace(step, missedRinging(problem, system, step, soonest, plan_->slices));
     }
     const Ringing& ringing = ringing_.at(step);
     const Vector hidden = hiddenResponse(problem, system, survey);

@@ -29,9 +29,10 @@ double slopeOf(const Piece& piece, std::span<const Complex> rates, double since,
     return slope;
 }
 
-Corners cornersOf(const Problem& problem, double step) {
+Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
     const Analysis& analysis = *problem.analysis;
     const double sharpEdge = defaults::quietShare * step;
+    const bool hasShocks = !plan.shocks.empty();
     Corners corners{Vector::Zero(problem.signals() + 1)};
     for (Index k = 0; k < problem.signals(); ++k) {
         const Signal& signal = problem.excitation.signals[k];
@@ -40,8 +41,8 @@ Corners cornersOf(const Problem& problem, double step) {
         double before = 0;
         signal.forEachDistinctPiece(analysis.begin, analysis.stop, [&](const Piece& piece) {
             const double length = std::min(piece.end, analysis.stop) - piece.begin;
-            const bool isSharp = length < sharpEdge;
-            ofJumps = std::max(ofJumps, std::abs(piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge);
+            const bool isSharp = length < (hasShocks ? defaults::quietShare * plan.step : sharpEdge);
+            ofJumps = hasShocks ? 0 : std::max(ofJumps, std::abs(piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge);
             if (!isSharp) {
                 ofSlopes = std::max(ofSlopes, std::abs(slopeOf(piece, signal.rates(), 0, 1 / sharpEdge) - before));
                 before = slopeOf(piece, signal.rates(), length, 1 / sharpEdge);
@@ -70,12 +71,12 @@ std::optional<Spectrum> undampedSpectrum(const ArnoldiBasis& basis, const Spectr
 
 }  // namespace
 
-Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after) {
+Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after, const SlicePlan& plan) {
     Ringing ringing{Vector::Zero(problem.probes()), Vector::Zero(problem.probes())};
     if (!problem.canRing || problem.signals() == 0) {
         return ringing;
     }
-    const Corners corners = cornersOf(problem, step);
+    const Corners corners = cornersOf(problem, step, plan);
     ShiftedSystem::Workspace workspace;
     Solve solve{nullptr, corners.sizes.sparseView(0, 0), {}, {}, {}};
     system.apply({&solve, 1}, Side::plain, workspace);
@@ -114,7 +115,6 @@ Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, doubl
         const Vector sizes = start * adding * missed * atProbes.rowwise().norm();
         ringing.anywhere += (std::exp(-decay * halfPeriod) * sizes).cwiseAbs2();
         ringing.later += (std::exp(-decay * std::max(halfPeriod, after)) * sizes).cwiseAbs2();
-        if (getenv("MEXP_MODES")) fprintf(stderr, "mode %.3g %.3g adding %.3g missed %.3g size %.3g crest %.3g\n", mode.rate.real(), mode.rate.imag(), adding, missed, sizes.maxCoeff(), sizes.maxCoeff() * std::exp(-decay * halfPeriod)); // TRACE
     }
     return {defaults::ringingMargin * ringing.anywhere.cwiseSqrt(), defaults::ringingMargin * ringing.later.cwiseSqrt()};
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "system/shifted_system.hpp"
+#include "transient/plan/plan.hpp"
 
 namespace mexp {
 
@@ -15,7 +16,8 @@ struct Ringing {
 /// the mode would have died in a picosecond or rung on, to add up with those of later breakpoints. A small model of the
 /// response to all the sources' corners does tell, if it is projected so as to add no loss of its own.
 ///
-/// The system's γ must be that of the step. Throws Interrupted.
-[[nodiscard]] Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after);
+/// The plan's shocks are left out, as finer steps follow them. The system's γ must be that of the step.
+/// Throws Interrupted.
+[[nodiscard]] Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after, const SlicePlan& plan);
 
 }  // namespace mexp

@@ -30,7 +30,7 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     if (end_.state.size() > 0) {
         return true;
     }
-    if (!work.prepare(shape_.step, carryStep())) {
+    if (!work.prepare(shape_.step, carryStep(), shape_.end - shape_.begin)) {
         return false;
     }
     if (slices_.slices.empty()) {
@@ -39,16 +39,19 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     }
     if (!found_) {
         found_ = work.run(slices_, [&](double share) { report(std::lerp(shareBeforeProbes, shareAfterProbes, share)); });
+        if (shape_.passesJump) {
+            keepOnlyEnd();
+        }
     }
     if (startErrors_.empty()) {
         carryDifferences(work);
     }
     if (!fastEcho_) {
-        fastEcho_ = echoOf(work, shape_.step, defaults::overlapSteps, defaults::echoSteps);
+        fastEcho_ = echoOf(work, 2 * shape_.step, defaults::overlapSteps / 2, defaults::echoSteps);
     }
     builtUp_ = fastEcho_->cwiseMax(echoOf(work, carryStep(), 0, 1));
     builtUp_ *= defaults::builtUpMargin * (isCarried_ ? 1 : static_cast<double>(slices()));
-    end_ = {std::move(found_->states.back()), found_->endValues, isCarried_ ? startErrors_.back() : Vector()};
+    end_ = {std::move(found_->states.back()), found_->endValues, std::move(endError_)};
     found_->states.clear();
     startErrors_.clear();
     return std::isfinite(end_.state.squaredNorm() + survey().integrals.squaredNorm() + builtUp_.squaredNorm());
@@ -119,6 +122,18 @@ void Round::layOutSlices() {
     }
 }
 
+/// The impulses of a jump spoil the first cubics, but not their integrals or the state.
+void Round::keepOnlyEnd() {
+    auto& [states, values, survey, cubics] = found_.value();
+    survey.lows = survey.outerLows = survey.highs = survey.outerHighs = values;
+    survey.lowTimes = survey.highTimes = Vector::Constant(values.size(), shape_.end);
+    if (!cubics.empty()) {
+        const Index written = cubics.front().points.rows() / linalg::cubicTerms;
+        const Matrix level = values.head(written).transpose().replicate(linalg::cubicTerms, 1).reshaped();
+        cubics = {{shape_.begin, shape_.end - shape_.begin, shape_.end, level, {0}}};
+    }
+}
+
 void Round::carryDifferences(SliceWork& work) {
     const Vector zero = Vector::Zero(start_.state.size());
     std::vector<Remnant> differences{{shape_.begin, start_.error.size() > 0 ? start_.error : zero}};
@@ -127,8 +142,11 @@ void Round::carryDifferences(SliceWork& work) {
         differences.push_back({times_[k], found_.value().states[k] - next});
     }
     std::vector<Vector> errors = carried(work, differences, defaults::errorCarryShare);
-    for (std::size_t k = 0; k < times_.size() && !isCarried_; ++k) {
-        errors[k] = differences[k + 1].state + (k == 0 ? differences[0].state : zero);
+    endError_ = isCarried_ ? errors.back() : Vector();
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+        const Vector& own = differences[k + 1].state;
+        const Vector earlier = isCarried_ ? errors[k] - own : k == 0 ? differences[0].state : zero;
+        errors[k] = own + (shape_.isInTurn ? 1 : defaults::lastingMargin) * earlier;
     }
     startErrors_ = std::move(errors);
 }
@@ -149,6 +167,9 @@ Vector Round::echoOf(SliceWork& work, double step, int skipped, int counted) {
 }
 
 Survey Round::surveyUntil(const SliceWork::Setting& setting, double time) const {
+    if (shape_.passesJump && withinRounding(shape_.begin) < time) {
+        return survey();
+    }
     PassJob job{shape_.step, PassJob::Sources::sinceRest, PassJob::Wanted::survey, {}};
     for (const Slice& slice : slices_.slices) {
         if (withinRounding(slice.from) < time) {

@@ -25,6 +25,7 @@ public:
         double carryShare = 0;  ///< As in CarryJob.
         Index mostCarryOrder = 0;
         bool isWritten = false;
+        bool passesJump = false;  ///< The state need not fit the sources, so of the probes only the end counts.
     };
 
     /// Where a round begins or ends. All are less their values at rest.
@@ -63,6 +64,7 @@ private:
     void startSideBySide(SliceWork& work, const std::function<void(double)>& report);
     [[nodiscard]] std::vector<Vector> carried(SliceWork& work, std::vector<Remnant> remnants, double share);
     void layOutSlices();
+    void keepOnlyEnd();
     void carryDifferences(SliceWork& work);
     [[nodiscard]] Vector echoOf(SliceWork& work, double step, int skipped, int counted);
 
@@ -75,7 +77,8 @@ private:
     std::vector<Vector> starts_;  ///< The states at those times, by the first pass.
     PassJob slices_;
     std::optional<PassJob::Result> found_;
-    std::vector<Vector> startErrors_;
+    std::vector<Vector> startErrors_;  ///< With a margin,
+    Vector endError_;                  ///< and the last of them without.
     std::optional<Vector> fastEcho_;
     PassJob underway_;  ///< The pass that is none of `slices_`.
     Vector builtUp_;

@@ -36,13 +36,13 @@ double SliceWork::largestShare(Index slices) const {
     return std::ceil(groups / ranksFor(slices)) / groups;
 }
 
-bool SliceWork::prepare(double step, double carryStep) {
+bool SliceWork::prepare(double step, double carryStep, double span) {
     const std::array gammas{carryStep / defaults::gammasPerStep, 2 * step / defaults::gammasPerStep, step / defaults::gammasPerStep};
     setting_.shifts->prepare(gammas);
     try {
         return std::ranges::all_of(gammas, [&](double gamma) {
             const ShiftedSystem& system = setting_.shifts->get(gamma).system;
-            return gamma > gammas[1] || (system.gamma() == gamma && system.unrefinedError() < setting_.problem->options.reltol);
+            return gamma > gammas[1] || (system.gamma() == gamma && system.unrefinedError(span) < setting_.problem->options.reltol);
         });
     } catch (const Error&) {
         return false;

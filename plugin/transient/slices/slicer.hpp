@@ -7,9 +7,8 @@
 #include "system/start.hpp"
 #include "transient/control/step_size.hpp"
 #include "transient/envelope/watcher.hpp"
-#include "transient/plan/cost_model.hpp"
 #include "transient/slices/local_errors.hpp"
-#include "transient/slices/round.hpp"
+#include "transient/slices/schedule.hpp"
 
 namespace mexp {
 
@@ -19,7 +18,7 @@ struct Sliced {
     std::optional<Stretch> stretch;  ///< Empty if nothing is watched in it.
 };
 
-/// Takes a run through the fixed step: it cuts it into rounds, and repeats one more finely where StepSize says so.
+/// Takes a run through the fixed step: it runs the Schedule's rounds, and repeats one more finely where StepSize says so.
 class Slicer {
 public:
     /// All must outlive it, and the problem, the start and the factors also what it returns. `crew` may be null.
@@ -41,10 +40,9 @@ public:
     [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
 
 private:
-    [[nodiscard]] bool passJump();
-    [[nodiscard]] Round::Shape shapeOf(double firstTime) const;
-    [[nodiscard]] double costOf(const Round::Shape& shape) const;
+    [[nodiscard]] bool runRound(double firstTime);
     [[nodiscard]] ErrorWeights weightsWith(const Round& round) const;
+    [[nodiscard]] Vector roundingOf(const Round& round, const ErrorWeights& weights) const;
     [[nodiscard]] Vector errorsOf(const Round& round, const Vector& local, const ErrorWeights& weights) const;
     [[nodiscard]] Shortfall shortfallOf(const Round& round, const LocalErrors& local, const ErrorWeights& weights) const;
     [[nodiscard]] bool needsTurns(const Round& round, const LocalErrors& local, const ErrorWeights& weights);
@@ -55,23 +53,17 @@ private:
     const StartingPoint* start_;
     ErrorWeights* weights_;
     Statistics* statistics_;
-    CostModel costs_;
+    Schedule schedule_;
     SliceWork work_;
     LocalEstimate localEstimate_;
-    StepSize stepSize_;
+    StepSize stepSize_;  ///< For the present span.
 
     double time_ = -1;
     Round::Edge edge_;
     Vector valuesBefore_;         ///< The probes just before that time, even if they jump there; empty if not known.
-    bool isAtJump_ = false;
-    bool hasPassedJump_ = false;
-    double lastJump_ = -never;    ///< Of the state or the sources, where a round began.
-    double step_;                 ///< Of a full round.
-    double mostStep_ = never;     ///< For the one that is being repeated.
-    double lastBuiltUp_ = never;  ///< In that one, over what was allowed.
-    bool takesTurns_ = false;     ///< Models have failed to carry the states.
+    double lastBuiltUp_ = never;  ///< In the round that is being repeated, over what was allowed.
     bool hasFailed_ = false;
-    Vector lastingErrors_;        ///< Those that no model could carry on.
+    Vector lastingErrors_;        ///< Those that no model could carry on, and rounding.
     Vector worstErrors_;
     std::shared_ptr<Round> round_;  ///< The one under way.
 };

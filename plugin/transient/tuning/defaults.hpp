@@ -192,14 +192,19 @@ inline constexpr double roundBytes = 4e8;
 inline constexpr Index leastRoundSteps = 32;
 inline constexpr Index mostStepsInTurn = 64;
 
-/// After a jump of the state or of the sources, each round ends so many times as far from it as the one before. Each
-/// may spend this share of what the run may.
-inline constexpr double gradingRatio = 16;
+/// After a shock, each span ends so many times as far from it as the one before. Each may spend this share of what the
+/// run may, divided among its shocks. With more shocks than the last number, the steps pass over them.
+inline constexpr double gradingRatio = 64;
 inline constexpr double gradedShare = 1.0 / 16;
+inline constexpr double mostShocks = 256;
 
-/// A slice begins so many steps early. The errors of the starts are looked for in so many after those.
+/// So many steps lead from a jump to the point behind it, which lies at this share of its resolution.
+inline constexpr Index jumpSteps = 8;
+inline constexpr double jumpShare = 1.0 / 32;
+
+/// A slice begins so many steps early. The errors of the starts are then looked for in so many of twice the length.
 inline constexpr int overlapSteps = 2;
-inline constexpr int echoSteps = 3;
+inline constexpr int echoSteps = 4;
 
 /// The error within a step is up to this many times the jumps at its ends: a corner in its middle is 0.188 of a unit
 /// from its cubic, and leaves 0.125 at each end.
@@ -224,8 +229,12 @@ inline constexpr double ringingMargin = 1.5;
 /// The first pass's error is more than its difference from the second, by this factor if halving gains only 3.
 inline constexpr double builtUpMargin = 1.5;
 
+/// Where a resonance outlasts the slices, the second pass errs on all of it and the first on what one slice adds. The
+/// two can cancel in their difference down to a fifth, so what has lasted counts so many times more.
+inline constexpr double lastingMargin = 3.3;
+
 /// The γ that carries the states is that of a step of about so many slices.
-inline constexpr double carryStepSlices = 1;
+inline constexpr double carryStepSlices = 0.5;
 
 /// The states are carried to this share of the tolerance, and their errors to this share of themselves, by models of
 /// up to this order.

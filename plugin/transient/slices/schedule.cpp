@@ -1,0 +1,97 @@
+#include "transient/slices/schedule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "transient/error/resolution.hpp"
+#include "transient/tuning/defaults.hpp"
+
+namespace mexp {
+namespace {
+
+/// Rounds end on multiples of so many steps, so that a longer step still divides the breakpoints' grid.
+constexpr double stepsPerMark = 1 << defaults::mostHalvings;
+
+/// The greatest of step, step / 2, ... of which a round of this length has enough.
+double fitting(double step, double length) {
+    while (step * defaults::leastRoundSteps > 1.001 * length) {
+        step /= 2;
+    }
+    return step;
+}
+
+/// The multiple of `unit` next to a time, or the limit if that is near.
+double markNear(double time, double unit, double limit) {
+    return time + unit >= limit ? limit : unit * std::round(time / unit);
+}
+
+}  // namespace
+
+void Schedule::restart(bool isAtJump) {
+    isAtJump_ = isAtJump;
+    end_ = -never;
+}
+
+bool Schedule::enter(double time, double firstTime) {
+    if (time < end_) {
+        return false;
+    }
+    const std::vector<Shock>& shocks = plan_->slices.shocks;
+    const auto later = std::ranges::upper_bound(shocks, withinRounding(time), {}, &Shock::time);
+    const Shock* shock = later != shocks.begin() && withinRounding(later[-1].time) >= time ? &later[-1] : nullptr;
+    begin_ = time;
+    isWritten_ = withinRounding(time) >= firstTime;
+    passesJump_ = std::exchange(isAtJump_, false) || (shock != nullptr && shock->length == 0);
+    const double limit = std::min({problem_->analysis->stop, isWritten_ ? never : firstTime, later != shocks.end() ? later->time : never});
+    if (!passesJump_ && shock == nullptr) {
+        grade(limit);
+        return true;
+    }
+    lastShock_ = time;
+    const double length = std::max(passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : shock->length, timeResolution * time);
+    end_ = time + 1.001 * length >= limit ? limit : time + length;
+    step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastRoundSteps);
+    return true;
+}
+
+/// Steps that begin off the breakpoints' grid go no further than its next multiple.
+void Schedule::grade(double limit) {
+    const SlicePlan& plan = plan_->slices;
+    const double reach = (defaults::gradingRatio - 1) * (begin_ - lastShock_);
+    const double step = fitting(plan.step, reach);
+    if (plan.grid > 0 && problem_->breakpoints > 0 && !isMultiple(begin_, std::min(step, plan.grid))) {
+        const double next = plan.grid * std::ceil(begin_ / plan.grid);
+        limit = next + 1e-6 * plan.grid < limit ? next : limit;
+    }
+    const bool isLast = reach >= static_cast<double>(plan.mostSteps) * plan.step;
+    end_ = isLast ? limit : markNear(begin_ + reach, stepsPerMark * step, limit);
+    step_ = fitting(step, end_ - begin_);
+}
+
+/// Two equal rounds are better than a full one and a sliver.
+Round::Shape Schedule::shapeAt(double time) const {
+    const SlicePlan& plan = plan_->slices;
+    const double step = time > begin_ ? fitting(step_, end_ - time) : step_;
+    const double rounds = std::ceil((end_ - time) / (static_cast<double>(plan.mostSteps) * step));
+    const double end = rounds > 1 ? markNear(time + (end_ - time) / rounds, stepsPerMark * step, end_) : end_;
+    const Options& options = problem_->options;
+    const bool isRough = plan.grid == 0 && step >= plan.step;
+    return {.begin = time,
+            .end = end,
+            .step = step,
+            .mostSlices = plan.count,
+            .isInTurn = takesTurns_ || stepsBetween(time, end, step) <= defaults::mostStepsInTurn,
+            .carryShare = defaults::carryMargin * (isRough ? options.reltol : options.tolerance),
+            .mostCarryOrder = plan.mostOrder,
+            .isWritten = isWritten_,
+            .passesJump = passesJump_};
+}
+
+double Schedule::costAt(double step, bool inTurn) const {
+    const double steps = (end_ - begin_) / step;
+    const double leastShare = defaults::gradedShare / static_cast<double>(1 + plan_->slices.shocks.size());
+    return (inTurn || takesTurns_ ? costs_.ofStepsInTurn(steps) : costs_.ofFixedSteps(steps)) / std::max((end_ - begin_) / plan_->span, leastShare);
+}
+
+}  // namespace mexp
