@@ -54,7 +54,7 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double riva
         }
     }
     if (std::exchange(refined_, std::nullopt)) {
-        wait_ = std::exchange(nextWait_, std::min(2 * nextWait_, 1024));
+        wait_ = std::exchange(nextWait_, std::min(2 * nextWait_, defaults::longestWait));
     }
     halvings_ = halvingsFor(now, cost);
     if (halvings_ > 0 && std::ldexp(cost, halvings_) <= rival) {
@@ -68,7 +68,7 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double riva
     }
     // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again.
     constexpr double lossPerDoubling = 16;
-    const double room = std::floor(std::log(0.5 / now.tolerance) / std::log(lossPerDoubling));
+    const double room = std::floor(std::log(0.5 / now.own) / std::log(lossPerDoubling));
     const bool waits = std::exchange(wait_, std::max(wait_ - 1, 0)) > 0;
     return {Verdict::Kind::accept, waits ? 0 : -static_cast<int>(std::clamp<double>(room, 0, defaults::mostHalvings))};
 }

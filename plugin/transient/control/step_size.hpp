@@ -12,6 +12,7 @@ struct Shortfall {
     double slow = 0;       ///< The same without what is far faster than a step, and so does not yield to a finer one.
     double voltages = 0;   ///< mexp_tol, at the saved voltages.
     double reltol = 0;     ///< reltol of the largest swing of each kind.
+    double own = tolerance;  ///< The first without what earlier rounds have left.
 
     [[nodiscard]] bool isWarnedOf() const { return !(voltages <= 1 && reltol <= 1); }
 };

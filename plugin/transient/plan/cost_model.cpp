@@ -15,6 +15,7 @@ struct Costs {
     static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
     static constexpr double baselineShare = 2.2;      ///< Of that, for a step of the baseline with its KLU.
     static constexpr double laneStepShare = 5;        ///< Of that, for a fixed step of eight lanes.
+    static constexpr double leastLaneStep = 5e3;      ///< Such a step on the smallest circuit.
     static constexpr double roundShare = 1.7;         ///< Of those, for each with its first pass and its carries.
     static constexpr double surveyedProbe = 25;       ///< In such a step.
     static constexpr double baselineProbe = 3;        ///< In one of the baseline.
@@ -130,7 +131,7 @@ double CostModel::march() const {
 }
 
 double CostModel::laneStep() const {
-    return Costs::laneStepShare * solve_ + Costs::surveyedProbe * probes_ + 2 * signals_ + laneCount * Costs::toneFit * tones_;
+    return Costs::leastLaneStep + Costs::laneStepShare * solve_ + Costs::surveyedProbe * probes_ + 2 * signals_ + laneCount * Costs::toneFit * tones_;
 }
 
 /// In a round, some ten states travel for each slice.

@@ -50,7 +50,7 @@ void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<con
         steps_ = std::max(steps_, marks.end);
         if (job.sources != PassJob::Sources::none) {
             const bool isFromRest = job.sources == PassJob::Sources::sinceRest;
-            lanes.push_back({slice.begin, isFromRest ? *restSources_ : problem.sourcesBefore(slice.begin)});
+            lanes.push_back({slice.begin, isFromRest ? *restSources_ : problem.sourcesBefore(slice.begin), static_cast<double>(marks.end)});
         }
         if (job.wanted == PassJob::Wanted::cubics) {
             const Index kept = marks.end - marks.from;

@@ -52,16 +52,21 @@ double soonestPoint(const Analysis& analysis, double grid) {
 
 }  // namespace
 
-LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const ErrorWeights& weights) {
+LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const Vector* finerState, const ErrorWeights& weights) {
     const Problem& problem = *problem_;
     const ShiftedSystem& system = shifts_->get(step / defaults::gammasPerStep).system;
     const double grid = plan_->slices.grid;
     const bool endsAtBreakpoints = grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
     const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(*problem.analysis, grid)) : step / 2;
+    const MissedRinging missed(problem, plan_->slices, system, step, soonest);
     if (!ringing_.contains(step)) {
-        ringing_.emplace(step, missedRinging(problem, system, step, soonest, plan_->slices));
+        ringing_.emplace(step, missed.ofCorners());
     }
-    const Ringing& ringing = ringing_.at(step);
+    Ringing ringing = ringing_.at(step);
+    if (finerState != nullptr && !finerState->isZero(0)) {
+        const Ringing lost = missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_);
+        ringing = {ringing.anywhere.cwiseMax(lost.anywhere), ringing.later.cwiseMax(lost.later)};
+    }
     const Vector hidden = hiddenResponse(problem, system, survey);
     const Vector anywhere = (defaults::jumpMargin * survey.jumps + hidden).cwiseMax(ringing.anywhere);
     const Vector later = (defaults::jumpMargin * survey.slowJumps + hidden).cwiseMax(ringing.later);

@@ -20,15 +20,17 @@ struct LocalErrors {
 class LocalEstimate {
 public:
     /// All must outlive it.
-    LocalEstimate(const Problem& problem, const Plan& plan, ShiftCache& shifts)
-        : problem_(&problem), plan_(&plan), shifts_(&shifts) {}
+    LocalEstimate(const Problem& problem, const Plan& plan, const Vector& restSources, ShiftCache& shifts)
+        : problem_(&problem), plan_(&plan), restSources_(&restSources), shifts_(&shifts) {}
 
-    /// Of equal steps from `begin` on. The weights must hold their swings. Throws Interrupted.
-    [[nodiscard]] LocalErrors of(const Survey& survey, double begin, double step, const ErrorWeights& weights);
+    /// Of equal steps from `begin` on. The weights must hold their swings. `finerState` is the state at that time if
+    /// it was found more finely than by such steps, and else null. Throws Interrupted.
+    [[nodiscard]] LocalErrors of(const Survey& survey, double begin, double step, const Vector* finerState, const ErrorWeights& weights);
 
 private:
     const Problem* problem_;
     const Plan* plan_;
+    const Vector* restSources_;
     ShiftCache* shifts_;
     std::map<double, Ringing> ringing_;  ///< By the step.
 };

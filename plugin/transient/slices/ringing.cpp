@@ -9,6 +9,7 @@
 #include "support/scatter.hpp"
 #include "support/times.hpp"
 #include "transient/model/reduced_model.hpp"
+#include "transient/slices/cubic.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -69,52 +70,67 @@ std::optional<Spectrum> undampedSpectrum(const ArnoldiBasis& basis, const Spectr
     return hessenberg.allFinite() ? decompose(hessenberg, basis.startNorm(), hints) : std::nullopt;
 }
 
+/// What one step misses of exp(z t / H).
+double lossPerStep(Complex z) {
+    const Complex mean = 1.0 / (1.0 - z / defaults::gammasPerStep);
+    const Eigen::Vector4d weights = pointsOfMeans(1).row(3);
+    return std::abs(mean * (weights(0) + mean * (weights(1) + mean * (weights(2) + mean * weights(3)))) - std::exp(z));
+}
+
 }  // namespace
 
-Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after, const SlicePlan& plan) {
+Ringing MissedRinging::ofCorners() const {
+    const Corners corners = cornersOf(*problem_, step_, *plan_);
+    return ofResponse({nullptr, corners.sizes.sparseView(0, 0), {}, {}, {}}, corners.count, corners.sharpness * defaults::quietShare * step_);
+}
+
+Ringing MissedRinging::ofState(const Vector& state, const Vector& sources) const {
+    return ofResponse({&state, sources.sparseView(0, 0), {}, {}, {}}, static_cast<double>(plan_->shocks.size()), 0);
+}
+
+/// Without a state, the solve's sources are slopes, and jump by as much as they rise in `rampTime`. The cause comes
+/// so many more times in the run.
+Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime) const {
+    const Problem& problem = *problem_;
+    const bool isRamp = solve.state == nullptr;
     Ringing ringing{Vector::Zero(problem.probes()), Vector::Zero(problem.probes())};
-    if (!problem.canRing || problem.signals() == 0) {
+    if (!problem.canRing || (isRamp && solve.sources.nonZeros() == 0)) {
         return ringing;
     }
-    const Corners corners = cornersOf(problem, step, plan);
     ShiftedSystem::Workspace workspace;
-    Solve solve{nullptr, corners.sizes.sparseView(0, 0), {}, {}, {}};
-    system.apply({&solve, 1}, Side::plain, workspace);
-    ReducedModel model(std::move(solve.image), solve.values, Side::plain);
+    system_->apply({&solve, 1}, Side::plain, workspace);
+    ReducedModel model(isRamp ? std::move(solve.image) : changeOf(solve), solve.values, Side::plain);
     solve.sources.setZero();
     while (model.basis.dimension() < defaults::ringingOrder && !model.basis.exhausted()) {
         problem.interruption->check();
         solve.state = &model.basis.next();
-        system.apply({&solve, 1}, Side::plain, workspace);
+        system_->apply({&solve, 1}, Side::plain, workspace);
         model.extend(solve, -1);
     }
     const Index order = model.basis.dimension();
-    const auto spectrum = order > 0 ? undampedSpectrum(model.basis, {system.gamma(), problem.equations.passive, problem.span()}) : std::nullopt;
+    const auto spectrum = order > 0 ? undampedSpectrum(model.basis, {system_->gamma(), problem.equations.passive, problem.span()}) : std::nullopt;
     if (!spectrum) {
         return ringing;
     }
 
-    const double steps = problem.span() / step;
     Matrix shape(order, 2);
     Matrix atProbes(problem.probes(), 2);
     for (const Spectrum::Mode& mode : spectrum->oscillating) {
-        const double speed = std::abs(mode.rate) * step;
-        if (speed < 1) {
+        const double speed = std::abs(mode.rate);
+        if (speed * step_ < 1) {
             continue;
         }
         const double decay = std::max(0.0, -mode.rate.real());
-        const double life = std::min(steps, 1 / (decay * step));
-        const double adding = 1 + corners.count * life / steps;
-        const double missed = std::min(1.0, defaults::lossPerJump * std::pow(speed / defaults::gammasPerStep, 4) * life);
+        const double life = std::min(problem.span(), 1 / decay);
+        const double adding = 1 + repeats * life / problem.span();
+        const double missed = std::min(1.0, lossPerStep(mode.rate * step_) * std::max(1.0, life / step_));
         const double halfPeriod = std::numbers::pi / std::abs(mode.rate.imag());
-        // A unit change of slope sets the mode off by this much, and a jump by its rate times as much.
-        const double start = std::abs(mode.gain * (1.0 - system.gamma() * mode.rate) / (mode.rate * mode.rate)) *
-                             std::max(1.0, corners.sharpness * defaults::quietShare * speed);
+        const double ofJump = std::abs(mode.gain * (1.0 - system_->gamma() * mode.rate)) / speed;
         shape << mode.shape.real(), mode.shape.imag();
         multiply(model.readout.middleCols(1, order), shape, atProbes);
-        const Vector sizes = start * adding * missed * atProbes.rowwise().norm();
+        const Vector sizes = ofJump * (isRamp ? std::max(1 / speed, rampTime) : 1) * adding * missed * atProbes.rowwise().norm();
         ringing.anywhere += (std::exp(-decay * halfPeriod) * sizes).cwiseAbs2();
-        ringing.later += (std::exp(-decay * std::max(halfPeriod, after)) * sizes).cwiseAbs2();
+        ringing.later += (std::exp(-decay * std::max(halfPeriod, after_)) * sizes).cwiseAbs2();
     }
     return {defaults::ringingMargin * ringing.anywhere.cwiseSqrt(), defaults::ringingMargin * ringing.later.cwiseSqrt()};
 }

@@ -7,17 +7,34 @@ namespace mexp {
 
 struct Ringing {
     Vector anywhere;
-    Vector later;  ///< From some time behind each breakpoint on.
+    Vector later;  ///< From some time behind its cause on.
 };
 
 /// How far each probe rings in modes that are too fast for the fixed step.
 ///
 /// The step damps such a mode at once. The jump that this leaves can be at a zero of a probe, and does not tell whether
-/// the mode would have died in a picosecond or rung on, to add up with those of later breakpoints. A small model of the
-/// response to all the sources' corners does tell, if it is projected so as to add no loss of its own.
-///
-/// The plan's shocks are left out, as finer steps follow them. The system's γ must be that of the step.
-/// Throws Interrupted.
-[[nodiscard]] Ringing missedRinging(const Problem& problem, const ShiftedSystem& system, double step, double after, const SlicePlan& plan);
+/// the mode would have died in a picosecond or rung on, to add up with those of later breakpoints. A small model does
+/// tell, if it is projected so as to add no loss of its own.
+class MissedRinging {
+public:
+    /// The system's γ must be that of the step, and `after` is the time that Ringing::later means. All must outlive it.
+    MissedRinging(const Problem& problem, const SlicePlan& plan, const ShiftedSystem& system, double step, double after)
+        : problem_(&problem), plan_(&plan), system_(&system), step_(step), after_(after) {}
+
+    /// What the sources' corners set off, but for the plan's shocks. Throws Interrupted, as does the next.
+    [[nodiscard]] Ringing ofCorners() const;
+
+    /// What rings in a state that finer steps have led to. It and the sources are less their values at rest.
+    [[nodiscard]] Ringing ofState(const Vector& state, const Vector& sources) const;
+
+private:
+    [[nodiscard]] Ringing ofResponse(Solve solve, double repeats, double rampTime) const;
+
+    const Problem* problem_;
+    const SlicePlan* plan_;
+    const ShiftedSystem* system_;
+    double step_;
+    double after_;
+};
 
 }  // namespace mexp

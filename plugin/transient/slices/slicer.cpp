@@ -37,7 +37,7 @@ Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& st
       statistics_(&statistics),
       schedule_(problem, plan),
       work_({&problem, &start.restSources, &shifts, crew}),
-      localEstimate_(problem, plan, shifts),
+      localEstimate_(problem, plan, start.restSources, shifts),
       stepSize_(plan),
       lastingErrors_(Vector::Zero(problem.probes())),
       worstErrors_(lastingErrors_) {}
@@ -48,6 +48,7 @@ void Slicer::moveTo(const Position& position) {
     }
     const Analysis& analysis = *problem_->analysis;
     time_ = position.time;
+    lastStep_ = 0;
     valuesBefore_ = position.values;
     edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - start_->restValues) : Vector(), std::move(edge_.error)};
     const bool startsAtRest = analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && start_->values.size() > 0;
@@ -107,7 +108,7 @@ Shortfall Slicer::shortfallOf(const Round& round, const LocalErrors& local, cons
     const Vector aimed = weights.aimedErrors();
     const Vector ofVoltages = errors.array() * (1 - problem_->maySettle().array());
     return {worstOf(errors, aimed), worstOf(errorsOf(round, local.slow, weights), aimed), worstOf(ofVoltages, aimed),
-            worstOf(errors, weights.limitErrors())};
+            worstOf(errors, weights.limitErrors()), worstOf(errors - lastingErrors_, aimed)};
 }
 
 /// A wave that travels on through many slices is lost by the models that carry them. The slices then do not meet,
@@ -124,7 +125,7 @@ std::optional<Sliced> Slicer::next(double firstTime, double rival) {
         const Round::Shape shape = round_->shape();
         const ErrorWeights weights = weightsWith(*round_);
         const Vector none = Vector::Zero(problem_->probes());
-        const LocalErrors local = shape.passesJump ? LocalErrors{none, none} : localEstimate_.of(round_->survey(), shape.begin, shape.step, weights);
+        const LocalErrors local = shape.passesJump ? LocalErrors{none, none} : localEstimate_.of(round_->survey(), shape.begin, shape.step, shape.step > lastStep_ ? &edge_.state : nullptr, weights);
         const std::shared_ptr<Round> round = std::exchange(round_, nullptr);
         const Vector errors = errorsOf(*round, local.all, weights);
         if (needsTurns(*round, local, weights) && schedule_.costAt(shape.step, true) <= std::min(rival, plan_->budgets.ceiling)) {
@@ -173,6 +174,7 @@ Sliced Slicer::accept(const std::shared_ptr<Round>& round, const Vector& errors,
     }
 
     time_ = shape.end;
+    lastStep_ = shape.step;
     edge_ = round->end();
     valuesBefore_ = endValues;
     statistics_->strategy = Strategy::march;

@@ -164,7 +164,7 @@ void SourceFit::advance(const PerLane& durations) {
 
 void SourceFit::refit(Index signal, Index lane, bool counts, Term& term) {
     static const Eigen::Matrix4d toMeans = meansOfPowers();
-    const auto& [origin, offsets] = lanes_[lane];
+    const auto& [origin, offsets, steps] = lanes_[lane];
     const SignalFit fit(signals_[signal], origin + taken_ * step_, step_);
     const Eigen::Vector4d means = toMeans * fit.coefficients;
     for (int j = 0; j < linalg::cubicTerms; ++j) {
@@ -184,7 +184,7 @@ void SourceFit::refit(Index signal, Index lane, bool counts, Term& term) {
     if (counts) {
         residuals_(signal) = std::max(residuals_(signal), fit.largestResidual);
         jumps_(signal) = std::max(
-            {jumps_(signal), std::abs(fit.startResidual - before), isNextFitted ? 0 : std::abs(fit.endResidual)});
+            {jumps_(signal), std::abs(fit.startResidual - before), isNextFitted || taken_ + 1 >= steps ? 0 : std::abs(fit.endResidual)});
     }
 }
 

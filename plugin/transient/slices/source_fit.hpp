@@ -6,6 +6,7 @@
 
 #include "linalg/lanes.hpp"
 #include "sources/signal.hpp"
+#include "support/times.hpp"
 
 namespace mexp {
 
@@ -28,6 +29,7 @@ public:
     struct Lane {
         double begin = 0;
         Vector offsets;  ///< What is taken off each signal, and last off the constant sources' weight of 1.
+        double steps = never;  ///< No step shows the jump at the end of the last one.
     };
 
     /// A column of B, and the four means of its weight.

@@ -181,6 +181,9 @@ inline constexpr double leastGain = 1.5;
 /// A step is halved or doubled no more than so many times at once.
 inline constexpr int mostHalvings = 3;
 
+/// After a round has been repeated, its step is kept for a number of rounds that doubles up to this.
+inline constexpr int longestWait = 16;
+
 /// The longest slice. An error of phase that builds up and dies within one would be seen by neither of its ends, and
 /// stays below its jumps only if it has so few steps.
 inline constexpr Index mostSliceSteps = 160;
@@ -206,9 +209,8 @@ inline constexpr double jumpShare = 1.0 / 32;
 inline constexpr int overlapSteps = 2;
 inline constexpr int echoSteps = 4;
 
-/// The error within a step is up to this many times the jumps at its ends: a corner in its middle is 0.188 of a unit
-/// from its cubic, and leaves 0.125 at each end.
-inline constexpr double jumpMargin = 1.5;
+/// The error within a step is up to this many times the greater of the jumps at its ends, wherever a corner lies in it.
+inline constexpr double jumpMargin = 1.75;
 
 /// A mode that is far faster than a step, and has died by this share of it, leaves the rest of the step off by 0.15 of
 /// the cubic term. That counts as a jump of the second share of it. An edge as short as that is a jump itself.
@@ -217,9 +219,6 @@ inline constexpr double bendShare = 0.1;
 
 /// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its limit.
 inline constexpr double lineShare = 0.5;
-
-/// A step leaves this share of its jump as a lasting error in a mode that it resolves.
-inline constexpr double lossPerJump = 0.15;
 
 /// The ringing that is too fast for the step is found from a model of this order. What is left of it after half a
 /// period counts so many times; a mode that dies sooner shows in the jumps.
@@ -231,7 +230,7 @@ inline constexpr double builtUpMargin = 1.5;
 
 /// Where a resonance outlasts the slices, the second pass errs on all of it and the first on what one slice adds. The
 /// two can cancel in their difference down to a fifth, so what has lasted counts so many times more.
-inline constexpr double lastingMargin = 3.3;
+inline constexpr double lastingMargin = 4;
 
 /// The γ that carries the states is that of a step of about so many slices.
 inline constexpr double carryStepSlices = 0.5;
