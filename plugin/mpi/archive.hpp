@@ -21,7 +21,7 @@ concept OneOf = (std::same_as<Type, Types> || ...);
 
 template <class Type>
 concept Plain = OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe,
-                      mexp::HeldNode, mexp::Options, mexp::Plan, mexp::StateScale, mexp::OrderRange,
+                      mexp::HeldNode, mexp::Options, mexp::Budgets, mexp::Shock, mexp::StateScale, mexp::OrderRange,
                       mexp::GrowthJob::Wish>;
 
 template <class Archive, Plain Type>
@@ -54,6 +54,8 @@ MEXP_MEMBERS(Analysis, begin, writeFrom, stop, step, plainGrid, start, heldNodes
 MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
+MEXP_MEMBERS(SlicePlan, count, comesFirst, step, grid, mostSteps, mostOrder, shocks)
+MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostSettledOrder, maySettle, mayWarn, mayStall, slices, budgets, isGammaFixed, span, breakpoints, ranks, threads, memory, cost)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)
 MEXP_MEMBERS(ErrorEstimate::Reading, errors, finite, residualSmall, reached, endError, samples)
