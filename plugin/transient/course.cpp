@@ -25,7 +25,7 @@ Course::Course(const Problem& problem, const Plan& plan, const StartingPoint& st
         mostAllowance_ = std::max(solves * costs.ofStep(0, defaults::stepOrderCap) / defaults::stepOrderCap,
                                   defaults::allowanceGrowth * std::max(plan.budgets.ceiling, defaults::shortWork));
     }
-    allowance_ = plan.slices.count > 0 ? std::max(plan.budgets.baseline, costInSlices(problem, costs, plan)) : mostAllowance_;
+    allowance_ = plan.slices.count > 0 ? std::max({plan.budgets.baseline, costInSlices(problem, costs, plan), plan.slices.comesFirst ? 0 : defaults::firstTrialShare * plan.budgets.fair}) : mostAllowance_;
 }
 
 Leg Course::next(double firstTime) {

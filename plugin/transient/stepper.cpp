@@ -58,10 +58,11 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
     return std::nullopt;
 }
 
-/// A march goes by the plan until it has shown its pace. One that has got nowhere is not written off for good.
+/// A march goes by the plan until it has shown its pace, through the time and through the breakpoints, behind each of
+/// which its steps are short. One that has got nowhere is not written off for good.
 bool Stepper::isTooSlow(double allowance) {
     if (marchWork_ > defaults::marchTrialShare * allowance) {
-        const double byPace = marchWork_ * plan_->span / (time_ - marchBegin_);
+        const double byPace = marchWork_ / std::max((time_ - marchBegin_) / plan_->span, marchBreakpoints_ / (plan_->breakpoints + 1));
         leastCost_ = std::min(byPace, defaults::allowanceGrowth * defaults::allowanceGrowth * allowance);
         return leastCost_ > allowance;
     }
@@ -139,7 +140,7 @@ void Stepper::forecast() {
 
 void Stepper::moveTo(Position position) {
     marchBegin_ = lastBreakpoint_ = time_ = position.time;
-    marchWork_ = 0;
+    marchWork_ = marchBreakpoints_ = 0;
     leastCost_ = marches() ? leastCost_ : 0;
     stepControl_.resumeAsMarch();
     state_ = std::move(position.state);
@@ -161,6 +162,7 @@ Segment Stepper::accept(const Proposal& proposal, Trial trial) {
     statistics_->largestDimension = std::max(statistics_->largestDimension, static_cast<int>(highestOrder(*window_)));
     statistics_->estimatedError = std::max(statistics_->estimatedError, trial.error * problem_->options.tolerance);
     time_ = window_->end;
+    marchBreakpoints_ += window_->endsAtBreakpoint ? 1 : 0;
     lastBreakpoint_ = window_->endsAtBreakpoint ? time_ : lastBreakpoint_;
     state_ = std::move(trial.endState);
     window_.reset();

@@ -45,7 +45,7 @@ double bezier(const Eigen::Vector4d& points, double s) {
 struct Sampled {
     Eigen::Array<double, 8, 1> figures{1e9, -1e9, 0, 0, 0, 0, 1e9, -1e9};
 
-    void take(const Eigen::Vector4d& points, double before, double duration) {
+    void take(const Eigen::Vector4d& points, double before, double tail, double duration) {
         constexpr int samples = 1000;
         const double jump = std::abs(points(0) - before);
         for (int k = 0; k <= samples; ++k) {
@@ -57,7 +57,7 @@ struct Sampled {
         }
         figures.tail<2>() << std::min(figures(6), before - jump), std::max(figures(7), before + jump);
         figures(4) = std::max(figures(4), jump);
-        figures(5) = std::max(figures(5), std::min(jump, 0.1 * std::abs(points.dot(Eigen::Vector4d(-1, 3, -3, 1)))));
+        figures(5) = std::max(figures(5), std::min(jump, std::abs(tail)));
     }
 };
 
@@ -80,6 +80,7 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
     const RandomTerms given;
     const LaneArray weights = LaneArray::Random(laneCount, terms * terms);
     const LaneArray before = 0.05 * LaneArray::Random(laneCount, entries);
+    const LaneArray tails = 0.1 * LaneArray::Random(laneCount, entries);
     const PerLane begins = PerLane::LinSpaced(0, 70);
     const PerLane durations{1, 2, 0, 1, 0.5, 1, 3, 0};
     LaneArray ends = before;
@@ -87,9 +88,9 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
     Matrix times(entries, 2);
     Matrix kept(terms, stored);
     const auto column = [&](Index k) { return found.col(k).data(); };
-    linalg::kernels().ofLanes.survey(given.view(), {weights.data(), begins.data(), durations.data(), ends.data(), {nullptr, kept.data()}, stored,
+    linalg::kernels().ofLanes.survey(given.view(), {weights.data(), begins.data(), durations.data(), ends.data(), {nullptr, kept.data()}, stored, tails.data(),
                                                    column(0), times.col(0).data(), column(1), times.col(1).data(), column(2), column(3),
-                                                   column(4), column(5), column(6), column(7), 0.1, 1.5});
+                                                   column(4), column(5), column(6), column(7), 1.5});
 
     std::array<LaneArray, terms> points;
     for (Index k = 0; k < terms; ++k) {
@@ -102,7 +103,7 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
         };
         Sampled expected;
         for (const Index lane : {0, 1, 3, 4, 5, 6}) {
-            expected.take(pointsOf(lane), before(lane, form), durations(lane));
+            expected.take(pointsOf(lane), before(lane, form), tails(lane, form), durations(lane));
         }
         BOOST_TEST((found.row(form).transpose().array() - expected.figures).abs().maxCoeff() < 1e-5);
         for (const Index extreme : {0, 1}) {

@@ -38,7 +38,8 @@ class Sharing(JobTest):
                    ".save v(n200)\n.tran 0.1n 100n 10n", "superpose")
 
     def test_bases_that_give_way_to_a_march(self):
-        body = grid("tiny", "clock") + ENVELOPES + ".options mexp_strategy=superpose\n.ic v(pkg)=0.99\n.tran 10p 1.5n"
+        body = grid("tiny", "clock") + ENVELOPES + ".ic v(pkg)=0.99\n.tran 10p 1.5n\n"
+        body += ".options mexp_strategy=superpose mexp_slices=1"
         shared, alone = self.share(body, 2), self.solve(body)
         self.assertIn("strategy march,", shared.out)
         self.assert_same_waveforms(shared.plot(), alone.plot())

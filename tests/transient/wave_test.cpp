@@ -111,7 +111,7 @@ BOOST_AUTO_TEST_CASE(ringing_is_not_lost_before_a_late_start) {
 }
 
 BOOST_AUTO_TEST_CASE(a_hopeless_gamma_is_declined_before_any_point) {
-    Transient transient(Ladder{3000}.build().circuit, analysisOf(1e-11, 4e-10, {1}), {.gamma = 1e-6});
+    Transient transient(Ladder{3000}.build().circuit, analysisOf(1e-11, 4e-10, {1}), {.gamma = 1e-6, .slices = 1});
     Trace trace;
     BOOST_CHECK_THROW(transient.advance(trace.observer()), Declined);
     BOOST_TEST(trace.times.empty());

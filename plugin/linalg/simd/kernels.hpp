@@ -119,6 +119,7 @@ struct LaneCubics {
     double* ends;             ///< A block: where the cubics before ended. These take their place.
     double* points[width];    ///< For each lane, room for the points of the first forms; or null.
     int stored;               ///< How many forms those are.
+    const double* tails;      ///< A block: the greatest that each jump counts for in `slowJumps`; or null.
 
     // From here on one number for each form, which takes in the lanes that are counted.
     double* lows;
@@ -128,10 +129,9 @@ struct LaneCubics {
     double* integrals;
     double* squareIntegrals;  ///< Null if they are not wanted.
     double* jumps;            ///< The greatest distance of a cubic's start from the end of the one before,
-    double* slowJumps;        ///< and the same where each counts for no more than `bendShare` of the cubic term.
+    double* slowJumps;        ///< and the same within `tails`.
     double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump, and the end before by once that.
     double* outerHighs;
-    double bendShare;
     double jumpMargin;
 };
 

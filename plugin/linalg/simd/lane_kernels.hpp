@@ -163,13 +163,11 @@ inline void surveyLanes(const LaneTerms& givenTerms, const LaneCubics& givenCubi
         jump = jump.magnitudes();
         raiseByLanes(jump, counted, cubics.jumps[form]);
         const LaneRow doubt = jump * cubics.jumpMargin;
-        LaneRow bend = last;
-        bend -= first;
-        bend += second * 3.0;
-        bend -= third * 3.0;
-        bend = bend.magnitudes() * cubics.bendShare;
-        bend.lowerTo(jump);
-        raiseByLanes(bend, counted, cubics.slowJumps[form]);
+        LaneRow slow = jump;
+        if (cubics.tails != nullptr) {
+            slow.lowerTo(rowOf(cubics.tails, form).magnitudes());
+        }
+        raiseByLanes(slow, counted, cubics.slowJumps[form]);
 
         // The jump also tells how far the cubic before may have been off at its end.
         LaneRow beyond = before;

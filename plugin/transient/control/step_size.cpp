@@ -35,7 +35,8 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     };
     const double warned = std::max(now.voltages, now.reltol);
     // Small currents seldom gain what is hoped, so this goal is approached by one halving at a time.
-    pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow, gains_.slow >= defaults::payingGain ? 2 * budgets.baseline : 0);
+    const double hopedGain = now.tolerance / (now.tolerance - now.slow + now.slow / gains_.slow);
+    pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow, hopedGain >= defaults::payingGain ? 2 * budgets.baseline : 0);
     most = std::min(most, 1.0);
     pursue(now.tolerance, budgets.brief);
     pursueIfInReach(now.voltages, gains_.voltages, gains_.voltages >= defaults::payingGain ? budgets.ceiling : 0);
@@ -44,10 +45,12 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     pursueIfInReach(now.reltol / defaults::estimateDoubt, gains_.reltol, budgets.ceiling);
     pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
     pursue(warned, plan_->mayWarn ? 0 : never);
+    pursue(now.tolerance, plan_->slices.maySettle ? 0 : never);
     return static_cast<int>(std::min<double>(most, defaults::mostHalvings));
 }
 
 StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double rival) {
+    if (getenv("MEXP_H")) return {}; // TRACE
     for (const auto goal : {&Shortfall::tolerance, &Shortfall::slow, &Shortfall::voltages, &Shortfall::reltol}) {
         if (refined_ && now.*goal > 1) {
             gains_.*goal = std::min(std::pow((*refined_).*goal / now.*goal, 1.0 / halvings_), defaults::smoothGain);

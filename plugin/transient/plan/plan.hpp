@@ -25,6 +25,7 @@ struct Shock {
 struct SlicePlan {
     Index count = 0;        ///< Side by side; 0 if the run may not take the fixed step.
     bool comesFirst = false;
+    bool maySettle = false;  ///< For less than mexp_tol.
     double step = 0;        ///< That it tries first.
     double grid = 0;        ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
     Index mostSteps = 0;    ///< Of a round,

@@ -85,7 +85,7 @@ Plan complete(const Problem& problem, Plan plan) {
     plan.strategy = cheapest(problem, costs, room, plan.strategy);
     plan.cost = costs.of(plan.strategy);
     plan.budgets = costs.budgets();
-    plan.mayWarn = !problem.options.strict && problem.options.strategy != Strategy::march;
+    plan.mayWarn = !problem.options.strict && problem.options.strategy != Strategy::march && (plan.slices.maySettle || plan.slices.count == 0);
     scheduleSlices(problem, costs, plan);
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.

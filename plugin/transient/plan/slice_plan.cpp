@@ -54,6 +54,12 @@ double typicalEdge(const Problem& problem) {
     return *middle;
 }
 
+/// The largest of n normal errors grows as the root of log n. This is that over the largest of ten.
+double worstOfMany(const Problem& problem) {
+    const double voltages = static_cast<double>(problem.probes()) - problem.maySettle().sum();
+    return std::sqrt(std::log10(std::max(10.0, voltages)));
+}
+
 /// Empty if there are more than so many.
 std::vector<Shock> shocksOf(const Problem& problem, double shortest, double most) {
     const Analysis& analysis = *problem.analysis;
@@ -123,6 +129,7 @@ SlicePlan fitSlices(const Problem& problem, const Plan& plan, double room) {
     if (!mayTakeSlices(problem) || workers == 0 || fitting(room / 4, perStep) < defaults::leastRoundSteps) {
         return slices;
     }
+    slices.maySettle = problem.states() > resolvableStates || problem.options.strategy == Strategy::slices;
     slices.count = problem.options.slices > 0 ? problem.options.slices : plan.ranks * workers * laneCount;
     slices.mostSteps = std::min({slices.count * defaults::mostSliceSteps, fitting(room / 4, perStep),
                                  std::max(fitting(defaults::roundBytes, perStep), 4 * defaults::leastRoundSteps)});
@@ -150,16 +157,19 @@ void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) 
         return;
     }
     const Options& options = problem.options;
-    const double aim = std::max(options.tolerance, slices.grid > 0 ? 0 : defaults::roughAim * options.reltol);
-    const double edges = std::min(std::cbrt(aim / defaults::halfEdgeTolerance) / 2, slices.grid > 0 ? defaults::mostEdgeShare : never);
-    slices.step = std::min(edges * typicalEdge(problem), plan.span / defaults::leastRoundSteps);
-    if (slices.grid > 0) {
-        const double doublings = std::round(std::log2(slices.step / slices.grid));
-        slices.step = slices.grid * std::exp2(problem.breakpoints > 0 ? std::min(0.0, doublings) : doublings);
+    const bool isRough = slices.grid == 0;
+    const double aim = std::max(options.tolerance, isRough ? defaults::roughAim * options.reltol : 0);
+    const double edges = std::cbrt(aim / defaults::halfEdgeTolerance / worstOfMany(problem)) / 2;
+    slices.step = std::min(std::min(edges, isRough ? defaults::mostRoughEdgeShare : defaults::mostEdgeShare) * typicalEdge(problem), plan.span / defaults::leastRoundSteps);
+    if (!isRough) {
+        const double pairs = std::round(slices.grid / slices.step / 2);
+        const double doublings = problem.breakpoints > 0 ? 0 : std::round(std::log2(slices.step / slices.grid));
+        slices.step = pairs > 0 ? slices.grid / pairs / 2 : slices.grid * std::exp2(doublings);
     }
     while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
         slices.step *= 2;
     }
+    if (getenv("MEXP_H")) slices.step = atof(getenv("MEXP_H")); // TRACE
     findShocks(problem, plan);
     const double cost = costInSlices(problem, costs, plan);
     const bool isCheaper = options.strategy == Strategy::automatic && plan.cost > std::max(cost, plan.budgets.brief);

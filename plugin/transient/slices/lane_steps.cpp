@@ -23,7 +23,8 @@ LaneSteps::LaneSteps(const Problem& problem, const Vector& restSources)
       restSources_(&restSources),
       next_(roomForMeans(problem)),
       means_{roomForMeans(problem), roomForMeans(problem), roomForMeans(problem), roomForMeans(problem)},
-      ends_(problem.probes()) {}
+      ends_(problem.probes()),
+ tails_(problem.probes()) {}
 
 void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<const Slice> slices) {
     const Problem& problem = *problem_;
@@ -31,6 +32,7 @@ void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<con
     slices_ = slices;
     marks_.clear();
     taken_ = steps_ = 0;
+    metBreakpoint_ = false;
     result_ = {std::vector<Vector>(slices.size()), {}, surveys ? Survey(problem.probes(), problem.signals()) : Survey(), {}};
     LaneBlock& states = means_[0];
     states.all().leftCols(problem.states()).setZero();
@@ -76,19 +78,20 @@ Index LaneSteps::step(const LaneSystem& system) {
     if (sources_) {
         sources_->advance(durations_);
     }
-    const bool surveys = job_->wanted != PassJob::Wanted::states;
+    std::swap(means_[0], next_);
     for (int term = 0; term < linalg::cubicTerms; ++term) {
-        solve(system, term);
-        if (surveys && system.chargesOfState.cols() > 0) {
-            fillExtraRows(system, term);
+        if (term > 0) {
+            linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_[term - 1].data(), means_[term].data());
         }
+        solve(system, Eigen::Vector4d::Unit(term), means_[term]);
     }
-    if (surveys) {
-        survey(system);
+    const bool hasTails = findTails(system);
+    if (job_->wanted != PassJob::Wanted::states) {
+        survey(system, hasTails);
     }
     ++taken_;
     handOn(system);
-    return linalg::cubicTerms * std::ranges::count_if(marks_, [&](const Marks& own) { return taken_ <= own.end; });
+    return (linalg::cubicTerms + (hasTails ? 1 : 0)) * std::ranges::count_if(marks_, [&](const Marks& own) { return taken_ <= own.end; });
 }
 
 /// A lane that has no slice, or has finished it, gets weights of 0.
@@ -108,40 +111,55 @@ void LaneSteps::placeStep() {
     }
 }
 
-void LaneSteps::solve(const LaneSystem& system, int term) {
-    LaneBlock& block = means_[term];
-    if (term == 0) {
-        std::swap(block, next_);
-    } else {
-        linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_[term - 1].data(),
-                                         block.data());
-    }
+/// Each source counts by a weighted sum of its four means.
+void LaneSteps::addSources(const SparseMatrix& directions, const Eigen::Vector4d& ofMeans, LaneBlock& block, Index firstRow) const {
     for (const SourceFit::Term& source : sources_ ? sources_->terms() : std::span<const SourceFit::Term>()) {
-        for (SparseMatrix::InnerIterator entry(system.ofSources, source.source); entry; ++entry) {
-            block.all().col(entry.row()) += entry.value() * source.means[term];
+        PerLane mean = PerLane::Zero();
+        for (int term = 0; term < linalg::cubicTerms; ++term) {
+            if (ofMeans(term) != 0) {
+                mean += ofMeans(term) * source.means[term];
+            }
+        }
+        for (SparseMatrix::InnerIterator entry(directions, source.source); entry; ++entry) {
+            block.all().col(firstRow + entry.row()) += entry.value() * mean;
         }
     }
-    system.solve(block, scratch_);
 }
 
-/// A slope's mean is the difference of two means, over γ.
-void LaneSteps::fillExtraRows(const LaneSystem& system, int term) {
-    auto extras = means_[term].all().middleCols(system.rows, charges_.cols());
-    extras = charges_;
-    linalg::kernels().ofLanes.gather(columnsOf(system.chargesOfSolution), means_[term].data(), charges_.data());
-    extras = (charges_ - extras) / system.gamma;
-    for (const SourceFit::Term& source : sources_ ? sources_->terms() : std::span<const SourceFit::Term>()) {
-        for (SparseMatrix::InnerIterator entry(system.extrasOfSources, source.source); entry; ++entry) {
-            extras.col(entry.row()) += entry.value() * source.means[term];
-        }
+/// The block comes with C times the mean before. A slope's mean is the difference of the two, over γ.
+void LaneSteps::solve(const LaneSystem& system, const Eigen::Vector4d& ofMeans, LaneBlock& block) {
+    addSources(system.ofSources, ofMeans, block, 0);
+    system.solve(block, scratch_);
+    if (job_->wanted != PassJob::Wanted::states && charges_.cols() > 0) {
+        auto extras = block.all().middleCols(system.rows, charges_.cols());
+        extras = charges_;
+        linalg::kernels().ofLanes.gather(columnsOf(system.chargesOfSolution), block.data(), charges_.data());
+        extras = (charges_ - extras) / system.gamma;
+        addSources(system.extrasOfSources, ofMeans, block, system.rows);
     }
+}
+
+/// How far each probe's fifth mean is from its cubic's. That is the jump for a mode that the step resolves, and far less
+/// for one that dies early in it. Only the two steps behind a breakpoint need it; returns false in the others.
+bool LaneSteps::findTails(const LaneSystem& system) {
+    const bool meetsBreakpoint = job_->sortsJumps && sources_ && sources_->beginsAtBreakpoint().any();
+    if (!std::exchange(metBreakpoint_, meetsBreakpoint) && !meetsBreakpoint) {
+        return false;
+    }
+    const Eigen::Vector4d fifth(-1, 4, -6, 4);  // a cubic's means have no fourth difference
+    linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_.back().data(), next_.data());
+    solve(system, fifth, next_);
+    const auto rows = [&](LaneBlock& block) { return block.all().leftCols(system.probes.rows()); };
+    rows(next_) = defaults::tailMargin * (rows(next_) - fifth(0) * rows(means_[0]) - fifth(1) * rows(means_[1]) - fifth(2) * rows(means_[2]) - fifth(3) * rows(means_[3]));
+    linalg::kernels().ofLanes.gather(columnsOf(system.probes), next_.data(), tails_.data());
+    return true;
 }
 
 linalg::LaneTerms LaneSteps::termsOf(const SparseMatrix& forms) const {
     return {columnsOf(forms), {means_[0].data(), means_[1].data(), means_[2].data(), means_[3].data()}};
 }
 
-void LaneSteps::survey(const LaneSystem& system) {
+void LaneSteps::survey(const LaneSystem& system, bool hasTails) {
     Survey& survey = result_.survey;
     linalg::LaneCubics cubics{.weights = weights_.data(),
                               .begins = begins_.data(),
@@ -149,6 +167,7 @@ void LaneSteps::survey(const LaneSystem& system) {
                               .ends = ends_.data(),
                               .points = {},
                               .stored = result_.cubics.empty() ? 0 : static_cast<int>(problem_->written()),
+                              .tails = hasTails ? tails_.data() : nullptr,
                               .lows = survey.lows.data(),
                               .lowTimes = survey.lowTimes.data(),
                               .highs = survey.highs.data(),
@@ -157,12 +176,12 @@ void LaneSteps::survey(const LaneSystem& system) {
                               .squareIntegrals = problem_->probesCurrents ? survey.squareIntegrals.data() : nullptr,
                               .jumps = survey.jumps.data(),
                               .slowJumps = survey.slowJumps.data(),
-                              .outerLows = survey.outerLows.data(), .outerHighs = survey.outerHighs.data(), .bendShare = defaults::bendShare, .jumpMargin = defaults::jumpMargin};
+                              .outerLows = survey.outerLows.data(), .outerHighs = survey.outerHighs.data(), .jumpMargin = defaults::jumpMargin};
     for (Index lane = 0; lane < std::ssize(result_.cubics); ++lane) {
         if (durations_(lane) > 0) {
             const Index kept = taken_ - marks_[lane].from;
             cubics.points[lane] = result_.cubics[lane].points.col(kept).data();
-            result_.cubics[lane].beginsAtBreakpoint[kept] = static_cast<char>(sources_->beginsAtBreakpoint(lane));
+            result_.cubics[lane].beginsAtBreakpoint[kept] = static_cast<char>(sources_->beginsAtBreakpoint()(lane));
         }
     }
     linalg::kernels().ofLanes.survey(termsOf(system.probes), cubics);

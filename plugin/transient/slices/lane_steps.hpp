@@ -38,10 +38,11 @@ private:
     };
 
     void placeStep();
-    void solve(const LaneSystem& system, int term);
-    void fillExtraRows(const LaneSystem& system, int term);
+    void addSources(const SparseMatrix& directions, const Eigen::Vector4d& ofMeans, LaneBlock& block, Index firstRow) const;
+    void solve(const LaneSystem& system, const Eigen::Vector4d& ofMeans, LaneBlock& block);
+    [[nodiscard]] bool findTails(const LaneSystem& system);
     [[nodiscard]] linalg::LaneTerms termsOf(const SparseMatrix& forms) const;
-    void survey(const LaneSystem& system);
+    void survey(const LaneSystem& system, bool hasTails);
     void handOn(const LaneSystem& system);
 
     const Problem* problem_;
@@ -49,6 +50,7 @@ private:
     LaneBlock next_;                                   ///< The next step's first right side, without its sources.
     std::array<LaneBlock, linalg::cubicTerms> means_;  ///< Of the unknowns and the extra rows.
     LaneBlock ends_;                                   ///< Of the probes' last cubics.
+    LaneBlock tails_;  ///< See findTails.
     LaneArray charges_;                                ///< Those of the extra rows, before the next solve.
     RightSides scratch_;
 
@@ -58,6 +60,7 @@ private:
     std::optional<SourceFit> sources_;
     Index taken_ = 0;
     Index steps_ = 0;
+    bool metBreakpoint_ = false;  ///< In the step before.
     PassJob::Result result_;
 
     // Of the present step, as in linalg::LaneCubics.

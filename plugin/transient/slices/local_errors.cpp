@@ -68,8 +68,8 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
         ringing = {ringing.anywhere.cwiseMax(lost.anywhere), ringing.later.cwiseMax(lost.later)};
     }
     const Vector hidden = hiddenResponse(problem, system, survey);
-    const Vector anywhere = (defaults::jumpMargin * survey.jumps + hidden).cwiseMax(ringing.anywhere);
     const Vector later = (defaults::jumpMargin * survey.slowJumps + hidden).cwiseMax(ringing.later);
+    const Vector anywhere = (survey.jumps + hidden).cwiseMax(ringing.anywhere).cwiseMax(later);
 
     // Where no point lies right behind a breakpoint, what happens there need only keep to the straight lines.
     LocalErrors errors{anywhere, {}};

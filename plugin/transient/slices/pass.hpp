@@ -44,6 +44,7 @@ struct PassJob {
     Sources sources = Sources::sinceRest;
     Wanted wanted = Wanted::states;
     std::vector<Slice> slices;
+    bool sortsJumps = false;  ///< Behind a breakpoint, a fifth solve tells how much of a jump lasts.
 };
 
 inline void PassJob::Result::append(Result later) {

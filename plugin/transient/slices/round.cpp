@@ -16,12 +16,16 @@ constexpr double shareAfterProbes = 0.9;
 
 }  // namespace
 
+static void TT(const char* w) { static auto t0 = std::chrono::steady_clock::now(); auto t = std::chrono::steady_clock::now(); if (getenv("MEXP_TT")) fprintf(stderr, "%s %s %.0f%s", w[0] == 48 ? "T:" : "", w, std::chrono::duration<double>(t - t0).count() * 1e3, w[0] == 101 ? "\n" : ""); t0 = t; } // TRACE
 Round::Round(const Shape& shape, Edge start) : shape_(shape), start_(std::move(start)) {
-    const Index pairs = stepsBetween(shape.begin, shape.end, 2 * shape.step);
-    const Index count = std::clamp<Index>(pairs / 2, 1, shape.mostSlices);
+    const Index steps = stepsBetween(shape.begin, shape.end, shape.step);
+    const Index count = std::clamp<Index>((steps + 1) / 4, 1, shape.mostSlices);
+    // Slices that meet their breakpoints together share the fifth solves.
+    const bool alignsWithGrid = shape.gridSteps > 2 && 2 * shape.gridSteps * count <= steps;
+    const Index unit = alignsWithGrid ? std::min(shape.gridSteps, defaults::longestAlignment) : 2;
     for (Index k = 1; k < count; ++k) {
-        const Index before = pairs * k / count;
-        times_.push_back(shape.begin + static_cast<double>(2 * before) * shape.step);
+        const Index before = (steps + unit - 1) / unit * k / count;
+        times_.push_back(shape.begin + static_cast<double>(unit * before) * shape.step);
     }
     times_.push_back(shape.end);
 }
@@ -30,29 +34,32 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     if (end_.state.size() > 0) {
         return true;
     }
+    TT("0"); // TRACE
     if (!work.prepare(shape_.step, carryStep(), shape_.end - shape_.begin)) {
         return false;
     }
+    TT("prep"); // TRACE
     if (slices_.slices.empty()) {
         shape_.isInTurn ? startInTurn(work) : startSideBySide(work, report);
         layOutSlices();
     }
+    TT("carry"); // TRACE
     if (!found_) {
         found_ = work.run(slices_, [&](double share) { report(std::lerp(shareBeforeProbes, shareAfterProbes, share)); });
         if (shape_.passesJump) {
             keepOnlyEnd();
         }
     }
+    TT("second"); // TRACE
     if (startErrors_.empty()) {
         carryDifferences(work);
     }
-    if (!fastEcho_) {
-        fastEcho_ = echoOf(work, 2 * shape_.step, defaults::overlapSteps / 2, defaults::echoSteps);
-    }
-    builtUp_ = fastEcho_->cwiseMax(echoOf(work, carryStep(), 0, 1));
-    builtUp_ *= defaults::builtUpMargin * (isCarried_ ? 1 : static_cast<double>(slices()));
-    end_ = {std::move(found_->states.back()), found_->endValues, std::move(endError_)};
+    TT("diffs"); // TRACE
+    findBuiltUp(work);
+    TT("echo"); // TRACE
+    end_ = {std::move(found_->states.back()), found_->endValues, isCarried_ ? std::move(startErrors_.back()) : Vector()};
     found_->states.clear();
+    differences_.clear();
     startErrors_.clear();
     return std::isfinite(end_.state.squaredNorm() + survey().integrals.squaredNorm() + builtUp_.squaredNorm());
 }
@@ -87,6 +94,7 @@ void Round::startSideBySide(SliceWork& work, const std::function<void(double)>& 
         fromRest_ = work.run(underway_, [&](double share) { report(share * shareFromRest); }).states;
         underway_ = {};
     }
+    TT("first"); // TRACE
     std::vector<Remnant> remnants;
     Vector before = *work.setting().restSources;
     for (std::size_t k = 0; k <= times_.size(); ++k) {
@@ -114,7 +122,7 @@ std::vector<Vector> Round::carried(SliceWork& work, std::vector<Remnant> remnant
 /// A slice runs a little into the next, whose first steps only let the first pass's fastest errors die.
 void Round::layOutSlices() {
     const double overlap = defaults::overlapSteps * shape_.step;
-    slices_ = {shape_.step, PassJob::Sources::sinceRest, shape_.isWritten ? PassJob::Wanted::cubics : PassJob::Wanted::survey, {}};
+    slices_ = {shape_.step, PassJob::Sources::sinceRest, shape_.isWritten ? PassJob::Wanted::cubics : PassJob::Wanted::survey, {}, shape_.gridSteps > 1};
     slices_.slices.push_back({shape_.begin, shape_.begin, times_[0], shape_.end, start_.state, start_.values});
     for (std::size_t k = 1; k < times_.size(); ++k) {
         const double from = slices_.slices.back().end = beginOf(k) + overlap;
@@ -135,30 +143,43 @@ void Round::keepOnlyEnd() {
 }
 
 void Round::carryDifferences(SliceWork& work) {
-    const Vector zero = Vector::Zero(start_.state.size());
-    std::vector<Remnant> differences{{shape_.begin, start_.error.size() > 0 ? start_.error : zero}};
+    std::vector<Remnant> remnants{{shape_.begin, start_.error.size() > 0 ? start_.error : Vector(Vector::Zero(start_.state.size()))}};
+    differences_.clear();
     for (std::size_t k = 0; k < times_.size(); ++k) {
         const Vector& next = k + 1 < times_.size() ? slices_.slices[k + 1].state : starts_.back();
-        differences.push_back({times_[k], found_.value().states[k] - next});
+        remnants.push_back({times_[k], differences_.emplace_back(found_.value().states[k] - next)});
     }
-    std::vector<Vector> errors = carried(work, differences, defaults::errorCarryShare);
-    endError_ = isCarried_ ? errors.back() : Vector();
-    for (std::size_t k = 0; k < times_.size(); ++k) {
-        const Vector& own = differences[k + 1].state;
-        const Vector earlier = isCarried_ ? errors[k] - own : k == 0 ? differences[0].state : zero;
-        errors[k] = own + (shape_.isInTurn ? 1 : defaults::lastingMargin) * earlier;
+    const Vector inherited = remnants.front().state;
+    startErrors_ = carried(work, std::move(remnants), defaults::errorCarryShare);
+    if (!isCarried_) {
+        startErrors_ = differences_;
+        startErrors_.front() += inherited;
     }
-    startErrors_ = std::move(errors);
 }
 
-/// The most that the errors of the starts move each probe, over some steps after the first few. A ringing error can
-/// be at a zero of a probe just where two slices meet.
-Vector Round::echoOf(SliceWork& work, double step, int skipped, int counted) {
+/// Where a resonance outlasts several slices, the second pass errs on all of it and the first only on what each slice
+/// adds, and the two cancel in their difference. The sums are then well above their terms.
+void Round::findBuiltUp(SliceWork& work) {
+    const std::size_t wanted = isCarried_ && !shape_.isInTurn ? 4 : 2;
+    while (echoes_.size() < wanted) {
+        echoes_.push_back(echoOf(work, echoes_.size() < 2 ? startErrors_ : differences_, echoes_.size() % 2 == 0));
+    }
+    const Eigen::ArrayXd ofSums = echoes_[0].cwiseMax(echoes_[1]);
+    const Eigen::ArrayXd ofTerms = echoes_[wanted - 2].cwiseMax(echoes_[wanted - 1]);
+    const Eigen::ArrayXd lasting = (ofSums > ofTerms).select((ofSums / ofTerms).square().min(defaults::lastingMargin), 1);
+    builtUp_ = defaults::builtUpMargin * (isCarried_ ? 1 : static_cast<double>(slices())) * lasting * ofSums;
+}
+
+/// The most that errors of the starts move each probe: in a few steps behind the overlap, or in one as long as the
+/// models'. A ringing error can be at a zero of a probe just where two slices meet.
+Vector Round::echoOf(SliceWork& work, const std::vector<Vector>& errors, bool isFast) {
     if (underway_.slices.empty()) {
+        const double step = isFast ? 2 * shape_.step : carryStep();
+        const double from = isFast ? defaults::overlapSteps * shape_.step : 0;
+        const double end = from + (isFast ? defaults::echoSteps : 1) * step;
         underway_ = {step, PassJob::Sources::none, PassJob::Wanted::survey, {}};
-        const double end = (skipped + counted) * step;
-        for (const Vector& error : startErrors_) {
-            underway_.slices.push_back({0, skipped * step, end, end, error});
+        for (const Vector& error : errors) {
+            underway_.slices.push_back({0, from, end, end, error});
         }
     }
     Vector echo = work.run(underway_).survey.magnitudes();

@@ -21,6 +21,7 @@ public:
         double end = 0;
         double step = 0;
         Index mostSlices = 0;
+        Index gridSteps = 0;  ///< Breakpoints lie only behind every so many steps; 0 if they lie within steps too.
         bool isInTurn = false;  ///< The first pass takes one slice after the other, and needs no models.
         double carryShare = 0;  ///< As in CarryJob.
         Index mostCarryOrder = 0;
@@ -66,7 +67,8 @@ private:
     void layOutSlices();
     void keepOnlyEnd();
     void carryDifferences(SliceWork& work);
-    [[nodiscard]] Vector echoOf(SliceWork& work, double step, int skipped, int counted);
+    void findBuiltUp(SliceWork& work);
+[[nodiscard]] Vector echoOf(SliceWork& work, const std::vector<Vector>& errors, bool isFast);
 
     Shape shape_;
     Edge start_;
@@ -77,9 +79,9 @@ private:
     std::vector<Vector> starts_;  ///< The states at those times, by the first pass.
     PassJob slices_;
     std::optional<PassJob::Result> found_;
-    std::vector<Vector> startErrors_;  ///< With a margin,
-    Vector endError_;                  ///< and the last of them without.
-    std::optional<Vector> fastEcho_;
+    std::vector<Vector> differences_;  ///< Between each slice's end and the next start,
+    std::vector<Vector> startErrors_;  ///< and their sums when they are carried on.
+    std::vector<Vector> echoes_;
     PassJob underway_;  ///< The pass that is none of `slices_`.
     Vector builtUp_;
     bool isCarried_ = true;

@@ -11,7 +11,7 @@ namespace mexp {
 namespace {
 
 /// Rounds end on multiples of so many steps, so that a longer step still divides the breakpoints' grid.
-constexpr double stepsPerMark = 1 << defaults::mostHalvings;
+const double stepsPerMark = 1 << defaults::mostHalvings;
 
 /// The greatest of step, step / 2, ... of which a round of this length has enough.
 double fitting(double step, double length) {
@@ -76,13 +76,15 @@ Round::Shape Schedule::shapeAt(double time) const {
     const double rounds = std::ceil((end_ - time) / (static_cast<double>(plan.mostSteps) * step));
     const double end = rounds > 1 ? markNear(time + (end_ - time) / rounds, stepsPerMark * step, end_) : end_;
     const Options& options = problem_->options;
+    const bool keepsToGrid = plan.grid > 0 && problem_->breakpoints > 0 && isMultiple(plan.grid, step) && isMultiple(time, step);
     const bool isRough = plan.grid == 0 && step >= plan.step;
     return {.begin = time,
             .end = end,
             .step = step,
             .mostSlices = plan.count,
+            .gridSteps = keepsToGrid ? std::llround(std::min(plan.grid / step, 1e9)) : 0,
             .isInTurn = takesTurns_ || stepsBetween(time, end, step) <= defaults::mostStepsInTurn,
-            .carryShare = defaults::carryMargin * (isRough ? options.reltol : options.tolerance),
+            .carryShare = defaults::carryMargin * std::max(isRough ? options.reltol : 0, options.tolerance),
             .mostCarryOrder = plan.mostOrder,
             .isWritten = isWritten_,
             .passesJump = passesJump_};

@@ -59,7 +59,7 @@ PassJob::Result SliceWork::run(const PassJob& job, const std::function<void(doub
         for (int rank = 1; rank < ranks; ++rank) {
             const auto slices = shareOf<Slice>(job.slices, rank, ranks);
             Remote<PassJob>& remote = *setting_.crew;
-            answers.push_back(remote.post(rank, {job.step, job.sources, job.wanted, {slices.begin(), slices.end()}}));
+            answers.push_back(remote.post(rank, {job.step, job.sources, job.wanted, {slices.begin(), slices.end()}, job.sortsJumps}));
         }
     }
     runGroups(job, own, report);

@@ -138,7 +138,7 @@ SourceFit::SourceFit(std::span<const Signal> signals, std::vector<Lane> lanes, d
 
 void SourceFit::advance(const PerLane& durations) {
     terms_.clear();
-    beginsAtBreakpoint_ = {};
+    beginsAtBreakpoint_.setConstant(false);
     for (Index signal = 0; signal < std::ssize(lines_); ++signal) {
         Outlook& outlook = outlooks_[signal];
         if (outlook.isZero && taken_ < outlook.due) {
@@ -170,7 +170,7 @@ void SourceFit::refit(Index signal, Index lane, bool counts, Term& term) {
     for (int j = 0; j < linalg::cubicTerms; ++j) {
         term.means[j](lane) = means(j) - offsets(signal);
     }
-    beginsAtBreakpoint_[lane] = beginsAtBreakpoint_[lane] || fit.beginsAtBreakpoint;
+    beginsAtBreakpoint_(lane) = beginsAtBreakpoint_(lane) || fit.beginsAtBreakpoint;
 
     Line& line = lines_[signal];
     const Piece& piece = fit.last;

@@ -47,7 +47,7 @@ public:
     /// Those that are not zero in this step.
     [[nodiscard]] std::span<const Term> terms() const { return terms_; }
 
-    [[nodiscard]] bool beginsAtBreakpoint(Index lane) const { return beginsAtBreakpoint_[lane]; }
+    [[nodiscard]] const Eigen::Array<bool, laneCount, 1>& beginsAtBreakpoint() const { return beginsAtBreakpoint_; }
 
     /// For each signal, the most that it has been away from its cubics, and the most that those have jumped by.
     [[nodiscard]] const Vector& residuals() const { return residuals_; }
@@ -77,7 +77,7 @@ private:
     std::vector<Line> lines_;  ///< That of the constant sources is the last.
     std::vector<Outlook> outlooks_;
     std::vector<Term> terms_;
-    std::array<bool, laneCount> beginsAtBreakpoint_{};
+    Eigen::Array<bool, laneCount, 1> beginsAtBreakpoint_;
     Vector residuals_;
     Vector jumps_;
 };

@@ -151,6 +151,9 @@ inline constexpr double fairBaselineShare = 0.5;
 /// A march is judged by its pace once it has spent this share of what it may.
 inline constexpr double marchTrialShare = 0.125;
 
+/// Models that the planner prefers get this share of a short run at least. The fixed step seldom needs only one try.
+inline constexpr double firstTrialShare = 0.4;
+
 /// A strategy that is asked again may spend so many times as much.
 inline constexpr double allowanceGrowth = 4;
 
@@ -165,8 +168,9 @@ inline constexpr double gammasPerStep = 4.47;
 /// The first step is half a typical edge of the sources at this tolerance, and goes with its cube root.
 inline constexpr double halfEdgeTolerance = 1e-3;
 
-/// Where the breakpoints share a grid it is no more than this share of that edge, or the first pass would blur them.
+/// It is no more than this share of that edge, or the first pass would blur them: on a grid, and off any.
 inline constexpr double mostEdgeShare = 0.25;
+inline constexpr double mostRoughEdgeShare = 0.8;
 
 /// With breakpoints inside the steps, the first aims no higher than this share of reltol.
 inline constexpr double roughAim = 0.3;
@@ -186,7 +190,7 @@ inline constexpr int longestWait = 16;
 
 /// The longest slice. An error of phase that builds up and dies within one would be seen by neither of its ends, and
 /// stays below its jumps only if it has so few steps.
-inline constexpr Index mostSliceSteps = 160;
+inline constexpr Index mostSliceSteps = 200;
 
 /// The written probes of a round may take so many bytes.
 inline constexpr double roundBytes = 4e8;
@@ -212,10 +216,14 @@ inline constexpr int echoSteps = 4;
 /// The error within a step is up to this many times the greater of the jumps at its ends, wherever a corner lies in it.
 inline constexpr double jumpMargin = 1.75;
 
-/// A mode that is far faster than a step, and has died by this share of it, leaves the rest of the step off by 0.15 of
-/// the cubic term. That counts as a jump of the second share of it. An edge as short as that is a jump itself.
+/// A mode that has died by this share of a step is quiet in the rest of it. An edge as short as that is a jump itself.
 inline constexpr double quietShare = 0.125;
-inline constexpr double bendShare = 0.1;
+
+/// In that rest a cubic is off by up to 2.3 times what it misses of the fifth mean, which is this many times jumpMargin.
+inline constexpr double tailMargin = 1.35;
+
+/// Slices begin on the breakpoints' grid, or on a multiple of so many steps if that is shorter.
+inline constexpr Index longestAlignment = 8;
 
 /// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its limit.
 inline constexpr double lineShare = 0.5;
@@ -228,8 +236,7 @@ inline constexpr double ringingMargin = 1.5;
 /// The first pass's error is more than its difference from the second, by this factor if halving gains only 3.
 inline constexpr double builtUpMargin = 1.5;
 
-/// Where a resonance outlasts the slices, the second pass errs on all of it and the first on what one slice adds. The
-/// two can cancel in their difference down to a fifth, so what has lasted counts so many times more.
+/// In a resonance that outlasts the slices, that difference can be as little as a fifth of the error.
 inline constexpr double lastingMargin = 4;
 
 /// The γ that carries the states is that of a step of about so many slices.

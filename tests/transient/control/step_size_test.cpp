@@ -12,7 +12,7 @@ using Kind = StepSize::Verdict::Kind;
 
 Plan planWith(double grid) {
     Plan plan;
-    plan.mayWarn = true;
+    plan.mayWarn = plan.slices.maySettle = true;
     plan.slices.grid = grid;
     plan.budgets = {.brief = 1, .baseline = 100, .fair = 50, .ceiling = 1000};
     return plan;
@@ -74,6 +74,12 @@ BOOST_AUTO_TEST_CASE(a_strict_run_settles_only_for_what_is_not_warned_of) {
     plan.mayWarn = false;
     BOOST_TEST((StepSize(plan).judge(missBy(1.1), 1e6, never).kind == Kind::refine));
     BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, never).kind == Kind::accept));
+}
+
+BOOST_AUTO_TEST_CASE(a_small_circuit_settles_for_nothing) {
+    Plan plan = planWith(0);
+    plan.slices.maySettle = false;
+    BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, never).kind == Kind::refine));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

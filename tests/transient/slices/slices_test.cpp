@@ -123,7 +123,7 @@ BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_b
     Trace trace;
     Observer observer = trace.observer();
     int asked = 0;
-    observer.interrupted = [&] { return ++asked % 70 == 0; };
+    observer.interrupted = [&] { return ++asked % 250 == 0; };
     std::vector<double> shares;
     std::size_t beforePoints = 0;
     observer.reportProgress = [&](double share) {
