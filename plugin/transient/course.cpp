@@ -43,7 +43,7 @@ Leg Course::next(double firstTime) {
             return std::move(*sliced);
         }
         isInSlices_ = false;
-        const double more = std::max(defaults::allowanceGrowth * allowance_, 2 * stepper_.expectedCost());
+        const double more = std::max({defaults::allowanceGrowth * allowance_, 2 * stepper_.expectedCost(), stepper_.marches() ? slicer_->rivalsWorth() : 0});
         allowance_ = std::min(slicer_->hasFailed() ? never : more, mostAllowance_);
     }
 }
@@ -67,7 +67,7 @@ std::optional<Sliced> Course::nextRound(double firstTime) {
         rival = plan_->mayWarn ? never : std::max(rival, plan_->budgets.ceiling);
     }
     slicer_->moveTo(stepper_.position());
-    std::optional<Sliced> sliced = slicer_->next(firstTime, plan_->mayWarn ? rival : std::min(rival, mostAllowance_));
+    std::optional<Sliced> sliced = slicer_->next(firstTime, {plan_->mayWarn ? rival : std::min(rival, mostAllowance_), stepper_.marches()});
     if (sliced) {
         stepper_.moveTo(slicer_->position());
     }

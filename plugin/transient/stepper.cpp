@@ -58,15 +58,17 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
     return std::nullopt;
 }
 
-/// A march goes by the plan until it has shown its pace, through the time and through the breakpoints, behind each of
-/// which its steps are short. One that has got nowhere is not written off for good.
+/// A march goes by the plan until it has shown its pace. Its steps grow behind each breakpoint, so those count as
+/// progress too. It is written off only after a fair trial, and never if the run may not settle.
 bool Stepper::isTooSlow(double allowance) {
-    if (marchWork_ > defaults::marchTrialShare * allowance) {
-        const double byPace = marchWork_ / std::max((time_ - marchBegin_) / plan_->span, marchBreakpoints_ / (plan_->breakpoints + 1));
-        leastCost_ = std::min(byPace, defaults::allowanceGrowth * defaults::allowanceGrowth * allowance);
-        return leastCost_ > allowance;
+    const double fairTrial = plan_->mayWarn ? plan_->budgets.fair / 2 : never;
+    if (marchWork_ <= std::min(defaults::marchTrialShare * allowance, fairTrial)) {
+        return expectedCost() > allowance;
     }
-    return expectedCost() > allowance;
+    const double ofTime = (time_ - marchBegin_) / plan_->span;
+    const double progress = std::sqrt(ofTime * std::max(ofTime, marchBreakpoints_ / (plan_->breakpoints + 1)));
+    leastCost_ = std::min(marchWork_ / progress, marchWork_ > fairTrial ? never : allowance / defaults::marchTrialShare);
+    return leastCost_ > allowance;
 }
 
 double Stepper::expectedCost() const {

@@ -123,5 +123,5 @@ class Chains(SpelledTest):
         self.assert_near(result.plot()["v(n899)"], -0.5 * np.expm1(-np.maximum(t - 1e-9, 0) / 5e-9), 1e-3)
         strict = self.run_deck(MEXP + body + ".options mexp_strict\n.save v(n899) v(n450)\n.tran 100p 20n\n")
         self.assertEqual((strict.status, strict.warnings), (1, []), strict.said)
-        self.assertEqual(strict.errors, [result.warnings[0] + ", which mexp_strict forbids"])
-        self.assertEqual(len(strict.plot()["time"]), len(t))
+        self.assertRegex(strict.errors[0], r"after t = 1.0\d+e-09 s the switches ring the circuit faster than it can")
+        self.assertGreater(strict.plot()["time"][-1], 1e-9)

@@ -16,7 +16,7 @@ double halvingsToMeet(double shortfall, double gain) {
 
 }  // namespace
 
-StepSize::StepSize(const Plan& plan) : plan_(&plan) {
+StepSize::StepSize(const Plan& plan, bool isGraded) : plan_(&plan), isGraded_(isGraded) {
     const double gain = plan.slices.grid > 0 ? defaults::smoothGain : defaults::roughGain;
     gains_ = {gain, gain, gain, gain};
 }
@@ -44,12 +44,22 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     pursueIfInReach(now.reltol, gains_.reltol, gains_.reltol >= defaults::payingGain ? budgets.ceiling : budgets.fair);
     pursueIfInReach(now.reltol / defaults::estimateDoubt, gains_.reltol, budgets.ceiling);
     pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
+    // Behind a shock the error rises while the step begins to follow the ringing, and falls fast once it does.
+    pursue(now.reltol, isGraded_ ? budgets.patient : 0);
     pursue(warned, plan_->mayWarn ? 0 : never);
     pursue(now.tolerance, plan_->slices.maySettle ? 0 : never);
     return static_cast<int>(std::min<double>(most, defaults::mostHalvings));
 }
 
-StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double rival) {
+/// The most that a rival may cost, to spare the run this shortfall.
+double StepSize::worthOf(const Shortfall& now, const Rival& rival) const {
+    const Budgets& budgets = plan_->budgets;
+    const bool mayMarch = rival.marches && !isGraded_;
+    const double ofWarning = std::max({budgets.fair, mayMarch ? budgets.patient : 0, mayMarch && now.isOutOfPhase ? budgets.ofWaves : 0});
+    return std::max({budgets.baseline, now.isWarnedOf() ? ofWarning : 0, now.reltol > defaults::estimateDoubt ? budgets.ceiling : 0});
+}
+
+StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival& rival) {
     if (getenv("MEXP_H")) return {}; // TRACE
     for (const auto goal : {&Shortfall::tolerance, &Shortfall::slow, &Shortfall::voltages, &Shortfall::reltol}) {
         if (refined_ && now.*goal > 1) {
@@ -60,20 +70,24 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, double riva
         wait_ = std::exchange(nextWait_, std::min(2 * nextWait_, defaults::longestWait));
     }
     halvings_ = halvingsFor(now, cost);
-    if (halvings_ > 0 && std::ldexp(cost, halvings_) <= rival) {
+    const double worth = now.tolerance > 1 ? worthOf(now, rival) : 0;
+    const double toSpareWarning = now.isWarnedOf() ? 2 * cost * std::exp2(halvingsToMeet(std::max(now.voltages, now.reltol), defaults::smoothGain)) : 0;
+    if (halvings_ > 0 && std::ldexp(cost, halvings_) <= rival.cost && rival.cost >= std::min(worth, toSpareWarning)) {
         refined_ = now;
+        level_ += halvings_;
         return {Verdict::Kind::refine, halvings_};
     }
-    const Budgets& budgets = plan_->budgets;
-    const double worthIt = now.reltol > defaults::estimateDoubt ? budgets.ceiling : std::max(now.isWarnedOf() ? budgets.fair : 0, budgets.baseline);
-    if (halvings_ > 0 || (now.tolerance > 1 && rival <= worthIt)) {
-        return {Verdict::Kind::giveWay, halvings_};
+    if (halvings_ > 0 || rival.cost < worth) {
+        return {Verdict::Kind::giveWay, 0, worth};
     }
-    // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again.
+    // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again. But what
+    // is far faster than any step does not fall with it, and would keep a step short for good.
     constexpr double lossPerDoubling = 16;
     const double room = std::floor(std::log(0.5 / now.own) / std::log(lossPerDoubling));
     const bool waits = std::exchange(wait_, std::max(wait_ - 1, 0)) > 0;
-    return {Verdict::Kind::accept, waits ? 0 : -static_cast<int>(std::clamp<double>(room, 0, defaults::mostHalvings))};
+    const int doublings = waits ? 0 : static_cast<int>(std::clamp<double>(room, level_ > 1 ? 1 : 0, defaults::mostHalvings));
+    level_ -= doublings;
+    return {Verdict::Kind::accept, -doublings};
 }
 
 }  // namespace mexp

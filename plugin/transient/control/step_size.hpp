@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "support/times.hpp"
 #include "transient/plan/plan.hpp"
 
 namespace mexp {
@@ -13,8 +14,15 @@ struct Shortfall {
     double voltages = 0;   ///< mexp_tol, at the saved voltages.
     double reltol = 0;     ///< reltol of the largest swing of each kind.
     double own = tolerance;  ///< The first without what earlier rounds have left.
+    bool isOutOfPhase = false;  ///< More has built up than any step misses.
 
     [[nodiscard]] bool isWarnedOf() const { return !(voltages <= 1 && reltol <= 1); }
+};
+
+/// What the whole run would take by models.
+struct Rival {
+    double cost = never;
+    bool marches = false;  ///< A march is judged by its pace, so it is cheap to try.
 };
 
 /// The rule for accuracy, as it chooses the fixed step. It knows nothing of the circuit.
@@ -27,21 +35,25 @@ public:
         enum class Kind { accept, refine, giveWay };
         Kind kind = Kind::accept;
         int halvings = 0;  ///< For the repeat; or, after `accept`, for the next round, where it is 0 or less.
+        double worth = 0;  ///< What the rival may spend.
     };
 
-    /// The plan must outlive it.
-    explicit StepSize(const Plan& plan);
+    /// The plan must outlive it. A graded span is one of the short ones behind a shock.
+    explicit StepSize(const Plan& plan, bool isGraded = false);
 
-    /// `cost` is what the whole run would take at this round's pace, and `rival` what it would by models.
-    [[nodiscard]] Verdict judge(const Shortfall& now, double cost, double rival);
+    /// `cost` is what the whole run would take at this round's pace.
+    [[nodiscard]] Verdict judge(const Shortfall& now, double cost, const Rival& rival);
 
 private:
     [[nodiscard]] int halvingsFor(const Shortfall& now, double cost) const;
+    [[nodiscard]] double worthOf(const Shortfall& now, const Rival& rival) const;
 
     const Plan* plan_;
+    bool isGraded_;
     Shortfall gains_;                   ///< By what factor a halving divides each.
     std::optional<Shortfall> refined_;  ///< That of the round which is being repeated,
     int halvings_ = 0;                  ///< and how much finer.
+    int level_ = 0;  ///< The halvings since the first round.
     int wait_ = 0;     ///< Rounds until the step may grow again,
     int nextWait_ = 1;  ///< which double with each repeat.
 };

@@ -151,7 +151,9 @@ Budgets CostModel::budgets() const {
     const double brief = defaults::briefWork / stages_;
     const double baseline = std::max(brief, steps_ * step);
     const double fair = std::max(defaults::fairBaselineShare * baseline, defaults::shortWork / stages_);
-    return {brief, baseline, fair, std::max(fair, defaults::ceilingBaselines * (steps_ + breakpoints_) * step)};
+    const double patient = defaults::patientWork / stages_;
+    const double ceiling = std::max({fair, patient, defaults::ceilingBaselines * (steps_ + breakpoints_) * step});
+    return {brief, baseline, fair, patient, ceiling, std::max(ceiling, defaults::waveBaselines * steps_ * step)};
 }
 
 double CostModel::sweep(double bands, double bytes) const {

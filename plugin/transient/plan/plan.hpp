@@ -12,7 +12,9 @@ struct Budgets {
     double brief = 0;     ///< Always spent on mexp_tol.
     double baseline = 0;  ///< Spent on it if it can be met: what the trapezoidal rule takes at TSTEP.
     double fair = 0;      ///< Spent to spare the user a warning, where each halving of the step gains little.
+    double patient = 0;  ///< Spent on a march that would spare it, or behind shocks.
     double ceiling = 0;   ///< Spent on reltol.
+    double ofWaves = 0;  ///< Spent on a march, where the fixed step would warn of errors of phase.
 };
 
 /// A jump of a source, or an edge that is far shorter than the fixed step.

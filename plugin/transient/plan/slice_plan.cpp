@@ -161,13 +161,13 @@ void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) 
     const double aim = std::max(options.tolerance, isRough ? defaults::roughAim * options.reltol : 0);
     const double edges = std::cbrt(aim / defaults::halfEdgeTolerance / worstOfMany(problem)) / 2;
     slices.step = std::min(std::min(edges, isRough ? defaults::mostRoughEdgeShare : defaults::mostEdgeShare) * typicalEdge(problem), plan.span / defaults::leastRoundSteps);
+    while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
+        slices.step *= 2;
+    }
     if (!isRough) {
         const double pairs = std::round(slices.grid / slices.step / 2);
         const double doublings = problem.breakpoints > 0 ? 0 : std::round(std::log2(slices.step / slices.grid));
         slices.step = pairs > 0 ? slices.grid / pairs / 2 : slices.grid * std::exp2(doublings);
-    }
-    while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
-        slices.step *= 2;
     }
     if (getenv("MEXP_H")) slices.step = atof(getenv("MEXP_H")); // TRACE
     findShocks(problem, plan);

@@ -64,7 +64,7 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
     }
     Ringing ringing = ringing_.at(step);
     if (finerState != nullptr && !finerState->isZero(0)) {
-        const Ringing lost = missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_);
+        const Ringing lost = missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_, survey.duration);
         ringing = {ringing.anywhere.cwiseMax(lost.anywhere), ringing.later.cwiseMax(lost.later)};
     }
     const Vector hidden = hiddenResponse(problem, system, survey);

@@ -81,16 +81,16 @@ double lossPerStep(Complex z) {
 
 Ringing MissedRinging::ofCorners() const {
     const Corners corners = cornersOf(*problem_, step_, *plan_);
-    return ofResponse({nullptr, corners.sizes.sparseView(0, 0), {}, {}, {}}, corners.count, corners.sharpness * defaults::quietShare * step_);
+    return ofResponse({nullptr, corners.sizes.sparseView(0, 0), {}, {}, {}}, corners.count, corners.sharpness * defaults::quietShare * step_, problem_->span());
 }
 
-Ringing MissedRinging::ofState(const Vector& state, const Vector& sources) const {
-    return ofResponse({&state, sources.sparseView(0, 0), {}, {}, {}}, static_cast<double>(plan_->shocks.size()), 0);
+Ringing MissedRinging::ofState(const Vector& state, const Vector& sources, double duration) const {
+    return ofResponse({&state, sources.sparseView(0, 0), {}, {}, {}}, static_cast<double>(plan_->shocks.size()), 0, duration);
 }
 
 /// Without a state, the solve's sources are slopes, and jump by as much as they rise in `rampTime`. The cause comes
-/// so many more times in the run.
-Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime) const {
+/// so many more times in the run, and the steps wear on it for `duration`.
+Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, double duration) const {
     const Problem& problem = *problem_;
     const bool isRamp = solve.state == nullptr;
     Ringing ringing{Vector::Zero(problem.probes()), Vector::Zero(problem.probes())};
@@ -123,7 +123,7 @@ Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime) 
         const double decay = std::max(0.0, -mode.rate.real());
         const double life = std::min(problem.span(), 1 / decay);
         const double adding = 1 + repeats * life / problem.span();
-        const double missed = std::min(1.0, lossPerStep(mode.rate * step_) * std::max(1.0, life / step_));
+        const double missed = std::min(1.0, lossPerStep(mode.rate * step_) * std::max(1.0, std::min(life, duration) / step_));
         const double halfPeriod = std::numbers::pi / std::abs(mode.rate.imag());
         const double ofJump = std::abs(mode.gain * (1.0 - system_->gamma() * mode.rate)) / speed;
         shape << mode.shape.real(), mode.shape.imag();

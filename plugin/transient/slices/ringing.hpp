@@ -24,11 +24,11 @@ public:
     /// What the sources' corners set off, but for the plan's shocks. Throws Interrupted, as does the next.
     [[nodiscard]] Ringing ofCorners() const;
 
-    /// What rings in a state that finer steps have led to. It and the sources are less their values at rest.
-    [[nodiscard]] Ringing ofState(const Vector& state, const Vector& sources) const;
+    /// What is lost within a duration of a state that finer steps have led to. It and the sources are less their values at rest.
+    [[nodiscard]] Ringing ofState(const Vector& state, const Vector& sources, double duration) const;
 
 private:
-    [[nodiscard]] Ringing ofResponse(Solve solve, double repeats, double rampTime) const;
+    [[nodiscard]] Ringing ofResponse(Solve solve, double repeats, double rampTime, double duration) const;
 
     const Problem* problem_;
     const SlicePlan* plan_;

@@ -57,7 +57,7 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     TT("diffs"); // TRACE
     findBuiltUp(work);
     TT("echo"); // TRACE
-    end_ = {std::move(found_->states.back()), found_->endValues, isCarried_ ? std::move(startErrors_.back()) : Vector()};
+    end_ = {std::move(found_->states.back()), found_->endValues, std::move(endError_)};
     found_->states.clear();
     differences_.clear();
     startErrors_.clear();
@@ -151,40 +151,49 @@ void Round::carryDifferences(SliceWork& work) {
     }
     const Vector inherited = remnants.front().state;
     startErrors_ = carried(work, std::move(remnants), defaults::errorCarryShare);
+    endError_ = startErrors_.back();
     if (!isCarried_) {
+        const auto norm = [](const Vector& difference) { return difference.norm(); };
+        endError_ = inherited + static_cast<double>(slices()) * *std::ranges::max_element(differences_, {}, norm);
         startErrors_ = differences_;
-        startErrors_.front() += inherited;
     }
 }
 
 /// Where a resonance outlasts several slices, the second pass errs on all of it and the first only on what each slice
 /// adds, and the two cancel in their difference. The sums are then well above their terms.
 void Round::findBuiltUp(SliceWork& work) {
-    const std::size_t wanted = isCarried_ && !shape_.isInTurn ? 4 : 2;
+    const std::size_t wanted = isCarried_ && !shape_.isInTurn ? 2 : 1;
     while (echoes_.size() < wanted) {
-        echoes_.push_back(echoOf(work, echoes_.size() < 2 ? startErrors_ : differences_, echoes_.size() % 2 == 0));
+        echoes_.push_back(echoOf(work, echoes_.empty() ? startErrors_ : differences_));
     }
-    const Eigen::ArrayXd ofSums = echoes_[0].cwiseMax(echoes_[1]);
-    const Eigen::ArrayXd ofTerms = echoes_[wanted - 2].cwiseMax(echoes_[wanted - 1]);
+    if (getenv("MEXP_TT")) for (auto& e : echoes_) fprintf(stderr, " [%.2g]", e.maxCoeff()); // TRACE
+    const auto ofSums = echoes_.front().array();
+    const auto ofTerms = echoes_.back().array();
     const Eigen::ArrayXd lasting = (ofSums > ofTerms).select((ofSums / ofTerms).square().min(defaults::lastingMargin), 1);
     builtUp_ = defaults::builtUpMargin * (isCarried_ ? 1 : static_cast<double>(slices())) * lasting * ofSums;
 }
 
-/// The most that errors of the starts move each probe: in a few steps behind the overlap, or in one as long as the
+/// The most that errors of the starts move each probe: in a few steps behind the overlap, and then in one as long as the
 /// models'. A ringing error can be at a zero of a probe just where two slices meet.
-Vector Round::echoOf(SliceWork& work, const std::vector<Vector>& errors, bool isFast) {
-    if (underway_.slices.empty()) {
-        const double step = isFast ? 2 * shape_.step : carryStep();
-        const double from = isFast ? defaults::overlapSteps * shape_.step : 0;
-        const double end = from + (isFast ? defaults::echoSteps : 1) * step;
+Vector Round::echoOf(SliceWork& work, const std::vector<Vector>& errors) {
+    const auto layOut = [&](const std::vector<Vector>& states, double step, double from, double end) {
         underway_ = {step, PassJob::Sources::none, PassJob::Wanted::survey, {}};
-        for (const Vector& error : errors) {
-            underway_.slices.push_back({0, from, end, end, error});
+        for (const Vector& state : states) {
+            underway_.slices.push_back({0, from, end, end, state});
         }
+    };
+    if (!earlyEcho_) {
+        const double from = defaults::overlapSteps * shape_.step;
+        if (underway_.slices.empty()) {
+            layOut(errors, 2 * shape_.step, from, from + 2 * defaults::echoSteps * shape_.step);
+        }
+        const PassJob::Result early = work.run(underway_);
+        earlyEcho_ = early.survey.magnitudes();
+        layOut(early.states, carryStep(), 0, carryStep());
     }
-    Vector echo = work.run(underway_).survey.magnitudes();
+    const Vector late = work.run(underway_).survey.magnitudes();
     underway_ = {};
-    return echo;
+    return late.cwiseMax(std::exchange(earlyEcho_, std::nullopt).value());
 }
 
 Survey Round::surveyUntil(const SliceWork::Setting& setting, double time) const {

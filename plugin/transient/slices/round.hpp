@@ -68,7 +68,7 @@ private:
     void keepOnlyEnd();
     void carryDifferences(SliceWork& work);
     void findBuiltUp(SliceWork& work);
-[[nodiscard]] Vector echoOf(SliceWork& work, const std::vector<Vector>& errors, bool isFast);
+[[nodiscard]] Vector echoOf(SliceWork& work, const std::vector<Vector>& errors);
 
     Shape shape_;
     Edge start_;
@@ -81,7 +81,9 @@ private:
     std::optional<PassJob::Result> found_;
     std::vector<Vector> differences_;  ///< Between each slice's end and the next start,
     std::vector<Vector> startErrors_;  ///< and their sums when they are carried on.
-    std::vector<Vector> echoes_;
+    Vector endError_;  ///< The last sum; or if there is none, a state of its kind that is no smaller.
+    std::vector<Vector> echoes_;  ///< Of the sums, and of the differences;
+    std::optional<Vector> earlyEcho_;  ///< and the first part of the one under way.
     PassJob underway_;  ///< The pass that is none of `slices_`.
     Vector builtUp_;
     bool isCarried_ = true;

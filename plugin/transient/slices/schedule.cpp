@@ -51,7 +51,7 @@ bool Schedule::enter(double time, double firstTime) {
     lastShock_ = time;
     const double length = std::max(passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : shock->length, timeResolution * time);
     end_ = time + 1.001 * length >= limit ? limit : time + length;
-    step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastRoundSteps);
+    firstStep_ = step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastRoundSteps);
     return true;
 }
 
@@ -60,13 +60,28 @@ void Schedule::grade(double limit) {
     const SlicePlan& plan = plan_->slices;
     const double reach = (defaults::gradingRatio - 1) * (begin_ - lastShock_);
     const double step = fitting(plan.step, reach);
-    if (plan.grid > 0 && problem_->breakpoints > 0 && !isMultiple(begin_, std::min(step, plan.grid))) {
+    if (plan.grid > 0 && problem_->breakpoints > 0 && !isMultiple(begin_, step) && !isMultiple(begin_, plan.grid)) {
         const double next = plan.grid * std::ceil(begin_ / plan.grid);
         limit = next + 1e-6 * plan.grid < limit ? next : limit;
     }
     const bool isLast = reach >= static_cast<double>(plan.mostSteps) * plan.step;
     end_ = isLast ? limit : markNear(begin_ + reach, stepsPerMark * step, limit);
-    step_ = fitting(step, end_ - begin_);
+    firstStep_ = step_ = fitting(step, end_ - begin_);
+}
+
+/// What rings in so short a span outlasts its slices, however fine their steps become.
+bool Schedule::isShort() const {
+    return stepsBetween(begin_, end_, firstStep_) <= defaults::mostStepsInTurn;
+}
+
+bool Schedule::takeTurns(double budget, bool mayLengthen) {
+    double step = step_;
+    while (mayLengthen && step < firstStep_ && costAt(step, true) > budget) {
+        step *= 2;
+    }
+    takesTurns_ = costAt(step, true) <= budget;
+    step_ = takesTurns_ ? step : step_;
+    return takesTurns_;
 }
 
 /// Two equal rounds are better than a full one and a sliver.
@@ -83,7 +98,7 @@ Round::Shape Schedule::shapeAt(double time) const {
             .step = step,
             .mostSlices = plan.count,
             .gridSteps = keepsToGrid ? std::llround(std::min(plan.grid / step, 1e9)) : 0,
-            .isInTurn = takesTurns_ || stepsBetween(time, end, step) <= defaults::mostStepsInTurn,
+            .isInTurn = takesTurns_ || isShort() || stepsBetween(time, end, step) <= defaults::mostStepsInTurn,
             .carryShare = defaults::carryMargin * std::max(isRough ? options.reltol : 0, options.tolerance),
             .mostCarryOrder = plan.mostOrder,
             .isWritten = isWritten_,
@@ -93,7 +108,7 @@ Round::Shape Schedule::shapeAt(double time) const {
 double Schedule::costAt(double step, bool inTurn) const {
     const double steps = (end_ - begin_) / step;
     const double leastShare = defaults::gradedShare / static_cast<double>(1 + plan_->slices.shocks.size());
-    return (inTurn || takesTurns_ ? costs_.ofStepsInTurn(steps) : costs_.ofFixedSteps(steps)) / std::max((end_ - begin_) / plan_->span, leastShare);
+    return (inTurn ? costs_.ofStepsInTurn(steps) : costs_.ofFixedSteps(steps)) / std::max((end_ - begin_) / plan_->span, leastShare);
 }
 
 }  // namespace mexp

@@ -23,17 +23,23 @@ public:
     /// Of the round from this time on.
     [[nodiscard]] Round::Shape shapeAt(double time) const;
 
+    /// Whether the span is one of the short ones behind a shock.
+    [[nodiscard]] bool isGraded() const { return isShort() && lastShock_ > -never; }
+
     /// For the rest of the span.
     void setStep(double step) { step_ = step; }
 
-    /// From now on no first pass takes its slices side by side.
-    void takeTurns() { takesTurns_ = true; }
+    /// From now on no first pass takes its slices side by side, if that fits the budget: at the present step, or where
+    /// allowed at a longer one, up to the span's first. Returns whether it does.
+    bool takeTurns(double budget, bool mayLengthen);
 
     /// What the whole run would take at the span's pace with such a step. A short span counts as a longer one.
-    [[nodiscard]] double costAt(double step, bool inTurn = false) const;
+    [[nodiscard]] double costAt(double step) const { return costAt(step, takesTurns_ || isShort()); }
 
 private:
     void grade(double limit);
+    [[nodiscard]] bool isShort() const;
+    [[nodiscard]] double costAt(double step, bool inTurn) const;
 
     const Problem* problem_;
     const Plan* plan_;
@@ -45,6 +51,7 @@ private:
     // Of the span.
     double begin_ = 0;
     double end_ = -never;
+    double firstStep_ = 0;
     double step_ = 0;
     bool isWritten_ = false;
     bool passesJump_ = false;

@@ -39,8 +39,9 @@ Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& st
       work_({&problem, &start.restSources, &shifts, crew}),
       localEstimate_(problem, plan, start.restSources, shifts),
       stepSize_(plan),
-      lastingErrors_(Vector::Zero(problem.probes())),
-      worstErrors_(lastingErrors_) {}
+      uncarriedErrors_(Vector::Zero(problem.probes())),
+      roundingErrors_(uncarriedErrors_),
+      worstErrors_(uncarriedErrors_) {}
 
 void Slicer::moveTo(const Position& position) {
     if (position.time == time_) {
@@ -67,7 +68,7 @@ Position Slicer::position() const {
 bool Slicer::runRound(double firstTime) {
     if (!round_) {
         if (schedule_.enter(time_, firstTime)) {
-            stepSize_ = StepSize(*plan_);
+            stepSize_ = StepSize(*plan_, schedule_.isGraded());
         }
         round_ = std::make_shared<Round>(schedule_.shapeAt(time_), edge_);
     }
@@ -97,63 +98,79 @@ Vector Slicer::roundingOf(const Round& round, const ErrorWeights& weights) const
     return system.unrefinedError(shape.end - shape.begin) * weights.largestSwings();
 }
 
-/// Before the first point, what a step misses within itself matters only if it can ring on.
-Vector Slicer::errorsOf(const Round& round, const Vector& local, const ErrorWeights& weights) const {
-    const double counts = round.shape().isWritten || problem_->canRing ? 1 : 0;
-    return lastingErrors_ + round.builtUp() + counts * local + roundingOf(round, weights);
-}
-
-Shortfall Slicer::shortfallOf(const Round& round, const LocalErrors& local, const ErrorWeights& weights) const {
-    const Vector errors = errorsOf(round, local.all, weights);
+Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
+    const Round::Shape& shape = round->shape();
+    const ErrorWeights weights = weightsWith(*round);
+    LocalErrors local{Vector::Zero(problem_->probes()), Vector::Zero(problem_->probes())};
+    // Before the first point, what a step misses within itself matters only if it can ring on.
+    if (!shape.passesJump && (shape.isWritten || problem_->canRing)) {
+        local = localEstimate_.of(round->survey(), shape.begin, shape.step, shape.step > lastStep_ ? &edge_.state : nullptr, weights);
+    }
+    const Vector own = round->builtUp() + roundingOf(*round, weights) + local.all;
+    const Vector errors = own + roundingErrors_ + (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_;
     const Vector aimed = weights.aimedErrors();
-    const Vector ofVoltages = errors.array() * (1 - problem_->maySettle().array());
-    return {worstOf(errors, aimed), worstOf(errorsOf(round, local.slow, weights), aimed), worstOf(ofVoltages, aimed),
-            worstOf(errors, weights.limitErrors()), worstOf(errors - lastingErrors_, aimed)};
+    const double builtUp = worstOf(round->builtUp(), aimed);
+    const double worstLocal = worstOf(local.all, aimed);
+    const Shortfall shortfall{.tolerance = worstOf(errors, aimed),
+                              .slow = worstOf(errors - local.all + local.slow, aimed),
+                              .voltages = worstOf(errors.array() * (1 - problem_->maySettle().array()), aimed),
+                              .reltol = worstOf(errors, weights.limitErrors()),
+                              .own = worstOf(own, aimed),
+                              .isOutOfPhase = builtUp > worstLocal};
+    return {round, weights, errors, shortfall, builtUp, worstLocal};
 }
 
 /// A wave that travels on through many slices is lost by the models that carry them. The slices then do not meet,
 /// however fine their step.
-bool Slicer::needsTurns(const Round& round, const LocalErrors& local, const ErrorWeights& weights) {
-    const double builtUp = worstOf(round.builtUp(), weights.aimedErrors());
-    const double before = std::exchange(lastBuiltUp_, builtUp);
-    const bool hasStalled = !round.isCarried() || builtUp * defaults::leastGain > before;
-    return !round.shape().isInTurn && hasStalled && builtUp > std::max(1.0, 2 * worstOf(local.all, weights.aimedErrors()));
+bool Slicer::takesTurnsAfter(const Judged& now, const Rival& rival) {
+    const double before = std::exchange(lastBuiltUp_, now.builtUp);
+    const bool hasStalled = !now.round->isCarried() || now.builtUp * defaults::leastGain > before;
+    return !now.round->shape().isInTurn && hasStalled && now.builtUp > std::max(1.0, 2 * now.local) &&
+           schedule_.takeTurns(std::min(rival.cost, plan_->budgets.ceiling), now.shortfall.reltol > 1);
 }
 
-std::optional<Sliced> Slicer::next(double firstTime, double rival) {
+std::optional<Sliced> Slicer::next(double firstTime, const Rival& rival) {
     while (!(hasFailed_ = hasFailed_ || !runRound(firstTime))) {
-        const Round::Shape shape = round_->shape();
-        const ErrorWeights weights = weightsWith(*round_);
-        const Vector none = Vector::Zero(problem_->probes());
-        const LocalErrors local = shape.passesJump ? LocalErrors{none, none} : localEstimate_.of(round_->survey(), shape.begin, shape.step, shape.step > lastStep_ ? &edge_.state : nullptr, weights);
-        const std::shared_ptr<Round> round = std::exchange(round_, nullptr);
-        const Vector errors = errorsOf(*round, local.all, weights);
-        if (needsTurns(*round, local, weights) && schedule_.costAt(shape.step, true) <= std::min(rival, plan_->budgets.ceiling)) {
-            schedule_.takeTurns();
+        const Judged now = judge(round_);
+        const double step = std::exchange(round_, nullptr)->shape().step;
+        if (plan_->mayWarn && now.shortfall.isWarnedOf() && (!best_ || now.shortfall.reltol < best_->shortfall.reltol)) {
+            best_ = now;
+        }
+        if (takesTurnsAfter(now, rival)) {
             continue;
         }
-        const auto [kind, halvings] = stepSize_.judge(shortfallOf(*round, local, weights), schedule_.costAt(shape.step), rival);
-        if (getenv("MEXP_TRACE")) { const auto s = shortfallOf(*round, local, weights); const Vector a = weights.aimedErrors(); fprintf(stderr, "round %g..%g H %g turn %d carried %d: tol %.3g slow %.3g volt %.3g rel %.3g | jump %.3g local %.3g built %.3g | cost %.3g rival %.3g (base %.3g) -> %d %d\n", shape.begin, shape.end, shape.step, shape.isInTurn, round->isCarried(), s.tolerance, s.slow, s.voltages, s.reltol, worstOf(round->survey().jumps, a), worstOf(local.all, a), worstOf(round->builtUp(), a), schedule_.costAt(shape.step) / 1e9, rival / 1e9, plan_->budgets.baseline / 1e9, (int)kind, halvings); } // TRACE
-        schedule_.setStep(std::ldexp(shape.step, -halvings));
+        const auto [kind, halvings, worth] = stepSize_.judge(now.shortfall, schedule_.costAt(step), rival);
+        if (getenv("MEXP_TRACE")) { const auto& s = now.shortfall; const auto& shape = now.round->shape(); fprintf(stderr, "round %g..%g H %g turn %d carried %d: tol %.3g slow %.3g volt %.3g rel %.3g | jump %.3g local %.3g built %.3g | cost %.3g rival %.3g (base %.3g) -> %d %d\n", shape.begin, shape.end, shape.step, shape.isInTurn, now.round->isCarried(), s.tolerance, s.slow, s.voltages, s.reltol, worstOf(now.round->survey().jumps, now.weights.aimedErrors()), now.local, now.builtUp, schedule_.costAt(shape.step) / 1e9, rival.cost / 1e9, plan_->budgets.baseline / 1e9, (int)kind, halvings); } // TRACE
         if (kind == StepSize::Verdict::Kind::accept) {
-            *weights_ = weights;
-            return accept(round, errors, firstTime);
+            // Rounding, and errors that no model carries on, grow as the step shrinks.
+            const std::optional<Judged> best = std::exchange(best_, std::nullopt);
+            const Judged& chosen = best && now.shortfall.isWarnedOf() ? *best : now;
+            schedule_.setStep(std::ldexp(chosen.round->shape().step, -halvings));
+            return accept(chosen, firstTime);
         }
+        schedule_.setStep(std::ldexp(step, -halvings));
         // The finer rounds are shorter, and the first would not see the swings that this one has.
-        weights_->expectAtLeast(defaults::trustedShare * (weights.ranges() - 2 * errors));
+        weights_->expectAtLeast(defaults::trustedShare * (now.weights.ranges() - 2 * now.errors));
         if (kind == StepSize::Verdict::Kind::giveWay) {
+            rivalsWorth_ = worth;
             break;
         }
     }
+    best_.reset();
+    if (hasFailed_ && getenv("MEXP_TRACE")) fprintf(stderr, "round FAILED %g..%g H %g\n", round_->shape().begin, round_->shape().end, round_->shape().step); // TRACE
     return std::nullopt;
 }
 
-Sliced Slicer::accept(const std::shared_ptr<Round>& round, const Vector& errors, double firstTime) {
+Sliced Slicer::accept(const Judged& judged, double firstTime) {
     const Problem& problem = *problem_;
+    const std::shared_ptr<Round>& round = judged.round;
+    const Vector& errors = judged.errors;
+    *weights_ = judged.weights;
     const Round::Shape& shape = round->shape();
     const Vector& rest = start_->restValues;
     worstErrors_ = worstErrors_.cwiseMax(errors);
-    lastingErrors_ += (round->isCarried() ? 0.0 : 1.0) * round->builtUp() + roundingOf(*round, *weights_);
+    uncarriedErrors_ = (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_ + round->builtUp();
+    roundingErrors_ += roundingOf(*round, *weights_);
     lastBuiltUp_ = never;
     ErrorWeights lines = *weights_;
     lines.settleFor(std::max(lines.settled(), lines.shareFor(errors)));

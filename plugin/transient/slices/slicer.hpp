@@ -29,9 +29,12 @@ public:
     void moveTo(const Position& position);
     [[nodiscard]] Position position() const;
 
-    /// The next round, which lies wholly before the first time to write or wholly after it. Empty if it gives way to a
-    /// rival of this cost. After Interrupted it must be called with the same arguments, and goes on.
-    [[nodiscard]] std::optional<Sliced> next(double firstTime, double rival);
+    /// The next round, which lies wholly before the first time to write or wholly after it. Empty if it gives way to the
+    /// rival. After Interrupted it must be called with the same arguments, and goes on.
+    [[nodiscard]] std::optional<Sliced> next(double firstTime, const Rival& rival);
+
+    /// What the rival that it last gave way to may spend.
+    [[nodiscard]] double rivalsWorth() const { return rivalsWorth_; }
 
     /// Whether it has met what it cannot do, such as an overflow.
     [[nodiscard]] bool hasFailed() const { return hasFailed_; }
@@ -40,13 +43,22 @@ public:
     [[nodiscard]] const Vector& worstErrors() const { return worstErrors_; }
 
 private:
+    /// A round that has run, and what is known with it.
+    struct Judged {
+        std::shared_ptr<Round> round;
+        ErrorWeights weights;
+        Vector errors;
+        Shortfall shortfall;
+        double builtUp = 0;  ///< The worst parts of the errors, over what mexp_tol allows.
+        double local = 0;
+    };
+
     [[nodiscard]] bool runRound(double firstTime);
     [[nodiscard]] ErrorWeights weightsWith(const Round& round) const;
     [[nodiscard]] Vector roundingOf(const Round& round, const ErrorWeights& weights) const;
-    [[nodiscard]] Vector errorsOf(const Round& round, const Vector& local, const ErrorWeights& weights) const;
-    [[nodiscard]] Shortfall shortfallOf(const Round& round, const LocalErrors& local, const ErrorWeights& weights) const;
-    [[nodiscard]] bool needsTurns(const Round& round, const LocalErrors& local, const ErrorWeights& weights);
-    [[nodiscard]] Sliced accept(const std::shared_ptr<Round>& round, const Vector& errors, double firstTime);
+    [[nodiscard]] Judged judge(const std::shared_ptr<Round>& round);
+    [[nodiscard]] bool takesTurnsAfter(const Judged& now, const Rival& rival);
+    [[nodiscard]] Sliced accept(const Judged& judged, double firstTime);
 
     const Problem* problem_;
     const Plan* plan_;
@@ -63,10 +75,13 @@ private:
     Round::Edge edge_;
     Vector valuesBefore_;         ///< The probes just before that time, even if they jump there; empty if not known.
     double lastBuiltUp_ = never;  ///< In the round that is being repeated, over what was allowed.
+    double rivalsWorth_ = 0;
     bool hasFailed_ = false;
-    Vector lastingErrors_;        ///< Those that no model could carry on, and rounding.
+    Vector uncarriedErrors_;      ///< What a round inherits if its models cannot carry errors on.
+    Vector roundingErrors_;       ///< Of all rounds.
     Vector worstErrors_;
-    std::shared_ptr<Round> round_;  ///< The one under way.
+    std::shared_ptr<Round> round_;  ///< The one under way,
+    std::optional<Judged> best_;  ///< and the best before it from this time on, if that would be warned of.
 };
 
 }  // namespace mexp

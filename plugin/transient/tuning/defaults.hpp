@@ -139,9 +139,13 @@ inline constexpr double hopelessSteps = 1e9;
 inline constexpr double briefWork = 4e7;
 inline constexpr double shortWork = 5e8;
 
-/// To reach reltol, a run may take so many times what the baseline would if it stopped at every breakpoint.
-/// ngspice's trap takes 15 to 20 times that.
+/// To reach reltol, a run may take this long, or so many times what the baseline would if it stopped at every
+/// breakpoint. ngspice's trap takes 15 to 20 times that.
+inline constexpr double patientWork = 2e9;
 inline constexpr double ceilingBaselines = 4;
+
+/// On a low-loss line the fixed step is off by a percent, where a march meets mexp_tol in 15 to 40 baselines.
+inline constexpr double waveBaselines = 64;
 
 /// An estimate of the fixed step is up to this many times its error. A smaller miss of reltol is seldom one, and gets
 /// no more than this share of the baseline's time, as does a warning that only a rough gain could spare.
@@ -197,12 +201,12 @@ inline constexpr double roundBytes = 4e8;
 
 /// The fewest steps of a round. Up to the second number, models would take longer than a first pass in turn.
 inline constexpr Index leastRoundSteps = 32;
-inline constexpr Index mostStepsInTurn = 64;
+inline constexpr Index mostStepsInTurn = 80;
 
 /// After a shock, each span ends so many times as far from it as the one before. Each may spend this share of what the
 /// run may, divided among its shocks. With more shocks than the last number, the steps pass over them.
 inline constexpr double gradingRatio = 64;
-inline constexpr double gradedShare = 1.0 / 16;
+inline constexpr double gradedShare = 1.0 / 4;
 inline constexpr double mostShocks = 256;
 
 /// So many steps lead from a jump to the point behind it, which lies at this share of its resolution.

@@ -2,8 +2,6 @@
 
 #include <boost/test/unit_test.hpp>
 
-#include "support/times.hpp"
-
 using namespace mexp;
 
 namespace {
@@ -14,7 +12,7 @@ Plan planWith(double grid) {
     Plan plan;
     plan.mayWarn = plan.slices.maySettle = true;
     plan.slices.grid = grid;
-    plan.budgets = {.brief = 1, .baseline = 100, .fair = 50, .ceiling = 1000};
+    plan.budgets = {.brief = 1, .baseline = 100, .fair = 50, .patient = 400, .ceiling = 1000, .ofWaves = 5000};
     return plan;
 }
 
@@ -33,53 +31,65 @@ BOOST_AUTO_TEST_SUITE(step_size)
 
 BOOST_AUTO_TEST_CASE(a_step_that_meets_the_tolerance_stays_and_one_far_within_it_grows) {
     const Plan plan = planWith(1);
-    BOOST_TEST(is(StepSize(plan).judge(missBy(0.9), 20, never), Kind::accept, 0));
-    BOOST_TEST(is(StepSize(plan).judge(missBy(1e-3), 20, never), Kind::accept, -2));
+    BOOST_TEST(is(StepSize(plan).judge(missBy(0.9), 20, {}), Kind::accept, 0));
+    BOOST_TEST(is(StepSize(plan).judge(missBy(1e-3), 20, {}), Kind::accept, -2));
 }
 
 BOOST_AUTO_TEST_CASE(a_brief_run_is_refined_whatever_that_gains) {
     const Plan plan = planWith(0);
     StepSize rule(plan);
-    BOOST_TEST(is(rule.judge({2, 0, 0, 0}, 0.2, never), Kind::refine, 1));
-    BOOST_TEST(is(rule.judge({2, 0, 0, 0}, 0.4, never), Kind::refine, 1));
-    BOOST_TEST(is(rule.judge({2, 0, 0, 0}, 0.8, never), Kind::accept, 0));
+    BOOST_TEST(is(rule.judge({2, 0, 0, 0}, 0.2, {}), Kind::refine, 1));
+    BOOST_TEST(is(rule.judge({2, 0, 0, 0}, 0.4, {}), Kind::refine, 1));
+    BOOST_TEST(is(rule.judge({2, 0, 0, 0}, 0.8, {}), Kind::accept, 0));
 }
 
 BOOST_AUTO_TEST_CASE(the_tolerance_is_pursued_beyond_the_baseline_only_while_that_pays) {
     const Plan plan = planWith(1);
     for (const auto& [after, next] : {std::pair(1.2, Kind::refine), {5.0, Kind::accept}}) {
         StepSize rule(plan);
-        BOOST_TEST(is(rule.judge(missBy(7), 80, never), Kind::refine, 1));
-        BOOST_TEST((rule.judge(missBy(after), 160, never).kind == next));
+        BOOST_TEST(is(rule.judge(missBy(7), 80, {}), Kind::refine, 1));
+        BOOST_TEST((rule.judge(missBy(after), 160, {}).kind == next));
     }
 }
 
 BOOST_AUTO_TEST_CASE(between_breakpoints_a_run_settles_near_reltol_but_not_far_from_it) {
     const Plan plan = planWith(0);
-    BOOST_TEST(is(StepSize(plan).judge(missBy(80), 30, never), Kind::accept, 0));
-    BOOST_TEST(is(StepSize(plan).judge(missBy(150), 10, never), Kind::refine, 1));
-    BOOST_TEST(is(StepSize(plan).judge(missBy(150), 30, never), Kind::accept, 0));
-    BOOST_TEST(is(StepSize(plan).judge(missBy(1000), 30, never), Kind::refine, 1));
+    BOOST_TEST(is(StepSize(plan).judge(missBy(80), 30, {}), Kind::accept, 0));
+    BOOST_TEST(is(StepSize(plan).judge(missBy(150), 10, {}), Kind::refine, 1));
+    BOOST_TEST(is(StepSize(plan).judge(missBy(150), 30, {}), Kind::accept, 0));
+    BOOST_TEST(is(StepSize(plan).judge(missBy(1000), 30, {}), Kind::refine, 1));
+}
+
+BOOST_AUTO_TEST_CASE(a_step_that_was_cut_to_an_eighth_is_tried_longer_though_its_error_stays) {
+    const Plan plan = planWith(1);
+    StepSize rule(plan);
+    BOOST_TEST(is(rule.judge(missBy(400), 1, {}), Kind::refine, 3));
+    for (const int halvings : {0, -1, -1, 0, 0}) {
+        BOOST_TEST(is(rule.judge(missBy(0.9), 8, {}), Kind::accept, halvings));
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_rival_gets_the_run_if_it_meets_the_tolerance_for_less) {
     const Plan plan = planWith(0);
-    BOOST_TEST((StepSize(plan).judge(missBy(80), 30, 90).kind == Kind::giveWay));
-    BOOST_TEST((StepSize(plan).judge(missBy(80), 30, 110).kind == Kind::accept));
-    BOOST_TEST((StepSize(plan).judge(missBy(0.9), 30, 1).kind == Kind::accept));
+    BOOST_TEST((StepSize(plan).judge(missBy(80), 30, {90}).kind == Kind::giveWay));
+    BOOST_TEST((StepSize(plan).judge(missBy(80), 30, {110}).kind == Kind::accept));
+    BOOST_TEST((StepSize(plan).judge(missBy(80), 30, {390, true}).kind == Kind::giveWay));
+    BOOST_TEST((StepSize(plan).judge(missBy(80), 30, {4000, true}).kind == Kind::accept));
+    BOOST_TEST((StepSize(plan).judge({80, 80, 80, 0.8, 80, true}, 30, {4000, true}).kind == Kind::giveWay));
+    BOOST_TEST((StepSize(plan).judge(missBy(0.9), 30, {1}).kind == Kind::accept));
 }
 
 BOOST_AUTO_TEST_CASE(a_strict_run_settles_only_for_what_is_not_warned_of) {
     Plan plan = planWith(0);
     plan.mayWarn = false;
-    BOOST_TEST((StepSize(plan).judge(missBy(1.1), 1e6, never).kind == Kind::refine));
-    BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, never).kind == Kind::accept));
+    BOOST_TEST((StepSize(plan).judge(missBy(1.1), 1e6, {}).kind == Kind::refine));
+    BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, {}).kind == Kind::accept));
 }
 
 BOOST_AUTO_TEST_CASE(a_small_circuit_settles_for_nothing) {
     Plan plan = planWith(0);
     plan.slices.maySettle = false;
-    BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, never).kind == Kind::refine));
+    BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, {}).kind == Kind::refine));
 }
 
 BOOST_AUTO_TEST_SUITE_END()
