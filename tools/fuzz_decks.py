@@ -91,9 +91,10 @@ def main() -> int:
     failed = any(outcome.failed for outcome in outcomes)
     if failed:
         print(f"The decks that failed are in {arguments.keep}.")
-    active = [outcome for seed, outcome in zip(arguments.seeds, outcomes) if not deck_of(arguments, seed).net.passive]
-    if falls_back_too_often(active):
-        print(f"Too many of the {len(active)} active decks fell back.")
+    doubtful = [outcome for seed, outcome in zip(arguments.seeds, outcomes)
+                if arguments.dense or not deck_of(arguments, seed).net.passive]
+    if falls_back_too_often(doubtful, arguments.dense):
+        print(f"Too many of the {len(doubtful)} {'dense' if arguments.dense else 'active'} decks fell back.")
         return 1
     return int(failed)
 

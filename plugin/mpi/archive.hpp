@@ -54,7 +54,7 @@ MEXP_MEMBERS(Analysis, begin, writeFrom, stop, step, plainGrid, start, heldNodes
 MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
-MEXP_MEMBERS(SlicePlan, count, comesFirst, maySettle, step, grid, mostSteps, mostOrder, shocks)
+MEXP_MEMBERS(SlicePlan, count, comesFirst, maySettle, step, grid, mostSteps, mostOrder, signPatterns, shocks)
 MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostSettledOrder, maySettle, mayWarn, mayStall, slices, budgets, isGammaFixed, span, breakpoints, ranks, threads, memory, cost)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)

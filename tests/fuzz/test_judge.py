@@ -66,7 +66,7 @@ class Judge(unittest.TestCase):
         self.expect(Verdict.ERROR, "summary", "method=mexp", "method=trap")
 
     def test_a_dense_deck_must_take_the_fixed_step_and_is_held_to_what_it_states(self):
-        self.expect(Verdict.ERROR, "did not run", "", "", True)
+        self.expect(Verdict.FELL_BACK, "did not run", "", "", True)
         loose = "\n.options mexp_strategy=slices mexp_tol=1e-2\nr2"
         self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 3e-06, 8 slices"), Claim(3e-6, 3e-6))
         self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 0.02, 8 slices"), Claim(1e-5, 1e-3))

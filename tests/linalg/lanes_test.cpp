@@ -45,7 +45,7 @@ double bezier(const Eigen::Vector4d& points, double s) {
 struct Sampled {
     Eigen::Array<double, 8, 1> figures{1e9, -1e9, 0, 0, 0, 0, 1e9, -1e9};
 
-    void take(const Eigen::Vector4d& points, double before, double tail, double duration) {
+    void take(const Eigen::Vector4d& points, double before, double tail, double least, double duration) {
         constexpr int samples = 1000;
         const double jump = std::abs(points(0) - before);
         for (int k = 0; k <= samples; ++k) {
@@ -57,7 +57,7 @@ struct Sampled {
         }
         figures.tail<2>() << std::min(figures(6), before - jump), std::max(figures(7), before + jump);
         figures(4) = std::max(figures(4), jump);
-        figures(5) = std::max(figures(5), std::min(jump, std::abs(tail)));
+        figures(5) = std::max(figures(5), std::max(std::abs(tail), least * jump));
     }
 };
 
@@ -81,6 +81,7 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
     const LaneArray weights = LaneArray::Random(laneCount, terms * terms);
     const LaneArray before = 0.05 * LaneArray::Random(laneCount, entries);
     const LaneArray tails = 0.1 * LaneArray::Random(laneCount, entries);
+    const PerLane least = PerLane::LinSpaced(0, 0.7);
     const PerLane begins = PerLane::LinSpaced(0, 70);
     const PerLane durations{1, 2, 0, 1, 0.5, 1, 3, 0};
     LaneArray ends = before;
@@ -88,7 +89,7 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
     Matrix times(entries, 2);
     Matrix kept(terms, stored);
     const auto column = [&](Index k) { return found.col(k).data(); };
-    linalg::kernels().ofLanes.survey(given.view(), {weights.data(), begins.data(), durations.data(), ends.data(), {nullptr, kept.data()}, stored, tails.data(),
+    linalg::kernels().ofLanes.survey(given.view(), {weights.data(), begins.data(), durations.data(), ends.data(), {nullptr, kept.data()}, stored, least.data(), tails.data(),
                                                    column(0), times.col(0).data(), column(1), times.col(1).data(), column(2), column(3),
                                                    column(4), column(5), column(6), column(7), 1.5});
 
@@ -103,7 +104,7 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
         };
         Sampled expected;
         for (const Index lane : {0, 1, 3, 4, 5, 6}) {
-            expected.take(pointsOf(lane), before(lane, form), tails(lane, form), durations(lane));
+            expected.take(pointsOf(lane), before(lane, form), tails(lane, form), least(lane), durations(lane));
         }
         BOOST_TEST((found.row(form).transpose().array() - expected.figures).abs().maxCoeff() < 1e-5);
         for (const Index extreme : {0, 1}) {

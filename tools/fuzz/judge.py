@@ -25,7 +25,7 @@ VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump 
 # mexp adds no points for detail finer than these shares of the time and of TSTEP.
 FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
 ABSURD_START = 1e8  # Volts. ngspice has then divided by its gmin, or by the rounding of a singular matrix.
-FEW_FALLBACKS, FALLBACK_SHARE = 2, 0.1
+FEW_FALLBACKS, FALLBACK_SHARE, DENSE_FALLBACK_SHARE = 2, 0.1, 0.02
 MOST_TIMES = 3000  # Of longer results, only so many points are judged.
 
 
@@ -267,12 +267,14 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
             return Outcome(Verdict.ERROR, error[0] if error else f"exit status {run.returncode}")
         if len(re.findall(r"mexp: .* solves", run.stdout)) < len(deck.results):
             return Outcome(Verdict.ERROR, "a summary line is missing")
-        if deck.dense and len(re.findall(r"mexp: .* slices", run.stdout)) < len(deck.results):
-            return Outcome(Verdict.ERROR, "the fixed step did not run")
-        return judge_results(deck, folder, run.stdout, reference)
+        outcome = judge_results(deck, folder, run.stdout, reference)
+        if deck.dense and not outcome.failed and len(re.findall(r"mexp: .* slices", run.stdout)) < len(deck.results):
+            return Outcome(Verdict.FELL_BACK, "the fixed step did not run")
+        return outcome
 
 
-def falls_back_too_often(active: list[Outcome]) -> bool:
-    """A deck with controlled sources or negative elements may fall back, but few do."""
-    count = sum(outcome.verdict == Verdict.FELL_BACK for outcome in active)
-    return count > max(FEW_FALLBACKS, FALLBACK_SHARE * len(active))
+def falls_back_too_often(outcomes: list[Outcome], dense: bool = False) -> bool:
+    """A deck with controlled sources or negative elements may fall back, but few do. Even fewer are left to models by
+    the fixed step: those without a state, or where its solves round too much."""
+    count = sum(outcome.verdict == Verdict.FELL_BACK for outcome in outcomes)
+    return count > max(FEW_FALLBACKS, (DENSE_FALLBACK_SHARE if dense else FALLBACK_SHARE) * len(outcomes))

@@ -119,7 +119,8 @@ struct LaneCubics {
     double* ends;             ///< A block: where the cubics before ended. These take their place.
     double* points[width];    ///< For each lane, room for the points of the first forms; or null.
     int stored;               ///< How many forms those are.
-    const double* tails;      ///< A block: the greatest that each jump counts for in `slowJumps`; or null.
+    const double* jumpShares;  ///< For each lane, the share of a jump that counts as slow.
+    const double* tails;      ///< A block of further slow errors; or null.
 
     // From here on one number for each form, which takes in the lanes that are counted.
     double* lows;
@@ -129,7 +130,7 @@ struct LaneCubics {
     double* integrals;
     double* squareIntegrals;  ///< Null if they are not wanted.
     double* jumps;            ///< The greatest distance of a cubic's start from the end of the one before,
-    double* slowJumps;        ///< and the same within `tails`.
+    double* slowJumps;        ///< and the greatest slow error.
     double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump, and the end before by once that.
     double* outerHighs;
     double jumpMargin;

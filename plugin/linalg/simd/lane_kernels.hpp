@@ -163,9 +163,10 @@ inline void surveyLanes(const LaneTerms& givenTerms, const LaneCubics& givenCubi
         jump = jump.magnitudes();
         raiseByLanes(jump, counted, cubics.jumps[form]);
         const LaneRow doubt = jump * cubics.jumpMargin;
-        LaneRow slow = jump;
+        LaneRow slow{};
+        slow.addProduct(jump, rowOf(cubics.jumpShares, 0));
         if (cubics.tails != nullptr) {
-            slow.lowerTo(rowOf(cubics.tails, form).magnitudes());
+            slow.raiseTo(rowOf(cubics.tails, form).magnitudes());
         }
         raiseByLanes(slow, counted, cubics.slowJumps[form]);
 

@@ -21,6 +21,11 @@ StepSize::StepSize(const Plan& plan, bool isGraded) : plan_(&plan), isGraded_(is
     gains_ = {gain, gain, gain, gain};
 }
 
+/// The part of a shortfall that the run may not settle for.
+double StepSize::unacceptable(const Shortfall& now) const {
+    return !plan_->slices.maySettle ? now.tolerance : plan_->mayWarn ? 0 : std::max(now.voltages, now.reltol);
+}
+
 /// As few as could do, if the error fell as fast as it can; 0 if no goal is worth any.
 int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     const Budgets& budgets = plan_->budgets;
@@ -46,8 +51,7 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
     // Behind a shock the error rises while the step begins to follow the ringing, and falls fast once it does.
     pursue(now.reltol, isGraded_ ? budgets.patient : 0);
-    pursue(warned, plan_->mayWarn ? 0 : never);
-    pursue(now.tolerance, plan_->slices.maySettle ? 0 : never);
+    pursue(unacceptable(now), never);
     return static_cast<int>(std::min<double>(most, defaults::mostHalvings));
 }
 
@@ -72,7 +76,8 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival
     halvings_ = halvingsFor(now, cost);
     const double worth = now.tolerance > 1 ? worthOf(now, rival) : 0;
     const double toSpareWarning = now.isWarnedOf() ? 2 * cost * std::exp2(halvingsToMeet(std::max(now.voltages, now.reltol), defaults::smoothGain)) : 0;
-    if (halvings_ > 0 && std::ldexp(cost, halvings_) <= rival.cost && rival.cost >= std::min(worth, toSpareWarning)) {
+    const bool isInVain = unacceptable(now) > 1 && gains_.tolerance < 1 && rival.cost < never;
+    if (halvings_ > 0 && !isInVain && std::ldexp(cost, halvings_) <= rival.cost && rival.cost >= std::min(worth, toSpareWarning)) {
         refined_ = now;
         level_ += halvings_;
         return {Verdict::Kind::refine, halvings_};

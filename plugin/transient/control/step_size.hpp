@@ -45,6 +45,7 @@ public:
     [[nodiscard]] Verdict judge(const Shortfall& now, double cost, const Rival& rival);
 
 private:
+    [[nodiscard]] double unacceptable(const Shortfall& now) const;
     [[nodiscard]] int halvingsFor(const Shortfall& now, double cost) const;
     [[nodiscard]] double worthOf(const Shortfall& now, const Rival& rival) const;
 

@@ -32,6 +32,7 @@ struct SlicePlan {
     double grid = 0;        ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
     Index mostSteps = 0;    ///< Of a round,
     Index mostOrder = 0;    ///< and the cap of a model that carries a slice's state.
+    Index signPatterns = 1;  ///< Under which the ringing behind the sources' corners is looked for.
     std::vector<Shock> shocks = {};  ///< In order; none if there are too many to give each finer steps.
 };
 

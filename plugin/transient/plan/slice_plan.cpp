@@ -54,12 +54,6 @@ double typicalEdge(const Problem& problem) {
     return *middle;
 }
 
-/// The largest of n normal errors grows as the root of log n. This is that over the largest of ten.
-double worstOfMany(const Problem& problem) {
-    const double voltages = static_cast<double>(problem.probes()) - problem.maySettle().sum();
-    return std::sqrt(std::log10(std::max(10.0, voltages)));
-}
-
 /// Empty if there are more than so many.
 std::vector<Shock> shocksOf(const Problem& problem, double shortest, double most) {
     const Analysis& analysis = *problem.analysis;
@@ -159,17 +153,19 @@ void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) 
     const Options& options = problem.options;
     const bool isRough = slices.grid == 0;
     const double aim = std::max(options.tolerance, isRough ? defaults::roughAim * options.reltol : 0);
-    const double edges = std::cbrt(aim / defaults::halfEdgeTolerance / worstOfMany(problem)) / 2;
+    const double edges = std::cbrt(aim / defaults::halfEdgeTolerance) / 2;
     slices.step = std::min(std::min(edges, isRough ? defaults::mostRoughEdgeShare : defaults::mostEdgeShare) * typicalEdge(problem), plan.span / defaults::leastRoundSteps);
     while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
         slices.step *= 2;
     }
     if (!isRough) {
-        const double pairs = std::round(slices.grid / slices.step / 2);
-        const double doublings = problem.breakpoints > 0 ? 0 : std::round(std::log2(slices.step / slices.grid));
-        slices.step = pairs > 0 ? slices.grid / pairs / 2 : slices.grid * std::exp2(doublings);
+        const double doublings = std::round(std::log2(slices.step / slices.grid));
+        const double pairs = std::ceil(slices.grid / slices.step / 2 - 0.25);
+        slices.step = doublings < 0 ? slices.grid / pairs / 2 : slices.grid * std::exp2(problem.breakpoints > 0 ? 0 : doublings);
     }
     if (getenv("MEXP_H")) slices.step = atof(getenv("MEXP_H")); // TRACE
+    const double perSigns = costs.ofStep(0, defaults::ringingOrder);
+    slices.signPatterns = std::clamp<Index>(static_cast<Index>(plan.budgets.brief / 4 / perSigns), 1, laneCount);
     findShocks(problem, plan);
     const double cost = costInSlices(problem, costs, plan);
     const bool isCheaper = options.strategy == Strategy::automatic && plan.cost > std::max(cost, plan.budgets.brief);

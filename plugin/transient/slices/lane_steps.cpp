@@ -161,13 +161,16 @@ linalg::LaneTerms LaneSteps::termsOf(const SparseMatrix& forms) const {
 
 void LaneSteps::survey(const LaneSystem& system, bool hasTails) {
     Survey& survey = result_.survey;
+    // Away from a breakpoint, a jump is what the step before was off by at its end.
+    const PerLane shares = hasTails ? PerLane((!sources_.value().beginsAtBreakpoint()).cast<double>() * defaults::endShare) : PerLane::Ones();
     linalg::LaneCubics cubics{.weights = weights_.data(),
                               .begins = begins_.data(),
                               .durations = durations_.data(),
                               .ends = ends_.data(),
                               .points = {},
                               .stored = result_.cubics.empty() ? 0 : static_cast<int>(problem_->written()),
-                              .tails = hasTails ? tails_.data() : nullptr,
+                              .jumpShares = shares.data(),
+.tails = hasTails ? tails_.data() : nullptr,
                               .lows = survey.lows.data(),
                               .lowTimes = survey.lowTimes.data(),
                               .highs = survey.highs.data(),

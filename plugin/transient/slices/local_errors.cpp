@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/scatter.hpp"
 #include "support/times.hpp"
 #include "transient/tuning/defaults.hpp"
 
@@ -12,19 +11,15 @@ namespace {
 
 /// A pulse that is far shorter than a step, or a tone that is far faster, shows little in any cubic. So what the
 /// signals' own jumps do not account for is sent through the circuit, under random signs.
-Vector hiddenResponse(const Problem& problem, const ShiftedSystem& system, const Survey& survey) {
-    const Vector hidden = (survey.signalResiduals - defaults::jumpMargin * survey.signalJumps).cwiseMax(0);
+Vector hiddenResponse(const Problem& problem, const ShiftedSystem& system, const Survey& survey, double jumpMargin) {
+    const Vector hidden = (survey.signalResiduals - jumpMargin * survey.signalJumps).cwiseMax(0);
     Vector response = Vector::Zero(problem.probes());
     if (hidden.isZero(0)) {
         return response;
     }
     std::vector<Solve> solves(laneCount);
     for (Index lane = 0; lane < laneCount; ++lane) {
-        Vector weights = Vector::Zero(problem.signals() + 1);
-        for (Index signal = 0; signal < problem.signals(); ++signal) {
-            weights(signal) = scattered((signal + 1) * (signal + lane + 1)) < 0.5 ? hidden(signal) : -hidden(signal);
-        }
-        solves[lane].sources = weights.sparseView(0, 0);
+        solves[lane].sources = underRandomSigns(hidden, lane);
     }
     ShiftedSystem::Workspace workspace;
     system.apply(solves, Side::plain, workspace);
@@ -64,11 +59,11 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
     }
     Ringing ringing = ringing_.at(step);
     if (finerState != nullptr && !finerState->isZero(0)) {
-        const Ringing lost = missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_, survey.duration);
-        ringing = {ringing.anywhere.cwiseMax(lost.anywhere), ringing.later.cwiseMax(lost.later)};
+        ringing.raiseTo(missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_, survey.duration));
     }
-    const Vector hidden = hiddenResponse(problem, system, survey);
-    const Vector later = (defaults::jumpMargin * survey.slowJumps + hidden).cwiseMax(ringing.later);
+    // A fifth solve does not see what the sources' cubics miss.
+    const Vector hidden = hiddenResponse(problem, system, survey, endsAtBreakpoints && problem.breakpoints > 0 ? 0 : defaults::jumpMargin);
+    const Vector later = ((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden).cwiseMax(ringing.later);
     const Vector anywhere = (survey.jumps + hidden).cwiseMax(ringing.anywhere).cwiseMax(later);
 
     // Where no point lies right behind a breakpoint, what happens there need only keep to the straight lines.

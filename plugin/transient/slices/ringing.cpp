@@ -17,7 +17,7 @@ namespace {
 
 /// The corners of all signals over the run.
 struct Corners {
-    Vector sizes;          ///< For each signal, its greatest change of slope, under a random sign.
+    Vector sizes;          ///< For each signal, its greatest change of slope.
     double count = 0;      ///< Of the signal that has the most.
     double sharpness = 0;  ///< The greatest share of a size that stands for a jump.
 };
@@ -34,7 +34,7 @@ Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
     const Analysis& analysis = *problem.analysis;
     const double sharpEdge = defaults::quietShare * step;
     const bool hasShocks = !plan.shocks.empty();
-    Corners corners{Vector::Zero(problem.signals() + 1)};
+    Corners corners{Vector::Zero(problem.signals())};
     for (Index k = 0; k < problem.signals(); ++k) {
         const Signal& signal = problem.excitation.signals[k];
         double ofSlopes = 0;
@@ -49,7 +49,7 @@ Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
                 before = slopeOf(piece, signal.rates(), length, 1 / sharpEdge);
             }
         });
-        corners.sizes(k) = std::max(ofSlopes, ofJumps) * (scattered((k + 1) * (k + 1)) < 0.5 ? 1 : -1);
+        corners.sizes(k) = std::max(ofSlopes, ofJumps);
         corners.count = std::max(corners.count, signal.breakpointCount(analysis.stop) - signal.breakpointCount(analysis.begin));
         corners.sharpness = std::max(corners.sharpness, ofJumps > 0 ? ofJumps / std::max(ofSlopes, ofJumps) : 0);
     }
@@ -77,11 +77,28 @@ double lossPerStep(Complex z) {
     return std::abs(mean * (weights(0) + mean * (weights(1) + mean * (weights(2) + mean * weights(3)))) - std::exp(z));
 }
 
+/// The size of the jump that it leaves.
+double jumpOf(Complex z) {
+    return std::pow(std::abs(z / (defaults::gammasPerStep - z)), linalg::cubicTerms);
+}
+
 }  // namespace
+
+SourceWeights underRandomSigns(const Vector& sizes, Index pattern) {
+    Vector weights = Vector::Zero(sizes.size() + 1);
+    for (Index signal = 0; signal < sizes.size(); ++signal) {
+        weights(signal) = scattered((signal + 1) * (signal + pattern + 1)) < 0.5 ? sizes(signal) : -sizes(signal);
+    }
+    return weights.sparseView(0, 0);
+}
 
 Ringing MissedRinging::ofCorners() const {
     const Corners corners = cornersOf(*problem_, step_, *plan_);
-    return ofResponse({nullptr, corners.sizes.sparseView(0, 0), {}, {}, {}}, corners.count, corners.sharpness * defaults::quietShare * step_, problem_->span());
+    Ringing worst{Vector::Zero(problem_->probes()), Vector::Zero(problem_->probes())};
+    for (Index pattern = 0; pattern < std::min(plan_->signPatterns, problem_->signals()); ++pattern) {
+        worst.raiseTo(ofResponse({nullptr, underRandomSigns(corners.sizes, pattern), {}, {}, {}}, corners.count, corners.sharpness * defaults::quietShare * step_, problem_->span()));
+    }
+    return worst;
 }
 
 Ringing MissedRinging::ofState(const Vector& state, const Vector& sources, double duration) const {
@@ -117,20 +134,26 @@ Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, 
     Matrix atProbes(problem.probes(), 2);
     for (const Spectrum::Mode& mode : spectrum->oscillating) {
         const double speed = std::abs(mode.rate);
-        if (speed * step_ < 1) {
+        if (speed * step_ < defaults::leastRingingTurn) {
             continue;
         }
         const double decay = std::max(0.0, -mode.rate.real());
         const double life = std::min(problem.span(), 1 / decay);
-        const double adding = 1 + repeats * life / problem.span();
-        const double missed = std::min(1.0, lossPerStep(mode.rate * step_) * std::max(1.0, std::min(life, duration) / step_));
+        // What a slower mode loses beyond one slice shows where the slices meet.
+        const bool isSlow = speed * step_ < 1;
+        const double adding = isSlow ? 1 : 1 + repeats * life / problem.span();
+        const double steps = std::min({life / step_, duration / step_, isSlow ? static_cast<double>(defaults::mostSliceSteps) : never});
+        const double missed = std::min(1.0, lossPerStep(mode.rate * step_) * std::max(1.0, steps));
         const double halfPeriod = std::numbers::pi / std::abs(mode.rate.imag());
         const double ofJump = std::abs(mode.gain * (1.0 - system_->gamma() * mode.rate)) / speed;
         shape << mode.shape.real(), mode.shape.imag();
         multiply(model.readout.middleCols(1, order), shape, atProbes);
-        const Vector sizes = ofJump * (isRamp ? std::max(1 / speed, rampTime) : 1) * adding * missed * atProbes.rowwise().norm();
-        ringing.anywhere += (std::exp(-decay * halfPeriod) * sizes).cwiseAbs2();
-        ringing.later += (std::exp(-decay * std::max(halfPeriod, after_)) * sizes).cwiseAbs2();
+        const Vector sizes = ofJump * (isRamp ? std::max(1 / speed, rampTime) : 1) * atProbes.rowwise().norm();
+        const double residual = model.basis.subdiagonal(order) * std::abs(mode.shape(order - 1)) / mode.shape.norm();
+        const double withinStep = speed * step_ < defaults::mostRoundedTurn && residual < defaults::loneModeResidual ? jumpOf(mode.rate * step_) : 0;
+        const auto missedAfter = [&](double time) { return std::max(withinStep, adding * missed * std::exp(-decay * time)); };
+        ringing.anywhere += (missedAfter(halfPeriod) * sizes).cwiseAbs2();
+        ringing.later += (missedAfter(std::max(halfPeriod, after_)) * sizes).cwiseAbs2();
     }
     return {defaults::ringingMargin * ringing.anywhere.cwiseSqrt(), defaults::ringingMargin * ringing.later.cwiseSqrt()};
 }

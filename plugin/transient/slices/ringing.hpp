@@ -8,7 +8,15 @@ namespace mexp {
 struct Ringing {
     Vector anywhere;
     Vector later;  ///< From some time behind its cause on.
+
+    void raiseTo(const Ringing& other) {
+        anywhere = anywhere.cwiseMax(other.anywhere);
+        later = later.cwiseMax(other.later);
+    }
 };
+
+/// The weights of a solve's sources: a size for each signal, under one of many fixed patterns of signs.
+[[nodiscard]] SourceWeights underRandomSigns(const Vector& sizes, Index pattern);
 
 /// How far each probe rings in modes that are too fast for the fixed step.
 ///

@@ -14,6 +14,11 @@ constexpr double shareFromRest = 0.25;
 constexpr double shareBeforeProbes = 0.35;
 constexpr double shareAfterProbes = 0.9;
 
+/// On this rank, and from its start even after Interrupted.
+Survey surveyAlone(const SliceWork::Setting& setting, const PassJob& job) {
+    return SliceWork({setting.problem, setting.restSources, setting.shifts}).run(job).survey;
+}
+
 }  // namespace
 
 static void TT(const char* w) { static auto t0 = std::chrono::steady_clock::now(); auto t = std::chrono::steady_clock::now(); if (getenv("MEXP_TT")) fprintf(stderr, "%s %s %.0f%s", w[0] == 48 ? "T:" : "", w, std::chrono::duration<double>(t - t0).count() * 1e3, w[0] == 101 ? "\n" : ""); t0 = t; } // TRACE
@@ -46,9 +51,9 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     TT("carry"); // TRACE
     if (!found_) {
         found_ = work.run(slices_, [&](double share) { report(std::lerp(shareBeforeProbes, shareAfterProbes, share)); });
-        if (shape_.passesJump) {
-            keepOnlyEnd();
-        }
+    }
+    if (shape_.passesJump && startErrors_.empty()) {
+        keepOnlyEnd(work.setting());
     }
     TT("second"); // TRACE
     if (startErrors_.empty()) {
@@ -57,7 +62,7 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     TT("diffs"); // TRACE
     findBuiltUp(work);
     TT("echo"); // TRACE
-    end_ = {std::move(found_->states.back()), found_->endValues, std::move(endError_)};
+    end_ = {std::move(found_->states.back()), found_->endValues, std::move(endError_), shape_.step};
     found_->states.clear();
     differences_.clear();
     startErrors_.clear();
@@ -130,9 +135,12 @@ void Round::layOutSlices() {
     }
 }
 
-/// The impulses of a jump spoil the first cubics, but not their integrals or the state.
-void Round::keepOnlyEnd() {
+/// The impulses of a jump spoil the first cubics, but not their integrals or the state. The last slice's jumps show what
+/// is left of them, and the rounding of so short a step.
+void Round::keepOnlyEnd(const SliceWork::Setting& setting) {
     auto& [states, values, survey, cubics] = found_.value();
+    const PassJob last{shape_.step, PassJob::Sources::sinceRest, PassJob::Wanted::survey, {slices_.slices.back()}};
+    survey.jumps = surveyAlone(setting, last).jumps;
     survey.lows = survey.outerLows = survey.highs = survey.outerHighs = values;
     survey.lowTimes = survey.highTimes = Vector::Constant(values.size(), shape_.end);
     if (!cubics.empty()) {
@@ -156,6 +164,8 @@ void Round::carryDifferences(SliceWork& work) {
         const auto norm = [](const Vector& difference) { return difference.norm(); };
         endError_ = inherited + static_cast<double>(slices()) * *std::ranges::max_element(differences_, {}, norm);
         startErrors_ = differences_;
+    } else if (start_.error.size() > 0 && start_.step < shape_.step) {
+        startErrors_.push_back(inherited);  // its echo was too short for these steps
     }
 }
 
@@ -184,8 +194,9 @@ Vector Round::echoOf(SliceWork& work, const std::vector<Vector>& errors) {
     };
     if (!earlyEcho_) {
         const double from = defaults::overlapSteps * shape_.step;
+        const Index steps = std::max(defaults::echoSteps, defaults::allEchoSteps / slices());
         if (underway_.slices.empty()) {
-            layOut(errors, 2 * shape_.step, from, from + 2 * defaults::echoSteps * shape_.step);
+            layOut(errors, 2 * shape_.step, from, from + 2 * static_cast<double>(steps) * shape_.step);
         }
         const PassJob::Result early = work.run(underway_);
         earlyEcho_ = early.survey.magnitudes();
@@ -208,7 +219,7 @@ Survey Round::surveyUntil(const SliceWork::Setting& setting, double time) const 
         }
     }
     return job.slices.empty() ? Survey(setting.problem->probes(), setting.problem->signals())
-                              : SliceWork({setting.problem, setting.restSources, setting.shifts}).run(job).survey;
+                              : surveyAlone(setting, job);
 }
 
 }  // namespace mexp

@@ -34,6 +34,7 @@ public:
         Vector state;
         Vector values;  ///< The probes just before.
         Vector error;   ///< What has built up in the state; empty for 0.
+        double step = 0;  ///< That has led there within the span; 0 if none has.
     };
 
     Round(const Shape& shape, Edge start);
@@ -65,7 +66,7 @@ private:
     void startSideBySide(SliceWork& work, const std::function<void(double)>& report);
     [[nodiscard]] std::vector<Vector> carried(SliceWork& work, std::vector<Remnant> remnants, double share);
     void layOutSlices();
-    void keepOnlyEnd();
+    void keepOnlyEnd(const SliceWork::Setting& setting);
     void carryDifferences(SliceWork& work);
     void findBuiltUp(SliceWork& work);
 [[nodiscard]] Vector echoOf(SliceWork& work, const std::vector<Vector>& errors);

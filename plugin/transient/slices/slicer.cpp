@@ -49,7 +49,6 @@ void Slicer::moveTo(const Position& position) {
     }
     const Analysis& analysis = *problem_->analysis;
     time_ = position.time;
-    lastStep_ = 0;
     valuesBefore_ = position.values;
     edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - start_->restValues) : Vector(), std::move(edge_.error)};
     const bool startsAtRest = analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && start_->values.size() > 0;
@@ -69,6 +68,7 @@ bool Slicer::runRound(double firstTime) {
     if (!round_) {
         if (schedule_.enter(time_, firstTime)) {
             stepSize_ = StepSize(*plan_, schedule_.isGraded());
+            edge_.step = 0;
         }
         round_ = std::make_shared<Round>(schedule_.shapeAt(time_), edge_);
     }
@@ -103,8 +103,10 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
     const ErrorWeights weights = weightsWith(*round);
     LocalErrors local{Vector::Zero(problem_->probes()), Vector::Zero(problem_->probes())};
     // Before the first point, what a step misses within itself matters only if it can ring on.
-    if (!shape.passesJump && (shape.isWritten || problem_->canRing)) {
-        local = localEstimate_.of(round->survey(), shape.begin, shape.step, shape.step > lastStep_ ? &edge_.state : nullptr, weights);
+    if (shape.passesJump) {
+        local.all = local.slow = (shape.isWritten ? defaults::jumpMargin : 0) * round->survey().jumps;
+    } else if (shape.isWritten || problem_->canRing) {
+        local = localEstimate_.of(round->survey(), shape.begin, shape.step, shape.step > edge_.step ? &edge_.state : nullptr, weights);
     }
     const Vector own = round->builtUp() + roundingOf(*round, weights) + local.all;
     const Vector errors = own + roundingErrors_ + (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_;
@@ -191,7 +193,6 @@ Sliced Slicer::accept(const Judged& judged, double firstTime) {
     }
 
     time_ = shape.end;
-    lastStep_ = shape.step;
     edge_ = round->end();
     valuesBefore_ = endValues;
     statistics_->strategy = Strategy::march;

@@ -71,7 +71,6 @@ private:
     StepSize stepSize_;  ///< For the present span.
 
     double time_ = -1;
-    double lastStep_ = 0;  ///< That has led to this time; 0 if none has.
     Round::Edge edge_;
     Vector valuesBefore_;         ///< The probes just before that time, even if they jump there; empty if not known.
     double lastBuiltUp_ = never;  ///< In the round that is being repeated, over what was allowed.

@@ -149,7 +149,7 @@ inline constexpr double waveBaselines = 64;
 
 /// An estimate of the fixed step is up to this many times its error. A smaller miss of reltol is seldom one, and gets
 /// no more than this share of the baseline's time, as does a warning that only a rough gain could spare.
-inline constexpr double estimateDoubt = 3;
+inline constexpr double estimateDoubt = 4;
 inline constexpr double fairBaselineShare = 0.5;
 
 /// A march is judged by its pace once it has spent this share of what it may.
@@ -174,7 +174,7 @@ inline constexpr double halfEdgeTolerance = 1e-3;
 
 /// It is no more than this share of that edge, or the first pass would blur them: on a grid, and off any.
 inline constexpr double mostEdgeShare = 0.25;
-inline constexpr double mostRoughEdgeShare = 0.8;
+inline constexpr double mostRoughEdgeShare = 0.7;
 
 /// With breakpoints inside the steps, the first aims no higher than this share of reltol.
 inline constexpr double roughAim = 0.3;
@@ -213,32 +213,48 @@ inline constexpr double mostShocks = 256;
 inline constexpr Index jumpSteps = 8;
 inline constexpr double jumpShare = 1.0 / 32;
 
-/// A slice begins so many steps early. The errors of the starts are then looked for in so many of twice the length.
+/// A slice begins so many steps early. The errors of the starts are then looked for in steps of twice the length: so many
+/// in each slice, and so many in all.
 inline constexpr int overlapSteps = 2;
-inline constexpr int echoSteps = 4;
+inline constexpr Index echoSteps = 4;
+inline constexpr Index allEchoSteps = 64;
 
-/// The error within a step is up to this many times the greater of the jumps at its ends, wherever a corner lies in it.
-inline constexpr double jumpMargin = 1.75;
+/// The error within a step is up to this many times the greater of the jumps at its ends; at written points, with
+/// corners anywhere in the step, up to the second.
+inline constexpr double jumpMargin = 2;
+inline constexpr double roughJumpMargin = 2.5;
 
 /// A mode that has died by this share of a step is quiet in the rest of it. An edge as short as that is a jump itself.
 inline constexpr double quietShare = 0.125;
 
-/// In that rest a cubic is off by up to 2.3 times what it misses of the fifth mean, which is this many times jumpMargin.
-inline constexpr double tailMargin = 1.35;
+/// In that rest a mode is off by up to 2.3 times what its cubic misses of the fifth mean, and several by more. That miss
+/// counts as a jump of so many times its size.
+inline constexpr double tailMargin = 1.5;
+
+/// However small that is, this share of a jump counts where the step before has left it.
+inline constexpr double endShare = 0.6;
 
 /// Slices begin on the breakpoints' grid, or on a multiple of so many steps if that is shorter.
 inline constexpr Index longestAlignment = 8;
 
 /// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its limit.
-inline constexpr double lineShare = 0.5;
+inline constexpr double lineShare = 0.4;
 
 /// The ringing that is too fast for the step is found from a model of this order. What is left of it after half a
 /// period counts so many times; a mode that dies sooner shows in the jumps.
 inline constexpr Index ringingOrder = 16;
-inline constexpr double ringingMargin = 1.5;
+inline constexpr double ringingMargin = 2;
 
-/// The first pass's error is more than its difference from the second, by this factor if halving gains only 3.
-inline constexpr double builtUpMargin = 1.5;
+/// A mode that turns by less than this in a step loses less in a slice than its jumps show.
+inline constexpr double leastRingingTurn = 0.25;
+
+/// Up to this turn, a step's cubic errs on a mode all along. If the mode stands alone, as one with so small a residual
+/// does, the jump can be at a zero of that error.
+inline constexpr double mostRoundedTurn = 8;
+inline constexpr double loneModeResidual = 0.015;
+
+/// The first pass's error is more than its difference from the second, by this factor if halving gains only 2.
+inline constexpr double builtUpMargin = 2;
 
 /// In a resonance that outlasts the slices, that difference can be as little as a fifth of the error.
 inline constexpr double lastingMargin = 4;
