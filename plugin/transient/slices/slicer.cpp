@@ -108,7 +108,9 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
     } else if (shape.isWritten || problem_->canRing) {
         local = localEstimate_.of(round->survey(), shape.begin, shape.step, shape.step > edge_.step ? &edge_.state : nullptr, weights);
     }
-    const Vector own = round->builtUp() + roundingOf(*round, weights) + local.all;
+    const Vector margins = 1 + (defaults::currentMargin - 1) * problem_->readout.isCurrent.array();
+    local = {margins.cwiseProduct(local.all), margins.cwiseProduct(local.slow)};
+    const Vector own = margins.cwiseProduct(round->builtUp()) + roundingOf(*round, weights) + local.all;
     const Vector errors = own + roundingErrors_ + (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_;
     const Vector aimed = weights.aimedErrors();
     const double builtUp = worstOf(round->builtUp(), aimed);

@@ -256,6 +256,9 @@ inline constexpr double loneModeResidual = 0.015;
 /// The first pass's error is more than its difference from the second, by this factor if halving gains only 2.
 inline constexpr double builtUpMargin = 2;
 
+/// A current shows the fastest modes more than a voltage does, and all its estimates count so many times.
+inline constexpr double currentMargin = 1.5;
+
 /// In a resonance that outlasts the slices, that difference can be as little as a fifth of the error.
 inline constexpr double lastingMargin = 4;
 

@@ -188,13 +188,19 @@ BOOST_AUTO_TEST_CASE(a_forced_march_with_slices_still_meets_the_tolerance) {
 
 BOOST_AUTO_TEST_CASE(the_solves_do_not_go_with_the_breakpoints_and_the_stated_error_is_true) {
     for (const int seed : {0, 1, 3}) {
-        const UniformGrid grid(seed, 400);
-        Analysis analysis = analysisOf(UniformGrid::stop / 16, UniformGrid::stop, {grid.probed[0]});
-        analysis.plainGrid = true;
-        const Trace trace = traceOf(grid.builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices});
-        const double error = trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); });
-        BOOST_TEST(error <= trace.statistics.estimatedError);
-        BOOST_TEST(trace.statistics.solves < 5 * 3 * 400U);
+        std::vector<std::uint64_t> solves;
+        for (const int count : {400, 1600}) {
+            const UniformGrid grid(seed, count);
+            Analysis analysis = analysisOf(UniformGrid::stop / 16, UniformGrid::stop, {grid.probed[0]});
+            analysis.plainGrid = true;
+            const Trace trace = traceOf(grid.builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices});
+            const double error = trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); });
+            BOOST_TEST(error <= trace.statistics.estimatedError);
+            solves.push_back(trace.statistics.solves);
+        }
+        // A march takes ten or more for each breakpoint of the three loads.
+        BOOST_TEST(solves[1] < 5 * 3 * 1600U);
+        BOOST_TEST(solves[1] < 3 * solves[0]);
     }
 }
 
