@@ -161,7 +161,8 @@ typedef struct mexp_analysis {
 } mexp_analysis;
 
 /* A watched quantity from the first written time to the last, between the written points too. The values are within the
- * tolerance, or what the run has settled for, of the largest swing among the watched voltages or the watched currents. */
+ * tolerance, or what the run has settled for, of the largest swing among the watched voltages or the watched currents.
+ */
 typedef struct mexp_envelope {
     double initial;
     double min, min_time;

@@ -82,8 +82,8 @@ struct Options {
     double abstol = 1e-12;  ///< and no current closer than this.
     int threads = 1;
     SolverKind solver = SolverKind::automatic;  ///< mexp_solver
-    int slices = 0;  ///< mexp_slices: how many spans of time the fixed step takes side by side; 0 chooses.
-    int ranks = 0;   ///< mexp_ranks: how many processes of an MPI job share a run, if it has so many; 0 chooses.
+    int slices = 0;       ///< mexp_slices: how many spans of time the fixed step takes side by side; 0 chooses.
+    int ranks = 0;        ///< mexp_ranks: how many processes of an MPI job share a run, if it has so many; 0 chooses.
     bool strict = false;  ///< mexp_strict: it works on, whatever that costs, where it would settle with a caveat.
 
     /// Sets an option by its name in a deck. Throws Error for an unknown name or a bad value.
@@ -108,9 +108,9 @@ struct Statistics {
     double seconds = 0;
     SolverKind solver = SolverKind::automatic;  ///< The one that factored C + γG last.
     std::uint64_t slices = 0;                   ///< Spans of time that the fixed step has taken.
-    double easedTolerance = 0;  ///< What the envelopes were held to, if that is more than the tolerance; else 0.
-    std::string caveat = {};  ///< At the end of a run: what its user must be warned of, if anything.
-    int ranks = 0;            ///< The processes of an MPI job that have shared the run; 0 outside such a job.
+    double easedTolerance = 0;    ///< What the envelopes were held to, if that is more than the tolerance; else 0.
+    std::string caveat = {};      ///< At the end of a run: what its user must be warned of, if anything.
+    int ranks = 0;                ///< The processes of an MPI job that have shared the run; 0 outside such a job.
     std::uint64_t bytesSent = 0;  ///< Between them.
     double basisShare = 1;        ///< The most that one of them has held of the vectors of the bases.
 };

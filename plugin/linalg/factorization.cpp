@@ -105,7 +105,8 @@ Factorization::Compact Factorization::compacted(const std::vector<bool>& isDrive
         rowOf(own.unknowns[row]) = row;
         entries.emplace_back(row, own.unknowns[row], 1);
     }
-    Compact compact{own.solver, SparseMatrix(std::ssize(own.unknowns), size), SparseMatrix(std::ssize(own.unknowns), size)};
+    Compact compact{own.solver, SparseMatrix(std::ssize(own.unknowns), size),
+                    SparseMatrix(std::ssize(own.unknowns), size)};
     compact.right.setFromTriplets(entries.begin(), entries.end());
     for (const int unknown : own.negated) {
         compact.right.col(unknown) *= -1;

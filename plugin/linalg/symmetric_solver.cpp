@@ -33,7 +33,9 @@ void sortAlongCore(std::vector<SeriesStep>& series, const std::vector<int>& core
             depth[neighbour] = std::max(depth[neighbour], depth[s.pivot] + (neighbour != s.pivot ? 1 : 0));
         }
     }
-    std::ranges::stable_sort(series, {}, [&](const SeriesStep& s) { return std::pair(depth[s.pivot], std::min(place[s.first], place[s.second])); });
+    std::ranges::stable_sort(series, {}, [&](const SeriesStep& s) {
+        return std::pair(depth[s.pivot], std::min(place[s.first], place[s.second]));
+    });
 }
 
 /// Its first rows are the columns of L, so that they need no copying, and its right sides come negated.
@@ -97,7 +99,8 @@ public:
             if (isKept[s.pivot] || s.first == s.pivot) {
                 own.series.push_back(s);
             } else {
-                compact.leftOut.push_back({s.pivot, s.first, s.second != s.pivot ? s.second : s.first, -s.firstMultiplier, -s.secondMultiplier});
+                compact.leftOut.push_back({s.pivot, s.first, s.second != s.pivot ? s.second : s.first,
+                                           -s.firstMultiplier, -s.secondMultiplier});
             }
             isKept[s.first] = isKept[s.second] = true;
         }
@@ -119,7 +122,8 @@ public:
         std::ranges::for_each(own.shortRows.index, move);
         std::ranges::for_each(own.shorts, [&](Short& s) { move(s.branch, s.child, s.parent, s.root); });
         std::ranges::for_each(own.series, [&](SeriesStep& s) { move(s.pivot, s.first, s.second); });
-        compact.solver = std::make_shared<CompactSolver>(*this, std::move(own), factors_, static_cast<int>(r.coreUnknown.size()));
+        compact.solver =
+            std::make_shared<CompactSolver>(*this, std::move(own), factors_, static_cast<int>(r.coreUnknown.size()));
         return compact;
     }
 

@@ -20,9 +20,9 @@ template <class Type, class... Types>
 concept OneOf = (std::same_as<Type, Types> || ...);
 
 template <class Type>
-concept Plain = OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe,
-                      mexp::HeldNode, mexp::Options, mexp::Budgets, mexp::Shock, mexp::StateScale, mexp::OrderRange,
-                      mexp::GrowthJob::Wish>;
+concept Plain =
+    OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe, mexp::HeldNode,
+          mexp::Options, mexp::Budgets, mexp::Shock, mexp::StateScale, mexp::OrderRange, mexp::GrowthJob::Wish>;
 
 template <class Archive, Plain Type>
 void serialize(Archive& archive, Type& value) {
@@ -55,7 +55,9 @@ MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
 MEXP_MEMBERS(SlicePlan, count, comesFirst, maySettle, step, grid, mostSteps, mostOrder, signPatterns, shocks)
-MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostSettledOrder, maySettle, mayWarn, mayStall, slices, budgets, isGammaFixed, span, breakpoints, ranks, threads, memory, cost)
+MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostSettledOrder,
+             maySettle, mayWarn, mayStall, slices, budgets, isGammaFixed, span, breakpoints, ranks, threads, memory,
+             cost)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)
 MEXP_MEMBERS(ErrorEstimate::Reading, errors, finite, residualSmall, reached, endError, samples)
@@ -64,8 +66,8 @@ MEXP_MEMBERS(GrowthJob, side, gamma, resolution, orders, known, wishes)
 MEXP_MEMBERS(Arcs, points, times)
 MEXP_MEMBERS(SearchJob, outputs, sieved, arcs, weights, extremes)
 MEXP_MEMBERS(Slice, begin, from, handOn, end, state, values)
-MEXP_MEMBERS(Survey, lows, lowTimes, highs, highTimes, integrals, squareIntegrals, jumps, slowJumps, outerLows, outerHighs, signalResiduals,
-             signalJumps, duration)
+MEXP_MEMBERS(Survey, lows, lowTimes, highs, highTimes, integrals, squareIntegrals, jumps, slowJumps, outerLows,
+             outerHighs, signalResiduals, signalJumps, duration)
 MEXP_MEMBERS(Cubics, begin, step, end, points, beginsAtBreakpoint)
 MEXP_MEMBERS(PassJob::Result, states, endValues, survey, cubics)
 MEXP_MEMBERS(PassJob, step, sources, wanted, slices, sortsJumps)

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cmath>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <string>
 
 namespace mexp {

@@ -62,7 +62,8 @@ LaneSystem::LaneSystem(const Problem& problem, const Factorization& factors, dou
         const SparseMatrix::InnerIterator entry(probes, probe);
         firstRows(probe) = entry ? entry.index() : 0;
     }
-    std::ranges::stable_sort(std::span(probeOrder.data(), probeOrder.size()).subspan(problem.written()), {}, [&](int probe) { return firstRows(probe); });
+    std::ranges::stable_sort(std::span(probeOrder.data(), probeOrder.size()).subspan(problem.written()), {},
+                             [&](int probe) { return firstRows(probe); });
     probes = probes * probeOrder.asPermutation();
     probes.makeCompressed();
 }

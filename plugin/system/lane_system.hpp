@@ -31,10 +31,12 @@ struct LaneSystem {
     SparseMatrix states;
     SparseMatrix probes;  ///< With the extra rows, and in the following order.
 
-    /// The written probes as they are, and then the watched ones by their rows, so that a block is read straight through.
+    /// The written probes as they are, and then the watched ones by their rows, so that a block is read straight
+    /// through.
     Eigen::VectorXi probeOrder;
 
-    // For each extra row, the charge whose slope it holds, from a state and from a solution; and its share of each source.
+    // For each extra row, the charge whose slope it holds, from a state and from a solution; and its share of each
+    // source.
     SparseMatrix chargesOfState;
     SparseMatrix chargesOfSolution;
     SparseMatrix extrasOfSources;

@@ -18,7 +18,8 @@ namespace {
 constexpr std::array<std::pair<std::string_view, Strategy>, 5> strategies{{{"auto", Strategy::automatic},
                                                                            {"march", Strategy::march},
                                                                            {"superpose", Strategy::superpose},
-                                                                           {"adjoint", Strategy::adjoint}, {"slices", Strategy::slices}}};
+                                                                           {"adjoint", Strategy::adjoint},
+                                                                           {"slices", Strategy::slices}}};
 
 /// Rounding takes about 1e-11 of a swing, and the error estimate means little above a tenth.
 constexpr double tightestTolerance = 1e-10;
@@ -134,11 +135,13 @@ std::string summaryEnd(const Statistics& statistics) {
 std::string summarize(const Statistics& statistics) {
     const auto* strategy =
         std::ranges::find_if(strategies, [&](const auto& entry) { return entry.second == statistics.strategy; });
-    const std::string floor =
-        statistics.currentFloor > 0 ? " (of small currents: " + brief(roundedUp(statistics.currentFloor), 2) + " A)" : "";
-    const std::string eased = statistics.easedTolerance > 0
-                                  ? " (of envelopes at breakpoints: " + brief(roundedUp(statistics.easedTolerance), 2) + ")"
+    const std::string floor = statistics.currentFloor > 0
+                                  ? " (of small currents: " + brief(roundedUp(statistics.currentFloor), 2) + " A)"
                                   : "";
+    const std::string eased =
+        statistics.easedTolerance > 0
+            ? " (of envelopes at breakpoints: " + brief(roundedUp(statistics.easedTolerance), 2) + ")"
+            : "";
     const std::string slices = statistics.slices > 0 ? ", " + std::to_string(statistics.slices) + " slices" : "";
     const std::string share =
         statistics.ranks > 1

@@ -81,10 +81,10 @@ struct Problem {
     double finestScale;    ///< The step, or the shortest edge of a source if that is shorter.
     bool canRing = true;  ///< False for a passive circuit with only capacitors or only inductors, whose modes are real.
     bool probesCurrents = false;
-    double breakpoints = 0;     ///< Summed over the signals.
-    double swingFrom;           ///< ErrorWeights are taken from this time on.
-    bool handsOnEnd = false;    ///< Another run goes on from the state at the stop.
-    double stages = 1;  ///< The whole analysis is so many such runs.
+    double breakpoints = 0;   ///< Summed over the signals.
+    double swingFrom;         ///< ErrorWeights are taken from this time on.
+    bool handsOnEnd = false;  ///< Another run goes on from the state at the stop.
+    double stages = 1;        ///< The whole analysis is so many such runs.
 };
 
 /// The piecewise linear signals, with null in the places of the others.

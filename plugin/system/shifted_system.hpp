@@ -19,8 +19,8 @@ struct Solve {
     SourceWeights sources;          ///< Empty for 0.
     Vector image;
     Vector values;
-    Vector change;         ///< image - state, without the cancellation; empty unless the solve was refined.
-    Vector injected = {};  ///< Currents into the first nodes, which count as further sources. Plain side only.
+    Vector change;            ///< image - state, without the cancellation; empty unless the solve was refined.
+    Vector injected = {};     ///< Currents into the first nodes, which count as further sources. Plain side only.
     bool wantsValues = true;  ///< The same in all that are applied at once.
 };
 

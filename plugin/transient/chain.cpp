@@ -74,7 +74,8 @@ double Chain::endOf(std::size_t stage) const {
 Plan Chain::planFor(const Problem& problem) const {
     Plan plan = makePlan(problem);
     const bool isFree = problem.options.strategy == Strategy::automatic || problem.options.strategy == Strategy::slices;
-    const bool fades = problem.canRing && plan.maySettle && problem.signals() <= timetable_->controlSignals + fewSignals;
+    const bool fades =
+        problem.canRing && plan.maySettle && problem.signals() <= timetable_->controlSignals + fewSignals;
     // An adjoint model knows its probe, but not the state that must be handed on.
     if ((isFree && fades) || plan.strategy == Strategy::adjoint) {
         plan = makePlan(problem, {}, isFree && fades ? Strategy::superpose : Strategy::march);
@@ -133,10 +134,12 @@ Leg Chain::next(double firstTime) {
     const std::shared_ptr<Setting>& setting = kept_.at(timetable_->stages[stage_].setting);
     double end = 0;
     if (auto* segment = std::get_if<Segment>(&leg)) {
-        const auto both = std::make_shared<std::pair<std::shared_ptr<SetCircuit>, std::shared_ptr<const ModalSystem>>>(setting->set, segment->system);
+        const auto both = std::make_shared<std::pair<std::shared_ptr<SetCircuit>, std::shared_ptr<const ModalSystem>>>(
+            setting->set, segment->system);
         segment->system = {both, both->second.get()};
         end = segment->end;
-        segment->endsAtBreakpoint = segment->endsAtBreakpoint || (end >= endOf(stage_) && stage_ + 1 < timetable_->stages.size());
+        segment->endsAtBreakpoint =
+            segment->endsAtBreakpoint || (end >= endOf(stage_) && stage_ + 1 < timetable_->stages.size());
     } else {
         auto& [span, stretch] = std::get<Sliced>(leg);
         end = span.end;

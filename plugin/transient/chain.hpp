@@ -46,7 +46,7 @@ private:
     std::size_t stage_ = 0;
     StartingPoint start_;             ///< Of that stage,
     std::unique_ptr<Course> course_;  ///< and its run, once it is entered.
-    RunErrors errors_;  ///< Of the stages before.
+    RunErrors errors_;                ///< Of the stages before.
 };
 
 }  // namespace mexp

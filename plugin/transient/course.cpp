@@ -25,7 +25,10 @@ Course::Course(const Problem& problem, const Plan& plan, const StartingPoint& st
         mostAllowance_ = std::max(solves * costs.ofStep(0, defaults::stepOrderCap) / defaults::stepOrderCap,
                                   defaults::allowanceGrowth * std::max(plan.budgets.ceiling, defaults::shortWork));
     }
-    allowance_ = plan.slices.count > 0 ? std::max({plan.budgets.baseline, costInSlices(problem, costs, plan), plan.slices.comesFirst ? 0 : defaults::firstTrialShare * plan.budgets.fair}) : mostAllowance_;
+    allowance_ = plan.slices.count > 0
+                     ? std::max({plan.budgets.baseline, costInSlices(problem, costs, plan),
+                                 plan.slices.comesFirst ? 0 : defaults::firstTrialShare * plan.budgets.fair})
+                     : mostAllowance_;
 }
 
 Leg Course::next(double firstTime) {
@@ -35,7 +38,8 @@ Leg Course::next(double firstTime) {
                 return std::move(*segment);
             }
             if (allowance_ >= mostAllowance_) {
-                throw Declined("after t = " + brief(stepper_.time(), 6) + " s the switches ring the circuit faster than it can be followed");
+                throw Declined("after t = " + brief(stepper_.time(), 6) +
+                               " s the switches ring the circuit faster than it can be followed");
             }
             isInSlices_ = true;
         }
@@ -43,7 +47,8 @@ Leg Course::next(double firstTime) {
             return std::move(*sliced);
         }
         isInSlices_ = false;
-        const double more = std::max({defaults::allowanceGrowth * allowance_, 2 * stepper_.expectedCost(), stepper_.marches() ? slicer_->rivalsWorth() : 0});
+        const double more = std::max({defaults::allowanceGrowth * allowance_, 2 * stepper_.expectedCost(),
+                                      stepper_.marches() ? slicer_->rivalsWorth() : 0});
         allowance_ = std::min(slicer_->hasFailed() ? never : more, mostAllowance_);
     }
 }
@@ -67,7 +72,8 @@ std::optional<Sliced> Course::nextRound(double firstTime) {
         rival = plan_->mayWarn ? never : std::max(rival, plan_->budgets.ceiling);
     }
     slicer_->moveTo(stepper_.position());
-    std::optional<Sliced> sliced = slicer_->next(firstTime, {plan_->mayWarn ? rival : std::min(rival, mostAllowance_), stepper_.marches()});
+    std::optional<Sliced> sliced =
+        slicer_->next(firstTime, {plan_->mayWarn ? rival : std::min(rival, mostAllowance_), stepper_.marches()});
     if (sliced) {
         stepper_.moveTo(slicer_->position());
     }

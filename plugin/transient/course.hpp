@@ -21,8 +21,8 @@ using Leg = std::variant<Segment, Sliced>;
 class Course {
 public:
     /// All must outlive it and its legs. `crew` is null if no other rank shares the run.
-    Course(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts, ErrorWeights& weights,
-           Statistics& statistics, Crew* crew = nullptr);
+    Course(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
+           ErrorWeights& weights, Statistics& statistics, Crew* crew = nullptr);
 
     /// The leg after the last one. `firstTime` is the first to write, if the fixed step comes to decide that. May be
     /// called again after Interrupted. Throws Declined if there is none.
@@ -46,7 +46,7 @@ private:
     Stepper stepper_;
     std::unique_ptr<Slicer> slicer_;  ///< Null until it is needed.
     bool isInSlices_;
-    double allowance_ = never;  ///< What the models may spend on the whole run,
+    double allowance_ = never;      ///< What the models may spend on the whole run,
     double mostAllowance_ = never;  ///< and the most that they are given before the run is.
 };
 

@@ -30,7 +30,8 @@ Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& 
 std::optional<Segment> Stepper::nextWithin(double allowance) {
     while (!(marches() && isTooSlow(allowance))) {
         const bool isForced = problem_->options.strategy == stepControl_.strategy();
-        const Index affordable = marches() ? 0 : costs_.affordableOrder(stepControl_.strategy(), isForced ? never : allowance);
+        const Index affordable =
+            marches() ? 0 : costs_.affordableOrder(stepControl_.strategy(), isForced ? never : allowance);
         const Proposal proposal = stepControl_.propose(nextBoundary() - time_, affordable);
         Trial trial = attempt(proposal);
         const Decision decision = stepControl_.decide(outcomeOf(trial));
@@ -41,7 +42,9 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
             giveUp(trial);
         }
         if (decision == Decision::giveUp || decision == Decision::giveWay) {
-            leastCost_ = decision == Decision::giveUp ? never : costs_.ofWholeRun(proposal.strategy, 2 * static_cast<double>(affordable));
+            leastCost_ = decision == Decision::giveUp
+                             ? never
+                             : costs_.ofWholeRun(proposal.strategy, 2 * static_cast<double>(affordable));
             break;
         }
         if (decision == Decision::restart) {
@@ -67,7 +70,8 @@ bool Stepper::isTooSlow(double allowance) {
     }
     const double ofTime = (time_ - marchBegin_) / plan_->span;
     const double progress = std::sqrt(ofTime * std::max(ofTime, marchBreakpoints_ / (plan_->breakpoints + 1)));
-    leastCost_ = std::min(marchWork_ / progress, marchWork_ > fairTrial ? never : allowance / defaults::marchTrialShare);
+    leastCost_ =
+        std::min(marchWork_ / progress, marchWork_ > fairTrial ? never : allowance / defaults::marchTrialShare);
     return leastCost_ > allowance;
 }
 
@@ -100,7 +104,9 @@ Trial Stepper::attempt(const Proposal& proposal) {
         endAtOrBefore(*window_, nextBoundary(), proposal.longestStep);
     }
     weights_->settleFor(proposal.settledShare);
-    const auto order = [&] { return static_cast<double>(window_->parts.empty() ? 0 : window_->parts.back().model->order()); };
+    const auto order = [&] {
+        return static_cast<double>(window_->parts.empty() ? 0 : window_->parts.back().model->order());
+    };
     const double before = order();
     Trial trial = orderControl_.fit(*window_, shift.system, proposal.orders, windowsLikeThis());
     marchWork_ += proposal.strategy == Strategy::march ? costs_.ofStep(before, order()) : 0;
@@ -121,9 +127,9 @@ double Stepper::windowsLikeThis() const {
 
 Outcome Stepper::outcomeOf(const Trial& trial) const {
     const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;
-    return {trial.segment.has_value(), window_->end - window_->begin, window_->endsAtBreakpoint,
-            carriesState ? window_->parts.back().model->order() : 0,
-            trial.helpfulShare, trial.worstMiss};
+    return {trial.segment.has_value(), window_->end - window_->begin,
+            window_->endsAtBreakpoint, carriesState ? window_->parts.back().model->order() : 0,
+            trial.helpfulShare,        trial.worstMiss};
 }
 
 void Stepper::forecast() {

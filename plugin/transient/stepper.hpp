@@ -67,9 +67,9 @@ private:
     Vector state_;
     std::unique_ptr<Window> window_;  ///< The one being tried.
     CostModel costs_;
-    double leastCost_ = 0;  ///< Of the present strategy, by what has been tried.
-    double marchBegin_;     ///< Of the march that is under way,
-    double marchWork_ = 0;  ///< what it has cost,
+    double leastCost_ = 0;         ///< Of the present strategy, by what has been tried.
+    double marchBegin_;            ///< Of the march that is under way,
+    double marchWork_ = 0;         ///< what it has cost,
     double marchBreakpoints_ = 0;  ///< and how many it has passed.
     bool hasForecast_ = false;
 };

@@ -42,8 +42,10 @@ std::string jumpCaveat(const Problem& problem) {
         }
         isSeen[source.signal] = true;
         if (signals[source.signal].jumpsBefore(problem.analysis->stop)) {
-            return describeElement(*problem.circuit, source.element) + " jumps in no time, and the envelopes can miss a spike that is over within " +
-                   atMost(jumpResolution(problem, problem.analysis->stop)) + " s; give the source its rise time to see that";
+            return describeElement(*problem.circuit, source.element) +
+                   " jumps in no time, and the envelopes can miss a spike that is over within " +
+                   atMost(jumpResolution(problem, problem.analysis->stop)) +
+                   " s; give the source its rise time to see that";
         }
     }
     return {};
@@ -52,7 +54,8 @@ std::string jumpCaveat(const Problem& problem) {
 }  // namespace
 
 std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
-    const Eigen::ArrayXd allowed = (problem.maySettle().array() > 0).select(weights.limitErrors(), weights.aimedErrors());
+    const Eigen::ArrayXd allowed =
+        (problem.maySettle().array() > 0).select(weights.limitErrors(), weights.aimedErrors());
     if (!(errors.array() > allowed).any()) {
         return std::nullopt;
     }
@@ -73,7 +76,8 @@ void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights w
     if (modelsMiss || (warned && (problem.options.strict || problem.options.strategy == Strategy::march))) {
         worst = modelsMiss ? worst : warned.value();
         const double share = sharesOf(problem, errors.ofModels.cwiseMax(errors.ofSlices), weights)(worst);
-        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " + brief(share) + " of its swing");
+        throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " + brief(share) +
+                    " of its swing");
     }
 }
 
@@ -89,7 +93,8 @@ void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWei
     // Each bracket covers what models have settled for, and what the fixed step has reached.
     const auto settledAt = [&](const Eigen::ArrayXd& chosen) {
         const bool hasMissed = (chosen * errors.ofSlices.array() > weights.aimedErrors().array()).any();
-        const double ofSlices = hasMissed ? (chosen * sharesOf(problem, errors.ofSlices, weights).array()).maxCoeff() : 0;
+        const double ofSlices =
+            hasMissed ? (chosen * sharesOf(problem, errors.ofSlices, weights).array()).maxCoeff() : 0;
         return chosen.maxCoeff() * std::max(weights.settled(), ofSlices);
     };
     Eigen::ArrayXd isWatched = Eigen::ArrayXd::Ones(problem.probes());

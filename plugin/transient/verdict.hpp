@@ -18,7 +18,8 @@ struct RunErrors {
 };
 
 /// Of the saved voltages that miss mexp_tol and the probes that miss reltol, the one that is furthest off.
-[[nodiscard]] std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights);
+[[nodiscard]] std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors,
+                                                 const ErrorWeights& weights);
 
 /// States the error that has been reached, and what the user must be warned of.
 void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWeights& weights, Statistics& statistics);

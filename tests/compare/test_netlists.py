@@ -1,4 +1,5 @@
 """Every deck in netlists/ runs on mexp, and makes the point that its comment claims."""
+import csv
 import math
 import re
 import subprocess
@@ -51,6 +52,18 @@ def test_a_weak_header_first_holds_the_rush_current_down(measure):
     assert values["dip"][0] > 0.85
     # To charge a capacitor through a resistor loses as much as it stores.
     assert values["header_loss"][0] == pytest.approx(1.2e-9 * 0.9**2 / 2, rel=0.05)
+
+
+def test_cells_that_switch_at_their_own_times_leave_the_envelope_of_every_node(measure, folder):
+    values = measure("switching_cells.cir")
+    with (folder / "cells.csv").open(newline="") as file:
+        rows = {row["vector"]: row for row in csv.DictReader(file)}
+    swing = max(float(row["max"]) - float(row["min"]) for row in rows.values())
+    assert len(rows) > 256
+    assert float(rows["v(n88)"]["min"]) == pytest.approx(values["vmin"][0], abs=1e-2 * swing)
+    assert float(rows["v(die)"]["mean"]) == pytest.approx(values["vavg"][0], abs=1e-2 * swing)
+    # A march would take ten for each of the 6,000 breakpoints.
+    assert values["solves"][0] < 30_000
 
 
 def test_the_grid_droops_below_where_it_settles(measure):

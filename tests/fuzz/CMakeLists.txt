@@ -28,6 +28,10 @@ add_test(NAME fuzz_slices_known
 add_test(NAME fuzz_dense
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --dense --envelopes --count 50
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
+# Resonances that outlast the slices, lone modes behind a corner, an error that reaches its probe late, and a tone.
+add_test(NAME fuzz_dense_known
+    COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --dense 54 140 251 330 379 602 638 852
+        --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_envelopes
     COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py --envelopes --count 40
         --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
@@ -40,5 +44,6 @@ add_test(NAME fuzz_known
         --reference $<TARGET_FILE:mexp_reference> --keep ${PROJECT_BINARY_DIR}/failed-decks)
 add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest test_judge WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools PYTHONDONTWRITEBYTECODE=1)
-set_tests_properties(fuzz_decks fuzz_scripts fuzz_slices fuzz_slices_known fuzz_dense fuzz_envelopes fuzz_spellings fuzz_known fuzz_judge
+set_tests_properties(fuzz_decks fuzz_scripts fuzz_slices fuzz_slices_known fuzz_dense fuzz_dense_known fuzz_envelopes
+    fuzz_spellings fuzz_known fuzz_judge
     PROPERTIES ENVIRONMENT "${environment}")

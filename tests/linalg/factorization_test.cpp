@@ -132,7 +132,8 @@ BOOST_AUTO_TEST_CASE(compacted_factors_solve_for_the_driven_rows_as_klu_does) {
     std::mt19937 random(6);
     Index leftOut = 0;
     for (int trial = 0; trial < 60; ++trial) {
-        const SparseMatrix matrix = randomNetwork(random, {.nodes = 2 + 3 * trial, .decades = 1, .gain = trial % 6 == 0 ? 2.0 : 0});
+        const SparseMatrix matrix =
+            randomNetwork(random, {.nodes = 2 + 3 * trial, .decades = 1, .gain = trial % 6 == 0 ? 2.0 : 0});
         RightSides b = randomBlock(random, matrix.rows(), laneCount);
         std::vector<bool> isDriven(matrix.rows());
         for (Index row = 0; row < b.rows(); ++row) {

@@ -38,7 +38,8 @@ struct RandomTerms {
 };
 
 double bezier(const Eigen::Vector4d& points, double s) {
-    return points.dot(Eigen::Vector4d((1 - s) * (1 - s) * (1 - s), 3 * s * (1 - s) * (1 - s), 3 * s * s * (1 - s), s * s * s));
+    return points.dot(
+        Eigen::Vector4d((1 - s) * (1 - s) * (1 - s), 3 * s * (1 - s) * (1 - s), 3 * s * s * (1 - s), s * s * s));
 }
 
 /// What a survey keeps of one form, found from samples.
@@ -89,9 +90,25 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
     Matrix times(entries, 2);
     Matrix kept(terms, stored);
     const auto column = [&](Index k) { return found.col(k).data(); };
-    linalg::kernels().ofLanes.survey(given.view(), {weights.data(), begins.data(), durations.data(), ends.data(), {nullptr, kept.data()}, stored, least.data(), tails.data(),
-                                                   column(0), times.col(0).data(), column(1), times.col(1).data(), column(2), column(3),
-                                                   column(4), column(5), column(6), column(7), 1.5});
+    linalg::kernels().ofLanes.survey(given.view(), {weights.data(),
+                                                    begins.data(),
+                                                    durations.data(),
+                                                    ends.data(),
+                                                    {nullptr, kept.data()},
+                                                    stored,
+                                                    least.data(),
+                                                    tails.data(),
+                                                    column(0),
+                                                    times.col(0).data(),
+                                                    column(1),
+                                                    times.col(1).data(),
+                                                    column(2),
+                                                    column(3),
+                                                    column(4),
+                                                    column(5),
+                                                    column(6),
+                                                    column(7),
+                                                    1.5});
 
     std::array<LaneArray, terms> points;
     for (Index k = 0; k < terms; ++k) {
@@ -100,7 +117,8 @@ BOOST_AUTO_TEST_CASE(a_survey_finds_what_samples_of_the_counted_lanes_do) {
     BOOST_TEST((ends - points[3]).abs().maxCoeff() < 1e-14);
     for (Index form = 0; form < entries; ++form) {
         const auto pointsOf = [&](Index lane) {
-            return Eigen::Vector4d(points[0](lane, form), points[1](lane, form), points[2](lane, form), points[3](lane, form));
+            return Eigen::Vector4d(points[0](lane, form), points[1](lane, form), points[2](lane, form),
+                                   points[3](lane, form));
         };
         Sampled expected;
         for (const Index lane : {0, 1, 3, 4, 5, 6}) {

@@ -113,14 +113,14 @@ struct LaneTerms {
 struct LaneCubics {
     static constexpr int width = 8;
 
-    const double* weights;    ///< A row of lanes for each term of the first point, then of the second, and so on.
-    const double* begins;     ///< Of each lane's step,
-    const double* durations;  ///< and its length; 0 in a lane that is not counted.
-    double* ends;             ///< A block: where the cubics before ended. These take their place.
-    double* points[width];    ///< For each lane, room for the points of the first forms; or null.
-    int stored;               ///< How many forms those are.
+    const double* weights;     ///< A row of lanes for each term of the first point, then of the second, and so on.
+    const double* begins;      ///< Of each lane's step,
+    const double* durations;   ///< and its length; 0 in a lane that is not counted.
+    double* ends;              ///< A block: where the cubics before ended. These take their place.
+    double* points[width];     ///< For each lane, room for the points of the first forms; or null.
+    int stored;                ///< How many forms those are.
     const double* jumpShares;  ///< For each lane, the share of a jump that counts as slow.
-    const double* tails;      ///< A block of further slow errors; or null.
+    const double* tails;       ///< A block of further slow errors; or null.
 
     // From here on one number for each form, which takes in the lanes that are counted.
     double* lows;
@@ -131,7 +131,8 @@ struct LaneCubics {
     double* squareIntegrals;  ///< Null if they are not wanted.
     double* jumps;            ///< The greatest distance of a cubic's start from the end of the one before,
     double* slowJumps;        ///< and the greatest slow error.
-    double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump, and the end before by once that.
+    double* outerLows;  ///< The extremes if each cubic is moved by `jumpMargin` times its jump, and the end before by
+                        ///< once that.
     double* outerHighs;
     double jumpMargin;
 };

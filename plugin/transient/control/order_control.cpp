@@ -74,7 +74,8 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
             growing = blamedModels(window, misses, orders.most);
             if (growing.empty()) {
                 trial.worstMiss = misses.worst;
- trial.helpfulShare = hasStalled ? helpfulShare(prospect, samples.estimates, handsOn(problem, window) ? windows : 0) : 0;
+                trial.helpfulShare =
+                    hasStalled ? helpfulShare(prospect, samples.estimates, handsOn(problem, window) ? windows : 0) : 0;
                 return trial;
             }
             continue;
@@ -83,18 +84,20 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
         std::unique_ptr<ModalSystem> combined = combine(window);
         const Vector lines = lineWeightsOf(problem, prospect.weights, problem.probes());
-        const double needed = lineResolution(problem, window, window.resolution, *combined, lines, lastValues_, isExact(window));
+        const double needed =
+            lineResolution(problem, window, window.resolution, *combined, lines, lastValues_, isExact(window));
         if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
             samples = samplesOf(problem, window, system.gamma());
             continue;
         }
         take(std::move(prospect), samples.estimates);
-        trial.segment = {std::move(combined),
-                         window.begin,
-                         window.end,
-                         window.endsAtBreakpoint,
-                         window.resolution,
-                         weights_->settled() > problem.options.tolerance ? defaults::blindShare * window.resolution : 0};
+        trial.segment = {
+            std::move(combined),
+            window.begin,
+            window.end,
+            window.endsAtBreakpoint,
+            window.resolution,
+            weights_->settled() > problem.options.tolerance ? defaults::blindShare * window.resolution : 0};
         trial.endState = handsOn(problem, window) ? endStateOf(window, samples.estimates, system.gamma()) : Vector();
         return trial;
     }

@@ -16,7 +16,7 @@ struct Trial {
     Vector endState;                 ///< Empty too if the window ends the run.
     double error = 0;                ///< The estimate for the worst probe, in tolerances.
     Index worstProbe = 0;
-    double worstMiss = 0;  ///< As in Misses.
+    double worstMiss = 0;     ///< As in Misses.
     double helpfulShare = 0;  ///< If the error has stopped falling: what currents and envelopes might settle for.
 };
 
@@ -58,7 +58,8 @@ private:
                          Samples& samples);
     [[nodiscard]] Prospect prospectOf(const Window& window, std::span<const ErrorEstimate> estimates,
                                       Index times) const;
-    [[nodiscard]] double helpfulShare(Prospect prospect, std::span<const ErrorEstimate> estimates, double windows) const;
+    [[nodiscard]] double helpfulShare(Prospect prospect, std::span<const ErrorEstimate> estimates,
+                                      double windows) const;
     [[nodiscard]] int workersFor(const Window& window) const;
     [[nodiscard]] Index swingTimes(const Window& window, Index all, Index mostOrder) const;
     void take(Prospect prospect, std::span<const ErrorEstimate> estimates);

@@ -32,7 +32,8 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     double most = 0;
     const auto pursue = [&](double shortfall, double budget) {
         if (shortfall > 1) {
-            most = std::max(most, std::min(halvingsToMeet(shortfall, defaults::smoothGain), std::floor(std::log2(budget / cost))));
+            most = std::max(
+                most, std::min(halvingsToMeet(shortfall, defaults::smoothGain), std::floor(std::log2(budget / cost))));
         }
     };
     const auto pursueIfInReach = [&](double shortfall, double gain, double budget) {
@@ -41,7 +42,8 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     const double warned = std::max(now.voltages, now.reltol);
     // Small currents seldom gain what is hoped, so this goal is approached by one halving at a time.
     const double hopedGain = now.tolerance / (now.tolerance - now.slow + now.slow / gains_.slow);
-    pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow, hopedGain >= defaults::payingGain ? 2 * budgets.baseline : 0);
+    pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow,
+                    hopedGain >= defaults::payingGain ? 2 * budgets.baseline : 0);
     most = std::min(most, 1.0);
     pursue(now.tolerance, budgets.brief);
     pursueIfInReach(now.voltages, gains_.voltages, gains_.voltages >= defaults::payingGain ? budgets.ceiling : 0);
@@ -49,8 +51,8 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     pursueIfInReach(now.reltol, gains_.reltol, gains_.reltol >= defaults::payingGain ? budgets.ceiling : budgets.fair);
     pursueIfInReach(now.reltol / defaults::estimateDoubt, gains_.reltol, budgets.ceiling);
     pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
-    // Behind a shock the error rises while the step begins to follow the ringing, and falls fast once it does.
-    pursue(now.reltol, isGraded_ ? budgets.patient : 0);
+    // Behind a shock the error rises once, as the step begins to follow the ringing, and falls fast once it does.
+    pursue(now.reltol, isGraded_ && vainRepeats_ < 2 ? budgets.patient : 0);
     pursue(unacceptable(now), never);
     return static_cast<int>(std::min<double>(most, defaults::mostHalvings));
 }
@@ -58,26 +60,33 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
 /// The most that a rival may cost, to spare the run this shortfall.
 double StepSize::worthOf(const Shortfall& now, const Rival& rival) const {
     const Budgets& budgets = plan_->budgets;
-    const bool mayMarch = rival.marches && !isGraded_;
-    const double ofWarning = std::max({budgets.fair, mayMarch ? budgets.patient : 0, mayMarch && now.isOutOfPhase ? budgets.ofWaves : 0});
-    return std::max({budgets.baseline, now.isWarnedOf() ? ofWarning : 0, now.reltol > defaults::estimateDoubt ? budgets.ceiling : 0});
+    const double ofWarning = std::max(
+        {budgets.fair, rival.marches ? budgets.patient : 0, rival.marches && now.isOutOfPhase ? budgets.ofWaves : 0});
+    return std::max({budgets.baseline, now.isWarnedOf() ? ofWarning : 0,
+                     now.reltol > defaults::estimateDoubt ? budgets.ceiling : 0});
 }
 
 StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival& rival) {
-    if (getenv("MEXP_H")) return {}; // TRACE
     for (const auto goal : {&Shortfall::tolerance, &Shortfall::slow, &Shortfall::voltages, &Shortfall::reltol}) {
         if (refined_ && now.*goal > 1) {
             gains_.*goal = std::min(std::pow((*refined_).*goal / now.*goal, 1.0 / halvings_), defaults::smoothGain);
         }
     }
     if (std::exchange(refined_, std::nullopt)) {
+        vainRepeats_ += gains_.reltol < defaults::leastGain ? 1 : 0;
         wait_ = std::exchange(nextWait_, std::min(2 * nextWait_, defaults::longestWait));
     }
     halvings_ = halvingsFor(now, cost);
-    const double worth = now.tolerance > 1 ? worthOf(now, rival) : 0;
-    const double toSpareWarning = now.isWarnedOf() ? 2 * cost * std::exp2(halvingsToMeet(std::max(now.voltages, now.reltol), defaults::smoothGain)) : 0;
+    // What finer steps would take to spare the warning: at best, and if they only just pay.
+    const auto toSpareWarning = [&](double gain) {
+        return now.isWarnedOf() ? 2 * cost * std::exp2(halvingsToMeet(std::max(now.voltages, now.reltol), gain)) : 0;
+    };
+    const double worth =
+        now.tolerance > 1 ? std::min(worthOf(now, rival), halvings_ > 0 ? toSpareWarning(defaults::payingGain) : never)
+                          : 0;
+    const bool marchIsQuicker = rival.marches && rival.cost < std::min(worth, toSpareWarning(defaults::smoothGain));
     const bool isInVain = unacceptable(now) > 1 && gains_.tolerance < 1 && rival.cost < never;
-    if (halvings_ > 0 && !isInVain && std::ldexp(cost, halvings_) <= rival.cost && rival.cost >= std::min(worth, toSpareWarning)) {
+    if (halvings_ > 0 && !isInVain && std::ldexp(cost, halvings_) <= rival.cost && !marchIsQuicker) {
         refined_ = now;
         level_ += halvings_;
         return {Verdict::Kind::refine, halvings_};
@@ -85,12 +94,13 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival
     if (halvings_ > 0 || rival.cost < worth) {
         return {Verdict::Kind::giveWay, 0, worth};
     }
-    // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again. But what
-    // is far faster than any step does not fall with it, and would keep a step short for good.
+    // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again. But
+    // what is far faster than any step does not fall with it, and would keep a step short for good.
     constexpr double lossPerDoubling = 16;
     const double room = std::floor(std::log(0.5 / now.own) / std::log(lossPerDoubling));
     const bool waits = std::exchange(wait_, std::max(wait_ - 1, 0)) > 0;
-    const int doublings = waits ? 0 : static_cast<int>(std::clamp<double>(room, level_ > 1 ? 1 : 0, defaults::mostHalvings));
+    const int doublings =
+        waits ? 0 : static_cast<int>(std::clamp<double>(room, level_ > 1 ? 1 : 0, defaults::mostHalvings));
     level_ -= doublings;
     return {Verdict::Kind::accept, -doublings};
 }

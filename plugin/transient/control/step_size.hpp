@@ -9,10 +9,10 @@ namespace mexp {
 
 /// The worst of a round's errors over what each goal allows. A goal is met at 1 or less.
 struct Shortfall {
-    double tolerance = 0;  ///< mexp_tol, at every probe.
-    double slow = 0;       ///< The same without what is far faster than a step, and so does not yield to a finer one.
-    double voltages = 0;   ///< mexp_tol, at the saved voltages.
-    double reltol = 0;     ///< reltol of the largest swing of each kind.
+    double tolerance = 0;    ///< mexp_tol, at every probe.
+    double slow = 0;         ///< The same without what is far faster than a step, and so does not yield to a finer one.
+    double voltages = 0;     ///< mexp_tol, at the saved voltages.
+    double reltol = 0;       ///< reltol of the largest swing of each kind.
     double own = tolerance;  ///< The first without what earlier rounds have left.
     bool isOutOfPhase = false;  ///< More has built up than any step misses.
 
@@ -54,8 +54,9 @@ private:
     Shortfall gains_;                   ///< By what factor a halving divides each.
     std::optional<Shortfall> refined_;  ///< That of the round which is being repeated,
     int halvings_ = 0;                  ///< and how much finer.
-    int level_ = 0;  ///< The halvings since the first round.
-    int wait_ = 0;     ///< Rounds until the step may grow again,
+    int vainRepeats_ = 0;
+    int level_ = 0;     ///< The halvings since the first round.
+    int wait_ = 0;      ///< Rounds until the step may grow again,
     int nextWait_ = 1;  ///< which double with each repeat.
 };
 

@@ -54,7 +54,8 @@ std::vector<double> commonTimes(const Problem& problem, const Window& window, do
     const double from = problem.swingFrom < window.end ? std::max(window.begin, problem.swingFrom) : window.begin;
     BreakpointWalk walk = walkOf(window.drives, from);
     const bool plain = walk.nextBreakpoint() >= window.end && window.end < problem.analysis->stop;
-    const auto count = static_cast<int>(plain ? std::clamp((window.end - from) / gamma, offsetRatio, mostEvenTimes) : mostEvenTimes);
+    const auto count =
+        static_cast<int>(plain ? std::clamp((window.end - from) / gamma, offsetRatio, mostEvenTimes) : mostEvenTimes);
     for (int k = 0; k < count; ++k) {
         // Irrational places within the strata, so that no period of the circuit can hide between them.
         times.push_back(from + (window.end - from) * (k + scattered(k + 1)) / count);

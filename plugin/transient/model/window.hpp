@@ -67,7 +67,7 @@ inline void endAtOrBefore(Window& window, double breakpoint, double longest) {
 struct Position {
     double time = 0;
     Vector state;
-    Vector values;        ///< The probes just before that time; empty if they are not known.
+    Vector values;  ///< The probes just before that time; empty if they are not known.
 };
 
 /// A window that has met the tolerance, with only what it takes to evaluate it.
@@ -76,8 +76,8 @@ struct Segment {
     double begin = 0;
     double end = 0;
     bool endsAtBreakpoint = false;
-    double resolution = 0;  
-    double blind = 0;       ///< Envelopes that have settled for less pass over so long after each breakpoint.
+    double resolution = 0;
+    double blind = 0;  ///< Envelopes that have settled for less pass over so long after each breakpoint.
 };
 
 /// The sum of a window's fine models.

@@ -57,7 +57,8 @@ const double* CubicWriter::valuesAt(const Points& points, double share) {
         column_ = 0;
     }
     const double rest = 1 - share;
-    const Eigen::Vector4d weights(rest * rest * rest, 3 * rest * rest * share, 3 * rest * share * share, share * share * share);
+    const Eigen::Vector4d weights(rest * rest * rest, 3 * rest * rest * share, 3 * rest * share * share,
+                                  share * share * share);
     double* values = samples_.col(column_++).data();
     for (Index probe = 0; probe < points.cols(); ++probe) {
         values[probe] = span_.restValues(probe) + weights.dot(points.col(probe));
@@ -83,7 +84,8 @@ bool CubicWriter::writeStep(const Observer& observer) {
     const bool drawsLines = !problem_->analysis->plainGrid;
     double bend = 0;
     for (Index probe = 0; drawsLines && probe < points.cols(); ++probe) {
-        const auto turns = points.col(probe).head<2>() - 2 * points.col(probe).segment<2>(1) + points.col(probe).tail<2>();
+        const auto turns =
+            points.col(probe).head<2>() - 2 * points.col(probe).segment<2>(1) + points.col(probe).tail<2>();
         bend = std::max(bend, 6.0 / 8 * turns.cwiseAbs().maxCoeff() * span_.lineWeights(probe));
     }
     const double longest = std::max((end - begin) * std::sqrt(sampledBend / bend), 4 * drift);
@@ -101,7 +103,9 @@ bool CubicWriter::writeStep(const Observer& observer) {
         const bool isBreakpoint = next >= end - drift && beginsAtBreakpoint(slice_, step_ + 1);
         // The point before a jump holds the value before it, and the next follows closely.
         const bool isRequired = next == due || next == afterJump || (next >= end - drift && next >= span_.end - drift);
-        if (!take({next, valuesAt(points, (next - begin) / (end - begin)), bend * length * length, isRequired, isBreakpoint}, observer)) {
+        if (!take({next, valuesAt(points, (next - begin) / (end - begin)), bend * length * length, isRequired,
+                   isBreakpoint},
+                  observer)) {
             return false;
         }
     }
@@ -111,7 +115,8 @@ bool CubicWriter::writeStep(const Observer& observer) {
 
 bool CubicWriter::write(const Observer& observer, const std::function<void()>& afterBatch) {
     const auto writeFirst = [&](double time, const Vector& values) {
-        return thinner_->count() > 0 || span_.firstTime > withinRounding(time) || take({span_.firstTime, values.data(), 0, true}, observer);
+        return thinner_->count() > 0 || span_.firstTime > withinRounding(time) ||
+               take({span_.firstTime, values.data(), 0, true}, observer);
     };
     if (!writeFirst(span_.begin, span_.beginValues)) {
         return false;

@@ -109,8 +109,8 @@ private:
     double first_;  ///< The first time to write.
     std::unique_ptr<Open> open_;
     std::unique_ptr<CubicWriter> cubics_;  ///< In its place.
-    std::deque<Batch> batches_;  ///< That of the grid, then one for each depth of halving.
-    Matrix leftStates_;          ///< For the grid's intervals that start at a breakpoint or start the batch.
+    std::deque<Batch> batches_;            ///< That of the grid, then one for each depth of halving.
+    Matrix leftStates_;                    ///< For the grid's intervals that start at a breakpoint or start the batch.
     Vector leftValues_;
 };
 

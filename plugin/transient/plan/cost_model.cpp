@@ -25,7 +25,7 @@ struct Costs {
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
     static constexpr double sievedShare = 0.02;       ///< Of that, for a point that is sieved.
-    static constexpr double currentShare = 3;  ///< Of that, for a watched current, which is not.
+    static constexpr double currentShare = 3;         ///< Of that, for a watched current, which is not.
     static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
     static constexpr double breakpointEvent = 60;     ///< Finding a signal's next piece.
     static constexpr double estimate = 4e4;           ///< Modelling and sampling a small basis once.
@@ -81,7 +81,8 @@ CostModel::CostModel(const Problem& problem, const Plan& plan)
         tones_ += static_cast<double>(signal.rates().size());
     }
     // Every node of a large grid, or any that is written right behind each breakpoint, shows its fastest ringing.
-    if (problem.canRing && problem.states() > resolvableStates && (problem.watched() > 0 || unevenSteps_ > steps_) && breakpoints_ > dimension_) {
+    if (problem.canRing && problem.states() > resolvableStates && (problem.watched() > 0 || unevenSteps_ > steps_) &&
+        breakpoints_ > dimension_) {
         expectedOrder_ = defaults::plateauOrder;
     }
 }
@@ -95,13 +96,14 @@ double CostModel::ofWholeRun(Strategy strategy, double order) const {
     const bool isAdjoint = strategy == Strategy::adjoint;
     const double count = isAdjoint ? probes_ : signals_;
     const double each = std::ceil(count / (ranks_ * threads_));
-    const double sampling = isAdjoint ? walk(events_, order) + signals_ * order * order * Costs::product
-                                      : walk(events_ / std::max(signals_, 1.0), order) +
-                                            samplesPerRound * order * probes_ * Costs::product;
+    const double rows = order * (1 + (isAdjoint ? tones_ : 0));  // each tone is advanced beside each mode
+    const double sampling =
+        isAdjoint ? walk(events_, rows) + signals_ * order * order * Costs::product
+                  : walk(events_ / std::max(signals_, 1.0), order) + samplesPerRound * order * probes_ * Costs::product;
     const double sent = isAdjoint ? probes_ * signals_ : signals_ * (2 * probes_ - written_);
-    const double writing = 2 * walk(events_, count * order);
-    return bases(count, order, ranks_) + each * wholeRunRounds * sampling + writing + evaluation(count * order, ranks_) +
-           sending(order * sent);
+    const double writing = 2 * walk(events_, count * rows);
+    return bases(count, order, ranks_) + each * wholeRunRounds * sampling + writing +
+           evaluation(count * order, ranks_) + sending(order * sent);
 }
 
 Index CostModel::affordableOrder(Strategy strategy, double allowance) const {
@@ -131,7 +133,8 @@ double CostModel::march() const {
 }
 
 double CostModel::laneStep() const {
-    return Costs::leastLaneStep + Costs::laneStepShare * solve_ + Costs::surveyedProbe * probes_ + 2 * signals_ + laneCount * Costs::toneFit * tones_;
+    return Costs::leastLaneStep + Costs::laneStepShare * solve_ + Costs::surveyedProbe * probes_ + 2 * signals_ +
+           laneCount * Costs::toneFit * tones_;
 }
 
 /// In a round, some ten states travel for each slice.
@@ -173,7 +176,8 @@ double CostModel::bytesPerDimension(Strategy strategy) const {
 /// Taking a modal system of so many rows through so many of the signals' breakpoints.
 double CostModel::walk(double events, double rows) const {
     const double share = events / std::max(events_, 1.0);
-    return events * Costs::breakpointEvent + rows * share * (breakpoints_ * 2 * Costs::modeStep + unevenSteps_ * Costs::modeFactor);
+    return events * Costs::breakpointEvent +
+           rows * share * (breakpoints_ * 2 * Costs::modeStep + unevenSteps_ * Costs::modeFactor);
 }
 
 double CostModel::bases(double count, double order, double ranks) const {
@@ -186,8 +190,10 @@ double CostModel::bases(double count, double order, double ranks) const {
 /// The watched probes are dealt out to the searchers, which sieve all but the first points.
 double CostModel::evaluation(double rows, double searchers) const {
     const double searched = std::min(points_, sievePoints + Costs::sievedShare * points_);
-    return rows * (points_ * (2 * Costs::modeStep + written_ * Costs::product) +
-                   (searched * (probes_ - written_ - watchedCurrents_) + points_ * watchedCurrents_ * Costs::currentShare) / searchers * Costs::product);
+    return rows *
+           (points_ * (2 * Costs::modeStep + written_ * Costs::product) +
+            (searched * (probes_ - written_ - watchedCurrents_) + points_ * watchedCurrents_ * Costs::currentShare) /
+                searchers * Costs::product);
 }
 
 /// The circuit to each other rank, and their share of so many numbers. All pass through the first rank.

@@ -12,9 +12,9 @@ struct Budgets {
     double brief = 0;     ///< Always spent on mexp_tol.
     double baseline = 0;  ///< Spent on it if it can be met: what the trapezoidal rule takes at TSTEP.
     double fair = 0;      ///< Spent to spare the user a warning, where each halving of the step gains little.
-    double patient = 0;  ///< Spent on a march that would spare it, or behind shocks.
+    double patient = 0;   ///< Spent on a march that would spare it, or behind shocks.
     double ceiling = 0;   ///< Spent on reltol.
-    double ofWaves = 0;  ///< Spent on a march, where the fixed step would warn of errors of phase.
+    double ofWaves = 0;   ///< Spent on a march, where the fixed step would warn of errors of phase.
 };
 
 /// A jump of a source, or an edge that is far shorter than the fixed step.
@@ -25,13 +25,13 @@ struct Shock {
 
 /// How the fixed step goes about a run.
 struct SlicePlan {
-    Index count = 0;        ///< Side by side; 0 if the run may not take the fixed step.
+    Index count = 0;  ///< Side by side; 0 if the run may not take the fixed step.
     bool comesFirst = false;
     bool maySettle = false;  ///< For less than mexp_tol.
-    double step = 0;        ///< That it tries first.
-    double grid = 0;        ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
-    Index mostSteps = 0;    ///< Of a round,
-    Index mostOrder = 0;    ///< and the cap of a model that carries a slice's state.
+    double step = 0;         ///< That it tries first.
+    double grid = 0;         ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
+    Index mostSteps = 0;     ///< Of a round,
+    Index mostOrder = 0;     ///< and the cap of a model that carries a slice's state.
     Index signPatterns = 1;  ///< Under which the ringing behind the sources' corners is looked for.
     std::vector<Shock> shocks = {};  ///< In order; none if there are too many to give each finer steps.
 };
@@ -58,7 +58,9 @@ struct Plan {
     double memory = 0;       ///< and its budget in bytes.
     double cost = 0;         ///< Of what comes first.
 
-    [[nodiscard]] double firstGamma() const { return slices.comesFirst ? slices.step / defaults::gammasPerStep : gamma; }
+    [[nodiscard]] double firstGamma() const {
+        return slices.comesFirst ? slices.step / defaults::gammasPerStep : gamma;
+    }
 };
 
 }  // namespace mexp

@@ -85,13 +85,14 @@ Plan complete(const Problem& problem, Plan plan) {
     plan.strategy = cheapest(problem, costs, room, plan.strategy);
     plan.cost = costs.of(plan.strategy);
     plan.budgets = costs.budgets();
-    plan.mayWarn = !problem.options.strict && problem.options.strategy != Strategy::march && (plan.slices.maySettle || plan.slices.count == 0);
+    plan.mayWarn = !problem.options.strict && problem.options.strategy != Strategy::march &&
+                   (plan.slices.maySettle || plan.slices.count == 0);
     scheduleSlices(problem, costs, plan);
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
     plan.wholeRunGamma = defaults::offRound * std::sqrt(problem.finestScale * problem.span());
-    plan.marchGamma =
-        std::min(plan.wholeRunGamma, defaults::offRound * problem.span() / (plan.breakpoints + 1) / defaults::bestGammas);
+    plan.marchGamma = std::min(plan.wholeRunGamma,
+                               defaults::offRound * problem.span() / (plan.breakpoints + 1) / defaults::bestGammas);
     plan.gamma = plan.strategy == Strategy::march ? plan.marchGamma : plan.wholeRunGamma;
     if (problem.options.gamma > 0) {
         plan.gamma = plan.wholeRunGamma = plan.marchGamma = problem.options.gamma;

@@ -53,7 +53,8 @@ Shift ShiftCache::shiftOf(double asked, ShiftedSystem system) {
 
 /// What it finds becomes the last one used.
 std::list<Shift>::iterator ShiftCache::find(double gamma) {
-    const auto found = std::ranges::find_if(kept_, [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; });
+    const auto found = std::ranges::find_if(
+        kept_, [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; });
     if (found != kept_.end()) {
         kept_.splice(kept_.begin(), kept_, found);
     }
@@ -62,7 +63,8 @@ std::list<Shift>::iterator ShiftCache::find(double gamma) {
 
 /// Spare factorizations may take a quarter of the budget.
 std::size_t ShiftCache::capacity() const {
-    return std::min(mostKept, 1 + static_cast<std::size_t>(std::min(plan_->memory / 4 / (factorBytes(*problem_) + 1), 1e3)));
+    return std::min(mostKept,
+                    1 + static_cast<std::size_t>(std::min(plan_->memory / 4 / (factorBytes(*problem_) + 1), 1e3)));
 }
 
 Shift& ShiftCache::get(double gamma) {
@@ -87,13 +89,14 @@ void ShiftCache::prepare(std::span<const double> gammas) {
         kept_.pop_back();
     }
     std::vector<std::optional<ShiftedSystem>> systems(missing.size());
-    inRuns(std::ssize(missing), 1, problem_->options.threads, *problem_->interruption, [&](int /*worker*/, Index k, Index /*count*/) {
-        try {
-            systems[k].emplace(*problem_, missing[k], *solves_).forLanes();
-        } catch (const SingularMatrix&) {
-            systems[k].reset();
-        }
-    });
+    inRuns(std::ssize(missing), 1, problem_->options.threads, *problem_->interruption,
+           [&](int /*worker*/, Index k, Index /*count*/) {
+               try {
+                   systems[k].emplace(*problem_, missing[k], *solves_).forLanes();
+               } catch (const SingularMatrix&) {
+                   systems[k].reset();
+               }
+           });
     for (std::size_t k = 0; k < missing.size(); ++k) {
         if (std::optional<ShiftedSystem>& system = systems[k]; system && system->uncertainUnknown() == 0) {
             ++statistics_->factorizations;

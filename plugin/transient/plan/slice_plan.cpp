@@ -22,7 +22,7 @@ constexpr double finestGrid = 1.0 / 12;
 /// The greatest multiple of `unit` that divides the first breakpoints of every signal; 0 if there is none of use.
 double gridInUnits(const Problem& problem, double unit) {
     constexpr int piecesLookedAt = 200;
-    constexpr double slack = 0.02;  // of a unit: an edge of a femtosecond is no reason to leave the grid
+    constexpr double slack = 0.05;  // of a unit: an edge of a femtosecond is no reason to leave the grid
     const Analysis& analysis = *problem.analysis;
     std::int64_t units = 0;
     for (const Signal& signal : problem.excitation.signals) {
@@ -58,12 +58,14 @@ double typicalEdge(const Problem& problem) {
 std::vector<Shock> shocksOf(const Problem& problem, double shortest, double most) {
     const Analysis& analysis = *problem.analysis;
     const auto isShock = [&](const Piece& piece) {
-        return withinRounding(piece.begin) >= analysis.begin && (piece.jumps() || (piece.slope != 0 && piece.end - piece.begin < shortest));
+        return withinRounding(piece.begin) >= analysis.begin &&
+               (piece.jumps() || (piece.slope != 0 && piece.end - piece.begin < shortest));
     };
     std::map<double, double> lengths;
     for (const Signal& signal : problem.excitation.signals) {
         bool hasAny = false;
-        signal.forEachDistinctPiece(analysis.begin, analysis.stop, [&](const Piece& piece) { hasAny = hasAny || isShock(piece); });
+        signal.forEachDistinctPiece(analysis.begin, analysis.stop,
+                                    [&](const Piece& piece) { hasAny = hasAny || isShock(piece); });
         for (double time = analysis.begin; hasAny && withinRounding(time) < analysis.stop;) {
             const Piece piece = signal.pieceAt(time);
             if (isShock(piece)) {
@@ -80,7 +82,9 @@ std::vector<Shock> shocksOf(const Problem& problem, double shortest, double most
         }
     }
     std::vector<Shock> shocks;
-    std::ranges::transform(lengths, std::back_inserter(shocks), [](const auto& found) { return Shock{found.first, found.second}; });
+    std::ranges::transform(lengths, std::back_inserter(shocks), [](const auto& found) {
+        return Shock{found.first, found.second};
+    });
     return shocks;
 }
 
@@ -105,7 +109,8 @@ bool mayTakeSlices(const Problem& problem) {
 /// The times in a deck are decimal, or else simple fractions of TSTEP.
 double breakpointGrid(const Problem& problem) {
     const double step = problem.analysis->step;
-    return std::max(gridInUnits(problem, std::pow(10, std::floor(std::log10(step)) - 2)), gridInUnits(problem, step / 120));
+    return std::max(gridInUnits(problem, std::pow(10, std::floor(std::log10(step)) - 2)),
+                    gridInUnits(problem, step / 120));
 }
 
 /// Half of the room is for the lanes and the models that carry their states, a quarter for the written probes, and the
@@ -114,9 +119,13 @@ SlicePlan fitSlices(const Problem& problem, const Plan& plan, double room) {
     constexpr double perNumber = sizeof(double);
     constexpr double vectorsPerLane = 10;
     SlicePlan slices{.grid = plan.slices.grid};
-    const auto fitting = [](double bytes, double each) { return static_cast<Index>(std::clamp(bytes / (each + 1), 0.0, 1e9)); };
+    const auto fitting = [](double bytes, double each) {
+        return static_cast<Index>(std::clamp(bytes / (each + 1), 0.0, 1e9));
+    };
     const double perOrder = perNumber * laneCount * static_cast<double>(problem.states());
-    const double perGroup = perNumber * laneCount * (vectorsPerLane * static_cast<double>(problem.unknowns()) + 3 * static_cast<double>(problem.probes()));
+    const double perGroup =
+        perNumber * laneCount *
+        (vectorsPerLane * static_cast<double>(problem.unknowns()) + 3 * static_cast<double>(problem.probes()));
     const Index workers = std::min<Index>(problem.unknowns() >= threadedUnknowns ? plan.threads : 1,
                                           fitting(room / 2, perGroup + defaults::leastStepOrderCap * perOrder));
     const double perStep = perNumber * linalg::cubicTerms * static_cast<double>(problem.written());
@@ -127,13 +136,15 @@ SlicePlan fitSlices(const Problem& problem, const Plan& plan, double room) {
     slices.count = problem.options.slices > 0 ? problem.options.slices : plan.ranks * workers * laneCount;
     slices.mostSteps = std::min({slices.count * defaults::mostSliceSteps, fitting(room / 4, perStep),
                                  std::max(fitting(defaults::roundBytes, perStep), 4 * defaults::leastRoundSteps)});
-    slices.mostOrder = std::min(defaults::carryOrderCap, fitting(room / 2 / static_cast<double>(workers) - perGroup, perOrder));
+    slices.mostOrder =
+        std::min(defaults::carryOrderCap, fitting(room / 2 / static_cast<double>(workers) - perGroup, perOrder));
     return slices;
 }
 
 double costInSlices(const Problem& problem, const CostModel& costs, const Plan& plan) {
     const Analysis& analysis = *problem.analysis;
-    const bool startsAtRest = analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && problem.stages == 1;
+    const bool startsAtRest =
+        analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && problem.stages == 1;
     const auto shocks = static_cast<double>(plan.slices.shocks.size() + (startsAtRest ? 0 : 1));
     return costs.ofFixedSteps(plan.span / plan.slices.step) + shocks * costOfShock(costs);
 }
@@ -141,7 +152,8 @@ double costInSlices(const Problem& problem, const CostModel& costs, const Plan& 
 void findShocks(const Problem& problem, Plan& plan) {
     if (plan.slices.count > 0) {
         const double most = plan.budgets.ceiling / costOfShock(CostModel(problem, plan));
-        plan.slices.shocks = shocksOf(problem, defaults::quietShare * plan.slices.step, std::min(most, defaults::mostShocks));
+        plan.slices.shocks =
+            shocksOf(problem, defaults::quietShare * plan.slices.step, std::min(most, defaults::mostShocks));
     }
 }
 
@@ -154,22 +166,26 @@ void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) 
     const bool isRough = slices.grid == 0;
     const double aim = std::max(options.tolerance, isRough ? defaults::roughAim * options.reltol : 0);
     const double edges = std::cbrt(aim / defaults::halfEdgeTolerance) / 2;
-    slices.step = std::min(std::min(edges, isRough ? defaults::mostRoughEdgeShare : defaults::mostEdgeShare) * typicalEdge(problem), plan.span / defaults::leastRoundSteps);
-    while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline && slices.step < problem.analysis->step) {
+    slices.step = std::min(
+        std::min(edges, isRough ? defaults::mostRoughEdgeShare : defaults::mostEdgeShare) * typicalEdge(problem),
+        plan.span / defaults::leastRoundSteps);
+    while (costs.ofFixedSteps(plan.span / slices.step) > plan.budgets.baseline &&
+           slices.step < problem.analysis->step) {
         slices.step *= 2;
     }
     if (!isRough) {
         const double doublings = std::round(std::log2(slices.step / slices.grid));
         const double pairs = std::ceil(slices.grid / slices.step / 2 - 0.25);
-        slices.step = doublings < 0 ? slices.grid / pairs / 2 : slices.grid * std::exp2(problem.breakpoints > 0 ? 0 : doublings);
+        slices.step =
+            doublings < 0 ? slices.grid / pairs / 2 : slices.grid * std::exp2(problem.breakpoints > 0 ? 0 : doublings);
     }
-    if (getenv("MEXP_H")) slices.step = atof(getenv("MEXP_H")); // TRACE
     const double perSigns = costs.ofStep(0, defaults::ringingOrder);
     slices.signPatterns = std::clamp<Index>(static_cast<Index>(plan.budgets.brief / 4 / perSigns), 1, laneCount);
     findShocks(problem, plan);
     const double cost = costInSlices(problem, costs, plan);
     const bool isCheaper = options.strategy == Strategy::automatic && plan.cost > std::max(cost, plan.budgets.brief);
-    slices.comesFirst = isCheaper || options.strategy == Strategy::slices || (options.slices > 1 && plan.strategy == Strategy::march);
+    slices.comesFirst =
+        isCheaper || options.strategy == Strategy::slices || (options.slices > 1 && plan.strategy == Strategy::march);
     plan.cost = slices.comesFirst ? cost : plan.cost;
 }
 

@@ -57,7 +57,8 @@ void review(const Problem& problem, const SpectrumHints& hints, double share, Ca
     Matrix change = *fine;
     change.topRows(coarse.rows()) -= coarse;
     Index worst = 0;
-    if (change.colwise().norm().maxCoeff(&worst) > share * std::max(own.size.energy, fine->colwise().norm().maxCoeff())) {
+    if (change.colwise().norm().maxCoeff(&worst) >
+        share * std::max(own.size.energy, fine->colwise().norm().maxCoeff())) {
         return;
     }
     Vector error = Vector::Zero(problem.states());
@@ -93,13 +94,16 @@ CarryJob::Result carry(const Problem& problem, const ShiftedSystem& system, cons
         const Solve& first = solves[models.size()];
         StateScale size = peaksOf(problem, remnant.state);
         raise(size, peaksOf(problem, first.image));
-        models.push_back({&remnant, ArnoldiBasis(changeOf(first)),
-                          {std::ranges::upper_bound(job.times, remnant.time), job.times.end()}, size});
+        models.push_back({&remnant,
+                          ArnoldiBasis(changeOf(first)),
+                          {std::ranges::upper_bound(job.times, remnant.time), job.times.end()},
+                          size});
     }
 
     const SpectrumHints hints{system.gamma(), problem.equations.passive, job.times.back() - remnants.front().time};
     const auto isOpen = [](const Carried& own) { return !own.hasConverged; };
-    for (Index order = 1, next = defaults::stepFirstOrder; order <= job.mostOrder && std::ranges::any_of(models, isOpen); ++order) {
+    for (Index order = 1, next = defaults::stepFirstOrder;
+         order <= job.mostOrder && std::ranges::any_of(models, isOpen); ++order) {
         problem.interruption->check();
         std::vector<Carried*> growing;
         solves.clear();

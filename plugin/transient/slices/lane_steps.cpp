@@ -12,7 +12,8 @@ namespace {
 /// Room for the unknowns and any extra rows, or for a state.
 LaneBlock roomForMeans(const Problem& problem) {
     const Readout& readout = problem.readout;
-    const Index extras = std::min(problem.probes(), readout.fromStateSlopes.nonZeros() + readout.fromSources.nonZeros());
+    const Index extras =
+        std::min(problem.probes(), readout.fromStateSlopes.nonZeros() + readout.fromSources.nonZeros());
     return LaneBlock(std::max(problem.unknowns() + extras, problem.states()));
 }
 
@@ -24,7 +25,7 @@ LaneSteps::LaneSteps(const Problem& problem, const Vector& restSources)
       next_(roomForMeans(problem)),
       means_{roomForMeans(problem), roomForMeans(problem), roomForMeans(problem), roomForMeans(problem)},
       ends_(problem.probes()),
- tails_(problem.probes()) {}
+      tails_(problem.probes()) {}
 
 void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<const Slice> slices) {
     const Problem& problem = *problem_;
@@ -33,7 +34,8 @@ void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<con
     marks_.clear();
     taken_ = steps_ = 0;
     metBreakpoint_ = false;
-    result_ = {std::vector<Vector>(slices.size()), {}, surveys ? Survey(problem.probes(), problem.signals()) : Survey(), {}};
+    result_ = {
+        std::vector<Vector>(slices.size()), {}, surveys ? Survey(problem.probes(), problem.signals()) : Survey(), {}};
     LaneBlock& states = means_[0];
     states.all().leftCols(problem.states()).setZero();
     if (surveys) {
@@ -52,7 +54,8 @@ void LaneSteps::open(const LaneSystem& system, const PassJob& job, std::span<con
         steps_ = std::max(steps_, marks.end);
         if (job.sources != PassJob::Sources::none) {
             const bool isFromRest = job.sources == PassJob::Sources::sinceRest;
-            lanes.push_back({slice.begin, isFromRest ? *restSources_ : problem.sourcesBefore(slice.begin), static_cast<double>(marks.end)});
+            lanes.push_back({slice.begin, isFromRest ? *restSources_ : problem.sourcesBefore(slice.begin),
+                             static_cast<double>(marks.end)});
         }
         if (job.wanted == PassJob::Wanted::cubics) {
             const Index kept = marks.end - marks.from;
@@ -81,7 +84,8 @@ Index LaneSteps::step(const LaneSystem& system) {
     std::swap(means_[0], next_);
     for (int term = 0; term < linalg::cubicTerms; ++term) {
         if (term > 0) {
-            linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_[term - 1].data(), means_[term].data());
+            linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_[term - 1].data(),
+                                             means_[term].data());
         }
         solve(system, Eigen::Vector4d::Unit(term), means_[term]);
     }
@@ -91,7 +95,8 @@ Index LaneSteps::step(const LaneSystem& system) {
     }
     ++taken_;
     handOn(system);
-    return (linalg::cubicTerms + (hasTails ? 1 : 0)) * std::ranges::count_if(marks_, [&](const Marks& own) { return taken_ <= own.end; });
+    return (linalg::cubicTerms + (hasTails ? 1 : 0)) *
+           std::ranges::count_if(marks_, [&](const Marks& own) { return taken_ <= own.end; });
 }
 
 /// A lane that has no slice, or has finished it, gets weights of 0.
@@ -112,7 +117,8 @@ void LaneSteps::placeStep() {
 }
 
 /// Each source counts by a weighted sum of its four means.
-void LaneSteps::addSources(const SparseMatrix& directions, const Eigen::Vector4d& ofMeans, LaneBlock& block, Index firstRow) const {
+void LaneSteps::addSources(const SparseMatrix& directions, const Eigen::Vector4d& ofMeans, LaneBlock& block,
+                           Index firstRow) const {
     for (const SourceFit::Term& source : sources_ ? sources_->terms() : std::span<const SourceFit::Term>()) {
         PerLane mean = PerLane::Zero();
         for (int term = 0; term < linalg::cubicTerms; ++term) {
@@ -139,8 +145,8 @@ void LaneSteps::solve(const LaneSystem& system, const Eigen::Vector4d& ofMeans, 
     }
 }
 
-/// How far each probe's fifth mean is from its cubic's. That is the jump for a mode that the step resolves, and far less
-/// for one that dies early in it. Only the two steps behind a breakpoint need it; returns false in the others.
+/// How far each probe's fifth mean is from its cubic's. That is the jump for a mode that the step resolves, and far
+/// less for one that dies early in it. Only the two steps behind a breakpoint need it; returns false in the others.
 bool LaneSteps::findTails(const LaneSystem& system) {
     const bool meetsBreakpoint = job_->sortsJumps && sources_ && sources_->beginsAtBreakpoint().any();
     if (!std::exchange(metBreakpoint_, meetsBreakpoint) && !meetsBreakpoint) {
@@ -150,7 +156,8 @@ bool LaneSteps::findTails(const LaneSystem& system) {
     linalg::kernels().ofLanes.gather(columnsOf(system.ofSolution), means_.back().data(), next_.data());
     solve(system, fifth, next_);
     const auto rows = [&](LaneBlock& block) { return block.all().leftCols(system.probes.rows()); };
-    rows(next_) = defaults::tailMargin * (rows(next_) - fifth(0) * rows(means_[0]) - fifth(1) * rows(means_[1]) - fifth(2) * rows(means_[2]) - fifth(3) * rows(means_[3]));
+    rows(next_) = defaults::tailMargin * (rows(next_) - fifth(0) * rows(means_[0]) - fifth(1) * rows(means_[1]) -
+                                          fifth(2) * rows(means_[2]) - fifth(3) * rows(means_[3]));
     linalg::kernels().ofLanes.gather(columnsOf(system.probes), next_.data(), tails_.data());
     return true;
 }
@@ -162,7 +169,9 @@ linalg::LaneTerms LaneSteps::termsOf(const SparseMatrix& forms) const {
 void LaneSteps::survey(const LaneSystem& system, bool hasTails) {
     Survey& survey = result_.survey;
     // Away from a breakpoint, a jump is what the step before was off by at its end.
-    const PerLane shares = hasTails ? PerLane((!sources_.value().beginsAtBreakpoint()).cast<double>() * defaults::endShare) : PerLane::Ones();
+    const PerLane shares = hasTails
+                               ? PerLane((!sources_.value().beginsAtBreakpoint()).cast<double>() * defaults::endShare)
+                               : PerLane::Ones();
     linalg::LaneCubics cubics{.weights = weights_.data(),
                               .begins = begins_.data(),
                               .durations = durations_.data(),
@@ -170,7 +179,7 @@ void LaneSteps::survey(const LaneSystem& system, bool hasTails) {
                               .points = {},
                               .stored = result_.cubics.empty() ? 0 : static_cast<int>(problem_->written()),
                               .jumpShares = shares.data(),
-.tails = hasTails ? tails_.data() : nullptr,
+                              .tails = hasTails ? tails_.data() : nullptr,
                               .lows = survey.lows.data(),
                               .lowTimes = survey.lowTimes.data(),
                               .highs = survey.highs.data(),
@@ -179,7 +188,9 @@ void LaneSteps::survey(const LaneSystem& system, bool hasTails) {
                               .squareIntegrals = problem_->probesCurrents ? survey.squareIntegrals.data() : nullptr,
                               .jumps = survey.jumps.data(),
                               .slowJumps = survey.slowJumps.data(),
-                              .outerLows = survey.outerLows.data(), .outerHighs = survey.outerHighs.data(), .jumpMargin = defaults::jumpMargin};
+                              .outerLows = survey.outerLows.data(),
+                              .outerHighs = survey.outerHighs.data(),
+                              .jumpMargin = defaults::jumpMargin};
     for (Index lane = 0; lane < std::ssize(result_.cubics); ++lane) {
         if (durations_(lane) > 0) {
             const Index kept = taken_ - marks_[lane].from;

@@ -38,7 +38,8 @@ private:
     };
 
     void placeStep();
-    void addSources(const SparseMatrix& directions, const Eigen::Vector4d& ofMeans, LaneBlock& block, Index firstRow) const;
+    void addSources(const SparseMatrix& directions, const Eigen::Vector4d& ofMeans, LaneBlock& block,
+                    Index firstRow) const;
     void solve(const LaneSystem& system, const Eigen::Vector4d& ofMeans, LaneBlock& block);
     [[nodiscard]] bool findTails(const LaneSystem& system);
     [[nodiscard]] linalg::LaneTerms termsOf(const SparseMatrix& forms) const;
@@ -50,7 +51,7 @@ private:
     LaneBlock next_;                                   ///< The next step's first right side, without its sources.
     std::array<LaneBlock, linalg::cubicTerms> means_;  ///< Of the unknowns and the extra rows.
     LaneBlock ends_;                                   ///< Of the probes' last cubics.
-    LaneBlock tails_;  ///< See findTails.
+    LaneBlock tails_;                                  ///< See findTails.
     LaneArray charges_;                                ///< Those of the extra rows, before the next solve.
     RightSides scratch_;
 

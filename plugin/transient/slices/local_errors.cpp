@@ -47,11 +47,13 @@ double soonestPoint(const Analysis& analysis, double grid) {
 
 }  // namespace
 
-LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const Vector* finerState, const ErrorWeights& weights) {
+LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const Vector* finerState,
+                              const ErrorWeights& weights) {
     const Problem& problem = *problem_;
     const ShiftedSystem& system = shifts_->get(step / defaults::gammasPerStep).system;
     const double grid = plan_->slices.grid;
-    const bool endsAtBreakpoints = grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
+    const bool endsAtBreakpoints =
+        grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
     const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(*problem.analysis, grid)) : step / 2;
     const MissedRinging missed(problem, plan_->slices, system, step, soonest);
     if (!ringing_.contains(step)) {
@@ -59,11 +61,14 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
     }
     Ringing ringing = ringing_.at(step);
     if (finerState != nullptr && !finerState->isZero(0)) {
-        ringing.raiseTo(missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_, survey.duration));
+        ringing.raiseTo(missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_, survey));
     }
     // A fifth solve does not see what the sources' cubics miss.
-    const Vector hidden = hiddenResponse(problem, system, survey, endsAtBreakpoints && problem.breakpoints > 0 ? 0 : defaults::jumpMargin);
-    const Vector later = ((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden).cwiseMax(ringing.later);
+    const Vector hidden = hiddenResponse(problem, system, survey,
+                                         endsAtBreakpoints && problem.breakpoints > 0 ? 0 : defaults::jumpMargin);
+    const Vector later =
+        ((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden)
+            .cwiseMax(ringing.later);
     const Vector anywhere = (survey.jumps + hidden).cwiseMax(ringing.anywhere).cwiseMax(later);
 
     // Where no point lies right behind a breakpoint, what happens there need only keep to the straight lines.
@@ -76,7 +81,8 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
 
     // Only the steps near an extreme count for an envelope. A corner within a step is more than the ringing behind it.
     const Vector ofExtremes = (survey.lows - survey.outerLows).cwiseMax(survey.outerHighs - survey.highs) + hidden;
-    errors.all.tail(problem.watched()) = ofExtremes.cwiseMax(endsAtBreakpoints ? ringing.anywhere : ringing.later).tail(problem.watched());
+    errors.all.tail(problem.watched()) =
+        ofExtremes.cwiseMax(endsAtBreakpoints ? ringing.anywhere : ringing.later).tail(problem.watched());
     errors.slow = errors.all.cwiseMin(later);
     return errors;
 }

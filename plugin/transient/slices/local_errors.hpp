@@ -25,7 +25,8 @@ public:
 
     /// Of equal steps from `begin` on. The weights must hold their swings. `finerState` is the state at that time if
     /// it was found more finely than by such steps, and else null. Throws Interrupted.
-    [[nodiscard]] LocalErrors of(const Survey& survey, double begin, double step, const Vector* finerState, const ErrorWeights& weights);
+    [[nodiscard]] LocalErrors of(const Survey& survey, double begin, double step, const Vector* finerState,
+                                 const ErrorWeights& weights);
 
 private:
     const Problem* problem_;

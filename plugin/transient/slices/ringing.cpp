@@ -25,7 +25,8 @@ struct Corners {
 double slopeOf(const Piece& piece, std::span<const Complex> rates, double since, double fastest) {
     double slope = piece.slope;
     for (std::size_t k = 0; k < piece.amplitudes.size(); ++k) {
-        slope += (piece.amplitudes[k] * rates[k] * std::exp(rates[k] * since)).real() * std::min(1.0, fastest / std::abs(rates[k]));
+        slope += (piece.amplitudes[k] * rates[k] * std::exp(rates[k] * since)).real() *
+                 std::min(1.0, fastest / std::abs(rates[k]));
     }
     return slope;
 }
@@ -43,14 +44,17 @@ Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
         signal.forEachDistinctPiece(analysis.begin, analysis.stop, [&](const Piece& piece) {
             const double length = std::min(piece.end, analysis.stop) - piece.begin;
             const bool isSharp = length < (hasShocks ? defaults::quietShare * plan.step : sharpEdge);
-            ofJumps = hasShocks ? 0 : std::max(ofJumps, std::abs(piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge);
+            ofJumps = hasShocks
+                          ? 0
+                          : std::max(ofJumps, std::abs(piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge);
             if (!isSharp) {
                 ofSlopes = std::max(ofSlopes, std::abs(slopeOf(piece, signal.rates(), 0, 1 / sharpEdge) - before));
                 before = slopeOf(piece, signal.rates(), length, 1 / sharpEdge);
             }
         });
         corners.sizes(k) = std::max(ofSlopes, ofJumps);
-        corners.count = std::max(corners.count, signal.breakpointCount(analysis.stop) - signal.breakpointCount(analysis.begin));
+        corners.count =
+            std::max(corners.count, signal.breakpointCount(analysis.stop) - signal.breakpointCount(analysis.begin));
         corners.sharpness = std::max(corners.sharpness, ofJumps > 0 ? ofJumps / std::max(ofSlopes, ofJumps) : 0);
     }
     return corners;
@@ -96,18 +100,20 @@ Ringing MissedRinging::ofCorners() const {
     const Corners corners = cornersOf(*problem_, step_, *plan_);
     Ringing worst{Vector::Zero(problem_->probes()), Vector::Zero(problem_->probes())};
     for (Index pattern = 0; pattern < std::min(plan_->signPatterns, problem_->signals()); ++pattern) {
-        worst.raiseTo(ofResponse({nullptr, underRandomSigns(corners.sizes, pattern), {}, {}, {}}, corners.count, corners.sharpness * defaults::quietShare * step_, problem_->span()));
+        worst.raiseTo(ofResponse({nullptr, underRandomSigns(corners.sizes, pattern), {}, {}, {}}, corners.count,
+                                 corners.sharpness * defaults::quietShare * step_, nullptr));
     }
     return worst;
 }
 
-Ringing MissedRinging::ofState(const Vector& state, const Vector& sources, double duration) const {
-    return ofResponse({&state, sources.sparseView(0, 0), {}, {}, {}}, static_cast<double>(plan_->shocks.size()), 0, duration);
+Ringing MissedRinging::ofState(const Vector& state, const Vector& sources, const Survey& survey) const {
+    return ofResponse({&state, sources.sparseView(0, 0), {}, {}, {}}, static_cast<double>(plan_->shocks.size()), 0,
+                      &survey);
 }
 
 /// Without a state, the solve's sources are slopes, and jump by as much as they rise in `rampTime`. The cause comes
-/// so many more times in the run, and the steps wear on it for `duration`.
-Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, double duration) const {
+/// so many more times in the run. A state comes with the survey of the steps from it.
+Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, const Survey* survey) const {
     const Problem& problem = *problem_;
     const bool isRamp = solve.state == nullptr;
     Ringing ringing{Vector::Zero(problem.probes()), Vector::Zero(problem.probes())};
@@ -125,11 +131,14 @@ Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, 
         model.extend(solve, -1);
     }
     const Index order = model.basis.dimension();
-    const auto spectrum = order > 0 ? undampedSpectrum(model.basis, {system_->gamma(), problem.equations.passive, problem.span()}) : std::nullopt;
+    const auto spectrum =
+        order > 0 ? undampedSpectrum(model.basis, {system_->gamma(), problem.equations.passive, problem.span()})
+                  : std::nullopt;
     if (!spectrum) {
         return ringing;
     }
 
+    const double duration = isRamp ? problem.span() : survey->duration;
     Matrix shape(order, 2);
     Matrix atProbes(problem.probes(), 2);
     for (const Spectrum::Mode& mode : spectrum->oscillating) {
@@ -142,20 +151,30 @@ Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, 
         // What a slower mode loses beyond one slice shows where the slices meet.
         const bool isSlow = speed * step_ < 1;
         const double adding = isSlow ? 1 : 1 + repeats * life / problem.span();
-        const double steps = std::min({life / step_, duration / step_, isSlow ? static_cast<double>(defaults::mostSliceSteps) : never});
+        const double steps =
+            std::min({life / step_, duration / step_, isSlow ? static_cast<double>(defaults::mostSliceSteps) : never});
         const double missed = std::min(1.0, lossPerStep(mode.rate * step_) * std::max(1.0, steps));
         const double halfPeriod = std::numbers::pi / std::abs(mode.rate.imag());
         const double ofJump = std::abs(mode.gain * (1.0 - system_->gamma() * mode.rate)) / speed;
         shape << mode.shape.real(), mode.shape.imag();
         multiply(model.readout.middleCols(1, order), shape, atProbes);
-        const Vector sizes = ofJump * (isRamp ? std::max(1 / speed, rampTime) : 1) * atProbes.rowwise().norm();
+        Vector sizes = ofJump * (isRamp ? std::max(1 / speed, rampTime) : 1) * atProbes.rowwise().norm();
         const double residual = model.basis.subdiagonal(order) * std::abs(mode.shape(order - 1)) / mode.shape.norm();
-        const double withinStep = speed * step_ < defaults::mostRoundedTurn && residual < defaults::loneModeResidual ? jumpOf(mode.rate * step_) : 0;
-        const auto missedAfter = [&](double time) { return std::max(withinStep, adding * missed * std::exp(-decay * time)); };
+        const bool isLone = residual < defaults::loneModeResidual;
+        if (!isRamp) {
+            // It would have left a jump. Even at a zero of the probe a lone mode leaves one, of its slope times γ.
+            const double hidden = isLone ? defaults::gammasPerStep + speed * step_ : 1;
+            sizes = sizes.cwiseMin(defaults::estimateDoubt * hidden / jumpOf(mode.rate * step_) * survey->jumps);
+        }
+        const double withinStep = isLone && speed * step_ < defaults::mostRoundedTurn ? jumpOf(mode.rate * step_) : 0;
+        const auto missedAfter = [&](double time) {
+            return std::max(withinStep, adding * missed * std::exp(-decay * time));
+        };
         ringing.anywhere += (missedAfter(halfPeriod) * sizes).cwiseAbs2();
         ringing.later += (missedAfter(std::max(halfPeriod, after_)) * sizes).cwiseAbs2();
     }
-    return {defaults::ringingMargin * ringing.anywhere.cwiseSqrt(), defaults::ringingMargin * ringing.later.cwiseSqrt()};
+    return {defaults::ringingMargin * ringing.anywhere.cwiseSqrt(),
+            defaults::ringingMargin * ringing.later.cwiseSqrt()};
 }
 
 }  // namespace mexp

@@ -2,6 +2,7 @@
 
 #include "system/shifted_system.hpp"
 #include "transient/plan/plan.hpp"
+#include "transient/slices/survey.hpp"
 
 namespace mexp {
 
@@ -32,11 +33,12 @@ public:
     /// What the sources' corners set off, but for the plan's shocks. Throws Interrupted, as does the next.
     [[nodiscard]] Ringing ofCorners() const;
 
-    /// What is lost within a duration of a state that finer steps have led to. It and the sources are less their values at rest.
-    [[nodiscard]] Ringing ofState(const Vector& state, const Vector& sources, double duration) const;
+    /// What the surveyed steps have lost of a state that finer ones have led to. It and the sources are less their
+    /// values at rest.
+    [[nodiscard]] Ringing ofState(const Vector& state, const Vector& sources, const Survey& survey) const;
 
 private:
-    [[nodiscard]] Ringing ofResponse(Solve solve, double repeats, double rampTime, double duration) const;
+    [[nodiscard]] Ringing ofResponse(Solve solve, double repeats, double rampTime, const Survey* survey) const;
 
     const Problem* problem_;
     const SlicePlan* plan_;

@@ -21,7 +21,6 @@ Survey surveyAlone(const SliceWork::Setting& setting, const PassJob& job) {
 
 }  // namespace
 
-static void TT(const char* w) { static auto t0 = std::chrono::steady_clock::now(); auto t = std::chrono::steady_clock::now(); if (getenv("MEXP_TT")) fprintf(stderr, "%s %s %.0f%s", w[0] == 48 ? "T:" : "", w, std::chrono::duration<double>(t - t0).count() * 1e3, w[0] == 101 ? "\n" : ""); t0 = t; } // TRACE
 Round::Round(const Shape& shape, Edge start) : shape_(shape), start_(std::move(start)) {
     const Index steps = stepsBetween(shape.begin, shape.end, shape.step);
     const Index count = std::clamp<Index>((steps + 1) / 4, 1, shape.mostSlices);
@@ -39,29 +38,24 @@ bool Round::run(SliceWork& work, const std::function<void(double)>& report) {
     if (end_.state.size() > 0) {
         return true;
     }
-    TT("0"); // TRACE
     if (!work.prepare(shape_.step, carryStep(), shape_.end - shape_.begin)) {
         return false;
     }
-    TT("prep"); // TRACE
     if (slices_.slices.empty()) {
         shape_.isInTurn ? startInTurn(work) : startSideBySide(work, report);
         layOutSlices();
     }
-    TT("carry"); // TRACE
     if (!found_) {
-        found_ = work.run(slices_, [&](double share) { report(std::lerp(shareBeforeProbes, shareAfterProbes, share)); });
+        found_ =
+            work.run(slices_, [&](double share) { report(std::lerp(shareBeforeProbes, shareAfterProbes, share)); });
     }
     if (shape_.passesJump && startErrors_.empty()) {
         keepOnlyEnd(work.setting());
     }
-    TT("second"); // TRACE
     if (startErrors_.empty()) {
         carryDifferences(work);
     }
-    TT("diffs"); // TRACE
     findBuiltUp(work);
-    TT("echo"); // TRACE
     end_ = {std::move(found_->states.back()), found_->endValues, std::move(endError_), shape_.step};
     found_->states.clear();
     differences_.clear();
@@ -79,7 +73,9 @@ void Round::startInTurn(SliceWork& work) {
     while (starts_.size() < times_.size()) {
         if (underway_.slices.empty()) {
             const double end = times_[starts_.size()];
-            underway_ = {2 * shape_.step, PassJob::Sources::sinceRest, PassJob::Wanted::states,
+            underway_ = {2 * shape_.step,
+                         PassJob::Sources::sinceRest,
+                         PassJob::Wanted::states,
                          {{beginOf(starts_.size()), end, end, end, starts_.empty() ? start_.state : starts_.back()}}};
         }
         starts_.push_back(std::move(work.run(underway_).states.front()));
@@ -99,7 +95,6 @@ void Round::startSideBySide(SliceWork& work, const std::function<void(double)>& 
         fromRest_ = work.run(underway_, [&](double share) { report(share * shareFromRest); }).states;
         underway_ = {};
     }
-    TT("first"); // TRACE
     std::vector<Remnant> remnants;
     Vector before = *work.setting().restSources;
     for (std::size_t k = 0; k <= times_.size(); ++k) {
@@ -115,7 +110,8 @@ void Round::startSideBySide(SliceWork& work, const std::function<void(double)>& 
 std::vector<Vector> Round::carried(SliceWork& work, std::vector<Remnant> remnants, double share) {
     const Vector last = std::move(remnants.back().state);
     remnants.pop_back();
-    const CarryJob job{carryStep() / defaults::gammasPerStep, share, shape_.mostCarryOrder, times_, std::move(remnants)};
+    const CarryJob job{carryStep() / defaults::gammasPerStep, share, shape_.mostCarryOrder, times_,
+                       std::move(remnants)};
     CarryJob::Result result = work.run(job);
     for (std::size_t k = 0; k < times_.size(); ++k) {
         result.sums[k] += k + 1 < times_.size() ? job.remnants[k + 1].state : last;
@@ -127,7 +123,11 @@ std::vector<Vector> Round::carried(SliceWork& work, std::vector<Remnant> remnant
 /// A slice runs a little into the next, whose first steps only let the first pass's fastest errors die.
 void Round::layOutSlices() {
     const double overlap = defaults::overlapSteps * shape_.step;
-    slices_ = {shape_.step, PassJob::Sources::sinceRest, shape_.isWritten ? PassJob::Wanted::cubics : PassJob::Wanted::survey, {}, shape_.gridSteps > 1};
+    slices_ = {shape_.step,
+               PassJob::Sources::sinceRest,
+               shape_.isWritten ? PassJob::Wanted::cubics : PassJob::Wanted::survey,
+               {},
+               shape_.gridSteps > 1};
     slices_.slices.push_back({shape_.begin, shape_.begin, times_[0], shape_.end, start_.state, start_.values});
     for (std::size_t k = 1; k < times_.size(); ++k) {
         const double from = slices_.slices.back().end = beginOf(k) + overlap;
@@ -135,8 +135,8 @@ void Round::layOutSlices() {
     }
 }
 
-/// The impulses of a jump spoil the first cubics, but not their integrals or the state. The last slice's jumps show what
-/// is left of them, and the rounding of so short a step.
+/// The impulses of a jump spoil the first cubics, but not their integrals or the state. The last slice's jumps show
+/// what is left of them, and the rounding of so short a step.
 void Round::keepOnlyEnd(const SliceWork::Setting& setting) {
     auto& [states, values, survey, cubics] = found_.value();
     const PassJob last{shape_.step, PassJob::Sources::sinceRest, PassJob::Wanted::survey, {slices_.slices.back()}};
@@ -151,7 +151,8 @@ void Round::keepOnlyEnd(const SliceWork::Setting& setting) {
 }
 
 void Round::carryDifferences(SliceWork& work) {
-    std::vector<Remnant> remnants{{shape_.begin, start_.error.size() > 0 ? start_.error : Vector(Vector::Zero(start_.state.size()))}};
+    std::vector<Remnant> remnants{
+        {shape_.begin, start_.error.size() > 0 ? start_.error : Vector(Vector::Zero(start_.state.size()))}};
     differences_.clear();
     for (std::size_t k = 0; k < times_.size(); ++k) {
         const Vector& next = k + 1 < times_.size() ? slices_.slices[k + 1].state : starts_.back();
@@ -176,15 +177,15 @@ void Round::findBuiltUp(SliceWork& work) {
     while (echoes_.size() < wanted) {
         echoes_.push_back(echoOf(work, echoes_.empty() ? startErrors_ : differences_));
     }
-    if (getenv("MEXP_TT")) for (auto& e : echoes_) fprintf(stderr, " [%.2g]", e.maxCoeff()); // TRACE
     const auto ofSums = echoes_.front().array();
     const auto ofTerms = echoes_.back().array();
-    const Eigen::ArrayXd lasting = (ofSums > ofTerms).select((ofSums / ofTerms).square().min(defaults::lastingMargin), 1);
+    const Eigen::ArrayXd lasting =
+        (ofSums > ofTerms).select((ofSums / ofTerms).square().min(defaults::lastingMargin), 1);
     builtUp_ = defaults::builtUpMargin * (isCarried_ ? 1 : static_cast<double>(slices())) * lasting * ofSums;
 }
 
-/// The most that errors of the starts move each probe: in a few steps behind the overlap, and then in one as long as the
-/// models'. A ringing error can be at a zero of a probe just where two slices meet.
+/// The most that errors of the starts move each probe: in a few steps behind the overlap, and then in one as long as
+/// the models'. A ringing error can be at a zero of a probe just where two slices meet.
 Vector Round::echoOf(SliceWork& work, const std::vector<Vector>& errors) {
     const auto layOut = [&](const std::vector<Vector>& states, double step, double from, double end) {
         underway_ = {step, PassJob::Sources::none, PassJob::Wanted::survey, {}};

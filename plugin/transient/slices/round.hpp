@@ -21,7 +21,7 @@ public:
         double end = 0;
         double step = 0;
         Index mostSlices = 0;
-        Index gridSteps = 0;  ///< Breakpoints lie only behind every so many steps; 0 if they lie within steps too.
+        Index gridSteps = 0;    ///< Breakpoints lie only behind every so many steps; 0 if they lie within steps too.
         bool isInTurn = false;  ///< The first pass takes one slice after the other, and needs no models.
         double carryShare = 0;  ///< As in CarryJob.
         Index mostCarryOrder = 0;
@@ -32,14 +32,15 @@ public:
     /// Where a round begins or ends. All are less their values at rest.
     struct Edge {
         Vector state;
-        Vector values;  ///< The probes just before.
-        Vector error;   ///< What has built up in the state; empty for 0.
+        Vector values;    ///< The probes just before.
+        Vector error;     ///< What has built up in the state; empty for 0.
         double step = 0;  ///< That has led there within the span; 0 if none has.
     };
 
     Round(const Shape& shape, Edge start);
 
-    /// Returns false if a matrix cannot be used, or the waveforms overflow. After Interrupted it goes on where it stopped. `report` is called on this thread, with the share that is done.
+    /// Returns false if a matrix cannot be used, or the waveforms overflow. After Interrupted it goes on where it
+    /// stopped. `report` is called on this thread, with the share that is done.
     [[nodiscard]] bool run(SliceWork& work, const std::function<void(double)>& report);
 
     [[nodiscard]] const Shape& shape() const { return shape_; }
@@ -50,6 +51,9 @@ public:
     /// For each probe, the most that the steps before a slice have left it off by. If models could not carry that on,
     /// it is a sum, as if nothing decayed.
     [[nodiscard]] const Vector& builtUp() const { return builtUp_; }
+
+    /// The most that one slice's end differs from the next start, at each probe.
+    [[nodiscard]] const Vector& misfits() const { return echoes_.back(); }
     [[nodiscard]] bool isCarried() const { return isCarried_; }
 
     [[nodiscard]] const Edge& end() const { return end_; }
@@ -69,7 +73,7 @@ private:
     void keepOnlyEnd(const SliceWork::Setting& setting);
     void carryDifferences(SliceWork& work);
     void findBuiltUp(SliceWork& work);
-[[nodiscard]] Vector echoOf(SliceWork& work, const std::vector<Vector>& errors);
+    [[nodiscard]] Vector echoOf(SliceWork& work, const std::vector<Vector>& errors);
 
     Shape shape_;
     Edge start_;
@@ -82,10 +86,10 @@ private:
     std::optional<PassJob::Result> found_;
     std::vector<Vector> differences_;  ///< Between each slice's end and the next start,
     std::vector<Vector> startErrors_;  ///< and their sums when they are carried on.
-    Vector endError_;  ///< The last sum; or if there is none, a state of its kind that is no smaller.
-    std::vector<Vector> echoes_;  ///< Of the sums, and of the differences;
+    Vector endError_;                  ///< The last sum; or if there is none, a state of its kind that is no smaller.
+    std::vector<Vector> echoes_;       ///< Of the sums, and of the differences;
     std::optional<Vector> earlyEcho_;  ///< and the first part of the one under way.
-    PassJob underway_;  ///< The pass that is none of `slices_`.
+    PassJob underway_;                 ///< The pass that is none of `slices_`.
     Vector builtUp_;
     bool isCarried_ = true;
     Edge end_;

@@ -41,15 +41,19 @@ bool Schedule::enter(double time, double firstTime) {
     const auto later = std::ranges::upper_bound(shocks, withinRounding(time), {}, &Shock::time);
     const Shock* shock = later != shocks.begin() && withinRounding(later[-1].time) >= time ? &later[-1] : nullptr;
     begin_ = time;
+    takesTurns_ = false;
     isWritten_ = withinRounding(time) >= firstTime;
     passesJump_ = std::exchange(isAtJump_, false) || (shock != nullptr && shock->length == 0);
-    const double limit = std::min({problem_->analysis->stop, isWritten_ ? never : firstTime, later != shocks.end() ? later->time : never});
+    const double limit = std::min(
+        {problem_->analysis->stop, isWritten_ ? never : firstTime, later != shocks.end() ? later->time : never});
     if (!passesJump_ && shock == nullptr) {
         grade(limit);
         return true;
     }
     lastShock_ = time;
-    const double length = std::max(passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : shock->length, timeResolution * time);
+    const double length =
+        std::max(passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : shock->length,
+                 timeResolution * time);
     end_ = time + 1.001 * length >= limit ? limit : time + length;
     firstStep_ = step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastRoundSteps);
     return true;
@@ -91,7 +95,8 @@ Round::Shape Schedule::shapeAt(double time) const {
     const double rounds = std::ceil((end_ - time) / (static_cast<double>(plan.mostSteps) * step));
     const double end = rounds > 1 ? markNear(time + (end_ - time) / rounds, stepsPerMark * step, end_) : end_;
     const Options& options = problem_->options;
-    const bool keepsToGrid = plan.grid > 0 && problem_->breakpoints > 0 && isMultiple(plan.grid, step) && isMultiple(time, step);
+    const bool keepsToGrid =
+        plan.grid > 0 && problem_->breakpoints > 0 && isMultiple(plan.grid, step) && isMultiple(time, step);
     const bool isRough = plan.grid == 0 && step >= plan.step;
     return {.begin = time,
             .end = end,
@@ -108,7 +113,8 @@ Round::Shape Schedule::shapeAt(double time) const {
 double Schedule::costAt(double step, bool inTurn) const {
     const double steps = (end_ - begin_) / step;
     const double leastShare = defaults::gradedShare / static_cast<double>(1 + plan_->slices.shocks.size());
-    return (inTurn ? costs_.ofStepsInTurn(steps) : costs_.ofFixedSteps(steps)) / std::max((end_ - begin_) / plan_->span, leastShare);
+    return (inTurn ? costs_.ofStepsInTurn(steps) : costs_.ofFixedSteps(steps)) /
+           std::max((end_ - begin_) / plan_->span, leastShare);
 }
 
 }  // namespace mexp

@@ -8,7 +8,8 @@ namespace mexp {
 /// Cuts a run into spans, each with a step of its own, and those into rounds.
 ///
 /// A span ends at the first time to write, and at a shock: a jump of the state or of a source, or an edge that is far
-/// shorter than the step. What a shock sets off has every time scale, so the spans behind it grow from a very short one.
+/// shorter than the step. What a shock sets off has every time scale, so the spans behind it grow from a very short
+/// one.
 class Schedule {
 public:
     /// Both must outlive it.
@@ -29,8 +30,8 @@ public:
     /// For the rest of the span.
     void setStep(double step) { step_ = step; }
 
-    /// From now on no first pass takes its slices side by side, if that fits the budget: at the present step, or where
-    /// allowed at a longer one, up to the span's first. Returns whether it does.
+    /// For the rest of the span no first pass takes its slices side by side, if that fits the budget: at the present
+    /// step, or where allowed at a longer one, up to the span's first. Returns whether it does.
     bool takeTurns(double budget, bool mayLengthen);
 
     /// What the whole run would take at the span's pace with such a step. A short span counts as a longer one.
@@ -46,13 +47,13 @@ private:
     CostModel costs_;
     double lastShock_ = -never;
     bool isAtJump_ = false;
-    bool takesTurns_ = false;
 
     // Of the span.
     double begin_ = 0;
     double end_ = -never;
     double firstStep_ = 0;
     double step_ = 0;
+    bool takesTurns_ = false;
     bool isWritten_ = false;
     bool passesJump_ = false;
 };

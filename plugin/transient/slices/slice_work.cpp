@@ -28,7 +28,8 @@ int SliceWork::ranksFor(Index items) const {
 
 int SliceWork::workersFor(Index groups) const {
     const Problem& problem = *setting_.problem;
-    return problem.unknowns() >= threadedUnknowns ? static_cast<int>(std::min<Index>(problem.options.threads, groups)) : 1;
+    return problem.unknowns() >= threadedUnknowns ? static_cast<int>(std::min<Index>(problem.options.threads, groups))
+                                                  : 1;
 }
 
 double SliceWork::largestShare(Index slices) const {
@@ -37,12 +38,14 @@ double SliceWork::largestShare(Index slices) const {
 }
 
 bool SliceWork::prepare(double step, double carryStep, double span) {
-    const std::array gammas{carryStep / defaults::gammasPerStep, 2 * step / defaults::gammasPerStep, step / defaults::gammasPerStep};
+    const std::array gammas{carryStep / defaults::gammasPerStep, 2 * step / defaults::gammasPerStep,
+                            step / defaults::gammasPerStep};
     setting_.shifts->prepare(gammas);
     try {
         return std::ranges::all_of(gammas, [&](double gamma) {
             const ShiftedSystem& system = setting_.shifts->get(gamma).system;
-            return gamma > gammas[1] || (system.gamma() == gamma && system.unrefinedError(span) < setting_.problem->options.reltol);
+            return gamma > gammas[1] ||
+                   (system.gamma() == gamma && system.unrefinedError(span) < setting_.problem->options.reltol);
         });
     } catch (const Error&) {
         return false;
@@ -59,7 +62,8 @@ PassJob::Result SliceWork::run(const PassJob& job, const std::function<void(doub
         for (int rank = 1; rank < ranks; ++rank) {
             const auto slices = shareOf<Slice>(job.slices, rank, ranks);
             Remote<PassJob>& remote = *setting_.crew;
-            answers.push_back(remote.post(rank, {job.step, job.sources, job.wanted, {slices.begin(), slices.end()}, job.sortsJumps}));
+            answers.push_back(
+                remote.post(rank, {job.step, job.sources, job.wanted, {slices.begin(), slices.end()}, job.sortsJumps}));
         }
     }
     runGroups(job, own, report);
@@ -75,7 +79,8 @@ PassJob::Result SliceWork::run(const PassJob& job, const std::function<void(doub
     return all;
 }
 
-void SliceWork::runGroups(const PassJob& job, std::span<const Slice> slices, const std::function<void(double)>& report) {
+void SliceWork::runGroups(const PassJob& job, std::span<const Slice> slices,
+                          const std::function<void(double)>& report) {
     const Problem& problem = *setting_.problem;
     ShiftedSystem& system = setting_.shifts->get(job.step / defaults::gammasPerStep).system;
     const LaneSystem& inLanes = system.forLanes();
@@ -97,7 +102,8 @@ void SliceWork::runGroups(const PassJob& job, std::span<const Slice> slices, con
                 problem.interruption->check();
                 system.count(lanes.step(inLanes));
                 if (report && worker == 0) {
-                    report(std::min(1.0, (static_cast<double>(group) + workers * lanes.progress()) / static_cast<double>(groups)));
+                    report(std::min(
+                        1.0, (static_cast<double>(group) + workers * lanes.progress()) / static_cast<double>(groups)));
                 }
             }
             underway_.results[group] = lanes.close(inLanes);

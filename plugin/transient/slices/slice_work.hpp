@@ -32,8 +32,8 @@ public:
 
     [[nodiscard]] const Setting& setting() const { return setting_; }
 
-    /// Factors for a step, for twice that, and for the step whose γ the models take. Returns false if a matrix cannot be
-    /// factored, or if rounding would spoil the first two's steps over the span.
+    /// Factors for a step, for twice that, and for the step whose γ the models take. Returns false if a matrix cannot
+    /// be factored, or if rounding would spoil the first two's steps over the span.
     [[nodiscard]] bool prepare(double step, double carryStep, double span);
 
     /// After Interrupted it must be called with the same job, at the same place, and goes on where it stopped.

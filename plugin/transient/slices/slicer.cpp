@@ -14,7 +14,8 @@ double worstOf(const Vector& errors, const Vector& allowed) {
 }
 
 /// Those of the watched probes. `initial` and `rest` hold all probes.
-Extremes extremesOf(const Problem& problem, const Survey& survey, const Vector& initial, const Vector& rest, double begin) {
+Extremes extremesOf(const Problem& problem, const Survey& survey, const Vector& initial, const Vector& rest,
+                    double begin) {
     const auto watched = [&](const Vector& all) { return all.tail(problem.watched()).array(); };
     Extremes extremes(watched(initial) + watched(rest), begin);
     for (Index probe = problem.written(); probe < problem.probes() && survey.duration > 0; ++probe) {
@@ -22,14 +23,16 @@ Extremes extremesOf(const Problem& problem, const Survey& survey, const Vector& 
         extremes.note(probe - problem.written(), rest(probe) + survey.highs(probe), survey.highTimes(probe));
     }
     const Eigen::ArrayXd integrals = watched(survey.integrals) + survey.duration * watched(rest);
-    extremes.addSpan(integrals, watched(survey.squareIntegrals) + watched(rest) * (watched(survey.integrals) + integrals), survey.duration);
+    extremes.addSpan(integrals,
+                     watched(survey.squareIntegrals) + watched(rest) * (watched(survey.integrals) + integrals),
+                     survey.duration);
     return extremes;
 }
 
 }  // namespace
 
-Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts, SliceCrew* crew,
-               ErrorWeights& weights, Statistics& statistics)
+Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
+               SliceCrew* crew, ErrorWeights& weights, Statistics& statistics)
     : problem_(&problem),
       plan_(&plan),
       start_(&start),
@@ -50,8 +53,10 @@ void Slicer::moveTo(const Position& position) {
     const Analysis& analysis = *problem_->analysis;
     time_ = position.time;
     valuesBefore_ = position.values;
-    edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - start_->restValues) : Vector(), std::move(edge_.error)};
-    const bool startsAtRest = analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && start_->values.size() > 0;
+    edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - start_->restValues) : Vector(),
+             std::move(edge_.error)};
+    const bool startsAtRest =
+        analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && start_->values.size() > 0;
     const bool sourceJumps = std::ranges::any_of(problem_->excitation.signals, [&](const Signal& signal) {
         const Piece piece = signal.pieceAt(withinRounding(time_));
         return piece.jumps() && withinRounding(piece.begin) >= time_;
@@ -106,7 +111,8 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
     if (shape.passesJump) {
         local.all = local.slow = (shape.isWritten ? defaults::jumpMargin : 0) * round->survey().jumps;
     } else if (shape.isWritten || problem_->canRing) {
-        local = localEstimate_.of(round->survey(), shape.begin, shape.step, shape.step > edge_.step ? &edge_.state : nullptr, weights);
+        local = localEstimate_.of(round->survey(), shape.begin, shape.step,
+                                  shape.step > edge_.step ? &edge_.state : nullptr, weights);
     }
     const Vector margins = 1 + (defaults::currentMargin - 1) * problem_->readout.isCurrent.array();
     local = {margins.cwiseProduct(local.all), margins.cwiseProduct(local.slow)};
@@ -127,9 +133,11 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
 /// A wave that travels on through many slices is lost by the models that carry them. The slices then do not meet,
 /// however fine their step.
 bool Slicer::takesTurnsAfter(const Judged& now, const Rival& rival) {
-    const double before = std::exchange(lastBuiltUp_, now.builtUp);
-    const bool hasStalled = !now.round->isCarried() || now.builtUp * defaults::leastGain > before;
-    return !now.round->shape().isInTurn && hasStalled && now.builtUp > std::max(1.0, 2 * now.local) &&
+    const double misfit = worstOf(now.round->misfits(), now.weights.aimedErrors());
+    const bool hasStalled =
+        misfit * defaults::leastGain > std::exchange(lastMisfit_, misfit) && misfit * defaults::builtUpMargin > 1;
+    return !now.round->shape().isInTurn && (hasStalled || !now.round->isCarried()) &&
+           now.builtUp > std::max(1.0, 2 * now.local) &&
            schedule_.takeTurns(std::min(rival.cost, plan_->budgets.ceiling), now.shortfall.reltol > 1);
 }
 
@@ -137,14 +145,16 @@ std::optional<Sliced> Slicer::next(double firstTime, const Rival& rival) {
     while (!(hasFailed_ = hasFailed_ || !runRound(firstTime))) {
         const Judged now = judge(round_);
         const double step = std::exchange(round_, nullptr)->shape().step;
-        if (plan_->mayWarn && now.shortfall.isWarnedOf() && (!best_ || now.shortfall.reltol < best_->shortfall.reltol)) {
+        if (plan_->mayWarn && now.shortfall.isWarnedOf() &&
+            (!best_ || now.shortfall.reltol < best_->shortfall.reltol)) {
             best_ = now;
         }
         if (takesTurnsAfter(now, rival)) {
             continue;
         }
-        const auto [kind, halvings, worth] = stepSize_.judge(now.shortfall, schedule_.costAt(step), rival);
-        if (getenv("MEXP_TRACE")) { const auto& s = now.shortfall; const auto& shape = now.round->shape(); fprintf(stderr, "round %g..%g H %g turn %d carried %d: tol %.3g slow %.3g volt %.3g rel %.3g | jump %.3g local %.3g built %.3g | cost %.3g rival %.3g (base %.3g) -> %d %d\n", shape.begin, shape.end, shape.step, shape.isInTurn, now.round->isCarried(), s.tolerance, s.slow, s.voltages, s.reltol, worstOf(now.round->survey().jumps, now.weights.aimedErrors()), now.local, now.builtUp, schedule_.costAt(shape.step) / 1e9, rival.cost / 1e9, plan_->budgets.baseline / 1e9, (int)kind, halvings); } // TRACE
+        // Right behind a shock, models crawl.
+        const auto [kind, halvings, worth] = stepSize_.judge(now.shortfall, schedule_.costAt(step),
+                                                             schedule_.isGraded() && plan_->mayWarn ? Rival() : rival);
         if (kind == StepSize::Verdict::Kind::accept) {
             // Rounding, and errors that no model carries on, grow as the step shrinks.
             const std::optional<Judged> best = std::exchange(best_, std::nullopt);
@@ -161,7 +171,7 @@ std::optional<Sliced> Slicer::next(double firstTime, const Rival& rival) {
         }
     }
     best_.reset();
-    if (hasFailed_ && getenv("MEXP_TRACE")) fprintf(stderr, "round FAILED %g..%g H %g\n", round_->shape().begin, round_->shape().end, round_->shape().step); // TRACE
+    lastMisfit_ = never;
     return std::nullopt;
 }
 
@@ -175,18 +185,23 @@ Sliced Slicer::accept(const Judged& judged, double firstTime) {
     worstErrors_ = worstErrors_.cwiseMax(errors);
     uncarriedErrors_ = (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_ + round->builtUp();
     roundingErrors_ += roundingOf(*round, *weights_);
-    lastBuiltUp_ = never;
+    lastMisfit_ = never;
     ErrorWeights lines = *weights_;
     lines.settleFor(std::max(lines.settled(), lines.shareFor(errors)));
     const Vector endValues = rest + round->end().values;
     const auto written = [&](const Vector& all) { return Vector(all.head(std::min(all.size(), problem.written()))); };
-    Sliced sliced{{firstTime, shape.begin, shape.end, round->takeCubics(), written(rest), written(valuesBefore_.size() > 0 ? valuesBefore_ : endValues), written(endValues), lines.lineWeights()}, {}};
+    Sliced sliced{
+        {firstTime, shape.begin, shape.end, round->takeCubics(), written(rest),
+         written(valuesBefore_.size() > 0 ? valuesBefore_ : endValues), written(endValues), lines.lineWeights()},
+        {}};
 
     if (problem.watched() > 0 && shape.isWritten) {
-        const auto extremes = [&problem, &rest, initial = edge_.values.size() > 0 ? edge_.values : round->end().values, begin = shape.begin](const Survey& survey) {
+        const auto extremes = [&problem, &rest, initial = edge_.values.size() > 0 ? edge_.values : round->end().values,
+                               begin = shape.begin](const Survey& survey) {
             return extremesOf(problem, survey, initial, rest, begin);
         };
-        sliced.stretch = {shape.end, extremes(round->survey()), [extremes, round, setting = work_.setting()](double time) {
+        sliced.stretch = {shape.end, extremes(round->survey()),
+                          [extremes, round, setting = work_.setting()](double time) {
                               return extremes(round->surveyUntil(setting, time));
                           }};
     } else if (problem.watched() > 0 && shape.end >= problem.analysis->stop && withinRounding(shape.end) >= firstTime) {

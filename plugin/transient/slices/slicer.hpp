@@ -18,7 +18,8 @@ struct Sliced {
     std::optional<Stretch> stretch;  ///< Empty if nothing is watched in it.
 };
 
-/// Takes a run through the fixed step: it runs the Schedule's rounds, and repeats one more finely where StepSize says so.
+/// Takes a run through the fixed step: it runs the Schedule's rounds, and repeats one more finely where StepSize says
+/// so.
 class Slicer {
 public:
     /// All must outlive it, and the problem, the start and the factors also what it returns. `crew` may be null.
@@ -29,8 +30,8 @@ public:
     void moveTo(const Position& position);
     [[nodiscard]] Position position() const;
 
-    /// The next round, which lies wholly before the first time to write or wholly after it. Empty if it gives way to the
-    /// rival. After Interrupted it must be called with the same arguments, and goes on.
+    /// The next round, which lies wholly before the first time to write or wholly after it. Empty if it gives way to
+    /// the rival. After Interrupted it must be called with the same arguments, and goes on.
     [[nodiscard]] std::optional<Sliced> next(double firstTime, const Rival& rival);
 
     /// What the rival that it last gave way to may spend.
@@ -72,15 +73,15 @@ private:
 
     double time_ = -1;
     Round::Edge edge_;
-    Vector valuesBefore_;         ///< The probes just before that time, even if they jump there; empty if not known.
-    double lastBuiltUp_ = never;  ///< In the round that is being repeated, over what was allowed.
+    Vector valuesBefore_;        ///< The probes just before that time, even if they jump there; empty if not known.
+    double lastMisfit_ = never;  ///< In the round that is being repeated, over what was allowed.
     double rivalsWorth_ = 0;
     bool hasFailed_ = false;
-    Vector uncarriedErrors_;      ///< What a round inherits if its models cannot carry errors on.
-    Vector roundingErrors_;       ///< Of all rounds.
+    Vector uncarriedErrors_;  ///< What a round inherits if its models cannot carry errors on.
+    Vector roundingErrors_;   ///< Of all rounds.
     Vector worstErrors_;
     std::shared_ptr<Round> round_;  ///< The one under way,
-    std::optional<Judged> best_;  ///< and the best before it from this time on, if that would be warned of.
+    std::optional<Judged> best_;    ///< and the best before it from this time on, if that would be warned of.
 };
 
 }  // namespace mexp

@@ -68,7 +68,8 @@ struct Portion {
                                    a * a * (a * own(0) + 3 * b * own(1)) + b * b * (3 * a * own(2) + b * own(3)));
     }
 
-    /// A tone can hide between any samples. A cubic misses exp(z s) by about |z|⁴ / 1680, and by no more than all of it.
+    /// A tone can hide between any samples. A cubic misses exp(z s) by about |z|⁴ / 1680, and by no more than all of
+    /// it.
     [[nodiscard]] double toneResidual(std::span<const Complex> rates) const {
         double sum = 0;
         for (std::size_t k = 0; k < piece.amplitudes.size(); ++k) {
@@ -183,8 +184,8 @@ void SourceFit::refit(Index signal, Index lane, bool counts, Term& term) {
     const double before = std::exchange(line.endResidual(lane), isNextFitted ? fit.endResidual : 0);
     if (counts) {
         residuals_(signal) = std::max(residuals_(signal), fit.largestResidual);
-        jumps_(signal) = std::max(
-            {jumps_(signal), std::abs(fit.startResidual - before), isNextFitted || taken_ + 1 >= steps ? 0 : std::abs(fit.endResidual)});
+        jumps_(signal) = std::max({jumps_(signal), std::abs(fit.startResidual - before),
+                                   isNextFitted || taken_ + 1 >= steps ? 0 : std::abs(fit.endResidual)});
     }
 }
 

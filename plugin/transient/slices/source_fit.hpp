@@ -28,7 +28,7 @@ class SourceFit {
 public:
     struct Lane {
         double begin = 0;
-        Vector offsets;  ///< What is taken off each signal, and last off the constant sources' weight of 1.
+        Vector offsets;        ///< What is taken off each signal, and last off the constant sources' weight of 1.
         double steps = never;  ///< No step shows the jump at the end of the last one.
     };
 

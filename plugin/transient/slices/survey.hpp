@@ -32,7 +32,8 @@ struct Survey {
         outerLows = outerLows.cwiseMin(other.outerLows);
         integrals += other.integrals;
         squareIntegrals += other.squareIntegrals;
-        for (const auto peaks : {&Survey::outerHighs, &Survey::jumps, &Survey::slowJumps, &Survey::signalResiduals, &Survey::signalJumps}) {
+        for (const auto peaks : {&Survey::outerHighs, &Survey::jumps, &Survey::slowJumps, &Survey::signalResiduals,
+                                 &Survey::signalJumps}) {
             this->*peaks = (this->*peaks).cwiseMax(other.*peaks);
         }
         duration += other.duration;
@@ -40,7 +41,8 @@ struct Survey {
 
     /// The k-th probe becomes the `order(k)`-th.
     void reorder(const Eigen::VectorXi& order) {
-        for (Vector* values : {&lows, &lowTimes, &highs, &highTimes, &integrals, &squareIntegrals, &jumps, &slowJumps, &outerLows, &outerHighs}) {
+        for (Vector* values : {&lows, &lowTimes, &highs, &highTimes, &integrals, &squareIntegrals, &jumps, &slowJumps,
+                               &outerLows, &outerHighs}) {
             (*values)(order) = Vector(*values);
         }
     }

@@ -68,8 +68,8 @@ inline constexpr Index exactActiveStates = 120;
 inline constexpr Index leastOrderCap = 64;
 inline constexpr Index greatestOrderCap = 400;
 
-/// The highest order for a step, and the least that the memory must allow. Once less has been settled for it is doubled, as the
-/// error then falls only slowly, and would not fall at a smaller γ.
+/// The highest order for a step, and the least that the memory must allow. Once less has been settled for it is
+/// doubled, as the error then falls only slowly, and would not fall at a smaller γ.
 inline constexpr Index stepOrderCap = 48;
 inline constexpr Index leastStepOrderCap = 12;
 
@@ -213,8 +213,8 @@ inline constexpr double mostShocks = 256;
 inline constexpr Index jumpSteps = 8;
 inline constexpr double jumpShare = 1.0 / 32;
 
-/// A slice begins so many steps early. The errors of the starts are then looked for in steps of twice the length: so many
-/// in each slice, and so many in all.
+/// A slice begins so many steps early. The errors of the starts are then looked for in steps of twice the length: so
+/// many in each slice, and so many in all.
 inline constexpr int overlapSteps = 2;
 inline constexpr Index echoSteps = 4;
 inline constexpr Index allEchoSteps = 64;
@@ -227,8 +227,8 @@ inline constexpr double roughJumpMargin = 2.5;
 /// A mode that has died by this share of a step is quiet in the rest of it. An edge as short as that is a jump itself.
 inline constexpr double quietShare = 0.125;
 
-/// In that rest a mode is off by up to 2.3 times what its cubic misses of the fifth mean, and several by more. That miss
-/// counts as a jump of so many times its size.
+/// In that rest a mode is off by up to 2.3 times what its cubic misses of the fifth mean, and several by more. That
+/// miss counts as a jump of so many times its size.
 inline constexpr double tailMargin = 1.5;
 
 /// However small that is, this share of a jump counts where the step before has left it.
@@ -237,7 +237,8 @@ inline constexpr double endShare = 0.6;
 /// Slices begin on the breakpoints' grid, or on a multiple of so many steps if that is shorter.
 inline constexpr Index longestAlignment = 8;
 
-/// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its limit.
+/// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its
+/// limit.
 inline constexpr double lineShare = 0.4;
 
 /// The ringing that is too fast for the step is found from a model of this order. What is left of it after half a

@@ -65,10 +65,11 @@ BOOST_AUTO_TEST_CASE(a_run_that_counted_on_larger_swings_ends_in_an_error) {
     swings.expect(Vector::Constant(problem.probes(), 1e6));
     Stepper stepper(problem, plan, start, shifts, swings, statistics);
     BOOST_TEST(stepper.next().end == analysis.stop);
-    BOOST_CHECK_EXCEPTION(giveVerdict(problem, {stepper.worstErrors(), Vector::Zero(problem.probes())}, swings, statistics), Error,
-                          [](const Error& error) {
-                              return std::string(error.what()).find("moved less than expected") != std::string::npos;
-                          });
+    BOOST_CHECK_EXCEPTION(
+        giveVerdict(problem, {stepper.worstErrors(), Vector::Zero(problem.probes())}, swings, statistics), Error,
+        [](const Error& error) {
+            return std::string(error.what()).find("moved less than expected") != std::string::npos;
+        });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -12,7 +12,8 @@ constexpr int pieces = 14;
 
 Options inSlices(int slices, double tolerance = 1e-5) {
     const Strategy strategy = slices > 1 ? Strategy::slices : Strategy::march;
-    return {.tolerance = tolerance, .strategy = strategy, .vntol = 1e-12, .threads = 2, .slices = slices, .strict = true};
+    return {
+        .tolerance = tolerance, .strategy = strategy, .vntol = 1e-12, .threads = 2, .slices = slices, .strict = true};
 }
 
 /// Watches the first two of the probed nodes.
@@ -180,7 +181,8 @@ BOOST_AUTO_TEST_CASE(a_node_that_balances_two_loud_ones_stays_within_its_floor) 
 BOOST_AUTO_TEST_CASE(a_forced_march_with_slices_still_meets_the_tolerance) {
     for (const int seed : {0, 1}) {
         const UniformGrid grid(seed, pieces);
-        const Trace trace = traceOf(grid.builder.circuit, watching(grid), {.strategy = Strategy::march, .vntol = 1e-12, .slices = 8});
+        const Trace trace =
+            traceOf(grid.builder.circuit, watching(grid), {.strategy = Strategy::march, .vntol = 1e-12, .slices = 8});
         BOOST_TEST(trace.statistics.caveat.empty());
         BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
     }
@@ -193,7 +195,8 @@ BOOST_AUTO_TEST_CASE(the_solves_do_not_go_with_the_breakpoints_and_the_stated_er
             const UniformGrid grid(seed, count);
             Analysis analysis = analysisOf(UniformGrid::stop / 16, UniformGrid::stop, {grid.probed[0]});
             analysis.plainGrid = true;
-            const Trace trace = traceOf(grid.builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices});
+            const Trace trace =
+                traceOf(grid.builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices});
             const double error = trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); });
             BOOST_TEST(error <= trace.statistics.estimatedError);
             solves.push_back(trace.statistics.solves);
@@ -213,7 +216,9 @@ BOOST_AUTO_TEST_CASE(a_sine_grows_in_an_active_circuit_as_its_closed_form_does) 
     builder.currentSource(0, 1, sine(0, 1, 2.5 / std::numbers::pi));
     const Trace trace = traceOf(builder.circuit, analysisOf(0.1, 6, {1}), inSlices(8));
     BOOST_TEST(trace.statistics.slices > 0U);
-    BOOST_TEST(trace.errorOf(0, [](double t) { return (5 * std::exp(t) - 5 * std::cos(5 * t) - std::sin(5 * t)) / 26; }) <= trace.statistics.estimatedError);
+    BOOST_TEST(trace.errorOf(0, [](double t) {
+        return (5 * std::exp(t) - 5 * std::cos(5 * t) - std::sin(5 * t)) / 26;
+    }) <= trace.statistics.estimatedError);
     BOOST_TEST(trace.statistics.estimatedError <= 1e-5);
 }
 
@@ -228,9 +233,13 @@ BOOST_AUTO_TEST_CASE(ringing_that_leaves_no_jump_is_in_the_stated_error) {
         builder.capacitor(2, 0, 1 / omega);
         Analysis analysis = analysisOf(0.125, 40, {2});
         analysis.extraTimes = {39 + 0.5 / turns};
-        const Trace trace = traceOf(builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices, .reltol = 0.1});
-        const auto truth = [&](double t) { return 1 - std::abs(std::fmod(t, 2) - 1) - (2 * std::floor(t) + 1) * std::sin(omega * t) / omega; };
-        BOOST_TEST(trace.errorOf(0, truth) <= trace.statistics.estimatedError, turns << ": " << summarize(trace.statistics));
+        const Trace trace =
+            traceOf(builder.circuit, analysis, {.tolerance = 0.1, .strategy = Strategy::slices, .reltol = 0.1});
+        const auto truth = [&](double t) {
+            return 1 - std::abs(std::fmod(t, 2) - 1) - (2 * std::floor(t) + 1) * std::sin(omega * t) / omega;
+        };
+        BOOST_TEST(trace.errorOf(0, truth) <= trace.statistics.estimatedError,
+                   turns << ": " << summarize(trace.statistics));
     }
 }
 

@@ -57,10 +57,12 @@ BOOST_AUTO_TEST_CASE(the_step_is_of_third_order_and_lets_no_mode_grow) {
 
 BOOST_AUTO_TEST_CASE(a_fit_is_that_of_dense_samples) {
     const Waveform decay{WaveformKind::exponential, {0, 1, 0.3, 0.2, 1.4, 0.05}, {}};
-    for (const Waveform& waveform : {pulse(0, 1, 0.13, 0.1, 0.27, 0.05, 0.71), sine(0, 1, 0.1), sine(0, 1, 3.3, 0.2, 1), decay}) {
+    for (const Waveform& waveform :
+         {pulse(0, 1, 0.13, 0.1, 0.27, 0.05, 0.71), sine(0, 1, 0.1), sine(0, 1, 3.3, 0.2, 1), decay}) {
         const Signal signal = signalOf(waveform);
         for (const double begin : {0.0, 0.45, 1.0}) {
-            const Eigen::Vector4d difference = SignalFit(signal, begin, 0.8).coefficients - sampledFit(signal, begin, 0.8);
+            const Eigen::Vector4d difference =
+                SignalFit(signal, begin, 0.8).coefficients - sampledFit(signal, begin, 0.8);
             BOOST_TEST(difference.norm() < 1e-4);
         }
     }
@@ -68,7 +70,8 @@ BOOST_AUTO_TEST_CASE(a_fit_is_that_of_dense_samples) {
 
 BOOST_AUTO_TEST_CASE(a_pulse_far_shorter_than_the_step_keeps_its_charge_and_shows_in_the_residual) {
     const SignalFit fit(polylineSignal({{0.4, 0.4001, 0.4003}, {0, 1, 0}, 0, {}}), 0, 1);
-    BOOST_TEST(fit.coefficients.dot(Eigen::Vector4d(1, 1.0 / 2, 1.0 / 3, 1.0 / 4)) == 1.5e-4, boost::test_tools::tolerance(1e-8));
+    BOOST_TEST(fit.coefficients.dot(Eigen::Vector4d(1, 1.0 / 2, 1.0 / 3, 1.0 / 4)) == 1.5e-4,
+               boost::test_tools::tolerance(1e-8));
     BOOST_TEST(fit.largestResidual > 0.99);
 }
 
@@ -81,11 +84,13 @@ BOOST_AUTO_TEST_CASE(each_lane_has_the_fit_of_its_own_time_less_its_offset) {
         for (Index lane = 0; lane < 2; ++lane) {
             Eigen::Matrix<double, 4, 3> means = Eigen::Matrix<double, 4, 3>::Zero();
             for (const SourceFit::Term& term : fit.terms()) {
-                means.col(term.source) << term.means[0](lane), term.means[1](lane), term.means[2](lane), term.means[3](lane);
+                means.col(term.source) << term.means[0](lane), term.means[1](lane), term.means[2](lane),
+                    term.means[3](lane);
             }
             for (Index signal = 0; signal < 2; ++signal) {
                 const SignalFit alone(signals[signal], lanes[lane].begin + 0.1 * step, 0.1);
-                means.col(signal).array() -= (meansOfPowers() * alone.coefficients).array() - lanes[lane].offsets(signal);
+                means.col(signal).array() -=
+                    (meansOfPowers() * alone.coefficients).array() - lanes[lane].offsets(signal);
             }
             BOOST_TEST_REQUIRE(means.norm() < 1e-11);
         }
