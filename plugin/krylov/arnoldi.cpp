@@ -50,6 +50,10 @@ void ArnoldiBasis::extend(Vector image) {
     }
 }
 
+void ArnoldiBasis::addCombinations(const Matrix& coordinates, std::span<Vector> vectors) const {
+    accumulate(vectors_, coordinates, vectors);
+}
+
 void ArnoldiBasis::addCombination(const Vector& coordinates, Vector& vector) const {
     accumulate(vectors_, {coordinates.data(), static_cast<std::size_t>(coordinates.size())}, vector);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "support/matrix.hpp"
@@ -45,6 +46,9 @@ public:
 
     /// vector += V coordinates
     void addCombination(const Vector& coordinates, Vector& vector) const;
+
+    /// The same for a column of coordinates each.
+    void addCombinations(const Matrix& coordinates, std::span<Vector> vectors) const;
 
 private:
     std::vector<Vector> vectors_;

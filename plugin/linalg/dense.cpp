@@ -112,6 +112,18 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
     }
 }
 
+void accumulate(std::span<const Vector> basis, const Matrix& coefficients, std::span<Vector> vectors) {
+    const std::vector<const double*> members = addresses(basis.first(coefficients.rows()));
+    const Index chunk = chunkLength(members.size());
+    const Index size = vectors.empty() ? 0 : vectors.front().size();
+    for (Index begin = 0; begin < size; begin += chunk) {
+        for (Index k = 0; k < coefficients.cols(); ++k) {
+            linalg::kernels().addMultiples(members.data(), members.size(), begin, std::min(begin + chunk, size),
+                                           coefficients.col(k).data(), vectors[k].data());
+        }
+    }
+}
+
 void accumulate(std::span<const Vector> basis, std::span<const double> coefficients, Vector& vector) {
     const std::vector<const double*> members = addresses(basis.first(coefficients.size()));
     const Index chunk = chunkLength(0);

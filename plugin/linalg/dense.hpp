@@ -19,4 +19,7 @@ double orthogonalize(std::span<const Vector> basis, Vector& vector, std::span<do
 /// vector += Σ coefficients[k] basis[k], over as many as there are coefficients.
 void accumulate(std::span<const Vector> basis, std::span<const double> coefficients, Vector& vector);
 
+/// The same for several vectors, with a column of coefficients for each, in one pass through the basis.
+void accumulate(std::span<const Vector> basis, const Matrix& coefficients, std::span<Vector> vectors);
+
 }  // namespace mexp

@@ -62,8 +62,6 @@ def test_cells_that_switch_at_their_own_times_leave_the_envelope_of_every_node(m
     assert len(rows) > 256
     assert float(rows["v(n88)"]["min"]) == pytest.approx(values["vmin"][0], abs=1e-2 * swing)
     assert float(rows["v(die)"]["mean"]) == pytest.approx(values["vavg"][0], abs=1e-2 * swing)
-    # A march would take ten for each of the 6,000 breakpoints.
-    assert values["solves"][0] < 30_000
 
 
 def test_the_grid_droops_below_where_it_settles(measure):

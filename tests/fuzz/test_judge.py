@@ -39,7 +39,7 @@ class Judge(unittest.TestCase):
         outcome = outcome_with(*change)
         self.assertEqual(outcome.verdict, verdict, outcome.reason)
         self.assertIn(words, outcome.reason)
-        self.assertEqual(outcome.failed, verdict != Verdict.RIGHT)
+        self.assertEqual(outcome.failed, verdict not in (Verdict.RIGHT, Verdict.FELL_BACK))
 
     def test_a_faithful_deck_is_right(self):
         self.expect(Verdict.RIGHT, "")

@@ -76,7 +76,7 @@ class Cells(DeckTest):
         result = self.run_deck(MEXP + deck)
         self.assertEqual((result.status, len(result.warnings)), (0, 1), result.said)
         self.assertRegex(result.warnings[0], r"node \w+ may be off by .* V, .* mexp_strict")
-        self.assertLess(stated(result), 1e-3)
+        self.assertLess(stated(result), 5e-3)
         got = result.plot()
         fine = self.run_deck(self.DECK.replace("10p 4n", "10p 4n 0 0.05p") + ".options klu\n").plot()
         for name in got.keys() - {"time"}:

@@ -116,4 +116,15 @@ BOOST_AUTO_TEST_CASE(accumulating_uses_as_many_vectors_as_there_are_coefficients
     BOOST_TEST((sum - expected).norm() < 1e-13);
 }
 
+BOOST_AUTO_TEST_CASE(several_sums_in_one_pass_are_the_plain_product) {
+    const Matrix all = Matrix::Random(5003, 7);
+    const std::vector<Vector> basis(all.colwise().begin(), all.colwise().end());
+    const Matrix coefficients = Matrix::Random(6, 3);
+    std::vector<Vector> sums(3, Vector::Ones(all.rows()));
+    accumulate(basis, coefficients, sums);
+    for (Index k = 0; k < 3; ++k) {
+        BOOST_TEST(((sums[k] - all.leftCols(6) * coefficients.col(k)).array() - 1).abs().maxCoeff() < 1e-14);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -27,7 +27,7 @@ struct UniformGrid {
     std::vector<Load> loads;
     std::vector<int> probed;
 
-    explicit UniformGrid(int seed, int pieces = 5) {
+    explicit UniformGrid(int seed, int pieces = 5, int loadCount = 3) {
         Dice dice(seed);
         ohms = dice.logUniform(1, 30);
         henries = seed % 2 == 0 ? 0 : ohms * dice.logUniform(5e-12, 5e-11);
@@ -41,7 +41,7 @@ struct UniformGrid {
                 link(node, node + side);
             }
         }
-        for (int k = 0; k < 3; ++k) {
+        for (int k = 0; k < loadCount; ++k) {
             Load& load = loads.emplace_back(Load{dice.between(1, side * side), {0, 0}});
             for (int breakpoint = 1; breakpoint < pieces; ++breakpoint) {
                 load.points.insert(load.points.end(),

@@ -189,4 +189,6 @@ def body(deck: Deck, cache: Path, ibm_folder: Path) -> Path | None:
     if deck.source != IBM:
         return made_body(deck.source, cache)
     file = published(ibm_folder, "spice")
-    return file and cached(IBM, file.read_bytes(), (text.replace(".print tran", ".save") for text in read_lines(file)), cache)
+    if not file:
+        return None
+    return cached(IBM, file.read_bytes(), (text.replace(".print tran", ".save") for text in read_lines(file)), cache)

@@ -56,6 +56,7 @@ class Change:
 
 def changes(base: Base) -> dict[str, Change]:
     node, other, amps, ohms, step, stop = base.node, base.other, base.amps, base.ohms, base.step, base.stop
+    sharp = 1e-4 * step
     sensed = f"vx {node} x1 0\nrx x1 {other} {ohms}"
     return {
         "none": Change(),
@@ -83,7 +84,7 @@ def changes(base: Base) -> dict[str, Change]:
         "a switch": Change(f"sx {node} {other} x1 0 sw\n.model sw sw(vt=0.5 ron={ohms / 10} roff={1e6 * ohms})\n"
                            f"vx x1 0 pulse(0 1 {0.3 * stop} {step} {step} {0.3 * stop})"),
         "an .ic": Change(f".ic v({node})={0.9 * base.volts or 0.1}"),
-        "an edge of TSTEP/10,000": Change(f"ix {node} 0 pulse(0 {amps} {0.3 * stop} {1e-4 * step} {1e-4 * step} {0.3 * stop})"),
+        "an edge of TSTEP/10,000": Change(f"ix {node} 0 pulse(0 {amps} {0.3 * stop} {sharp} {sharp} {0.3 * stop})"),
         "a jump": Change(f"ix {node} 0 pwl(0 0 {0.3137 * stop} 0 {0.3137 * stop} {amps})"),
         "mexp_tol=1e-3": Change(options="mexp_tol=1e-3"),
         "mexp_tol=1e-7": Change(options="mexp_tol=1e-7"),
@@ -119,6 +120,7 @@ def rows(name: str, runner: Runner, cache: Path) -> Iterator[Row]:
         unchanged = unchanged or ours.wall
         is_solved = ours.status == 0 and " strategy " in ours.output
         yield {"deck": f"`{name}`", "change": words, "mexp, s": number(ours.wall),
-               "strategy": ours.strategy() if is_solved else "", "stated error": ours.stated_error() if is_solved else "",
+               "strategy": ours.strategy() if is_solved else "",
+               "stated error": ours.stated_error() if is_solved else "",
                "trap with KLU, s": "failed" if theirs.status else "> " * (theirs.status is None) + number(theirs.wall),
                "cliff": ", ".join(faults(ours, theirs, unchanged * change.work))}

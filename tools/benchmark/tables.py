@@ -10,7 +10,7 @@ import numpy as np
 import decks
 import plot
 import waveforms
-from runs import Run, RunFailed, Runner, Subject
+from runs import RunFailed, Runner, Subject
 
 Row = dict[str, str]
 STRATEGIES = ("march", "superpose", "adjoint", "slices")
@@ -151,7 +151,8 @@ class Comparison:
 
     def costs(self, subject: Subject | None = None) -> dict[str, float]:
         """Its own, or those of another run on the same circuit."""
-        run, output_size = (subject.mexp(), subject.runner.raw.stat().st_size) if subject else (self.mexp, self.output_size)
+        run = subject.mexp() if subject else self.mexp
+        output_size = subject.runner.raw.stat().st_size if subject else self.output_size
         subject = subject or self.subject
         return {"factor entries": self.baseline.figures()["entries"], "output": output_size,
                 "transient time": subject.seconds(run), "memory beyond loading": max(run.peak - subject.load().peak, 1)}

@@ -105,7 +105,8 @@ class Sources:
         """Triangles, as of a cell that switches."""
         corners, width = [(0.0, 0.0)], self.dice.log(0.1, 4)
         while corners[-1][0] < self.stop:
-            for gap, value in ((self.gap(1, 12), 0), (self.gap(width, 2 * width), size), (self.gap(width, 4 * width), 0)):
+            gaps = self.gap(1, 12), self.gap(width, 2 * width), self.gap(width, 4 * width)
+            for gap, value in zip(gaps, (0, size, 0)):
                 corners.append((corners[-1][0] + gap, value))
         return self.through(corners)
 
@@ -119,7 +120,8 @@ class Sources:
 
     def clock(self, size: float) -> Waveform:
         delay, rise, fall, width, rest = (self.gap(0.2, 4) for _ in range(5))
-        given = self.levels(size) + [rounded(time, 10) for time in (delay, rise, fall, width, rise + fall + width + rest)]
+        period = rise + fall + width + rest
+        given = self.levels(size) + [rounded(time, 10) for time in (delay, rise, fall, width, period)]
         return Waveform(call("pulse", given), PULSE, given + [math.inf])
 
     def sine(self, size: float) -> Waveform:

@@ -40,7 +40,7 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
         pursue(shortfall, cost * (1 + std::exp2(halvingsToMeet(shortfall, gain))) <= budget ? budget : 0);
     };
     const double warned = std::max(now.voltages, now.reltol);
-    // Small currents seldom gain what is hoped, so this goal is approached by one halving at a time.
+    // Envelopes seldom gain what is hoped, so this goal is approached by one halving at a time.
     const double hopedGain = now.tolerance / (now.tolerance - now.slow + now.slow / gains_.slow);
     pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow,
                     hopedGain >= defaults::payingGain ? 2 * budgets.baseline : 0);
@@ -72,6 +72,8 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival
             gains_.*goal = std::min(std::pow((*refined_).*goal / now.*goal, 1.0 / halvings_), defaults::smoothGain);
         }
     }
+    const bool wasInVain = refined_ && !refined_->isWarnedOf() && now.tolerance > defaults::estimateDoubt &&
+                           gains_.tolerance < defaults::payingGain;
     if (std::exchange(refined_, std::nullopt)) {
         vainRepeats_ += gains_.reltol < defaults::leastGain ? 1 : 0;
         wait_ = std::exchange(nextWait_, std::min(2 * nextWait_, defaults::longestWait));
@@ -99,8 +101,8 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival
     constexpr double lossPerDoubling = 16;
     const double room = std::floor(std::log(0.5 / now.own) / std::log(lossPerDoubling));
     const bool waits = std::exchange(wait_, std::max(wait_ - 1, 0)) > 0;
-    const int doublings =
-        waits ? 0 : static_cast<int>(std::clamp<double>(room, level_ > 1 ? 1 : 0, defaults::mostHalvings));
+    const int ofRoom = static_cast<int>(std::clamp<double>(room, level_ > 1 ? 1 : 0, defaults::mostHalvings));
+    const int doublings = wasInVain ? 1 : waits ? 0 : ofRoom;
     level_ -= doublings;
     return {Verdict::Kind::accept, -doublings};
 }

@@ -131,13 +131,15 @@ CarryJob::Result carry(const Problem& problem, const ShiftedSystem& system, cons
 
     CarryJob::Result result{std::vector<Vector>(job.times.size()), std::ranges::none_of(models, isOpen)};
     for (const Carried& own : models) {
-        for (Index k = 0; k < std::ssize(own.times); ++k) {
-            Vector& sum = result.sums[job.times.size() - own.times.size() + k];
-            sum = sum.size() > 0 ? Vector(sum + own.remnant->state) : own.remnant->state;
-            if (own.coordinates.size() > 0) {
-                own.basis.addCombination(own.coordinates.col(k), sum);
+        const std::span<Vector> sums = std::span(result.sums).last(own.times.size());
+        for (Vector& sum : sums) {
+            if (sum.size() == 0) {
+                sum = own.remnant->state;
+            } else {
+                sum += own.remnant->state;
             }
         }
+        own.basis.addCombinations(own.coordinates, sums);
     }
     return result;
 }

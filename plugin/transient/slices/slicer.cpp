@@ -121,8 +121,10 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
     const Vector aimed = weights.aimedErrors();
     const double builtUp = worstOf(round->builtUp(), aimed);
     const double worstLocal = worstOf(local.all, aimed);
+    // Where wires ring, their small currents gain little from any step.
+    const Eigen::ArrayXd isSmooth = 1 - (problem_->canRing ? 1 : 0) * problem_->readout.isCurrent.array();
     const Shortfall shortfall{.tolerance = worstOf(errors, aimed),
-                              .slow = worstOf(errors - local.all + local.slow, aimed),
+                              .slow = worstOf(isSmooth * (errors - local.all + local.slow).array(), aimed),
                               .voltages = worstOf(errors.array() * (1 - problem_->maySettle().array()), aimed),
                               .reltol = worstOf(errors, weights.limitErrors()),
                               .own = worstOf(own, aimed),
@@ -206,7 +208,7 @@ Sliced Slicer::accept(const Judged& judged, double firstTime) {
                           }};
     } else if (problem.watched() > 0 && shape.end >= problem.analysis->stop && withinRounding(shape.end) >= firstTime) {
         const Extremes alone(endValues.tail(problem.watched()), shape.end);
-        sliced.stretch = {shape.end, alone, [alone](double /*time*/) { return alone; }};
+        sliced.stretch = {shape.end, alone, [kept = alone](double /*time*/) { return Extremes(kept); }};
     }
 
     time_ = shape.end;

@@ -197,7 +197,7 @@ inline constexpr int longestWait = 16;
 inline constexpr Index mostSliceSteps = 200;
 
 /// The written probes of a round may take so many bytes.
-inline constexpr double roundBytes = 4e8;
+inline constexpr double roundBytes = 1.2e9;
 
 /// The fewest steps of a round. Up to the second number, models would take longer than a first pass in turn.
 inline constexpr Index leastRoundSteps = 32;

@@ -69,6 +69,14 @@ BOOST_AUTO_TEST_CASE(a_step_that_was_cut_to_an_eighth_is_tried_longer_though_its
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_halving_that_does_little_for_the_envelopes_is_taken_back) {
+    const Plan plan = planWith(1);
+    StepSize rule(plan);
+    BOOST_TEST(is(rule.judge({30, 30, 0.5, 0.5}, 20, {}), Kind::refine, 1));
+    BOOST_TEST(is(rule.judge({15, 15, 0.1, 0.2}, 40, {}), Kind::accept, -1));
+    BOOST_TEST(is(rule.judge({30, 30, 0.5, 0.5}, 20, {}), Kind::accept, 0));
+}
+
 BOOST_AUTO_TEST_CASE(a_rival_gets_the_run_if_it_meets_the_tolerance_for_less) {
     const Plan plan = planWith(0);
     BOOST_TEST((StepSize(plan).judge(missBy(80), 30, {90}).kind == Kind::giveWay));

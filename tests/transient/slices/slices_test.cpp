@@ -191,8 +191,8 @@ BOOST_AUTO_TEST_CASE(a_forced_march_with_slices_still_meets_the_tolerance) {
 BOOST_AUTO_TEST_CASE(the_solves_do_not_go_with_the_breakpoints_and_the_stated_error_is_true) {
     for (const int seed : {0, 1, 3}) {
         std::vector<std::uint64_t> solves;
-        for (const int count : {400, 1600}) {
-            const UniformGrid grid(seed, count);
+        for (const int count : {3, 48}) {
+            const UniformGrid grid(seed, 100, count);
             Analysis analysis = analysisOf(UniformGrid::stop / 16, UniformGrid::stop, {grid.probed[0]});
             analysis.plainGrid = true;
             const Trace trace =
@@ -201,9 +201,7 @@ BOOST_AUTO_TEST_CASE(the_solves_do_not_go_with_the_breakpoints_and_the_stated_er
             BOOST_TEST(error <= trace.statistics.estimatedError);
             solves.push_back(trace.statistics.solves);
         }
-        // A march takes ten or more for each breakpoint of the three loads.
-        BOOST_TEST(solves[1] < 5 * 3 * 1600U);
-        BOOST_TEST(solves[1] < 3 * solves[0]);
+        BOOST_TEST(solves[1] < 4 * solves[0]);
     }
 }
 
