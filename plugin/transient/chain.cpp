@@ -53,7 +53,8 @@ Chain::Chain(const Problem& whole, const Plan& plan, const Timetable& timetable,
       mostKept_(keptSettingsShare * plan.memory / (bytesPerFactorByte * factorBytes(whole) + 1)),
       lastStage_(timetable.settings.size()),
       start_(start),
-      errors_{Vector::Zero(whole.probes()), Vector::Zero(whole.probes())} {
+      errors_{Vector::Zero(whole.probes()), Vector::Zero(whole.probes())},
+      legacy_(whole.probes()) {
     for (std::size_t stage = 0; stage < timetable.stages.size(); ++stage) {
         lastStage_[timetable.stages[stage].setting] = stage;
     }
@@ -103,10 +104,12 @@ void Chain::enterStage() {
     plan.span = problem.span();
     findShocks(problem, plan);
     course_ = std::make_unique<Course>(problem, plan, start_, setting->shifts, *weights_, *statistics_);
+    course_->inherit(legacy_);
 }
 
 void Chain::leaveStage() {
     errors_.include(course_->errors());
+    legacy_ = course_->legacy();
     start_.state = course_->state();
     start_.values.resize(0);  // the probes may jump
     course_.reset();

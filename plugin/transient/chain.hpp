@@ -46,7 +46,8 @@ private:
     std::size_t stage_ = 0;
     StartingPoint start_;             ///< Of that stage,
     std::unique_ptr<Course> course_;  ///< and its run, once it is entered.
-    RunErrors errors_;                ///< Of the stages before.
+    RunErrors errors_;                ///< Of the stages before,
+    Legacy legacy_;                   ///< and what the fixed step has left in them.
 };
 
 }  // namespace mexp

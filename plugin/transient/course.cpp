@@ -18,6 +18,7 @@ Course::Course(const Problem& problem, const Plan& plan, const StartingPoint& st
       statistics_(&statistics),
       crew_(crew),
       stepper_(problem, plan, start, shifts, weights, statistics, crew),
+      legacy_(problem.probes()),
       isInSlices_(plan.slices.comesFirst) {
     const CostModel costs(problem, plan);
     if (problem.stages > 1 && problem.canRing && plan.maySettle) {
@@ -56,7 +57,7 @@ Leg Course::next(double firstTime) {
 std::optional<Sliced> Course::nextRound(double firstTime) {
     const Problem& problem = *problem_;
     if (!slicer_) {
-        slicer_ = std::make_unique<Slicer>(problem, *plan_, *start_, *shifts_, crew_, *weights_, *statistics_);
+        slicer_ = std::make_unique<Slicer>(problem, *plan_, *start_, *shifts_, crew_, *weights_, *statistics_, legacy_);
     }
     // A full round from rest finds the swings by itself.
     if (problem.analysis->begin < firstTime || !start_->state.isZero(0) || start_->values.size() == 0) {

@@ -24,6 +24,10 @@ public:
     Course(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
            ErrorWeights& weights, Statistics& statistics, Crew* crew = nullptr);
 
+    /// Before the first leg: takes on the errors of the stage before.
+    void inherit(Legacy legacy) { legacy_ = std::move(legacy); }
+    [[nodiscard]] const Legacy& legacy() const { return legacy_; }
+
     /// The leg after the last one. `firstTime` is the first to write, if the fixed step comes to decide that. May be
     /// called again after Interrupted. Throws Declined if there is none.
     [[nodiscard]] Leg next(double firstTime);
@@ -44,6 +48,7 @@ private:
     Statistics* statistics_;
     Crew* crew_;
     Stepper stepper_;
+    Legacy legacy_;
     std::unique_ptr<Slicer> slicer_;  ///< Null until it is needed.
     bool isInSlices_;
     double allowance_ = never;      ///< What the models may spend on the whole run,

@@ -33,8 +33,9 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
         const Index affordable =
             marches() ? 0 : costs_.affordableOrder(stepControl_.strategy(), isForced ? never : allowance);
         const Proposal proposal = stepControl_.propose(nextBoundary() - time_, affordable);
-        Trial trial = attempt(proposal);
-        const Decision decision = stepControl_.decide(outcomeOf(trial));
+        const bool isTooFine = withinRounding(time_) >= time_ + proposal.gamma;
+        Trial trial = isTooFine ? Trial() : attempt(proposal);
+        const Decision decision = isTooFine ? Decision::giveUp : stepControl_.decide(outcomeOf(trial));
         if (decision == Decision::accept) {
             return accept(proposal, std::move(trial));
         }
@@ -85,9 +86,6 @@ double Stepper::nextBoundary() const {
 }
 
 Trial Stepper::attempt(const Proposal& proposal) {
-    if (withinRounding(time_) >= time_ + proposal.gamma) {
-        giveUp({});
-    }
     statistics_->strategy = proposal.strategy;
     if (proposal.usesForecast) {
         forecast();

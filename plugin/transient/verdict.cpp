@@ -29,7 +29,7 @@ std::string missCaveat(const Problem& problem, Index probe, double error, double
            " the circuit too fast to be followed within mexp_tol; " + problem.describeProbe(probe) + " may be off by " +
            atMost(error) + (problem.readout.isCurrent(probe) > 0 ? " A, " : " V, ") + atMost(share) +
            (isOwn ? " of its swing" : " of the largest swing") +
-           "; a smaller reltol or TSTEP asks for more, and mexp_strict for mexp_tol at any cost";
+           "; a smaller reltol or TSTEP asks for more, and mexp_strict for no such miss at any cost";
 }
 
 /// Empty unless envelopes are kept and a source jumps.

@@ -90,6 +90,21 @@ class Cells(DeckTest):
         self.assertEqual(len(settled.warnings), 1, settled.said)
         self.assertLess(stated(strict), stated(settled))
 
+    def test_an_edge_too_short_for_the_time_s_digits_stays_with_the_fixed_step(self):
+        result = self.solve("i1 0 a pwl(0 0 0.02 0 0.020000000000001 1m)\nr1 a 0 1k\nc1 a 0 10u\n.save v(a)\n"
+                            ".options mexp_strategy=slices\n.tran 1m 0.05\n")
+        self.assertRegex(result.out, r"dimension 4, .* slices")
+        plot = result.plot()
+        self.assert_near(plot["v(a)"], -np.expm1(-np.maximum(plot["time"] - 0.02, 0) / 0.01))
+
+    def test_the_phase_that_a_tank_loses_is_counted_across_switches(self):
+        result = self.run_deck(MEXP + "l1 a 0 1 ic=0\nc1 a 0 1 ic=1\nvc c 0 pulse(0 1 1 1 1 9 20)\ns1 b 0 c 0 sw\n"
+                               ".model sw sw(vt=0.5)\nrb b 0 1\nvb d 0 1\nrd d b 1\n.save v(a)\n"
+                               ".options mexp_strategy=slices mexp_tol=1e-2 reltol=1e-2\n.tran 1 600 uic\n")
+        self.assertIn(" slices", result.out)
+        plot = result.plot()
+        self.assert_near(plot["v(a)"], np.cos(plot["time"]), 2 * stated(result))
+
     def test_an_envelope_behind_a_source_that_jumps_is_warned_of(self):
         deck = "i1 0 a pwl(0 0 1n 0 1n 1m)\nr1 a 0 1k\nc1 a 0 1p\n.tran 0.1n 5n\n"
         self.solve(deck)

@@ -62,6 +62,7 @@ Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
 
 /// Arnoldi's H damps what its basis has not resolved. Projecting C and G on the solves themselves gives the harmonic
 /// Ritz values instead: those of H with  h² H⁻ᵀ e_m  added to its last column, where h leads out of the basis.
+/// Where that fails, H has to do.
 std::optional<Spectrum> undampedSpectrum(const ArnoldiBasis& basis, const SpectrumHints& hints) {
     const Index order = basis.dimension();
     Matrix hessenberg = Matrix::Zero(order + 1, order);
@@ -71,7 +72,9 @@ std::optional<Spectrum> undampedSpectrum(const ArnoldiBasis& basis, const Spectr
         const Vector last = std::pow(basis.subdiagonal(order), 2) * Vector::Unit(order, order - 1);
         hessenberg.col(order - 1).head(order) += transposed.partialPivLu().solve(last);
     }
-    return hessenberg.allFinite() ? decompose(hessenberg, basis.startNorm(), hints) : std::nullopt;
+    std::optional<Spectrum> spectrum =
+        hessenberg.allFinite() ? decompose(hessenberg, basis.startNorm(), hints) : std::nullopt;
+    return spectrum ? std::move(spectrum) : decompose(basis, order, hints);
 }
 
 /// What one step misses of exp(z t / H).

@@ -43,7 +43,10 @@ bool Schedule::enter(double time, double firstTime) {
     begin_ = time;
     takesTurns_ = false;
     isWritten_ = withinRounding(time) >= firstTime;
-    passesJump_ = std::exchange(isAtJump_, false) || (shock != nullptr && shock->length == 0);
+    // An edge whose steps the time could not resolve is a jump.
+    const double shortestEdge = 2 * defaults::leastRoundSteps * (withinRounding(time) - time);
+    const double edge = shock != nullptr ? shock->length : 0;
+    passesJump_ = std::exchange(isAtJump_, false) || (shock != nullptr && edge <= shortestEdge);
     const double limit = std::min(
         {problem_->analysis->stop, isWritten_ ? never : firstTime, later != shocks.end() ? later->time : never});
     if (!passesJump_ && shock == nullptr) {
@@ -51,9 +54,8 @@ bool Schedule::enter(double time, double firstTime) {
         return true;
     }
     lastShock_ = time;
-    const double length =
-        std::max(passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : shock->length,
-                 timeResolution * time);
+    const double ofJump = passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : 0;
+    const double length = std::max({ofJump, passesJump_ && edge > shortestEdge ? 0 : edge, timeResolution * time});
     end_ = time + 1.001 * length >= limit ? limit : time + length;
     firstStep_ = step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastRoundSteps);
     return true;

@@ -32,19 +32,18 @@ Extremes extremesOf(const Problem& problem, const Survey& survey, const Vector& 
 }  // namespace
 
 Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
-               SliceCrew* crew, ErrorWeights& weights, Statistics& statistics)
+               SliceCrew* crew, ErrorWeights& weights, Statistics& statistics, Legacy& legacy)
     : problem_(&problem),
       plan_(&plan),
       start_(&start),
       weights_(&weights),
       statistics_(&statistics),
+      legacy_(&legacy),
       schedule_(problem, plan),
       work_({&problem, &start.restSources, &shifts, crew}),
       localEstimate_(problem, plan, start.restSources, shifts),
       stepSize_(plan),
-      uncarriedErrors_(Vector::Zero(problem.probes())),
-      roundingErrors_(uncarriedErrors_),
-      worstErrors_(uncarriedErrors_) {}
+      worstErrors_(Vector::Zero(problem.probes())) {}
 
 void Slicer::moveTo(const Position& position) {
     if (position.time == time_) {
@@ -54,7 +53,7 @@ void Slicer::moveTo(const Position& position) {
     time_ = position.time;
     valuesBefore_ = position.values;
     edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - start_->restValues) : Vector(),
-             std::move(edge_.error)};
+             legacy_->ofState};
     const bool startsAtRest =
         analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && start_->values.size() > 0;
     const bool sourceJumps = std::ranges::any_of(problem_->excitation.signals, [&](const Signal& signal) {
@@ -117,7 +116,7 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
     const Vector margins = 1 + (defaults::currentMargin - 1) * problem_->readout.isCurrent.array();
     local = {margins.cwiseProduct(local.all), margins.cwiseProduct(local.slow)};
     const Vector own = margins.cwiseProduct(round->builtUp()) + roundingOf(*round, weights) + local.all;
-    const Vector errors = own + roundingErrors_ + (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_;
+    const Vector errors = own + legacy_->rounding + (round->isCarried() ? 0.0 : 1.0) * legacy_->uncarried;
     const Vector aimed = weights.aimedErrors();
     const double builtUp = worstOf(round->builtUp(), aimed);
     const double worstLocal = worstOf(local.all, aimed);
@@ -144,11 +143,22 @@ bool Slicer::takesTurnsAfter(const Judged& now, const Rival& rival) {
 }
 
 std::optional<Sliced> Slicer::next(double firstTime, const Rival& rival) {
-    while (!(hasFailed_ = hasFailed_ || !runRound(firstTime))) {
+    const auto rankOf = [](const Judged& judged) {
+        return std::pair(std::max(judged.shortfall.reltol, 1.0), judged.shortfall.voltages);
+    };
+    while (!hasFailed_) {
+        if (!runRound(firstTime)) {
+            round_.reset();
+            if (const std::optional<Judged> best = std::exchange(best_, std::nullopt)) {
+                schedule_.setStep(best->round->shape().step);
+                return accept(*best, firstTime);
+            }
+            hasFailed_ = true;
+            break;
+        }
         const Judged now = judge(round_);
         const double step = std::exchange(round_, nullptr)->shape().step;
-        if (plan_->mayWarn && now.shortfall.isWarnedOf() &&
-            (!best_ || now.shortfall.reltol < best_->shortfall.reltol)) {
+        if (plan_->mayWarn && now.shortfall.isWarnedOf() && (!best_ || rankOf(now) < rankOf(*best_))) {
             best_ = now;
         }
         if (takesTurnsAfter(now, rival)) {
@@ -185,8 +195,8 @@ Sliced Slicer::accept(const Judged& judged, double firstTime) {
     const Round::Shape& shape = round->shape();
     const Vector& rest = start_->restValues;
     worstErrors_ = worstErrors_.cwiseMax(errors);
-    uncarriedErrors_ = (round->isCarried() ? 0.0 : 1.0) * uncarriedErrors_ + round->builtUp();
-    roundingErrors_ += roundingOf(*round, *weights_);
+    legacy_->uncarried = (round->isCarried() ? 0.0 : 1.0) * legacy_->uncarried + round->builtUp();
+    legacy_->rounding += roundingOf(*round, *weights_);
     lastMisfit_ = never;
     ErrorWeights lines = *weights_;
     lines.settleFor(std::max(lines.settled(), lines.shareFor(errors)));
@@ -213,6 +223,7 @@ Sliced Slicer::accept(const Judged& judged, double firstTime) {
 
     time_ = shape.end;
     edge_ = round->end();
+    legacy_->ofState = edge_.error;
     valuesBefore_ = endValues;
     statistics_->strategy = Strategy::march;
     statistics_->slices += round->slices();

@@ -18,13 +18,22 @@ struct Sliced {
     std::optional<Stretch> stretch;  ///< Empty if nothing is watched in it.
 };
 
+/// The errors that rounds leave to later ones, across switches too.
+struct Legacy {
+    Vector ofState;    ///< What has built up in it; empty for 0.
+    Vector uncarried;  ///< At the probes: what a round inherits if its models cannot carry errors on,
+    Vector rounding;   ///< and the rounding of all rounds.
+
+    explicit Legacy(Index probes) : uncarried(Vector::Zero(probes)), rounding(uncarried) {}
+};
+
 /// Takes a run through the fixed step: it runs the Schedule's rounds, and repeats one more finely where StepSize says
 /// so.
 class Slicer {
 public:
     /// All must outlive it, and the problem, the start and the factors also what it returns. `crew` may be null.
     Slicer(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts, SliceCrew* crew,
-           ErrorWeights& weights, Statistics& statistics);
+           ErrorWeights& weights, Statistics& statistics, Legacy& legacy);
 
     /// Goes on from where models have taken the run.
     void moveTo(const Position& position);
@@ -66,6 +75,7 @@ private:
     const StartingPoint* start_;
     ErrorWeights* weights_;
     Statistics* statistics_;
+    Legacy* legacy_;
     Schedule schedule_;
     SliceWork work_;
     LocalEstimate localEstimate_;
@@ -77,8 +87,6 @@ private:
     double lastMisfit_ = never;  ///< In the round that is being repeated, over what was allowed.
     double rivalsWorth_ = 0;
     bool hasFailed_ = false;
-    Vector uncarriedErrors_;  ///< What a round inherits if its models cannot carry errors on.
-    Vector roundingErrors_;   ///< Of all rounds.
     Vector worstErrors_;
     std::shared_ptr<Round> round_;  ///< The one under way,
     std::optional<Judged> best_;    ///< and the best before it from this time on, if that would be warned of.
