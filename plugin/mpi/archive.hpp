@@ -56,8 +56,8 @@ MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
 MEXP_MEMBERS(SlicePlan, count, comesFirst, maySettle, step, grid, mostSteps, mostOrder, signPatterns, shocks)
 MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostSettledOrder,
-             maySettle, mayWarn, mayStall, slices, budgets, isGammaFixed, span, breakpoints, ranks, threads, memory,
-             cost)
+             maySettle, mayWarn, mayStall, skippingShare, slices, budgets, isGammaFixed, span, breakpoints, ranks,
+             threads, memory, cost)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)
 MEXP_MEMBERS(ErrorEstimate::Reading, errors, finite, residualSmall, reached, endError, samples)

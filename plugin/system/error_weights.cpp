@@ -71,7 +71,7 @@ Vector ErrorWeights::watchedSizes() const {
 }
 
 Vector ErrorWeights::settledErrors() const {
-    return settled_ * largestSwings().cwiseProduct(problem_->maySettle());
+    return settled_ * (skipsRinging() ? largestSwings() : Vector(largestSwings().cwiseProduct(problem_->maySettle())));
 }
 
 Vector ErrorWeights::tolerances(const Vector& sizes, Index firstProbe, double ofSize, double ofFloor,

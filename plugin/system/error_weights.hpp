@@ -38,6 +38,10 @@ public:
     void settleFor(double share) { settled_ = share; }
     [[nodiscard]] double settled() const { return settled_; }
 
+    /// Behind switches the share can be more than reltol. The user is then warned, it holds for the saved voltages too,
+    /// and no line follows what is nearer to a breakpoint than the grid is.
+    [[nodiscard]] bool skipsRinging() const { return problem_->stages > 1 && settled_ > problem_->options.reltol; }
+
     /// The least such share that allows these errors of the currents and the envelopes; 0 if they need none.
     [[nodiscard]] double shareFor(const Vector& errors) const;
 

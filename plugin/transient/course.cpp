@@ -67,7 +67,8 @@ std::optional<Sliced> Course::nextRound(double firstTime) {
     // may not settle always has them to turn to.
     const RunErrors sofar = errors();
     const bool isAsked = problem.options.strategy == Strategy::slices || problem.options.slices > 1;
-    const bool isWarnedOf = plan_->mayWarn && worstWarnedOf(problem, sofar.ofSlices, *weights_).has_value();
+    const bool isWarnedOf =
+        plan_->mayWarn && (weights_->skipsRinging() || worstWarnedOf(problem, sofar.ofSlices, *weights_).has_value());
     double rival = stepper_.expectedCost();
     if (isWarnedOf || (isAsked && problem.options.strategy != Strategy::automatic)) {
         rival = plan_->mayWarn ? never : std::max(rival, plan_->budgets.ceiling);

@@ -105,7 +105,10 @@ void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWei
     const double amps = settledAt(isCurrent) * (isCurrent * weights.largestSwings().array()).maxCoeff();
     statistics.currentFloor = amps > options.abstol ? amps : 0;
 
-    const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
+    std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
+    if (weights.skipsRinging()) {
+        shares.maxCoeff(&warned.emplace());
+    }
     statistics.caveat = warned ? missCaveat(problem, *warned, all(*warned), shares(*warned)) : "";
     if (const std::string jump = jumpCaveat(problem); !jump.empty()) {
         statistics.caveat += (warned ? ". Also, " : "") + jump;

@@ -60,6 +60,20 @@ class Slices(DeckTest):
                 self.assertIn(" slices", result.out)
                 self.assertLess(result.solves[0], 8 * plain)
 
+    def test_a_grid_behind_many_switches_keeps_to_a_few_models(self):
+        deck = re.sub(r"(?m)^(i\d+|\.tran) .*\n", "", made("make_pdn.py", "small", "clock"))
+        nodes = re.findall(r"(?m)^c\d+ (n0_\S+) ", deck)[::50][:12]
+        deck += "".join(f"s{k} {node} 0 on{k} 0 sw\nvon{k} on{k} 0 pwl(0 0 {k}.1n 0 {k}.15n 1)\n"
+                        for k, node in enumerate(nodes))
+        deck += f".model sw sw(vt=0.5 ron=100 roff=1e9)\n.save v({nodes[0]})\n"
+        result = self.run_deck(MEXP + deck + ".options interp\n.tran 10p 12n\n")
+        self.assertEqual((result.status, len(result.warnings)), (0, 1), result.said)
+        self.assertLess(result.solves[0], 5000)
+        got, fine = result.plot(), self.run_deck(deck + ".options klu\n.tran 10p 1.5n 0 0.1p\n").plot()
+        for name in got.keys() - {"time"}:
+            expected = np.interp(got["time"][:150], fine["time"], fine[name])
+            self.assert_near(got[name][:150], expected, stated(result) * np.ptp(got[name]))
+
     def test_a_board_takes_one_model_whatever_its_stop_time(self):
         for stop in ("180n", "200n", "220n"):
             with self.subTest(stop):

@@ -39,8 +39,8 @@ class Spellings:
         return run, np.array(waveforms.read_raw(self.runner.raw)[1])
 
     def mexp(self, body: str, points: int) -> tuple[Run, waveforms.Array]:
-        run, rows = self.run(body, "method=mexp mexp_strict=1", points)
-        run.summary()
+        run, rows = self.run(body, "method=mexp", points)
+        run.check_solved()
         return run, rows
 
     def as_formulas(self, plain: str, _points: int) -> str:

@@ -18,8 +18,10 @@ namespace {
 Criteria stateCriteriaOf(const Problem& problem, const ErrorWeights& weights, const StateScale& size, double windows) {
     constexpr double tiny = 1e-100;
     const double margin = problem.equations.passive ? defaults::passiveMargin : defaults::activeMargin;
+    const double tolerance = std::max(problem.options.tolerance,
+                                      weights.skipsRinging() ? defaults::skippingStateShare * weights.settled() : 0);
     const auto inverse = [&](double largest, double floor) {
-        return std::sqrt(windows) / (margin * (problem.options.tolerance * largest + floor) + tiny);
+        return std::sqrt(windows) / (margin * (tolerance * largest + floor) + tiny);
     };
     const bool probesCurrents = problem.probesCurrents;
     const double floorShare = std::min({defaults::largestFloorShare, weights.leastVolts() / (size.volts + tiny),

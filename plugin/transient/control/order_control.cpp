@@ -85,7 +85,9 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
         std::unique_ptr<ModalSystem> combined = combine(window);
         const Vector lines = lineWeightsOf(problem, prospect.weights, problem.probes());
         const double needed =
-            lineResolution(problem, window, window.resolution, *combined, lines, lastValues_, isExact(window));
+            prospect.weights.skipsRinging()
+                ? window.resolution
+                : lineResolution(problem, window, window.resolution, *combined, lines, lastValues_, isExact(window));
         if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
             samples = samplesOf(problem, window, system.gamma());
             continue;

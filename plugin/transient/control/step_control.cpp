@@ -57,6 +57,11 @@ Decision StepControl::remedy(const Outcome& outcome) {
         triedShare_ = outcome.helpfulShare;
         return Decision::retry;
     }
+    const double share = std::max(plan_->skippingShare, defaults::skippingRatio * std::max(settledShare_, triedShare_));
+    if (!isMarch && share < defaults::mostSkipping * plan_->skippingShare) {
+        triedShare_ = share;
+        return Decision::retry;
+    }
     triedShare_ = 0;
     if (!isMarch) {
         return remedyWholeRun(outcome);

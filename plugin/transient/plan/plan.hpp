@@ -48,6 +48,7 @@ struct Plan {
     bool maySettle = false;      ///< See ErrorWeights::settleFor. A small circuit can be resolved in full.
     bool mayWarn = false;        ///< It may settle for an error that its user is warned of.
     bool mayStall = false;       ///< A whole run's basis cannot grow until it is exact.
+    double skippingShare = 0;    ///< The first that models may settle for beyond reltol; 0 if none.
     SlicePlan slices;
     Budgets budgets;
     bool isGammaFixed = false;

@@ -183,7 +183,12 @@ void scheduleSlices(const Problem& problem, const CostModel& costs, Plan& plan) 
     slices.signPatterns = std::clamp<Index>(static_cast<Index>(plan.budgets.brief / 4 / perSigns), 1, laneCount);
     findShocks(problem, plan);
     const double cost = costInSlices(problem, costs, plan);
-    const bool isCheaper = options.strategy == Strategy::automatic && plan.cost > std::max(cost, plan.budgets.brief);
+    // Behind the switches of a large circuit, finer steps cost more than models that pass over the ringing.
+    const bool skips = problem.stages > 1 && problem.canRing && plan.mayWarn && plan.strategy == Strategy::superpose &&
+                       costOfShock(costs) > defaults::gradedShare * plan.budgets.patient;
+    plan.skippingShare = skips ? defaults::firstSkipping * options.reltol : 0;
+    const bool isCheaper =
+        !skips && options.strategy == Strategy::automatic && plan.cost > std::max(cost, plan.budgets.brief);
     slices.comesFirst =
         isCheaper || options.strategy == Strategy::slices || (options.slices > 1 && plan.strategy == Strategy::march);
     plan.cost = slices.comesFirst ? cost : plan.cost;

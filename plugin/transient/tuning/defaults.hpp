@@ -85,6 +85,13 @@ inline constexpr Index plateauOrder = 96;
 /// What models settle for rises by this factor at a time.
 inline constexpr double settlingRatio = 10;
 
+/// Behind switches they may go on to so many reltol, by this factor at a time, and to less than the last number times
+/// the first. The state is then held to this share of that.
+inline constexpr double firstSkipping = 2;
+inline constexpr double skippingRatio = 4;
+inline constexpr double mostSkipping = 40;
+inline constexpr double skippingStateShare = 0.1;
+
 /// Envelopes that have settled pass over this share of the resolution after each breakpoint.
 inline constexpr double blindShare = 0.125;
 
