@@ -71,7 +71,7 @@ class Judge(unittest.TestCase):
         self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 3e-06, 8 slices"), Claim(3e-6, 3e-6))
         self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 0.02, 8 slices"), Claim(1e-5, 1e-3))
         self.expect(Verdict.RIGHT, "", "\nr2", loose.replace("1e-2", "1e-5"), True)
-        self.expect(Verdict.WRONG, "is off by", "\nr2", loose, True)
+        self.expect(Verdict.WRONG, "off by", "\nr2", loose, True)
 
     def test_a_few_active_decks_may_fall_back_but_not_all(self):
         fell, right = Outcome(Verdict.FELL_BACK), Outcome(Verdict.RIGHT)
