@@ -2,7 +2,56 @@
 
 namespace linear {
 
+namespace {
+
 using Kind = Operation::Kind;
+
+/// In terms. A longer sum is taken as its form, so that it costs no more than its length.
+constexpr std::size_t longestSpelling = 64;
+
+bool isNumber(const Value& value) {
+    return value.isAffine() && !value.spelling && value.form.weights.empty() && value.form.signal.shapes.empty();
+}
+
+bool isZero(const Value& value) {
+    return isNumber(value) && value.form.signal.constant == 0;
+}
+
+bool isVariable(const Value& value) {
+    const Form& form = value.form;
+    return !value.spelling && form.weights.size() == 1 && form.weights.begin()->second == 1 &&
+           form.signal.shapes.empty() && form.signal.constant == 0;
+}
+
+bool isProduct(const Operation& operation) {
+    return operation.kind == Kind::times || operation.kind == Kind::divide;
+}
+
+std::shared_ptr<const Spelling> spellingOf(const Operation& operation, const Value& one, const Value& other) {
+    const auto lengthOf = [](const Value& value) {
+        return value.spelling ? value.spelling->length
+                              : std::max<std::size_t>(value.form.weights.size() + value.form.signal.shapes.size(), 1);
+    };
+    const auto operandOf = [](const Value& value) { return value.spelling ? Value{{}, -1, value.spelling} : value; };
+    const std::size_t length = lengthOf(one) + lengthOf(other);
+    // Sources may hold a difference, though neither of its nodes.
+    const bool isDifference = operation.kind == Kind::minus && isVariable(one) && isVariable(other);
+    if (length > longestSpelling || isDifference || (isNumber(one) && isNumber(other))) {
+        return nullptr;
+    }
+    return std::make_shared<Spelling>(Spelling{operation, {operandOf(one), operandOf(other)}, length});
+}
+
+/// The result of an operation on affine values, which the rules of algebra have put into this form.
+Value respelled(Value result, const Operation& operation, const Value& one, const Value& other) {
+    if (isNumber(one) && isNumber(other)) {
+        return Value::constant(operation(one.form.signal.constant, other.form.signal.constant));
+    }
+    result.spelling = spellingOf(operation, one, other);
+    return result;
+}
+
+}  // namespace
 
 int Algebra::stepOf(const Value& value) {
     if (!value.isAffine()) {
@@ -27,24 +76,57 @@ Value Algebra::sum(Value one, const Value& other, double factor) {
     if (factor == 0) {
         return one;
     }
-    if (one.isAffine() && other.isAffine()) {
-        one.form.add(other.form, factor);
-        return one;
+    Value product;
+    const bool isPlain = factor == 1 || (factor == -1 && other.isAffine());
+    if (!isPlain && other.isAffine()) {
+        product.form.add(other.form, factor);
+        product.spelling = spellingOf({Kind::times}, other, Value::constant(factor));
+    } else if (!isPlain) {
+        product = deferred({Kind::times}, std::array{other, Value::constant(factor)}, -1);
     }
-    Value term;
-    if (other.isAffine()) {
-        term.form.add(other.form, factor);
-    } else {
-        term = factor == 1 ? other : deferred({Kind::times}, std::array{other, Value::constant(factor)}, -1);
+    const Value& term = isPlain ? other : product;
+    const Operation operation{isPlain && factor < 0 ? Kind::minus : Kind::plus};
+    if (isZero(term) || (isZero(one) && operation.kind == Kind::plus)) {
+        return isZero(term) ? std::move(one) : Value(term);
     }
-    const bool isZero =
-        one.isAffine() && one.form.weights.empty() && one.form.signal.shapes.empty() && one.form.signal.constant == 0;
-    return isZero ? term : deferred({Kind::plus}, std::array{one, term}, -1);
+    if (!one.isAffine() || !term.isAffine()) {
+        return deferred(operation, std::array{one, term}, -1);
+    }
+    one.spelling = spellingOf(operation, one, term);
+    one.form.add(term.form, operation.kind == Kind::plus ? 1 : -1);
+    return one;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): to longestSpelling
+std::optional<Signal> Algebra::asSpelled(const Value& value) const {
+    if (!value.spelling) {
+        return knowledge_(value.form, true);
+    }
+    const auto first = asSpelled(value.spelling->operands[0]);
+    const auto second = first ? asSpelled(value.spelling->operands[1]) : std::nullopt;
+    return first && second ? std::optional(signals_->postponed(value.spelling->operation, std::array{*first, *second}))
+                           : std::nullopt;
+}
+
+std::optional<Signal> Algebra::spelledSignalOf(const Value& value) const {
+    auto signal = signalOf(value);
+    auto spelled = signal ? asSpelled(value) : std::nullopt;
+    return spelled ? std::move(spelled) : std::move(signal);
+}
+
+/// A multiple of one shape loses no digits, and stays one in a product, so that others may share that.
+std::optional<Signal> Algebra::argumentOf(const Operation& operation, const Value& value) const {
+    auto signal = signalOf(value);
+    const bool isMultiple = signal && signal->constant == 0 && signal->shapes.size() == 1;
+    return !signal || (isMultiple && isProduct(operation)) ? std::move(signal) : spelledSignalOf(value);
 }
 
 std::optional<double> Algebra::constantOf(const Value& value) {
     const auto signal = signalOf(value);
-    return signal ? signals_->constantOf(*signal) : std::nullopt;
+    const auto constant = signal ? signals_->constantOf(*signal) : std::nullopt;
+    const auto spelled = constant && !isNumber(value) ? asSpelled(value) : std::nullopt;
+    const auto rounded = spelled ? signals_->constantOf(*spelled) : std::nullopt;
+    return rounded ? rounded : constant;
 }
 
 std::optional<Value> Algebra::linearly(const Operation& operation, std::span<const Value> arguments) {
@@ -53,9 +135,6 @@ std::optional<Value> Algebra::linearly(const Operation& operation, std::span<con
     }
     if (operation.kind == Kind::times) {
         // A plain number first: v(a) * 2 stays a voltage, and so perhaps a resistor's, even where a source holds a.
-        const auto isNumber = [](const Value& value) {
-            return value.isAffine() && value.form.weights.empty() && value.form.signal.shapes.empty();
-        };
         const int first = isNumber(arguments[0]) ? 0 : 1;
         for (const int k : {first, 1 - first}) {
             if (const auto factor = constantOf(arguments[k])) {
@@ -64,7 +143,10 @@ std::optional<Value> Algebra::linearly(const Operation& operation, std::span<con
         }
     } else if (operation.kind == Kind::divide) {
         if (const auto divisor = constantOf(arguments[1]); divisor && *divisor != 0) {
-            return scaled(arguments[0], 1 / *divisor);
+            const Value number = Value::constant(*divisor);
+            return arguments[0].isAffine()
+                       ? respelled(scaled(arguments[0], operation(1, *divisor)), operation, arguments[0], number)
+                       : deferred(operation, std::array{arguments[0], number}, -1);
         }
     } else if (operation.kind == Kind::choice) {
         if (const auto condition = constantOf(arguments[0])) {
@@ -72,7 +154,8 @@ std::optional<Value> Algebra::linearly(const Operation& operation, std::span<con
         }
     } else if (operation.kind == Kind::table && operation.table->corners.empty()) {
         const signals::Arc& line = operation.table->arcs[0];
-        return sum(Value::constant(line.y - line.slope * line.x), arguments[0], line.slope);
+        const Value value = sum(Value::constant(line.y - line.slope * line.x), arguments[0], line.slope);
+        return arguments[0].isAffine() ? respelled(value, operation, arguments[0], {}) : value;
     } else if (operation.kind == Kind::power && constantOf(arguments[1]) == 1 && operation(-1, 1) == -1) {
         return arguments[0];
     }
@@ -83,25 +166,29 @@ Value Algebra::apply(const Operation& operation, std::span<const Value> argument
     if (auto value = linearly(operation, arguments)) {
         return std::move(*value);
     }
-    if (!std::ranges::all_of(arguments, &Value::isAffine)) {
-        return deferred(operation, arguments, -1);
-    }
     std::vector<Signal> known;
-    for (const Value& argument : arguments) {
-        if (auto signal = signalOf(argument)) {
-            known.push_back(std::move(*signal));
+    std::vector<Value> spelled(arguments.begin(), arguments.end());
+    for (Value& argument : spelled) {
+        if (auto signal = argumentOf(operation, argument)) {
+            known.push_back(*signal);
+            if (argument.spelling) {
+                argument = {{{}, std::move(*signal)}};
+            }
         }
+    }
+    if (!std::ranges::all_of(arguments, &Value::isAffine)) {
+        return deferred(operation, spelled, -1);
     }
     std::string words;
     if (known.size() == arguments.size()) {
         try {
-            return {{{}, signals_->apply(operation, known)}};
+            const Value value{{{}, signals_->apply(operation, known)}};
+            return isProduct(operation) ? respelled(value, operation, arguments[0], arguments[1]) : value;
         } catch (const signals::Unfit& fault) {
             words = "has the term " + site.text() + ", which " + fault.what();
         }
     } else {
-        const bool scales =
-            operation.kind == Kind::times || operation.kind == Kind::divide || operation.kind == Kind::choice;
+        const bool scales = isProduct(operation) || operation.kind == Kind::choice;
         const auto factor = signalOf(arguments[operation.kind == Kind::divide ? 1 : 0]);
         const bool varies =
             scales && (factor ? !factor->shapes.empty() : operation.kind == Kind::times && !known.empty());
@@ -109,7 +196,7 @@ Value Algebra::apply(const Operation& operation, std::span<const Value> argument
                        : "has the nonlinear term " + site.text();
     }
     causes_.push_back({site.instance, std::move(words)});
-    return deferred(operation, arguments, static_cast<int>(causes_.size()) - 1);
+    return deferred(operation, spelled, static_cast<int>(causes_.size()) - 1);
 }
 
 }  // namespace linear

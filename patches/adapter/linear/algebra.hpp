@@ -39,6 +39,8 @@ struct Form {
     return -1 - index;
 }
 
+struct Spelling;
+
 /// An affine form; or, if it is not, a step of the algebra.
 struct Value {
     [[nodiscard]] static Value constant(double value) { return {{{}, {value}}}; }
@@ -47,6 +49,15 @@ struct Value {
 
     Form form = {};
     int step = -1;
+    std::shared_ptr<const Spelling> spelling = nullptr;  ///< None if the form is as good.
+};
+
+/// The operation that gave an affine value. Its form has the terms in another order, and so other roundings: there
+/// 3.3 / 3.3 is 3.3 (1 / 3.3), which is less than 1. A function that may have a threshold gets the value as spelled.
+struct Spelling {
+    Operation operation;
+    std::array<Value, 2> operands;  ///< Those that have a spelling have no form.
+    std::size_t length = 0;
 };
 
 /// What is not linear, in words that follow the instance's name.
@@ -72,8 +83,8 @@ struct Site {
 /// Arithmetic on values. A result is affine only if the rules of algebra make it so.
 class Algebra {
 public:
-    /// Gives a form as a function of time, if the sources alone fix it.
-    using Knowledge = std::function<std::optional<Signal>(const Form&)>;
+    /// Gives a form as a function of time, if the sources alone fix it; with their formulas as spelled, or not.
+    using Knowledge = std::function<std::optional<Signal>(const Form&, bool isSpelled)>;
 
     Algebra(signals::Signals& signals, Knowledge knowledge) : signals_(&signals), knowledge_(std::move(knowledge)) {}
 
@@ -83,8 +94,10 @@ public:
     [[nodiscard]] Value apply(const Operation& operation, std::span<const Value> arguments, const Site& site);
 
     [[nodiscard]] std::optional<Signal> signalOf(const Value& value) const {
-        return value.isAffine() ? knowledge_(value.form) : std::nullopt;
+        return value.isAffine() ? knowledge_(value.form, false) : std::nullopt;
     }
+    /// The same with ngspice's roundings. It shares no shape with its multiples.
+    [[nodiscard]] std::optional<Signal> spelledSignalOf(const Value& value) const;
     [[nodiscard]] std::optional<double> constantOf(const Value& value);
 
     /// Leaves the operation to be done at each point, without a look at its arguments.
@@ -100,6 +113,8 @@ public:
 
 private:
     [[nodiscard]] std::optional<Value> linearly(const Operation& operation, std::span<const Value> arguments);
+    [[nodiscard]] std::optional<Signal> asSpelled(const Value& value) const;
+    [[nodiscard]] std::optional<Signal> argumentOf(const Operation& operation, const Value& value) const;
     [[nodiscard]] Value deferred(const Operation& operation, std::span<const Value> arguments, int cause);
 
     signals::Signals* signals_;

@@ -15,6 +15,8 @@ struct Surroundings {
     Builder& builder;
     Recordings& recordings;
     std::function<Value(int number)> unknown;
+    std::function<std::optional<Form>(int number)> heldAs;  ///< Only if that has been found out already.
+    std::vector<const GENinstance*> mismatched = {};        ///< The formulas that have failed their check.
     std::vector<mexp_held_node> heldNodes = {};
     std::vector<Limit> limits = {};
     bool hasDerivatives = false;

@@ -33,6 +33,15 @@ std::optional<Signal> Dividers::signalOf(int node) {
     return known_[node];
 }
 
+const Signal* Dividers::found(int node) const {
+    const auto place = known_.find(node);
+    if (place == known_.end()) {
+        return nullptr;
+    }
+    const std::optional<Signal>& voltage = place->second;
+    return voltage ? &*voltage : nullptr;
+}
+
 void Dividers::solveAround(int first) {
     std::vector<int> nodes{first};
     std::vector<Signal> currents;

@@ -16,6 +16,9 @@ public:
 
     [[nodiscard]] std::optional<Signal> signalOf(int node);
 
+    /// The same, if it has been worked out; or null.
+    [[nodiscard]] const Signal* found(int node) const;
+
 private:
     void solveAround(int first);
 

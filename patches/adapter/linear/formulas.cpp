@@ -1,7 +1,7 @@
 // B sources, from their parse trees.
 #include <numbers>
 
-#include "linear/devices.hpp"
+#include "linear/check.hpp"
 
 namespace linear {
 namespace {
@@ -15,7 +15,8 @@ struct Rows {
 };
 
 /// It goes on straight beyond its first and its last row.
-std::shared_ptr<signals::Table> tableOf(const Rows& rows) {
+std::shared_ptr<signals::Table> tableOf(const INPparseNode& node) {
+    const Rows& rows = *static_cast<const Rows*>(node.data);
     if (rows.count < 4) {
         throw Refusal("has a pwl() of fewer than two rows");
     }
@@ -26,6 +27,9 @@ std::shared_ptr<signals::Table> tableOf(const Rows& rows) {
         }
         table->arcs.push_back({row[0], row[1], (row[3] - row[1]) / (row[2] - row[0])});
     }
+    table->own = [function = PTunary_with_private(node.function), data = node.data](double x) {
+        return function(x, data);
+    };
     return table;
 }
 
@@ -52,7 +56,7 @@ Operation unaryOperation(const INPparseNode& node) {
         return {found->second, function};
     }
     if (node.funcnum == PTF_PWL) {
-        return {Kind::table, nullptr, nullptr, tableOf(*static_cast<const Rows*>(node.data))};
+        return {Kind::table, nullptr, nullptr, tableOf(node)};
     }
     if ((node.funcnum >= PTF_ABS && node.funcnum <= PTF_USTEP2) ||
         (node.funcnum >= PTF_EQ0 && node.funcnum <= PTF_LE0)) {
@@ -73,9 +77,11 @@ bool isSum(const INPparseNode& node) {
 class Formula {
 public:
     Formula(Surroundings& around, const Output& output)
-        : around_(&around), output_(&output), tree_(reinterpret_cast<const ASRCinstance*>(output.instance)->ASRCtree) {}
+        : around_(&around), output_(&output), tree_(reinterpret_cast<const ASRCinstance*>(output.instance)->ASRCtree) {
+        std::ranges::transform(output.inputs, std::back_inserter(inputs_), around.unknown);
+    }
 
-    Value value() { return valueOf(*reinterpret_cast<const INPparseTree*>(tree_)->tree); }
+    Value value() { return checkedValueOf(*reinterpret_cast<const INPparseTree*>(tree_)->tree); }
 
     /// ngspice's own derivatives, at the operating point.
     Value linearized() {
@@ -90,18 +96,26 @@ public:
         }
         Value total;
         for (std::size_t k = 0; k < slopes.size(); ++k) {
-            total = around_->algebra.sum(std::move(total), around_->unknown(output_->inputs[k]), slopes[k]);
+            total = around_->algebra.sum(std::move(total), inputs_[k], slopes[k]);
         }
         return total;
     }
 
 private:
+    Value checkedValueOf(const INPparseNode& node) {
+        Check check(*around_, output_->instance, inputs_);
+        Value value = valueOf(node);
+        check.compare(node, nodeCount_, value);
+        return value;
+    }
+
     Value valueOf(const INPparseNode& node) {
+        ++nodeCount_;
         switch (node.type) {
             case PT_CONSTANT:
                 return Value::constant(node.constant);
             case PT_VAR:
-                return around_->unknown(output_->inputs[node.valueIndex]);
+                return inputs_[node.valueIndex];
             case PT_TEMPERATURE:
                 return Value::constant(around_->ckt->CKTtemp - CONSTCtoK);
             case PT_TIME:
@@ -158,7 +172,7 @@ private:
             return around_->algebra.scaled(valueOf(*node.left), -1);
         }
         if (node.funcnum == PTF_DDT && around_->brief.purpose != FOR_AC) {
-            return derivativeOf(*around_, output_->instance, valueOf(*node.left));
+            return derivativeOf(*around_, output_->instance, checkedValueOf(*node.left));
         }
         return apply(unaryOperation(node), node, {node.left});
     }
@@ -222,6 +236,8 @@ private:
     Surroundings* around_;
     const Output* output_;
     IFparseTree* tree_;
+    std::vector<Value> inputs_;
+    std::size_t nodeCount_ = 0;
 };
 // NOLINTEND(misc-no-recursion)
 

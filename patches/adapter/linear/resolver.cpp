@@ -1,5 +1,6 @@
 #include "linear/resolver.hpp"
 
+#include <ranges>
 #include <utility>
 
 extern "C" {
@@ -35,10 +36,16 @@ Resolver::Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBr
     : brief(givenBrief),
       wiring(ckt, *netlist, brief),
       signals(stopOf(ckt, brief), std::max(fitShare * brief.tolerance, closestFit)),
-      algebra(signals, [this](const Form& form) { return signalOf(form); }),
+      algebra(signals, [this](const Form& form, bool isSpelled) { return signalOf(form, isSpelled); }),
       builder(ckt, netlist, algebra),
       recordings(signals),
-      around{ckt, brief, algebra, builder, recordings, [this](int number) { return unknown(number); }},
+      around{ckt,
+             brief,
+             algebra,
+             builder,
+             recordings,
+             [this](int number) { return unknown(number); },
+             [this](int number) { return heldAs(number); }},
       findings(wiring.outputs.size()),
       netlist_(netlist) {
     for (int index = 0; index < std::ssize(findings); ++index) {
@@ -124,6 +131,10 @@ const Resolver::Finding* Resolver::findingOf(int index) {
             finding.refusal = refusal.what();
         }
         --depth_;
+        // No formula reads a current as it was spelled, and there may be very many.
+        if (wiring.outputs[index].branch == 0 && ownNodeOf(index) == 0) {
+            finding.value.spelling = nullptr;
+        }
         finding.isInlined =
             std::ranges::any_of(wiring.outputs[index].inputs, [&](int number) { return derived.contains(number); });
         finding.state = Finding::State::done;
@@ -212,43 +223,45 @@ void Resolver::growDrivers() {
     }
 }
 
-Resolver::Potential Resolver::potentialOf(int node) {
+Resolver::Potential Resolver::potentialOf(int node, bool isSpelled) {
     if (drivers_.empty()) {
         growDrivers();
     }
     if (node <= 0 || node >= std::ssize(drivers_) || drivers_[node] < 0 || depth_ >= deepestChain) {
         return {node, {}};
     }
-    if (const auto [known, isNew] = potentials_.try_emplace(node, Potential{node, {}}); !isNew) {
+    auto& potentials = potentials_[isSpelled ? 1 : 0];
+    if (const auto [known, isNew] = potentials.try_emplace(node, Potential{node, {}}); !isNew) {
         return known->second;
     }
     const Output& driver = wiring.outputs[drivers_[node]];
     ++depth_;
     const Finding* finding = findingOf(drivers_[node]);
-    if (const auto voltage =
-            finding != nullptr && finding->refusal.empty() ? algebra.signalOf(finding->value) : std::nullopt) {
-        Potential potential = potentialOf(driver.pos + driver.neg - node);
+    if (const auto voltage = finding == nullptr || !finding->refusal.empty() ? std::nullopt
+                             : isSpelled                                     ? algebra.spelledSignalOf(finding->value)
+                                                                             : algebra.signalOf(finding->value)) {
+        Potential potential = potentialOf(driver.pos + driver.neg - node, isSpelled);
         potential.signal.add(*voltage, node == driver.pos ? 1 : -1);
-        potentials_[node] = std::move(potential);
+        potentials[node] = std::move(potential);
     }
     --depth_;
-    return potentials_[node];
+    return potentials[node];
 }
 
 std::optional<Signal> Resolver::behindResistors(int node) {
     if (!dividers_) {
         dividers_.emplace(*netlist_, wiring, builder, [this](int other) {
-            Potential potential = potentialOf(other);
+            Potential potential = potentialOf(other, false);
             return potential.root == 0 ? std::optional(std::move(potential.signal)) : std::nullopt;
         });
     }
     return node > 0 && !builder.isBranch(node) ? dividers_->signalOf(node) : std::nullopt;
 }
 
-std::optional<Signal> Resolver::signalOf(const Form& form) {
+std::optional<Signal> Resolver::signalOf(const Form& form, bool isSpelled) {
     Form total{{}, form.signal};
     for (const auto& [number, weight] : form.weights) {
-        const Potential potential = potentialOf(number);
+        const Potential potential = potentialOf(number, isSpelled);
         total.add({Value::variable(potential.root).form.weights, potential.signal}, weight);
     }
     for (const auto& [number, weight] : total.weights) {
@@ -261,5 +274,15 @@ std::optional<Signal> Resolver::signalOf(const Form& form) {
     return std::move(total.signal);
 }
 // NOLINTEND(misc-no-recursion)
+
+std::optional<Form> Resolver::heldAs(int node) const {
+    for (const auto& potentials : potentials_ | std::views::reverse) {
+        if (const auto found = potentials.find(node); found != potentials.end() && found->second.root != node) {
+            return Form{Value::variable(found->second.root).form.weights, found->second.signal};
+        }
+    }
+    const Signal* voltage = dividers_ ? dividers_->found(node) : nullptr;
+    return voltage != nullptr ? std::optional(Form{{}, *voltage}) : std::nullopt;
+}
 
 }  // namespace linear

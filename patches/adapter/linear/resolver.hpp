@@ -66,14 +66,15 @@ private:
     void define(int index);
     [[nodiscard]] bool pays(int index, int node) const;
     void growDrivers();
-    [[nodiscard]] Potential potentialOf(int node);
+    [[nodiscard]] Potential potentialOf(int node, bool isSpelled);
+    [[nodiscard]] std::optional<Form> heldAs(int node) const;
     [[nodiscard]] std::optional<Signal> behindResistors(int node);
-    [[nodiscard]] std::optional<Signal> signalOf(const Form& form);
+    [[nodiscard]] std::optional<Signal> signalOf(const Form& form, bool isSpelled);
 
     Netlist* netlist_;
     std::unordered_map<int, int> definers_;  ///< The output that may derive an unknown.
     std::vector<int> drivers_;               ///< By node: a forest of the outputs that set voltages.
-    std::unordered_map<int, Potential> potentials_;
+    std::array<std::unordered_map<int, Potential>, 2> potentials_;  ///< As forms, and as spelled.
     bool looksBehindResistors_ = false;
     std::optional<Dividers> dividers_;
     int depth_ = 0;

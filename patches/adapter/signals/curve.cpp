@@ -33,14 +33,36 @@ double distance(Range range, double point) {
     return std::max({range.low - point, point - range.high, 0.0});
 }
 
+/// amplitude exp(exponent), though the second factor alone may lie beyond the range of numbers.
+Complex grown(Complex amplitude, Complex exponent) {
+    constexpr double safeExponent = 700;
+    if (std::abs(exponent.real()) < safeExponent) {
+        return amplitude * std::exp(exponent);
+    }
+    const Complex half = std::exp(exponent / 2.0);
+    return amplitude * half * half;
+}
+
+/// Whether a tone can have this amplitude. One that underflows is lost for good, which matters if it is to grow.
+bool fits(Complex rate, Complex amplitude) {
+    const double size = std::abs(amplitude.real()) + std::abs(amplitude.imag());
+    return rate.real() > 0 ? std::isnormal(size) : std::isfinite(size);
+}
+
+/// Far below any deck's numbers, exp is only looked at on a logarithmic scale.
+double featureOfExp(double highest) {
+    constexpr double faint = -200;
+    constexpr double spansPerFold = 8;
+    return highest < vanishingExponent ? infinity : highest < faint ? -highest / spansPerFold : 2;
+}
+
 /// By how much an argument may change while the function shows no new feature.
 double featureOf(const Operation& operation, Range argument, Range second) {
-    // Beyond these, exp is below any deck's numbers, and tanh is ±1 to the last digit.
-    constexpr double vanishing = -200;
+    // Beyond this, tanh is ±1 to the last digit.
     constexpr double saturated = 20;
     switch (operation.kind) {
         case Kind::exp:
-            return argument.high < vanishing ? infinity : 2;
+            return featureOfExp(argument.high);
         case Kind::tanh:
             return distance(argument, 0) > saturated ? infinity : 1;
         case Kind::flattening:
@@ -81,14 +103,10 @@ Range imageOf(const Operation& f, Range x, Range y) {
     }
     range.isResolved = range.isResolved && x.high - x.low <= featureOf(f, x, y);
     if (f.kind == Kind::power && y.low != y.high) {
-        range.isResolved = range.isResolved && (y.high - y.low) * std::abs(std::log(distance(x, 0))) <= 2;
+        const double exponents = (y.high - y.low) * std::abs(std::log(distance(x, 0)));
+        range.isResolved = range.isResolved && exponents <= featureOfExp(std::log(std::max(-range.low, range.high)));
     }
     return range;
-}
-
-Curve called(const Operation& operation, const Curve& first, const Curve& second) {
-    return {.begin = first.begin,
-            .call = std::make_shared<Call>(Call{operation, first, second, 1 + first.cost() + second.cost()})};
 }
 
 /// Σ weights[k] exp(turns[k] line), which holds all of exp, sin, cos, sinh and cosh.
@@ -126,7 +144,7 @@ double Curve::at(double time) const {
     }
     double result = value + slope * (time - begin);
     for (const Tone& tone : tones) {
-        result += (tone.amplitude * std::exp(tone.rate * (time - begin))).real();
+        result += grown(tone.amplitude, tone.rate * (time - begin)).real();
     }
     return result;
 }
@@ -143,7 +161,7 @@ Range Curve::over(double from, double to) const {
     Range range = hull({at(from), at(to)});
     for (const Tone& tone : tones) {
         const double growth = tone.rate.real() * ((tone.rate.real() > 0 ? to : from) - begin);
-        const double size = std::abs(tone.amplitude) * std::exp(growth);
+        const double size = grown(std::abs(tone.amplitude), growth).real();
         const double turn = std::abs(tone.rate) * (to - from);
         const double bend = size * std::min(2.0, turn * turn / 8);
         range = {range.low - bend, range.high + bend, range.isResolved && (turn <= 2 || size == 0)};
@@ -161,8 +179,9 @@ Curve Curve::from(double time) const {
     moved.begin = time;
     moved.value += slope * (time - begin);
     for (Tone& tone : moved.tones) {
-        tone.amplitude *= std::exp(tone.rate * (time - begin));
+        tone.amplitude = grown(tone.amplitude, tone.rate * (time - begin));
     }
+    std::erase_if(moved.tones, [](const Tone& tone) { return tone.amplitude == 0.0; });
     return moved;
 }
 
@@ -183,11 +202,17 @@ void Curve::add(Complex rate, Complex amplitude) {
     }
 }
 
+Curve called(const Operation& operation, const Curve& first, const Curve& second) {
+    return {.begin = first.begin,
+            .call = std::make_shared<Call>(Call{operation, first, second, 1 + first.cost() + second.cost()})};
+}
+
 Curve scaled(const Curve& curve, double factor) {
     if (factor == 0 || factor == 1) {
         return factor == 0 ? Curve{curve.begin} : curve;
     }
-    if (curve.call) {
+    const auto takesIt = [&](const Tone& tone) { return fits(tone.rate, factor * tone.amplitude); };
+    if (curve.call || !std::ranges::all_of(curve.tones, takesIt)) {
         return called({Kind::times}, curve, {curve.begin, factor});
     }
     Curve result{curve.begin, factor * curve.value, factor * curve.slope, curve.tones};
@@ -219,14 +244,19 @@ Curve product(const Curve& one, const Curve& other) {
     }
     // Re a Re b = (Re(a b) + Re(a b*)) / 2
     Curve result = scaled(other, one.value);
+    bool isExact = !result.call;
+    const auto add = [&](Complex rate, Complex first, Complex second) {
+        isExact = isExact && (second == 0.0 || fits(rate, first * second));
+        result.add(rate, first * second);
+    };
     for (const Tone& a : one.tones) {
-        result.add(a.rate, a.amplitude * other.value);
+        add(a.rate, a.amplitude, other.value);
         for (const Tone& b : other.tones) {
-            result.add(a.rate + b.rate, a.amplitude * b.amplitude / 2.0);
-            result.add(a.rate + std::conj(b.rate), a.amplitude * std::conj(b.amplitude) / 2.0);
+            add(a.rate + b.rate, a.amplitude, b.amplitude / 2.0);
+            add(a.rate + std::conj(b.rate), a.amplitude, std::conj(b.amplitude) / 2.0);
         }
     }
-    return result;
+    return isExact ? result : called({Kind::times}, one, other);
 }
 
 Curve smoothly(const Operation& operation, const Curve& first, const Curve& second, double inside) {
@@ -242,7 +272,7 @@ Curve smoothly(const Operation& operation, const Curve& first, const Curve& seco
         case Kind::times:
             return product(first, second);
         case Kind::divide:
-            return second.isConstant() && second.value != 0 ? scaled(first, 1 / second.value)
+            return second.isConstant() && second.value != 0 ? scaled(first, operation(1, second.value))
                                                             : called(operation, first, second);
         case Kind::power:
             return powerOf(operation, first, second, inside);

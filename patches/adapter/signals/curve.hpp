@@ -14,6 +14,15 @@ struct Unfit : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+/// No function of time may be given more. Each takes some 150 bytes and two microseconds, here and in the plugin.
+inline constexpr double mostCorners = 4e6;
+
+inline void countCorners(double count) {
+    if (count > mostCorners) {
+        throw Unfit("is a function of time with too many corners");
+    }
+}
+
 /// Ends a search that would take more than a few seconds. It counts work, so the machine's speed has no part in it.
 class Effort {
 public:
@@ -40,6 +49,9 @@ struct Range {
     double high = 0;
     bool isResolved = true;  ///< No part of the formula has a feature that is much shorter than the span.
 };
+
+/// Below this, exp is 0 in double precision.
+inline constexpr double vanishingExponent = -745.2;
 
 struct Call;
 
@@ -78,6 +90,9 @@ struct Call {
 [[nodiscard]] Curve scaled(const Curve& curve, double factor);
 [[nodiscard]] Curve sum(const Curve& one, const Curve& other);
 [[nodiscard]] Curve product(const Curve& one, const Curve& other);
+
+/// Leaves the operation to be done for each value.
+[[nodiscard]] Curve called(const Operation& operation, const Curve& first, const Curve& second);
 
 /// For an operation that has no corner within the arguments' values, which are to be judged at the time `inside`.
 [[nodiscard]] Curve smoothly(const Operation& operation, const Curve& first, const Curve& second, double inside);

@@ -122,11 +122,11 @@ private:
 
 Wave fitted(const Wave& wave, double tolerance) {
     Effort effort;
-    std::vector<std::vector<Sample>> samples(wave.pieces.size());
-    double low = wave.pieces.front().at(0);
+    std::vector<std::vector<Sample>> samples(wave.size());
+    double low = wave[0].at(0);
     double high = low;
-    for (std::size_t k = 0; k < wave.pieces.size(); ++k) {
-        const Curve& piece = wave.pieces[k];
+    for (std::size_t k = 0; k < wave.size(); ++k) {
+        const Curve piece = wave[k];
         samples[k].push_back(sampleOf(piece, piece.begin, effort));
         if (piece.call) {
             resolve(piece, piece.begin, wave.endOf(k), shortestSpan * wave.stop, effort, samples[k]);
@@ -139,8 +139,8 @@ Wave fitted(const Wave& wave, double tolerance) {
     }
     Wave result{wave.stop, wave.initial};
     Fitter fitter(tolerance * (high - low) + valueNoise * std::max(-low, high), effort, result);
-    for (std::size_t k = 0; k < wave.pieces.size(); ++k) {
-        if (const Curve& piece = wave.pieces[k]; piece.call) {
+    for (std::size_t k = 0; k < wave.size(); ++k) {
+        if (const Curve piece = wave[k]; piece.call) {
             fitter.fit(piece, piece.begin, wave.endOf(k), samples[k]);
         } else {
             result.append(piece);

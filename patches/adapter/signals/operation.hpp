@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -20,6 +21,7 @@ struct Table {
 
     std::vector<double> corners;
     std::vector<Arc> arcs;
+    std::function<double(double)> own = nullptr;  ///< ngspice's, if it rounds in another way than the arcs do.
 };
 
 /// An operator or a function of a formula. Its values are ngspice's own; its kind tells what is known of its shape.
@@ -51,6 +53,9 @@ struct Operation {
     [[nodiscard]] double operator()(double first, double second = 0, double third = 0) const {
         if (unary != nullptr || binary != nullptr) {
             return unary != nullptr ? unary(first) : binary(first, second);
+        }
+        if (kind == Kind::table && table->own) {
+            return table->own(first);
         }
         if (kind == Kind::table) {
             const Arc& arc = table->arcs[table->rankOf(first)];

@@ -43,10 +43,19 @@ public:
     [[nodiscard]] Signal ofWave(Wave wave);
     [[nodiscard]] Signal apply(const Operation& operation, std::span<const Signal> arguments);
 
+    /// The same with every rounding in its place, and so with no factor taken out. It is not worked out until it is
+    /// needed, nor kept if it is only another operation's argument.
+    [[nodiscard]] Signal postponed(const Operation& operation, std::span<const Signal> arguments);
+
     /// Its value, if that is the same throughout the run. Throws nothing.
     [[nodiscard]] std::optional<double> constantOf(const Signal& signal);
 
     [[nodiscard]] double at(const Signal& signal, double time);
+
+    [[nodiscard]] std::shared_ptr<const Wave> waveOf(const Signal& signal);
+
+    /// It lasts as long as this.
+    [[nodiscard]] const Wave& keptWaveOf(int index) { return *waveOf(index, true); }
 
     /// With its formulas' shapes summed into one, as they may cancel each other. Those of sources stay as they are.
     [[nodiscard]] Signal gathered(const Signal& signal);
@@ -54,19 +63,25 @@ public:
     /// Its points last as long as this.
     [[nodiscard]] mexp_waveform waveformOf(int index);
 
+    /// The waves that operations have read or made, until they are taken from here.
+    std::vector<const Wave*> worked;
+
 private:
     struct Shape {
-        std::optional<Waveform> waveform;
-        std::optional<Wave> wave;
+        std::optional<Waveform> waveform = {};
+        std::shared_ptr<const Wave> wave = nullptr;
         bool isSource = false;
         std::string fault = {};
+        Operation operation = {};
+        std::vector<Signal> arguments = {};  ///< Only if it is postponed.
     };
 
     /// What `make` gives, the first time that this key is asked for.
     template <class Make>
     Signal remembered(std::vector<double> key, const Make& make);
-    const Wave& waveOf(int index);
-    const Wave& waveOf(const Signal& signal);
+    Signal added(Shape shape);
+    std::shared_ptr<const Wave> waveOf(int index, bool keeps);
+    Wave work(const Operation& operation, std::span<const Signal> arguments);
 
     double stop_;
     double tolerance_;

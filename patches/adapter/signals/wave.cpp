@@ -13,21 +13,30 @@ constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
 /// Two ways to compute one corner agree to this share of its time.
 constexpr double sameTime = 1e-13;
 
-/// They take some 70 bytes each.
+/// Those of a file, or of a sum.
 constexpr std::size_t mostPieces = 10'000'000;
 
 /// A piece is judged at this share of its length: a curve that only touches a corner often does so halfway.
 constexpr double offCentre = 0.381966;
 
-/// Below the first, exp is taken as 0, so that no amplitude underflows. Above the second, ngspice may limit it. Above
-/// the third it always does.
-constexpr std::array<double, 3> expCorners{-200, 14, 227.9559242};
+/// An exponential of a line is one tone between these exponents. A rising one starts at 1e-300, which leaves its
+/// amplitude room to be scaled, and starts again before the plugin's numbers can feel it. Above the last is no number.
+constexpr double lowestExponent = -690;
+constexpr double faintExponent = -200;
+constexpr double highestExponent = 709;
+
+/// Where ngspice limits exp in PSpice's mode, and where in the others.
+constexpr double earlyLimit = 14;
+constexpr double lateLimit = 227.9559242;
 
 /// The values of an argument at which an operation changes its form.
 class Corners {
 public:
+    Corners() = default;
     explicit Corners(std::span<const double> listed) : listed_(listed) {}
     explicit Corners(double stepOffset) : offset_(stepOffset), areSteps_(true) {}
+
+    [[nodiscard]] bool areNone() const { return !areSteps_ && listed_.empty(); }
 
     /// Corner k lies between the ranks k and k + 1.
     [[nodiscard]] double rankOf(double value) const {
@@ -45,8 +54,46 @@ private:
     bool areSteps_ = false;
 };
 
-Corners cornersOf(const Operation& operation, const Curve& argument) {
+bool isHyperbolic(const Operation& operation) {
+    return operation.kind == Kind::sinh || operation.kind == Kind::cosh;
+}
+
+/// Whether it is b^y with a constant b > 0, and so exp(y ln b).
+bool isExponential(const Operation& operation, const Curve& first) {
+    return operation.kind == Kind::power && first.isConstant() && first.value > 0;
+}
+
+/// The curve whose values tell where the operation has its corners.
+Curve subjectOf(const Operation& operation, const Curve& first, const Curve& second) {
+    if (operation.kind == Kind::least || operation.kind == Kind::most) {
+        return sum(first, scaled(second, -1));
+    }
+    return isExponential(operation, first) ? scaled(second, std::log(first.value)) : first;
+}
+
+Corners cornersOfExponential(const Operation& operation, const Curve& exponent) {
+    static constexpr std::array hyperbolic{lowestExponent, faintExponent, -faintExponent, -lowestExponent};
+    static constexpr std::array limits{highestExponent, lateLimit, earlyLimit};
+    static constexpr std::array<std::array<double, 3>, 3> rising{{{lowestExponent, faintExponent, highestExponent},
+                                                                  {lowestExponent, faintExponent, lateLimit},
+                                                                  {lowestExponent, faintExponent, earlyLimit}}};
+    static constexpr std::array<std::array<double, 2>, 3> falling{
+        {{vanishingExponent, highestExponent}, {vanishingExponent, lateLimit}, {vanishingExponent, earlyLimit}}};
+    const int limit = operation.kind != Kind::exp ? 0 : operation(earlyLimit + 1) == std::exp(earlyLimit + 1) ? 1 : 2;
+    if (!exponent.isLine()) {
+        return Corners(std::span(limits).last(limits[limit] == earlyLimit ? 1 : 0));
+    }
+    if (isHyperbolic(operation)) {
+        return Corners(hyperbolic);
+    }
+    return exponent.slope > 0 ? Corners(rising[limit]) : Corners(falling[limit]);
+}
+
+Corners cornersOf(const Operation& operation, const Curve& first, const Curve& subject) {
     static constexpr std::array<double, 1> zero{0};
+    if (operation.kind == Kind::exp || isHyperbolic(operation) || isExponential(operation, first)) {
+        return cornersOfExponential(operation, subject);
+    }
     switch (operation.kind) {
         case Kind::table:
             return Corners(operation.table->corners);
@@ -54,17 +101,12 @@ Corners cornersOf(const Operation& operation, const Curve& argument) {
             return Corners(0.0);
         case Kind::halfSteps:
             return Corners(0.5);
-        case Kind::exp: {
-            const bool isLimitedEarly = operation(expCorners[1] + 1) != std::exp(expCorners[1] + 1);
-            static constexpr std::array<double, 2> late{expCorners[0], expCorners[2]};
-            return isLimitedEarly ? Corners(expCorners) : Corners(std::span(late).first(argument.isLine() ? 2 : 0));
-        }
         case Kind::power:
         case Kind::least:
         case Kind::most:
             return Corners(zero);
         default:
-            return Corners(std::span<const double>());
+            return {};
     }
 }
 
@@ -72,25 +114,26 @@ Corners cornersOf(const Operation& operation, const Curve& argument) {
 class Crossings {
 public:
     Crossings(const Curve& curve, double end, const Corners& corners, Effort& effort)
-        : times{curve.begin},
-          curve_(&curve),
-          corners_(&corners),
-          effort_(&effort),
-          shortest_(rounding * rounding * end) {
+        : curve_(&curve), corners_(&corners), effort_(&effort), shortest_(rounding * rounding * end) {
+        if (corners.areNone() || curve.isConstant()) {
+            return;
+        }
         if (!curve.isLine()) {
             search(curve.begin, end);
             return;
         }
         const double last = corners.rankOf(curve.at(end));
         double rank = corners.rankOf(curve.value);
-        effort.spend(10 * std::abs(last - rank));
-        while (rank < last || rank > last) {
+        countCorners(std::abs(last - rank));
+        // Beyond 2^53 a count stands still.
+        for (double left = std::abs(last - rank); left > 0; --left) {
             const double corner = corners[rank < last ? rank++ : --rank];
-            times.push_back(std::clamp(curve.begin + (corner - curve.value) / curve.slope, times.back(), end));
+            const double earliest = times.empty() ? curve.begin : times.back();
+            times.push_back(std::clamp(curve.begin + (corner - curve.value) / curve.slope, earliest, end));
         }
     }
 
-    std::vector<double> times;  ///< After the curve's own begin.
+    std::vector<double> times;
 
 private:
     // NOLINTNEXTLINE(misc-no-recursion): a span is halved some fifty times, or a hundred at time 0
@@ -115,52 +158,89 @@ private:
     double noise_ = rounding * std::abs(curve_->value);
 };
 
+Curve exponentialOf(const Operation& operation, const Curve& first, const Curve& second, double inside) {
+    const Curve exponent = subjectOf(operation, first, second);
+    if (!exponent.isLine() || exponent.isConstant()) {
+        return smoothly(operation, first, second, inside);
+    }
+    const double value = exponent.at(inside);
+    if (isHyperbolic(operation) ? std::abs(value) > -lowestExponent
+                                : operation.kind == Kind::power && value > highestExponent) {
+        return called(operation, first, second);
+    }
+    if (value < (exponent.slope > 0 ? lowestExponent : vanishingExponent)) {
+        return {first.begin};
+    }
+    if (operation.kind == Kind::exp && operation(value) != std::exp(value)) {
+        const double slope = (operation(2 * value) - operation(value)) / value;
+        return {first.begin, operation(value) + slope * (first.value - value), slope * first.slope};
+    }
+    return smoothly(operation, first, second, inside);
+}
+
 /// For a piece on which the operation has no corner.
 Curve branchOf(const Operation& operation, const std::array<Curve, 3>& arguments, double inside) {
     const auto& [first, second, third] = arguments;
-    const double value = first.at(inside);
     switch (operation.kind) {
         case Kind::choice:
-            return value != 0 ? second : third;
+            return first.at(inside) != 0 ? second : third;
         case Kind::least:
         case Kind::most:
-            return (value > second.at(inside)) == (operation.kind == Kind::most) ? first : second;
+            return (first.at(inside) > second.at(inside)) == (operation.kind == Kind::most) ? first : second;
         case Kind::wholeSteps:
         case Kind::halfSteps:
-            return {first.begin, operation(value)};
-        case Kind::exp:
-            if (first.isLine() && value < expCorners[0]) {
-                return {first.begin};
-            }
-            if (first.isLine() && operation(value) != std::exp(value)) {
-                return {first.begin,
-                        operation(value) == operation(value + 1) ? operation(value) : operation(first.value),
-                        (operation(value + 1) - operation(value)) * first.slope};
-            }
-            [[fallthrough]];
+            return {first.begin, operation(first.at(inside))};
         default:
-            return smoothly(operation, first, second, inside);
+            return operation.kind == Kind::exp || isHyperbolic(operation) || isExponential(operation, first)
+                       ? exponentialOf(operation, first, second, inside)
+                       : smoothly(operation, first, second, inside);
     }
 }
 
 }  // namespace
 
+Wave::Wave(double end, double atRest, std::initializer_list<Curve> pieces) : stop(end), initial(atRest) {
+    for (const Curve& piece : pieces) {
+        append(piece);
+    }
+}
+
 double Wave::at(double time) const {
-    return time <= 0 ? initial : std::prev(std::ranges::lower_bound(pieces, time, {}, &Curve::begin))->at(time);
+    if (time <= 0) {
+        return initial;
+    }
+    const Line& line = *std::prev(std::ranges::lower_bound(lines_, time, {}, &Line::begin));
+    return line.curve >= 0 ? curves_[line.curve].at(time) : line.value + line.slope * (time - line.begin);
+}
+
+Curve Wave::operator[](std::size_t piece) const {
+    const Line& line = lines_[piece];
+    return line.curve >= 0 ? curves_[line.curve] : Curve{line.begin, line.value, line.slope};
+}
+
+bool Wave::isStepped() const {
+    return curves_.empty() && std::ranges::all_of(lines_, [](const Line& line) { return line.slope == 0; });
 }
 
 void Wave::append(Curve piece) {
-    if (!pieces.empty() && piece.begin >= stop * (1 - sameTime)) {
+    if (!lines_.empty() && piece.begin >= stop * (1 - sameTime)) {
         return;
     }
-    if (!pieces.empty() && piece.begin <= pieces.back().begin * (1 + sameTime) + sameTime * sameTime * stop) {
-        piece = piece.from(pieces.back().begin);
-        pieces.pop_back();
+    if (!lines_.empty() && piece.begin <= lines_.back().begin * (1 + sameTime) + sameTime * sameTime * stop) {
+        piece = piece.from(lines_.back().begin);
+        curves_.resize(curves_.size() - (lines_.back().curve >= 0 ? 1 : 0));
+        lines_.pop_back();
     }
-    if (pieces.empty() || !piece.isConstant() || !pieces.back().isConstant() || pieces.back().value != piece.value) {
-        pieces.push_back(std::move(piece));
+    const bool goesOn = !lines_.empty() && piece.isConstant() && lines_.back().curve < 0 && lines_.back().slope == 0 &&
+                        lines_.back().value == piece.value;
+    if (!goesOn) {
+        lines_.push_back(
+            {piece.begin, piece.value, piece.slope, piece.isLine() ? -1 : static_cast<int>(curves_.size())});
     }
-    if (pieces.size() > mostPieces) {
+    if (!piece.isLine()) {
+        curves_.push_back(std::move(piece));
+    }
+    if (size() > mostPieces) {
         throw Unfit("is a function of time with too many corners");
     }
 }
@@ -170,29 +250,32 @@ Wave applied(const Operation& operation, std::span<const Wave* const> arguments)
     Wave result{arguments[0]->stop, operation(initialOf(0), initialOf(1), initialOf(2))};
     Effort effort;
     std::array<std::size_t, 3> places{};
-    const auto curvesFrom = [&](double time) {
-        std::array<Curve, 3> curves{Curve{time}, Curve{time}, Curve{time}};
-        for (std::size_t k = 0; k < arguments.size(); ++k) {
-            curves[k] = arguments[k]->pieces[places[k]].from(time);
-        }
-        return curves;
-    };
+    double cuts = 0;
     for (double begin = 0; begin < result.stop;) {
         double end = result.stop;
+        std::array<Curve, 3> curves{Curve{begin}, Curve{begin}, Curve{begin}};
+        const auto curvesFrom = [&](double time) {
+            for (std::size_t k = 0; k < curves.size(); ++k) {
+                curves[k] = k < arguments.size() ? (*arguments[k])[places[k]].from(time) : Curve{time};
+            }
+        };
         for (std::size_t k = 0; k < arguments.size(); ++k) {
             places[k] += arguments[k]->endOf(places[k]) <= begin ? 1 : 0;
             end = std::min(end, arguments[k]->endOf(places[k]));
         }
-        const auto curves = curvesFrom(begin);
-        const bool compares = operation.kind == Kind::least || operation.kind == Kind::most;
-        const Curve subject = compares ? sum(curves[0], scaled(curves[1], -1)) : curves[0];
-        const bool hasCorners = operation.kind >= Kind::power && operation.kind <= Kind::exp;
-        std::vector<double> times =
-            hasCorners ? Crossings(subject, end, cornersOf(operation, subject), effort).times : std::vector{begin};
-        times.push_back(end);
-        for (std::size_t k = 0; k + 1 < times.size(); ++k) {
-            if (times[k] < times[k + 1]) {
-                result.append(branchOf(operation, curvesFrom(times[k]), std::lerp(times[k], times[k + 1], offCentre)));
+        curvesFrom(begin);
+        const Curve subject = subjectOf(operation, curves[0], curves[1]);
+        const std::vector<double> times =
+            Crossings(subject, end, cornersOf(operation, curves[0], subject), effort).times;
+        countCorners(cuts += static_cast<double>(times.size()));
+        for (std::size_t k = 0; k <= times.size(); ++k) {
+            const double from = k > 0 ? times[k - 1] : begin;
+            const double to = k < times.size() ? times[k] : end;
+            if (from < to) {
+                if (from > begin) {
+                    curvesFrom(from);
+                }
+                result.append(branchOf(operation, curves, std::lerp(from, to, offCentre)));
             }
         }
         begin = end;

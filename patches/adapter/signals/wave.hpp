@@ -8,20 +8,43 @@
 namespace signals {
 
 /// A function of time from 0 to the stop, as smooth pieces. Each lasts until the next begins.
-struct Wave {
+class Wave {
+public:
+    Wave(double end, double atRest, std::initializer_list<Curve> pieces = {});
+
     /// Its value just before this time.
     [[nodiscard]] double at(double time) const;
 
-    [[nodiscard]] double endOf(std::size_t piece) const {
-        return piece + 1 < pieces.size() ? pieces[piece + 1].begin : stop;
-    }
+    [[nodiscard]] std::size_t size() const { return lines_.size(); }
+    [[nodiscard]] Curve operator[](std::size_t piece) const;
+    [[nodiscard]] double beginOf(std::size_t piece) const { return lines_[piece].begin; }
+    [[nodiscard]] double endOf(std::size_t piece) const { return piece + 1 < size() ? beginOf(piece + 1) : stop; }
+
+    /// The pieces that are no lines.
+    [[nodiscard]] const std::vector<Curve>& curves() const { return curves_; }
+
+    /// Whether all its pieces are level,
+    [[nodiscard]] bool isStepped() const;
+    /// and it never leaves its initial value.
+    [[nodiscard]] bool isConstant() const { return size() == 1 && isStepped() && lines_[0].value == initial; }
 
     /// A piece that begins within rounding of the last takes its place. Throws Unfit if there are too many.
     void append(Curve piece);
 
-    double stop = 0;
-    double initial = 0;  ///< What the operating point sees.
-    std::vector<Curve> pieces = {};
+    double stop;
+    double initial;  ///< What the operating point sees.
+
+private:
+    /// Half the size of a curve, as there may be millions.
+    struct Line {
+        double begin = 0;
+        double value = 0;
+        double slope = 0;
+        int curve = -1;  ///< The one that it stands for.
+    };
+
+    std::vector<Line> lines_;
+    std::vector<Curve> curves_;
 };
 
 /// Cuts its arguments wherever the operation has a corner. Throws Unfit.

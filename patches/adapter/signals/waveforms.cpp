@@ -43,8 +43,23 @@ Wave approach(double stop, double begin, double height, double delay, double con
     return delayed(stop, 0, curve.from(begin));
 }
 
+double repeatedCornersOf(const mexp_waveform& waveform, double stop) {
+    const double* p = waveform.parameters;
+    if (waveform.kind == MEXP_PULSE) {
+        return 4 * std::min(stop - p[2], p[7]) / p[6];
+    }
+    if (p[1] < 0) {
+        return 0;
+    }
+    const auto first = static_cast<std::size_t>(p[1]);
+    const double last = waveform.points[2 * waveform.point_count - 2];
+    const double period = last - waveform.points[2 * first];
+    return period > 0 ? static_cast<double>(waveform.point_count - 1 - first) * (stop - p[0] - last) / period : 0;
+}
+
 Wave linesOf(const mexp_waveform& waveform, double stop) {
     constexpr double justBefore = -1e-300;
+    countCorners(repeatedCornersOf(waveform, stop));
     Wave wave{stop, piece_at(&waveform, justBefore).value};
     for (double begin = 0; begin < stop;) {
         // At a corner itself, rounding may still give the line before it.
@@ -59,8 +74,8 @@ Wave linesOf(const mexp_waveform& waveform, double stop) {
 /// The largest departure from the initial value, roughly.
 double sizeOf(const Wave& wave) {
     double size = 0;
-    for (std::size_t k = 0; k < wave.pieces.size(); ++k) {
-        const Curve& piece = wave.pieces[k];
+    for (std::size_t k = 0; k < wave.size(); ++k) {
+        const Curve piece = wave[k];
         const double length = wave.endOf(k) - piece.begin;
         const auto include = [&](double offset) {
             size = std::max(size, std::abs(piece.at(piece.begin + std::min(offset, length)) - wave.initial));
@@ -77,8 +92,8 @@ double sizeOf(const Wave& wave) {
 
 /// Where a piece begins: the values on either side, which are the same if they differ by rounding alone.
 std::pair<double, double> jointOf(const Wave& wave, std::size_t index, double size) {
-    const Curve& piece = wave.pieces[index];
-    const Curve before = index > 0 ? wave.pieces[index - 1].from(piece.begin) : Curve{0, wave.initial};
+    const Curve piece = wave[index];
+    const Curve before = index > 0 ? wave[index - 1].from(piece.begin) : Curve{0, wave.initial};
     double noise = jointNoise * size;
     for (const Curve* side : {&before, &piece}) {
         noise += cornerNoise * (piece.begin * std::abs(side->slope) + std::abs(side->value));
@@ -96,28 +111,28 @@ std::pair<double, double> jointOf(const Wave& wave, std::size_t index, double si
 
 Waveform polylineOf(const Wave& wave, double size) {
     Waveform waveform{{.kind = MEXP_PWL, .parameters = {0, -1}, .points = nullptr, .point_count = 0}};
-    for (std::size_t k = 0; k < wave.pieces.size(); ++k) {
+    for (std::size_t k = 0; k < wave.size(); ++k) {
         const auto [left, right] = jointOf(wave, k, size);
-        waveform.points.insert(waveform.points.end(), {wave.pieces[k].begin, left});
+        waveform.points.insert(waveform.points.end(), {wave.beginOf(k), left});
         if (right != left) {
-            waveform.points.insert(waveform.points.end(), {wave.pieces[k].begin, right});
+            waveform.points.insert(waveform.points.end(), {wave.beginOf(k), right});
         }
     }
-    if (wave.pieces.back().slope != 0) {
-        waveform.points.insert(waveform.points.end(), {wave.stop, wave.pieces.back().at(wave.stop)});
+    if (wave[wave.size() - 1].slope != 0) {
+        waveform.points.insert(waveform.points.end(), {wave.stop, wave.at(wave.stop)});
     }
     return waveform;
 }
 
 Waveform piecesOf(const Wave& wave, double size) {
     std::vector<Complex> rates;
-    for (const Curve& piece : wave.pieces) {
+    for (const Curve& piece : wave.curves()) {
         for (const Tone& tone : piece.tones) {
             if (std::ranges::find(rates, tone.rate) == rates.end()) {
                 rates.push_back(tone.rate);
             }
         }
-        if (rates.size() * wave.pieces.size() > mostAmplitudes) {
+        if (rates.size() * wave.size() > mostAmplitudes) {
             throw Unfit("is a function of time with too many different rates");
         }
     }
@@ -129,8 +144,8 @@ Waveform piecesOf(const Wave& wave, double size) {
         waveform.points.insert(waveform.points.end(), {pair.real(), pair.imag()});
     };
     std::ranges::for_each(rates, addPair);
-    for (std::size_t k = 0; k < wave.pieces.size(); ++k) {
-        const Curve& piece = wave.pieces[k];
+    for (std::size_t k = 0; k < wave.size(); ++k) {
+        const Curve piece = wave[k];
         const auto [left, right] = jointOf(wave, k, size);
         addPair({piece.begin, (right - left) / size});
         addPair(Complex(piece.value - wave.initial, piece.slope) / size);
@@ -170,8 +185,7 @@ Wave waveOf(const mexp_waveform& waveform, double stop) {
 
 Waveform waveformOf(const Wave& wave) {
     const double size = sizeOf(wave);
-    Waveform waveform =
-        size == 0 || std::ranges::all_of(wave.pieces, &Curve::isLine) ? polylineOf(wave, size) : piecesOf(wave, size);
+    Waveform waveform = size == 0 || wave.curves().empty() ? polylineOf(wave, size) : piecesOf(wave, size);
     if (!std::ranges::all_of(waveform.points, [](double number) { return std::isfinite(number); })) {
         throw Unfit("is a function of time that has no value at some times");
     }
