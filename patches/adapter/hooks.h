@@ -6,6 +6,7 @@
 struct CKTcircuit;
 struct CKTnode;
 struct GENinstance;
+struct INPtables;
 struct JOB;
 struct MatrixFrame;
 struct TSKtask;
@@ -126,6 +127,12 @@ char* mexp_keep_file_names(char* line);
 
 /* lines.cpp */
 void mexp_translate_dialects(struct card* deck);
+
+/* laplace.cpp: once functions are expanded, once parameters are, and at each new temperature. */
+void mexp_brace_laplace(struct card* title);
+void mexp_realize_laplace(struct card* title);
+void mexp_heat_laplace(const struct card* deck, struct CKTcircuit* ckt, struct INPtables* names);
+int mexp_takes_shunts(const struct CKTnode* node);
 
 /* repeats.c: two more parameters of a current source, and the bytes that they take. */
 enum { MEXP_PWL_REPEAT = 101, MEXP_PWL_DELAY, MEXP_CURRENT_SOURCE_TAIL = 24 };

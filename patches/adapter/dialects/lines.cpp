@@ -1,42 +1,11 @@
 // Lines of other simulators that ngspice 39 cannot parse, as lines that it can. This serves every method and analysis.
 // The new elements and nodes are named as ngspice names its own for a formula.
 #include <algorithm>
-#include <cmath>
-#include <complex>
-#include <sstream>
-#include <utility>
 
-#include "dialects/rational.hpp"
-
-extern "C" {
-#include "base/base.h"
-// After ngspice's configuration.
-#include "ngspice/inpdefs.h"
-
-card* insert_new_line(card* before, char* line, int number, int original_number);
-}
+#include "dialects/laplace.hpp"
 
 namespace dialects {
 namespace {
-
-using Lines = std::vector<std::string>;
-
-/// NAME POS NEG, and what follows them.
-struct Line {
-    explicit Line(const char* text) {
-        std::istringstream words(text);
-        words >> name >> pos >> neg >> std::ws;
-        std::getline(words, rest);
-    }
-
-    [[nodiscard]] std::string head() const { return name + " " + pos + " " + neg + " "; }
-    [[nodiscard]] std::string node(std::size_t number) const { return name + "_int" + std::to_string(number); }
-
-    std::string name;
-    std::string pos;
-    std::string neg;
-    std::string rest;
-};
 
 /// What stands in the braces that come next, or after `=`; empty if there are none.
 std::string takeGroup(std::string_view& text) {
@@ -53,86 +22,38 @@ std::string takeGroup(std::string_view& text) {
     return {};
 }
 
-/// With  Σ aₖ sᵏ w = input,  the output is  Σ bₖ sᵏ w.  Node k holds  (τ s)ᵏ w,  scaled to the size of the input. Each
-/// but the last has a capacitor τ that the next one charges, and the currents into the last make the denominator's
-/// equation. So the operating point is the response at s = 0, and the numerator may have the higher degree.
-class TransferLines {
-public:
-    TransferLines(const Line& line, int number, const std::string& formula)
-        : line_(&line), stem_("laplace" + std::to_string(number) + "_") {
-        const Rational ratio = rationalOf(formula, [&](const std::string& part) { return named(part); });
-        const std::size_t last = std::max(ratio.numerator.size(), ratio.denominator.size()) - 1;
-        const std::string time = named(timeScaleOf(ratio));
-        const auto scaled = [&](const Polynomial& polynomial, std::size_t k) {
-            return "(" + polynomial[k] + ")/" + time + "**" + std::to_string(k);
-        };
-        std::string size = "0";
-        for (std::size_t k = 0; k < ratio.denominator.size(); ++k) {
-            size += ratio.denominator[k].empty() ? "" : "+abs(" + scaled(ratio.denominator, k) + ")";
+/// Takes a final `m=…` off the text, and returns its value; empty if there is none.
+std::string takeMultiplier(std::string& text) {
+    for (std::size_t equals = text.rfind('='); equals != std::string::npos && equals > 0;
+         equals = text.rfind('=', equals - 1)) {
+        const std::size_t name = text.find_last_not_of(" \t", equals - 1);
+        if (name != std::string::npos && name > 0 && text[name] == 'm' && text[equals + 1] != '=' &&
+            (std::isspace(static_cast<unsigned char>(text[name - 1])) != 0 || text[name - 1] == '}')) {
+            std::string value = text.substr(equals + 1);
+            text.resize(name);
+            return value;
         }
-        size = named(size);
-        input = line.node(last);
-        output = line.node(last + 1);
-        for (std::size_t k = 0; k <= last; ++k) {
-            if (k < last) {
-                add("c", k, line.node(k) + " 0 {" + time + "}");
-                add("gs", k, "0 " + line.node(k) + " " + line.node(k + 1) + " 0 1");
-            }
-            if (k < ratio.denominator.size() && !ratio.denominator[k].empty()) {
-                add("ga", k, input + " 0 " + line.node(k) + " 0 {" + scaled(ratio.denominator, k) + "/" + size + "}");
-            }
-            if (k < ratio.numerator.size() && !ratio.numerator[k].empty()) {
-                add("gb", k,
-                    "0 " + output + " " + line.node(k) + " 0 {" + scaled(ratio.numerator, k) + "/" + size + "}");
-            }
-        }
-        add("r", last + 1, output + " 0 1 noisy=0");
     }
+    return {};
+}
 
-    Lines lines;
-    std::string input;  ///< It takes a current.
-    std::string output;
-
-private:
-    std::string named(const std::string& formula) {
-        std::string name = stem_ + std::to_string(lines.size());
-        lines.push_back(".param " + name + "={" + formula + "}");
-        return name;
+/// With parentheses for the braces and quotes, which cannot be nested.
+std::string withParentheses(std::string formula) {
+    bool isQuoted = false;
+    for (char& letter : formula) {
+        const bool isQuote = letter == '\'' || letter == '"';
+        isQuoted = isQuoted != isQuote;
+        letter = letter == '{' || (isQuote && isQuoted) ? '(' : letter == '}' || isQuote ? ')' : letter;
     }
-
-    void add(const std::string& kind, std::size_t number, const std::string& rest) {
-        lines.push_back(kind + std::to_string(number) + line_->name + " " + rest);
-    }
-
-    /// 1 / |s| where the outermost terms are equal: those of the denominator, if it has two.
-    static std::string timeScaleOf(const Rational& ratio) {
-        const auto lowestOf = [](const Polynomial& polynomial) {
-            return std::ranges::find_if_not(polynomial, &std::string::empty) - polynomial.begin();
-        };
-        const std::string otherwise = "1e-6";
-        for (const auto& [high, low] :
-             {std::pair(&ratio.denominator, &ratio.denominator), std::pair(&ratio.numerator, &ratio.numerator),
-              std::pair(&ratio.denominator, &ratio.numerator)}) {
-            if (const auto degrees = std::ssize(*high) - 1 - lowestOf(*low); degrees != 0) {
-                const std::string top = "(" + high->back() + ")";
-                const std::string bottom = "(" + (*low)[lowestOf(*low)] + ")";
-                std::ostringstream text;
-                text << "(" << top << "*" << bottom << "==0)?" << otherwise << ":abs(" << top << "/" << bottom
-                     << ")**(1/(" << degrees << "))";
-                return text.str();
-            }
-        }
-        return "1";
-    }
-
-    const Line* line_;
-    std::string stem_;
-};
+    return formula;
+}
 
 /// PSpice's `E1 a b LAPLACE {input} = {formula}`, and LTspice's `E1 a b c d Laplace=formula`; the same for G.
-Lines laplaceLines(const Line& line, int number) {
+/// Several G in parallel add up, and several E give the voltage of one.
+Lines transferLines(Line line) {
     constexpr std::string_view keyword = "laplace";
-    const std::size_t place = line.rest.find(keyword);
+    const std::string multiplier = takeMultiplier(line.rest);
+    const std::size_t place = line.rest.rfind(keyword, line.rest.find_first_of("={"));
     if (place == std::string::npos) {
         return {};
     }
@@ -146,16 +67,13 @@ Lines laplaceLines(const Line& line, int number) {
         const Line control(line.rest.substr(0, place).c_str());
         const bool hasTwoNodes = !control.pos.empty() && control.neg.empty() && std::isspace(line.rest[place - 1]) != 0;
         input = hasTwoNodes ? "v(" + control.name + "," + control.pos + ")" : "";
-        formula = rest.substr(equals + 1);
+        formula = std::exchange(rest, {}).substr(equals + 1);
     }
     if (input.empty() || formula.empty()) {
         return {};
     }
-    TransferLines transfer(line, number, formula);
-    transfer.lines.push_back("b" + line.name + " 0 " + transfer.input + " i={" + input + "}");
-    transfer.lines.insert(transfer.lines.begin(),
-                          line.head() + transfer.output + " 0 1" + std::string(place == 0 ? rest : ""));
-    return transfer.lines;
+    const std::string gain = line.name[0] == 'g' && !multiplier.empty() ? "{" + withParentheses(multiplier) + "}" : "1";
+    return laplaceLines(line, input, withParentheses(formula), gain + std::string(rest));
 }
 
 /// `F1 a b value={formula}`, and the same for H.
@@ -167,9 +85,9 @@ Lines valueLines(const Line& line) {
     if (formula.empty()) {
         return {};
     }
+    const std::string node = line.name + "_int1";
     return {line.head() + "vb" + line.name + " 1" + std::string(rest),
-            "b" + line.name + " 0 " + line.node(1) + " i={" + formula + "}",
-            "vb" + line.name + " " + line.node(1) + " 0 0"};
+            "b" + line.name + " 0 " + node + " i={" + formula + "}", "vb" + line.name + " " + node + " 0 0"};
 }
 
 /// `value` can be the name of a V source too.
@@ -186,7 +104,6 @@ bool hasSourceNamedValue(const card* deck) {
 
 void mexp_translate_dialects(card* deck) {
     using namespace dialects;
-    int transfers = 0;
     int takesValue = -1;
     bool isInControl = false;
     for (card* one = deck; one != nullptr; one = one->nextcard) {
@@ -200,18 +117,8 @@ void mexp_translate_dialects(card* deck) {
         if (!isInControl && hasFormula && takesValue == 1) {
             lines = valueLines(Line(one->line));
         } else if (!isInControl && (kind == 'e' || kind == 'g') && strstr(one->line, "laplace") != nullptr) {
-            try {
-                lines = laplaceLines(Line(one->line), transfers++);
-            } catch (const std::invalid_argument& part) {
-                fprintf(stderr, "Error: the LAPLACE of %s is not a ratio of polynomials in s, because of %s\n",
-                        Line(one->line).name.c_str(), part.what());
-            }
+            lines = transferLines(Line(one->line));
         }
-        if (!lines.empty()) {
-            txfree(std::exchange(one->line, copy(lines[0].c_str())));
-        }
-        for (std::size_t k = 1; k < lines.size(); ++k) {
-            one = insert_new_line(one, copy(lines[k].c_str()), one->linenum, one->linenum_orig);
-        }
+        one = replace(one, lines);
     }
 }

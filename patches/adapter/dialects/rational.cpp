@@ -1,196 +1,237 @@
 #include "dialects/rational.hpp"
 
 #include <algorithm>
-#include <cctype>
-#include <charconv>
+#include <boost/multiprecision/cpp_complex.hpp>
+#include <stdexcept>
 
 namespace dialects {
 namespace {
 
-/// A coefficient gets a name once its formula is this long, so that products do not grow exponentially.
-constexpr std::size_t longestFormula = 120;
+using Wide = boost::multiprecision::cpp_bin_float_100;
+using WideComplex = boost::multiprecision::cpp_complex_100;
+using Coefficients = std::vector<WideComplex>;
 
-constexpr int highestPower = 64;
+/// A deck's numbers have 16 digits. Where a sum's first or last coefficient cancels to this share, it is meant to be 0.
+constexpr double cancelled = 1e-14;
 
-bool isWordPart(char letter) {
-    return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_' || letter == '.';
+/// A root is found once the polynomial's terms cancel to this share, and is real if they cancel to the second at its
+/// real part. Either way it is exact for coefficients that differ by no more than that.
+constexpr double rootShare = 1e-90;
+constexpr double realRootShare = 1e-70;
+
+/// Near a multiple root, a step gains only about one of those digits.
+constexpr int mostSteps = 1000;
+
+long double sizeOf(const WideComplex& value) {
+    return std::hypot(static_cast<long double>(value.real()), static_cast<long double>(value.imag()));
 }
 
-bool mentionsS(std::string_view text) {
-    for (std::size_t k = 0; k < text.size(); ++k) {
-        if (text[k] == 's' && (k == 0 || !isWordPart(text[k - 1])) &&
-            (k + 1 == text.size() || !isWordPart(text[k + 1]))) {
-            return true;
-        }
+/// The k for which  |aₖ xᵏ|  is largest, and the logarithm of that.
+std::pair<std::size_t, long double> largestTerm(const Coefficients& a, const WideComplex& x) {
+    const long double logOfX = std::log(sizeOf(x));
+    std::pair<std::size_t, long double> largest{0, std::log(sizeOf(a[0]))};
+    for (std::size_t k = 1; k < a.size(); ++k) {
+        const long double term = std::log(sizeOf(a[k])) + static_cast<long double>(k) * logOfX;
+        largest = term > largest.second ? std::pair(k, term) : largest;
     }
-    return false;
+    return largest;
 }
 
-// NOLINTBEGIN(misc-no-recursion): as deep as the parentheses
-class Parser {
-public:
-    Parser(std::string_view text, const Namer& name) : rest_(text), name_(&name) {}
-
-    Rational whole() {
-        Rational result = sum();
-        if (!rest_.empty()) {
-            throw std::invalid_argument(std::string(rest_));
-        }
-        return result;
+bool vanishesAt(const Coefficients& a, const WideComplex& x, double share) {
+    WideComplex value = 0;
+    for (auto k = a.size(); k-- > 0;) {
+        value = value * x + a[k];
     }
+    return std::log(sizeOf(value)) <= largestTerm(a, x).second + std::log(share);
+}
 
-private:
-    bool takes(std::string_view symbol) {
-        const bool found = rest_.starts_with(symbol);
-        rest_.remove_prefix(found ? symbol.size() : 0);
-        return found;
+/// Laguerre's method, from within the circle that holds no root. Every tenth step is shortened, to break a cycle.
+WideComplex oneRoot(const Coefficients& a) {
+    const int degree = static_cast<int>(a.size()) - 1;
+    long double radius = HUGE_VALL;
+    for (int k = 1; k <= degree; ++k) {
+        radius = std::min(radius, std::pow(sizeOf(a[0]) / sizeOf(a[k]), 1.0L / k));
     }
-
-    [[nodiscard]] std::string shortened(const std::string& formula) const {
-        return formula.size() > longestFormula ? (*name_)(formula) : formula;
+    WideComplex x(-radius / 3, radius / 4);
+    for (int step = 1; step <= mostSteps; ++step) {
+        if (vanishesAt(a, x, rootShare)) {
+            return x;
+        }
+        WideComplex value = 0;
+        WideComplex slope = 0;
+        WideComplex halfCurvature = 0;
+        for (auto k = a.size(); k-- > 0;) {
+            halfCurvature = halfCurvature * x + slope;
+            slope = slope * x + value;
+            value = value * x + a[k];
+        }
+        const WideComplex root =
+            sqrt((degree - 1) * ((degree - 1) * slope * slope - 2 * degree * value * halfCurvature));
+        const WideComplex larger = sizeOf(slope + root) >= sizeOf(slope - root) ? slope + root : slope - root;
+        // Inside a ring of roots the polynomial is flat, and the step would lead far beyond them.
+        const WideComplex change = degree * value / larger;
+        const long double reach = std::min(1.0L, 2 * (sizeOf(x) + radius) / sizeOf(change));
+        x -= change * Wide(reach * (step % 10 == 0 ? 1 / (1.5L + step % 7) : 1));
     }
+    throw std::domain_error("has poles or zeros that cannot be found");
+}
 
-    [[nodiscard]] Polynomial add(Polynomial one, const Polynomial& other) const {
-        one.resize(std::max(one.size(), other.size()));
-        for (std::size_t k = 0; k < other.size(); ++k) {
-            one[k] =
-                one[k].empty() || other[k].empty() ? one[k] + other[k] : shortened("(" + one[k] + "+" + other[k] + ")");
-        }
-        return one;
+/// a / (s - root), from both ends towards the largest term, which is stable for any root (Peters and Wilkinson, 1971).
+Coefficients without(const Coefficients& a, const WideComplex& root) {
+    const std::size_t largest = largestTerm(a, root).first;
+    Coefficients quotient(a.size() - 1);
+    for (std::size_t k = quotient.size(); k-- > largest;) {
+        quotient[k] = k + 1 < quotient.size() ? a[k + 1] + root * quotient[k + 1] : a[k + 1];
     }
-
-    [[nodiscard]] Polynomial multiply(const Polynomial& one, const Polynomial& other) const {
-        Polynomial total;
-        for (std::size_t k = 0; k < one.size(); ++k) {
-            Polynomial row(k);
-            for (const std::string& factor : other) {
-                row.push_back(one[k].empty() || factor.empty() ? ""
-                              : one[k] == "1"                  ? factor
-                              : factor == "1"                  ? one[k]
-                                                               : shortened(one[k] + "*" + factor));
-            }
-            total = add(std::move(total), row);
-        }
-        return total;
+    for (std::size_t k = 0; k < largest; ++k) {
+        quotient[k] = (k > 0 ? quotient[k - 1] - a[k] : -a[k]) / root;
     }
+    return quotient;
+}
 
-    /// A denominator without s is divided into the numerator, so that sums of such terms gain no order.
-    [[nodiscard]] Rational multiply(const Rational& one, const Rational& other) const {
-        Rational result{multiply(one.numerator, other.numerator), multiply(one.denominator, other.denominator)};
-        if (result.denominator.size() == 1 && result.denominator[0] != "1") {
-            return {multiply(result.numerator, Polynomial{"(1/(" + result.denominator[0] + "))"}), {"1"}};
-        }
-        return result;
+/// Each root is divided out before the next is sought. So together they make up the polynomial, even where a multiple
+/// root leaves each of them uncertain.
+std::vector<std::complex<double>> rootsOf(const std::vector<Wide>& monic) {
+    if (monic.size() == 2) {
+        return {-static_cast<double>(monic[0])};
     }
-
-    Rational negated(const Rational& value) const { return multiply(value, {{"(0-1)"}, {"1"}}); }
-
-    Rational sum() {
-        Rational total = product();
-        for (bool isMinus = false; (isMinus = takes("-")) || takes("+");) {
-            const Rational term = isMinus ? negated(product()) : product();
-            if (total.denominator == term.denominator) {
-                total.numerator = add(total.numerator, term.numerator);
-            } else {
-                total = {add(multiply(total.numerator, term.denominator), multiply(term.numerator, total.denominator)),
-                         multiply(total.denominator, term.denominator)};
-            }
+    std::vector<std::complex<double>> roots;
+    for (Coefficients rest(monic.begin(), monic.end()); rest.size() > 1;) {
+        const WideComplex root = oneRoot(rest);
+        const bool isReal = rest.size() == 2 || vanishesAt(rest, root.real(), realRootShare);
+        rest = isReal ? without(rest, root.real()) : without(without(rest, root), conj(root));
+        for (WideComplex& coefficient : rest) {
+            coefficient = WideComplex(coefficient.real());
         }
-        return total;
+        roots.emplace_back(static_cast<double>(root.real()), isReal ? 0 : std::abs(static_cast<double>(root.imag())));
     }
-
-    Rational product() {
-        Rational total = power();
-        for (bool divides = false; (divides = takes("/")) || takes("*");) {
-            const Rational factor = power();
-            total = multiply(total, divides ? Rational{factor.denominator, factor.numerator} : factor);
-        }
-        return total;
-    }
-
-    Rational power() {
-        if (const bool isMinus = takes("-"); isMinus || takes("+")) {
-            return isMinus ? negated(power()) : power();
-        }
-        const std::string_view start = rest_;
-        Rational base = operand();
-        const std::string_view baseText = start.substr(0, start.size() - rest_.size());
-        if (!takes("**") && !takes("^")) {
-            return base;
-        }
-        const std::string sign = takes("-") ? "-" : "";
-        const std::string exponent = sign + std::string(takeOperand());
-        if (!mentionsS(baseText) && !mentionsS(exponent)) {
-            return {{"(" + std::string(baseText) + "**(" + exponent + "))"}, {"1"}};
-        }
-        return raised(base, exponent, start.substr(0, start.size() - rest_.size()));
-    }
-
-    Rational raised(const Rational& base, std::string exponent, std::string_view text) const {
-        std::erase_if(exponent, [](char letter) { return letter == '(' || letter == ')'; });
-        double count = 0;
-        const char* end = exponent.data() + exponent.size();
-        if (std::from_chars(exponent.data(), end, count).ptr != end || !(std::abs(count) <= highestPower) ||
-            count != static_cast<int>(count)) {
-            throw std::invalid_argument(std::string(text));
-        }
-        Rational total{{"1"}, {"1"}};
-        for (int k = 0; k < std::abs(count); ++k) {
-            total = multiply(total, count < 0 ? Rational{base.denominator, base.numerator} : base);
-        }
-        return total;
-    }
-
-    /// A number, a name, a call, or a formula in parentheses.
-    std::string_view takeOperand() {
-        const bool isNumber =
-            !rest_.empty() && (std::isdigit(static_cast<unsigned char>(rest_[0])) != 0 || rest_[0] == '.');
-        std::size_t end = 0;
-        while (end < rest_.size() && (isWordPart(rest_[end]) || (isNumber && rest_[end - 1] == 'e' &&
-                                                                 (rest_[end] == '-' || rest_[end] == '+')))) {
-            ++end;
-        }
-        int depth = 0;
-        for (bool opens = rest_.substr(end).starts_with('('); end < rest_.size() && (opens || depth > 0);
-             opens = false) {
-            depth += rest_[end] == '(' ? 1 : rest_[end] == ')' ? -1 : 0;
-            ++end;
-        }
-        if (end == 0 || depth != 0) {
-            throw std::invalid_argument(rest_.empty() ? "its end" : std::string(rest_));
-        }
-        const std::string_view text = rest_.substr(0, end);
-        rest_.remove_prefix(end);
-        return text;
-    }
-
-    Rational operand() {
-        const std::string_view text = takeOperand();
-        if (text == "s" || !mentionsS(text)) {
-            return {text == "s" ? Polynomial{"", "1"} : Polynomial{std::string(text)}, {"1"}};
-        }
-        const std::size_t open = text.find('(');
-        const std::string_view inside = text.substr(open + 1, text.size() - open - 2);
-        const std::size_t comma = inside.rfind(',');
-        if (text.starts_with("pow(") && comma != std::string_view::npos) {
-            return raised(Parser(inside.substr(0, comma), *name_).whole(), std::string(inside.substr(comma + 1)), text);
-        }
-        return open == 0 ? Parser(inside, *name_).whole() : throw std::invalid_argument(std::string(text));
-    }
-
-    std::string_view rest_;
-    const Namer* name_;
-};
-// NOLINTEND(misc-no-recursion)
+    return roots;
+}
 
 }  // namespace
 
-Rational rationalOf(std::string_view formula, const Namer& name) {
-    std::string text(formula);
-    std::erase_if(text, [](char letter) { return std::isspace(static_cast<unsigned char>(letter)) != 0; });
-    std::ranges::replace(text, '{', '(');
-    std::ranges::replace(text, '}', ')');
-    return Parser(text, name).whole();
+struct Rational::Polynomial : std::vector<Wide> {
+    using vector::vector;
+};
+
+Rational Rational::of(Polynomial polynomial) {
+    while (!polynomial.empty() && polynomial.back() == 0) {
+        polynomial.pop_back();
+    }
+    if (polynomial.empty()) {
+        return Rational(0);
+    }
+    const Wide leading = polynomial.back();
+    Rational result(static_cast<long double>(leading));
+    const auto lowest = std::ranges::find_if(polynomial, [](const Wide& one) { return one != 0; });
+    if (const auto power = static_cast<int>(lowest - polynomial.begin()); power > 0) {
+        result.factors_.push_back({std::make_shared<Polynomial>(Polynomial{0, 1}), power});
+        polynomial.erase(polynomial.begin(), lowest);
+    }
+    if (polynomial.size() > 1) {
+        for (Wide& coefficient : polynomial) {
+            coefficient /= leading;
+        }
+        result.factors_.push_back({std::make_shared<Polynomial>(std::move(polynomial)), 1});
+    }
+    return result;
+}
+
+Rational Rational::polynomial(std::span<const double> coefficients) {
+    return of(Polynomial(coefficients.begin(), coefficients.end()));
+}
+
+int Rational::powerOf(const Factor& factor) const {
+    const auto found =
+        std::ranges::find_if(factors_, [&](const Factor& own) { return *own.polynomial == *factor.polynomial; });
+    return found != factors_.end() ? found->power : 0;
+}
+
+/// No power may be negative.
+Rational::Polynomial Rational::multipliedOut() const {
+    Polynomial total{Wide(gain_)};
+    for (const auto& [polynomial, power] : factors_) {
+        for (int count = 0; count < power; ++count) {
+            Polynomial product(total.size() + polynomial->size() - 1);
+            for (std::size_t j = 0; j < total.size(); ++j) {
+                for (std::size_t k = 0; k < polynomial->size(); ++k) {
+                    product[j + k] += total[j] * (*polynomial)[k];
+                }
+            }
+            total = std::move(product);
+        }
+    }
+    return total;
+}
+
+Rational Rational::times(const Rational& other) const {
+    Rational result(gain_ * other.gain_);
+    for (const Factor& factor : factors_) {
+        result.factors_.push_back({factor.polynomial, factor.power + other.powerOf(factor)});
+    }
+    std::ranges::copy_if(other.factors_, std::back_inserter(result.factors_),
+                         [&](const Factor& factor) { return powerOf(factor) == 0; });
+    std::erase_if(result.factors_, [&](const Factor& factor) { return factor.power == 0 || result.gain_ == 0; });
+    return result;
+}
+
+Rational Rational::toThe(int power) const {
+    Rational result(std::pow(gain_, power));
+    for (std::size_t k = 0; k < factors_.size() && power != 0; ++k) {
+        result.factors_.push_back({factors_[k].polynomial, factors_[k].power * power});
+    }
+    return result;
+}
+
+/// What both have in common stays outside the sum, and so do the denominators.
+Rational Rational::plus(const Rational& other) const {
+    if (gain_ == 0 || other.gain_ == 0) {
+        return gain_ == 0 ? other : *this;
+    }
+    Rational common(1);
+    for (const Rational* term : {this, &other}) {
+        for (const Factor& factor : term->factors_) {
+            const int power = std::min(powerOf(factor), other.powerOf(factor));
+            if (power != 0 && common.powerOf(factor) == 0) {
+                common.factors_.push_back({factor.polynomial, power});
+            }
+        }
+    }
+    Polynomial sum = times(common.toThe(-1)).multipliedOut();
+    Polynomial second = other.times(common.toThe(-1)).multipliedOut();
+    sum.resize(std::max(sum.size(), second.size()));
+    second.resize(sum.size());
+    for (std::size_t k = 0; k < sum.size(); ++k) {
+        sum[k] += second[k];
+    }
+    const auto cancels = [&](std::size_t k) { return abs(sum[k]) <= cancelled * abs(second[k]); };
+    for (std::size_t k = 0; k < sum.size() && cancels(k); ++k) {
+        sum[k] = 0;
+    }
+    for (std::size_t k = sum.size(); k-- > 0 && cancels(k);) {
+        sum[k] = 0;
+    }
+    return common.times(of(std::move(sum)));
+}
+
+int Rational::order() const {
+    int zeros = 0;
+    int poles = 0;
+    for (const auto& [polynomial, power] : factors_) {
+        (power > 0 ? zeros : poles) += std::abs(power) * (static_cast<int>(polynomial->size()) - 1);
+    }
+    return std::max(zeros, poles);
+}
+
+Roots Rational::roots() const {
+    Roots all{gain_, {}, {}};
+    for (const auto& [polynomial, power] : factors_) {
+        auto& list = power > 0 ? all.zeros : all.poles;
+        for (const std::complex<double> root : rootsOf(*polynomial)) {
+            list.insert(list.end(), std::abs(power), root);
+        }
+    }
+    return all;
 }
 
 }  // namespace dialects

@@ -1,4 +1,8 @@
 // An integral is the voltage of a capacitor, and a derivative that of an inductor.
+#include <stdexcept>
+#include <utility>
+
+#include "dialects/cascade.hpp"
 #include "linear/devices.hpp"
 
 namespace linear {
@@ -25,6 +29,54 @@ void inject(Surroundings& around, GENinstance* instance, int node, const Value& 
     around.builder.add(around.builder.currentOf(0, node, current.form), instance);
 }
 
+std::vector<dialects::Section> sectionsOf(const Transfer& transfer) {
+    const auto rootsOf = [&](const std::vector<double>& coefficients) {
+        dialects::Roots roots =
+            dialects::Rational::polynomial(std::vector(coefficients.rbegin(), coefficients.rend())).roots();
+        for (std::complex<double>& zero : roots.zeros) {
+            zero *= transfer.unit;
+            roots.gain /= std::pow(transfer.unit, zero.imag() != 0 ? 2 : 1);
+        }
+        return roots;
+    };
+    try {
+        const dialects::Roots above = rootsOf(transfer.numerator);
+        const dialects::Roots below = rootsOf(transfer.denominator);
+        return dialects::cascadeOf({above.gain / below.gain, above.zeros, below.zeros});
+    } catch (const std::domain_error& fault) {
+        throw Refusal(fault.what());
+    }
+}
+
+/// A function's derivatives at one time, from the 0th on.
+using Derivatives = std::vector<long double>;
+
+/// Those of  Σ coefficients[k] (time d/dt)ᵏ f,  as far as they are known.
+Derivatives applied(const std::vector<double>& coefficients, long double time, const Derivatives& f) {
+    Derivatives result(f.size() + 1 - std::min(coefficients.size(), f.size() + 1));
+    for (std::size_t order = 0; order < result.size(); ++order) {
+        for (std::size_t k = 0; k < coefficients.size(); ++k) {
+            result[order] += coefficients[k] * std::pow(time, k) * f[order + k];
+        }
+    }
+    return result;
+}
+
+/// What a section's denominator divides its input into is w, times the numerators before it and the denominators
+/// behind.
+Derivatives startOf(std::span<const dialects::Section> sections, std::size_t index, const Transfer& transfer) {
+    Derivatives start(transfer.start.begin(), transfer.start.end());
+    for (long double& derivative : start) {
+        derivative *= transfer.denominator[0] / std::pow(static_cast<long double>(transfer.unit), start.size());
+    }
+    for (std::size_t k = 0; k < sections.size(); ++k) {
+        const auto& [time, numerator, denominator] = sections[k];
+        start = applied({std::pow(time, 1.0 - static_cast<double>(denominator.size()))}, time, start);
+        start = k == index ? start : applied(k < index ? numerator : denominator, time, start);
+    }
+    return start;
+}
+
 }  // namespace
 
 double timeScaleOf(const Surroundings& around) {
@@ -47,6 +99,29 @@ void driveState(Surroundings& around, GENinstance* instance, const Value& state,
     if (!isAtDc(around)) {
         inject(around, instance, state.form.weights.begin()->first, rate);
     }
+}
+
+/// With  Σ aₖ (τ s)ᵏ z = input,  a section's states are the  (τ s)ᵏ z,  and its output is  Σ bₖ (τ s)ᵏ z.
+Value filtered(Surroundings& around, GENinstance* instance, Value input, const Transfer& transfer) {
+    const std::vector<dialects::Section> sections = sectionsOf(transfer);
+    const bool isAtRest = std::ranges::all_of(transfer.start, [](double one) { return one == 0; });
+    for (std::size_t index = 0; index < sections.size(); ++index) {
+        const auto& [time, b, a] = sections[index];
+        const Derivatives start = isAtRest ? Derivatives(2) : startOf(sections, index, transfer);
+        std::vector<Value> states;
+        for (std::size_t k = 0; k + 1 < a.size(); ++k) {
+            states.push_back(newState(around, instance, time, static_cast<double>(start[k] * std::pow(time, k))));
+            input = around.algebra.sum(std::move(input), states[k], -a[k]);
+        }
+        states.push_back(std::exchange(input, {}));
+        for (std::size_t k = 0; k < states.size(); ++k) {
+            if (k + 1 < states.size()) {
+                driveState(around, instance, states[k], states[k + 1]);
+            }
+            input = around.algebra.sum(std::move(input), states[k], k < b.size() ? b[k] : 0);
+        }
+    }
+    return input;
 }
 
 Value derivativeOf(Surroundings& around, GENinstance* instance, const Value& value) {

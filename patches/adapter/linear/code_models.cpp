@@ -175,8 +175,6 @@ private:
         return algebra_->sum(slope, {{{}, all.ofWave({all.stop(), 0, {{0, offset}}})}});
     }
 
-    /// With the denominator made monic,  w⁽ⁿ⁾ = g u - Σ aₖ w⁽ᵏ⁾  and the output is  Σ bₖ w⁽ᵏ⁾.  The states are
-    /// zₖ = ρⁿ⁻ᵏ w⁽ᵏ⁾ / g,  with ρ the geometric mean of the poles, so that all are about as large as the input.
     Value transfer() {
         std::vector<double> a = parameters_.numbers("den_coeff");
         std::vector<double> b = parameters_.numbers("num_coeff");
@@ -184,34 +182,12 @@ private:
         if (b.size() > a.size() || a.empty() || a.front() == 0 || !(unit > 0)) {
             throw Refusal("has no proper transfer function");
         }
-        std::ranges::reverse(a);
-        std::ranges::reverse(b);
-        const auto order = static_cast<int>(a.size()) - 1;
-        const auto lowest = static_cast<int>(std::ranges::find_if(a, [](double one) { return one != 0; }) - a.begin());
-        const double ratio = lowest < order ? std::pow(std::abs(a[lowest] / a[order]), 1.0 / (order - lowest))
-                                            : 1 / (unit * timeScaleOf(*around_));
-        const double rate = ratio * unit;
-        const double gain = parameters_.number("gain") != 0 ? parameters_.number("gain") : 1;
-        const auto weightOf = [&](double coefficient, int k) {
-            return coefficient / a[order] * std::pow(ratio, k - order);
-        };
-        std::vector<Value> states;
-        Value highest = algebra_->scaled(shiftedInput(), parameters_.number("gain") / gain);
-        for (int k = 0; k < order; ++k) {
-            const double initial = parameters_.entry("int_ic", order - 1 - k, 0);
-            const double perState = gain * weightOf(1, 0) * std::pow(rate, k);
-            states.push_back(newState(*around_, output_->instance, 1 / rate, initial / perState));
-            highest = algebra_->sum(std::move(highest), states[k], -weightOf(a[k], k));
+        std::vector<double> derivatives;
+        for (int k = static_cast<int>(a.size()) - 2; k >= 0; --k) {
+            derivatives.push_back(parameters_.entry("int_ic", k, 0));
         }
-        states.push_back(highest);
-        Value total;
-        for (int k = 0; k <= order; ++k) {
-            if (k < order) {
-                driveState(*around_, output_->instance, states[k], states[k + 1]);
-            }
-            total = algebra_->sum(std::move(total), states[k], k < std::ssize(b) ? gain * weightOf(b[k], k) : 0);
-        }
-        return total;
+        const Value input = algebra_->scaled(shiftedInput(), parameters_.number("gain"));
+        return filtered(*around_, output_->instance, input, {std::move(b), std::move(a), unit, derivatives});
     }
 
     Value recording() {

@@ -38,6 +38,17 @@ void driveState(Surroundings& around, GENinstance* instance, const Value& state,
 /// A multiple of one node, or 0 at DC.
 [[nodiscard]] Value derivativeOf(Surroundings& around, GENinstance* instance, const Value& value);
 
+/// A proper ratio of polynomials in s / unit, from their highest powers on. The input divided by the denominator
+/// is w, and starts with these derivatives, from the 0th on.
+struct Transfer {
+    std::vector<double> numerator;
+    std::vector<double> denominator;
+    double unit;
+    std::vector<double> start;
+};
+
+[[nodiscard]] Value filtered(Surroundings& around, GENinstance* instance, Value input, const Transfer& transfer);
+
 /// A time that is typical of the analysis.
 [[nodiscard]] double timeScaleOf(const Surroundings& around);
 

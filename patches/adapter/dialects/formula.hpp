@@ -1,0 +1,19 @@
+// The formula of a LAPLACE. Its parameters are left to ngspice, and the rest is evaluated here: ngspice's parameters
+// know no `pi` and drop the sign of a power's base, and its B sources keep only 11 digits of a number.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "dialects/rational.hpp"
+
+namespace dialects {
+
+/// Takes a formula in braces. Puts instead each parameter, and each call of a random function, in braces for ngspice to
+/// replace by its value.
+[[nodiscard]] std::string withBraces(std::string_view formula);
+
+/// Of such a formula once they are replaced. Throws std::domain_error, with words to follow "the LAPLACE".
+[[nodiscard]] Rational valueOf(std::string_view formula, double temper);
+
+}  // namespace dialects
