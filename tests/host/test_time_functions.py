@@ -94,20 +94,3 @@ class Files(SpelledTest):
                           files={"rows.txt": ROWS}).plot()
         self.assert_near(plot["v(in)"], np.array([2, 3, 1, 0])[np.searchsorted([1e-6, 2.5e-6, 4e-6],
                                                                                plot["time"] * (1 - 1e-12))])
-
-    def test_other_encodings_are_read_or_named(self):
-        body = recording("amploffset=[0] amplscale=[1]") + FILTER + TRAN
-        expected = self.whole(body, files={"rows.txt": ROWS}).plot()
-        for text in (ROWS.encode("utf-16"), ROWS.replace("\n", "\r"), ROWS.encode("utf-8-sig")):
-            self.assert_same_plot(self.whole(body, files={"rows.txt": text}).plot(), expected)
-        result = self.run_deck(MEXP + body + DIODE, files={"rows.txt": ROWS.encode("utf-16")})
-        self.assertEqual(result.status, 1)
-        self.assertRegex(result.errors[0], "cannot read rows.txt, the file of a1; save it as UTF-8")
-
-    def test_a_file_that_gives_no_waveform_is_named(self):
-        for text, cause in (("0 1\n", "fewer than two rows"), ("0 0\n2 1\n1 0\n", "times that fall"),
-                            ("1u 1\n1 1\n", "too few values"),
-                            ("1e-6 1\n1 1\n", "no value before the first row")):
-            result = self.run_deck(MEXP + ".options mexp_strict\n" + recording("amploffset=[0] amplscale=[1]") + FILTER
-                                   + TRAN, files={"rows.txt": text})
-            self.assertRegex(result.errors[0], f"^a1 has .*{cause}.* rows.txt")

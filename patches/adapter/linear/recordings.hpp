@@ -2,9 +2,23 @@
 
 #include <tuple>
 
-#include "linear/algebra.hpp"
+#include "linear/parameters.hpp"
 
 namespace linear {
+
+using File = std::unique_ptr<FILE, int (*)(FILE*)>;
+
+/// A file's name, and how many of its columns are read.
+using Columns = std::pair<std::string, std::size_t>;
+
+[[nodiscard]] Columns columnsOf(const GENinstance* instance);
+[[nodiscard]] double timeOffsetOf(const Parameters& parameters);
+
+/// Row by row. Throws Refusal.
+[[nodiscard]] std::vector<double> readFile(const Columns& columns);
+
+/// Throws Refusal unless the file's first row gives this output a value from time 0 on.
+void checkStart(const Parameters& parameters, int port, double firstTime, double firstValue, double stop);
 
 /// The files of `filesource`. Each is read once, however many instances name it.
 class Recordings {
@@ -15,29 +29,23 @@ public:
     [[nodiscard]] Signal signalOf(const GENinstance* instance, int port);
 
 private:
-    /// The numbers of each line that starts with one.
-    struct Rows {
-        std::vector<double> numbers;
-        std::vector<std::size_t> starts{0};
-    };
-
-    /// A file, its column, the scale and the offset of its times, and whether it steps.
-    using Key = std::tuple<std::string, int, double, double, bool>;
+    /// A file and the columns that are read, the one that is meant, the scale and the offset of its times, and whether
+    /// it steps.
+    using Key = std::tuple<Columns, int, double, double, bool>;
 
     /// A column, and a signal that is 1 as long as it lasts.
     struct Track {
         Signal values;
         Signal lasts;
-        double firstTime = 0;
+        double firstTime = 0;  ///< As in the file.
         double firstValue = 0;
     };
 
-    [[nodiscard]] static Rows read(const std::string& name);
     [[nodiscard]] Track trackOf(const Key& key);
 
     signals::Signals* signals_;
-    std::string latestName_;
-    Rows latestRows_;
+    Columns latest_;
+    std::vector<double> latestNumbers_;
     std::map<Key, Track> tracks_;
 };
 

@@ -136,11 +136,6 @@ static size_t foreign_size(FILE* file, const char** encoding) {
     return is_foreign ? (size_t)status.st_size : 0;
 }
 
-int needs_decoding(FILE* file) {
-    const char* encoding = NULL;
-    return foreign_size(file, &encoding) != 0;
-}
-
 char* decode(FILE* file) {
     const char* encoding = NULL;
     const size_t size = foreign_size(file, &encoding);

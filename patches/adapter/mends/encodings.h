@@ -4,7 +4,6 @@
 
 #include "base/base.h"
 
-int needs_decoding(FILE* file);
 /* Swaps such a file for a copy in UTF-8 with LF. Returns why it could not, for the caller to free; or null. */
 char* decode(FILE* file);
 
