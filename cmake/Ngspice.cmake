@@ -7,6 +7,11 @@ find_program(MEXP_PATCH patch REQUIRED)
 file(GLOB MEXP_PATCHES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/*.patch)
 file(GLOB_RECURSE MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/adapter/*.c
     ${PROJECT_SOURCE_DIR}/patches/adapter/*.cpp)
+# ngspice's parallel regions run on a pool of the engine's kind: see patches/adapter/base/threads.cpp.
+set(MEXP_THREADS ${PROJECT_SOURCE_DIR}/patches/adapter/base/threads.cpp ${PROJECT_SOURCE_DIR}/plugin/support/pool.cpp)
+set_source_files_properties(${MEXP_THREADS} PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/plugin)
+set(MEXP_WRAPPED GOMP_parallel GOMP_single_start GOMP_task omp_get_thread_num omp_get_num_threads)
+list(TRANSFORM MEXP_WRAPPED PREPEND LINKER:--wrap=)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${MEXP_PATCHES} ${PROJECT_SOURCE_DIR}/tools/stock-ngspice)
 
 # Sets `result` to the cached stock build of this kind, which is made now if need be.
@@ -73,7 +78,7 @@ function(mexp_host kind stock)
     target_compile_definitions(mexp_${kind}_hooks PRIVATE SIMULATOR SHAREDSPICE_version="39")
     target_link_libraries(mexp_${kind}_hooks PRIVATE mexp_${kind}_headers OpenMP::OpenMP_C)
 
-    add_library(mexp_${kind}_adapter OBJECT ${MEXP_ADAPTER})
+    add_library(mexp_${kind}_adapter OBJECT ${MEXP_ADAPTER} ${MEXP_THREADS})
     # At -O3, GCC 12 sees an overlap in every "text" + std::string.
     target_compile_options(mexp_${kind}_adapter PRIVATE ${MEXP_WARNINGS} $<$<COMPILE_LANGUAGE:CXX>:-O2>)
     file(STRINGS ${src}/include/ngspice/config.h version REGEX "^#define VERSION ")
@@ -86,6 +91,7 @@ function(mexp_host kind stock)
     target_sources(mexp_${kind} INTERFACE $<TARGET_OBJECTS:mexp_${kind}_hooks> $<TARGET_OBJECTS:mexp_${kind}_adapter>)
     target_link_libraries(mexp_${kind} INTERFACE mexp_${kind}_headers ${stock}/libngspice.a
         OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} ${MEXP_KLU_LIBRARY} ${MEXP_AMD_LIBRARY} fftw3 stdc++ m)
+    target_link_options(mexp_${kind} INTERFACE ${MEXP_WRAPPED})
 endfunction()
 
 mexp_stock_ngspice(program MEXP_STOCK)

@@ -1,15 +1,13 @@
 #include "support/threads.hpp"
 
-#include <omp.h>
 #include <sys/resource.h>
 
-#include <condition_variable>
 #include <exception>
-#include <mutex>
 #include <utility>
 #include <vector>
 
 #include "support/free_memory.hpp"
+#include "support/pool.hpp"
 
 namespace mexp {
 namespace {
@@ -26,28 +24,26 @@ TeamState& ownTeam() {
     return state;
 }
 
-/// Counts the workers down, and wakes the thread that waits for them.
-class Countdown {
-public:
-    explicit Countdown(int count) : count_(count) {}
+struct Workers {
+    const std::function<void(int)>* work;
+    Interruption* interruption;
+    std::exception_ptr* faults;
 
-    void finishOne() {
-        const std::scoped_lock lock(mutex_);
-        --count_;
-        finished_.notify_one();
-    }
-
-    void await(Interruption& interruption) {
-        std::unique_lock lock(mutex_);
-        while (!finished_.wait_for(lock, Interruption::patience, [&] { return count_ == 0; }) &&
-               !interruption.isRequested()) {
+    static void run(const void* context, int worker) {
+        const auto& workers = *static_cast<const Workers*>(context);
+        try {
+            (*workers.work)(worker);
+        } catch (...) {
+            workers.faults[worker] = std::current_exception();
         }
     }
 
-private:
-    std::mutex mutex_;
-    std::condition_variable finished_;
-    int count_;
+    /// The others learn of a request through the interruption itself.
+    static void listen(const void* context) {
+        if (Interruption* interruption = static_cast<const Workers*>(context)->interruption) {
+            static_cast<void>(interruption->isRequested());
+        }
+    }
 };
 
 }  // namespace
@@ -58,23 +54,8 @@ void inParallel(int workers, Interruption* interruption, const std::function<voi
         return;
     }
     std::vector<std::exception_ptr> faults(workers);
-    Countdown countdown(workers);
-#pragma omp parallel num_threads(workers)
-    {
-        for (int worker = omp_get_thread_num(); worker < workers; worker += omp_get_num_threads()) {
-            try {
-                work(worker);
-            } catch (...) {
-                faults[worker] = std::current_exception();
-            }
-            if (interruption != nullptr) {
-                countdown.finishOne();
-            }
-        }
-        if (interruption != nullptr && omp_get_thread_num() == 0) {
-            countdown.await(*interruption);
-        }
-    }
+    const Workers context{&work, interruption, faults.data()};
+    shareOut({workers, workers, Workers::run, &context, Workers::listen});
     for (const auto& fault : faults) {
         if (fault) {
             std::rethrow_exception(fault);
@@ -83,7 +64,7 @@ void inParallel(int workers, Interruption* interruption, const std::function<voi
 }
 
 bool isWorker() {
-    return omp_in_parallel() != 0;
+    return isSharing();
 }
 
 int startThreads(int wanted) {
@@ -93,11 +74,8 @@ int startThreads(int wanted) {
         rlimit limit{};
         return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
     };
-    if (isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA)) {
-        wanted = hasAddressSpace(wanted * bytesPerThread) ? wanted : 1;
-        inParallel(wanted, nullptr, [](int /*worker*/) {});
-    }
-    return wanted;
+    const bool fits = !(isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA)) || hasAddressSpace(wanted * bytesPerThread);
+    return fits ? wanted : 1;
 }
 
 Team::Team(int threads) : before_(std::exchange(ownTeam().size, threads)) {}

@@ -2,6 +2,7 @@
 
 #include "linalg/simd/kernels.hpp"
 #include "linalg/simd/pack.hpp"
+#include "support/pool.hpp"
 
 namespace mexp::linalg {
 namespace {
@@ -230,11 +231,11 @@ struct Front {
         // Below about a millisecond's work, waking a thread costs more than it saves.
         constexpr Offset leastSharedWork = 20'000'000;
         if (threads > 1 && p.rows * p.inner * p.columns > leastSharedWork) {
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-            for (Offset j = 0; j < p.columns; j += sheetColumns) {
+            const auto updateSheet = [](const void* product, int sheet) {
                 const FlushSubnormals flush;
-                multiplySheet<Update::subtractLower>(p, j);
-            }
+                multiplySheet<Update::subtractLower>(*static_cast<const Product*>(product), sheet * sheetColumns);
+            };
+            shareOut({static_cast<int>((p.columns - 1) / sheetColumns + 1), threads, updateSheet, &p});
             return;
         }
         for (Offset j = 0; j < p.columns; j += sheetColumns) {

@@ -1,0 +1,82 @@
+// ngspice evaluates BSIM3, BSIM4, BSIMSOI, HiSIM2 and OSDI devices in OpenMP's parallel regions. The linker sends those
+// here, and they run on the engine's kind of threads, which do not spin. Each device writes only to itself, so the
+// results do not depend on who takes it.
+#include "base/threads.h"
+
+#include <omp.h>
+
+#include "support/pool.hpp"
+
+namespace {
+
+/// A device takes a microsecond or two. Fewer than this many are done before another thread is awake.
+constexpr size_t devicesPerThread = 64;
+/// A region sees more members than there are threads, so that one which wakes late takes fewer.
+constexpr int membersPerThread = 8;
+
+struct Region {
+    void (*body)(void*);
+    void* data;
+    int members;
+};
+
+struct Member {
+    int number = 0;
+    int count = 1;
+    int tasks = 0;  ///< That it has come by.
+};
+
+Member& ownMember() {
+    thread_local Member member;
+    return member;
+}
+
+size_t& usefulThreads() {
+    static size_t threads = 1;
+    return threads;
+}
+
+void runMember(const void* context, int number) {
+    const auto& region = *static_cast<const Region*>(context);
+    ownMember() = {number, region.members};
+    region.body(region.data);
+}
+
+}  // namespace
+
+void plan_threads(size_t devices) {
+    usefulThreads() = devices / devicesPerThread;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming, cert-dcl37-c, cert-dcl51-cpp): the linker's
+extern "C" {
+
+void __wrap_GOMP_parallel(void (*body)(void*), void* data, unsigned /*threads*/, unsigned /*flags*/) {
+    const int wanted = omp_get_max_threads();
+    const int threads = usefulThreads() < static_cast<size_t>(wanted) ? static_cast<int>(usefulThreads()) : wanted;
+    const Region region{body, data, threads > 1 ? membersPerThread * threads : 1};
+    mexp::shareOut({region.members, threads, runMember, &region});
+}
+
+int __wrap_omp_get_thread_num() {
+    return ownMember().number;
+}
+
+int __wrap_omp_get_num_threads() {
+    return ownMember().count;
+}
+
+/// OSDI has one member walk the devices and hand out a task for each. Here all walk them, and take turns at the tasks.
+bool __wrap_GOMP_single_start() {
+    return true;
+}
+
+void __wrap_GOMP_task(void (*body)(void*), void* data, void (* /*copy*/)(void*, void*), long /*size*/,
+                      long /*alignment*/, bool /*isDeferred*/, unsigned /*flags*/, void** /*dependencies*/,
+                      int /*priority*/, void* /*detach*/) {
+    if (Member& member = ownMember(); member.tasks++ % member.count == member.number) {
+        body(data);
+    }
+}
+}
+// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming, cert-dcl37-c, cert-dcl51-cpp)
