@@ -303,6 +303,9 @@ typedef struct mexp_steady {
     mexp_status (*solve_ac)(mexp_run* run, double omega, double* values);
     /* Ends any sweep. The fields of a summary line for the work since the last such call. */
     const char* (*report)(mexp_run* run);
+    /* Ends any sweep. The circuit takes the place of the run's, and `solve_dc` keeps the old factors while only values
+     * have changed and they serve. Beyond `size` in an older plugin. */
+    mexp_status (*revise)(mexp_run* run, const mexp_circuit* circuit);
 } mexp_steady;
 
 typedef struct mexp_plugin {

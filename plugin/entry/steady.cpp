@@ -59,6 +59,7 @@ mexp_status settle(mexp_run* run, const double* sources, double time, double* un
 mexp_status beginSweep(mexp_run* run, const mexp_sweep* sized) {
     return withSteady(run, [&](Steady& circuit) {
         run->sweep.reset();
+        circuit.adoptRevision();
         const mexp_sweep given = readSized(sized, "sweep");
         ComplexVector right(circuit.problem().unknowns());
         right.real() = rightSideOf(circuit, given.real_sources);
@@ -95,8 +96,15 @@ const char* report(mexp_run* run) {
     return status == MEXP_DONE ? run->line.data() : "no summary";
 }
 
+mexp_status revise(mexp_run* run, const mexp_circuit* revised) {
+    return withSteady(run, [&](Steady& circuit) {
+        run->sweep.reset();
+        circuit.revise(circuitOf(revised, run->host));
+    });
+}
+
 }  // namespace
 
-const mexp_steady steady{sizeof(mexp_steady), open, solveDc, settle, beginSweep, solveAc, report};
+const mexp_steady steady{sizeof(mexp_steady), open, solveDc, settle, beginSweep, solveAc, report, revise};
 
 }  // namespace mexp::entry

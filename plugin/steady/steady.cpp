@@ -50,50 +50,85 @@ Analysis anySpan() {
     return analysis;
 }
 
-bool isAtRest(const Problem& problem, const Vector& before, const Vector& now) {
-    std::array<double, 2> moved{};
-    std::array largest{problem.options.vntol, problem.options.abstol};
-    for (Index row = 0; row < now.size(); ++row) {
-        const std::size_t kind = problem.equations.isCurrent[row] ? 1 : 0;
-        moved.at(kind) = std::max(moved.at(kind), std::abs(now(row) - before(row)));
-        largest.at(kind) = std::max(largest.at(kind), std::abs(now(row)));
-    }
-    // Where no current flows at DC, the currents are all rounding.
-    return now.allFinite() && moved[0] <= restingShare * largest[0] &&
-           moved[1] <= std::max(restingShare * largest[1], problem.options.abstol);
-}
-
 }  // namespace
 
 Steady::Steady(Circuit circuit, const Options& options)
-    : circuit_(withoutSources(std::move(circuit))),
-      analysis_(anySpan()),
-      problem_(circuit_, analysis_, checked(options), interruption_) {}
+    : analysis_(anySpan()),
+      network_(
+          std::make_unique<Network>(withoutSources(std::move(circuit)), analysis_, checked(options), interruption_)) {}
+
+void Steady::revise(Circuit circuit) {
+    revision_ = withoutSources(std::move(circuit));
+    if (!takesRevision()) {
+        adoptRevision();
+    }
+}
+
+bool Steady::takesRevision() {
+    const Stopwatch stopwatch(statistics.seconds);
+    if (atDc_ && !revised_) {
+        revised_.emplace(problem(), *atDc_);
+    }
+    return revised_ && revision_ && revised_->take(*revision_);
+}
+
+void Steady::adoptRevision() {
+    if (!revision_) {
+        return;
+    }
+    const Stopwatch stopwatch(statistics.seconds);
+    revised_.reset();
+    atDc_.reset();
+    shifted_.clear();
+    crew_.reset();
+    bytesReported_ = 0;
+    network_ = std::make_unique<Network>(*revision_, analysis_, problem().options, interruption_);
+    revision_.reset();
+}
 
 Vector Steady::rightSide(const double* sources) const {
-    Vector right = Vector::Map(sources, problem_.unknowns());
+    Vector right = Vector::Map(sources, problem().unknowns());
     for (Index row = 0; row < right.size(); ++row) {
         if (!std::isfinite(right(row))) {
-            throw Declined("the source at " + describeUnknown(circuit_, static_cast<int>(row) + 1) + " is not finite");
+            throw Declined("the source at " + describeUnknown(network_->circuit, static_cast<int>(row) + 1) +
+                           " is not finite");
         }
-        right(row) *= problem_.equations.isCurrent[row] ? -1 : 1;
+        right(row) *= problem().equations.isCurrent[row] ? -1 : 1;
     }
     return right;
 }
 
 Declined Steady::singularAt(Index row) const {
-    return Declined{"the equations are singular at " + describeUnknown(circuit_, static_cast<int>(row) + 1)};
+    return Declined{"the equations are singular at " + describeUnknown(network_->circuit, static_cast<int>(row) + 1)};
+}
+
+std::optional<Vector> Steady::solveWithOldFactors(const Vector& right) {
+    if (!revised_) {
+        return std::nullopt;
+    }
+    const Stopwatch stopwatch(statistics.seconds);
+    const Team team(problem().options.threads);
+    try {
+        return revised_->solve(right);
+    } catch (const SingularMatrix&) {
+        return std::nullopt;
+    }
 }
 
 Vector Steady::solveAtDc(const Vector& right) {
+    if (std::optional<Vector> solution = solveWithOldFactors(right)) {
+        ++statistics.points;
+        return std::move(*solution);
+    }
+    adoptRevision();
     const Stopwatch stopwatch(statistics.seconds);
-    const Team team(problem_.options.threads);
+    const Team team(problem().options.threads);
     try {
         if (!atDc_) {
-            if (const auto fault = directCurrentFault(circuit_, {})) {
+            if (const auto fault = directCurrentFault(network_->circuit, {})) {
                 throw NoOperatingPoint(*fault);
             }
-            atDc_.emplace(problem_, solves_);
+            atDc_.emplace(problem(), solves_);
             ++statistics.factorizations;
         }
         Vector solution = atDc_->solve(right);
@@ -105,15 +140,16 @@ Vector Steady::solveAtDc(const Vector& right) {
 }
 
 Vector Steady::settle(const Vector& right, double time) {
+    adoptRevision();
     const Stopwatch stopwatch(statistics.seconds);
-    const Team team(problem_.options.threads);
+    const Team team(problem().options.threads);
     if (!(time > 0 && std::isfinite(time))) {
         throw Error("the time to settle in must be positive");
     }
     const ShiftedSystem& system = shifted(time / settlingSteps);
     ShiftedSystem::Workspace workspace;
-    Vector state = Vector::Zero(problem_.states());
-    Vector solution = Vector::Zero(problem_.unknowns());
+    Vector state = Vector::Zero(problem().states());
+    Vector solution = Vector::Zero(problem().unknowns());
     std::array<Solve, 1> step{};
     step[0].state = &state;
     step[0].injected = right;
@@ -121,7 +157,7 @@ Vector Steady::settle(const Vector& right, double time) {
         system.apply(step, Side::plain, workspace);
         state = step[0].image;
         const Vector before = std::exchange(solution, workspace.block.col(0));
-        if (isAtRest(problem_, before, solution)) {
+        if (isNegligible(problem(), solution - before, solution, restingShare)) {
             ++statistics.points;
             return solution;
         }
@@ -136,12 +172,12 @@ const ShiftedSystem& Steady::shifted(double gamma) {
             freeMemory() < bytesPerEntry * static_cast<double>(statistics.factorEntries)) {
             shifted_.clear();
         }
-        if (const auto fault = shifted_.empty() ? transientFault(circuit_) : std::nullopt) {
+        if (const auto fault = shifted_.empty() ? transientFault(network_->circuit) : std::nullopt) {
             throw Declined(*fault);
         }
         analysis_.stop = shiftsInSpan * gamma;
         try {
-            found = shifted_.try_emplace(gamma, problem_, gamma, solves_).first;
+            found = shifted_.try_emplace(gamma, problem(), gamma, solves_).first;
         } catch (const SingularMatrix& singular) {
             throw singularAt(singular.column);
         }
@@ -158,20 +194,21 @@ SweepCrew& Steady::crew(int ranks) {
     if (!crew_ || crew_->ranks() != ranks) {
         crew_.reset();
         bytesReported_ = 0;
-        crew_ = SweepCrew::hire(problem_, ranks, solves_);
+        crew_ = SweepCrew::hire(problem(), ranks, solves_);
     }
     return *crew_;
 }
 
 double Steady::rounding() const {
-    return std::max(solveShare * problem_.options.tolerance, leastRounding);
+    return std::max(solveShare * problem().options.tolerance, leastRounding);
 }
 
 std::string Steady::takeSummary() {
     const std::uint64_t bytes = crew_ ? crew_->bytesSent() : 0;
     statistics.bytesSent = bytes - std::exchange(bytesReported_, bytes);
-    std::string line = std::to_string(problem_.unknowns()) + " unknowns, " + std::to_string(statistics.factorizations) +
-                       " factorizations, " + std::to_string(solves_.exchange(0)) + " solves, " +
+    std::string line = std::to_string(problem().unknowns()) + " unknowns, " +
+                       std::to_string(statistics.factorizations) + " factorizations, " +
+                       std::to_string(solves_.exchange(0)) + " solves, " +
                        std::to_string(statistics.points + unanswered) + " points, ";
     if (statistics.bases + unanswered > 0) {
         line += std::to_string(std::exchange(unanswered, 0)) + " solved directly, dimension " +

@@ -2,10 +2,12 @@
 
 #include <atomic>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "steady/revised_system.hpp"
 #include "steady/sweep_job.hpp"
 #include "system/operating_point.hpp"
 #include "system/shifted_system.hpp"
@@ -25,7 +27,12 @@ public:
     Steady& operator=(Steady&&) = delete;
     ~Steady() = default;
 
-    [[nodiscard]] const Problem& problem() const { return problem_; }
+    [[nodiscard]] const Problem& problem() const { return network_->problem; }
+
+    /// Takes this circuit in the place of its own. The old factors stay while they serve `solveAtDc`.
+    void revise(Circuit circuit);
+    /// Makes `problem()` that of the revised circuit, as all but `solveAtDc` need it. Nothing of the old one lasts.
+    void adoptRevision();
 
     /// The right side of the equations for these sources.
     [[nodiscard]] Vector rightSide(const double* sources) const;
@@ -54,14 +61,25 @@ public:
     [[nodiscard]] std::string takeSummary();
 
 private:
-    [[nodiscard]] Declined singularAt(Index row) const;
+    struct Network {
+        Network(Circuit given, const Analysis& analysis, const Options& options, Interruption& interruption)
+            : circuit(std::move(given)), problem(circuit, analysis, options, interruption) {}
 
-    Circuit circuit_;
+        Circuit circuit;
+        Problem problem;
+    };
+
+    [[nodiscard]] Declined singularAt(Index row) const;
+    [[nodiscard]] bool takesRevision();
+    [[nodiscard]] std::optional<Vector> solveWithOldFactors(const Vector& right);
+
     Analysis analysis_;
     Interruption interruption_;
-    Problem problem_;
+    std::unique_ptr<Network> network_;
+    std::optional<Circuit> revision_;
     std::atomic<std::uint64_t> solves_ = 0;
     std::optional<OperatingPointSystem> atDc_;
+    std::optional<RevisedSystem> revised_;
     std::map<double, ShiftedSystem> shifted_;
     std::unique_ptr<SweepCrew> crew_;
     std::uint64_t bytesReported_ = 0;

@@ -78,6 +78,30 @@ class Steady(DeckTest):
         self.assertEqual([count > 0 for count in figures(result, "factorizations")], [1, 0, 0, 1, 0, 1])
         self.assert_near(result.printed("n9"), 4 - 4 * 19 / np.array([4 * SECTIONS + 2, 2 * SECTIONS + 2]), 1e-11)
 
+    def test_a_swept_resistor_keeps_the_factors_and_counts_its_points(self):
+        far = f"v(n{SECTIONS})"
+        for first, last, step, most in ((1e3, 9e3, 200, 1), (1e-6, 40.000001, 1, 2), (-5e3, -4.5e3, 12.5, 1)):
+            result = self.solve(f"{CHAIN}.save {far}\n.dc rl {first} {last + step / 2} {step}")
+            ohms = first + step * np.arange(41)
+            np.testing.assert_allclose(result.plot()[far], 2 * ohms / (ohms + 2 * SECTIONS + 1), 1e-10)
+            self.assertEqual((figures(result, "points"), figures(result, "factorizations")), ([41], [most]))
+            self.assertLess(result.solves[0], 2.5 * 41)
+
+    def test_temperatures_and_nested_sweeps_keep_them_too(self):
+        warm = re.sub(r"^rn\d*(\d) .*", r"\g<0> tc1=\1e-4 tc2=1e-6", CHAIN, flags=re.M)
+        formula = "b1 n700 0 i=1m*v(n3)*temper/300+1m*v(in)\n"
+        for more, sweep, points in (("", "temp -40 120 8", 21), ("", "rl 1k 5k 1k rin 1 4 1", 20),
+                                    ("", "v1 0 2 1 temp 0 100 25", 15), ("", "ra 1k 3k 1k i1 0 1m 1m", 6),
+                                    (formula, "temp 20 80 20 v1 1 2 1", 8)):
+            with self.subTest(sweep):
+                result = self.check(f"{warm}{EVERY_KIND}{more}{SAVE}.dc {sweep}")
+                self.assertEqual(figures(result, "points"), [points])
+                self.assertLessEqual(figures(result, "factorizations")[0], 2)
+
+    def test_the_analyses_after_a_sweep_have_the_decks_own_values(self):
+        commands = control("save n9", "dc rl 1k 4201 3201", "ac dec 2 1k 1meg", "write out.raw")
+        self.check(CHAIN + commands, 2, 1e-5)
+
     def test_a_paused_sweep_goes_on_with_an_altered_value(self):
         self.check(CHAIN + control("save n9", "stop after 5", "ac dec 5 1k 1meg", "alter rin=50", "delete all",
                                    "resume", "write out.raw"), 2, 1e-5)

@@ -48,6 +48,7 @@ mexp_status solve_dc(Steady* steady) {
     if (steady->is_not_linear) {
         return MEXP_DECLINED;
     }
+    steady->has_point = (ckt->CKTmode & MODEDCTRANCURVE) != 0;
     load_sources(steady);
     if (steady->rewriting) {
         ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, steady->unknown_count + 1);

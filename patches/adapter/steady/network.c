@@ -129,6 +129,20 @@ static void drop_engine(Steady* steady) {
     end_sweep(steady);
 }
 
+/* Within a sweep only values change, and the engine may go on with the factors that it has. */
+static int revises(Steady* steady, Problem* problem) {
+    if (!steady->has_point || !HAS_MEMBER(plugin->steady, mexp_steady, revise)) {
+        return 0;
+    }
+    const mexp_circuit circuit = circuit_of(problem);
+    SWAP(GENinstance**, steady->instances, problem->netlist.instances);
+    if (plugin->steady->revise(steady->engine, &circuit) == MEXP_DONE) {
+        return 1;
+    }
+    SWAP(GENinstance**, steady->instances, problem->netlist.instances);
+    return 0;
+}
+
 void refresh_steady(Steady* steady, int is_for_ac) {
     Problem problem = gather_network(steady, is_for_ac);
     char* obstacle = steady->rewriting ? find_obstacle(steady->ckt, steady->rewriting) : NULL;
@@ -137,6 +151,8 @@ void refresh_steady(Steady* steady, int is_for_ac) {
     const uint64_t now = mix(fingerprint(&problem), (uint64_t)problem.analysis.threads);
     if (steady->is_not_linear) {
         drop_engine(steady);
+    } else if (steady->engine && now != steady->fingerprint && revises(steady, &problem)) {
+        steady->fingerprint = now;
     } else if (!steady->engine || now != steady->fingerprint) {
         const mexp_host host = {
             .size = sizeof host, .context = steady, .unknown_name = unknown_name, .element_name = element_name};

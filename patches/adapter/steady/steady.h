@@ -15,7 +15,8 @@ typedef struct {
     double* constants; /* what the rewritten devices add to the right side at DC */
     int is_not_linear; /* and so it has no engine */
     uint64_t fingerprint;
-    int is_fresh; /* no element can have changed since the engine got them */
+    int is_fresh;  /* no element can have changed since the engine got them */
+    int has_point; /* of the present .dc sweep */
 
     /* sweep.c; null until a sweep's first frequency */
     int32_t* saved;
