@@ -96,6 +96,28 @@ class Solver(DeckTest):
                 takeovers += 1
         self.assertGreater(takeovers, 0)
 
+    def test_a_large_matrix_takes_no_rounding_error_for_the_pivot_of_an_island(self):
+        """Each island ends where it holds no charge, whatever it feeds or is fed by."""
+        for seed, more in enumerate(("", "", "", "vf f1 f5 1\nrf f5 f2 3.3k\n", "ef x 0 f1 f3 2\n", "df f1 f3 plain\n",
+                                     "gf f1 f2 n3_3 0 1m\n", "lf f1 f5 1n\nrf f5 f3 0.07\n")):
+            ohms = 10 ** np.random.default_rng(seed).uniform(-1, 3, 5)
+            ring = "".join(f"rr{k} f{k} f{(k + 1) % 5} {value}\n" for k, value in enumerate(ohms))
+            with self.subTest(more, seed=seed):
+                result = self.run_deck(MEXP + mesh(35) + ring + more + "ca n0_0 f1 1p\ncb f1 0 3p\n.op")
+                self.assertRegex(result.err, r"singular matrix:  check node f\d")
+                self.assert_near(result.plot()["v(f1)"], 0.25, 1e-3)
+
+    def test_nor_for_that_of_a_loop_of_inductors(self):
+        for seed in range(6):
+            nodes = [f"n{x}_{y}" for x, y in np.random.default_rng(seed).integers(1, 34, (3 + seed, 2))]
+            loop = "".join(f"l{k} {nodes[k - 1]} {node} {k + 1}n\n" for k, node in enumerate(nodes))
+            self.assertIn("singular matrix", self.run_deck(MEXP + mesh(35) + loop + ".op").err, seed)
+
+    def test_an_island_with_a_leak_is_none(self):
+        result = self.run_deck(MEXP + mesh(35) + "ra f1 f2 1k\nrb f2 f3 4.7k\nrc f3 n0_0 1e12\n.op")
+        self.assertNotIn("singular", result.err)
+        self.assert_near(result.plot()["v(f1)"], 1, 1e-6)
+
     def test_a_node_with_many_connections_in_any_order(self):
         count = 3001
         loads = "".join(f"ra{k} n{k} 0 {k + 1}\n" for k in range(count))

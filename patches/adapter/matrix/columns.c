@@ -7,19 +7,25 @@ static int by_address(const void* left, const void* right) {
     return (first > second) - (first < second);
 }
 
-Columns list_columns(const SMPmatrix* matrix) {
+Columns list_columns(const SMPmatrix* matrix, const CKTnode* nodes) {
     const int size = matrix->Size;
     Columns columns = {.size = size,
                        .originals = matrix->Originals,
                        .start = TMALLOC(int, size + 1),
                        .rows = TMALLOC(int, matrix->Elements + 1),
                        .places = TMALLOC(Place, matrix->Elements + 1),
-                       .numbers = TMALLOC(int, size)};
+                       .numbers = TMALLOC(int, size),
+                       .is_voltage = TMALLOC(uint8_t, size)};
     int* rows = TMALLOC(int, size + 1);
     for (int number = 1, k = 0; number <= matrix->ExtSize; ++number) {
         if (matrix->ExtToIntRowMap[number] > 0) {
             rows[matrix->ExtToIntRowMap[number]] = k;
             columns.numbers[k++] = number;
+        }
+    }
+    for (const CKTnode* node = nodes; node; node = node->next) {
+        if (node->number > 0 && node->number <= matrix->ExtSize && matrix->ExtToIntRowMap[node->number] > 0) {
+            columns.is_voltage[rows[matrix->ExtToIntRowMap[node->number]]] = node->type == SP_VOLTAGE;
         }
     }
     int count = 0;
@@ -73,5 +79,6 @@ void free_columns(Columns* columns) {
     tfree(columns->rows);
     tfree(columns->places);
     tfree(columns->numbers);
+    tfree(columns->is_voltage);
     tfree(columns->values);
 }

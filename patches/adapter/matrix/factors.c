@@ -30,6 +30,16 @@ static double reciprocal_growth(Factors* factors, const Columns* columns) {
     return factors->common.rgrowth;
 }
 
+/* KLU takes any pivot but 0, and so a rounding error too. */
+static int has_free_unknown(Factors* factors, const Columns* columns) {
+    const int found = factors->is_at_dc && !columns->is_complex ? find_free_unknown(columns) : -1;
+    if (found >= 0) {
+        factors->has_had_free_unknown = 1;
+        factors->common.singular_col = found;
+    }
+    return found >= 0;
+}
+
 int factor_columns(Factors* factors, const Columns* columns, double pivot_tolerance) {
     klu_common* common = &factors->common;
     if (!factors->ordering) {
@@ -46,6 +56,9 @@ int factor_columns(Factors* factors, const Columns* columns, double pivot_tolera
     }
     drop_numeric(factors);
     factors->is_complex = columns->is_complex;
+    if (has_free_unknown(factors, columns)) {
+        return KLU_SINGULAR;
+    }
     factors->numeric = (columns->is_complex ? klu_z_factor : klu_factor)(columns->start, columns->rows, columns->values,
                                                                          factors->ordering, common);
     if (!factors->numeric) {
@@ -58,10 +71,11 @@ int factor_columns(Factors* factors, const Columns* columns, double pivot_tolera
 static int has_sound_pivots(Factors* factors, const Columns* columns) {
     for (int k = 0; k < columns->size; ++k) {
         if (!(pivot_size(factors, k) >= least_pivot_share * factors->safe_pivots[k])) {
-            return reciprocal_growth(factors, columns) * most_further_growth > factors->first_growth;
+            return reciprocal_growth(factors, columns) * most_further_growth > factors->first_growth &&
+                   !has_free_unknown(factors, columns);
         }
     }
-    return 1;
+    return !factors->has_had_free_unknown || !has_free_unknown(factors, columns);
 }
 
 int refactor_columns(Factors* factors, const Columns* columns) {

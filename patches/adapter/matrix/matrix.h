@@ -21,15 +21,16 @@ typedef struct {
 
 typedef struct {
     int size;
-    int originals;     /* Sparse's count of entries when they were listed */
-    int *start, *rows; /* as KLU takes them */
-    Place* places;     /* by rising address, which is how memory is read fastest */
-    int* numbers;      /* ngspice's, of each row and column */
-    double* values;    /* as last gathered; complex ones in pairs */
+    int originals;       /* Sparse's count of entries when they were listed */
+    int *start, *rows;   /* as KLU takes them */
+    Place* places;       /* by rising address, which is how memory is read fastest */
+    int* numbers;        /* ngspice's, of each row and column */
+    uint8_t* is_voltage; /* of each too */
+    double* values;      /* as last gathered; complex ones in pairs */
     int is_complex;
 } Columns;
 
-Columns list_columns(const SMPmatrix* matrix);
+Columns list_columns(const SMPmatrix* matrix, const CKTnode* nodes);
 /* Whether they are still all of the matrix's entries. */
 int lists_all(const Columns* columns, const SMPmatrix* matrix);
 /* Copies what the devices have loaded. Returns whether any value has changed. */
@@ -42,6 +43,11 @@ void free_columns(Columns* columns);
 /* For these values and others like them. Null, with the reason in `common`, if KLU fails. */
 klu_symbolic* order_columns(const Columns* columns, klu_common* common);
 
+/* ---- free_unknowns.c ---- */
+
+/* A floating node or a branch of a loop, which these real values leave free but for their rounding; or -1. */
+int find_free_unknown(const Columns* columns);
+
 /* ---- factors.c ---- */
 
 typedef struct {
@@ -52,6 +58,8 @@ typedef struct {
     double first_growth; /* KLU's reciprocal pivot growth when it chose the pivots */
     double* safe_pivots; /* the pivots' sizes when the growth was last found in order */
     double* work;
+    int is_at_dc; /* set by the caller: a free unknown then makes the matrix singular */
+    int has_had_free_unknown;
 } Factors;
 
 /* Both return KLU_OK or KLU's reason, and leave a singular column in `common`. The second keeps the pivots if it can.
@@ -98,10 +106,9 @@ typedef struct {
     int rest;     /* turns to let pass */
     uint64_t seed;
     double *vectors, *corrections; /* null where new factors are too cheap for this */
-    uint8_t* is_voltage;           /* by ngspice's number */
 } Reuse;
 
-Reuse make_reuse(const CKTcircuit* ckt, Factors* factors, const Columns* columns);
+Reuse make_reuse(Factors* factors, const Columns* columns);
 /* For the right side that ngspice has loaded. Returns whether there is now a solution to copy. */
 int solve_with_old_factors(Reuse* reuse, const CKTcircuit* ckt, Factors* factors, const Columns* columns);
 void copy_solution(const Reuse* reuse, const Columns* columns, double* solution);

@@ -22,17 +22,13 @@ static int passes_for_factors(Factors* factors, const Columns* columns) {
     return (int)(1 + factors->common.flops / (4 * entries));
 }
 
-Reuse make_reuse(const CKTcircuit* ckt, Factors* factors, const Columns* columns) {
+Reuse make_reuse(Factors* factors, const Columns* columns) {
     Reuse reuse = {.budget = passes_for_factors(factors, columns)};
     if (reuse.budget < LEAST_BUDGET) {
         return reuse;
     }
     reuse.vectors = TMALLOC(double, VECTORS * columns->size);
     reuse.corrections = TMALLOC(double, VECTORS * columns->size);
-    reuse.is_voltage = TMALLOC(uint8_t, MAX(ckt->CKTmaxEqNum, SMPmatSize(ckt->CKTmatrix) + 1));
-    for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
-        reuse.is_voltage[node->number] = node->type == SP_VOLTAGE;
-    }
     return reuse;
 }
 
@@ -41,7 +37,7 @@ static void start_vectors(Reuse* reuse, const CKTcircuit* ckt, const Columns* co
         const int number = columns->numbers[k];
         reuse->seed = mix(reuse->seed, 1);
         reuse->vectors[VECTORS * k + SOLUTION] = ckt->CKTrhsOld[number];
-        reuse->vectors[VECTORS * k + TRIAL] = reuse->is_voltage[number] ? (double)(int32_t)reuse->seed / INT32_MAX : 0;
+        reuse->vectors[VECTORS * k + TRIAL] = columns->is_voltage[k] ? (double)(int32_t)reuse->seed / INT32_MAX : 0;
     }
 }
 
@@ -67,7 +63,7 @@ static double correct(const Reuse* reuse, const CKTcircuit* ckt, const Columns* 
     double excess = 0;
     double sum = 0;
     for (int k = 0; k < columns->size; ++k) {
-        const int is_voltage = reuse->is_voltage[columns->numbers[k]];
+        const int is_voltage = columns->is_voltage[k];
         const double change = reuse->corrections[k];
         const double x = reuse->vectors[VECTORS * k + SOLUTION] += change;
         const double z = reuse->vectors[VECTORS * k + TRIAL] += reuse->corrections[columns->size + k];
@@ -117,5 +113,4 @@ void copy_solution(const Reuse* reuse, const Columns* columns, double* solution)
 void free_reuse(Reuse* reuse) {
     tfree(reuse->vectors);
     tfree(reuse->corrections);
-    tfree(reuse->is_voltage);
 }

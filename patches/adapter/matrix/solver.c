@@ -87,7 +87,7 @@ void mexp_load_sums(CKTcircuit* ckt) {
     }
     if (!solver->sums.stamps) {
         solver->sums = make_sums(ckt, &solver->columns);
-        solver->reuse = make_reuse(ckt, &solver->factors, &solver->columns);
+        solver->reuse = make_reuse(&solver->factors, &solver->columns);
     }
     load_sums(&solver->sums, ckt);
 }
@@ -160,7 +160,7 @@ static int factor_with_klu(Solver* solver, int chooses_pivots, double relative, 
     SMPmatrix* matrix = solver->matrix;
     if (!lists_all(&solver->columns, matrix)) {
         drop_klu(solver);
-        solver->columns = list_columns(matrix);
+        solver->columns = list_columns(matrix, solver->ckt->CKTnodes);
     }
     solver->iterations += solver->is_summing;
     if (!gather_values(&solver->columns, matrix->Complex) && solver->factors.numeric && !solver->has_old_factors) {
@@ -172,6 +172,7 @@ static int factor_with_klu(Solver* solver, int chooses_pivots, double relative, 
         return OK;
     }
     solver->factorizations += solver->is_summing;
+    solver->factors.is_at_dc = (solver->ckt->CKTmode & MODEDC) != 0;
     const int status = chooses_pivots ? factor_columns(&solver->factors, &solver->columns, relative)
                                       : refactor_columns(&solver->factors, &solver->columns);
     if (status == KLU_OK) {
