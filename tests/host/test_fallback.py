@@ -13,7 +13,7 @@ CAUSES = {
     "d.x1.d9": ".subckt clamp a\nd9 a 0 plain\n.ends\nx1 out clamp\n.model plain d",
     "i2 is a random": "i2 0 out dc 0 trrandom(1 1u 0 1m)",
     "v2 is a random": "v2 x 0 dc 0 trnoise(0 0 0 0 1m 1u 1u)\nr2 x out 1k",
-    "v2 is an RF port": "v2 x 0 dc 0 ac 1 portnum 1 z0 50\nr2 x out 1k",
+    "v2 is an RF port": "v2 x 0 dc 0 portnum 1 z0 50 pwr 1m freq 1meg\nr2 x out 1k\nv3 y 0 1",
     "i2 has PWL times that fall": "i2 0 out pwl(0 0 2u 1m 7u 0 6u 1m)",
     "i2 has a PWL time without": "i2 0 out pwl(0 0 2u 1m 3u)",
 }

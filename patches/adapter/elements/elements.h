@@ -31,6 +31,10 @@ static inline int is_hidden(const GENinstance* instance) {
 
 int has_waveform(const GENinstance* source);
 mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source);
+/* An RF port is a V source behind this resistance. It is 0 for any other instance. */
+double port_resistance(const GENinstance* instance);
+/* Before the set-up: ngspice gives a port its default impedance too late, and crashes on it. */
+void settle_ports(CKTcircuit* ckt);
 /* Why mexp cannot take this source, as words to follow its name; or null. */
 const char* source_obstacle(const GENinstance* source);
 
@@ -39,7 +43,7 @@ const char* source_obstacle(const GENinstance* source);
 typedef struct {
     int unknown_count;
     mexp_element* elements;
-    GENinstance** instances; /* one per element; null for those of `rshunt` */
+    GENinstance** instances; /* one per element; null for the resistors of `rshunt` and of RF ports */
     size_t element_count;
     size_t own_count; /* the first so many are ngspice's own, in the order of its lists */
     mexp_waveform* waveforms;

@@ -58,6 +58,7 @@ static mexp_element read_element(int kind, GENinstance* instance) {
             const VSRCinstance* source = (VSRCinstance*)instance;
             element.value = has_waveform(instance) ? 1 : source->VSRCdcValue;
             element.branch = source->VSRCbranch;
+            element.pos = port_resistance(instance) != 0 ? source->VSRCresNode : element.pos;
             break;
         }
         case MEXP_CURRENT_SOURCE: {
@@ -103,6 +104,20 @@ int32_t append_waveform(Netlist* netlist, mexp_waveform waveform) {
     return (int32_t)count;
 }
 
+static void append_port_resistors(Netlist* netlist, const CKTcircuit* ckt) {
+    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_VOLTAGE_SOURCE)) {
+        const VSRCinstance* port = (const VSRCinstance*)instance;
+        if (port_resistance(instance) != 0) {
+            const mexp_element resistor = {.kind = MEXP_RESISTOR,
+                                           .pos = port->VSRCposNode,
+                                           .neg = port->VSRCresNode,
+                                           .waveform = -1,
+                                           .value = port->VSRCportY0};
+            append_element(netlist, resistor, NULL);
+        }
+    }
+}
+
 Netlist extract_netlist(CKTcircuit* ckt) {
     Netlist netlist = {.unknown_count = ckt->CKTmaxEqNum - 1};
     for (int kind = 0; kind < ELEMENT_KINDS; ++kind) {
@@ -114,6 +129,7 @@ Netlist extract_netlist(CKTcircuit* ckt) {
             append_element(&netlist, element, instance);
         }
     }
+    append_port_resistors(&netlist, ckt);
     if (ckt->enh->rshunt_data.enabled) {
         mexp_element shunt = {.kind = MEXP_RESISTOR, .waveform = -1, .value = ckt->enh->rshunt_data.gshunt};
         for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {

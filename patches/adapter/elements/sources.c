@@ -29,8 +29,7 @@ static Function function_of(const GENinstance* source) {
                           repetition.repeat};
     }
     const VSRCinstance* voltage = (const VSRCinstance*)source;
-    return (Function){voltage->VSRCisPort ? PORT : voltage->VSRCfunctionType, voltage->VSRCcoeffs,
-                      voltage->VSRCfunctionOrder, voltage->VSRCrdelay,
+    return (Function){voltage->VSRCfunctionType, voltage->VSRCcoeffs, voltage->VSRCfunctionOrder, voltage->VSRCrdelay,
                       voltage->VSRCrGiven ? voltage->VSRCrBreakpt / 2 : -1};
 }
 
@@ -108,7 +107,40 @@ static mexp_waveform waveform_of(const Function* f, double step, double stop) {
 
 mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source) {
     const Function function = function_of(source);
+    if (function.shape == PORT) {
+        const VSRCinstance* port = (const VSRCinstance*)source;
+        return (mexp_waveform){.kind = MEXP_SIN,
+                               .parameters = {0, port->VSRCVAmplitude, port->VSRC2pifreq / (2 * M_PI), 0, 0, M_PI / 2}};
+    }
     return waveform_of(&function, ckt->CKTstep, ckt->CKTfinalTime);
+}
+
+double port_resistance(const GENinstance* instance) {
+    const VSRCinstance* source = element_kind(instance) == MEXP_VOLTAGE_SOURCE ? (const VSRCinstance*)instance : NULL;
+    return source && source->VSRCisPort && source->VSRCresNode ? 1 / source->VSRCportY0 : 0;
+}
+
+/* As VSRCtemp does after the set-up. */
+void settle_ports(CKTcircuit* ckt) {
+    const double usual_impedance = 50;
+    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_VOLTAGE_SOURCE)) {
+        VSRCinstance* source = (VSRCinstance*)instance;
+        if (source->VSRCportNumGiven) {
+            source->VSRCportZ0 = source->VSRCportZ0Given ? source->VSRCportZ0 : usual_impedance;
+            source->VSRCisPort = source->VSRCportZ0 > 0;
+        }
+    }
+}
+
+/* To the cosine of `pwr` and `freq`, ngspice adds the value of the source that it has loaded before. */
+static const char* power_obstacle(const GENinstance* source) {
+    const GENinstance* before = NULL;
+    for (const GENinstance* other = source->GENmodPtr->GENinstances; other != source; other = other->GENnextInstance) {
+        before = other;
+    }
+    return before && (has_waveform(before) || ((const VSRCinstance*)before)->VSRCdcValue != 0)
+               ? "is an RF port with pwr or freq, to which ngspice adds the value of the deck's next V source"
+               : NULL;
 }
 
 static const char* pwl_obstacle(const Function* function) {
@@ -139,7 +171,7 @@ const char* source_obstacle(const GENinstance* source) {
         case TRRANDOM:
             return "is a random source";
         case PORT:
-            return "is an RF port";
+            return power_obstacle(source);
         default:
             return "is an external source";
     }
