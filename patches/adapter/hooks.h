@@ -125,6 +125,17 @@ void mexp_stock_spec(struct wordlist* words);
 /* file_names.c: takes over a line of the deck, and returns it or another. */
 char* mexp_keep_file_names(char* line);
 
+/* identity.c: takes a FILE, or null. */
+void mexp_note_input(void* stream);
+
+/* raw_file.c: run/raw_hooks.h puts these in the place of fopen, fclose and unlink. */
+void* mexp_open_raw(const char* name, const char* mode);
+int mexp_close_raw(void* stream);
+int mexp_remove_raw(const char* name);
+
+/* task.c has the CKTdoJob that ngspice calls, around this one of its own. */
+int mexp_stock_task(struct CKTcircuit* ckt, int reset, struct TSKtask* task);
+
 /* lines.cpp */
 void mexp_translate_dialects(struct card* deck);
 

@@ -71,6 +71,8 @@ char* load_plugin(void);
 void exit_without_waiting(void);
 /* A batch run will not exit with 0. */
 void spoil_exit_status(void);
+/* Calls this one function as the program exits. The shared library never does: its client may be gone by then. */
+void before_exit(void (*action)(void));
 
 /* ---- interrupts.c ---- */
 

@@ -4,13 +4,27 @@
 #ifdef SHARED_MODULE
 void spoil_exit_status(void) {}
 void exit_without_waiting(void) {}
+void before_exit(void (*action)(void)) {
+    NG_IGNORE(action);
+}
 #else
 extern bool ft_batchmode;
 
 static int has_failed;
+static void (*last_action)(void);
+
+void before_exit(void (*action)(void)) {
+    if (!last_action) {
+        atexit(action);
+    }
+    last_action = action;
+}
 
 static void exit_now(int status, void* unused) {
     NG_IGNORE(unused);
+    if (last_action) {
+        last_action();
+    }
     leave_ranks();
     fflush(NULL);
     _exit(status == 0 && has_failed ? EXIT_FAILURE : status);

@@ -24,7 +24,7 @@ static int analyse_steady(int (*analyse)(CKTcircuit*, int), Circuit* circuit, in
     }
     Steady* steady = &circuit->steady;
     steady->ckt = ckt;
-    steady->is_fresh = 0;
+    steady->is_fresh = steady->has_point = 0;
     if (circuit->matrix == WHOLE_MATRIX) {
         discard_matrix(circuit);
     }
@@ -67,6 +67,16 @@ static int map_operating_point(const Circuit* circuit) {
     return error;
 }
 
+/* `resume` goes through all of a task's analyses again, and a paused one among them still needs what it has left. */
+static int end_other_analysis(Circuit* circuit, int restart, int error) {
+    circuit->has_leftovers = restart ? error != E_PAUSE : circuit->has_leftovers;
+    circuit->ckt->CKTomega = 0;
+    char* fault = error == OK || error == E_PAUSE ? raw_file_fault() : NULL;
+    error = fault ? announce_failure(circuit->ckt, fault, "") : error;
+    tfree(fault);
+    return error;
+}
+
 int mexp_analyse(int (*analyse)(CKTcircuit*, int), CKTcircuit* ckt, int restart) {
     Circuit* circuit = find_circuit(ckt);
     if (!circuit) {
@@ -81,6 +91,9 @@ int mexp_analyse(int (*analyse)(CKTcircuit*, int), CKTcircuit* ckt, int restart)
     int error = name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
     if (error == E_PAUSE && job_is_ending() && is_transient(ckt->CKTcurJob)) {
         fail(circuit, fault_of_ranks(NULL), "", &error);
+    }
+    if (!is_transient(ckt->CKTcurJob)) {
+        error = end_other_analysis(circuit, restart, error);
     }
     return !error && circuit->selected && name && eq(name, "op") ? map_operating_point(circuit) : error;
 }

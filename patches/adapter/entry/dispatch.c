@@ -27,10 +27,11 @@ static int take_over(Circuit* circuit, int* error) {
     return outcome;
 }
 
-static int fails_to_open_tally(Circuit* circuit, int* error) {
-    char* fault = NULL;
+/* The raw file has its header by now. */
+static int fails_to_open_files(Circuit* circuit, int* error) {
+    char* fault = raw_file_fault();
     free_tally(&circuit->tally);
-    circuit->tally = circuit->selected ? open_tally(circuit->ckt, &fault) : NULL;
+    circuit->tally = circuit->selected && !fault ? open_tally(circuit->ckt, &fault) : NULL;
     if (!fault) {
         return 0;
     }
@@ -45,6 +46,7 @@ static int close_tally(Circuit* circuit, int error) {
     if (fault) {
         error = announce_failure(circuit->ckt, fault, "");
     }
+    circuit->tallied_job = error == OK ? circuit->ckt->CKTcurJob : circuit->tallied_job;
     tfree(fault);
     free_tally(&circuit->tally);
     return error;
@@ -58,7 +60,7 @@ int mexp_start(CKTcircuit* ckt, int* error) {
     drop_run(circuit);
     circuit->fell_back = circuit->start == START_ON_TRAP;
     circuit->start = FIRST_START;
-    if (fails_to_open_tally(circuit, error)) {
+    if (fails_to_open_files(circuit, error)) {
         return HANDLED;
     }
     if (circuit->selected && !circuit->fell_back && take_over(circuit, error) == HANDLED) {
@@ -140,6 +142,18 @@ static int run_stock(Circuit* circuit, int restart) {
     return stepped_run() ? conclude_split(circuit, error) : error;
 }
 
+/* ngspice pauses a run whose raw file takes no more. */
+static int check_raw_file(Circuit* circuit, int error) {
+    char* fault = error == OK || error == E_PAUSE ? raw_file_fault() : NULL;
+    if (fault && ((TRANan*)circuit->ckt->CKTcurJob)->TRANplot && error == E_PAUSE) {
+        fail(circuit, fault, "", &error);
+    } else if (fault) {
+        error = announce_failure(circuit->ckt, fault, "");
+    }
+    tfree(fault);
+    return error;
+}
+
 int DCtran(CKTcircuit* ckt, int restart) {
     Circuit* circuit = find_circuit(ckt);
     if (!circuit) {
@@ -153,6 +167,7 @@ int DCtran(CKTcircuit* ckt, int restart) {
     if (circuit->start == START_ON_TRAP) {
         error = run_stock(circuit, 1);
     }
+    error = check_raw_file(circuit, error);
     if (circuit->tally && error != E_PAUSE && !(circuit->run && circuit->run->phase == PAUSED)) {
         error = close_tally(circuit, error);
     }

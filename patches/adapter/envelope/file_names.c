@@ -72,9 +72,7 @@ static char* temporary_name(const char* path, char** target) {
         *target = copy(path);
         return NULL;
     }
-    char* real = realpath(path, NULL);
-    *target = copy(real ? real : path);
-    free(real);
+    *target = true_path(path);
     return tprintf("%s.%ld.partial", *target, (long)getpid());
 }
 
@@ -110,18 +108,35 @@ char* replace_file(const char* path, const char* text, size_t size) {
     return cause ? tprintf("cannot write %s: %s", path, strerror(cause)) : NULL;
 }
 
-char* output_path(const char* option, char** fault) {
+char* named_file(const char* option) {
     char* name = option_text(option);
-    if (!name || *fault) {
-        tfree(name);
-        return NULL;
+    if (name) {
+        decode_name(name);
     }
-    decode_name(name);
-    char* path = *name ? cp_tildexpand(name) : NULL;
+    char* path = name && *name ? cp_tildexpand(name) : NULL;
     tfree(name);
-    *fault = path ? replace_file(path, NULL, 0) : tprintf("%s needs the name of a file", option);
+    return path;
+}
+
+static char* fault_of_path(const CKTcircuit* ckt, const char* option, const char* path) {
+    if (!path) {
+        return tprintf("%s needs the name of a file", option);
+    }
+    char* use = other_use(ckt, path);
+    char* fault = use ? tprintf("%s=%s would overwrite %s", option, path, use) : replace_file(path, NULL, 0);
+    tfree(use);
+    return fault;
+}
+
+char* output_path(const CKTcircuit* ckt, const char* option, char** fault) {
+    char* text = option_text(option);
+    char* path = named_file(option);
+    if (text && !*fault) {
+        *fault = fault_of_path(ckt, option, path);
+    }
     if (*fault) {
         tfree(path);
     }
+    tfree(text);
     return path;
 }

@@ -52,7 +52,8 @@ static void add_resistors(DSTRING* text, const Tally* tally) {
     }
 }
 
-static char* write_table(const Tally* tally, const char* path, void (*add_rows)(DSTRING*, const Tally*)) {
+static char* write_table(const Tally* tally, const char* option, const char* path,
+                         void (*add_rows)(DSTRING*, const Tally*)) {
     if (!path) {
         return NULL;
     }
@@ -60,6 +61,9 @@ static char* write_table(const Tally* tally, const char* path, void (*add_rows)(
     add_rows(&text, tally);
     char* fault = replace_file(path, ds_get_buf(&text), ds_get_length(&text));
     ds_free(&text);
+    if (!fault) {
+        note_written(option, path);
+    }
     return fault;
 }
 
@@ -96,6 +100,6 @@ char* report_tally(const Tally* tally) {
         list_worst(tally, 0);
     }
     fflush(stdout);
-    char* fault = write_table(tally, tally->nodes_path, add_nodes);
-    return fault ? fault : write_table(tally, tally->resistors_path, add_resistors);
+    char* fault = write_table(tally, nodes_option, tally->nodes_path, add_nodes);
+    return fault ? fault : write_table(tally, resistors_option, tally->resistors_path, add_resistors);
 }

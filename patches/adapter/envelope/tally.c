@@ -44,9 +44,9 @@ static void list_rows(Tally* tally, const CKTcircuit* ckt) {
 
 Tally* open_tally(const CKTcircuit* ckt, char** fault) {
     Tally* tally = TMALLOC(Tally, 1);
-    tally->nodes_path = output_path(nodes_option, fault);
-    tally->resistors_path = output_path(resistors_option, fault);
-    if (tally->nodes_path && tally->resistors_path && eq(tally->nodes_path, tally->resistors_path)) {
+    tally->nodes_path = output_path(ckt, nodes_option, fault);
+    tally->resistors_path = output_path(ckt, resistors_option, fault);
+    if (tally->nodes_path && tally->resistors_path && is_same_file(tally->nodes_path, tally->resistors_path)) {
         *fault = tprintf("%s and %s both name %s", nodes_option, resistors_option, tally->nodes_path);
     }
     if (*fault || !(tally->nodes_path || tally->resistors_path)) {

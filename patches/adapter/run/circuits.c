@@ -46,6 +46,9 @@ void mexp_end_load(int is_reload) {
     if (circuit) {
         circuit->commanded_method = NULL;
     }
+    if (ft_curckt && !is_reload) {
+        expect_files();
+    }
     if (ft_curckt && is_reload && inherited_method) {
         cp_vset("method", CP_STRING, inherited_method);
     }

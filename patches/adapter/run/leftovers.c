@@ -1,17 +1,18 @@
-/* ngspice lets a transient analysis leave things behind that change the analyses after it. Once mexp is in use, each
+/* ngspice lets an analysis leave things behind that change the analyses after it. Once mexp is in use, each
  * analysis starts as it would in a fresh process. Until then all stays as in stock ngspice. */
 #include "run/run.h"
 
 #include "frontend/outitf.h"
 
-/* Diodes and coupled inductors would load the last step's coefficients at DC, B sources would see its time, and a gmin
- * from the search for an operating point would stay on the diagonal. */
+/* Diodes and coupled inductors would load the last step's coefficients at DC. B sources would see its time, the last
+ * value of a .dc sweep as their time, and the last frequency. A gmin from the search for an operating point would stay
+ * on the diagonal. */
 void clear_leftovers(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     circuit->has_leftovers = 0;
     memset(ckt->CKTag, 0, sizeof ckt->CKTag);
     memset(ckt->CKTdeltaOld, 0, sizeof ckt->CKTdeltaOld);
-    ckt->CKTtime = ckt->CKTdelta = 0;
+    ckt->CKTtime = ckt->CKTdelta = ckt->CKTomega = 0;
     ckt->CKTstep = ckt->CKTmaxStep = ckt->CKTinitTime = ckt->CKTfinalTime = 0;
     ckt->CKTorder = 1;
     ckt->CKTmode = 0;

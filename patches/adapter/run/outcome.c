@@ -10,12 +10,20 @@ void end_plot(CKTcircuit* ckt) {
     ckt->CKTcurrentAnalysis = 0;
 }
 
-int announce_failure(const CKTcircuit* ckt, const char* cause, const char* advice) {
+void announce_error(const char* cause, const char* advice) {
+    const int failed = 1;
     fflush(stdout);
     fprintf(stderr, "Error: mexp: %s%s\n", cause, advice);
     spoil_exit_status();
+    cp_vset("sim_status", CP_NUM, &failed);
+}
+
+int announce_failure(const CKTcircuit* ckt, const char* cause, const char* advice) {
+    const JOB* job = ckt->CKTcurJob;
+    const char* name = is_transient(job) ? "transient" : steady_name(job);
+    announce_error(cause, advice);
     tfree(errMsg);
-    errMsg = tprintf("%s analysis failed", is_transient(ckt->CKTcurJob) ? "transient" : steady_name(ckt->CKTcurJob));
+    errMsg = tprintf("%s analysis failed", name ? name : ft_sim->analyses[job->JOBtype]->name);
     errRtn = NULL;
     return E_PRIVATE;
 }

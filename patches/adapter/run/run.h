@@ -95,6 +95,7 @@ typedef struct Circuit {
     Steady steady;
     double* operating_point; /* of such an .op */
     int has_run_transient;
+    const JOB* tallied_job; /* the transient of its present task whose envelopes were written last; or null */
 
     /* Of its latest transient analysis. */
     Run* run; /* null under trap */
@@ -156,7 +157,9 @@ enum { GO_ON_WITH_TRAP, HANDLED };
 Settings settings_of(const CKTcircuit* ckt);
 void restore_settings(CKTcircuit* ckt, const Settings* settings);
 void end_plot(CKTcircuit* ckt);
-/* Prints the error, and returns what DCtran is to return. */
+/* Prints the error, and marks the simulation as failed. */
+void announce_error(const char* cause, const char* advice);
+/* The same for an analysis. Returns what DCtran is to return. */
 int announce_failure(const CKTcircuit* ckt, const char* cause, const char* advice);
 /* Ends the analysis, and keeps the points that it wrote. */
 int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
@@ -168,6 +171,11 @@ extern const char too_late_for_trap[];
 int fall_back(Circuit* circuit, const char* cause, int* error);
 /* Falls back in the middle of a run that has not been altered. Trap starts from 0, and writes from there on. */
 int hand_over(Circuit* circuit, const char* cause, int* error);
+
+/* ---- raw_file.c ---- */
+
+/* Why the raw file that the run writes as it goes is not whole, for the caller to report and free; or null. */
+char* raw_file_fault(void);
 
 /* ---- limits.c ---- */
 

@@ -4,6 +4,7 @@
 #include "run/run.h"
 
 #include "analysis/analysis.h"
+#include "base/threads.h"
 #include "ngspice/enh.h"
 
 extern SPICEanalysis* analInfo[];
@@ -86,6 +87,8 @@ static int set_up_devices(CKTcircuit* ckt) {
 }
 
 int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
+    plan_threads(count_devices(ckt));
+    settle_ports(ckt);
     Circuit* circuit = find_circuit(ckt);
     if (!circuit) {
         return CKTsetup(ckt);
