@@ -133,7 +133,7 @@ Netlist extract_netlist(CKTcircuit* ckt) {
     if (ckt->enh->rshunt_data.enabled) {
         mexp_element shunt = {.kind = MEXP_RESISTOR, .waveform = -1, .value = ckt->enh->rshunt_data.gshunt};
         for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
-            if (node->type == SP_VOLTAGE && node->number != 0) {
+            if (node->type == SP_VOLTAGE && node->number != 0 && mexp_takes_shunts(node)) {
                 shunt.pos = node->number;
                 append_element(&netlist, shunt, NULL);
             }

@@ -1,6 +1,7 @@
 /* Where ngspice's .op, .dc and .ac enter the adapter. To fall back is to build ngspice's matrix, and return to it. */
 #include "run/run.h"
 
+#include "linear/copies.h"
 #include "ngspice/mif.h"
 #include "ngspice/tskdefs.h"
 
@@ -88,7 +89,12 @@ int mexp_analyse(int (*analyse)(CKTcircuit*, int), CKTcircuit* ckt, int restart)
         clear_steady(&circuit->steady);
     }
     circuit->has_run_transient |= is_transient(ckt->CKTcurJob);
-    int error = name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
+    char* unreadable = circuit->selected && !is_transient(ckt->CKTcurJob) ? unreadable_recording(ckt) : NULL;
+    int error = unreadable                      ? announce_failure(ckt, unreadable, "")
+                : name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart)
+                                                : analyse(ckt, restart);
+    tfree(unreadable);
+    forget_recordings();
     if (error == E_PAUSE && job_is_ending() && is_transient(ckt->CKTcurJob)) {
         fail(circuit, fault_of_ranks(NULL), "", &error);
     }

@@ -20,7 +20,9 @@ static int take_over(Circuit* circuit, int* error) {
     if (!obstacle) {
         outcome = circuit->run ? resume_whole(circuit, error) : start_whole(circuit, &obstacle, error);
     }
-    if (obstacle) {
+    if (obstacle && fails_to_read_files(circuit, error)) {
+        outcome = HANDLED;
+    } else if (obstacle) {
         outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
     }
     tfree(obstacle);
@@ -66,10 +68,7 @@ int mexp_start(CKTcircuit* ckt, int* error) {
     if (circuit->selected && !circuit->fell_back && take_over(circuit, error) == HANDLED) {
         return HANDLED;
     }
-    char* unreadable = circuit->fell_back ? unreadable_recording(ckt) : NULL;
-    if (unreadable) {
-        fail(circuit, unreadable, "", error);
-        tfree(unreadable);
+    if (circuit->fell_back && fails_to_read_files(circuit, error)) {
         return HANDLED;
     }
     *error = stepped_run() ? OK : build_matrix(circuit);

@@ -1,6 +1,8 @@
 /* The two ways in which mexp leaves an analysis that it cannot finish: to trap, or with an error. */
 #include "run/run.h"
 
+#include "linear/copies.h"
+
 const char too_late_for_trap[] = "; trap cannot take over a run that mexp began";
 
 void end_plot(CKTcircuit* ckt) {
@@ -52,10 +54,23 @@ int fails_to_load(Circuit* circuit, int* error) {
     return 1;
 }
 
+int fails_to_read_files(Circuit* circuit, int* error) {
+    char* fault = unreadable_recording(circuit->ckt);
+    if (!fault) {
+        return 0;
+    }
+    fail(circuit, fault, "", error);
+    tfree(fault);
+    return 1;
+}
+
 int fall_back(Circuit* circuit, const char* cause, int* error) {
     CKTcircuit* ckt = circuit->ckt;
     if (circuit->run && circuit->run->points) {
         return fail(circuit, cause, too_late_for_trap, error);
+    }
+    if (fails_to_read_files(circuit, error)) {
+        return HANDLED;
     }
     if (strict_option()) {
         return fail(circuit, cause, "; mexp_strict forbids using trap", error);

@@ -165,6 +165,8 @@ int announce_failure(const CKTcircuit* ckt, const char* cause, const char* advic
 int fail(Circuit* circuit, const char* cause, const char* advice, int* error);
 /* Loads the plugin, or else fails. */
 int fails_to_load(Circuit* circuit, int* error);
+/* Before ngspice steps any `filesource` itself. */
+int fails_to_read_files(Circuit* circuit, int* error);
 /* The advice for a run that has begun. */
 extern const char too_late_for_trap[];
 /* Fails instead where trap is forbidden, or it is too late for it. */
