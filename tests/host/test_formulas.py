@@ -107,6 +107,18 @@ class Affine(SpelledTest):
         self.assert_near(result.plot()["v(out)"], expected)
         self.assert_near(result.printed("@bc1[v]"), expected[-1])
 
+    def test_an_altered_charge_is_kept_as_under_trap(self):
+        for store, altered in (("c1 out 0 q={1n*v(set)*v(out)}", 4), ("c1 0 out q={1n*v(set)*v(0,out)} m=2", 1),
+                               ("c1 out 0 q={1n*v(out)+0.2n*v(set)}", 4), ("c1 out 0 q={1n*v(set)*v(out)}", 0.5),
+                               ("c2 out 0 1n\nc1 out 0 q={1n*(v(set)-2)*v(out)}", 3),
+                               ("c2 out 0 1n\nc1 out 0 q={1n*(v(set)-1)*v(out)}", 1),
+                               ("c1 out 0 c={1n*v(set)}", 4), ("l1 out 0 l={1m*v(set)}", 4)):
+            with self.subTest(store):
+                body = f"{RAMP}{HELD}r1 a out 1k\n{store}\n.tran 10n 5u 0 2n\n" + control(
+                    "stop when time=3u", "run", f"alter vset={altered}", "delete all", "resume",
+                    "meas tran after find v(out) at=3.5u")
+                self.assert_near(self.whole(body).printed("after"), self.run_deck(body).printed("after"), 2e-3)
+
     def test_what_is_not_linear_is_named_with_its_term(self):
         for cause, lines in CAUSES.items():
             with self.subTest(cause):

@@ -36,6 +36,37 @@ class Instants(SpelledTest):
         self.check(f"vc c 0 {TRIANGLE}\n{SWITCH}" + model("vt=0.5 vh=0.5"))
         self.check(f"vc c 0 pwl(0 -1 1u 0 2u 1 3u 0)\n{SWITCH}" + model("vt=0"), (1, 3))
 
+    def test_a_control_that_only_tends_to_its_threshold_never_gets_there(self):
+        lag = "rc d c 1k\ncc c 0 100p\n"
+        for lines, spans in {
+            f"vc d 0 pwl(0 1 1u 1 1.1u 0)\n{lag}" + model("vt=0"): [(0, 10)],
+            f"vc d 0 pwl(0 0 1u 0 1.1u 0.5)\n{lag}" + model("vt=0.5"): [],
+            f"vc d 0 pwl(0 1 1u 1 1u 0.75)\n{lag}" + model("vt=0.5 vh=-0.25"): [(0, 10)],
+            f"vc d 0 pwl(0 1 1u 1 1.1u 0 8u 0 8u -1)\n{lag}" + model("vt=0"): [(0, 8)],
+            "vc c 0 exp(1 0 1u 0.1u 20u 1u)\nvk k 0 pulse(0 1 0 1n 1n 0.3u 0.7u)\nrk x 0 1\ns2 k x k 0 sw\n"
+            + model("vt=0"): [(0, 10)],
+            "bc c 0 v=exp(-time/10n)\n" + model("vt=0"): [(0, 10)],
+        }.items():
+            with self.subTest(lines):
+                self.check(lines + SWITCH, *spans)
+
+    def test_a_control_that_comes_to_rest_on_its_threshold_is_in_the_band(self):
+        for source in ("vc c 0 pwl(0 1 3u 1 3u 0)", "bc c 0 v=time<3u ? 1+cos(pi*time/3u) : 0",
+                       "bc c 0 v=max(cos(pi*time/6u)*(time<4u), 0)"):
+            with self.subTest(source):
+                self.check(f"{source}\n{SWITCH}" + model("vt=0"), (0, 3))
+
+    def test_a_control_that_creeps_from_its_threshold_leaves_it_at_once(self):
+        lags = "".join(f"rc{k} d{k} d{k + 1} 1k\ncc{k} d{k + 1} 0 1n\n" for k in range(5))
+        self.check(f"vc d0 0 pwl(0 0 2u 0 2.001u 1)\n{lags}s1 in out d5 0 sw off\n" + model("vt=-0.5 vh=0.5"), (2, 10))
+
+    def test_a_control_that_is_too_near_to_tell_is_left_to_trap(self):
+        for lines in ("vc d 0 pwl(0 1 1u 1 1.1u 0)\nrc d e 40\nlc e c 2u\ncc c 0 100p\n",
+                      "vc d 0 pwl(0 1 1u 1 1.1u -1e-10)\nrc d c 1k\ncc c 0 100p\n"):
+            result = self.run_deck(MEXP + HOLD + lines + SWITCH + model("vt=0") + TRAN)
+            self.assertEqual((result.status, result.solves), (0, []), result.said)
+            self.assertRegex(result.warnings[0], "the control of s1 is too near to its threshold")
+
     def test_each_kind_of_control(self):
         narrow = np.arccos(0.9999) / (2 * np.pi * 0.2)
         for lines, spans in {

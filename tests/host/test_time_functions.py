@@ -1,8 +1,9 @@
 """Stimuli that are formulas of time, or files."""
-from math import cos, exp, floor, pi, sin, sqrt, tanh
+from math import cos, cosh, exp, floor, log, pi, sin, sqrt, tanh
 
 import numpy as np
 from harness import DIODE, MEXP
+from mixed import ladder
 from spelled import FILTER, TRAN, SpelledTest, filtered
 
 # With x for the time in microseconds.
@@ -17,6 +18,12 @@ FUNCTIONS = {
     "x/1.5-floor(x/1.5)": lambda x: x / 1.5 - floor(x / 1.5 - 1e-14 * (x > 0)),
     "pwl(x, 1, 0, 2, 1, 4, 0.5)": lambda x: x - 1 if x < 2 else 1.5 - x / 4,
     "2^(-x)": lambda x: 2**-x,
+    "1/(1+2^((x-8)*100))": lambda x: 1 / (1 + 2**((x - 8) * 100)),
+    "e^(-((x-5.1)*1000)^2)+x/10": lambda x: exp(-((x - 5.1) * 1000)**2) + x / 10,
+    "min(exp((x-8)*100), 1)": lambda x: exp(min(x - 8, 0) * 100),
+    "min(exp((x-8)*25)^4, 1)": lambda x: exp(min(x - 8, 0) * 100),
+    "ln(exp((x-10)*60))": lambda x: (x - 10) * 60,
+    "ln(cosh((x-5)*140))": lambda x: log(cosh((x - 5) * 140)),
     "x*x/100": lambda x: x * x / 100,
     "sin(x*x)": lambda x: sin(x * x),
     "x*exp(-x)": lambda x: x * exp(-x),
@@ -65,6 +72,63 @@ class Formulas(SpelledTest):
     def test_one_that_cannot_be_fitted_falls_back(self):
         self.assert_falls_back("b1 in 0 v=sqrt(time*1e6)\n" + FILTER + TRAN,
                                "b1 is a function of time that is too steep")
+
+
+class Thresholds(SpelledTest):
+    def test_a_level_is_on_the_side_of_its_threshold_that_ngspice_finds(self):
+        sources = "vn n 0 pwl(0 0 1u 0 2u 3.3 4u 3.3 5u 0)\nbm m 0 v=v(n)/3.3\nrm m 0 1k\nek k 0 value={v(n)/3.3}\n"
+        for formula, level in (("v(n)/3.3>=1", 1), ("v(m)>=1", 1), ("v(k)==1", 1), ("floor(v(n)/3.3)", 1),
+                               ("asin(v(n)/3.3-2*(v(n)<3.3)*v(n)/6.6)", pi / 2), ("u(floor(time/1u)*49/49-3)", 0.5),
+                               ("(time>1u)/49*49<1", 1)):
+            with self.subTest(formula):
+                plot = self.whole(f"{sources}b1 in 0 v={formula}\n{FILTER}{TRAN}").plot()
+                self.assert_near(plot["v(in)"][np.abs(plot["time"] - 3.5e-6) < 0.4e-6], level, 1e-12)
+
+
+class Checks(SpelledTest):
+    """To ngspice 1 + exp(-x) is 1 from x = 37 on, and to mexp it is always more."""
+    CAUSE = "b1 has a formula to which ngspice gives another value than mexp"
+
+    def test_a_formula_that_differs_is_left_to_ngspice(self):
+        for lines in ("b1 in 0 v=1+exp(-time/100n)>1", "b1 0 in i=1u*(1+exp(-time/100n)>1)-1k*v(out)",
+                      "b1 in 0 v=v(out)*(1+exp(-time/100n)>1)/2+1",
+                      "v1 in 0 1\nb1 p 0 v=v(out)^2*(1+exp(-time/100n)>1)",
+                      "b1 in 0 v=1n*ddt(1+exp(-time/100n)>1)"):
+            with self.subTest(lines):
+                self.assert_falls_back(f"{lines}\n{FILTER}{TRAN}", self.CAUSE)
+
+    def test_one_narrow_piece_is_enough_though_it_leaves_no_corner(self):
+        narrow = "vp p 0 pwl(0 0 7u 0 7.001u 40 7.002u 40 7.003u 0)\nb1 in 0 v=(1+exp(-v(p)-time))>1\n"
+        result = self.run_deck(MEXP + narrow + FILTER + TRAN)
+        self.assertRegex(result.warnings[0], f"^{self.CAUSE}, or none, at t = 7.00")
+
+    def test_a_formula_that_has_no_value_gets_none_from_mexp(self):
+        for formula in ("sqrt(time-1u)>0", "0*ln(5u-time)"):
+            result = self.run_deck(f"{MEXP}b1 in 0 v={formula}\n{FILTER}{TRAN}")
+            self.assertEqual((result.status, result.solves), (1, []), result.said)
+
+    def test_among_blocks_it_stays_with_ngspice(self):
+        body = f"b1 0 n300 i=1m*(1+exp(-time/100n)>1)\nrl n0 0 1\nro n600 out 1k\n{ladder(600)}{DIODE}.save v(n0)\n"
+        result = self.run_deck(MEXP + body + TRAN)
+        self.assertEqual((result.status, len(result.solves), len(result.warnings)), (0, 1, 1), result.said)
+        self.assertRegex(result.warnings[0], f"^{self.CAUSE}.*; ngspice evaluates it$")
+        self.assert_near(result.plot()["v(n0)"][-1], 0, 1e-5)
+
+    def test_rounding_alone_is_no_difference(self):
+        for formula in ("sin(time*1e6)^2+cos(time*1e6)^2-1", "v(out)*0.1+v(out)*0.2-0.3*v(out)", "v(n)/3.3-1",
+                        "ceil(1.1*((time-8u)/20n))", "0*sqrt(v(out)-0.95)", "sin(1e9*(time+1))"):
+            with self.subTest(formula):
+                self.whole(f"vn n 0 3.3\nb1 in 0 v={formula}\n{FILTER}.tran 10n 0.1u\n")
+
+
+class ManyCorners(SpelledTest):
+    def test_millions_are_refused_at_once_and_trap_is_not_held_to_them(self):
+        for lines in ("b1 in 0 v=floor(time*9e11)", "b1 in 0 v=time*5e13-floor(time*5e13)"):
+            result = self.run_deck(f"{MEXP}{lines}\n{FILTER}{TRAN}")
+            self.assertEqual((result.status, result.solves, len(result.warnings)), (0, [], 2), result.said)
+            self.assertRegex(result.warnings[0], "^b1 has the term floor.* too many corners")
+            self.assertRegex(result.warnings[1], "^b1 has millions of corners")
+            self.assertLess(len(result.plot()["time"]), 200_000)
 
 
 class Repetitions(SpelledTest):

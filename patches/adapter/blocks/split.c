@@ -46,6 +46,7 @@ static int enter_blocks(Circuit* circuit, const Netlist* netlist, uint8_t** pinn
     if (left_out) {
         return fail(circuit, left_out, ", which mexp_strict forbids", error);
     }
+    warn_of_mismatches(run->rewriting);
     print_warnings(run);
     circuit->matrix = STALE_MATRIX;
     run->blocks = TMALLOC(Blocks, 1);

@@ -85,6 +85,18 @@ void keepInputs(const Rewriting& rewriting, int first, uint8_t* unknowns) {
 
 }  // namespace
 
+void warn_of_mismatches(const Rewriting* rewriting) {
+    if (rewriting == nullptr || rewriting->resolver.around.mismatched.empty()) {
+        return;
+    }
+    const Surroundings& around = rewriting->resolver.around;
+    const GENinstance* first = around.mismatched.front();
+    const std::size_t others = around.mismatched.size() - 1;
+    const std::string more = others > 0 ? ", and " + std::to_string(others) + " more" : "";
+    fprintf(stderr, "Warning: mexp: %s %s; ngspice evaluates it%s\n", name_in_deck(around.ckt, first),
+            rewriting->faults.at(first).c_str(), more.c_str());
+}
+
 size_t keep_for_rewriting(const Rewriting* rewriting, uint8_t* unknowns) {
     if (rewriting == nullptr) {
         return 0;

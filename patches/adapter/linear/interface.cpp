@@ -103,8 +103,16 @@ Additions additions_of(Rewriting* rewriting) {
             around.hasDerivatives ? 1 : 0};
 }
 
+void keep_stores(const Rewriting* rewriting, Netlist* netlist, const double* x) {
+    if (rewriting != nullptr) {
+        for (const auto& [element, state] : rewriting->stores) {
+            netlist->elements[element].initial = state.from(x[state.unknown]);
+        }
+    }
+}
+
 void set_switches(const Rewriting* rewriting, const uint8_t* closed) {
-    for (std::size_t k = 0; rewriting != nullptr && k < rewriting->switches.size(); ++k) {
+    for (std::size_t k = 0; rewriting != nullptr && k < rewriting->resolver.wiring.switches.size(); ++k) {
         const mexp_switch& one = rewriting->switches[k];
         setConductance(rewriting->resolver.wiring.switches[k], closed[k] != 0 ? one.closed : one.open);
     }

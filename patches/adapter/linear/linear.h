@@ -63,11 +63,16 @@ typedef struct {
 } Additions;
 
 Additions additions_of(Rewriting* rewriting);
+/* For a run that goes on from this solution, with its derived unknowns: gives each C and L that stands for a formula
+ * the initial value at which ngspice's helpers of that formula are as they were. */
+void keep_stores(const Rewriting* rewriting, Netlist* netlist, const double* x);
 /* Gives ngspice's switches the conductances of these states. */
 void set_switches(const Rewriting* rewriting, const uint8_t* closed);
 
 /* ---- blocks ---- */
 
+/* Prints a warning for the formulas that stay with ngspice since they have failed their check. */
+void warn_of_mismatches(const Rewriting* rewriting);
 /* Marks the unknowns that must stay with ngspice, and returns the number of devices that do. */
 size_t keep_for_rewriting(const Rewriting* rewriting, uint8_t* unknowns);
 /* Marks the elements of each device that the blocks have taken only in part. Returns whether there is one. */

@@ -1,7 +1,5 @@
 #include "linear/rewriting.hpp"
 
-#include "linear/stores.hpp"
-
 using namespace linear;
 
 namespace {
@@ -20,7 +18,10 @@ bool suitsBlock(const Output& output, const Elements& elements) {
 }  // namespace
 
 Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief)
-    : resolver(ckt, netlist, brief), fates(resolver.findings.size()), netlist_(netlist) {
+    : resolver(ckt, netlist, brief),
+      fates(resolver.findings.size()),
+      stepped_(resolver.signals, resolver.builder),
+      netlist_(netlist) {
     const std::vector<Output>& outputs = resolver.wiring.outputs;
     std::vector<int> devices;
     resolver.lookBehindResistors(true);
@@ -45,7 +46,7 @@ Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief
     for (const int index : devices) {
         if (resolver.findings[index].isAbsorbed) {
             absorb(index);
-        } else if (!fates[index].isRewritten) {
+        } else if (!fates[index].isRewritten && !step(index)) {
             replace(index);
         }
     }
@@ -126,12 +127,14 @@ bool Rewriting::restore(int index) {
         !resolver.around.isTransient()) {
         return false;
     }
-    const auto store = storeOf(resolver, *netlist_, index, static_cast<int>(netlist_->element_count));
+    auto store = storeOf(resolver, *netlist_, index, static_cast<int>(netlist_->element_count));
     if (!store || !std::isfinite(store->element.value) ||
         (resolver.brief.purpose == FOR_BLOCKS && !suitsBlock(output, {store->element}))) {
         return false;
     }
+    store->element.initial = store->state.from(netlist_->elements[store->unit].initial);
     give(index, {store->element});
+    stores[fates[index].firstElement] = store->state;
     finding.isAbsorbed = true;
     for (const auto& [number, value] : store->derived) {
         resolver.derived[number] = {value, index};
@@ -146,6 +149,28 @@ bool Rewriting::restore(int index) {
     }
     take(index, store->unit, store->unitCurrent);
     return true;
+}
+
+/// Makes timed switches of a current, if it is that of a stepped conductance.
+bool Rewriting::step(int index) {
+    const Resolver::Finding& finding = resolver.findings[index];
+    const Output& output = resolver.wiring.outputs[index];
+    if (resolver.brief.purpose != FOR_WHOLE || output.branch != 0 || finding.value.isAffine()) {
+        return false;
+    }
+    try {
+        resolver.lookBehindResistors(true);
+        const auto current = steppedCurrentOf(resolver.algebra, finding.value, output);
+        resolver.lookBehindResistors(false);
+        if (current) {
+            give(index, resolver.builder.currentOf(output.pos, output.neg, current->rest));
+            stepped_.add(*current, output, switches);
+            takeOutput(index, index);
+        }
+    } catch (const signals::Unfit&) {
+        resolver.lookBehindResistors(false);
+    }
+    return fates[index].isRewritten;
 }
 
 void Rewriting::replace(int index) {

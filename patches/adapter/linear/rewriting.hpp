@@ -1,6 +1,7 @@
 #pragma once
 
-#include "linear/resolver.hpp"
+#include "linear/stepped.hpp"
+#include "linear/stores.hpp"
 
 /// A netlist with all its devices rewritten, as far as they can be.
 struct Rewriting {
@@ -30,16 +31,19 @@ struct Rewriting {
     std::vector<Fate> fates;
     std::unordered_map<const GENinstance*, Meter> meters;  ///< Of all instances that were rewritten.
     std::unordered_map<const GENinstance*, std::string> faults;
-    std::vector<mexp_switch> switches;
+    std::vector<mexp_switch> switches;           ///< The deck's come first.
+    std::map<int, linear::Store::State> stores;  ///< By their elements.
 
 private:
     void give(int index, const linear::Elements& elements);
     void absorb(int index);
     [[nodiscard]] bool restore(int index);
+    [[nodiscard]] bool step(int index);
     void replace(int index);
     void take(int output, int element, const linear::Value& current);
     void takeOutput(int index, int owner);
     void takeShunts();
 
+    linear::SteppedSwitches stepped_;
     Netlist* netlist_;  ///< Only while it is rewritten.
 };

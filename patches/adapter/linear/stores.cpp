@@ -26,8 +26,7 @@ public:
                     helper,
                     unit,
                     algebra_->scaled(current_, -1 / weight),
-                    {}};
-        store.element.initial = -netlist_->elements[unit].initial / gain;
+                    {node, -gain}};
         store.derived = {{node, voltageOf(store.element, -gain)}, {branch, algebra_->scaled(current_, 1 / weight)}};
         return store;
     }
@@ -48,9 +47,11 @@ public:
         if (!rest || weight == 0) {
             return std::nullopt;
         }
-        Store store{
-            linear::elementOf(MEXP_CAPACITOR, sink.pos, sink.neg, weight * sink.value), helper, unit, {*form_}, {}};
-        store.element.initial = (netlist_->elements[unit].initial - *rest) / weight;
+        Store store{linear::elementOf(MEXP_CAPACITOR, sink.pos, sink.neg, weight * sink.value),
+                    helper,
+                    unit,
+                    {*form_},
+                    {netlist_->elements[unit].branch, weight, *rest}};
         store.derived = {{node, algebra_->scaled(current_, 1 / sink.value)},
                          {netlist_->elements[unit].branch, {*form_}}};
         return store;
@@ -68,8 +69,7 @@ public:
                     helper,
                     unit,
                     algebra_->scaled(Value::variable(source_->branch), gain),
-                    {}};
-        store.element.initial = netlist_->elements[unit].initial / gain;
+                    {netlist_->elements[unit].branch, gain}};
         store.derived = {{node, voltageOf(store.element, 1 / weight)},
                          {netlist_->elements[unit].branch, store.unitCurrent}};
         return store;

@@ -120,7 +120,6 @@ static void keep_state(const Netlist* netlist, const double* storage, const doub
     }
     for (size_t i = 0; i < netlist->element_count; ++i) {
         mexp_element* one = &netlist->elements[i];
-        /* What stands for a formula keeps its voltage or current, as ngspice's element of value 1 does. */
         const int kind =
             i < netlist->own_count && netlist->instances[i] ? element_kind(netlist->instances[i]) : NOT_LINEAR;
         const int is_noted = kind >= MEXP_CAPACITOR && kind <= MEXP_COUPLING;
@@ -142,11 +141,13 @@ static void keep_state(const Netlist* netlist, const double* storage, const doub
     tfree(fluxes.excess);
 }
 
+/* The deck's switches come first. Those of stepped conductances may be more or fewer now, and have no band. */
 static mexp_status keep_switches(const Run* run, Problem* problem) {
     const Additions additions = additions_of(problem->rewriting);
-    uint8_t* closed = TMALLOC(uint8_t, additions.switch_count + 1);
-    const mexp_status status = additions.switch_count ? plugin->closed_switches(run->engine, closed) : MEXP_DONE;
-    for (size_t i = 0; i < additions.switch_count; ++i) {
+    const size_t count = additions_of(run->rewriting).switch_count;
+    uint8_t* closed = TMALLOC(uint8_t, count + 1);
+    const mexp_status status = count ? plugin->closed_switches(run->engine, closed) : MEXP_DONE;
+    for (size_t i = 0; i < MIN(count, additions.switch_count); ++i) {
         additions.switches[i].starts_closed = closed[i];
     }
     tfree(closed);
@@ -159,7 +160,9 @@ mexp_status continue_from_pause(const Run* run, Problem* problem) {
     mexp_status status = plugin->solution(run->engine, x + 1);
     if (status == MEXP_DONE) {
         status = keep_switches(run, problem);
+        derive_unknowns(run->rewriting, x, run->last_time, 0);
         keep_state(&problem->netlist, run->storage, x);
+        keep_stores(problem->rewriting, &problem->netlist, x);
     }
     tfree(x);
     problem->analysis.begin = run->last_time;

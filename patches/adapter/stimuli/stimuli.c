@@ -13,6 +13,11 @@ static const double same_time = 1e-12;
 /* A step is summed to its end, and could round to the far side of a jump. So its breakpoint is this share early. */
 static const double early = 2 * DBL_EPSILON;
 
+/* A formula is left to the steps once a batch of its breakpoints has come at a rate that would give more than mexp
+ * itself takes. Each costs trap several steps, so the run would take hours. */
+enum { BATCH = 10000 };
+static const double most_breakpoints = 4e6;
+
 typedef enum { WAVEFORM, FORMULA, TIME_TABLE, FILE_ROWS } Form;
 
 typedef struct {
@@ -21,6 +26,8 @@ typedef struct {
     Formula formula; /* whose table also serves the last two forms */
     Search next;
     int is_followed; /* by ngspice */
+    int batch_count;
+    double batch_begin;
 } Stimulus;
 
 struct Stimuli {
@@ -159,9 +166,25 @@ static double short_piece(const Stimulus* stimulus) {
     return second.is_breakpoint && second.time < ckt->CKTfinalTime && length < ckt->CKTmaxStep ? length : 0;
 }
 
+static int is_too_dense(Stimulus* stimulus, double now) {
+    if (!stimulus->formula.source || !stimulus->next.is_breakpoint || ++stimulus->batch_count < BATCH) {
+        return 0;
+    }
+    const double length = now - stimulus->batch_begin;
+    stimulus->batch_count = 0;
+    stimulus->batch_begin = now;
+    return BATCH * (stimulus->formula.ckt->CKTfinalTime - now) > most_breakpoints * length;
+}
+
 /* A code model rounds its table's corners, so a short piece begins a little before its row. A long step must not end
  * there, and the search stops short by the piece's length first. */
 static void search_on(Stimuli* stimuli, Stimulus* stimulus, double now) {
+    if (is_too_dense(stimulus, now)) {
+        fprintf(stderr, "Warning: mexp: %s has millions of corners; after t = %g s trap steps over them\n",
+                name_in_deck(stimulus->formula.ckt, stimulus->formula.source), now);
+        stimulus->next = (Search){.time = INFINITY};
+        return;
+    }
     const Search* last = &stimulus->next;
     stimulus->next = search_after(stimulus, last->is_breakpoint ? now : fmax(last->time, now));
     const int is_rounded = stimulus->form == TIME_TABLE || (stimulus->form == FORMULA && !stimulus->formula.source);
