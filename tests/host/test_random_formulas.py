@@ -11,6 +11,8 @@ SEEDS = 120 * int(os.environ.get("MEXP_SEEDS", "1"))
 TIMES = np.sort(np.round(np.arange(1, 61) * 0.6180339887 % 1, 6)) * STOP
 MARKS = "vmark mark 0 pwl(0 0 " + " ".join(f"{t:.6e} {k % 2}" for k, t in enumerate(TIMES, 1)) + ")\n"
 SOURCES = "".join(lines + "\n" for lines, _ in HELD.values())
+SOURCE = "b1 in 0 v={}\n"
+STEPPED = "v1 s 0 1\nr1 s in 1k\nr2 in 0 r={{1k*(1+floor(min(abs({}), 4.5)))}}\n"
 MISMATCH = "has a formula to which ngspice gives another value"
 
 
@@ -25,12 +27,12 @@ def agree(got, expected, swing):
 
 
 class RandomFormulas(SpelledTest):
-    def outcome(self, formula):
+    def outcome(self, formula, lines=SOURCE, load=FILTER):
         """Without its nodes, ngspice's value of a formula is free of its iteration's errors."""
-        trap = self.run_deck(f"b1 in 0 v={in_time_alone(formula)}\n{MARKS}{TRAN}")
+        trap = self.run_deck(lines.format(in_time_alone(formula)) + MARKS + TRAN)
         if trap.status != 0 or not np.all(np.abs(trap.plot()["v(in)"]) < 1e150):
             return "no value"
-        result = self.run_deck(f"{MEXP}.options mexp_strict\nb1 in 0 v={formula}\n{SOURCES}{MARKS}{FILTER}{TRAN}")
+        result = self.run_deck(f"{MEXP}.options mexp_strict\n{lines.format(formula)}{SOURCES}{MARKS}{load}{TRAN}")
         if result.status != 0:
             self.assertEqual((result.status, len(result.errors)), (1, 1), result.said)
             return "mismatch" if MISMATCH in result.errors[0] else "declined"
@@ -38,13 +40,19 @@ class RandomFormulas(SpelledTest):
         self.assertTrue(agree(got, expected, np.ptp(trap.plot()["v(in)"])), f"off by {np.abs(got - expected).max()}")
         return "solved"
 
-    def test_each_is_solved_as_ngspice_has_it_or_declined(self):
+    def try_seeds(self, seeds, *circuit):
         outcomes = []
-        for seed in range(SEEDS):
+        for seed in seeds:
             with self.subTest(seed=seed, formula=formula_of(seed)):
-                outcomes.append(self.outcome(formula_of(seed)))
-        self.assertGreater(outcomes.count("solved"), 0.7 * SEEDS)
-        self.assertLess(outcomes.count("mismatch"), 0.05 * SEEDS)
+                outcomes.append(self.outcome(formula_of(seed), *circuit))
+        self.assertGreater(outcomes.count("solved"), 0.8 * len(seeds))
+        self.assertLess(outcomes.count("mismatch"), 0.05 * len(seeds))
+
+    def test_each_is_solved_as_ngspice_has_it_or_declined(self):
+        self.try_seeds(range(SEEDS))
+
+    def test_and_so_is_a_resistor_that_each_steps(self):
+        self.try_seeds(range(SEEDS, SEEDS + SEEDS // 3), STEPPED, "")
 
     def test_the_judge_rejects_one_wrong_value(self):
         expected = np.sin(TIMES * 1e6)

@@ -252,7 +252,7 @@ Search find_breakpoint(const Formula* formula, double from) {
 static int can_drive(const GENinstance* instance) {
     const int kind = element_kind(instance);
     return kind == NOT_LINEAR ? ((const ASRCinstance*)instance)->ASRCtype == ASRC_VOLTAGE
-                              : kind == MEXP_VCVS || !source_obstacle(instance);
+                              : kind == MEXP_VCVS || (!source_obstacle(instance) && port_resistance(instance) == 0);
 }
 
 GENinstance** find_drivers(const CKTcircuit* ckt) {
