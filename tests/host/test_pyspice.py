@@ -1,5 +1,6 @@
 """A good run passes the two rules by which PySpice judges the library's output."""
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -18,9 +19,9 @@ DECKS = {
 
 
 class Rules(DeckTest):
-    def run_client(self, library, body):
+    def run_client(self, library, body, title="a test"):
         folder = self.folder()
-        (folder / "deck.cir").write_text(f".title a test\n{body}{TRAN}.end\n")
+        (folder / "deck.cir").write_text(f".title {title}\n{body}{TRAN}.end\n")
         command = [sys.executable, Path(__file__).with_name("pyspice_client.py"), library, "deck.cir"]
         return json.loads(subprocess.check_output(command, cwd=folder, env=self.environment(folder), timeout=600))
 
@@ -31,6 +32,21 @@ class Rules(DeckTest):
                 self.assertEqual(said["raises"], [])
                 self.assertIn(words, "\n".join(said["lines"]))
                 self.assertRegex(said["lines"][-1], r"length\(time\) = \d")
+
+    def test_the_users_own_word_error_raises_nothing(self):
+        more = "rerror out verror_1 1k\nverror verror_1 0 0\n.meas tran max_error max v(error)\n"
+        more += ".options mexp_envelope=error.csv\n"
+        for kind, (body, _) in DECKS.items():
+            with self.subTest(kind):
+                body = re.sub(r"\b(out|n120)\b", "error", body + more)
+                said = self.run_client(LIBRARY / "pyspice/libngspice.so", body, "Error amplifier")
+                self.assertEqual(said["raises"], [])
+                self.assertRegex("\n".join(said["lines"]), r"(?ms)^stdout err-or +\S+$.*^stdout max_err-or +=")
+
+    def test_ngspices_own_errors_keep_the_word(self):
+        body = RC.replace("out", "error") + "q1 error in 0 absent\n"
+        said = self.run_client(LIBRARY / "pyspice/libngspice.so", body)
+        self.assertRegex("\n".join(said["raises"]), "Error on line")
 
     def test_a_failed_run_still_raises(self):
         said = self.run_client(LIBRARY / "pyspice/libngspice.so", RC + DIODE + ".options mexp_strict\n")

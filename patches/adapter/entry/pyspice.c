@@ -9,6 +9,48 @@
 
 static MexpPrinter* client_printer;
 
+static const char alarm_word[] = "error";
+
+static int deck_has_word(void) {
+    const struct card* const lists[] = {ft_curckt->ci_deck ? ft_curckt->ci_deck->nextcard : NULL, ft_curckt->ci_meas};
+    for (size_t i = 0; i < NUMELEMS(lists); ++i) {
+        for (const struct card* card = lists[i]; card; card = card->nextcard) {
+            if (*card->line != '*' && strstr(card->line, alarm_word)) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+/* Whether the word at this place of the line is the user's: in the title, or in a name, which is in lower case. */
+static int is_users_word(const char* line, const char* word) {
+    if (prefix("stdout Circuit: ", line)) {
+        return 1;
+    }
+    const char* title = ft_curckt && ft_curckt->ci_name ? strstr(line, ft_curckt->ci_name) : NULL;
+    return (title && word >= title && word < title + strlen(ft_curckt->ci_name)) ||
+           (ft_curckt && prefix(alarm_word, word) && deck_has_word());
+}
+
+/* With a hyphen in each such word: err-or. Null if it has none. */
+static char* with_broken_words(const char* line) {
+    const size_t first_half = strlen("err");
+    char* broken = NULL;
+    const char* rest = line;
+    for (const char* word = line; (word = strcasestr(word, alarm_word)) != NULL; word += first_half) {
+        if (is_users_word(line, word)) {
+            char* longer = tprintf("%s%.*s-", broken ? broken : "", (int)(word + first_half - rest), rest);
+            tfree(broken);
+            broken = longer;
+            rest = word + first_half;
+        }
+    }
+    char* whole = broken ? tprintf("%s%s", broken, rest) : NULL;
+    tfree(broken);
+    return whole;
+}
+
 /* Null if the line can stay as it is. */
 static char* reworded(const char* line) {
     static const char field[] = "estimated error";
@@ -22,7 +64,7 @@ static char* reworded(const char* line) {
         !prefix("stderr Error: mexp:", line)) {
         return tprintf("%sWarning: %s", stream, line + strlen(stream));
     }
-    return NULL;
+    return prefix("stdout ", line) ? with_broken_words(line) : NULL;
 }
 
 static int print_for_pyspice(char* line, int library, void* context) {

@@ -130,7 +130,7 @@ static const GENmodel* find_reading_model(const CKTcircuit* ckt, const char* pat
 }
 
 char* other_use(const CKTcircuit* ckt, const char* path) {
-    if (is_same_file(path, ft_rawfile)) {
+    if (ft_rawfile && is_same_file(path, ft_rawfile)) {
         return tprintf("the raw file, %s", ft_rawfile);
     }
     const GENmodel* model = find_reading_model(ckt, path);
