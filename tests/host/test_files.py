@@ -129,6 +129,11 @@ class Overwritten(FileTest):
         self.assert_fails(result, "would overwrite a raw file")
         self.assertIn("v(in)", result.plot("a.raw"))
 
+    def test_an_operating_point_is_refused_before_it_is_sought(self):
+        result = self.run_deck(MEXP + RC + ".options mexp_envelope=deck.cir\n.op")
+        self.assert_fails(result, "would overwrite")
+        self.assertNotIn("Data Rows", result.out)
+
     def test_the_log_is_refused(self):
         folder = self.folder()
         with open(folder / "nodes.csv", "w") as log:

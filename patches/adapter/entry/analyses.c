@@ -48,33 +48,42 @@ static int analyse_steady(int (*analyse)(CKTcircuit*, int), Circuit* circuit, in
 }
 
 /* An operating point is an envelope of one instant. It never replaces those of a transient. */
-static int map_operating_point(const Circuit* circuit) {
+static int maps_operating_point(const Circuit* circuit) {
     for (const JOB* job = ft_curckt->ci_curTask->jobs; job; job = job->JOBnextJob) {
         if (is_transient(job)) {
-            return OK;
+            return 0;
         }
     }
-    char* fault = NULL;
-    Tally* tally = circuit->has_run_transient ? NULL : open_tally(circuit->ckt, &fault);
-    if (tally) {
-        /* A .dc sweep leaves its last value there. */
-        circuit->ckt->CKTtime = 0;
-        add_step(tally, circuit->ckt);
-        fault = report_tally(tally);
-        free_tally(&tally);
-    }
-    const int error = fault ? announce_failure(circuit->ckt, fault, "") : OK;
-    tfree(fault);
-    return error;
+    const char* name = steady_name(circuit->ckt->CKTcurJob);
+    return circuit->selected && !circuit->has_run_transient && name && eq(name, "op");
 }
 
-/* `resume` goes through all of a task's analyses again, and a paused one among them still needs what it has left. */
-static int end_other_analysis(Circuit* circuit, int restart, int error) {
-    circuit->has_leftovers = restart ? error != E_PAUSE : circuit->has_leftovers;
-    circuit->ckt->CKTomega = 0;
-    char* fault = error == OK || error == E_PAUSE ? raw_file_fault() : NULL;
-    error = fault ? announce_failure(circuit->ckt, fault, "") : error;
+/* Returns what went wrong, for the caller to free; or null. */
+static char* map_operating_point(CKTcircuit* ckt, Tally* tally) {
+    /* A .dc sweep leaves its last value there. */
+    ckt->CKTtime = 0;
+    add_step(tally, ckt);
+    return report_tally(tally);
+}
+
+static int analyse_other(int (*analyse)(CKTcircuit*, int), Circuit* circuit, int restart) {
+    CKTcircuit* ckt = circuit->ckt;
+    const int is_steady = steady_name(ckt->CKTcurJob) != NULL;
+    char* fault = NULL;
+    Tally* tally = maps_operating_point(circuit) ? open_tally(ckt, &fault) : NULL;
+    fault = fault || !circuit->selected ? fault : unreadable_recording(ckt);
+    int error = OK;
+    if (!fault) {
+        error = is_steady && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
+        fault = error == OK || error == E_PAUSE ? raw_file_fault() : NULL;
+    }
+    fault = tally && !fault && !error ? map_operating_point(ckt, tally) : fault;
+    error = fault ? announce_failure(ckt, fault, "") : error;
     tfree(fault);
+    free_tally(&tally);
+    /* `resume` goes through all of a task's analyses again, and a paused one still needs what it has left. */
+    circuit->has_leftovers = restart ? error != E_PAUSE : circuit->has_leftovers;
+    ckt->CKTomega = 0;
     return error;
 }
 
@@ -83,25 +92,18 @@ int mexp_analyse(int (*analyse)(CKTcircuit*, int), CKTcircuit* ckt, int restart)
     if (!circuit) {
         return analyse(ckt, restart);
     }
-    const char* name = steady_name(ckt->CKTcurJob);
-    if (!name) {
+    if (!steady_name(ckt->CKTcurJob)) {
         /* Any other analysis needs the memory for factors of its own. */
         clear_steady(&circuit->steady);
     }
-    circuit->has_run_transient |= is_transient(ckt->CKTcurJob);
-    char* unreadable = circuit->selected && !is_transient(ckt->CKTcurJob) ? unreadable_recording(ckt) : NULL;
-    int error = unreadable                      ? announce_failure(ckt, unreadable, "")
-                : name && circuit->takes_steady ? analyse_steady(analyse, circuit, restart)
-                                                : analyse(ckt, restart);
-    tfree(unreadable);
+    const int is_tran = is_transient(ckt->CKTcurJob);
+    circuit->has_run_transient |= is_tran;
+    int error = is_tran ? analyse(ckt, restart) : analyse_other(analyse, circuit, restart);
     forget_recordings();
-    if (error == E_PAUSE && job_is_ending() && is_transient(ckt->CKTcurJob)) {
+    if (error == E_PAUSE && job_is_ending() && is_tran) {
         fail(circuit, fault_of_ranks(NULL), "", &error);
     }
-    if (!is_transient(ckt->CKTcurJob)) {
-        error = end_other_analysis(circuit, restart, error);
-    }
-    return !error && circuit->selected && name && eq(name, "op") ? map_operating_point(circuit) : error;
+    return error;
 }
 
 int mexp_finds_dc(CKTcircuit* ckt) {
