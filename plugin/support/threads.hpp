@@ -13,7 +13,7 @@ namespace mexp {
 /// Below this many unknowns, waking a thread costs more than it saves.
 inline constexpr std::ptrdiff_t threadedUnknowns = 2000;
 
-/// Calls work(worker) for worker = 0 .. workers - 1, at once where OpenMP has the threads. Worker 0 runs on the
+/// Calls work(worker) for worker = 0 .. workers - 1, at once where the pool has the threads. Worker 0 runs on the
 /// calling thread, which then listens to the host, if there is one, until the others are done. The first exception is
 /// thrown again here.
 void inParallel(int workers, Interruption* interruption, const std::function<void(int)>& work);
@@ -21,8 +21,8 @@ void inParallel(int workers, Interruption* interruption, const std::function<voi
 /// Whether this thread is one of the workers of inParallel.
 [[nodiscard]] bool isWorker();
 
-/// libgomp ends the process if it cannot start a thread. So under a limit on memory this starts the threads now, while
-/// there is room. Returns how many there can be.
+/// How many threads there can be. Under a limit on memory it is one, unless there is room for the stacks and the heaps
+/// of all that are wanted.
 [[nodiscard]] int startThreads(int wanted);
 
 /// Splits `count` items into runs of at most `widest`, evenly over the workers, and calls work(worker, first, size).

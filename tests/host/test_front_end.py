@@ -48,3 +48,8 @@ class FrontEnd(DeckTest):
         ours, theirs = self.run_deck(body), self.run_deck(body, STOCK)
         self.assertGreater(len(results(ours.out)), 5000)
         self.assertEqual(results(ours.out), results(theirs.out))
+
+    def test_fft_takes_the_points_that_there_are_and_pads_none(self):
+        result = self.run_deck("v1 a 0 sin(0 1 5meg)\nr1 a 0 1k\n" + control(
+            "tran 10n 1u", "linearize v(a)", "set specwindow=none", "fft v(a)", "print length(frequency) frequency[1]"))
+        self.assert_near(result.printed("length(frequency)") + result.printed("frequency[1]"), [51, 1e6], 1e-3)

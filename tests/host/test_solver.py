@@ -107,6 +107,14 @@ class Solver(DeckTest):
                 self.assertRegex(result.err, r"singular matrix:  check node f\d")
                 self.assert_near(result.plot()["v(f1)"], 0.25, 1e-3)
 
+    def test_an_island_with_a_source_in_it_holds_no_net_charge(self):
+        island = "cc n0_0 f1 1n\nrf1 f1 f2 1k\nrf2 f2 f3 1k\nrf3 f3 f1 4.7k\ncf f3 0 1n\nvf f1 f4 1\nrf4 f4 f2 3.3k\n"
+        result = self.run_deck(MEXP + mesh(35) + island + ".op")
+        ring = 5.7 / 6.7
+        drop = ring / (ring + 3.3) * 4.7 / 5.7
+        self.assertIn("singular matrix", result.err)
+        self.assert_near(result.plot()["v(f1)"], (1 + drop) / 2, 1e-6)
+
     def test_nor_for_that_of_a_loop_of_inductors(self):
         for seed in range(6):
             nodes = [f"n{x}_{y}" for x, y in np.random.default_rng(seed).integers(1, 34, (3 + seed, 2))]

@@ -3,7 +3,8 @@ import os
 import re
 import unittest
 
-from harness import MEXP, RC, DeckTest, control
+import numpy as np
+from harness import BUILD, MEXP, RC, DeckTest, control
 from mixed import PULSE, ladder
 
 # The shell is ngspice's child.
@@ -40,6 +41,16 @@ class Threads(DeckTest):
             shared, got = self.run_counting(inverters(101, level), "tran 20p 0.5n")
             self.assertEqual((alone, shared), (1, 2))
             self.assert_same_plot(got, expected)
+
+    def test_each_of_many_osdi_devices_is_evaluated(self):
+        """A clamp takes v^3 / 1000 amperes."""
+        volts = 0.5 + np.arange(150) / 100
+        cells = "".join(f"i{k} 0 a{k} {(v + v**3) / 1e3}\nr{k} a{k} 0 1k\nn{k} a{k} 0 clamp\n"
+                        for k, v in enumerate(volts))
+        load = f".model clamp cubic\n.options reltol=1e-9\n.control\npre_osdi {BUILD}/tests/host/osdi_clamp.so\n.endc\n"
+        threads, plot = self.run_counting(cells + load, "op")
+        self.assertEqual(threads, 2)
+        self.assert_near([plot[f"v(a{k})"][0] for k in range(150)], volts, 1e-5)
 
     def test_a_large_linear_deck_gets_them(self):
         self.assertEqual(self.run_counting(MEXP + PULSE + ladder(2100) + "i1 0 n9 1m\n.save n9\n", "tran 1n 5n")[0], 2)
