@@ -157,7 +157,8 @@ typedef struct mexp_analysis {
     size_t watched_count;
     const mexp_term* terms;
     size_t term_count;
-    int32_t strict; /* nonzero: it never settles for an error that it would have to warn of */
+    int32_t strict;       /* nonzero: it never settles for an error that it would have to warn of */
+    size_t derived_count; /* of the values that the host's `derive` gives. Not for `split`. */
 } mexp_analysis;
 
 /* A watched quantity from the first written time to the last, between the written points too. The values are within the
@@ -191,6 +192,12 @@ typedef struct mexp_host {
     int32_t pauses_anywhere;
     /* Told in `advance` about what share of the run is done, from 0 to 1, also while no points come. May be null. */
     void (*report_progress)(void* context, double share);
+    /* Computes what the host will derive from a point, such as a power or a comparison, so that straight lines follow
+     * that too. It is asked about times that may never be written, in no order, and at least once before the first
+     * point. `errors` are those allowed in the probes' values, and `doubts` how far these can move each result. May be
+     * null. */
+    void (*derive)(void* context, double time, const double* values, const double* errors, double* derived,
+                   double* doubts);
 } mexp_host;
 
 typedef enum mexp_status {

@@ -50,6 +50,7 @@ struct Analysis {
     std::vector<Probe> probes;
     std::vector<Probe> watched = {};  ///< Not written: only their envelopes are kept.
     std::vector<std::vector<WeightedProbe>> sums = {};
+    std::size_t derivedCount = 0;  ///< Of the values that Observer::derive gives.
 };
 
 /// A watched quantity from the first written time to the last, between the written points too. The values are within
@@ -130,6 +131,10 @@ struct Observer {
     std::function<void()> markBreakpoint = {};
     /// Told about what share of the run is done, from 0 to 1, also while no points come. May be empty.
     std::function<void(double share)> reportProgress = {};
+    /// As `derive` of mexp_host in mexp/plugin.h. May be empty.
+    std::function<void(double time, std::span<const double> values, std::span<const double> errors,
+                       std::span<double> derived, std::span<double> doubts)>
+        derive = {};
 };
 
 enum class Progress { done, paused };

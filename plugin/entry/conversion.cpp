@@ -95,6 +95,7 @@ Analysis analysisOf(const mexp_analysis* sized, int unknownCount) {
     analysis.extraTimes = copyOf(given.extra_times, given.extra_time_count, "extra times");
     analysis.probes = probesOf(listOf(given.probes, given.probe_count, "probes"));
     analysis.watched = probesOf(listOf(given.watched, given.watched_count, "watched probes"));
+    analysis.derivedCount = given.derived_count;
     for (const mexp_term& term : listOf(given.terms, given.term_count, "terms")) {
         if (term.sum < 0 || static_cast<std::size_t>(term.sum) >= given.term_count) {
             throw Error("the host's sums are not numbered from 0 on");

@@ -74,6 +74,11 @@ mexp_status advance(mexp_run* run) {
         if (host.report_progress != nullptr) {
             observer.reportProgress = [&](double share) { host.report_progress(host.context, share); };
         }
+        if (host.derive != nullptr) {
+            observer.derive = [&](double time, auto values, auto errors, auto derived, auto doubts) {
+                host.derive(host.context, time, values.data(), errors.data(), derived.data(), doubts.data());
+            };
+        }
         return statusOf(transient.advance(observer));
     });
 }

@@ -2,20 +2,11 @@
 
 #include <vector>
 
+#include "modal/line_limits.hpp"
 #include "modal/modal_system.hpp"
 #include "modal/step_cache.hpp"
 
 namespace mexp {
-
-/// The largest weighted distance of `middle` from the point at `share` of the way from `left` to `right`.
-[[nodiscard]] inline double distanceFromLine(const double* left, const double* middle, const double* right,
-                                             double share, const Vector& weights) {
-    const auto view = [&](const double* values) { return Eigen::Map<const Eigen::ArrayXd>(values, weights.size()); };
-    if (weights.size() == 0) {
-        return 0;
-    }
-    return ((view(middle) - view(left) - share * (view(right) - view(left))).abs() * weights.array()).maxCoeff();
-}
 
 /// Bounds, from the modes alone, on how far any output leaves a straight line during a step.
 /// They cannot be fooled by ringing that falls between samples. All are in units of the outputs' tolerances.

@@ -50,7 +50,7 @@ void serialize(Archive& archive, Eigen::Matrix<Scalar, Eigen::Dynamic, columnsAt
 
 MEXP_MEMBERS(Waveform, kind, parameters, points)
 MEXP_MEMBERS(Analysis, begin, writeFrom, stop, step, plainGrid, start, heldNodes, initialSolution, extraTimes, probes,
-             watched, sums)
+             watched, sums, derivedCount)
 MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)

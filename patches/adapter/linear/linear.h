@@ -101,18 +101,23 @@ typedef struct {
     size_t probe_count;
     const mexp_term* terms;
     size_t term_count;
+    size_t derived_count; /* of the values that `estimate_observers` gives */
+    int reads_unknowns;   /* else it does not look at x */
 } Needs;
 
 /* After the readings. Takes the derived unknowns out of `wanted`, and returns what the plugin must probe for them all.
  * With a netlist, to which it may add, these are sums. Without one it adds the unknowns that it reads to `wanted`. */
 Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist);
-/* Sets the observed unknowns in x, from those probes' values. */
-void update_observers(Observers* observers, const double* probed, double* x, double time);
+/* As `derive` of mexp_host, from those probes. */
+void estimate_observers(Observers* observers, const double* probed, const double* errors, const double* x, double time,
+                        double* derived, double* doubts);
+/* Sets the observed unknowns in x, from those probes' values. Returns the first instance that has no value, or null. */
+const GENinstance* update_observers(Observers* observers, const double* probed, double* x, double time);
 double observed_value(const Observers* observers, int number);
 
 /* From a whole solution, in which a capacitor's current is taken to be `current`. FOR_AC it may be either part of one,
- * and the time is not used. */
-void derive_unknowns(Rewriting* rewriting, double* x, double time, double current);
+ * and the time is not used. Returns 0 if one has no value. */
+int derive_unknowns(Rewriting* rewriting, double* x, double time, double current);
 double derive_reading(Rewriting* rewriting, const GENinstance* instance, Quantity quantity, const double* x,
                       double time);
 

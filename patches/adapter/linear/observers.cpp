@@ -1,8 +1,10 @@
 // Computes derived values from the plugin's. In a whole run each affine part of a formula is a probe of its own, so
-// that a small difference of two large voltages is held to its own tolerance, and its corners get points.
+// that a small difference of two large voltages is held to its own tolerance, and its corners get points. The plugin
+// asks for the nonlinear parts, which then get points too.
 #include <set>
 #include <utility>
 
+#include "linear/estimate.hpp"
 #include "linear/rewriting.hpp"
 
 using namespace linear;
@@ -13,6 +15,7 @@ struct Observers {
         int step = 0;
         int probe = -1;
         double scale = 1;
+        double error = 0;  ///< That which is allowed in a form.
     };
 
     struct Target {
@@ -24,6 +27,12 @@ struct Observers {
     explicit Observers(Rewriting& given) : rewriting(&given), algebra(&given.resolver.algebra) {}
 
     int observe(const Value& value) { return roots.emplace_back(algebra->stepOf(value)); }
+
+    /// Its argument can pass a narrow window between two points, so each of its edges is looked for by itself.
+    [[nodiscard]] static bool hasEdges(const Operation& operation) {
+        using Kind = Operation::Kind;
+        return operation.kind == Kind::table || operation.kind == Kind::least || operation.kind == Kind::most;
+    }
 
     void observeUnknown(int number) {
         const Resolver& resolver = rewriting->resolver;
@@ -41,10 +50,20 @@ struct Observers {
                 std::ranges::copy(algebra->steps()[step].arguments, std::back_inserter(waiting));
             }
         }
-        for (const int step : needed) {
-            tasks.push_back({step});
+        const CKTcircuit* ckt = rewriting->resolver.around.ckt;
+        const std::set<int> results(roots.begin(), roots.end());
+        for (const int number : needed) {
+            const Step& step = algebra->steps()[number];
+            Task& task = tasks.emplace_back(Task{number});
+            for (const auto& [variable, weight] : step.form.weights) {
+                task.error += std::abs(weight) * ckt->CKTvoltTol;
+            }
+            if (!step.arguments.empty() && (results.contains(number) || hasEdges(step.operation))) {
+                followed.push_back(number);
+            }
         }
         values.resize(algebra->steps().size());
+        estimates.resize(values.size());
     }
 
     /// A signal is probed as the current of a source that is tied to nothing. One that cannot be fitted is left out.
@@ -80,6 +99,7 @@ struct Observers {
     }
 
     void probeByTerms(const Form& form, char* wanted) {
+        readsUnknowns = readsUnknowns || !form.weights.empty();
         for (const auto& [variable, weight] : form.weights) {
             if (variable > 0) {
                 wanted[variable] = 1;
@@ -105,18 +125,35 @@ struct Observers {
         return value;
     }
 
+    [[nodiscard]] double valueOf(const Task& task, const double* probed, const double* x, double time) const {
+        return task.probe >= 0 ? task.scale * probed[task.probe]
+                               : valueOf(algebra->steps()[task.step].form, probed, x, time);
+    }
+
+    void estimate(const double* probed, const double* x, double time) {
+        for (const Task& task : tasks) {
+            const Step& step = algebra->steps()[task.step];
+            Arguments arguments{};
+            std::ranges::transform(step.arguments, arguments.begin(), [&](int other) { return estimates[other]; });
+            estimates[task.step] = step.arguments.empty() ? Estimate{valueOf(task, probed, x, time), task.error}
+                                                          : estimateOf(step.operation, arguments);
+        }
+    }
+
+    /// The doubts are needed only where a value is missing.
     void evaluate(const double* probed, const double* x, double time) {
         for (const Task& task : tasks) {
             const Step& step = algebra->steps()[task.step];
             const auto argument = [&](std::size_t k) {
                 return k < step.arguments.size() ? values[step.arguments[k]] : 0;
             };
-            if (task.probe >= 0) {
-                values[task.step] = task.scale * probed[task.probe];
-            } else {
-                values[task.step] = step.arguments.empty() ? valueOf(step.form, probed, x, time)
-                                                           : step.operation(argument(0), argument(1), argument(2));
-            }
+            values[task.step] = step.arguments.empty()
+                                    ? valueOf(task, probed, x, time)
+                                    : strictly(step.operation, argument(0), argument(1), argument(2));
+        }
+        if (std::ranges::any_of(roots, [&](int root) { return std::isnan(values[root]); })) {
+            estimate(probed, x, time);
+            std::ranges::transform(estimates, values.begin(), &Estimate::value);
         }
     }
 
@@ -124,11 +161,15 @@ struct Observers {
     Algebra* algebra;
     std::vector<int> roots;
     std::vector<Target> targets;
+    std::vector<std::pair<int, const GENinstance*>> readings;  ///< Their steps.
     std::vector<Task> tasks;
-    std::vector<double> values;  ///< By step.
+    std::vector<int> followed;        ///< The steps that lines must follow, besides the probes.
+    std::vector<double> values;       ///< By step, at the last point.
+    std::vector<Estimate> estimates;  ///< By step, at any time that was asked about.
     std::vector<mexp_probe> probes;
     std::vector<mexp_term> terms;
     int sumCount = 0;
+    bool readsUnknowns = false;
     std::map<int, std::size_t> currentProbes;  ///< By variable.
     double current = NAN;                      ///< For one that has no probe.
 };
@@ -142,7 +183,8 @@ void free_observers(Observers** observers) {
 }
 
 int observe_reading(Observers* observers, const GENinstance* instance, Quantity quantity) {
-    return observers->observe(observers->rewriting->readingOf(instance, quantity));
+    const int step = observers->observe(observers->rewriting->readingOf(instance, quantity));
+    return observers->readings.emplace_back(step, instance).first;
 }
 
 Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
@@ -166,30 +208,52 @@ Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
         if (task.probe < 0) {
             observers->probeByTerms(form, wanted);
         }
+        if (task.probe < 0 && !form.signal.shapes.empty()) {
+            observers->followed.push_back(task.step);
+        }
     }
-    return {observers->probes.data(), observers->probes.size(), observers->terms.data(), observers->terms.size()};
+    return {observers->probes.data(), observers->probes.size(),   observers->terms.data(),
+            observers->terms.size(),  observers->followed.size(), observers->readsUnknowns ? 1 : 0};
 }
 
-void update_observers(Observers* observers, const double* probed, double* x, double time) {
+void estimate_observers(Observers* observers, const double* probed, const double* errors, const double* x, double time,
+                        double* derived, double* doubts) {
+    for (Observers::Task& task : observers->tasks) {
+        task.error = task.probe >= 0 ? task.scale * errors[task.probe] : task.error;
+    }
+    observers->estimate(probed, x, time);
+    for (const int step : observers->followed) {
+        *derived++ = observers->estimates[step].value;
+        *doubts++ = observers->estimates[step].doubt;
+    }
+}
+
+const GENinstance* update_observers(Observers* observers, const double* probed, double* x, double time) {
     if (observers == nullptr) {
-        return;
+        return nullptr;
     }
     observers->evaluate(probed, x, time);
     const bool areAllHidden = observers->rewriting->resolver.brief.purpose != FOR_BLOCKS;
+    const GENinstance* undefined = nullptr;
     for (const Observers::Target& target : observers->targets) {
         if (areAllHidden || is_hidden(target.definer) != 0) {
             x[target.unknown] = observers->values[target.step];
+            undefined = undefined == nullptr && !std::isfinite(x[target.unknown]) ? target.definer : undefined;
         }
     }
+    for (const auto& [step, instance] : observers->readings) {
+        undefined = undefined == nullptr && !std::isfinite(observers->values[step]) ? instance : undefined;
+    }
+    return undefined;
 }
 
 double observed_value(const Observers* observers, int number) {
     return observers->values[number];
 }
 
-void derive_unknowns(Rewriting* rewriting, double* x, double time, double current) {
+int derive_unknowns(Rewriting* rewriting, double* x, double time, double current) {
     if (rewriting == nullptr) {
-        return;
+        return 1;
     }
     Observers observers(*rewriting);
     for (const auto& [number, derived] : rewriting->resolver.derived) {
@@ -199,7 +263,7 @@ void derive_unknowns(Rewriting* rewriting, double* x, double time, double curren
     }
     observers.plan();
     observers.current = current;
-    update_observers(&observers, nullptr, x, time);
+    return update_observers(&observers, nullptr, x, time) == nullptr ? 1 : 0;
 }
 
 double derive_reading(Rewriting* rewriting, const GENinstance* instance, Quantity quantity, const double* x,

@@ -5,6 +5,9 @@
 /* The last term of a polynomial that is trusted is below this share of the others that bend it. */
 static const double falling_share = 0.1;
 
+/* Points beyond a breakpoint may change an interval's bend by this share. More shows that the vector has a corner. */
+static const double corner_share = 0.25;
+
 /* Halvings of an interval that find a time in it to rounding. */
 enum { HALVINGS = 52 };
 
@@ -72,17 +75,38 @@ static End moved(const Curve* curve, const End* end, int direction, int count) {
     return next;
 }
 
-static int is_trusted(const Arc* arc, double leeway) {
+/* How far the terms from `first` on, and before `end`, move the middle of the arc's interval at most. */
+static double size_of(const Arc* arc, int first, int end) {
     const double middle = (arc->nodes[0] + arc->nodes[1]) / 2;
     double factor = (middle - arc->nodes[0]) * (middle - arc->nodes[1]);
-    double others = 0;
-    double last = 0;
-    for (int k = 2; k < arc->count; ++k) {
-        others += last;
-        last = fabs(factor * arc->terms[k]);
+    double size = 0;
+    for (int k = 2; k < end; ++k) {
+        size += k >= first ? fabs(factor * arc->terms[k]) : 0;
         factor *= middle - arc->nodes[k];
     }
-    return last <= falling_share * others && others <= leeway;
+    return size;
+}
+
+/* A product of two vectors can bend by more than the leeway, so only the last terms are held to it. */
+static int is_trusted(const Arc* arc, double leeway) {
+    const int last = arc->count - 1;
+    return size_of(arc, last, last + 1) <= falling_share * size_of(arc, 2, last) &&
+           size_of(arc, last - 1, last) <= leeway;
+}
+
+/* Adds points at either end of those that the arc has, from `first` to `last`. */
+static void extend(const Curve* curve, Arc* arc, End* left, End* right, int first, int last) {
+    for (; arc->count < ARC_POINTS && (left->point > first || right->point < last); ++arc->count) {
+        const int top = arc->count;
+        const End earlier = left->point > first ? moved(curve, left, -1, top) : *left;
+        const End later = right->point < last ? moved(curve, right, 1, top) : *right;
+        const int goes_left = right->point == last ||
+                              (left->point > first && fabs(earlier.differences[top]) <= fabs(later.differences[top]));
+        const End* taken = goes_left ? &earlier : &later;
+        *(goes_left ? left : right) = *taken;
+        arc->nodes[top] = curve->times[taken->point];
+        arc->terms[top] = left->differences[top] = right->differences[top] = taken->differences[top];
+    }
 }
 
 static Arc arc_of(const Curve* curve, int interval) {
@@ -95,18 +119,14 @@ static Arc arc_of(const Curve* curve, int interval) {
     int first = 0;
     int last = 0;
     find_stretch(curve, interval, &first, &last);
-    for (; arc.count < ARC_POINTS && (left.point > first || right.point < last); ++arc.count) {
-        const int top = arc.count;
-        const End earlier = left.point > first ? moved(curve, &left, -1, top) : left;
-        const End later = right.point < last ? moved(curve, &right, 1, top) : right;
-        const int goes_left = right.point == last ||
-                              (left.point > first && fabs(earlier.differences[top]) <= fabs(later.differences[top]));
-        const End* taken = goes_left ? &earlier : &later;
-        *(goes_left ? &left : &right) = *taken;
-        arc.nodes[top] = curve->times[taken->point];
-        arc.terms[top] = left.differences[top] = right.differences[top] = taken->differences[top];
+    extend(curve, &arc, &left, &right, first, last);
+    if (is_trusted(&arc, curve->leeway)) {
+        return arc;
     }
-    if (!is_trusted(&arc, curve->leeway)) {
+    /* The breakpoints around a short stretch may be those of a source that this vector does not feel. */
+    const int own = arc.count;
+    extend(curve, &arc, &left, &right, 0, curve->length - 1);
+    if (!is_trusted(&arc, curve->leeway) || !(size_of(&arc, own, arc.count) <= corner_share * size_of(&arc, 2, own))) {
         arc.count = 2;
     }
     return arc;

@@ -4,7 +4,7 @@
 
 /* Between two breakpoints the points are samples of a smooth waveform. Each interval gets the polynomial through the
  * ARC_POINTS nearest of them, each taken from the side that is smoother (ENO: Harten, Engquist, Osher and Chakravarthy,
- * 1987). Where its terms do not fall off, or it leaves the straight line by more than `leeway`, the line is kept. */
+ * 1987). Where its terms do not fall off to below `leeway`, the straight line is kept. */
 enum { ARC_POINTS = 6 };
 
 typedef struct {

@@ -145,18 +145,23 @@ static int write_point(void* context, double time, const double* values) {
     Run* run = context;
     CKTcircuit* ckt = run->ckt;
     Probes* probes = &run->probes;
-    if (run->points++ == 0) {
-        announce_start(run);
-    }
     for (size_t i = 0; i < probes->unknown_count; ++i) {
         ckt->CKTrhsOld[probes->list[i].index] = values[i];
     }
     for (size_t i = probes->unknown_count; i < probes->count; ++i) {
         probes->latest[i] = values[i];
     }
+    ckt->CKTtime = time;
+    /* What becomes of a formula without a value is for trap to say. */
+    run->refusal = update_derived(probes, ckt);
+    if (run->refusal) {
+        return 1;
+    }
+    if (run->points++ == 0) {
+        announce_start(run);
+    }
     ckt->CKTdelta = time - run->last_time;
-    ckt->CKTtime = run->last_time = time;
-    update_derived(probes, ckt);
+    run->last_time = time;
     ckt->CKTstat->STATtimePts++;
     ckt->CKTstat->STATaccepted++;
     if (ckt->CKTsoaCheck) {
@@ -170,6 +175,11 @@ static int write_point(void* context, double time, const double* values) {
     }
     const int asked_to_pause = SPfrontEnd->IFpauseTest();
     return run->autostopped || (asked_to_pause && time < ckt->CKTfinalTime);
+}
+
+static void derive(void* context, double time, const double* values, const double* errors, double* derived,
+                   double* doubts) {
+    estimate_derived(&((Run*)context)->probes, time, values, errors, derived, doubts);
 }
 
 static void mark_point_as_breakpoint(void* context) {
@@ -193,7 +203,8 @@ mexp_host output_host(Run* run) {
                        .element_name = element_name,
                        .mark_breakpoint = mark_point_as_breakpoint,
                        .pauses_anywhere = 1,
-                       .report_progress = show_progress};
+                       .report_progress = show_progress,
+                       .derive = derive};
 }
 
 static int has_only_many_saves(void) {

@@ -101,6 +101,8 @@ static void probe_unknowns(Probes* probes, const CKTcircuit* ckt, Problem* probl
     }
     problem->analysis.terms = needs.terms;
     problem->analysis.term_count = needs.term_count;
+    problem->analysis.derived_count = probes->observed_count = needs.derived_count;
+    probes->trial = needs.derived_count && needs.reads_unknowns ? TMALLOC(double, unknown_count + 1) : NULL;
 }
 
 static int parameter_number(const GENinstance* instance, const char* name) {
@@ -194,6 +196,7 @@ Probes choose_probes(CKTcircuit* ckt, Problem* problem, const runDesc* plot, int
              i < probes.reading_count && probes.readings[i].instance == instance; ++i) {
             if (probes.readings[i].observed < 0) {
                 probe_reading(&probes, netlist, (int)index, &probes.readings[i]);
+                problem->analysis.derived_count += (size_t)probes.readings[i].is_product;
             }
         }
     }
@@ -201,9 +204,36 @@ Probes choose_probes(CKTcircuit* ckt, Problem* problem, const runDesc* plot, int
     return probes;
 }
 
-void update_derived(const Probes* probes, CKTcircuit* ckt) {
-    if (probes->observers) {
-        update_observers(probes->observers, probes->latest + probes->unknown_count, ckt->CKTrhsOld, ckt->CKTtime);
+/* From a current and a voltage. An RF port's is taken at its terminals, beyond its impedance. */
+static double power_of(const Reading* reading, const double* factors) {
+    return factors[0] * (factors[1] + port_resistance(reading->instance) * factors[0]);
+}
+
+char* update_derived(const Probes* probes, CKTcircuit* ckt) {
+    const GENinstance* undefined =
+        probes->observers
+            ? update_observers(probes->observers, probes->latest + probes->unknown_count, ckt->CKTrhsOld, ckt->CKTtime)
+            : NULL;
+    return undefined ? tprintf("%s has no finite value at t = %g s", name_in_deck(ckt, undefined), ckt->CKTtime) : NULL;
+}
+
+void estimate_derived(const Probes* probes, double time, const double* values, const double* errors, double* derived,
+                      double* doubts) {
+    for (size_t i = 0; probes->trial && i < probes->unknown_count; ++i) {
+        probes->trial[probes->list[i].index] = values[i];
+    }
+    if (probes->observed_count) {
+        estimate_observers(probes->observers, values + probes->unknown_count, errors + probes->unknown_count,
+                           probes->trial, time, derived, doubts);
+    }
+    size_t next = probes->observed_count;
+    for (const Reading* reading = probes->readings; reading < probes->readings + probes->reading_count; ++reading) {
+        if (reading->is_product) {
+            const double* factors = values + reading->first;
+            const double* allowed = errors + reading->first;
+            derived[next] = power_of(reading, factors);
+            doubts[next++] = fabs(factors[0]) * allowed[1] + fabs(factors[1]) * allowed[0];
+        }
     }
 }
 
@@ -220,7 +250,7 @@ int read_saved(const Probes* probes, GENinstance* instance, int parameter, doubl
         }
         const double* latest = probes->latest + reading->first;
         if (reading->is_product) {
-            *value = latest[0] * latest[1];
+            *value = power_of(reading, latest);
             return 1;
         }
         *value = 0;
@@ -236,6 +266,7 @@ void free_probes(Probes* probes) {
     tfree(probes->list);
     tfree(probes->weights);
     tfree(probes->latest);
+    tfree(probes->trial);
     tfree(probes->readings);
     free_observers(&probes->observers);
 }

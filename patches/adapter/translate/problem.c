@@ -35,9 +35,21 @@ static int wants_envelopes(void) {
     return wants;
 }
 
+/* No longer than trap's longest step. Without TMAX that is a fiftieth of the span, and TSTEP is cut into equal parts.
+ */
+static double grid_step(const TRANan* job) {
+    const double least_steps = 50;
+    const double rounding = 1e-9;
+    const double span = job->TRANfinalTime - job->TRANinitTime;
+    const double step = MIN(job->TRANstep, span);
+    if (job->TRANmaxStep > 0 || !(span > 0)) {
+        return MIN(job->TRANstep, job->TRANmaxStep > 0 ? job->TRANmaxStep : INFINITY);
+    }
+    return step / MAX(1, ceil(step * least_steps / span - rounding));
+}
+
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned) {
     const int uic = (job->TRANmode & MODEUIC) != 0;
-    const int has_tmax = job->TRANmaxStep > 0 && !interpolates;
 
     Problem problem = {.netlist = extract_netlist(ckt), .is_for_blocks = pinned != NULL, .options = gather_options()};
     const Brief brief = {.purpose = pinned ? FOR_BLOCKS : FOR_WHOLE,
@@ -58,7 +70,7 @@ Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, con
         (mexp_analysis){.size = sizeof(mexp_analysis),
                         .write_from = job->TRANinitTime,
                         .stop = job->TRANfinalTime,
-                        .step = has_tmax ? MIN(job->TRANstep, job->TRANmaxStep) : job->TRANstep,
+                        .step = interpolates ? job->TRANstep : grid_step(job),
                         .plain_grid = interpolates,
                         .start = uic ? MEXP_START_ELEMENTS : MEXP_START_OPERATING_POINT,
                         .held_nodes = problem.held_nodes,

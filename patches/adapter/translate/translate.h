@@ -85,13 +85,19 @@ typedef struct {
     Reading* readings;
     size_t reading_count;
     Observers* observers;
+    size_t observed_count; /* of the derived values, which the readings' products follow */
+    double* trial;         /* a solution at a time that may never be written, if the observers need one */
 } Probes;
 
 Quantity quantity_of(const GENinstance* instance, int parameter);
 /* It may add to the problem, whose rewriting must outlive the probes. */
 Probes choose_probes(CKTcircuit* ckt, Problem* problem, const runDesc* plot, int with_all_nodes);
-/* Once the unknowns' probes are in ngspice's solution, and the others in `latest`. */
-void update_derived(const Probes* probes, CKTcircuit* ckt);
+/* Once the unknowns' probes are in ngspice's solution, and the others in `latest`. Returns null; or why one has no
+ * value, for the caller to free. */
+char* update_derived(const Probes* probes, CKTcircuit* ckt);
+/* As `derive` of mexp_host. */
+void estimate_derived(const Probes* probes, double time, const double* values, const double* errors, double* derived,
+                      double* doubts);
 /* Returns 0 if this parameter is not saved. */
 int read_saved(const Probes* probes, GENinstance* instance, int parameter, double* value);
 void free_probes(Probes* probes);

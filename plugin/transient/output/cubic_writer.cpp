@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "support/text.hpp"
 #include "transient/error/resolution.hpp"
+#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
@@ -21,13 +21,16 @@ constexpr double driftShare = 1e-6;
 
 }  // namespace
 
-CubicWriter::CubicWriter(const Problem& problem, CubicSpan span, OutputGrid& grid, Thinner& thinner)
+CubicWriter::CubicWriter(const Problem& problem, CubicSpan span, OutputGrid& grid, Spacing& spacing, LineGauge& gauge,
+                         Thinner& thinner)
     : problem_(&problem),
       span_(std::move(span)),
       grid_(&grid),
+      spacing_(&spacing),
+      gauge_(&gauge),
       thinner_(&thinner),
       reached_(span_.begin),
-      samples_(problem.written(), samplesAtOnce) {}
+      samples_(gauge.rows(), samplesAtOnce) {}
 
 CubicWriter::Points CubicWriter::pointsOf(const Cubics& cubics, Index step) const {
     return {cubics.points.col(step).data(), 4, problem_->written()};
@@ -51,45 +54,80 @@ bool CubicWriter::beginsWithJump(const Points& points) const {
     return ((points.row(0).transpose() - before).cwiseAbs().cwiseProduct(span_.lineWeights).array() > 1).any();
 }
 
-const double* CubicWriter::valuesAt(const Points& points, double share) {
+double* CubicWriter::nextSample() {
     if (column_ == samples_.cols()) {
-        thinner_->keep(problem_->written());
         column_ = 0;
     }
+    // A sample that is taken after the turn can be the last column's, and must not stay there for the next turn.
+    if (column_ == 0 || column_ == samples_.cols() / 2) {
+        thinner_->keep();
+    }
+    return samples_.col(column_++).data();
+}
+
+const double* CubicWriter::sampleAt(const Step& step, double time, const Observer& observer) {
+    const double share = (time - step.begin) / (step.end - step.begin);
     const double rest = 1 - share;
     const Eigen::Vector4d weights(rest * rest * rest, 3 * rest * rest * share, 3 * rest * share * share,
                                   share * share * share);
-    double* values = samples_.col(column_++).data();
-    for (Index probe = 0; probe < points.cols(); ++probe) {
-        values[probe] = span_.restValues(probe) + weights.dot(points.col(probe));
+    double* values = nextSample();
+    for (Index probe = 0; probe < step.points.cols(); ++probe) {
+        values[probe] = span_.restValues(probe) + weights.dot(step.points.col(probe));
     }
+    gauge_->complete(time, values, observer);
     return values;
 }
 
-bool CubicWriter::take(const Thinner::Sample& sample, const Observer& observer) {
-    const bool goesOn = thinner_->take(sample, span_.lineWeights, observer);
-    if (static_cast<double>(thinner_->count()) > mostPoints) {
-        throw Error("the waveforms need more than " + brief(mostPoints) + " points");
+/// A cubic leaves its chord by up to 1/8 of its second derivative, which is greatest at an end, and a parabola by 1/125
+/// of its third.
+Spacing::Interval CubicWriter::shapeOf(const Step& step) const {
+    Spacing::Interval shape{step.begin, step.end - step.begin, 0, {}};
+    for (Index probe = 0; probe < step.points.cols(); ++probe) {
+        const auto points = step.points.col(probe);
+        const Eigen::Vector2d turns = points.head<2>() - 2 * points.segment<2>(1) + points.tail<2>();
+        const double weight = 6 * span_.lineWeights(probe);
+        shape.bends.fromLine = std::max(shape.bends.fromLine, turns.cwiseAbs().maxCoeff() * weight / 8);
+        shape.bends.fromParabola = std::max(shape.bends.fromParabola, std::abs(turns(1) - turns(0)) * weight / 125);
+        shape.move = std::max(shape.move, std::abs(points(3) - points(0)) * gauge_->rampWeights()(probe));
     }
-    return goesOn;
+    return shape;
 }
 
-/// A cubic leaves its chord over a share ℓ of the step by ℓ²/8 of its second derivative, which is greatest at an end.
+/// Halves the line from the last sample to this one until it follows the derived values, but not to before `nearest`.
+void CubicWriter::shortenForDerived(const Step& step, double nearest, Thinner::Sample& sample,
+                                    const Observer& observer) {
+    const double begin = thinner_->taken();
+    for (double middle = (begin + sample.time) / 2; middle >= nearest; middle = (begin + middle) / 2) {
+        const double* values = sampleAt(step, middle, observer);
+        if (!gauge_->buysHalving(thinner_->takenValues(), values, sample.values)) {
+            sample.bend = std::max(sample.bend, gauge_->distance(thinner_->takenValues(), values, sample.values, 0.5));
+            return;
+        }
+        sample = {.time = middle, .values = values, .bend = sample.bend / 4, .longest = sample.longest};
+    }
+}
+
 bool CubicWriter::writeStep(const Observer& observer) {
     const Cubics& cubics = span_.slices[slice_];
-    const Points points = pointsOf(cubics, step_);
     const double begin = cubics.begin + static_cast<double>(step_) * cubics.step;
     const double end = step_ + 1 < cubics.points.cols() ? begin + cubics.step : cubics.end;
+    const Step step{pointsOf(cubics, step_), begin, end};
     const double drift = std::max(driftShare * cubics.step, std::min(timeResolution * end, cubics.step / 2));
     const bool drawsLines = !problem_->analysis->plainGrid;
-    double bend = 0;
-    for (Index probe = 0; drawsLines && probe < points.cols(); ++probe) {
-        const auto turns =
-            points.col(probe).head<2>() - 2 * points.col(probe).segment<2>(1) + points.col(probe).tail<2>();
-        bend = std::max(bend, 6.0 / 8 * turns.cwiseAbs().maxCoeff() * span_.lineWeights(probe));
+    const bool isBehindBreakpoint = beginsAtBreakpoint(slice_, step_);
+    if (isBehindBreakpoint) {
+        spacing_->noteBreakpoint(begin);
     }
-    const double longest = std::max((end - begin) * std::sqrt(sampledBend / bend), 4 * drift);
-    const double afterJump = drawsLines && beginsWithJump(points) ? begin + jumpResolution(*problem_, end) : never;
+    const Spacing::Interval shape = drawsLines ? shapeOf(step) : Spacing::Interval();
+    const double bend = shape.bends.fromLine;
+    // The estimate leaves out the start of such a step, where only a line that is bent can end.
+    const double quiet = defaults::quietShare * (end - begin);
+    const double longestLine =
+        drawsLines ? std::max(spacing_->longestLine(shape, spacing_->stretchAfter(begin + drift)), quiet) : never;
+    const double longest = std::max(std::min((end - begin) * std::sqrt(sampledBend / bend), longestLine), 4 * drift);
+    const double afterJump = drawsLines && beginsWithJump(step.points) ? begin + jumpResolution(*problem_, end) : never;
+    const double nearest = isBehindBreakpoint && problem_->states() > resolvableStates ? begin + quiet : begin;
+    gauge_->earn();
 
     for (double time = std::max(begin, thinner_->taken()); time < end - drift; time = thinner_->taken()) {
         const double due = grid_->after(time, 0).value;
@@ -103,9 +141,12 @@ bool CubicWriter::writeStep(const Observer& observer) {
         const bool isBreakpoint = next >= end - drift && beginsAtBreakpoint(slice_, step_ + 1);
         // The point before a jump holds the value before it, and the next follows closely.
         const bool isRequired = next == due || next == afterJump || (next >= end - drift && next >= span_.end - drift);
-        if (!take({next, valuesAt(points, (next - begin) / (end - begin)), bend * length * length, isRequired,
-                   isBreakpoint},
-                  observer)) {
+        Thinner::Sample sample{
+            next, sampleAt(step, next, observer), bend * length * length, isRequired, isBreakpoint, longestLine};
+        if (drawsLines && gauge_->hasDerived() && next != afterJump && thinner_->count() > 0) {
+            shortenForDerived(step, std::max(nearest, time + 2 * drift), sample, observer);
+        }
+        if (!thinner_->take(sample, observer)) {
             return false;
         }
     }
@@ -113,12 +154,18 @@ bool CubicWriter::writeStep(const Observer& observer) {
     return true;
 }
 
+bool CubicWriter::writeFirst(double time, const Vector& values, const Observer& observer) {
+    if (thinner_->count() > 0 || span_.firstTime > withinRounding(time)) {
+        return true;
+    }
+    double* sample = nextSample();
+    std::ranges::copy(values, sample);
+    gauge_->complete(span_.firstTime, sample, observer);
+    return thinner_->take({span_.firstTime, sample, 0, true}, observer);
+}
+
 bool CubicWriter::write(const Observer& observer, const std::function<void()>& afterBatch) {
-    const auto writeFirst = [&](double time, const Vector& values) {
-        return thinner_->count() > 0 || span_.firstTime > withinRounding(time) ||
-               take({span_.firstTime, values.data(), 0, true}, observer);
-    };
-    if (!writeFirst(span_.begin, span_.beginValues)) {
+    if (!writeFirst(span_.begin, span_.beginValues, observer)) {
         return false;
     }
     for (; slice_ < span_.slices.size(); ++slice_, step_ = 0) {
@@ -131,8 +178,8 @@ bool CubicWriter::write(const Observer& observer, const std::function<void()>& a
         afterBatch();
     }
     reached_ = span_.end;
-    const bool goesOn = writeFirst(span_.end, span_.endValues);
-    thinner_->keep(problem_->written());
+    const bool goesOn = writeFirst(span_.end, span_.endValues, observer);
+    thinner_->keep();
     afterBatch();
     return goesOn;
 }

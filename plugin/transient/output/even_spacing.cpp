@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "linalg/dense.hpp"
+#include "modal/line_limits.hpp"
 #include "modal/response.hpp"
 #include "support/scatter.hpp"
-#include "transient/output/thinner.hpp"
+#include "transient/output/line_gauge.hpp"
 
 namespace mexp {
 

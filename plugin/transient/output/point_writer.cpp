@@ -1,6 +1,7 @@
 #include "transient/output/point_writer.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <utility>
 
@@ -16,22 +17,34 @@ namespace {
 constexpr Index usualColumns = 64;
 constexpr Index columnsWithManyProbes = 24;
 
+/// The grid can miss a spike, and the lines would then be held to a swing that is far too small. So the weights are
+/// taken again at every so many depths of halving.
+constexpr std::size_t depthsPerWeighing = 4;
+
+[[nodiscard]] double middleOf(const auto& interval) {
+    return interval.begin + (interval.end - interval.begin) / 2;
+}
+
 }  // namespace
 
-PointWriter::Open::Open(Segment given, const Vector& weights)
+PointWriter::Open::Open(Segment given, const Vector& lineWeights)
     : segment(std::move(given)),
       response(*segment.system, segment.begin, segment.end),
-      bends(*segment.system, weights),
-      breakpoint(segment.begin) {}
+      bends(*segment.system, lineWeights),
+      breakpoint(segment.begin),
+      weights(lineWeights) {}
 
 PointWriter::PointWriter(const Problem& problem, const StartingPoint& start, ErrorWeights& weights)
     : problem_(&problem),
       start_(&start),
       errorWeights_(&weights),
       grid_(*problem.analysis),
+      spacing_(problem),
+      gauge_(problem, weights),
+      thinner_(gauge_, problem),
       columns_(problem.written() < manyProbes ? usualColumns : columnsWithManyProbes),
       first_(std::max(problem.analysis->writeFrom, problem.analysis->begin)),
-      leftValues_(start.values.head(std::min(start.values.size(), problem.written()))) {}
+      leftValues_(Vector::Zero(gauge_.rows())) {}
 
 /// Initial values need not be consistent, so there is no solution at the start itself.
 double PointWriter::firstTimeAt(double resolution) const {
@@ -49,31 +62,34 @@ double PointWriter::reached() const {
 
 void PointWriter::open(CubicSpan span) {
     first_ = span.firstTime;
-    cubics_ = std::make_unique<CubicWriter>(*problem_, std::move(span), grid_, thinner_);
+    gauge_.reweigh(span.lineWeights);
+    cubics_ = std::make_unique<CubicWriter>(*problem_, std::move(span), grid_, spacing_, gauge_, thinner_);
 }
 
 bool PointWriter::writeCubics(const Observer& observer, const std::function<void()>& afterBatch) {
     if (!cubics_->write(observer, afterBatch)) {
         return false;
     }
-    leftValues_ = std::exchange(cubics_, nullptr)->endValues();
+    cubics_.reset();
+    if (thinner_.count() > 0) {
+        leftValues_ = Vector::Map(thinner_.takenValues(), gauge_.rows());
+    }
     return true;
 }
 
 void PointWriter::open(Segment segment) {
     const Analysis& analysis = *problem_->analysis;
     first_ = firstTimeAt(std::min(segment.resolution, segment.end - segment.begin));
-    weights_ = errorWeights_->lineWeights();
+    gauge_.reweigh(errorWeights_->lineWeights());
     if (segment.begin == analysis.begin && segment.end == analysis.stop) {
-        grid_.divide(evenParts(*problem_, segment, weights_));
+        grid_.divide(evenParts(*problem_, segment, gauge_.lineWeights()));
     }
-    open_ = std::make_unique<Open>(std::move(segment), weights_);
-    batchAt(0).intervals.clear();
+    open_ = std::make_unique<Open>(std::move(segment), gauge_.lineWeights());
 }
 
 PointWriter::Batch& PointWriter::batchAt(std::size_t depth) {
     if (depth == batches_.size()) {
-        batches_.emplace_back().values.resize(problem_->written(), columns_);
+        batches_.emplace_back().values.resize(gauge_.rows(), columns_);
     }
     Batch& batch = batches_[depth];
     if (batch.states.rows() != open_->segment.system->stateSize()) {
@@ -84,9 +100,9 @@ PointWriter::Batch& PointWriter::batchAt(std::size_t depth) {
 
 void PointWriter::evaluate(Batch& batch, Index columns) {
     const ModalSystem& system = *open_->segment.system;
-    const auto values = batch.values.leftCols(columns);
+    const auto values = batch.values.topLeftCorner(problem_->written(), columns);
     multiply(system.outputs.topRows(values.rows()), batch.states.topLeftCorner(system.size(), columns),
-             batch.values.leftCols(columns));
+             batch.values.topLeftCorner(values.rows(), columns));
     // What has overflowed stays so, and the last column is the latest.
     if (columns > 0 && !std::isfinite(batch.states.col(columns - 1).squaredNorm())) {
         throw Declined(overflowBefore(open_->response.time()));
@@ -126,21 +142,21 @@ Thinner::Sample PointWriter::sampleAt(const Stop& stop, const double* values) co
     return {stop.gridTime.value_or(stop.time), values, 0, stop.gridTime || isBreakpoint, isBreakpoint};
 }
 
-/// The swings grow as points are evaluated. The bounds follow them ever more rarely, as that costs a pass through the
-/// outputs.
-void PointWriter::settleWeights() {
-    weights_ = errorWeights_->lineWeights();
-    if (++open_->batches > 1 && std::has_single_bit(open_->batches)) {
-        open_->bends.reweigh(weights_);
+/// The swings grow as points are evaluated. The bounds follow them only if that is due or one has doubled, as it costs
+/// a pass through the outputs.
+void PointWriter::settleWeights(bool isDue) {
+    gauge_.reweigh(errorWeights_->lineWeights());
+    if (isDue || (open_->weights.array() > 2 * gauge_.lineWeights().array()).any()) {
+        open_->weights = gauge_.lineWeights();
+        open_->bends.reweigh(open_->weights);
     }
 }
 
-void PointWriter::fillGridBatch() {
+void PointWriter::fillGridBatch(const Observer& observer) {
     Open& open = *open_;
     Response& response = open.response;
     const bool onlyGrid = problem_->analysis->plainGrid;
     Batch& batch = batchAt(0);
-    batch.intervals.clear();
     if (thinner_.count() == 0 && !skipToFirst()) {
         open.exhausted = true;
         return;
@@ -160,13 +176,18 @@ void PointWriter::fillGridBatch() {
         if (stop.gridTime || !onlyGrid) {
             batch.states.col(column) = response.state();
             const double* values = batch.values.col(column).data();
+            Spacing::Stretch stretch = spacing_.stretchAfter(begin);
+            stretch.end = std::min(stretch.end, open.segment.endsAtBreakpoint ? open.segment.end : never);
             batch.intervals.push_back({begin, stop.time, open.breakpoint, state, before, open.jump, 0,
-                                       onlyGrid || isFirst, sampleAt(stop, values)});
+                                       onlyGrid || isFirst, sampleAt(stop, values), stretch});
             state = batch.states.col(column++).data();
             before = values;
         }
         open.jump = 0;
         open.exhausted = stop.kind == Stop::Kind::segmentEnd;
+        if (open.exhausted && open.segment.endsAtBreakpoint) {
+            spacing_.noteBreakpoint(stop.time);
+        }
         if (stop.kind == Stop::Kind::breakpoint) {
             response.cross();
             leftStates_.col(column) = response.state();
@@ -177,10 +198,12 @@ void PointWriter::fillGridBatch() {
     }
     evaluate(batch, column);
     if (!onlyGrid) {
-        settleWeights();
+        settleWeights(++open.batches > 1 && std::has_single_bit(open.batches));
     }
-    for (Interval& interval : batch.intervals) {
-        classify(interval);
+    for (Index k = 0; k < column; ++k) {
+        gauge_.complete(batch.intervals[k].end, batch.values.col(k).data(), observer);
+        gauge_.earn();
+        classify(batch.intervals[k]);
     }
 }
 
@@ -192,20 +215,32 @@ void PointWriter::classify(Interval& interval) {
     const InterpolationError::Bounds bounds = open_->bends.over(interval.state, length);
     interval.sample.bend = bounds.fromLine + interval.jump;
     interval.hidden = bounds.fromParabola;
-    interval.settled = interval.sample.bend <= lineLimit || length <= timeResolution * interval.end ||
-                       interval.begin + length / 2 - interval.breakpoint < open_->segment.resolution;
+    const double move = moveBetween(interval.before, interval.sample.values, gauge_.rampWeights());
+    interval.sample.longest = spacing_.longestLine({interval.begin, length, move, bounds}, interval.stretch);
+    // No bound holds for the derived values, so they always need the midpoint.
+    interval.settled =
+        (interval.sample.bend <= lineLimit && length <= interval.sample.longest && !gauge_.hasDerived()) ||
+        length <= timeResolution * interval.end || middleOf(interval) - interval.breakpoint < open_->segment.resolution;
 }
 
 void PointWriter::split(const Interval& interval, const double* state, const double* values,
                         std::vector<Interval>& halves) {
-    const double middle = interval.begin + (interval.end - interval.begin) / 2;
-    const double share = (middle - interval.begin) / (interval.end - interval.begin);
-    const double bend = distanceFromLine(interval.before, values, interval.sample.values, share, weights_);
+    const double middle = middleOf(interval);
+    const double length = interval.end - interval.begin;
+    const double share = (middle - interval.begin) / length;
+    const double bend = distanceFromLine(interval.before, values, interval.sample.values, share, gauge_.lineWeights());
     Interval left = interval;
     // A jump at the left end shows at the midpoint by half.
-    left.sample.bend = (interval.jump > 0 ? std::min(2 * bend, bend + interval.jump) : bend) + interval.hidden;
-    left.settled = left.sample.bend <= lineLimit;
-    if (left.settled) {
+    left.sample.bend = std::min(
+        interval.sample.bend, (interval.jump > 0 ? std::min(2 * bend, bend + interval.jump) : bend) + interval.hidden);
+    if (!(left.sample.bend <= lineLimit && length <= interval.sample.longest)) {
+        gauge_.earn();
+    } else if (!gauge_.buysHalving(interval.before, values, interval.sample.values)) {
+        if (gauge_.hasDerived()) {
+            left.sample.bend =
+                std::max(left.sample.bend, gauge_.distance(interval.before, values, interval.sample.values, share));
+        }
+        left.settled = true;
         halves.push_back(left);
         return;
     }
@@ -220,70 +255,87 @@ void PointWriter::split(const Interval& interval, const double* state, const dou
     classify(halves.emplace_back(right));
 }
 
-bool PointWriter::flush(std::span<const Interval> intervals, const Observer& observer) {
-    const bool goOn = std::ranges::all_of(intervals, [&](const Interval& interval) {
-        return interval.sample.time <= thinner_.taken() || thinner_.take(interval.sample, weights_, observer);
-    });
-    thinner_.keep(problem_->written());
-    if (static_cast<double>(thinner_.count()) > mostPoints) {
-        throw Error("the waveforms need more than " + brief(mostPoints) + " points");
-    }
-    return goOn;
-}
-
-// NOLINTNEXTLINE(misc-no-recursion): as deep as an interval is halved, some forty times at most
-bool PointWriter::refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer) {
-    const auto open = [&](const Interval& interval) {
-        return !interval.settled && interval.sample.time > thinner_.taken();
-    };
-    while (std::ranges::any_of(intervals, open)) {
-        problem_->interruption->check();
-        Batch& batch = batchAt(depth);
-        Index columns = 0;
-        std::size_t count = 0;
-        for (; count < intervals.size() && columns < columns_; ++count) {
-            if (const Interval& interval = intervals[count]; open(interval)) {
-                const double middle = interval.begin + (interval.end - interval.begin) / 2;
-                open_->response.propagator().advance(interval.state, middle - interval.begin,
-                                                     batch.states.col(columns++).data());
-            }
-        }
-        evaluate(batch, columns);
-        batch.intervals.clear();
-        Index column = 0;
-        for (const Interval& interval : intervals.first(count)) {
-            if (open(interval)) {
-                split(interval, batch.states.col(column).data(), batch.values.col(column).data(), batch.intervals);
-                ++column;
-            } else {
-                batch.intervals.push_back(interval);
-            }
-        }
-        if (!refine(batch.intervals, depth + 1, observer)) {
+/// Hands on the settled intervals that come next. Returns false if the observer pauses.
+bool PointWriter::flush(Batch& batch, const Observer& observer) {
+    for (; batch.next < batch.intervals.size() && batch.intervals[batch.next].settled; ++batch.next) {
+        const Thinner::Sample& sample = batch.intervals[batch.next].sample;
+        if (sample.time > thinner_.taken() && !thinner_.take(sample, observer)) {
             return false;
         }
-        intervals = intervals.subspan(count);
     }
-    return flush(intervals, observer);
+    return true;
+}
+
+/// Moves the next intervals into `halves`, and splits those that are not settled.
+void PointWriter::halve(Batch& batch, Batch& halves, const Observer& observer) {
+    std::array<double, usualColumns> times{};
+    Index columns = 0;
+    std::size_t end = batch.next;
+    for (; end < batch.intervals.size() && columns < columns_; ++end) {
+        if (const Interval& interval = batch.intervals[end]; !interval.settled) {
+            times.at(columns) = middleOf(interval);
+            open_->response.propagator().advance(interval.state, middleOf(interval) - interval.begin,
+                                                 halves.states.col(columns++).data());
+        }
+    }
+    evaluate(halves, columns);
+    if ((depth_ + 1) % depthsPerWeighing == 0) {
+        settleWeights(false);
+    }
+    for (Index column = 0; column < columns; ++column) {
+        gauge_.complete(times.at(column), halves.values.col(column).data(), observer);
+    }
+    halves.intervals.clear();
+    halves.next = 0;
+    for (Index column = 0; batch.next < end; ++batch.next) {
+        if (const Interval& interval = batch.intervals[batch.next]; interval.settled) {
+            halves.intervals.push_back(interval);
+        } else {
+            split(interval, halves.states.col(column).data(), halves.values.col(column).data(), halves.intervals);
+            ++column;
+        }
+    }
+}
+
+/// Writes the grid's batch, depth first. After a pause it goes on where it was.
+bool PointWriter::refine(const Observer& observer) {
+    while (flush(batchAt(depth_), observer)) {
+        if (Batch& batch = batches_[depth_]; batch.next < batch.intervals.size()) {
+            problem_->interruption->check();
+            halve(batch, batchAt(depth_ + 1), observer);
+            ++depth_;
+            continue;
+        }
+        thinner_.keep();
+        if (depth_ == 0) {
+            return true;
+        }
+        --depth_;
+    }
+    return false;
+}
+
+bool PointWriter::takeFirst(const Observer& observer) {
+    leftValues_.head(problem_->written()) = start_->values.head(problem_->written());
+    gauge_.complete(first_, leftValues_.data(), observer);
+    return thinner_.take({first_, leftValues_.data(), 0, true}, observer);
 }
 
 bool PointWriter::write(const Observer& observer, const std::function<void()>& afterBatch) {
     if (cubics_) {
         return writeCubics(observer, afterBatch);
     }
-    if (thinner_.count() == 0 && first_ == problem_->analysis->begin &&
-        !thinner_.take({first_, start_->values.data(), 0, true}, weights_, observer)) {
+    if (thinner_.count() == 0 && first_ == problem_->analysis->begin && !takeFirst(observer)) {
         return false;
     }
     while (true) {
-        // After a pause, this goes through the same batch again and passes over what has been taken.
-        std::vector<Interval>& intervals = batchAt(0).intervals;
-        if (!refine(intervals, 1, observer)) {
+        if (!refine(observer)) {
             return false;
         }
-        if (!intervals.empty()) {
-            leftValues_ = Vector::Map(intervals.back().sample.values, problem_->written());
-            intervals.clear();
+        if (Batch& batch = batchAt(0); !batch.intervals.empty()) {
+            leftValues_ = Vector::Map(batch.intervals.back().sample.values, gauge_.rows());
+            batch.intervals.clear();
+            batch.next = 0;
         }
         afterBatch();
         if (open_->exhausted) {
@@ -291,7 +343,7 @@ bool PointWriter::write(const Observer& observer, const std::function<void()>& a
             return true;
         }
         problem_->interruption->check();
-        fillGridBatch();
+        fillGridBatch(observer);
     }
 }
 

@@ -3,7 +3,6 @@
 #include <deque>
 #include <memory>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "modal/interpolation_error.hpp"
@@ -13,11 +12,13 @@
 #include "transient/model/window.hpp"
 #include "transient/output/cubic_writer.hpp"
 #include "transient/output/output_grid.hpp"
+#include "transient/output/spacing.hpp"
 #include "transient/output/thinner.hpp"
 
 namespace mexp {
 
-/// Streams the points of one segment after another: the grid, the breakpoints, and as many more as straight lines need.
+/// Streams the points of one segment after another: the grid, the breakpoints, and as many more as straight lines and
+/// the Spacing need.
 ///
 /// Samples are evaluated in batches, by one matrix product each. An interval is halved until the bounds from the modes
 /// and its midpoint show it to be straight; the thinner then drops the samples that only the proof needed.
@@ -25,6 +26,11 @@ class PointWriter {
 public:
     /// All must outlive it.
     PointWriter(const Problem& problem, const StartingPoint& start, ErrorWeights& weights);
+    PointWriter(const PointWriter&) = delete;
+    PointWriter(PointWriter&&) = delete;
+    PointWriter& operator=(const PointWriter&) = delete;
+    PointWriter& operator=(PointWriter&&) = delete;
+    ~PointWriter() = default;
 
     void open(Segment segment);
     void open(CubicSpan span);
@@ -59,22 +65,25 @@ private:
         double hidden = 0;               ///< A bound on the bend that the midpoint cannot show.
         bool settled = false;
         Thinner::Sample sample;  ///< For `end`.
+        Spacing::Stretch stretch;
     };
 
     struct Batch {
         Matrix states;
         Matrix values;
         std::vector<Interval> intervals;
+        std::size_t next = 0;  ///< The first that has neither been written nor handed to the next depth.
     };
 
     struct Open {
-        Open(Segment given, const Vector& weights);
+        Open(Segment given, const Vector& lineWeights);
         Segment segment;
         Response response;
         InterpolationError bends;
         double breakpoint;
         double jump = never;
         bool exhausted = false;
+        Vector weights;  ///< Those that the bounds were made with.
         std::uint64_t batches = 0;
     };
 
@@ -88,30 +97,34 @@ private:
 
     [[nodiscard]] Stop nextStop(OutputGrid::Time due) const;
     [[nodiscard]] Thinner::Sample sampleAt(const Stop& stop, const double* values) const;
-    void settleWeights();
+    void settleWeights(bool isDue);
     bool writeCubics(const Observer& observer, const std::function<void()>& afterBatch);
     Batch& batchAt(std::size_t depth);
     void evaluate(Batch& batch, Index columns);
-    void fillGridBatch();
+    void fillGridBatch(const Observer& observer);
+    bool takeFirst(const Observer& observer);
     bool skipToFirst();
     void classify(Interval& interval);
-    bool refine(std::span<const Interval> intervals, std::size_t depth, const Observer& observer);
+    bool refine(const Observer& observer);
+    void halve(Batch& batch, Batch& halves, const Observer& observer);
     void split(const Interval& interval, const double* state, const double* values, std::vector<Interval>& halves);
-    bool flush(std::span<const Interval> intervals, const Observer& observer);
+    bool flush(Batch& batch, const Observer& observer);
 
     const Problem* problem_;
     const StartingPoint* start_;
     ErrorWeights* errorWeights_;
     OutputGrid grid_;
+    Spacing spacing_;
+    LineGauge gauge_;
     Thinner thinner_;
-    Vector weights_;
     Index columns_;
     double first_;  ///< The first time to write.
     std::unique_ptr<Open> open_;
     std::unique_ptr<CubicWriter> cubics_;  ///< In its place.
     std::deque<Batch> batches_;            ///< That of the grid, then one for each depth of halving.
+    std::size_t depth_ = 0;                ///< Of the batch that is being gone through.
     Matrix leftStates_;                    ///< For the grid's intervals that start at a breakpoint or start the batch.
-    Vector leftValues_;
+    Vector leftValues_;                    ///< The last sample before the batch.
 };
 
 }  // namespace mexp

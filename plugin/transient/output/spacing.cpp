@@ -1,0 +1,73 @@
+#include "transient/output/spacing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "modal/line_limits.hpp"
+
+namespace mexp {
+namespace {
+
+/// A product can lie wholly in a stretch that holds only a part of each ramp. So a stretch is cut as a whole ramp is,
+/// but into no parts that move by less than this share of what a line may.
+constexpr double leastMove = 1.0 / 8;
+
+/// Two points show no curve. A stretch gets a third if it leaves their line by so many tolerances, which is mexp_tol.
+constexpr double leastCurve = 0.01;
+
+/// Below so many tolerances a tail is lost in the error of the points.
+constexpr double leastTail = 1e-3;
+
+/// A line along a tail lasts 0.8 time constants, as trap's steps do. Its distances from the parabola and from the line
+/// then have this ratio.
+constexpr double tailRatio = 0.05;
+
+/// A tail that is seen is no older than about twelve time constants. What is, rings on, and is left to the lines.
+constexpr double linesPerAge = 12;
+
+/// So that an interval which is halved meets half its length, whatever the rounding of its ends.
+constexpr double slack = 1.01;
+
+}  // namespace
+
+Spacing::Spacing(const Problem& problem)
+    : lastBreakpoint_(problem.analysis->begin),
+      stop_(problem.analysis->stop),
+      rampShare_(rampShare(problem.options.reltol)) {
+    if (problem.states() <= resolvableStates && !problem.analysis->plainGrid) {
+        std::vector<const Signal*> signals;
+        for (const Signal& signal : problem.excitation.signals) {
+            signals.push_back(&signal);
+        }
+        walk_.emplace(std::move(signals), lastBreakpoint_);
+    }
+}
+
+Spacing::Stretch Spacing::stretchAfter(double time) {
+    while (walk_ && walk_->nextBreakpoint() <= withinRounding(time)) {
+        noteBreakpoint(walk_->nextBreakpoint());
+        walk_->cross(walk_->nextBreakpoint());
+    }
+    return {lastBreakpoint_, walk_ ? std::min(walk_->nextBreakpoint(), stop_) : stop_};
+}
+
+double Spacing::longestLine(const Interval& interval, const Stretch& stretch) const {
+    const auto& [begin, length, move, bends] = interval;
+    const double ofRamps = length / move;
+    if (!walk_) {
+        return slack * ofRamps;
+    }
+    const double whole = std::max(stretch.end - stretch.begin, length);
+    const double ofParts = std::max(rampShare_ * whole, leastMove * ofRamps);
+    const bool isCurved = bends.fromLine * whole * whole > leastCurve * length * length;
+    const double ofCurve = isCurved && whole > 0 ? (stretch.end - stretch.begin) / 2 : never;
+    double ofTail = never;
+    if (begin > withinRounding(stretch.begin) && bends.fromParabola > 0) {
+        const double ofShape =
+            std::max(std::cbrt(leastTail / bends.fromParabola), tailRatio * bends.fromLine / bends.fromParabola);
+        ofTail = std::max(length * ofShape, (begin + length - stretch.begin) / linesPerAge);
+    }
+    return slack * std::min({ofRamps, ofParts, ofCurve, ofTail});
+}
+
+}  // namespace mexp

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+
+#include "modal/interpolation_error.hpp"
+#include "sources/breakpoint_walk.hpp"
+#include "system/problem.hpp"
+
+namespace mexp {
+
+/// How long a line may be although it is straight enough. Measurements need more than lines do: of a product that is
+/// made after the run, of a curve between two near breakpoints, and of a tail that has sunk below the lines' tolerance.
+///
+/// Every run keeps to `rampShare`. The other rules give a waveform what trap's own steps would. They hold only in a
+/// small circuit, since in a large one each breakpoint leaves some vector with a faint bend or tail.
+class Spacing {
+public:
+    /// The time between two breakpoints.
+    struct Stretch {
+        double begin = 0;
+        double end = 0;
+    };
+
+    /// What is known of the waveforms from `begin` on, for so long.
+    struct Interval {
+        double begin = 0;
+        double length = 0;
+        double move = 0;  ///< In moves that one line may make.
+        InterpolationError::Bounds bends;
+    };
+
+    /// The problem must outlive it.
+    explicit Spacing(const Problem& problem);
+
+    /// For one that is not a source's.
+    void noteBreakpoint(double time) { lastBreakpoint_ = std::max(lastBreakpoint_, time); }
+
+    /// That which holds the time just after this one. Calls must not go back in time.
+    [[nodiscard]] Stretch stretchAfter(double time);
+
+    /// Of the lines that may pass through this interval.
+    [[nodiscard]] double longestLine(const Interval& interval, const Stretch& stretch) const;
+
+private:
+    std::optional<BreakpointWalk> walk_;  ///< Only in a small circuit.
+    double lastBreakpoint_;
+    double stop_;
+    double rampShare_;
+};
+
+}  // namespace mexp
