@@ -72,7 +72,7 @@ static char* temporary_name(const char* path, char** target) {
         *target = copy(path);
         return NULL;
     }
-    *target = true_path(path);
+    *target = lstat(path, &status) == 0 ? true_path(path) : copy(path);
     return tprintf("%s.%ld.partial", *target, (long)getpid());
 }
 
