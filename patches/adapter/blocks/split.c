@@ -243,8 +243,9 @@ static int give_up(Circuit* circuit, int error) {
     }
     const char* trouble = blocks->started ? "ngspice's iteration fails with the blocks taken out"
                                           : "ngspice finds no operating point with the blocks taken out";
-    char* cause = tprintf("at t = %g s, %s", run->ckt->CKTtime,
-                          blocks->status == MEXP_DONE ? trouble : plugin->message(run->engine));
+    char* cause = run->refusal ? copy(run->refusal)
+                               : tprintf("at t = %g s, %s", run->ckt->CKTtime,
+                                         blocks->status == MEXP_DONE ? trouble : plugin->message(run->engine));
     tfree(errMsg);
     error = restart_on_trap(circuit, cause);
     tfree(cause);

@@ -198,7 +198,10 @@ static int accept_blocks(CKTcircuit* ckt) {
             ckt->CKTrhsOld[probes->list[i].index] = probes->latest[i];
         }
     }
-    update_derived(probes, ckt);
+    if ((stepped->refusal = update_derived(probes, ckt)) != NULL) {
+        ckt->CKTinitTime = INFINITY;
+        return E_PRIVATE;
+    }
     blocks->reached = ckt->CKTtime;
     double* value = blocks->outer_values;
     for (const CKTnode* node = blocks->outer_nodes; node; node = node->next) {

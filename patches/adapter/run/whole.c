@@ -113,6 +113,7 @@ static mexp_status advance(Circuit* circuit) {
         ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, run->unknown_count + 1);
         open_output(run);
         status = plugin->advance(run->engine);
+        status = run->refusal ? MEXP_DECLINED : status;
         close_trace(run->trace);
     }
     const uint64_t solves_now = run->engine ? plugin->solves(run->engine) : 0;

@@ -55,7 +55,10 @@ mexp_status solve_dc(Steady* steady) {
     }
     const mexp_status status = plugin->steady->solve_dc(steady->engine, ckt->CKTrhs + 1, ckt->CKTrhsOld + 1);
     if (status == MEXP_DONE && steady->rewriting) {
-        derive_unknowns(steady->rewriting, ckt->CKTrhsOld, 0, 0);
+        if (!derive_unknowns(steady->rewriting, ckt->CKTrhsOld, 0, 0)) {
+            steady->is_not_linear = 1;
+            return MEXP_DECLINED;
+        }
         load_formulas(ckt);
     }
     if (status != MEXP_NO_OPERATING_POINT) {
