@@ -58,13 +58,14 @@ BOOST_AUTO_TEST_CASE(a_share_hears_the_host_on_any_thread) {
     mexp::Interruption interruption;
     interruption.listen(ask);
     const auto work = [&](int worker) {
-        if (worker == 1) {
-            hasBegun = true;
+        if (worker == 0) {
+            while (!hasBegun && mexp::ownProcessors() > 1) {
+                std::this_thread::yield();
+            }
+            return;
         }
-        while (worker == 0 && !hasBegun && mexp::ownProcessors() > 1) {
-            std::this_thread::yield();
-        }
-        while (worker == 1) {
+        hasBegun = true;
+        while (true) {
             interruption.check();
             std::this_thread::yield();
         }
