@@ -6,6 +6,7 @@
 #include "circuit/topology.hpp"
 #include "support/text.hpp"
 #include "transient/error/resolution.hpp"
+#include "transient/rounding.hpp"
 
 namespace mexp {
 namespace {
@@ -23,12 +24,26 @@ std::string atMost(double value) {
     return brief(roundedUp(value), 2);
 }
 
+std::string mayBeOff(const Problem& problem, Index probe, double error, double share) {
+    return problem.describeProbe(probe) + " may be off by " + atMost(error) +
+           (problem.readout.isCurrent(probe) > 0 ? " A, " : " V, ") + atMost(share) +
+           (problem.maySettle()(probe) == 0 ? " of its swing" : " of the largest swing");
+}
+
+/// Empty unless rounding alone misses the tolerance.
+std::string roundingCaveat(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
+    const ErrorWeights plain = withoutNoise(problem, weights);
+    Index worst = 0;
+    if (errors.cwiseQuotient(plain.allowedErrors()).maxCoeff(&worst) <= 1) {
+        return {};
+    }
+    return "the controlled sources amplify rounding beyond mexp_tol; " +
+           mayBeOff(problem, worst, errors(worst), sharesOf(problem, errors, plain)(worst));
+}
+
 std::string missCaveat(const Problem& problem, Index probe, double error, double share) {
-    const bool isOwn = problem.maySettle()(probe) == 0;
     return std::string(problem.stages > 1 ? "the switches ring" : "the sources move") +
-           " the circuit too fast to be followed within mexp_tol; " + problem.describeProbe(probe) + " may be off by " +
-           atMost(error) + (problem.readout.isCurrent(probe) > 0 ? " A, " : " V, ") + atMost(share) +
-           (isOwn ? " of its swing" : " of the largest swing") +
+           " the circuit too fast to be followed within mexp_tol; " + mayBeOff(problem, probe, error, share) +
            "; a smaller reltol or TSTEP asks for more, and mexp_strict for no such miss at any cost";
 }
 
@@ -70,6 +85,10 @@ void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights w
     }
     weights.expect(Vector::Zero(problem.probes()));
     stateErrors(problem, errors, weights, statistics);
+    if (const std::string rounding = roundingCaveat(problem, errors.ofRounding, weights);
+        problem.options.strict && !rounding.empty()) {
+        throw Error(rounding);
+    }
     Index worst = 0;
     const bool modelsMiss = errors.ofModels.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst) > 1;
     const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
@@ -88,7 +107,8 @@ void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWei
     const Options& options = problem.options;
     const Vector all = errors.ofModels.cwiseMax(errors.ofSlices);
     const Vector shares = sharesOf(problem, all, weights);
-    statistics.estimatedError = shares.maxCoeff();
+    statistics.estimatedError =
+        std::max(shares.maxCoeff(), sharesOf(problem, errors.ofRounding, withoutNoise(problem, weights)).maxCoeff());
 
     // Each bracket covers what models have settled for, and what the fixed step has reached.
     const auto settledAt = [&](const Eigen::ArrayXd& chosen) {
@@ -110,8 +130,8 @@ void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWei
         shares.maxCoeff(&warned.emplace());
     }
     statistics.caveat = warned ? missCaveat(problem, *warned, all(*warned), shares(*warned)) : "";
-    if (const std::string jump = jumpCaveat(problem); !jump.empty()) {
-        statistics.caveat += (warned ? ". Also, " : "") + jump;
+    for (const std::string& more : {roundingCaveat(problem, errors.ofRounding, weights), jumpCaveat(problem)}) {
+        statistics.caveat += (statistics.caveat.empty() || more.empty() ? "" : ". Also, ") + more;
     }
 }
 

@@ -10,10 +10,12 @@ namespace mexp {
 struct RunErrors {
     Vector ofModels;
     Vector ofSlices;
+    Vector ofRounding = Vector::Zero(ofModels.size());
 
     void include(const RunErrors& other) {
         ofModels = ofModels.cwiseMax(other.ofModels);
         ofSlices = ofSlices.cwiseMax(other.ofSlices);
+        ofRounding = ofRounding.cwiseMax(other.ofRounding);
     }
 };
 

@@ -1,0 +1,105 @@
+#include "transient/rounding.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <deque>
+#include <limits>
+
+#include "modal/response.hpp"
+#include "support/scatter.hpp"
+#include "transient/error/sample_times.hpp"
+
+namespace mexp {
+namespace {
+
+/// As a share of each column of H, to which Gram-Schmidt's rounding is in proportion.
+constexpr double disturbance = 2 * std::numeric_limits<double>::epsilon();
+
+/// A twin counts so many times, since it may by chance be nearer to its model than the truth is.
+constexpr double twinDoubt = 4;
+
+/// The model once more, as other rounding might have left it, and with the opposite sign.
+struct Twin {
+    explicit Twin(const ReducedModel& model, double horizon) {
+        const Index order = model.order();
+        Matrix disturbed = model.basis.projected(order);
+        for (Index column = 0, count = 1; column < order; ++column) {
+            const double reach = disturbance * disturbed.col(column).norm();
+            for (Index row = 0; row < order; ++row, ++count) {
+                disturbed(row, column) += reach * (2 * scattered(count * count) - 1);
+            }
+        }
+        // This change of basis keeps the first vector.
+        const Eigen::HessenbergDecomposition<Matrix> reduction(disturbed);
+        Matrix hessenberg = Matrix::Zero(order + 1, order);
+        hessenberg.topRows(order) = reduction.matrixH();
+        spectrum = decompose(hessenberg, model.basis.startNorm(), {model.fine.spectrum.value().gamma, false, horizon});
+        readout = -model.readoutOf(model.fine).leftCols(order + 1);
+        readout.rightCols(order) *= Matrix(reduction.matrixQ());
+    }
+
+    std::optional<Spectrum> spectrum;
+    Matrix readout;
+};
+
+/// The largest size of each output at the times that the swings are taken from.
+Vector peaksOver(const Problem& problem, const Window& window, const ModalSystem& system, double gamma) {
+    Response response(system, window.begin, window.end);
+    Vector peaks = Vector::Zero(problem.probes());
+    for (const double time : commonTimes(problem, window, gamma)) {
+        while (!response.advanceTowards(time)) {
+            problem.interruption->check();
+        }
+        if (time >= problem.swingFrom) {
+            const Eigen::ArrayXd sizes = (system.outputs * response.state().head(system.size())).cwiseAbs();
+            peaks = peaks.cwiseMax(sizes.isNaN().select(never, sizes).matrix());
+        }
+    }
+    return peaks;
+}
+
+/// The models less their twins.
+Vector differenceOfTwins(const Problem& problem, const Window& window) {
+    std::deque<Twin> twins;
+    std::vector<Summand> terms;
+    for (const auto& [model, index] : window.parts) {
+        if (model->holder || !model->isExact() || model->order() < 2) {
+            continue;
+        }
+        const Twin& twin = twins.emplace_back(*model, problem.span());
+        if (!twin.spectrum) {
+            return Vector::Constant(problem.probes(), never);
+        }
+        const bool transposed = model->side == Side::transposed;
+        terms.push_back({&model->fine.spectrum.value(), &model->readoutOf(model->fine), index, transposed});
+        terms.push_back({&*twin.spectrum, &twin.readout, index, transposed});
+    }
+    return terms.empty()
+               ? Vector::Zero(problem.probes())
+               : peaksOver(problem, window, {terms, window.drives, problem.probes()}, terms[0].spectrum->gamma);
+}
+
+}  // namespace
+
+ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights) {
+    ErrorWeights plain(problem);
+    plain.include(Vector::Zero(problem.probes()));
+    plain.include(weights.swings());
+    plain.settleFor(weights.settled());
+    return plain;
+}
+
+Vector roundingOf(const Problem& problem, const Window& window, const ErrorWeights& weights) {
+    if (problem.equations.passive || problem.probes() == 0) {
+        return Vector::Zero(problem.probes());
+    }
+    Vector errors = twinDoubt * differenceOfTwins(problem, window);
+    Index worst = 0;
+    const double tolerances = errors.cwiseQuotient(withoutNoise(problem, weights).allowedErrors()).maxCoeff(&worst);
+    if (tolerances > std::max(1.0, problem.options.reltol / problem.options.tolerance)) {
+        throw Declined("the controlled sources amplify rounding so much that it decides " +
+                       problem.describeProbe(worst));
+    }
+    return errors;
+}
+
+}  // namespace mexp

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "system/error_weights.hpp"
+#include "transient/model/window.hpp"
+
+namespace mexp {
+
+/// The weights that rounding is judged by. The usual ones excuse a share of the terms that a probe is summed from, and
+/// rounding can make those terms as large as it likes.
+[[nodiscard]] ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights);
+
+/// What rounding has made of each probe over a window, in the models whose bases are exhausted, and which no other
+/// estimate covers. A passive circuit does not amplify it. Controlled sources can, beyond all recognition, where they
+/// make states of very unlike sizes, as in a companion form. Throws Declined if trap is likely to do better.
+[[nodiscard]] Vector roundingOf(const Problem& problem, const Window& window, const ErrorWeights& weights);
+
+}  // namespace mexp
