@@ -31,7 +31,9 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
     while (!(marches() && isTooSlow(allowance))) {
         const bool isForced = problem_->options.strategy == stepControl_.strategy();
         const Index affordable =
-            marches() ? 0 : costs_.affordableOrder(stepControl_.strategy(), isForced ? never : allowance);
+            marches() ? 0
+                      : costs_.affordableOrder(stepControl_.strategy(),
+                                               isForced ? std::max(allowance, plan_->budgets.ofWaves) : allowance);
         const Proposal proposal = stepControl_.propose(nextBoundary() - time_, affordable);
         const bool isTooFine = withinRounding(time_) >= time_ + proposal.gamma;
         Trial trial = isTooFine ? Trial() : attempt(proposal);

@@ -11,17 +11,17 @@ namespace {
 
 /// Costs in nanoseconds, measured on the benchmark's machine.
 struct Costs {
-    static constexpr double solvePerEntry = 1.2;      ///< One right-hand side, per entry of the factors.
-    static constexpr double blockShare = 0.3;         ///< Of that, for each one in a full block.
-    static constexpr double baselineShare = 2.2;      ///< Of that, for a step of the baseline with its KLU.
-    static constexpr double laneStepShare = 5;        ///< Of that, for a fixed step of eight lanes.
-    static constexpr double leastLaneStep = 5e3;      ///< Such a step on the smallest circuit.
-    static constexpr double roundShare = 1.7;         ///< Of those, for each with its first pass and its carries.
-    static constexpr double surveyedProbe = 25;       ///< In such a step.
-    static constexpr double baselineProbe = 3;        ///< In one of the baseline.
-    static constexpr double decomposition = 40;       ///< Per cubed order, summed over a model's growth.
-    static constexpr double modeFactor = 15;          ///< Finding how a row advances over a new length of time.
-    static constexpr double toneFit = 150;            ///< Fitting one exponential on one step.
+    static constexpr double solvePerEntry = 1.2;  ///< One right-hand side, per entry of the factors.
+    static constexpr double blockShare = 0.3;     ///< Of that, for each one in a full block.
+    static constexpr double baselineShare = 2.2;  ///< Of that, for a step of the baseline with its KLU.
+    static constexpr double laneStepShare = 5;    ///< Of that, for a fixed step of eight lanes.
+    static constexpr double leastLaneStep = 5e3;  ///< Such a step on the smallest circuit.
+    static constexpr double roundShare = 1.7;     ///< Of those, for each with its first pass and its carries.
+    static constexpr double surveyedProbe = 25;   ///< In such a step.
+    static constexpr double baselineProbe = 3;    ///< In one of the baseline.
+    static constexpr double decomposition = 40;   ///< Per cubed order, summed over a model's growth.
+    static constexpr double modeFactor = 15;      ///< Finding how a row advances over a new length of time.
+    static constexpr double toneFit = 150;  ///< Fitting one exponential on one step, or advancing a mode under it.
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
     static constexpr double sievedShare = 0.02;       ///< Of that, for a point that is sieved.
@@ -97,11 +97,12 @@ double CostModel::ofWholeRun(Strategy strategy, double order) const {
     const double count = isAdjoint ? probes_ : signals_;
     const double each = std::ceil(count / (ranks_ * threads_));
     const double rows = order * (1 + (isAdjoint ? tones_ : 0));  // each tone is advanced beside each mode
+    const double toneStep = order * tones_ * Costs::toneFit;     // to a time that is not on the grid
     const double sampling =
-        isAdjoint ? walk(events_, rows) + signals_ * order * order * Costs::product
+        isAdjoint ? walk(events_, rows) + signals_ * order * order * Costs::product + samplesPerRound * toneStep
                   : walk(events_ / std::max(signals_, 1.0), order) + samplesPerRound * order * probes_ * Costs::product;
     const double sent = isAdjoint ? probes_ * signals_ : signals_ * (2 * probes_ - written_);
-    const double writing = 2 * walk(events_, count * rows);
+    const double writing = 2 * walk(events_, count * rows) + (isAdjoint ? count : 1) * samplesPerRound * toneStep;
     return bases(count, order, ranks_) + each * wholeRunRounds * sampling + writing +
            evaluation(count * order, ranks_) + sending(order * sent);
 }
