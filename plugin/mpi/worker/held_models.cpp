@@ -42,7 +42,8 @@ GrowthJob::Result HeldModels::grow(const GrowthJob& job) {
         }
     }
     Growth{*problem_, shift.system, job.orders, true}.grow(growing, workspaces_);
-    samples_.update(*problem_, job.known, problem_->options.threads);
+    window.isSearched = job.isSearched;
+    samples_.update(*problem_, window, job.known, problem_->options.threads);
 
     GrowthJob::Result result;
     for (std::size_t k = 0; k < window.parts.size(); ++k) {

@@ -59,6 +59,7 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
     window.resolution = gridResolution(problem, window, system.gamma());
     Samples samples = samplesOf(problem, window, system.gamma());
     std::vector<ReducedModel*> growing = unfinishedModels(window);
+    std::unique_ptr<ModalSystem> combined;  // of the present models, once the resolution is known to suit them
     for (double lastMiss = 0;;) {
         growAndEstimate(window, growth, std::exchange(growing, {}), samples);
 
@@ -78,18 +79,26 @@ Trial OrderControl::fit(Window& window, const ShiftedSystem& system, OrderRange 
                     hasStalled ? helpfulShare(prospect, samples.estimates, handsOn(problem, window) ? windows : 0) : 0;
                 return trial;
             }
+            combined.reset();
             continue;
         }
 
         // Straight lines may need points nearer to the breakpoints than the error was looked for.
-        std::unique_ptr<ModalSystem> combined = combine(window);
-        const Vector lines = lineWeightsOf(problem, prospect.weights, problem.probes());
-        const double needed =
-            prospect.weights.skipsRinging()
-                ? window.resolution
-                : lineResolution(problem, window, window.resolution, *combined, lines, lastValues_, isExact(window));
-        if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
-            samples = samplesOf(problem, window, system.gamma());
+        if (!combined) {
+            combined = combine(window);
+            const Vector lines = lineWeightsOf(problem, prospect.weights, problem.probes());
+            const double needed = prospect.weights.skipsRinging()
+                                      ? window.resolution
+                                      : lineResolution(problem, window, window.resolution, *combined, lines,
+                                                       lastValues_, isExact(window));
+            if (std::exchange(window.resolution, needed) != needed && !isExact(window)) {
+                samples = samplesOf(problem, window, system.gamma());
+                combined.reset();
+                continue;
+            }
+        }
+        if (!std::ranges::all_of(samples.estimates, &ErrorEstimate::isSearched)) {
+            window.isSearched = true;
             continue;
         }
         take(std::move(prospect), samples.estimates);
@@ -144,7 +153,7 @@ void OrderControl::growAndEstimate(const Window& window, const Growth& growth, c
         elsewhere.post(*remote_, growth, models, known);
     }
     growth.grow(models, workspaces().first(workersFor(window)));
-    samples.update(*problem_, known, workersFor(window));
+    samples.update(*problem_, window, known, workersFor(window));
     elsewhere.collect(*problem_->interruption);
 }
 

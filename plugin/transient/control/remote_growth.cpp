@@ -9,7 +9,8 @@ void RemoteGrowth::post(Remote<GrowthJob>& remote, const Growth& growth, const s
                         const StateScale& known) {
     const std::set<const ReducedModel*> grows(growing.begin(), growing.end());
     for (int rank = 1; rank < remote.ranks(); ++rank) {
-        GrowthJob job{Side::plain, growth.system.gamma(), window_->resolution, growth.orders, known, {}};
+        GrowthJob job{
+            Side::plain, growth.system.gamma(), window_->resolution, window_->isSearched, growth.orders, known, {}};
         std::vector<Index> parts;
         bool isNeeded = false;
         for (Index k = 0; k < std::ssize(estimates_); ++k) {

@@ -30,6 +30,7 @@ struct GrowthJob {
     Side side = Side::plain;  ///< Which tells superposition from the adjoint.
     double gamma = 0;
     double resolution = 0;  ///< The window's.
+    bool isSearched = false;
     OrderRange orders;
     StateScale known;
     std::vector<Wish> wishes;  ///< For each of its models.

@@ -1,12 +1,15 @@
 #include "transient/error/error_estimate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "linalg/dense.hpp"
 #include "modal/response.hpp"
 #include "support/threads.hpp"
+#include "transient/error/worst_times.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -43,35 +46,39 @@ Matrix statesOf(const ArnoldiBasis& basis, const Eigen::Ref<const Matrix>& coord
 
 }  // namespace
 
-Matrix ErrorEstimate::sample(const Summand& term, std::span<const Drive> drives, Index outputs) const {
-    const ModalSystem system({&term, 1}, drives, outputs);
+std::span<const Drive> ErrorEstimate::drives() const {
+    const std::span all(window_->drives);
+    return transposed() ? all.first(problem_->signals()) : all.subspan(part_->index, 1);
+}
+
+Matrix ErrorEstimate::sample(const ModalSystem& system, std::span<const double> times) const {
     Response response(system, window_->begin, window_->end);
-    Matrix rows(system.size(), std::ssize(times_.all));
+    Matrix rows(system.size(), std::ssize(times));
     for (Index k = 0; k < rows.cols(); ++k) {
-        while (!response.advanceTowards(times_.all[k])) {
+        while (!response.advanceTowards(times[k])) {
             problem_->interruption->check();
         }
         rows.col(k) = response.state().head(system.size());
     }
-    Matrix samples(outputs, rows.cols());
+    Matrix samples(system.outputs.rows(), rows.cols());
     multiply(system.outputs, rows, samples);
     return samples;
 }
 
-/// A transposed model has no drive of its own. Its response to a step shows how far its basis has converged.
-Matrix ErrorEstimate::sampleCoordinates(const Spectrum& spectrum) const {
+Matrix ErrorEstimate::sampleCoordinates(const Spectrum& spectrum, const Drive& drive,
+                                        std::span<const double> times) const {
     const Matrix identity = Matrix::Identity(spectrum.dimension + 1, spectrum.dimension + 1);
-    const Drive drive = transposed() ? Drive{.offset = 1} : window_->drives[part_->index];
-    return sample({&spectrum, &identity, 0, false}, {&drive, 1}, identity.rows());
+    const Summand term{&spectrum, &identity, 0, false};
+    return sample({{&term, 1}, {&drive, 1}, identity.rows()}, times);
 }
 
 Matrix ErrorEstimate::sampleModel(const ReducedModel::Truncation& truncation) const {
     const Spectrum& spectrum = truncation.spectrum.value();
     if (!transposed()) {
-        return sampleCoordinates(spectrum);
+        return sampleCoordinates(spectrum, drives().front(), times_.all);
     }
-    const auto signals = std::span(window_->drives).first(problem_->signals());
-    return sample({&spectrum, &model().readoutOf(truncation), 0, true}, signals, 1);
+    const Summand term{&spectrum, &model().readoutOf(truncation), 0, true};
+    return sample({{&term, 1}, drives(), 1}, times_.all);
 }
 
 void ErrorEstimate::update(const StateScale& known) {
@@ -85,12 +92,15 @@ void ErrorEstimate::update(const StateScale& known) {
         coarse = model.coarse.spectrum->dimension == sampled_ && finite ? samples_ : sampleModel(model.coarse);
     }
     Matrix fine = model.fine.spectrum ? sampleModel(model.fine) : Matrix();
-    const Matrix ofStep =
-        transposed() && model.fine.spectrum && !exact ? sampleCoordinates(*model.fine.spectrum) : Matrix();
+    // A transposed model has no drive of its own. Its response to a step shows how far its basis has converged.
+    const Matrix ofStep = transposed() && model.fine.spectrum && !exact
+                              ? sampleCoordinates(*model.fine.spectrum, {.offset = 1}, times_.all)
+                              : Matrix();
     samples_ = std::move(fine);
     sampled_ = model.order();
     finite = model.fine.spectrum && std::isfinite(samples_.squaredNorm());
     residualSmall = finite && exact;
+    isSearched = exact || times_.isComplete;
     errors.setConstant(transposed() ? 1 : problem_->probes(), residualSmall ? 0 : never);
     endError = {.energy = residualSmall ? 0 : never};
     if (finite && !transposed()) {
@@ -103,43 +113,130 @@ void ErrorEstimate::update(const StateScale& known) {
     }
 }
 
+/// The fine truncation less the coarse one.
+ModalSystem ErrorEstimate::differenceAt(const std::vector<Index>& probes) const {
+    const ReducedModel& model = this->model();
+    std::array<Matrix, 2> readouts;
+    std::array<Vector, 2> overshoots;
+    std::array<Summand, 2> terms;
+    for (const std::size_t k : {0, 1}) {
+        const ReducedModel::Truncation& truncation = k == 0 ? model.fine : model.coarse;
+        const double sign = k == 0 ? 1 : -1;
+        const auto readout = model.readoutOf(truncation).leftCols(truncation.order + 1);
+        readouts[k] = sign * (transposed() ? Matrix(readout) : Matrix(readout(probes, Eigen::all)));
+        overshoots[k] = transposed() ? Vector() : Vector(sign * truncation.overshoot(probes));
+        terms[k] = {&truncation.spectrum.value(), &readouts[k], 0, transposed(), &overshoots[k]};
+    }
+    return {terms, drives(), std::ssize(probes)};
+}
+
+/// Each probe's error is the same residual through a filter of its own, so a few probes find the worst breakpoints for
+/// all.
+void ErrorEstimate::search() {
+    if (isSearched || !errors.allFinite()) {
+        return;
+    }
+    const Vector misses = errors.cwiseQuotient(ownOf(problem_->readout.floors));
+    std::vector<Index> probes(errors.size());
+    std::iota(probes.begin(), probes.end(), 0);
+    const auto last = probes.begin() + std::min(errors.size(), defaults::searchedProbes);
+    std::ranges::nth_element(probes, last, std::greater{}, [&](Index probe) { return misses(probe); });
+    probes.erase(last, probes.end());
+
+    const std::vector<WorstTime> worst = worstTimesOf(*problem_, *window_, differenceAt(probes));
+    std::vector<double> times;
+    for (std::size_t k = 0; k < probes.size(); ++k) {
+        if (doubt() * worst[k].size > errors(probes[k])) {
+            errors(probes[k]) = doubt() * worst[k].size;
+            addTimesBehind(*window_, worst[k].breakpoint, worst[k].next, times);
+        }
+    }
+    if (std::ssize(probes) < errors.size() && !times.empty()) {
+        std::ranges::sort(times);
+        const Drive& drive = drives().front();
+        errors = errors.cwiseMax(differences(sampleCoordinates(model().fine.spectrum.value(), drive, times),
+                                             sampleCoordinates(model().coarse.spectrum.value(), drive, times)));
+    }
+    isSearched = true;
+}
+
 void ErrorEstimate::adopt(Reading reading) {
     errors = std::move(reading.errors);
     finite = reading.finite;
     residualSmall = reading.residualSmall;
+    isSearched = reading.isSearched;
     reached = reading.reached;
     endError = reading.endError;
     samples_ = std::move(reading.samples);
     sampled_ = model().order();
 }
 
+double ErrorEstimate::doubt() const {
+    const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
+    return transposed() && nearBreakpoints ? defaults::nearBreakpointDoubt : 1;
+}
+
+/// A corner rings a mesh in hundreds of modes that are too fast for either truncation. Both leave them out, and at any
+/// one probe they can agree a hundred times better than they are right. Over the whole state they cannot. So each probe
+/// is charged with the states' difference right behind the sharpest corner, times its gain. One that sees little of the
+/// latest vectors, as behind a large capacitor, sees as little of that ringing.
+Vector ErrorEstimate::missedRinging() const {
+    const ReducedModel& model = this->model();
+    const auto behind = [&](double resolutions) { return window_->begin + resolutions * window_->resolution; };
+    const std::array times{behind(1), behind(std::sqrt(defaults::offsetRatio)), behind(defaults::offsetRatio)};
+    const auto differenceUnder = [&](const Drive& drive) {
+        Matrix change = statesOf(model.basis, sampleCoordinates(model.fine.spectrum.value(), drive, times));
+        change.topRows(model.coarse.order) -=
+            statesOf(model.basis, sampleCoordinates(model.coarse.spectrum.value(), drive, times));
+        return defaults::missedRingingGain * change.colwise().norm().maxCoeff();
+    };
+    const Vector gains = model.gains.cwiseMin(defaults::lateGainRatio * model.lateGains());
+    if (drives().front().signal == nullptr) {
+        return differenceUnder(drives().front()) * gains;
+    }
+    const bool jumps =
+        std::ranges::any_of(times_.corners, [](const SharpestCorner& corner) { return corner.jump > 0; });
+    const double ofSlope = differenceUnder({.slope = 1});
+    const double ofJump = jumps ? differenceUnder({.offset = 1}) : 0;
+    Vector sizes(times_.corners.size());
+    std::ranges::transform(times_.corners, sizes.begin(), [&](const SharpestCorner& corner) {
+        return std::max(corner.slope * ofSlope, corner.jump * ofJump);
+    });
+    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains.head(sizes.size())).maxCoeff())
+                        : Vector(sizes(0) * gains);
+}
+
+/// The largest at each probe, from the samples of both truncations at the same times.
+Vector ErrorEstimate::differences(const Matrix& fine, const Matrix& coarse) const {
+    const ReducedModel& model = this->model();
+    Matrix change = fine;
+    change.topRows(coarse.rows()) -= coarse;
+    if (transposed()) {
+        return doubt() * change.cwiseAbs().rowwise().maxCoeff();
+    }
+    Vector worst = Vector::Zero(errors.size());
+    const Vector fineLast = fine.bottomRows<1>().transpose();
+    const Vector coarseLast = coarse.bottomRows<1>().transpose();
+    multiplyInRuns(model.readout.leftCols(change.rows()), change, [&](Index first, Index count, const auto& atProbes) {
+        const auto ofFine = model.fine.overshoot.segment(first, count);
+        const auto ofCoarse = model.coarse.overshoot.segment(first, count);
+        auto own = worst.segment(first, count);
+        for (Index k = 0; k < change.cols(); ++k) {
+            own = own.cwiseMax((atProbes.col(k) - fineLast(k) * ofFine + coarseLast(k) * ofCoarse).cwiseAbs());
+        }
+    });
+    return worst;
+}
+
 Vector ErrorEstimate::differencesFrom(const Matrix& coarse) const {
     const ReducedModel& model = this->model();
-    Vector worst = Vector::Zero(errors.size());
     if (times_.compared.empty()) {
-        return worst;
+        return Vector::Zero(errors.size());
     }
-    Matrix change = samples_(Eigen::all, times_.compared);
-    change.topRows(coarse.rows()) -= coarse(Eigen::all, times_.compared);
-    if (transposed()) {
-        const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
-        worst(0) = (nearBreakpoints ? defaults::nearBreakpointDoubt : 1) * change.cwiseAbs().maxCoeff();
-        return worst;
-    }
-    const Vector fineLast = samples_(samples_.rows() - 1, times_.compared);
-    const Vector coarseLast = coarse(coarse.rows() - 1, times_.compared);
-    multiplyInRuns(
-        model.readout.leftCols(change.rows()), change, [&](Index first, Index count, const auto& differences) {
-            const auto ofFine = model.fine.overshoot.segment(first, count);
-            const auto ofCoarse = model.coarse.overshoot.segment(first, count);
-            auto own = worst.segment(first, count);
-            for (Index k = 0; k < change.cols(); ++k) {
-                own = own.cwiseMax((differences.col(k) - fineLast(k) * ofFine + coarseLast(k) * ofCoarse).cwiseAbs());
-            }
-        });
+    Vector worst = differences(samples_(Eigen::all, times_.compared), coarse(Eigen::all, times_.compared));
     // Just after a jump, modes far faster than γ are at work. For those the residual is itself the error, and both
     // truncations can agree on having it taken off.
-    if (!times_.afterJumps.empty()) {
+    if (!transposed() && !times_.afterJumps.empty()) {
         const double last = samples_(samples_.rows() - 1, times_.afterJumps).cwiseAbs().maxCoeff();
         worst = worst.cwiseMax(defaults::shareReachingAhead * last * model.fine.overshoot.cwiseAbs());
     }
@@ -149,6 +246,9 @@ Vector ErrorEstimate::differencesFrom(const Matrix& coarse) const {
 void ErrorEstimate::compareWith(const Matrix& coarse) {
     const ReducedModel& model = this->model();
     errors = differencesFrom(coarse);
+    if (problem_->canRing && !times_.compared.empty()) {
+        errors = errors.cwiseMax(missedRinging());
+    }
     if (transposed()) {
         endError = {};
         return;

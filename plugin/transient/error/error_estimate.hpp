@@ -24,18 +24,26 @@ public:
     /// Looks at the model's present truncations, unless it has already.
     void update(const StateScale& known);
 
+    /// Also compares the truncations behind the breakpoints that `update` has not sampled, unless it has already.
+    void search();
+
     /// What `update` has found, for the estimate of the same model on another rank.
     struct Reading {
         Vector errors;
         bool finite = false;
         bool residualSmall = false;
+        bool isSearched = false;
         StateScale reached;
         StateScale endError;
         Matrix samples;
     };
-    [[nodiscard]] Reading reading() const { return {errors, finite, residualSmall, reached, endError, samples_}; }
+    [[nodiscard]] Reading reading() const {
+        return {errors, finite, residualSmall, isSearched, reached, endError, samples_};
+    }
     void adopt(Reading reading);
-    [[nodiscard]] bool isUpToDate() const { return sampled_ >= 0 && sampled_ == model().order(); }
+    [[nodiscard]] bool isUpToDate() const {
+        return sampled_ >= 0 && sampled_ == model().order() && (isSearched || !window_->isSearched);
+    }
 
     /// values += the fine truncation's probes at the last of the common times that count for the swing, one per column.
     void addValues(Matrix& values, Vector& magnitudes) const;
@@ -53,16 +61,23 @@ public:
     Vector errors;
     bool finite = false;
     bool residualSmall = false;
+    bool isSearched = false;  ///< The errors cover every breakpoint.
     StateScale reached;
 
     Vector endCoordinates;  ///< y at the window's end,
     StateScale endError;    ///< and the estimate of its error.
 
 private:
-    [[nodiscard]] Matrix sample(const Summand& term, std::span<const Drive> drives, Index outputs) const;
-    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum) const;
+    [[nodiscard]] std::span<const Drive> drives() const;
+    [[nodiscard]] Matrix sample(const ModalSystem& system, std::span<const double> times) const;
+    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum, const Drive& drive,
+                                           std::span<const double> times) const;
     [[nodiscard]] Matrix sampleModel(const ReducedModel::Truncation& truncation) const;
+    [[nodiscard]] ModalSystem differenceAt(const std::vector<Index>& probes) const;
+    [[nodiscard]] Vector differences(const Matrix& fine, const Matrix& coarse) const;
     [[nodiscard]] Vector differencesFrom(const Matrix& coarse) const;
+    [[nodiscard]] double doubt() const;
+    [[nodiscard]] Vector missedRinging() const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
     void chargeRowsAhead(double residual, const StateScale& next);

@@ -24,7 +24,7 @@ constexpr Nearest forExactModels{1e-6, 1e-9};
 /// A grid time nearer than this share to a breakpoint is the breakpoint, off by the drift of summed steps.
 constexpr double driftResolution = 1e-4;
 
-/// So many breakpoints of a window are looked at. Waveforms with more repeat themselves.
+/// So many breakpoints of a window are looked at for its lines. Waveforms with more repeat themselves.
 constexpr int breakpointsLookedAt = 50'000;
 
 /// Once a finer resolution is called for, a model has to grow and be looked at again. The first so many will do until
@@ -36,6 +36,9 @@ constexpr double pointsPerRadian = 4;
 
 /// A few samples miss some of a bend, so they are held to this many tolerances.
 constexpr double sampledLimit = 0.6;
+
+/// Ramps are looked for behind the first breakpoints, until so many values have been.
+constexpr Index rampValuesLookedAt = 1'000'000;
 
 /// Finds how long a line from a breakpoint may be.
 class LineFinder {
@@ -85,6 +88,18 @@ public:
         return std::ldexp(length, -static_cast<int>(end));
     }
 
+    /// The longest of length, length / 2, ... over which none of the first outputs moves further than a line may.
+    [[nodiscard]] double longestRamp(Response& response, double length, Index written, double reltol) const {
+        Matrix states(system_->stateSize(), 2);
+        states.col(0) = response.state();
+        response.propagator().advance(response.state().data(), length, states.col(1).data());
+        Vector change(written);
+        multiply(outputs().topRows(written), (states.col(1) - states.col(0)).head(system_->size()), change);
+        const double move =
+            change.cwiseAbs().cwiseProduct(weights_->head(written)).maxCoeff() * reltol / rampShare(reltol);
+        return move > 1 ? length / std::exp2(std::ceil(std::log2(move))) : never;
+    }
+
 private:
     /// A state from which the samples were found to be within `distance` of the line.
     struct Straight {
@@ -120,7 +135,11 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
     double resolution = std::min(problem.finestScale, window.end - window.begin) / 2;
     BreakpointWalk walk = walkOf(window.drives, window.begin);
     double breakpoint = window.begin;
-    for (int count = 0; count < breakpointsLookedAt && breakpoint < window.end; ++count) {
+    while (breakpoint < window.end && resolution > drift) {
+        problem.interruption->check();
+        for (const double asked : analysis.extraTimes) {
+            resolution = asked > withinRounding(breakpoint) ? std::min(resolution, asked - breakpoint) : resolution;
+        }
         const double steps =
             std::max(0.0, std::ceil((withinRounding(breakpoint) + drift - analysis.writeFrom) / analysis.step));
         resolution = std::min(resolution, analysis.writeFrom + steps * analysis.step - breakpoint);
@@ -165,7 +184,9 @@ double lineResolution(const Problem& problem, const Window& window, double coars
     LineFinder finder(system, weights);
     InterpolationError bends(system, weights);
     Response response(system, window.begin, window.end);
-    double resolution = isExact ? std::min(coarsest, afterJump) : coarsest;
+    // The edge of a derived value can lie anywhere. A large circuit could not afford that.
+    const bool followsEdges = lines && problem.analysis->derivedCount > 0 && problem.states() <= resolvableStates;
+    double resolution = isExact || followsEdges ? std::min(coarsest, afterJump) : coarsest;
     if (resolution > afterJump &&
         (before.size() == 0 || finder.differ(before.head(weights.size()), finder.valuesOf(response.state())))) {
         resolution = afterJump;
@@ -194,6 +215,13 @@ double lineResolution(const Problem& problem, const Window& window, double coars
             bends.over(state, 2 * resolution).fromLine > (close ? sampledLimit : harmlessBend)) {
             resolution = std::max(finest, finder.longestLine(response, bends, 2 * resolution, finest) / 2);
             harmlessBend = std::max(harmlessBend, trust * bends.over(state, 2 * resolution).fromLine);
+        }
+        if (const Index written = problem.written();
+            lines && !isExact && written > 0 && resolution > finest && breakpoint * written < rampValuesLookedAt) {
+            const double length =
+                std::min(2 * resolution, std::min(response.nextBreakpoint(), window.end) - response.time());
+            const double longest = finder.longestRamp(response, length, written, problem.options.reltol);
+            resolution = std::min(resolution, std::max(finest, longest / 2));
         }
         if (withinRounding(response.nextBreakpoint()) >= window.end ||
             !response.advanceTowards(response.nextBreakpoint())) {

@@ -17,17 +17,6 @@ constexpr int mostBreakpointsSearched = 2'000'000;
 
 using defaults::breakpointsOfEachKind;
 using defaults::mostEvenTimes;
-using defaults::offsetRatio;
-
-/// Offsets grow by the square of the ratio while they are far below the finest scale of the deck.
-void addOffsets(const Problem& problem, const Window& window, double breakpoint, double next,
-                std::vector<double>& times) {
-    for (double offset = window.resolution; breakpoint + offset < next;) {
-        times.push_back(breakpoint + offset);
-        offset *= offset * offsetRatio * offsetRatio < problem.finestScale ? offsetRatio * offsetRatio : offsetRatio;
-    }
-    times.push_back(next);
-}
 
 std::vector<double> tidy(std::vector<double> times) {
     std::ranges::sort(times);
@@ -48,14 +37,31 @@ double sinceBreakpoint(const Window& window, std::span<const Drive> drives, doub
 
 }  // namespace
 
+std::vector<double> offsetsBehindBreakpoints(const Window& window) {
+    std::vector<double> offsets{window.resolution};
+    while (offsets.back() < window.end - window.begin) {
+        offsets.push_back(offsets.back() * defaults::offsetRatio);
+    }
+    return offsets;
+}
+
+void addTimesBehind(const Window& window, double breakpoint, double next, std::vector<double>& times) {
+    for (const double offset : offsetsBehindBreakpoints(window)) {
+        if (breakpoint + offset < next) {
+            times.push_back(breakpoint + offset);
+        }
+    }
+    times.push_back(next);
+}
+
 std::vector<double> commonTimes(const Problem& problem, const Window& window, double gamma) {
     std::vector<double> times;
-    addOffsets(problem, window, window.begin, window.end, times);
+    addTimesBehind(window, window.begin, window.end, times);
     const double from = problem.swingFrom < window.end ? std::max(window.begin, problem.swingFrom) : window.begin;
     BreakpointWalk walk = walkOf(window.drives, from);
     const bool plain = walk.nextBreakpoint() >= window.end && window.end < problem.analysis->stop;
-    const auto count =
-        static_cast<int>(plain ? std::clamp((window.end - from) / gamma, offsetRatio, mostEvenTimes) : mostEvenTimes);
+    const auto count = static_cast<int>(
+        plain ? std::clamp((window.end - from) / gamma, defaults::leastEvenTimes, mostEvenTimes) : mostEvenTimes);
     for (int k = 0; k < count; ++k) {
         // Irrational places within the strata, so that no period of the circuit can hide between them.
         times.push_back(from + (window.end - from) * (k + scattered(k + 1)) / count);
@@ -80,7 +86,8 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     std::deque<Breakpoint> last;
     BreakpointWalk walk =
         walkOf(drives, problem.canRing ? window.begin : std::max(window.begin, problem.analysis->writeFrom));
-    for (int seen = 0; seen < mostBreakpointsSearched && withinRounding(walk.nextBreakpoint()) < window.end; ++seen) {
+    Index seen = 0;
+    for (; seen < mostBreakpointsSearched && withinRounding(walk.nextBreakpoint()) < window.end; ++seen) {
         Breakpoint breakpoint{walk.nextBreakpoint(), 0, 0};
         walk.cross(breakpoint.time, [&](std::size_t signal, const Piece& old) {
             const Piece& piece = walk.piece(signal);
@@ -106,9 +113,9 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
     first.insert(first.end(), last.begin(), last.end());
     std::vector<double> times = common;
     for (const Breakpoint& breakpoint : first) {
-        addOffsets(problem, window, breakpoint.time, breakpoint.next, times);
+        addTimesBehind(window, breakpoint.time, breakpoint.next, times);
     }
-    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}};
+    SampleTimes samples{tidy(std::move(times)), {}, {}, {}, {}, seen <= 2 * breakpointsOfEachKind, {}};
     for (Index k = 0; k < std::ssize(samples.all); ++k) {
         const double time = samples.all[k];
         if (time >= problem.swingFrom && std::ranges::binary_search(common, time)) {
@@ -120,16 +127,22 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
             time == window.end || std::ranges::find(first, time, &Breakpoint::next) != first.end();
         const bool couldBeWritten =
             time >= problem.analysis->writeFrom && (atBreakpoint || since >= slack * window.resolution);
-        const bool showsRinging = problem.canRing && (atBreakpoint || since >= slack * gamma / offsetRatio);
+        const bool showsRinging =
+            problem.canRing && (atBreakpoint || since >= slack * defaults::ringingFromShare * gamma);
         if (couldBeWritten || (showsRinging && since >= slack * window.resolution)) {
             samples.compared.push_back(k);
         }
-        if (couldBeWritten && since < offsetRatio * offsetRatio * offsetRatio * jumpResolution(problem, window.end)) {
+        if (couldBeWritten && since < defaults::jumpResolutions * jumpResolution(problem, window.end)) {
             samples.afterJumps.push_back(k);
         }
         if (time == window.end || (problem.canRing && since >= slack * gamma)) {
             samples.handedOn.push_back(k);
         }
+    }
+    for (const Drive& drive : problem.canRing ? drives : drives.first(0)) {
+        samples.corners.push_back(drive.signal != nullptr ? sharpestCornerOf(*drive.signal, window.begin, window.end,
+                                                                             window.resolution, 1 / window.resolution)
+                                                          : SharpestCorner());
     }
     return samples;
 }

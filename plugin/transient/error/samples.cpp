@@ -6,15 +6,19 @@
 
 namespace mexp {
 
-void Samples::update(const Problem& problem, const StateScale& known, int workers) {
+void Samples::update(const Problem& problem, const Window& window, const StateScale& known, int workers) {
     std::vector<ErrorEstimate*> own;
     for (ErrorEstimate& estimate : estimates) {
         if (!estimate.model().holder) {
             own.push_back(&estimate);
         }
     }
-    inRuns(std::ssize(own), 1, workers, *problem.interruption,
-           [&](int /*worker*/, Index k, Index /*count*/) { own[k]->update(known); });
+    inRuns(std::ssize(own), 1, workers, *problem.interruption, [&](int /*worker*/, Index k, Index /*count*/) {
+        own[k]->update(known);
+        if (window.isSearched) {
+            own[k]->search();
+        }
+    });
 }
 
 Samples samplesOf(const Problem& problem, const Window& window, double gamma) {

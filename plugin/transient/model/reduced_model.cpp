@@ -39,6 +39,15 @@ Vector ReducedModel::rowsAhead() const {
     return (gains.array() > defaults::approachingGrowth * coarseGains_.array()).cast<double>();
 }
 
+Vector ReducedModel::lateGains() const {
+    Vector squares = Vector::Zero(readout.rows());
+    for (Index k = coarse.order; k < order(); ++k) {
+        const double image = basis.projected(k + 1).col(k).squaredNorm() + std::pow(basis.subdiagonal(k + 1), 2);
+        squares += readout.col(k + 1).cwiseAbs2() / image;
+    }
+    return (squares / static_cast<double>(order() - coarse.order)).cwiseSqrt();
+}
+
 /// The solves give the state S V p + z f, which is V y and a part along the next vector, H(m+1, m) p_m. After an edge
 /// much shorter than γ that part is large and all error. So it is taken off the probes that are states.
 ReducedModel::Truncation ReducedModel::truncation(const Problem& problem, double gamma, Index size) const {

@@ -51,6 +51,9 @@ struct ReducedModel {
     /// by a distance each, so such a row's entries grow with every one. Both truncations know next to nothing of it.
     [[nodiscard]] Vector rowsAhead() const;
 
+    /// For each row of the readout, its RMS for a state of norm 1 over the vectors that the coarse truncation lacks.
+    [[nodiscard]] Vector lateGains() const;
+
     ArnoldiBasis basis;
     Side side;
     Matrix readout;                ///< Column 0 is the direct term, and column k + 1 belongs to vector k.

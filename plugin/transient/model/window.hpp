@@ -31,6 +31,9 @@ struct Window {
 
     /// Accuracy is checked from this long after each breakpoint on, so no point is added nearer to one.
     double resolution = 0;
+
+    /// The models have passed behind the breakpoints that are sampled, and are now checked behind all.
+    bool isSearched = false;
 };
 
 /// A step ends at the next breakpoint if it can. Two equal steps are better than a long one and a sliver.

@@ -8,6 +8,7 @@
 #include "linalg/dense.hpp"
 #include "support/scatter.hpp"
 #include "support/times.hpp"
+#include "transient/error/corners.hpp"
 #include "transient/model/reduced_model.hpp"
 #include "transient/slices/cubic.hpp"
 #include "transient/tuning/defaults.hpp"
@@ -22,15 +23,6 @@ struct Corners {
     double sharpness = 0;  ///< The greatest share of a size that stands for a jump.
 };
 
-double slopeOf(const Piece& piece, std::span<const Complex> rates, double since, double fastest) {
-    double slope = piece.slope;
-    for (std::size_t k = 0; k < piece.amplitudes.size(); ++k) {
-        slope += (piece.amplitudes[k] * rates[k] * std::exp(rates[k] * since)).real() *
-                 std::min(1.0, fastest / std::abs(rates[k]));
-    }
-    return slope;
-}
-
 Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
     const Analysis& analysis = *problem.analysis;
     const double sharpEdge = defaults::quietShare * step;
@@ -38,20 +30,10 @@ Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
     Corners corners{Vector::Zero(problem.signals())};
     for (Index k = 0; k < problem.signals(); ++k) {
         const Signal& signal = problem.excitation.signals[k];
-        double ofSlopes = 0;
-        double ofJumps = 0;
-        double before = 0;
-        signal.forEachDistinctPiece(analysis.begin, analysis.stop, [&](const Piece& piece) {
-            const double length = std::min(piece.end, analysis.stop) - piece.begin;
-            const bool isSharp = length < (hasShocks ? defaults::quietShare * plan.step : sharpEdge);
-            ofJumps = hasShocks
-                          ? 0
-                          : std::max(ofJumps, std::abs(piece.jump + (isSharp ? piece.slope * length : 0)) / sharpEdge);
-            if (!isSharp) {
-                ofSlopes = std::max(ofSlopes, std::abs(slopeOf(piece, signal.rates(), 0, 1 / sharpEdge) - before));
-                before = slopeOf(piece, signal.rates(), length, 1 / sharpEdge);
-            }
-        });
+        const auto [ofSlopes, jump] =
+            sharpestCornerOf(signal, analysis.begin, analysis.stop,
+                             hasShocks ? defaults::quietShare * plan.step : sharpEdge, 1 / sharpEdge);
+        const double ofJumps = hasShocks ? 0 : jump / sharpEdge;
         corners.sizes(k) = std::max(ofSlopes, ofJumps);
         corners.count =
             std::max(corners.count, signal.breakpointCount(analysis.stop) - signal.breakpointCount(analysis.begin));

@@ -39,10 +39,24 @@ inline constexpr double nearBreakpointShare = 0.125;
 inline constexpr double nearBreakpointDoubt = 3;
 
 /// Errors are sampled after the first, the sharpest and the last so many breakpoints, at offsets that grow by this
-/// factor, and at up to so many times spread over the window.
+/// factor, and at a number of times between the last two that are spread over the window.
 inline constexpr Index breakpointsOfEachKind = 4;
-inline constexpr double offsetRatio = 4;
+inline constexpr double offsetRatio = 2;
+inline constexpr double leastEvenTimes = 4;
 inline constexpr double mostEvenTimes = 48;
+
+/// The ringing that both truncations miss is up to this many times their states' difference times a probe's gain, which
+/// counts as no more than the second number times that of the latest vectors. Both come from `fuzz_decks.py --meshes`.
+inline constexpr double missedRingingGain = 20;
+inline constexpr double lateGainRatio = 2;
+
+/// Ringing is looked for from this share of γ after a breakpoint on, and a jump's within so many of its resolutions.
+inline constexpr double ringingFromShare = 0.25;
+inline constexpr double jumpResolutions = 64;
+
+/// Before a window is accepted, so many probes of each model are compared behind all its breakpoints, and the others
+/// behind those at which these are worst.
+inline constexpr Index searchedProbes = 8;
 
 // ---- Order control ----
 
@@ -248,9 +262,9 @@ inline constexpr Index longestAlignment = 8;
 /// limit.
 inline constexpr double lineShare = 0.4;
 
-/// The ringing that is too fast for the step is found from a model of this order. What is left of it after half a
-/// period counts so many times; a mode that dies sooner shows in the jumps.
-inline constexpr Index ringingOrder = 16;
+/// The ringing that is too fast for the step is found from a model of this order, which follows a wave across a mesh.
+/// What is left of it after half a period counts so many times; a mode that dies sooner shows in the jumps.
+inline constexpr Index ringingOrder = 32;
 inline constexpr double ringingMargin = 2;
 
 /// A mode that turns by less than this in a step loses less in a slice than its jumps show.
