@@ -16,6 +16,7 @@ from pathlib import Path
 import local_ranks
 from fuzz.deck import Deck, make_deck, make_dense_deck, make_sliced_deck, on_ranks, with_envelopes
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
+from fuzz.meshes import make_mesh_deck
 from fuzz.scripts import make_script
 from fuzz.spellings import make_spelling
 
@@ -31,6 +32,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="draw passive decks with many breakpoints, and march through them in slices")
     parser.add_argument("--dense", action="store_true",
                         help="draw decks with dense breakpoints for the fixed step, and hold each to its stated error")
+    parser.add_argument("--meshes", action="store_true",
+                        help="draw meshes of 200 to 3,000 unknowns, and hold each to its stated error by eigenvectors")
     parser.add_argument("--spellings", action="store_true",
                         help="write the circuits with formulas, files, code models and switches, some not quite linear")
     parser.add_argument("--envelopes", action="store_true", help="also ask for mexp_envelope and mexp_currents")
@@ -53,7 +56,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def deck_of(arguments: argparse.Namespace, seed: int) -> Deck:
     makers = {make_script: arguments.scripts, make_spelling: arguments.spellings, make_sliced_deck: arguments.slices,
-              make_dense_deck: arguments.dense}
+              make_dense_deck: arguments.dense, make_mesh_deck: arguments.meshes}
     deck = next((maker for maker, is_asked in makers.items() if is_asked), make_deck)(seed)
     deck = on_ranks(deck, arguments.ranks) if arguments.ranks else deck
     return with_envelopes(deck) if arguments.envelopes else deck
@@ -91,10 +94,11 @@ def main() -> int:
     failed = any(outcome.failed for outcome in outcomes)
     if failed:
         print(f"The decks that failed are in {arguments.keep}.")
+    sliced = arguments.dense or arguments.slices
     doubtful = [outcome for seed, outcome in zip(arguments.seeds, outcomes)
-                if arguments.dense or not deck_of(arguments, seed).net.passive]
-    if falls_back_too_often(doubtful, arguments.dense):
-        print(f"Too many of the {len(doubtful)} {'dense' if arguments.dense else 'active'} decks fell back.")
+                if sliced or not deck_of(arguments, seed).net.passive]
+    if falls_back_too_often(doubtful, sliced):
+        print(f"Too many of the {len(doubtful)} {'sliced' if sliced else 'active'} decks fell back.")
         return 1
     return int(failed)
 

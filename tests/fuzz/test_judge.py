@@ -1,10 +1,12 @@
 """The fuzzer's judge must be able to give each of its verdicts. Here a deck's text is made to differ from its model."""
 import os
+import re
 import unittest
+from dataclasses import replace
 from pathlib import Path
 
 from fuzz.claim import Claim, claim_of
-from fuzz.deck import FAMILIES, FLOWS, Deck, Result, make_deck
+from fuzz.deck import FAMILIES, FLOWS, Deck, Result, make_deck, make_sliced_deck
 from fuzz.dice import Dice
 from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
 from fuzz.netlist import Netlist
@@ -22,7 +24,11 @@ c3 n2 0 0.1
 """
 
 
-def outcome_with(old="", new="", dense=False):
+def judged(deck):
+    return judge(deck, BUILD / "bin/ngspice-mexp", BUILD / "tests/mexp_reference", time_limit=120)
+
+
+def filter_deck(old="", new="", sliced=False):
     net = Netlist(Dice(0))
     net.sources = Sources(net.dice, 0.1, 2)
     source, output = net.node(), net.node()
@@ -30,13 +36,13 @@ def outcome_with(old="", new="", dense=False):
     net.add("r", source, output, 1, "")
     net.add("c", output, "0", 0.1, "")
     results = [Result("0.raw", net.elements)]
-    deck = Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=results, dense=dense)
-    return judge(deck, BUILD / "bin/ngspice-mexp", BUILD / "tests/mexp_reference", time_limit=120)
+    return Deck(0, "filter", net, text=TEXT.replace(old, new), wanted=["v(n2)"], results=results, sliced=sliced,
+                stated=sliced)
 
 
 class Judge(unittest.TestCase):
     def expect(self, verdict, words, *change):
-        outcome = outcome_with(*change)
+        outcome = judged(filter_deck(*change))
         self.assertEqual(outcome.verdict, verdict, outcome.reason)
         self.assertIn(words, outcome.reason)
         self.assertEqual(outcome.failed, verdict not in (Verdict.RIGHT, Verdict.FELL_BACK))
@@ -68,8 +74,8 @@ class Judge(unittest.TestCase):
     def test_a_dense_deck_must_take_the_fixed_step_and_is_held_to_what_it_states(self):
         self.expect(Verdict.FELL_BACK, "did not run", "", "", True)
         loose = "\n.options mexp_strategy=slices mexp_tol=1e-2\nr2"
-        self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 3e-06, 8 slices"), Claim(3e-6, 3e-6))
-        self.assertEqual(claim_of(Deck(0, "", None, dense=True), "estimated error 0.02, 8 slices"), Claim(1e-5, 1e-3))
+        self.assertEqual(claim_of(Deck(0, "", None, stated=True), "estimated error 3e-06, 8 slices"), Claim(3e-6, 3e-6))
+        self.assertEqual(claim_of(Deck(0, "", None, stated=True), "estimated error 0.02, 8 slices"), Claim(1e-5, 1e-3))
         self.expect(Verdict.RIGHT, "", "\nr2", loose.replace("1e-2", "1e-5"), True)
         self.expect(Verdict.WRONG, "off by", "\nr2", loose, True)
 
@@ -77,6 +83,17 @@ class Judge(unittest.TestCase):
         fell, right = Outcome(Verdict.FELL_BACK), Outcome(Verdict.RIGHT)
         self.assertFalse(falls_back_too_often([fell] * 3 + [right] * 40))
         self.assertTrue(falls_back_too_often([fell] * 10))
+
+    def test_a_deck_for_slices_must_take_them(self):
+        deck = make_sliced_deck(0)
+        self.assertEqual(judged(deck).verdict, Verdict.RIGHT)
+        outcome = judged(replace(deck, text=re.sub(r"mexp_slices=\d+", "mexp_slices=1", deck.text)))
+        self.assertEqual((outcome.verdict, outcome.reason), (Verdict.FELL_BACK, "the fixed step did not run"))
+        self.assertTrue(falls_back_too_often([outcome] * 3 + [Outcome(Verdict.RIGHT)] * 40, sliced=True))
+
+    def test_a_nonlinear_deck_must_not_pass_as_linear(self):
+        outcome = judged(replace(filter_deck(), nonlinear="r2"))
+        self.assertEqual((outcome.verdict, outcome.reason), (Verdict.WRONG, "r2 passed as linear"))
 
 
 class Generator(unittest.TestCase):

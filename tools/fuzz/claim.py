@@ -15,9 +15,9 @@ class Claim:
 
 
 def claim_of(deck: Deck, printed: str) -> Claim:
-    """The deck's tolerance, or for the fixed step what its summaries state. Only a warning excuses a saved voltage
-    beyond mexp_tol, or anything beyond reltol."""
-    if not deck.dense:
+    """The deck's tolerance, or for a run that may settle what its summaries state. Only a warning excuses a saved
+    voltage beyond mexp_tol, or anything beyond reltol."""
+    if not deck.stated:
         return Claim(deck.tolerance, deck.tolerance)
     stated = max(ROUNDING, *map(float, re.findall(r"estimated error ([-+.e\d]+)", printed)))
     amps = max(map(float, re.findall(r"of small currents: (\S+) A", printed)), default=0)

@@ -87,23 +87,26 @@ class Deck:
     envelopes: bool = False  # The last run also writes nodes.csv and wires.csv.
     moment: float = 0  # When a .meas reads its value, or the run pauses.
     files: dict[str, str] = field(default_factory=dict)  # Those that it reads.
-    dense: bool = False  # It must take the fixed step, and is held to the error that it reports.
+    sliced: bool = False  # It must take the fixed step.
+    stated: bool = False  # It may settle for less, and is held to the error that it reports.
+    by_modes: bool = False  # Its reference is that by eigenvectors.
     nonlinear: str = ""  # The element that must keep it from being solved whole.
 
 
 class Composer:
-    def __init__(self, seed: int, sliced: bool = False, dense: bool = False) -> None:
+    def __init__(self, seed: int, sliced: bool = False, dense: bool = False,
+                 family: Optional[Callable[[Netlist], None]] = None) -> None:
         self.dice = Dice(seed)
         self.net = Netlist(self.dice)
         self.net.sources.busy = sliced
         self.net.sources.dense = dense
         self.net.sources.lattice = self.dice.choice((0, 0, 1, 2)) if dense else 0
         families = DENSE_FAMILIES if dense else SLICED_FAMILIES if sliced else FAMILIES
-        family = families[seed % len(families)]
+        family = family or families[seed % len(families)]
         family(self.net)
         if len(self.net.nodes) < 40 and self.dice.chance(0.2):
             networks.add_ballast(self.net)
-        self.deck = Deck(seed, family.__name__, self.net, dense=dense)
+        self.deck = Deck(seed, family.__name__, self.net, sliced=sliced or dense, stated=dense)
         self.deck.flow = self.dice.choices(list(FLOWS), list(FLOWS.values()))[0]
         self.options = ["method=mexp", "noinit"]
         self.cards = self.net.cards
@@ -129,13 +132,13 @@ class Composer:
     def choose_options(self) -> None:
         dice, deck, net = self.dice, self.deck, self.net
         # A loose tolerance leaves a small circuit as little resolved as a large one is at any.
-        if dice.chance(0.8 if deck.dense else 0.3):
-            deck.tolerance = dice.choice((0.1, 3e-2, 1e-2, 1e-3, 1e-4) if deck.dense else (1e-3, 1e-4, 1e-6, 1e-7))
+        if dice.chance(0.8 if deck.stated else 0.3):
+            deck.tolerance = dice.choice((0.1, 3e-2, 1e-2, 1e-3, 1e-4) if deck.stated else (1e-3, 1e-4, 1e-6, 1e-7))
             self.options.append(f"mexp_tol={deck.tolerance}")
         if dice.chance(0.1):
             deck.reltol = dice.choice((1e-2, 1e-4))
             self.options.append(f"reltol={deck.reltol}")
-        if deck.dense:
+        if net.sources.dense:
             self.options.append(f"mexp_strategy=slices mexp_slices={dice.choice((2, 5, 8, 11, 16))}")
         elif net.sources.busy:
             self.options.append(f"mexp_strategy=march mexp_slices={dice.choice((2, 3, 5, 8, 11))}")

@@ -14,6 +14,7 @@ import numpy as np
 from .claim import Claim, claim_of
 from .deck import Deck
 from .envelopes import first_miss
+from .modes import ModalReference
 from .outputs import read_vectors
 from .reference import AlteredReference, Array, NoReference, Reference, plain_name
 
@@ -25,8 +26,8 @@ VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump 
 # mexp adds no points for detail finer than these shares of the time and of TSTEP.
 FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
 ABSURD_START = 1e8  # Volts. ngspice has then divided by its gmin, or by the rounding of a singular matrix.
-FEW_FALLBACKS, FALLBACK_SHARE, DENSE_FALLBACK_SHARE = 2, 0.1, 0.02
-MOST_TIMES = 3000  # Of longer results, only so many points are judged.
+FEW_FALLBACKS, FALLBACK_SHARE, SLICED_FALLBACK_SHARE = 2, 0.1, 0.02
+MOST_TIMES = 3000  # Of longer results, the reference solver judges only so many points.
 
 
 class Verdict(enum.Enum):
@@ -85,7 +86,8 @@ class Comparison:
     def check_waveforms(self) -> float:
         """Checks the points and the middles of the lines between them. Returns the points' worst ratio."""
         step = self.deck.net.sources.step
-        points = np.unique(np.linspace(0, len(self.times) - 1, MOST_TIMES).astype(int))
+        judged = len(self.times) if self.deck.by_modes else MOST_TIMES
+        points = np.unique(np.linspace(0, len(self.times) - 1, judged).round().astype(int))
         ends = points[:0] if self.deck.interp else points[1:]
         finest = np.maximum(FINEST_OF_TIME * self.times[ends], FINEST_OF_STEP * step)
         ends = ends[self.times[ends] - self.times[ends - 1] > finest]
@@ -181,7 +183,7 @@ def check_results(deck: Deck, folder: Path, printed: str, program: Path, quadrup
             raise Wrong(f"{missing[0]} was not written")
         run = replace(deck, interp=result.interp)
         check_times(run, vectors["time"])
-        reference = Reference(program, run, result.elements, start)
+        reference = (ModalReference if deck.by_modes else Reference)(program, run, result.elements, start)
         if result.pause:
             moment = read_vectors(folder / result.pause.file)["time"][-1]
             before = Reference(program, run, result.pause.elements)
@@ -268,13 +270,13 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
         if len(re.findall(r"mexp: .* solves", run.stdout)) < len(deck.results):
             return Outcome(Verdict.ERROR, "a summary line is missing")
         outcome = judge_results(deck, folder, run.stdout, reference)
-        if deck.dense and not outcome.failed and len(re.findall(r"mexp: .* slices", run.stdout)) < len(deck.results):
+        if deck.sliced and not outcome.failed and len(re.findall(r"mexp: .* slices", run.stdout)) < len(deck.results):
             return Outcome(Verdict.FELL_BACK, "the fixed step did not run")
         return outcome
 
 
-def falls_back_too_often(outcomes: list[Outcome], dense: bool = False) -> bool:
+def falls_back_too_often(outcomes: list[Outcome], sliced: bool = False) -> bool:
     """A deck with controlled sources or negative elements may fall back, but few do. Even fewer are left to models by
     the fixed step: those without a state, or where its solves round too much."""
     count = sum(outcome.verdict == Verdict.FELL_BACK for outcome in outcomes)
-    return count > max(FEW_FALLBACKS, (DENSE_FALLBACK_SHARE if dense else FALLBACK_SHARE) * len(outcomes))
+    return count > max(FEW_FALLBACKS, (SLICED_FALLBACK_SHARE if sliced else FALLBACK_SHARE) * len(outcomes))

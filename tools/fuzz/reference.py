@@ -1,4 +1,4 @@
-"""Drives the reference solver of tests/support."""
+"""Drives the reference solver of tests/reference."""
 import re
 import subprocess
 from dataclasses import dataclass, replace
@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from .deck import Deck
 from .netlist import LETTERS, Element
-from .sources import PULSE, PWL
+from .sources import AM, EXP, PULSE, PWL, SIN
 
 Array = NDArray[np.float64]
 
 PROBE_UNKNOWN, PROBE_ELEMENT_CURRENT = 0, 2
 START_OPERATING_POINT, START_ELEMENTS, START_SOLUTION = range(3)
 TIME_LIMIT = 300
+DELAYS = {SIN: (3,), EXP: (2, 4), AM: (4,)}  # Their places among the parameters.
 
 
 class NoReference(Exception):
@@ -62,17 +63,28 @@ class Reference:
         return table
 
     def breakpoints(self) -> Array:
-        """Those of `pulse` and `pwl` sources, up to a `pwl`'s first repetition."""
+        """The times at which a source's waveform jumps or changes its slope."""
         stop = self.deck.net.sources.stop
         times: list[float] = []
         for waveform in filter(None, (element.waveform for element in self.elements)):
             if waveform.kind == PWL:
-                times += [waveform.parameters[0] + time for time in waveform.points[::2]]
+                delay, repeat = waveform.parameters[:2]
+                corners = delay + np.array(waveform.points[::2])
+                times += list(corners)
+                if repeat >= 0:
+                    period = corners[-1] - corners[int(repeat)]
+                    times += list(np.add.outer(np.arange(period, stop, period), corners[int(repeat) :]).flat)
             elif waveform.kind == PULSE:
                 delay, rise, fall, width, period = waveform.parameters[2:7]
                 times += list(np.add.outer(np.arange(delay, stop, period), np.cumsum([0, rise, width, fall])).flat)
+            else:
+                times += [waveform.parameters[place] for place in DELAYS.get(waveform.kind, ())]
         within: Array = np.unique(np.clip(times, 0, stop))
         return within
+
+    def junctions(self) -> list[float]:
+        """The times at which the circuit became another."""
+        return []
 
     def describe(self) -> list[float]:
         """The circuit and its start, in the order that reference_main.cpp reads them."""
@@ -114,6 +126,10 @@ class AlteredReference(Reference):
             decay = self.decay(self.before, quadruple).solve(names, times[~early] - self.moment, quadruple)
             table[~early] = super().solve(names, times[~early], quadruple) + decay
         return table
+
+    def junctions(self) -> list[float]:
+        assert self.before
+        return [*self.before.junctions(), self.moment]
 
     def decay(self, before: Reference, quadruple: bool) -> Reference:
         unknowns = list(self.numbers)[1:]

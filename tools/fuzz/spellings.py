@@ -12,7 +12,7 @@ from .sources import PWL, Waveform, call
 # Each is tiny, or 0 over all the values that a run sees.
 NONLINEAR_TERMS = ("1e-15*{0}*{0}", "1e-12*abs({0})", "1e-9*tanh({0})", "uramp({0}-1e6)", "1e-12*time*{0}",
                    "({0}>1e9 ? 1 : 0)", "1e-12*{0}^1", "1e-12*{0}/(1e9+{0})", "1e-12*(min({0}, 1e6)-{0})",
-                   "1e-12*pwl({0}, -1e6, -1e6, 1e6, 1e6, 2e6, 0)", "1e-12*u(time-1e-30)*{0}")
+                   "1e-12*pwl({0}, -1e6, -1e6, 1e6, 1e6, 2e6, 0)", "1e-12*u2(time*1e20)*{0}")
 
 
 class SpellingComposer(Composer):
