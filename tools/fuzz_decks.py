@@ -15,7 +15,7 @@ from pathlib import Path
 
 import local_ranks
 from fuzz.deck import Deck, make_deck, make_dense_deck, make_sliced_deck, on_ranks, with_envelopes
-from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
+from fuzz.judge import ACTIVE_SHARE, DENSE_SHARE, SLICED_SHARE, Outcome, Verdict, falls_back_too_often, judge
 from fuzz.meshes import make_mesh_deck
 from fuzz.scripts import make_script
 from fuzz.spellings import make_spelling
@@ -97,7 +97,7 @@ def main() -> int:
     sliced = arguments.dense or arguments.slices
     doubtful = [outcome for seed, outcome in zip(arguments.seeds, outcomes)
                 if sliced or not deck_of(arguments, seed).net.passive]
-    if falls_back_too_often(doubtful, sliced):
+    if falls_back_too_often(doubtful, DENSE_SHARE if arguments.dense else SLICED_SHARE if sliced else ACTIVE_SHARE):
         print(f"Too many of the {len(doubtful)} {'sliced' if sliced else 'active'} decks fell back.")
         return 1
     return int(failed)

@@ -8,7 +8,7 @@ from pathlib import Path
 from fuzz.claim import Claim, claim_of
 from fuzz.deck import FAMILIES, FLOWS, Deck, Result, make_deck, make_sliced_deck
 from fuzz.dice import Dice
-from fuzz.judge import Outcome, Verdict, falls_back_too_often, judge
+from fuzz.judge import SLICED_SHARE, Outcome, Verdict, falls_back_too_often, judge
 from fuzz.netlist import Netlist
 from fuzz.sources import SIN, Sources, Waveform
 
@@ -89,7 +89,7 @@ class Judge(unittest.TestCase):
         self.assertEqual(judged(deck).verdict, Verdict.RIGHT)
         outcome = judged(replace(deck, text=re.sub(r"mexp_slices=\d+", "mexp_slices=1", deck.text)))
         self.assertEqual((outcome.verdict, outcome.reason), (Verdict.FELL_BACK, "the fixed step did not run"))
-        self.assertTrue(falls_back_too_often([outcome] * 3 + [Outcome(Verdict.RIGHT)] * 40, sliced=True))
+        self.assertTrue(falls_back_too_often([outcome] * 6 + [Outcome(Verdict.RIGHT)] * 5, SLICED_SHARE))
 
     def test_a_nonlinear_deck_must_not_pass_as_linear(self):
         outcome = judged(replace(filter_deck(), nonlinear="r2"))

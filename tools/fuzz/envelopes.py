@@ -53,7 +53,7 @@ class Quadrature:
             begins, lengths = np.concatenate((self.begins[cut], self.begins[cut] + half)), np.tile(half, 2)
             kept = (old[~cut] for old in (self.begins, self.lengths, self.sums, self.doubts))
             added = begins, lengths, *self.over(begins, lengths)[2:]
-            self.begins, self.lengths, self.sums, self.doubts = map(np.concatenate, zip(kept, added))
+            self.begins, self.lengths, self.sums, self.doubts = (np.concatenate(pair) for pair in zip(kept, added))
         raise NoReference("the quadrature does not converge")
 
 

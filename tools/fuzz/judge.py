@@ -1,6 +1,5 @@
 """Runs a deck and gives it a verdict."""
 import enum
-import os
 import re
 import subprocess
 import tempfile
@@ -26,7 +25,10 @@ VERTICAL = 1e-2  # A line shorter than this share of TSTEP may stand for a jump 
 # mexp adds no points for detail finer than these shares of the time and of TSTEP.
 FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
 ABSURD_START = 1e8  # Volts. ngspice has then divided by its gmin, or by the rounding of a singular matrix.
-FEW_FALLBACKS, FALLBACK_SHARE, SLICED_FALLBACK_SHARE = 2, 0.1, 0.02
+FEW_FALLBACKS = 2
+# The share that may fall back: of decks with controlled sources or negative elements, to trap. Of dense ones, to
+# models, where there is no state or the solves round too much. Of sliced ones, which may not settle, to a cheaper march.
+ACTIVE_SHARE, DENSE_SHARE, SLICED_SHARE = 0.1, 0.02, 0.5
 MOST_TIMES = 3000  # Of longer results, the reference solver judges only so many points.
 
 
@@ -246,7 +248,6 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
             run = subprocess.run(
                 launch([str(ngspice), "-b", "-n", *raw, "deck.cir"]),
                 cwd=folder,
-                env=os.environ | {"OMP_WAIT_POLICY": "passive"},
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
@@ -275,8 +276,6 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
         return outcome
 
 
-def falls_back_too_often(outcomes: list[Outcome], sliced: bool = False) -> bool:
-    """A deck with controlled sources or negative elements may fall back, but few do. Even fewer are left to models by
-    the fixed step: those without a state, or where its solves round too much."""
+def falls_back_too_often(outcomes: list[Outcome], share: float = ACTIVE_SHARE) -> bool:
     count = sum(outcome.verdict == Verdict.FELL_BACK for outcome in outcomes)
-    return count > max(FEW_FALLBACKS, (SLICED_FALLBACK_SHARE if sliced else FALLBACK_SHARE) * len(outcomes))
+    return count > max(FEW_FALLBACKS, share * len(outcomes))

@@ -17,7 +17,7 @@ Array = NDArray[np.float64]
 PROBE_UNKNOWN, PROBE_ELEMENT_CURRENT = 0, 2
 START_OPERATING_POINT, START_ELEMENTS, START_SOLUTION = range(3)
 TIME_LIMIT = 300
-DELAYS = {SIN: (3,), EXP: (2, 4), AM: (4,)}  # Their places among the parameters.
+DELAYS = {(SIN, 3), (EXP, 2), (EXP, 4), (AM, 4)}  # Their places among the parameters.
 
 
 class NoReference(Exception):
@@ -78,7 +78,7 @@ class Reference:
                 delay, rise, fall, width, period = waveform.parameters[2:7]
                 times += list(np.add.outer(np.arange(delay, stop, period), np.cumsum([0, rise, width, fall])).flat)
             else:
-                times += [waveform.parameters[place] for place in DELAYS.get(waveform.kind, ())]
+                times += [time for place, time in enumerate(waveform.parameters) if (waveform.kind, place) in DELAYS]
         within: Array = np.unique(np.clip(times, 0, stop))
         return within
 
