@@ -83,7 +83,8 @@ std::optional<Sliced> Course::nextRound(double firstTime) {
 }
 
 RunErrors Course::errors() const {
-    return {stepper_.worstErrors(), slicer_ ? slicer_->worstErrors() : Vector(Vector::Zero(problem_->probes()))};
+    return {stepper_.worstErrors(), slicer_ ? slicer_->worstErrors() : Vector(Vector::Zero(problem_->probes())),
+            stepper_.worstRounding()};
 }
 
 }  // namespace mexp

@@ -6,6 +6,7 @@
 
 #include "support/text.hpp"
 #include "transient/plan/forecast.hpp"
+#include "transient/rounding.hpp"
 
 namespace mexp {
 
@@ -158,6 +159,7 @@ void Stepper::moveTo(Position position) {
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
+    worstRounding_ = worstRounding_.cwiseMax(roundingOf(*problem_, *window_, *weights_));
     std::vector<double> held(ranks_);
     for (const Window::Part& part : window_->parts) {
         ++statistics_->bases;

@@ -39,6 +39,7 @@ public:
 
     /// The largest estimate of each probe's error over the segments so far.
     [[nodiscard]] const Vector& worstErrors() const { return orderControl_.worstErrors(); }
+    [[nodiscard]] const Vector& worstRounding() const { return worstRounding_; }
 
     /// w at the end of the last segment, if that was handed on.
     [[nodiscard]] const Vector& state() const { return state_; }
@@ -66,6 +67,7 @@ private:
     double lastBreakpoint_;
     Vector state_;
     std::unique_ptr<Window> window_;  ///< The one being tried.
+    Vector worstRounding_ = Vector::Zero(problem_->probes());
     CostModel costs_;
     double leastCost_ = 0;         ///< Of the present strategy, by what has been tried.
     double marchBegin_;            ///< Of the march that is under way,
