@@ -21,6 +21,10 @@ constexpr Index columnsWithManyProbes = 24;
 /// taken again at every so many depths of halving.
 constexpr std::size_t depthsPerWeighing = 4;
 
+/// As a share of the modes' terms that a probe is summed from. Rounding adds up along the steps, and a line must be
+/// allowed a good deal more, or no midpoint would ever show it to be straight.
+constexpr double modalRounding = 1e-12;
+
 [[nodiscard]] double middleOf(const auto& interval) {
     return interval.begin + (interval.end - interval.begin) / 2;
 }
@@ -142,10 +146,25 @@ Thinner::Sample PointWriter::sampleAt(const Stop& stop, const double* values) co
     return {stop.gridTime.value_or(stop.time), values, 0, stop.gridTime || isBreakpoint, isBreakpoint};
 }
 
+/// Ahead of a wave a probe is the sum of modes that cancel, and these can be far larger than the model's own terms.
+void PointWriter::noteRounding(const Batch& batch, Index columns) {
+    const ModalSystem& system = *open_->segment.system;
+    const Vector peaks = batch.states.topLeftCorner(system.size(), columns).cwiseAbs().rowwise().maxCoeff();
+    Vector rounding = Vector::Zero(problem_->written());
+    for (Index row = 0; row < system.size(); ++row) {
+        rounding += modalRounding * peaks(row) * system.outputs.col(row).head(rounding.size()).cwiseAbs();
+    }
+    open_->rounding = open_->rounding.size() > 0 ? rounding.cwiseMax(open_->rounding) : rounding;
+}
+
 /// The swings grow as points are evaluated. The bounds follow them only if that is due or one has doubled, as it costs
 /// a pass through the outputs.
 void PointWriter::settleWeights(bool isDue) {
-    gauge_.reweigh(errorWeights_->lineWeights());
+    Vector weights = errorWeights_->lineWeights();
+    if (open_->rounding.size() > 0) {
+        weights = weights.cwiseMin(open_->rounding.cwiseInverse());
+    }
+    gauge_.reweigh(std::move(weights));
     if (isDue || (open_->weights.array() > 2 * gauge_.lineWeights().array()).any()) {
         open_->weights = gauge_.lineWeights();
         open_->bends.reweigh(open_->weights);
@@ -280,6 +299,9 @@ void PointWriter::halve(Batch& batch, Batch& halves, const Observer& observer) {
     }
     evaluate(halves, columns);
     if ((depth_ + 1) % depthsPerWeighing == 0) {
+        if (depth_ >= depthsPerWeighing) {
+            noteRounding(halves, columns);
+        }
         settleWeights(false);
     }
     for (Index column = 0; column < columns; ++column) {

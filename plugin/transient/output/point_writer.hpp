@@ -83,7 +83,8 @@ private:
         double breakpoint;
         double jump = never;
         bool exhausted = false;
-        Vector weights;  ///< Those that the bounds were made with.
+        Vector weights;   ///< Those that the bounds were made with.
+        Vector rounding;  ///< Of each probe. Empty until a deep halving has called for it.
         std::uint64_t batches = 0;
     };
 
@@ -97,6 +98,7 @@ private:
 
     [[nodiscard]] Stop nextStop(OutputGrid::Time due) const;
     [[nodiscard]] Thinner::Sample sampleAt(const Stop& stop, const double* values) const;
+    void noteRounding(const Batch& batch, Index columns);
     void settleWeights(bool isDue);
     bool writeCubics(const Observer& observer, const std::function<void()>& afterBatch);
     Batch& batchAt(std::size_t depth);
