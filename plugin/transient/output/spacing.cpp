@@ -28,39 +28,43 @@ constexpr double linesPerAge = 12;
 /// So that an interval which is halved meets half its length, whatever the rounding of its ends.
 constexpr double slack = 1.01;
 
+/// A plain grid has no use for the breakpoints.
+std::vector<const Signal*> signalsToWalk(const Problem& problem) {
+    std::vector<const Signal*> signals(problem.analysis->plainGrid ? 0 : problem.signals());
+    for (std::size_t k = 0; k < signals.size(); ++k) {
+        signals[k] = &problem.excitation.signals[k];
+    }
+    return signals;
+}
+
 }  // namespace
 
 Spacing::Spacing(const Problem& problem)
-    : lastBreakpoint_(problem.analysis->begin),
+    : walk_(signalsToWalk(problem), problem.analysis->begin),
+      isSmall_(problem.states() <= resolvableStates),
+      lastBreakpoint_(problem.analysis->begin),
       stop_(problem.analysis->stop),
-      rampShare_(rampShare(problem.options.reltol)) {
-    if (problem.states() <= resolvableStates && !problem.analysis->plainGrid) {
-        std::vector<const Signal*> signals;
-        for (const Signal& signal : problem.excitation.signals) {
-            signals.push_back(&signal);
-        }
-        walk_.emplace(std::move(signals), lastBreakpoint_);
-    }
-}
+      rampShare_(rampShare(problem.options.reltol)) {}
 
 Spacing::Stretch Spacing::stretchAfter(double time) {
-    while (walk_ && walk_->nextBreakpoint() <= withinRounding(time)) {
-        noteBreakpoint(walk_->nextBreakpoint());
-        walk_->cross(walk_->nextBreakpoint());
+    while (walk_.nextBreakpoint() <= withinRounding(time)) {
+        noteBreakpoint(walk_.nextBreakpoint());
+        walk_.cross(walk_.nextBreakpoint());
     }
-    return {lastBreakpoint_, walk_ ? std::min(walk_->nextBreakpoint(), stop_) : stop_};
+    return {lastBreakpoint_, std::min(walk_.nextBreakpoint(), stop_)};
 }
 
 double Spacing::longestLine(const Interval& interval, const Stretch& stretch) const {
     const auto& [begin, length, move, bends] = interval;
+    const double whole = stretch.end - stretch.begin;
     const double ofRamps = length / move;
-    if (!walk_) {
-        return slack * ofRamps;
+    // The fixed step can pass over several stretches, and leaves them unmarked.
+    const bool isCurved = slack * whole >= length && bends.fromLine * whole * whole > leastCurve * length * length;
+    const double ofCurve = isCurved ? whole / 2 : never;
+    if (!isSmall_) {
+        return slack * std::min(ofRamps, ofCurve);
     }
-    const double whole = std::max(stretch.end - stretch.begin, length);
-    const double ofParts = std::max(rampShare_ * whole, leastMove * ofRamps);
-    const bool isCurved = bends.fromLine * whole * whole > leastCurve * length * length;
-    const double ofCurve = isCurved && whole > 0 ? (stretch.end - stretch.begin) / 2 : never;
+    const double ofParts = std::max(rampShare_ * std::max(whole, length), leastMove * ofRamps);
     double ofTail = never;
     if (begin > withinRounding(stretch.begin) && bends.fromParabola > 0) {
         const double ofShape =

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "modal/interpolation_error.hpp"
 #include "sources/breakpoint_walk.hpp"
 #include "system/problem.hpp"
@@ -11,8 +9,8 @@ namespace mexp {
 /// How long a line may be although it is straight enough. Measurements need more than lines do: of a product that is
 /// made after the run, of a curve between two near breakpoints, and of a tail that has sunk below the lines' tolerance.
 ///
-/// Every run keeps to `rampShare`. The other rules give a waveform what trap's own steps would. They hold only in a
-/// small circuit, since in a large one each breakpoint leaves some vector with a faint bend or tail.
+/// Parts of ramps, and tails, are followed only in a small circuit. In a large one each breakpoint leaves some vector
+/// with one.
 class Spacing {
 public:
     /// The time between two breakpoints.
@@ -42,7 +40,8 @@ public:
     [[nodiscard]] double longestLine(const Interval& interval, const Stretch& stretch) const;
 
 private:
-    std::optional<BreakpointWalk> walk_;  ///< Only in a small circuit.
+    BreakpointWalk walk_;
+    bool isSmall_;
     double lastBreakpoint_;
     double stop_;
     double rampShare_;
