@@ -1,5 +1,5 @@
-"""The written points serve measurements as well as trap's do: of products, of nonlinear observers, of tails, and between
-near breakpoints. The decks are seeded, their values have closed forms, and each is run in every way that writes points."""
+"""The written points serve measurements as well as trap's do: of products, of nonlinear observers, of tails, and
+between near breakpoints. The decks are seeded and have closed forms, and run under every writer of points."""
 import os
 import random
 
@@ -32,7 +32,8 @@ class Points(DeckTest):
 
     def test_a_switching_loss_in_each_spelling(self):
         def check(dice, extra):
-            volts, amps, begin, edge = (dice.uniform(*span) for span in ((5, 400), (0.1, 20), (1e-6, 2e-6), (5e-9, 2e-7)))
+            volts, amps = dice.uniform(5, 400), dice.uniform(0.1, 20)
+            begin, edge = dice.uniform(1e-6, 2e-6), dice.uniform(5e-9, 2e-7)
             circuit = (f"v1 d 0 pwl(0 {volts} {begin} {volts} {begin + edge} 0)\nvs s 0 0\n"
                        f"i1 d s pwl(0 0 {begin} 0 {begin + edge} {amps})\n{extra(5e-6)}")
             tran = f"tran {dice.choice((10, 50, 500))}n 5u"
@@ -40,8 +41,9 @@ class Points(DeckTest):
                                             (".save v(d) i(vs)\n", ["let p = v(d)*i(vs)"], "p"),
                                             (".save @v1[p]\n", ["let p = abs(@v1[p])"], "p"),
                                             (".probe p(v1)\n", ["let p = abs(v1:power)"], "p")):
-                result = self.solve(circuit + lines + control(tran, *commands, f"meas tran loss integ {vector}",
-                                                              f"meas tran peak max {vector}", f"write out.raw {vector}"))
+                result = self.solve(circuit + lines + control(
+                    tran, *commands, f"meas tran loss integ {vector}", f"meas tran peak max {vector}",
+                    f"write out.raw {vector}"))
                 loss, peak = volts * amps * edge / 6, volts * amps / 4
                 self.assert_measured(result, 5e-3, loss=loss, peak=peak)
                 times, power = result.plot().values()
@@ -118,7 +120,8 @@ class Points(DeckTest):
         # The tone begins behind more breakpoints than are looked at beforehand.
         body = "v1 a 0 sin(0 1 1e12 0.9)\nv2 b 0 pulse(0 1 0 1u 1u 0.5m 1m)\n" + control("tran 1m 1")
         result = self.run_deck(MEXP + body)
-        self.assertRegex("".join(result.errors), r"from t = 0\.9 s on, the waveforms need more than 1e\+09 points", result.said)
+        self.assertRegex("".join(result.errors), r"from t = 0\.9 s on, the waveforms need more than 1e\+09 points",
+                         result.said)
 
     def test_a_pause_changes_no_point(self):
         body = "v1 a 0 pulse(0 1 1u 10n 10n 1u 3u)\nr1 a b 1k\nc1 b 0 0.1n\nb1 o 0 v=v(b)>0.3 ? v(a,b)*i(v1) : 0\n"
@@ -163,12 +166,14 @@ class Domains(DeckTest):
     def test_so_it_is_beside_a_block_and_at_an_operating_point(self):
         line = "".join(f"r{k} n{k} n{k + 1} 1\nc{k} n{k + 1} 0 1p\n" for k in range(3000))
         body = f"{MEXP}v1 n0 0 dc -1 pwl(0 1 1u -1)\n{line}b1 o 0 v=sqrt(v(n5))\n"
-        result = self.run_deck(body + DIODE.replace("out", "n3000") + control("tran 10n 1u", "echo status = $sim_status"))
+        diode = DIODE.replace("out", "n3000")
+        result = self.run_deck(body + diode + control("tran 10n 1u", "echo status = $sim_status"))
         self.assertRegex("".join(result.warnings), "b1 has no finite value at t = .*using trap", result.said)
         self.assertEqual(result.printed("status"), [1], result.said)
         # ngspice's last resort is a transient, in which the source is positive.
         self.assert_near(self.run_deck(body + control("op", "print v(o)")).printed("v(o)"), 1, 1e-3)
 
     def test_a_choice_guards_a_domain(self):
-        plot = self.solve("v1 b 0 sin(0 1 1k)\nr1 b a 1\nc1 a 0 1u\nb1 o 0 v=v(a)>0 ? sqrt(v(a)) : 0\n.tran 10u 2m\n").plot()
+        body = "v1 b 0 sin(0 1 1k)\nr1 b a 1\nc1 a 0 1u\nb1 o 0 v=v(a)>0 ? sqrt(v(a)) : 0\n.tran 10u 2m\n"
+        plot = self.solve(body).plot()
         self.assert_near(plot["v(o)"], np.sqrt(plot["v(a)"].clip(0)), 1e-6)
