@@ -1,6 +1,6 @@
 """Affine formulas are elements, observers are computed from the solution, and all else is named as the deck has it."""
 import numpy as np
-from harness import MEXP, TAU, control
+from harness import DIODE, MEXP, TAU, control
 from mixed import ladder
 from spelled import FILTER, RAMP, TRAN, SpelledTest, lagged_ramp, ramp
 
@@ -118,6 +118,13 @@ class Affine(SpelledTest):
                     "stop when time=3u", "run", f"alter vset={altered}", "delete all", "resume",
                     "meas tran after find v(out) at=3.5u")
                 self.assert_near(self.whole(body).printed("after"), self.run_deck(body).printed("after"), 2e-3)
+
+    def test_and_so_it_is_in_a_block(self):
+        body = (f"{RAMP}{HELD}r1 a n0 1k\n{ladder(600)}c1 n300 0 q={{1n*v(set)*v(n300)}}\nro n600 out 100k\n{DIODE}"
+                ".save v(n300)\n.tran 10n 5u 0 5n\n" + control(
+                    "stop when time=3u", "run", "alter vset=4", "delete all", "resume",
+                    "meas tran after find v(n300) at=3.5u"))
+        self.assert_near(self.solve(body).printed("after"), self.run_deck(body).printed("after"), 2e-3)
 
     def test_what_is_not_linear_is_named_with_its_term(self):
         for cause, lines in CAUSES.items():

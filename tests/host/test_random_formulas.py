@@ -13,7 +13,7 @@ MARKS = "vmark mark 0 pwl(0 0 " + " ".join(f"{t:.6e} {k % 2}" for k, t in enumer
 SOURCES = "".join(lines + "\n" for lines, _ in HELD.values())
 SOURCE = "b1 in 0 v={}\n"
 STEPPED = "v1 s 0 1\nr1 s in 1k\nr2 in 0 r={{1k*(1+floor(min(abs({}), 4.5)))}}\n"
-MISMATCH = "has a formula to which ngspice gives another value"
+MISMATCH = "has a formula to which ngspice may give another value"
 
 
 def marked(plot):

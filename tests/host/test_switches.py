@@ -38,11 +38,14 @@ class Instants(SpelledTest):
 
     def test_a_control_that_only_tends_to_its_threshold_never_gets_there(self):
         lag = "rc d c 1k\ncc c 0 100p\n"
+        long_lag = f"rc d n0 1\n{ladder(600)}re n600 c 1\n"
         for lines, spans in {
             f"vc d 0 pwl(0 1 1u 1 1.1u 0)\n{lag}" + model("vt=0"): [(0, 10)],
             f"vc d 0 pwl(0 0 1u 0 1.1u 0.5)\n{lag}" + model("vt=0.5"): [],
             f"vc d 0 pwl(0 1 1u 1 1u 0.75)\n{lag}" + model("vt=0.5 vh=-0.25"): [(0, 10)],
             f"vc d 0 pwl(0 1 1u 1 1.1u 0 8u 0 8u -1)\n{lag}" + model("vt=0"): [(0, 8)],
+            f"vc d 0 pwl(0 1 1u 1 1.1u 0)\n{long_lag}" + model("vt=0"): [(0, 10)],
+            f"vc d 0 pulse(1 0 1u 1p 1p 4u 4.5u)\n{lag}" + model("vt=0"): [(0, 10)],
             "vc c 0 exp(1 0 1u 0.1u 20u 1u)\nvk k 0 pulse(0 1 0 1n 1n 0.3u 0.7u)\nrk x 0 1\ns2 k x k 0 sw\n"
             + model("vt=0"): [(0, 10)],
             "bc c 0 v=exp(-time/10n)\n" + model("vt=0"): [(0, 10)],

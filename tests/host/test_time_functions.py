@@ -24,6 +24,8 @@ FUNCTIONS = {
     "min(exp((x-8)*25)^4, 1)": lambda x: exp(min(x - 8, 0) * 100),
     "ln(exp((x-10)*60))": lambda x: (x - 10) * 60,
     "ln(cosh((x-5)*140))": lambda x: log(cosh((x - 5) * 140)),
+    "max(exp(-x)-exp(-3*x), 0)": lambda x: exp(-x) - exp(-3 * x),
+    "x+exp(-300-x)": lambda x: x,
     "x*x/100": lambda x: x * x / 100,
     "sin(x*x)": lambda x: sin(x * x),
     "x*exp(-x)": lambda x: x * exp(-x),
@@ -87,7 +89,7 @@ class Thresholds(SpelledTest):
 
 class Checks(SpelledTest):
     """To ngspice 1 + exp(-x) is 1 from x = 37 on, and to mexp it is always more."""
-    CAUSE = "b1 has a formula to which ngspice gives another value than mexp"
+    CAUSE = "b1 has a formula to which ngspice may give another value than mexp"
 
     def test_a_formula_that_differs_is_left_to_ngspice(self):
         for lines in ("b1 in 0 v=1+exp(-time/100n)>1", "b1 0 in i=1u*(1+exp(-time/100n)>1)-1k*v(out)",
@@ -96,6 +98,12 @@ class Checks(SpelledTest):
                       "b1 in 0 v=1n*ddt(1+exp(-time/100n)>1)"):
             with self.subTest(lines):
                 self.assert_falls_back(f"{lines}\n{FILTER}{TRAN}", self.CAUSE)
+
+    def test_so_is_one_that_the_rounding_of_a_divider_decides(self):
+        divider = "vn n 0 1\nra n tap 1k\nrb tap 0 1k\n"
+        self.assert_falls_back(f"{divider}b1 in 0 v=v(tap)>=0.5\n{FILTER}{TRAN}", self.CAUSE)
+        for formula in ("v(tap)>=0.4999", "1+tanh(1k*(v(tap)-0.5))"):
+            self.assert_near(self.whole(f"{divider}b1 in 0 v={formula}\n{FILTER}{TRAN}").plot()["v(out)"], 1)
 
     def test_one_narrow_piece_is_enough_though_it_leaves_no_corner(self):
         narrow = "vp p 0 pwl(0 0 7u 0 7.001u 40 7.002u 40 7.003u 0)\nb1 in 0 v=(1+exp(-v(p)-time))>1\n"

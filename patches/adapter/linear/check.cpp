@@ -19,6 +19,9 @@ constexpr double closestMatch = 1e-9;
 constexpr double sumNoise = 64 * std::numeric_limits<double>::epsilon();
 constexpr double largestNoise = 1e-9;
 
+/// A voltage that is solved for is known to this share.
+constexpr double solverNoise = 32 * std::numeric_limits<double>::epsilon();
+
 /// Both round a time by less than these shares of it and of the run, since they take it from delays within the run.
 constexpr double timeNoise = 1e-12;
 constexpr double delayNoise = 1e-14;
@@ -116,6 +119,9 @@ public:
         const double share = std::max(toleranceShare * around_->brief.tolerance, closestMatch);
         const double allowed = share * swing + faintest;
         for (const auto& [time, ours, reference] : pairs) {
+            if (hasSolved_ && !(doubtAt(node, time) <= allowed + largestNoise + share * std::abs(reference))) {
+                return time;
+            }
             if (std::abs(ours - reference) <= allowed) {
                 continue;
             }
@@ -137,8 +143,17 @@ public:
     bool hasUnknowns = false;
 
 private:
-    void moveTo(double time) {
+    /// How far the rounding of ngspice's solver can move its value: by a whole step, if a divider's is on a threshold.
+    double doubtAt(const INPparseNode& node, double time) {
+        moveTo(time, solverNoise);
+        const double above = theirs(node);
+        moveTo(time, -solverNoise);
+        return std::abs(above - theirs(node));
+    }
+
+    void moveTo(double time, double nudge = 0) {
         time_ = time;
+        nudge_ = nudge;
         std::ranges::transform(inputs_, variables_.begin(), [&](const Value& input) { return inputAt(input); });
     }
 
@@ -183,12 +198,14 @@ private:
             return 0;
         }
         const auto [place, isNew] = held_.try_emplace(number);
-        std::optional<Form>& held = place->second;
+        std::optional<Held>& held = place->second;
         if (isNew) {
             held = around_->heldAs(number);
         }
         try {
-            return held ? formAt(*held) : madeUp(number);
+            const bool isSolved = held && held->isSolved;
+            hasSolved_ = hasSolved_ || isSolved;
+            return held ? formAt(held->form) * (1 + (isSolved ? nudge_ * (1 + scattered(number)) : 0)) : madeUp(number);
         } catch (const signals::Unfit&) {
             held.reset();  // and so the algebra has made no use of it
             return madeUp(number);
@@ -236,9 +253,11 @@ private:
     std::size_t firstStep_;
     double size_;
     double time_ = 0;
+    double nudge_ = 0;
+    bool hasSolved_ = false;
     std::vector<double> variables_;
     std::vector<double> steps_;
-    std::unordered_map<int, std::optional<Form>> held_;
+    std::unordered_map<int, std::optional<Held>> held_;
 };
 
 }  // namespace
@@ -280,7 +299,7 @@ void Check::compare(const INPparseNode& node, std::size_t nodeCount, const Value
     if (time) {
         around_->mismatched.push_back(source_);
         throw Refusal(adopted(
-            tprintf("has a formula to which ngspice gives another value than mexp, or none, at t = %g s", *time)));
+            tprintf("has a formula to which ngspice may give another value than mexp, or none, at t = %g s", *time)));
     }
 }
 

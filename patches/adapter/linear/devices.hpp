@@ -7,6 +7,12 @@
 
 namespace linear {
 
+/// The voltage of a node that sources hold.
+struct Held {
+    Form form;
+    bool isSolved = false;  ///< Through resistors, so that ngspice's solver rounds it in another way.
+};
+
 /// What a device is read against.
 struct Surroundings {
     const CKTcircuit* ckt;
@@ -15,7 +21,7 @@ struct Surroundings {
     Builder& builder;
     Recordings& recordings;
     std::function<Value(int number)> unknown;
-    std::function<std::optional<Form>(int number)> heldAs;  ///< Only if that has been found out already.
+    std::function<std::optional<Held>(int number)> heldAs;  ///< Only if that has been found out already.
     std::vector<const GENinstance*> mismatched = {};        ///< The formulas that have failed their check.
     std::vector<mexp_held_node> heldNodes = {};
     std::vector<Limit> limits = {};

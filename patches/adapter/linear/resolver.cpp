@@ -275,14 +275,14 @@ std::optional<Signal> Resolver::signalOf(const Form& form, bool isSpelled) {
 }
 // NOLINTEND(misc-no-recursion)
 
-std::optional<Form> Resolver::heldAs(int node) const {
+std::optional<Held> Resolver::heldAs(int node) const {
     for (const auto& potentials : potentials_ | std::views::reverse) {
         if (const auto found = potentials.find(node); found != potentials.end() && found->second.root != node) {
-            return Form{Value::variable(found->second.root).form.weights, found->second.signal};
+            return Held{{Value::variable(found->second.root).form.weights, found->second.signal}};
         }
     }
     const Signal* voltage = dividers_ ? dividers_->found(node) : nullptr;
-    return voltage != nullptr ? std::optional(Form{{}, *voltage}) : std::nullopt;
+    return voltage != nullptr ? std::optional(Held{{{}, *voltage}, true}) : std::nullopt;
 }
 
 }  // namespace linear

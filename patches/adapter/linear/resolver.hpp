@@ -67,7 +67,7 @@ private:
     [[nodiscard]] bool pays(int index, int node) const;
     void growDrivers();
     [[nodiscard]] Potential potentialOf(int node, bool isSpelled);
-    [[nodiscard]] std::optional<Form> heldAs(int node) const;
+    [[nodiscard]] std::optional<Held> heldAs(int node) const;
     [[nodiscard]] std::optional<Signal> behindResistors(int node);
     [[nodiscard]] std::optional<Signal> signalOf(const Form& form, bool isSpelled);
 

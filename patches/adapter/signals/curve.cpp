@@ -170,6 +170,14 @@ Range Curve::over(double from, double to) const {
 }
 // NOLINTEND(misc-no-recursion)
 
+double Curve::termsAt(double time) const {
+    double size = std::abs(value);
+    for (const Tone& tone : tones) {
+        size += grown(std::abs(tone.amplitude), tone.rate.real() * (time - begin)).real();
+    }
+    return size;
+}
+
 double Curve::cost() const {
     return call ? call->cost : 1 + 2 * static_cast<double>(tones.size());
 }

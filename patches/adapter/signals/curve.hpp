@@ -62,6 +62,9 @@ struct Curve {
     [[nodiscard]] double at(double time) const;
     [[nodiscard]] Range over(double from, double to) const;
 
+    /// Its size at this time if its terms did not cancel; 0 for a call.
+    [[nodiscard]] double termsAt(double time) const;
+
     /// The steps that one value takes.
     [[nodiscard]] double cost() const;
 

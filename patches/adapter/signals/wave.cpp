@@ -20,7 +20,8 @@ constexpr std::size_t mostPieces = 10'000'000;
 constexpr double offCentre = 0.381966;
 
 /// An exponential of a line is one tone between these exponents. A rising one starts at 1e-300, which leaves its
-/// amplitude room to be scaled, and starts again before the plugin's numbers can feel it. Above the last is no number.
+/// amplitude room to be scaled. Below the second it is a piece of its own, which the plugin is seldom given. Above the
+/// third is no number.
 constexpr double lowestExponent = -690;
 constexpr double faintExponent = -200;
 constexpr double highestExponent = 709;
@@ -73,20 +74,18 @@ Curve subjectOf(const Operation& operation, const Curve& first, const Curve& sec
 
 Corners cornersOfExponential(const Operation& operation, const Curve& exponent) {
     static constexpr std::array hyperbolic{lowestExponent, faintExponent, -faintExponent, -lowestExponent};
-    static constexpr std::array limits{highestExponent, lateLimit, earlyLimit};
-    static constexpr std::array<std::array<double, 3>, 3> rising{{{lowestExponent, faintExponent, highestExponent},
-                                                                  {lowestExponent, faintExponent, lateLimit},
-                                                                  {lowestExponent, faintExponent, earlyLimit}}};
-    static constexpr std::array<std::array<double, 2>, 3> falling{
-        {{vanishingExponent, highestExponent}, {vanishingExponent, lateLimit}, {vanishingExponent, earlyLimit}}};
+    static constexpr std::array<std::array<double, 3>, 6> all{{{lowestExponent, faintExponent, highestExponent},
+                                                               {lowestExponent, faintExponent, lateLimit},
+                                                               {lowestExponent, faintExponent, earlyLimit},
+                                                               {vanishingExponent, faintExponent, highestExponent},
+                                                               {vanishingExponent, faintExponent, lateLimit},
+                                                               {vanishingExponent, faintExponent, earlyLimit}}};
     const int limit = operation.kind != Kind::exp ? 0 : operation(earlyLimit + 1) == std::exp(earlyLimit + 1) ? 1 : 2;
+    const std::span<const double> corners = all[limit + (exponent.slope > 0 ? 0 : 3)];
     if (!exponent.isLine()) {
-        return Corners(std::span(limits).last(limits[limit] == earlyLimit ? 1 : 0));
+        return Corners(corners.last(corners.back() == earlyLimit ? 1 : 0));
     }
-    if (isHyperbolic(operation)) {
-        return Corners(hyperbolic);
-    }
-    return exponent.slope > 0 ? Corners(rising[limit]) : Corners(falling[limit]);
+    return isHyperbolic(operation) ? Corners(hyperbolic) : Corners(corners);
 }
 
 Corners cornersOf(const Operation& operation, const Curve& first, const Curve& subject) {
@@ -143,7 +142,8 @@ private:
         if (std::isfinite(range.high - range.low) && corners_->rankOf(range.low) == corners_->rankOf(range.high)) {
             return;
         }
-        if (to - from > std::max(rounding * to, shortest_) && !(range.high - range.low <= noise_)) {
+        if (to - from > std::max(rounding * to, shortest_) &&
+            !(range.high - range.low <= rounding * curve_->termsAt(from))) {
             search(from, from + (to - from) / 2);
             search(from + (to - from) / 2, to);
         } else if (corners_->rankOf(curve_->at(from)) != corners_->rankOf(curve_->at(to))) {
@@ -155,7 +155,6 @@ private:
     const Corners* corners_;
     Effort* effort_;
     double shortest_;
-    double noise_ = rounding * std::abs(curve_->value);
 };
 
 Curve exponentialOf(const Operation& operation, const Curve& first, const Curve& second, double inside) {

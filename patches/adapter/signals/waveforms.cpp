@@ -17,6 +17,9 @@ constexpr double twoPi = 2 * std::numbers::pi;
 constexpr double jointNoise = 1e-12;
 constexpr double cornerNoise = 2e-13;
 
+/// A tone that stays below this share of its wave's size would only cost the plugin time.
+constexpr double faintTone = 1e-60;
+
 /// Each piece holds an amplitude for every rate of the wave.
 constexpr std::size_t mostAmplitudes = 20'000'000;
 
@@ -88,6 +91,19 @@ double sizeOf(const Wave& wave) {
         }
     }
     return size;
+}
+
+Wave withoutFaintTones(const Wave& wave, double size) {
+    Wave result(wave.stop, wave.initial);
+    for (std::size_t k = 0; k < wave.size(); ++k) {
+        Curve piece = wave[k];
+        std::erase_if(piece.tones, [&](const Tone& tone) {
+            const double growth = std::max(tone.rate.real(), 0.0) * (wave.endOf(k) - piece.begin);
+            return std::abs(tone.amplitude) * std::exp(growth) < faintTone * size;
+        });
+        result.append(std::move(piece));
+    }
+    return result;
 }
 
 /// Where a piece begins: the values on either side, which are the same if they differ by rounding alone.
@@ -185,7 +201,8 @@ Wave waveOf(const mexp_waveform& waveform, double stop) {
 
 Waveform waveformOf(const Wave& wave) {
     const double size = sizeOf(wave);
-    Waveform waveform = size == 0 || wave.curves().empty() ? polylineOf(wave, size) : piecesOf(wave, size);
+    Waveform waveform =
+        size == 0 || wave.curves().empty() ? polylineOf(wave, size) : piecesOf(withoutFaintTones(wave, size), size);
     if (!std::ranges::all_of(waveform.points, [](double number) { return std::isfinite(number); })) {
         throw Unfit("is a function of time that has no value at some times");
     }
