@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "circuit/topology.hpp"
-#include "mexp/error.hpp"
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
 #include "support/text.hpp"
@@ -18,7 +17,7 @@ namespace {
 constexpr double onThreshold = 1e-11;
 /// one that passes it by no more than this may do so only in its model;
 constexpr double nearThreshold = 1e-9;
-/// one that would go this far from it is in motion;
+/// one that would go this far from it is in motion, and no error of its model takes it so far;
 constexpr double farFromThreshold = 1e-6;
 /// and an interval that bends no more than this is straight.
 constexpr double straightControl = 1e-12;
@@ -88,13 +87,14 @@ private:
     /// breakpoint: by a jump, or by a motion that ends or starts there.
     void followPiece(std::size_t index, const ControlSample& first, ControlSample last) {
         Relay& relay = (*relays_)[index];
-        const bool hasJumped = std::abs(first.value - relay.latest) > nearThreshold * relay.size;
-        relay.stirredAt = hasJumped ? never : relay.stirredAt;
-        followLine(index, first, first, hasJumped ? relay.regionOf(first.value) : relay.regionAfter(first.value));
-        if (relay.stirredAt != never || relay.isWithin(onThreshold, first.value)) {
-            relay.stirredAt = moves(index, first) ? std::min(relay.stirredAt, first.time) : never;
-            relay.stirredFrom = relay.edgeNear(first.value);
-        }
+        const double jump = std::abs(first.value - relay.latest);
+        const bool isSmall = jump <= farFromThreshold * relay.size;
+        const bool wasOnEdge = relay.stirredAt != never || relay.isWithin(onThreshold, relay.latest);
+        const bool isStirred = (isSmall ? wasOnEdge : relay.isWithin(onThreshold, first.value)) && moves(index, first);
+        relay.stirredAt = isStirred ? std::min(isSmall ? relay.stirredAt : never, first.time) : never;
+        relay.stirredFrom = relay.edgeNear(first.value);
+        followLine(index, first, first,
+                   jump > nearThreshold * relay.size ? relay.regionOf(first.value) : relay.regionAfter(first.value));
         const bool movesOnEdge = relay.isWithin(nearThreshold, last.value) && moves(index, last);
         relay.latest = last.value = movesOnEdge ? relay.edgeNear(last.value) : last.value;
         search(index, first, last);
@@ -105,15 +105,15 @@ private:
 
     /// A flip is sure once the control has got clear of the edge.
     void settle(Relay& relay, const ControlSample& sample) const {
-        if (!relay.isWithin(nearThreshold, sample.value) || relay.edgeNear(sample.value) != relay.stirredFrom) {
+        if (!relay.isWithin(farFromThreshold, sample.value) || relay.edgeNear(sample.value) != relay.stirredFrom) {
             relay.stirredAt = never;
         }
         if (!relay.isWithin(nearThreshold, sample.value) || relay.stirredAt != never) {
             relay.doubtedSince = never;
         } else if (sample.time - relay.doubtedSince > longestDoubt * span_) {
-            throw Declined("after t = " + brief(relay.doubtedSince) + " s the control of " +
-                           describeElement(*circuit_, relay.model.element) +
-                           " is too near to its threshold to tell on which side it is");
+            throw DoubtfulFlip("after t = " + brief(relay.doubtedSince) + " s the control of " +
+                               describeElement(*circuit_, relay.model.element) +
+                               " is too near to its threshold to tell on which side it is");
         }
     }
 

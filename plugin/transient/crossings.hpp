@@ -3,11 +3,17 @@
 #include <vector>
 
 #include "mexp/circuit.hpp"
+#include "mexp/error.hpp"
 #include "support/interruption.hpp"
 #include "support/times.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {
+
+/// A control lingers so near to its threshold that the error of its model could decide a flip.
+struct DoubtfulFlip : Declined {
+    using Declined::Declined;
+};
 
 struct Flip {
     double time = 0;
@@ -46,7 +52,7 @@ struct Relay {
 };
 
 /// Follows the relays through a segment of a run that lasts for `span`, and whose probes are their controls. Throws
-/// Declined if rounding would decide a flip.
+/// Declined.
 void findCrossings(const Circuit& circuit, double span, const Segment& segment, std::vector<Relay>& relays,
                    std::vector<Flip>& flips, Interruption& interruption);
 

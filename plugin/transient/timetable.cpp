@@ -19,6 +19,9 @@ namespace {
 /// An error of the controls' models moves the instants, which the rest of the circuit may magnify.
 constexpr double controlTolerance = 1e-9;
 
+/// Where that leaves a flip in doubt, the models are made as good as rounding allows.
+constexpr double closestControlTolerance = 1e-12;
+
 /// Instants within this share of their time, or of the finest time scale, are meant to be one.
 constexpr double sameInstant = 1e-12;
 constexpr double sameInstantOfFinest = 1e-9;
@@ -91,6 +94,7 @@ struct Flips {
 
 Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, Interruption& interruption,
                 std::vector<Relay>& relays) {
+    relays = relaysOf(circuit);
     const ControlRun run(circuit, whole, relays);
     if (run.cone.circuit.unknownCount == 0) {
         std::ranges::for_each(relays, [](Relay& relay) { relay.start(0); });
@@ -139,12 +143,22 @@ Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, 
     return flips;
 }
 
+Flips findSureFlips(const Circuit& circuit, const Analysis& whole, Options options, Interruption& interruption,
+                    std::vector<Relay>& relays) {
+    try {
+        return findFlips(circuit, whole, options, interruption, relays);
+    } catch (const DoubtfulFlip&) {
+        options.tolerance = closestControlTolerance;
+        return findFlips(circuit, whole, options, interruption, relays);
+    }
+}
+
 }  // namespace
 
 Timetable::Timetable(const Circuit& circuit, const Analysis& analysis, const Options& options,
                      Interruption& interruption) {
-    std::vector<Relay> relays = relaysOf(circuit);
-    const Flips flips = findFlips(circuit, analysis, options, interruption, relays);
+    std::vector<Relay> relays;
+    const Flips flips = findSureFlips(circuit, analysis, options, interruption, relays);
     controlSignals = flips.signals;
     std::vector<bool> closed(circuit.switches.size());
     const auto set = [&](const Relay& relay, bool closes) {
