@@ -9,6 +9,7 @@ from harness import DIODE, MEXP, DeckTest, control
 SEEDS = range(int(os.environ.get("MEXP_SEEDS", 1)) * 3)
 # Over 400 states that no saved vector feels. The models are then not exact, and points keep away from breakpoints.
 LADDER = "vl l0 0 pwl(0 0 1 1)\n" + "".join(f"rl{k} l{k} l{k + 1} 1\ncl{k} l{k + 1} 0 1p\n" for k in range(420))
+SINE = "v1 in 0 sin(0 1 1k)\nr1 in a 1\nc1 a 0 1n\n"
 SWITCH = "vg g 0 pwl(0 0 {at} 0 {then} 1)\nsg g h g 0 gate\nrh h 0 1k\n.model gate sw(vt=0.5 ron=1 roff=1e6)\n"
 WAYS = {"models": "", "march": ".options mexp_strategy=march\n", "slices": ".options mexp_strategy=slices\n",
         "switch": SWITCH, "large": LADDER}
@@ -72,7 +73,9 @@ class Points(DeckTest):
     def test_the_edges_of_a_comparison(self):
         def check(dice, extra):
             level, width = dice.choice((0.5, dice.uniform(0.1, 0.8))), dice.uniform(0.002, 0.02)
-            body = (f"v1 a 0 pwl(0 0 1m 0 2m 1)\nb1 step 0 v=u(v(a)-{level})\n"
+            # A capacitor makes the ramp, as a formula of a source's node would be a mere function of time.
+            body = ("i1 0 a pwl(0 0 1m 0 1.000001m 1m 2m 1m 2.000001m 0)\nc1 a 0 1u\n.ic v(a)=0\n"
+                    f"b1 step 0 v=u(v(a)-{level})\n"
                     f"b2 gate 0 v=v(a)>{level} && v(a)<{level + width}\n.save v(step) v(gate)\n{extra(0.1)}")
             result = self.solve(body + control("tran 1m 100m", "meas tran low when v(step)=0.1",
                                                "meas tran high when v(step)=0.9", "meas tran open integ v(gate)"))
@@ -83,9 +86,10 @@ class Points(DeckTest):
     def test_lines_follow_a_curved_observer(self):
         def check(dice, extra):
             stop = dice.uniform(2e-3, 4e-3)
-            plot = self.solve(f"v1 a 0 sin(0 1 1k)\nb1 root 0 v=sqrt(abs(v(a))+1e-3)\nb2 peak 0 v=exp(20*(v(a)-1))\n"
+            plot = self.solve(f"{SINE}b1 root 0 v=sqrt(abs(v(a))+1e-3)\nb2 peak 0 v=exp(20*(v(a)-1))\n"
                               f".save v(root) v(peak)\n{extra(stop)}.tran 100u {stop}\n").plot()
-            times = np.linspace(0, stop, 100_001)
+            # A large circuit has no point right behind a breakpoint for an observer's sake.
+            times = np.linspace(50e-6 if extra(stop) == LADDER else 0, stop, 100_001)
             sine = np.sin(2e3 * np.pi * times)
             self.assert_near(np.interp(times, plot["time"], plot["v(root)"]), np.sqrt(np.abs(sine) + 1e-3), 2e-3)
             self.assert_near(np.interp(times, plot["time"], plot["v(peak)"]), np.exp(20 * (sine - 1)), 2e-3)
@@ -113,7 +117,7 @@ class Points(DeckTest):
 
     def test_a_formula_with_endless_edges_gets_no_endless_points(self):
         for formula in ("sin(1e9*v(a))", "sgn(v(a,b))", "v(a,b)/v(b,a)"):
-            body = f"v1 a 0 sin(0 1 1k)\nr1 a c 1\nr2 c 0 2\ne1 b 0 c 0 1.5\nb1 o 0 v={formula}\n.tran 10u 2m\n"
+            body = f"{SINE}r2 in b 0.1\nc2 b 0 10n\nb1 o 0 v={formula}\n.tran 10u 2m\n"
             self.assertLess(len(self.solve(body).plot()["time"]), 2e5 if "1e9" in formula else 1000, formula)
 
     def test_a_run_whose_points_would_never_end_gives_up_early(self):
