@@ -6,7 +6,9 @@
 
 #include "modal/response.hpp"
 #include "support/scatter.hpp"
+#include "support/text.hpp"
 #include "transient/error/sample_times.hpp"
+#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
@@ -16,6 +18,10 @@ constexpr double disturbance = 2 * std::numeric_limits<double>::epsilon();
 
 /// A twin counts so many times, since it may by chance be nearer to its model than the truth is.
 constexpr double twinDoubt = 4;
+
+/// The error estimate takes a residual below `negligibleResidual` of the state for nothing. So it is blind to a probe
+/// that makes a volt of that.
+constexpr double greatestGain = 1 / defaults::negligibleResidual;
 
 /// The model once more, as other rounding might have left it, and with the opposite sign.
 struct Twin {
@@ -57,7 +63,7 @@ Vector peaksOver(const Problem& problem, const Window& window, const ModalSystem
     return peaks;
 }
 
-/// The models less their twins.
+/// The exhausted models less their twins.
 Vector differenceOfTwins(const Problem& problem, const Window& window) {
     std::deque<Twin> twins;
     std::vector<Summand> terms;
@@ -88,13 +94,35 @@ ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights) {
     return plain;
 }
 
+void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system) {
+    const bool isExactToItsEnd = isExact(window) && window.end >= problem.analysis->stop;
+    if (problem.equations.passive || problem.probes() == 0 || window.begin > problem.analysis->begin ||
+        isExactToItsEnd) {
+        return;
+    }
+    Vector state(problem.states());
+    for (Index k = 0; k < state.size(); ++k) {
+        state(k) = problem.voltsPerState(k) > 0 ? (0.5 + scattered(k)) / problem.voltsPerState(k) : 0;
+    }
+    Solve solve{&state, {}, {}, {}, {}};
+    ShiftedSystem::Workspace workspace;
+    system.apply({&solve, 1}, Side::plain, workspace);
+    Index worst = 0;
+    const double gain = (solve.values.array().abs() * (1 - problem.readout.isCurrent.array())).maxCoeff(&worst);
+    if (gain > greatestGain) {
+        throw Declined("the controlled sources amplify a capacitor's voltage " + brief(gain, 1) + " times at " +
+                       problem.describeProbe(worst) + ", which is more than a model resolves");
+    }
+}
+
 Vector roundingOf(const Problem& problem, const Window& window, const ErrorWeights& weights) {
     if (problem.equations.passive || problem.probes() == 0) {
         return Vector::Zero(problem.probes());
     }
+    const Vector allowed = withoutNoise(problem, weights).allowedErrors();
     Vector errors = twinDoubt * differenceOfTwins(problem, window);
     Index worst = 0;
-    const double tolerances = errors.cwiseQuotient(withoutNoise(problem, weights).allowedErrors()).maxCoeff(&worst);
+    const double tolerances = errors.cwiseQuotient(allowed).maxCoeff(&worst);
     if (tolerances > std::max(1.0, problem.options.reltol / problem.options.tolerance)) {
         throw Declined("the controlled sources amplify rounding so much that it decides " +
                        problem.describeProbe(worst));

@@ -9,6 +9,9 @@ namespace mexp {
 /// rounding can make those terms as large as it likes.
 [[nodiscard]] ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights);
 
+/// Throws Declined if this is a run's first window, and a probe amplifies states that are too faint for its models.
+void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system);
+
 /// What rounding has made of each probe over a window, in the models whose bases are exhausted, and which no other
 /// estimate covers. A passive circuit does not amplify it. Controlled sources can, beyond all recognition, where they
 /// make states of very unlike sizes, as in a companion form. Throws Declined if trap is likely to do better.
