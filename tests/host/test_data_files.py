@@ -78,7 +78,8 @@ class DataFiles(DeckTest):
                 self.assert_stops(CIRCUITS["whole"] + TRAN, cause, {"rows.txt": text})
 
     def test_it_stops_every_kind_of_run(self):
-        for body in [circuit + TRAN for circuit in CIRCUITS.values()] + [DIODE + ".op\n", "i1 0 out 1\n.tf v(out) i1\n"]:
+        others = [DIODE + ".op\n", "i1 0 out 1\n.tf v(out) i1\n"]
+        for body in [circuit + TRAN for circuit in CIRCUITS.values()] + others:
             with self.subTest(body[-30:]):
                 self.assert_stops(body, "an empty cell in line 2", {"rows.txt": "0,1\n2,\n4,1\n"})
                 self.assert_stops(body, "No such file", {})

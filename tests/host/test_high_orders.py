@@ -5,7 +5,6 @@ from decimal import Decimal, localcontext
 from math import comb, factorial
 
 import numpy as np
-from harness import MEXP
 from scipy import linalg, signal, special
 from spelled import SpelledTest
 

@@ -82,7 +82,8 @@ class Laplace(SpelledTest):
     def test_multipliers_and_shunts(self):
         lag = "laplace {v(p)} = {1/(1+s*1u)}"
         for line, call, gain in ((f"e1 q 0 {lag}", "m=4", 1), (f"e1 q 0 {lag} m=3", "", 1), (f"g1 0 q {lag}", "m=4", 4),
-                                 (f"g1 0 q {lag} m=3", "m=4", 12), ("g1 0 q p 0 laplace='1/(1+s*1u)' m = {k+1}", "", 3)):
+                                 (f"g1 0 q {lag} m=3", "m=4", 12),
+                                 ("g1 0 q p 0 laplace='1/(1+s*1u)' m = {k+1}", "", 3)):
             for options in ("", ".options rshunt=1\n"):
                 with self.subTest(line + call + options):
                     body = f"{RAMP}.subckt lag p q k=2\n{line}\n.ends\nx1 a out lag {call}\nrl out 0 1\n{options}"
