@@ -27,7 +27,7 @@ FINEST_OF_TIME, FINEST_OF_STEP = 1e-9, 4e-6
 ABSURD_START = 1e8  # Volts. ngspice has then divided by its gmin, or by the rounding of a singular matrix.
 FEW_FALLBACKS = 2
 # The share that may fall back: of decks with controlled sources or negative elements, to trap. Of dense ones, to
-# models, where there is no state or the solves round too much. Of sliced ones, which may not settle, to a cheaper march.
+# models, where there is no state or the solves round too much. Of sliced ones, which may not settle, to a march.
 ACTIVE_SHARE, DENSE_SHARE, SLICED_SHARE = 0.1, 0.02, 0.5
 MOST_TIMES = 3000  # Of longer results, the reference solver judges only so many points.
 
