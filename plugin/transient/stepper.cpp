@@ -159,6 +159,7 @@ void Stepper::moveTo(Position position) {
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
+    checkGains(*problem_, *window_, shifts_->get(proposal.gamma).system);
     worstRounding_ = worstRounding_.cwiseMax(roundingOf(*problem_, *window_, *weights_));
     std::vector<double> held(ranks_);
     for (const Window::Part& part : window_->parts) {

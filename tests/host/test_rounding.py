@@ -69,8 +69,17 @@ class Rounding(DeckTest):
         b, a = signal.invres(rates, -rates, [], tol=0)
         self.outcome(companion(b, a), 3e4, lambda t: lags(np.ones(9), rates, t))
 
+    def test_beside_a_network_too_large_to_be_exhausted(self):
+        ladder = "rl out l0 1g\nre l200 0 1k\n"
+        ladder += "".join(f"rl{k} l{k} l{k + 1} 1k\ncl{k} l{k} 0 1u\n" for k in range(200))
+        for order, corner, outcome in ((6, 1, "right"), (18, 10, "trap")):
+            b, a = signal.butter(order, corner, analog=True)
+            body = companion(b, a) + ladder
+            self.assertEqual(self.outcome(body, 40 / corner, lambda t: step_response(b, a, t)), outcome)
+
     def test_a_small_miss_is_warned_of_or_is_an_error_if_strict(self):
-        outcomes = [self.outcome(cascade(order, 3), 60, lambda t: special.gammainc(order, t)) for order in range(15, 21)]
+        outcomes = [self.outcome(cascade(order, 3), 60, lambda t: special.gammainc(order, t))
+                    for order in range(15, 21)]
         order = 15 + outcomes.index("warned")
         result = self.run_deck(deck(cascade(order, 3) + ".options mexp_strict\n", 60))
         self.assertEqual(result.status, 1)
