@@ -243,7 +243,7 @@ inline constexpr Index allEchoSteps = 64;
 /// The error within a step is up to this many times the greater of the jumps at its ends; at written points, with
 /// corners anywhere in the step, up to the second.
 inline constexpr double jumpMargin = 2;
-inline constexpr double roughJumpMargin = 2.5;
+inline constexpr double roughJumpMargin = 3.5;
 
 /// A mode that has died by this share of a step is quiet in the rest of it. An edge as short as that is a jump itself.
 inline constexpr double quietShare = 0.125;
@@ -265,7 +265,7 @@ inline constexpr double lineShare = 0.4;
 /// The ringing that is too fast for the step is found from a model of this order, which follows a wave across a mesh.
 /// What is left of it after half a period counts so many times; a mode that dies sooner shows in the jumps.
 inline constexpr Index ringingOrder = 32;
-inline constexpr double ringingMargin = 2;
+inline constexpr double ringingMargin = 4;
 
 /// A mode that turns by less than this in a step loses less in a slice than its jumps show.
 inline constexpr double leastRingingTurn = 0.25;
