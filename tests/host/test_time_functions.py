@@ -26,6 +26,7 @@ FUNCTIONS = {
     "ln(cosh((x-5)*140))": lambda x: log(cosh((x - 5) * 140)),
     "max(exp(-x)-exp(-3*x), 0)": lambda x: exp(-x) - exp(-3 * x),
     "x+exp(-300-x)": lambda x: x,
+    "x+min(1+exp(-x*50), 1)": lambda x: x + 1,
     "x*x/100": lambda x: x * x / 100,
     "sin(x*x)": lambda x: sin(x * x),
     "x*exp(-x)": lambda x: x * exp(-x),

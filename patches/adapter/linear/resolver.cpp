@@ -1,6 +1,5 @@
 #include "linear/resolver.hpp"
 
-#include <ranges>
 #include <utility>
 
 extern "C" {
@@ -276,7 +275,8 @@ std::optional<Signal> Resolver::signalOf(const Form& form, bool isSpelled) {
 // NOLINTEND(misc-no-recursion)
 
 std::optional<Held> Resolver::heldAs(int node) const {
-    for (const auto& potentials : potentials_ | std::views::reverse) {
+    for (const int isSpelled : {1, 0}) {
+        const auto& potentials = potentials_[isSpelled];
         if (const auto found = potentials.find(node); found != potentials.end() && found->second.root != node) {
             return Held{{Value::variable(found->second.root).form.weights, found->second.signal}};
         }

@@ -177,15 +177,28 @@ Curve exponentialOf(const Operation& operation, const Curve& first, const Curve&
     return smoothly(operation, first, second, inside);
 }
 
+/// Of two curves that do not cross between these times. Over most of them they may be one to the last digit.
+bool isAbove(const Curve& first, const Curve& second, double from, double to) {
+    const Curve difference = sum(first, scaled(second, -1));
+    constexpr double nearEnd = 0x1p-10;
+    for (const double share : {offCentre, nearEnd, 1 - nearEnd}) {
+        if (const double value = difference.at(std::lerp(from, to, share)); value != 0) {
+            return value > 0;
+        }
+    }
+    return false;
+}
+
 /// For a piece on which the operation has no corner.
-Curve branchOf(const Operation& operation, const std::array<Curve, 3>& arguments, double inside) {
+Curve branchOf(const Operation& operation, const std::array<Curve, 3>& arguments, double from, double to) {
+    const double inside = std::lerp(from, to, offCentre);
     const auto& [first, second, third] = arguments;
     switch (operation.kind) {
         case Kind::choice:
             return first.at(inside) != 0 ? second : third;
         case Kind::least:
         case Kind::most:
-            return (first.at(inside) > second.at(inside)) == (operation.kind == Kind::most) ? first : second;
+            return isAbove(first, second, from, to) == (operation.kind == Kind::most) ? first : second;
         case Kind::wholeSteps:
         case Kind::halfSteps:
             return {first.begin, operation(first.at(inside))};
@@ -274,7 +287,7 @@ Wave applied(const Operation& operation, std::span<const Wave* const> arguments)
                 if (from > begin) {
                     curvesFrom(from);
                 }
-                result.append(branchOf(operation, curves, std::lerp(from, to, offCentre)));
+                result.append(branchOf(operation, curves, from, to));
             }
         }
         begin = end;
