@@ -121,8 +121,4 @@ int derive_unknowns(Rewriting* rewriting, double* x, double time, double current
 double derive_reading(Rewriting* rewriting, const GENinstance* instance, Quantity quantity, const double* x,
                       double time);
 
-/* For a circuit that ngspice is to step: why it could not read a `filesource`'s file, for the caller to free; or null.
- */
-char* unreadable_recording(const CKTcircuit* ckt);
-
 #endif
