@@ -167,7 +167,7 @@ void mexp_realize_laplace(card* title) {
         dialects::hasSeenTemper = dialects::hasSeenTemper || carrier.readsTemper();
         dialects::Lines lines{"*" + std::string(one->line)};
         for (const auto& [name, nodes, value] : carrier.elementsAt(dialects::nominalTemper)) {
-            lines.push_back(name + " " + nodes + " " + dialects::textOf(value));
+            lines.emplace_back(name).append(" ").append(nodes).append(" ").append(dialects::textOf(value));
         }
         one = lines.size() > 1 ? dialects::replace(one, lines) : one;
     }
