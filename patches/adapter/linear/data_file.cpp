@@ -182,19 +182,15 @@ private:
     std::size_t fewestCells_ = std::string_view::npos;
 };
 
-/// Whether a comma and a digit follow each other in a text that has blanks to part its cells instead.
+/// Whether a line has a digit right behind a comma, and blanks that could part its cells instead.
 bool mayHaveDecimalCommas(std::string_view text) {
-    bool found = false;
-    if (text.find(',') != std::string_view::npos) {
-        forEachLine(text, Parting::blanks, [&](std::size_t /*line*/, const Cells& cells) {
-            const bool isRow = startsLikeNumber(cells[0]);
-            found = isRow && cells.size() > 1 && std::ranges::any_of(cells, [](std::string_view cell) {
-                        return cell.find(',') != std::string_view::npos && numberIn(cell);
-                    });
-            return !found;
-        });
+    bool hasBlank = false;
+    bool hasComma = false;
+    for (std::size_t k = 0; k + 1 < text.size() && !(hasBlank && hasComma); ++k) {
+        hasBlank = text[k] != '\n' && (hasBlank || text[k] == ' ' || text[k] == '\t');
+        hasComma = text[k] != '\n' && (hasComma || (text[k] == ',' && text[k + 1] >= '0' && text[k + 1] <= '9'));
     }
-    return found;
+    return hasBlank && hasComma;
 }
 
 }  // namespace
