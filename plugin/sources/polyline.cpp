@@ -17,6 +17,11 @@ constexpr double sameTime = 8 * std::numeric_limits<double>::epsilon();
 /// Repetition ends after this many points, so that their numbers and the search's strides cannot overflow.
 constexpr std::int64_t mostPoints = std::int64_t{1} << 60;
 
+/// To halve a longer list misses the cache. Its points are mostly spread evenly, those of a recording or a staircase,
+/// and so the search first looks this far to either side of where that would put the time.
+constexpr std::int64_t longList = 4096;
+constexpr std::int64_t guessReach = 8;
+
 bool nearlyEqual(double first, double second) {
     return std::abs(first - second) <= sameTime * std::min(std::abs(first), std::abs(second));
 }
@@ -165,6 +170,14 @@ private:
             }
             for (std::int64_t stride = cycle_; high < count_ && timeOf(high) <= time; stride *= 2) {
                 high = std::min(high + stride, count_);
+            }
+        } else if (head_ > longList && time > timeOf(0) && time < timeOf(head_ - 1)) {
+            const double share = (time - timeOf(0)) / (timeOf(head_ - 1) - timeOf(0));
+            const auto guess = static_cast<std::int64_t>(share * static_cast<double>(head_));
+            for (const std::int64_t probe : {guess - guessReach, guess + guessReach}) {
+                if (probe > low && probe < high) {
+                    (timeOf(probe) <= time ? low : high) = probe;
+                }
             }
         }
         while (high - low > 1) {

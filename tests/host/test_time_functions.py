@@ -131,6 +131,13 @@ class Checks(SpelledTest):
 
 
 class ManyCorners(SpelledTest):
+    def test_thousands_are_each_found_whether_they_are_evenly_spread_or_not(self):
+        for power in (1, 2):
+            plot = self.whole(f"b1 in 0 v=floor(5000.5*(time/10u)^{power})\n{FILTER}{TRAN}").plot()
+            count = 5000.5 * (plot["time"] / 1e-5)**power
+            self.assert_near(plot["v(in)"], np.floor(np.maximum(count - 1e-8, 0)), 1e-6)
+            self.assertEqual(len(set(np.round(plot["v(in)"]))), 5001)
+
     def test_millions_are_refused_at_once_and_trap_is_not_held_to_them(self):
         for lines in ("b1 in 0 v=floor(time*9e11)", "b1 in 0 v=time*5e13-floor(time*5e13)"):
             result = self.run_deck(f"{MEXP}{lines}\n{FILTER}{TRAN}")
