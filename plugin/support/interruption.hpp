@@ -41,6 +41,14 @@ public:
         }
     }
 
+    /// For a loop of many short turns that would have to begin again.
+    void checkNowAndThen(std::ptrdiff_t turn) {
+        constexpr std::ptrdiff_t turnsPerCheck = 4096;
+        if (turn % turnsPerCheck == 0) {
+            check();
+        }
+    }
+
     /// Returns job(), for work that cannot ask by itself, such as a library's ordering or eigenvalue routine.
     /// A long job runs on a thread of its own. After Interrupted it runs to its end there, and its result is dropped.
     /// So it must own all that it uses.

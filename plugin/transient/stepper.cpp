@@ -34,7 +34,7 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
         const Index affordable =
             marches() ? 0
                       : costs_.affordableOrder(stepControl_.strategy(),
-                                               isForced ? std::max(allowance, plan_->budgets.ofWaves) : allowance);
+                                               isForced ? std::max(allowance, plan_->budgets.forced()) : allowance);
         const Proposal proposal = stepControl_.propose(nextBoundary() - time_, affordable);
         const bool isTooFine = withinRounding(time_) >= time_ + proposal.gamma;
         Trial trial = isTooFine ? Trial() : attempt(proposal);

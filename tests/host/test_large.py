@@ -23,8 +23,9 @@ class Large(DeckTest):
         result = self.solve(grid + ".options noinit interp\n.tran 10p 0.2n")
         floor = float(re.search(r"of small currents: (\S+) A", result.out)[1])
         got = result.plot()
-        # The floor comes from the program, so it gets a bound that does not.
-        self.assertLess(floor, 1e-5 * max(np.ptp(got[name]) for name in got if name[0] == "i"))
+        # The floor comes from the program, so it gets a bound that does not. It is printed rounded up to two digits.
+        bound = 1e-5 * max(np.ptp(got[name]) for name in got if name[0] == "i")
+        self.assertLess(floor, bound + 10 ** np.floor(np.log10(bound) - 1))
         fine = self.run_deck(grid + ".options noinit\n.tran 10p 0.2n 0 0.02p").plot()
         for name, values in got.items():
             expected = np.interp(got["time"], fine["time"], fine[name])

@@ -135,8 +135,8 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
     double resolution = std::min(problem.finestScale, window.end - window.begin) / 2;
     BreakpointWalk walk = walkOf(window.drives, window.begin);
     double breakpoint = window.begin;
-    while (breakpoint < window.end && resolution > drift) {
-        problem.interruption->check();
+    for (Index count = 1; breakpoint < window.end && resolution > drift; ++count) {
+        problem.interruption->checkNowAndThen(count);
         for (const double asked : analysis.extraTimes) {
             resolution = asked > withinRounding(breakpoint) ? std::min(resolution, asked - breakpoint) : resolution;
         }

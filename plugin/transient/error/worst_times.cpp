@@ -29,8 +29,9 @@ std::vector<WorstTime> worstTimesOf(const Problem& problem, const Window& window
     };
     Response response(system, window.begin, window.end);
     const std::vector<double> offsets = offsetsBehindBreakpoints(window);
-    for (double breakpoint = response.time(); withinRounding(breakpoint) < window.end; breakpoint = response.time()) {
-        problem.interruption->check();
+    for (Index count = 1; withinRounding(response.time()) < window.end; ++count) {
+        problem.interruption->checkNowAndThen(count);
+        const double breakpoint = response.time();
         if (response.atBreakpoint()) {
             response.cross();
         }

@@ -14,7 +14,10 @@ struct Budgets {
     double fair = 0;      ///< Spent to spare the user a warning, where each halving of the step gains little.
     double patient = 0;   ///< Spent on a march that would spare it, or behind shocks.
     double ceiling = 0;   ///< Spent on reltol.
-    double ofWaves = 0;   ///< Spent on a march that spares a warning of errors of phase, or on a forced strategy.
+    double ofWaves = 0;   ///< Spent on a march, where the fixed step would warn of errors of phase.
+
+    /// Beyond this, even a strategy that is asked for gives way.
+    [[nodiscard]] double forced() const { return defaults::allowanceGrowth * ofWaves; }
 };
 
 /// A jump of a source, or an edge that is far shorter than the fixed step.

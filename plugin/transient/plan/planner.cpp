@@ -39,7 +39,7 @@ double distinctBreakpoints(const Problem& problem) {
 Strategy cheapest(const Problem& problem, const CostModel& costs, double room, Strategy asked) {
     const auto fits = [&](Strategy strategy) { return costs.bytesPerDimension(strategy) * costs.dimension() <= room; };
     if (asked != Strategy::automatic && asked != Strategy::slices) {
-        const bool isHopeless = asked == problem.options.strategy && costs.of(asked) > costs.budgets().ofWaves;
+        const bool isHopeless = asked == problem.options.strategy && costs.of(asked) > costs.budgets().forced();
         return fits(asked) && !isHopeless ? asked : Strategy::march;
     }
     const double superpose = fits(Strategy::superpose) ? costs.of(Strategy::superpose) : never;
