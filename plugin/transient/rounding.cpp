@@ -19,10 +19,6 @@ constexpr double disturbance = 2 * std::numeric_limits<double>::epsilon();
 /// A twin counts so many times, since it may by chance be nearer to its model than the truth is.
 constexpr double twinDoubt = 4;
 
-/// The error estimate takes a residual below `negligibleResidual` of the state for nothing. So it is blind to a probe
-/// that makes a volt of that.
-constexpr double greatestGain = 1 / defaults::negligibleResidual;
-
 /// The model once more, as other rounding might have left it, and with the opposite sign.
 struct Twin {
     explicit Twin(const ReducedModel& model, double horizon) {
@@ -109,7 +105,8 @@ void checkGains(const Problem& problem, const Window& window, const ShiftedSyste
     system.apply({&solve, 1}, Side::plain, workspace);
     Index worst = 0;
     const double gain = (solve.values.array().abs() * (1 - problem.readout.isCurrent.array())).maxCoeff(&worst);
-    if (gain > greatestGain) {
+    // The error estimate takes a negligible residual for nothing, so it is blind to a probe that makes a volt of that.
+    if (gain * defaults::negligibleResidual > 1) {
         throw Declined("the controlled sources amplify a capacitor's voltage " + brief(gain, 1) + " times at " +
                        problem.describeProbe(worst) + ", which is more than a model resolves");
     }

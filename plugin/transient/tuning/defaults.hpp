@@ -265,7 +265,7 @@ inline constexpr double lineShare = 0.4;
 /// The ringing that is too fast for the step is found from a model of this order, which follows a wave across a mesh.
 /// What is left of it after half a period counts so many times; a mode that dies sooner shows in the jumps.
 inline constexpr Index ringingOrder = 32;
-inline constexpr double ringingMargin = 4;
+inline constexpr double ringingMargin = 3;
 
 /// A mode that turns by less than this in a step loses less in a slice than its jumps show.
 inline constexpr double leastRingingTurn = 0.25;
