@@ -1,6 +1,7 @@
 #include "transient/rounding.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <array>
 #include <deque>
 #include <limits>
 
@@ -90,23 +91,31 @@ ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights) {
     return plain;
 }
 
-void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system) {
+void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system,
+                const std::function<double()>& largestState) {
     const bool isExactToItsEnd = isExact(window) && window.end >= problem.analysis->stop;
     if (problem.equations.passive || problem.probes() == 0 || window.begin > problem.analysis->begin ||
         isExactToItsEnd) {
         return;
     }
-    Vector state(problem.states());
-    for (Index k = 0; k < state.size(); ++k) {
-        state(k) = problem.voltsPerState(k) > 0 ? (0.5 + scattered(k)) / problem.voltsPerState(k) : 0;
+    // A volt on every capacitor, and then a state whose entries are all of about 1.
+    std::array<Vector, 2> states{Vector(problem.states()), Vector(problem.states())};
+    for (Index k = 0; k < problem.states(); ++k) {
+        states[1](k) = 0.5 + scattered(k);
+        states[0](k) = problem.voltsPerState(k) > 0 ? states[1](k) / problem.voltsPerState(k) : 0;
     }
-    Solve solve{&state, {}, {}, {}, {}};
+    std::array<Solve, 2> solves{Solve{&states.front(), {}, {}, {}, {}}, Solve{&states.back(), {}, {}, {}, {}}};
     ShiftedSystem::Workspace workspace;
-    system.apply({&solve, 1}, Side::plain, workspace);
+    system.apply(solves, Side::plain, workspace);
+    const auto voltsOf = [&](const Solve& solve) -> Eigen::ArrayXd {
+        return solve.values.array().abs() * (1 - problem.readout.isCurrent.array());
+    };
     Index worst = 0;
-    const double gain = (solve.values.array().abs() * (1 - problem.readout.isCurrent.array())).maxCoeff(&worst);
+    const double gain = voltsOf(solves.front()).maxCoeff(&worst);
     // The error estimate takes a negligible residual for nothing, so it is blind to a probe that makes a volt of that.
-    if (gain * defaults::negligibleResidual > 1) {
+    // A fitted model has such gains too, but all its states are as small.
+    if (gain * defaults::negligibleResidual > 1 &&
+        voltsOf(solves.back()).maxCoeff() * defaults::negligibleResidual * largestState() > 1) {
         throw Declined("the controlled sources amplify a capacitor's voltage " + brief(gain, 1) + " times at " +
                        problem.describeProbe(worst) + ", which is more than a model resolves");
     }

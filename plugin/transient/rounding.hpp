@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "system/error_weights.hpp"
 #include "transient/model/window.hpp"
 
@@ -10,7 +12,9 @@ namespace mexp {
 [[nodiscard]] ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights);
 
 /// Throws Declined if this is a run's first window, and a probe amplifies states that are too faint for its models.
-void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system);
+/// `largestState` gives the norm that the state reaches in the run, and is seldom asked.
+void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system,
+                const std::function<double()>& largestState);
 
 /// What rounding has made of each probe over a window, in the models whose bases are exhausted, and which no other
 /// estimate covers. A passive circuit does not amplify it. Controlled sources can, beyond all recognition, where they

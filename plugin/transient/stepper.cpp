@@ -159,7 +159,10 @@ void Stepper::moveTo(Position position) {
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
-    checkGains(*problem_, *window_, shifts_->get(proposal.gamma).system);
+    checkGains(*problem_, *window_, shifts_->get(proposal.gamma).system, [&] {
+        forecast();
+        return orderControl_.largestState().energy;
+    });
     worstRounding_ = worstRounding_.cwiseMax(roundingOf(*problem_, *window_, *weights_));
     std::vector<double> held(ranks_);
     for (const Window::Part& part : window_->parts) {

@@ -77,6 +77,14 @@ class Rounding(DeckTest):
             body = companion(b, a) + ladder
             self.assertEqual(self.outcome(body, 40 / corner, lambda t: step_response(b, a, t)), outcome)
 
+    def test_a_fitted_model_with_tiny_states_is_solved(self):
+        """Its states are of picovolts on farads, and there are too many for a basis to be exhausted."""
+        rates = np.geomspace(1e10, 1e12, 150).tolist()
+        body = "rout out 0 1\n" + "".join(f"gi{k} 0 n{k} in 0 1\nc{k} n{k} 0 1\nr{k} n{k} 0 {1 / rate!r}\n"
+                                          f"go{k} 0 out n{k} 0 {rate / 150!r}\n" for k, rate in enumerate(rates))
+        plot = self.solve(f"v1 in 0 1\n{body}.save v(out)\n.tran 5p 500p uic\n").plot()
+        self.assert_near(plot["v(out)"], -np.expm1(-np.outer(plot["time"], rates)).mean(axis=1), 1e-5)
+
     def test_a_small_miss_is_warned_of_or_is_an_error_if_strict(self):
         outcomes = [self.outcome(cascade(order, 3), 60, lambda t: special.gammainc(order, t))
                     for order in range(15, 21)]

@@ -36,6 +36,9 @@ public:
     /// Counts on the state to reach this size.
     void expect(const StateScale& state) { raise(reach_.state, state); }
 
+    /// What it has reached, or is expected to.
+    [[nodiscard]] const StateScale& largestState() const { return reach_.state; }
+
     /// The probes where the last window ended; empty if they are not known.
     [[nodiscard]] const Vector& lastValues() const { return lastValues_; }
     void setLastValues(Vector values) { lastValues_ = std::move(values); }
