@@ -129,7 +129,10 @@ Vector roundingOf(const Problem& problem, const Window& window, const ErrorWeigh
     Vector errors = twinDoubt * differenceOfTwins(problem, window);
     Index worst = 0;
     const double tolerances = errors.cwiseQuotient(allowed).maxCoeff(&worst);
-    if (tolerances > std::max(1.0, problem.options.reltol / problem.options.tolerance)) {
+    // A part of a run does not know the swings yet, and leaves the judgement to the run's end.
+    const bool isWholeRun =
+        problem.stages == 1 && window.begin == problem.analysis->begin && window.end >= problem.analysis->stop;
+    if (isWholeRun && tolerances > std::max(1.0, problem.options.reltol / problem.options.tolerance)) {
         throw Declined("the controlled sources amplify rounding so much that it decides " +
                        problem.describeProbe(worst));
     }
