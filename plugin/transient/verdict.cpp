@@ -7,6 +7,7 @@
 #include "support/text.hpp"
 #include "transient/error/resolution.hpp"
 #include "transient/rounding.hpp"
+#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
@@ -105,7 +106,10 @@ void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWei
         return;
     }
     const Options& options = problem.options;
-    const Vector all = errors.ofModels.cwiseMax(errors.ofSlices);
+    // Models are held to a share of the tolerance since their estimate can be too small, and so is that figure.
+    const Vector ofModels =
+        (errors.ofModels / defaults::passiveMargin).cwiseMin(weights.aimedErrors()).cwiseMax(errors.ofModels);
+    const Vector all = ofModels.cwiseMax(errors.ofSlices);
     const Vector shares = sharesOf(problem, all, weights);
     statistics.estimatedError =
         std::max(shares.maxCoeff(), sharesOf(problem, errors.ofRounding, withoutNoise(problem, weights)).maxCoeff());

@@ -31,8 +31,9 @@ mexp_fuzz(envelopes --envelopes --count 40)
 mexp_fuzz(spellings --spellings --count 120)
 # Decks that are hard on the error estimate, on the bound of a bend under a tone, or on the reference.
 mexp_fuzz(known 10668 21102 21408 21436 31088 95176 7300372)
-# Corners that no sample follows, ringing that both truncations miss, and a wave that the fixed step takes too slowly.
-mexp_fuzz(meshes --meshes 13 20 34 19 23 33 91 98 102 133 25)
+# Corners that no sample follows, ringing that both truncations miss, a wave that the fixed step takes too slowly, and
+# an error between the estimate and the tolerance.
+mexp_fuzz(meshes --meshes 13 20 34 19 23 33 91 98 102 133 25 5057)
 
 add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(fuzz_judge PROPERTIES ENVIRONMENT "${environment}")

@@ -75,7 +75,8 @@ class Reference:
                     period = corners[-1] - corners[int(repeat)]
                     times += list(np.add.outer(np.arange(period, stop, period), corners[int(repeat) :]).flat)
             elif waveform.kind == PULSE:
-                delay, rise, fall, width, period = waveform.parameters[2:7]
+                delay, rise, fall, width, period, length = waveform.parameters[2:8]
+                times.append(delay + length)
                 times += list(np.add.outer(np.arange(delay, stop, period), np.cumsum([0, rise, width, fall])).flat)
             else:
                 times += [time for place, time in enumerate(waveform.parameters) if (waveform.kind, place) in DELAYS]
