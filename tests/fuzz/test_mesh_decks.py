@@ -1,4 +1,4 @@
-"""The meshes in decks/, under every strategy, against their eigenvectors."""
+"""Meshes that are hard on the error estimate, against their eigenvectors."""
 import re
 import unittest
 from pathlib import Path
@@ -20,13 +20,16 @@ def element_of(line):
     return Element(name, pos, neg, 1 / numbers[0] if name[0] == "r" else numbers[0])
 
 
-def deck_of(name, stop, options=""):
-    text = (Path(__file__).parent / "decks" / name).read_text()
+def stored(name):
+    return (Path(__file__).parent / "decks" / name).read_text()
+
+
+def deck_of(text, stop, options=""):
     net = Netlist(Dice(0))
     net.sources = Sources(net.dice, 1e-11, stop)
     net.elements = [element_of(line) for line in text.splitlines()[1:] if line[0] != "."]
     net.nodes = sorted({node for element in net.elements for node in (element.pos, element.neg)} - {"0"})
-    return Deck(0, name, net, text=text.replace("=mexp", f"=mexp {options}"), results=[Result("0.raw", net.elements)],
+    return Deck(0, "mesh", net, text=text.replace("=mexp", f"=mexp {options}"), results=[Result("0.raw", net.elements)],
                 wanted=re.findall(r"\.save (\S+)", text), stated=True, by_modes=True)
 
 
@@ -36,9 +39,21 @@ class MeshDecks(unittest.TestCase):
         self.assertEqual(outcome.verdict, Verdict.RIGHT, outcome.reason)
 
     def test_a_large_load_among_tiny_ones(self):
-        self.assert_right(deck_of("mesh_adjoint.cir", 20e-9))
+        self.assert_right(deck_of(stored("mesh_adjoint.cir"), 20e-9))
 
     def test_a_distant_probe(self):
         for strategy in ("auto", "march", "superpose", "adjoint", "slices"):
             with self.subTest(strategy):
-                self.assert_right(deck_of("mesh_march.cir", 1e-9, f"mexp_strategy={strategy}"))
+                self.assert_right(deck_of(stored("mesh_march.cir"), 1e-9, f"mexp_strategy={strategy}"))
+
+    def test_a_large_corner_behind_many_sharper_ones_in_a_network_that_cannot_ring(self):
+        lines = ["a ladder", "r0 n0 0 1", ".options method=mexp", ".tran 10p 20n"]
+        lines += [f"r{k + 1} n{k} n{k + 1} 2\nc{k} n{k + 1} 0 {1e-14 * (1 + k % 7)}" for k in range(300)]
+        for k in range(16):
+            begin = 1e-9 * (1 + k) + 2e-9 * (k > 7)
+            lines.append(f"i{k} n{10 * k + 5} 0 pwl(0 0 {begin} 0 {begin + 1e-11} 1e-9 {begin + 2e-11} 0)")
+        lines.append("ibig n200 0 pwl(0 0 9.5597e-9 0 9.6097e-9 0.01 9.6597e-9 0)")
+        for strategy, saved in (("adjoint", "v(n200)"), ("superpose", " ".join(f"v(n{k})" for k in range(190, 210)))):
+            with self.subTest(strategy):
+                text = "\n".join([*lines, f".save {saved}", ".end", ""])
+                self.assert_right(deck_of(text, 20e-9, f"mexp_strategy={strategy}"))
