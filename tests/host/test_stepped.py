@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 from harness import MEXP, control
-from mixed import ladder
+from mixed import BLOCKS, ladder
 from spelled import TRAN, SpelledTest
 
 FEED = "v1 s 0 1\nr1 s o 1k\nc1 o 0 1n\n"
@@ -31,6 +31,11 @@ LOADS = {
     "rl o 0 r={time>0 ? 1k : 1e12}": [(0, 1e-12), (0, 1e-3)],
     "bl o 0 i=v(o)*u(time-1u)/1k+v(o)*u(1u-time)/1k": [(0, 1e-3)],
 }
+STAIRS = "1k+10*floor(time/50n)"
+
+
+def long_line(resistance):
+    return f"v1 n0 0 1\n{ladder(1000)}rl n1000 0 r={{{resistance}}}\n.save v(n500)\n{TRAN}"
 
 
 def divided(t, steps):
@@ -61,6 +66,32 @@ class Stepped(SpelledTest):
         result = self.whole(f"v1 n0 0 1\n{ladder(600)}{loads}.save v(n600)\n{TRAN}")
         self.assertIn("solver symmetric", result.out)
         self.assertLess(int(re.search(r"(\d+) factorizations", result.out)[1]), 8)
+
+    def test_many_steps_in_a_large_network_go_to_blocks_unless_strict(self):
+        for resistance in (STAIRS, "sin(2*pi*20meg*time)>0 ? 1k : 2k"):
+            with self.subTest(resistance):
+                result = self.solve(long_line(resistance))
+                self.assertEqual([ports for _, ports, _ in BLOCKS.findall(result.out)], ["1"])
+                plot, exact = result.plot(), self.whole(".options mexp_strict\n" + long_line(resistance)).plot()
+                self.assert_near(plot["v(n500)"], np.interp(plot["time"], exact["time"], exact["v(n500)"]),
+                                 0.01 * np.ptp(exact["v(n500)"]))
+
+    def test_a_file_is_read_for_those_blocks_as_for_any(self):
+        source = 'a1 [x] m\n.model m filesource(file="x.csv" amploffset=[0] amplscale=[1])\n.save v(x)\n'
+        result = self.solve(long_line(STAIRS) + source, files={"x.csv": "0;0\n20u;2,5\n"})
+        self.assertRegex(result.out, BLOCKS)
+        self.assert_near(result.plot()["v(x)"], result.plot()["time"] * 2.5 / 20e-6, 1e-9)
+
+    def test_few_steps_or_many_ports_or_many_tsteps_stay_whole(self):
+        self.whole(long_line("1k+100*floor(time/1u)"))
+        self.whole(long_line("1k") + "".join(f"rl{k} n{k} 0 r={{time<{k}0n ? 1g : 1meg}}\n" for k in range(5, 995, 10)))
+        self.whole(long_line(STAIRS).replace(".tran 200n", ".tran 2n"))
+
+    def test_and_so_does_a_network_that_can_be_no_block(self):
+        self.whole(long_line(STAIRS) + ".options gshunt=1e-15\n")
+        buffers = "".join(f"e{k} copy{k} 0 n{k} 0 1\nrc{k} copy{k} n{k + 1} 1k\n" for k in range(1, 990, 4))
+        plot = self.whole(long_line(STAIRS) + buffers).plot()
+        self.assert_same_plot(plot, self.whole(".options mexp_strict\n" + long_line(STAIRS) + buffers).plot())
 
     def test_its_levels_may_be_altered_in_a_pause(self):
         for before, after, steps in ((1, 2, [(0, 1e-3), (3, 5e-4), (4, 1e-3 / 3), (6, 1e-3 / 5)]),

@@ -26,7 +26,12 @@ void take_back_step(const Run* run);
 
 /* ---- split.c: each returns what a hook tells DCtran, and sets its `error`. ---- */
 
-/* For a circuit with this obstacle, and so not the plugin's as a whole. */
+enum { NOT_SPLIT = HANDLED + 1 };
+
+/* Whether the stages between the instants of its stepped conductances would take several times as long as blocks. */
+int is_cheaper_in_blocks(const Problem* whole);
+/* For a circuit with this obstacle, and so not the plugin's as a whole. With none, one that has no blocks is NOT_SPLIT
+ * instead of falling back. */
 int start_split(Circuit* circuit, const char* obstacle, int* error);
 int resume_split(Circuit* circuit, int* error);
 /* For an AWAITED_START. Returns an ngspice error code. */

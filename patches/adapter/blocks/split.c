@@ -8,7 +8,24 @@
 
 extern int EVTsetup_plot(CKTcircuit* ckt, char* name);
 
+/* Costs are counted in what one unknown costs in one stage. They were measured on RC meshes and ladders. */
+int is_cheaper_in_blocks(const Problem* whole) {
+    const double steps_cost = 64; /* of ngspice's, for each port and each TSTEP or instant */
+    const double model_cost = 8;  /* for each port and unknown */
+    const double least_gain = 4;  /* that is worth the accuracy of a run as a whole */
+    const Steps steps = steps_of(whole->rewriting);
+    const double instants = (double)steps.instants;
+    const double unknowns = (double)whole->netlist.unknown_count;
+    const double tsteps = whole->analysis.stop / whole->analysis.step;
+    const double blocks = (double)steps.devices * (steps_cost * (tsteps + instants) + model_cost * unknowns);
+    return instants * unknowns > least_gain * blocks;
+}
+
 static int stay_whole(Circuit* circuit, const char* obstacle, const char* reason, int* error) {
+    if (!obstacle) {
+        drop_run(circuit);
+        return NOT_SPLIT;
+    }
     char* cause = eq(obstacle, reason) ? copy(obstacle) : tprintf("%s, and %s", obstacle, reason);
     const int outcome = fall_back(circuit, cause, error);
     tfree(cause);
@@ -124,7 +141,7 @@ int start_split(Circuit* circuit, const char* obstacle, int* error) {
     if (fails_to_load(circuit, error)) {
         return HANDLED;
     }
-    return splitter ? split(circuit, obstacle, error) : fall_back(circuit, obstacle, error);
+    return splitter ? split(circuit, obstacle, error) : stay_whole(circuit, obstacle, obstacle, error);
 }
 
 static const GENinstance* first_altered_beyond_reach(const Run* run, const Netlist* netlist) {

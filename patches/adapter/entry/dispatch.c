@@ -3,6 +3,24 @@
 #include "blocks/blocks.h"
 #include "matrix/matrix.h"
 
+static Problem whole_problem(const Circuit* circuit) {
+    return gather_problem(circuit->ckt, (TRANan*)circuit->ckt->CKTcurJob, circuit->interpolates, NULL);
+}
+
+/* Blocks leave the steps' own error to ngspice, so under mexp_strict they are not taken just to save time. */
+static int start_linear(Circuit* circuit, char** obstacle, int* error) {
+    Problem problem = whole_problem(circuit);
+    if (!strict_option() && is_cheaper_in_blocks(&problem)) {
+        free_problem(&problem);
+        const int outcome = fails_to_read_files(circuit, error) ? HANDLED : start_split(circuit, NULL, error);
+        if (outcome != NOT_SPLIT) {
+            return outcome;
+        }
+        problem = whole_problem(circuit);
+    }
+    return start_whole(circuit, problem, obstacle, error);
+}
+
 /* Takes a linear circuit whole, and any other in blocks or not at all. */
 static int take_over(Circuit* circuit, int* error) {
     if (strict_option() < 0) {
@@ -18,7 +36,7 @@ static int take_over(Circuit* circuit, int* error) {
     }
     int outcome = HANDLED;
     if (!obstacle) {
-        outcome = circuit->run ? resume_whole(circuit, error) : start_whole(circuit, &obstacle, error);
+        outcome = circuit->run ? resume_whole(circuit, error) : start_linear(circuit, &obstacle, error);
     }
     if (obstacle && fails_to_read_files(circuit, error)) {
         outcome = HANDLED;

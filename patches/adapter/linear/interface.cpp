@@ -103,6 +103,13 @@ Additions additions_of(Rewriting* rewriting) {
             around.hasDerivatives ? 1 : 0};
 }
 
+Steps steps_of(const Rewriting* rewriting) {
+    if (rewriting == nullptr) {
+        return {};
+    }
+    return {rewriting->stepped.instantCount(), rewriting->stepped.count() + rewriting->resolver.wiring.switches.size()};
+}
+
 void keep_stores(const Rewriting* rewriting, Netlist* netlist, const double* x) {
     if (rewriting != nullptr) {
         for (const auto& [element, state] : rewriting->stores) {

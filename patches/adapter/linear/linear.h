@@ -63,6 +63,14 @@ typedef struct {
 } Additions;
 
 Additions additions_of(Rewriting* rewriting);
+
+/* Of the conductances that formulas step. */
+typedef struct {
+    size_t instants; /* at which any of them does */
+    size_t devices;  /* they and the deck's switches, which blocks would leave to ngspice */
+} Steps;
+
+Steps steps_of(const Rewriting* rewriting);
 /* For a run that goes on from this solution, with its derived unknowns: gives each C and L that stands for a formula
  * the initial value at which ngspice's helpers of that formula are as they were. */
 void keep_stores(const Rewriting* rewriting, Netlist* netlist, const double* x);

@@ -20,7 +20,7 @@ bool suitsBlock(const Output& output, const Elements& elements) {
 Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief)
     : resolver(ckt, netlist, brief),
       fates(resolver.findings.size()),
-      stepped_(resolver.signals, resolver.builder),
+      stepped(resolver.signals, resolver.builder),
       netlist_(netlist) {
     const std::vector<Output>& outputs = resolver.wiring.outputs;
     std::vector<int> devices;
@@ -164,7 +164,7 @@ bool Rewriting::step(int index) {
         resolver.lookBehindResistors(false);
         if (current) {
             give(index, resolver.builder.currentOf(output.pos, output.neg, current->rest));
-            stepped_.add(*current, output, switches);
+            stepped.add(*current, output, switches);
             takeOutput(index, index);
         }
     } catch (const signals::Unfit&) {

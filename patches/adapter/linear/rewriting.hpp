@@ -29,6 +29,7 @@ struct Rewriting {
 
     linear::Resolver resolver;
     std::vector<Fate> fates;
+    linear::SteppedSwitches stepped;
     std::unordered_map<const GENinstance*, Meter> meters;  ///< Of all instances that were rewritten.
     std::unordered_map<const GENinstance*, std::string> faults;
     std::vector<mexp_switch> switches;           ///< The deck's come first.
@@ -44,6 +45,5 @@ private:
     void takeOutput(int index, int owner);
     void takeShunts();
 
-    linear::SteppedSwitches stepped_;
     Netlist* netlist_;  ///< Only while it is rewritten.
 };

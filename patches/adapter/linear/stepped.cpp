@@ -170,6 +170,19 @@ int SteppedSwitches::controlOf(const SteppedCurrent& current, GENinstance* insta
     return node;
 }
 
+std::size_t SteppedSwitches::instantCount() const {
+    std::vector<double> times;
+    for (const auto& [key, node] : controls_) {
+        for (std::size_t k = 1; k < key.size(); k += 2) {
+            if (key[k + 1] != key[k - 1]) {
+                times.push_back(key[k]);
+            }
+        }
+    }
+    std::ranges::sort(times);
+    return times.size() - std::ranges::unique(times).size();
+}
+
 void SteppedSwitches::add(const SteppedCurrent& current, const Output& output, std::vector<mexp_switch>& switches) {
     const auto addResistor = [&](double conductance) {
         return builder_->add({elementOf(MEXP_RESISTOR, output.pos, output.neg, conductance)}, output.instance);
@@ -179,6 +192,7 @@ void SteppedSwitches::add(const SteppedCurrent& current, const Output& output, s
         addResistor(levels[0]);
         return;
     }
+    ++count_;
     const int control = controlOf(current, output.instance);
     for (std::size_t rank = 1; rank < levels.size(); ++rank) {
         const double open = rank == 1 ? levels[0] : 0;

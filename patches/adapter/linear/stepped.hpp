@@ -26,12 +26,19 @@ public:
     /// Adds their resistors to the netlist, and them to the list.
     void add(const SteppedCurrent& current, const Output& output, std::vector<mexp_switch>& switches);
 
+    /// Of the conductances that have more than one level,
+    [[nodiscard]] std::size_t count() const { return count_; }
+    /// and of the times at which any of them steps.
+    [[nodiscard]] std::size_t instantCount() const;
+
 private:
     [[nodiscard]] int controlOf(const SteppedCurrent& current, GENinstance* instance);
 
     signals::Signals* signals_;
     Builder* builder_;
-    std::map<std::vector<double>, int> controls_;  ///< Their nodes, by their times and ranks.
+    std::size_t count_ = 0;
+    std::map<std::vector<double>, int>
+        controls_;  ///< Their nodes, by their first rank, and then each time and its rank.
 };
 
 }  // namespace linear

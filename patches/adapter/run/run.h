@@ -195,8 +195,8 @@ mexp_status continue_from_pause(const Run* run, Problem* problem);
 
 /* ---- whole.c: a circuit that the plugin takes whole. Each returns as those of outcome.c do. ---- */
 
-/* If one of its devices turns out not to be the plugin's, this does nothing but say why, for the caller to free. */
-int start_whole(Circuit* circuit, char** obstacle, int* error);
+/* Frees the problem. If a device turns out not to be the plugin's, this only says why, for the caller to free. */
+int start_whole(Circuit* circuit, Problem problem, char** obstacle, int* error);
 int resume_whole(Circuit* circuit, int* error);
 
 #endif

@@ -174,11 +174,11 @@ static int proceed(Circuit* circuit, char** obstacle, int* error) {
     }
 }
 
-int start_whole(Circuit* circuit, char** obstacle, int* error) {
+int start_whole(Circuit* circuit, Problem problem, char** obstacle, int* error) {
     if (circuit->tally && !HAS_MEMBER(plugin, mexp_plugin, envelopes)) {
+        free_problem(&problem);
         return fail(circuit, "the plugin is older than this ngspice, and keeps no envelopes", "", error);
     }
-    Problem problem = gather_problem(circuit->ckt, (TRANan*)circuit->ckt->CKTcurJob, circuit->interpolates, NULL);
     *obstacle = problem.rewriting ? find_obstacle(circuit->ckt, problem.rewriting) : NULL;
     if (*obstacle) {
         free_problem(&problem);
