@@ -39,11 +39,14 @@ std::string_view trimmed(std::string_view text) {
     return text;
 }
 
-/// The power of ten of a scale factor and a unit, each of which may be missing. SPICE ignores any other letters, but
-/// would then take `min` for a thousandth. Its `M` is one too, and a million to everyone else.
-std::optional<int> scaleOf(std::string_view letters, bool needsUnit) {
+bool isUnit(std::string_view lower) {
     constexpr std::array<std::string_view, 12> units{"s",   "sec",  "v", "volt", "volts", "a",
                                                      "amp", "amps", "w", "ohm",  "hz",    "c"};
+    return std::ranges::find(units, lower) != units.end();
+}
+
+/// Takes a scale factor off the front of some letters. Returns its power of ten, and the rest in lower case.
+std::pair<int, std::string> splitScale(std::string_view letters) {
     std::string lower(letters);
     std::ranges::transform(lower, lower.begin(), [](unsigned char letter) {
         constexpr unsigned char microInLatin1 = 0xb5;
@@ -52,13 +55,46 @@ std::optional<int> scaleOf(std::string_view letters, bool needsUnit) {
     // In UTF-8 that byte has another before it.
     std::string_view rest = std::string_view(lower).substr(lower.starts_with("\xc2u") ? 1 : 0);
     const int exponent = dialects::takeScale(rest);
-    const bool isKnown = rest.empty() ? !needsUnit : std::ranges::find(units, rest) != units.end();
-    return isKnown && (needsUnit || exponent > 0 || !letters.starts_with('M')) ? std::optional(exponent) : std::nullopt;
+    return {exponent, std::string(rest)};
+}
+
+/// The power of ten of a scale factor and a unit, each of which may be missing. SPICE ignores any other letters, but
+/// would then take `min` for a thousandth. Its `M` is one too, and a million to everyone else. Behind a blank, a lone
+/// `m` may be a metre.
+std::optional<int> scaleOf(std::string_view suffix) {
+    const std::string_view letters = trimmed(suffix);
+    const auto [exponent, unit] = splitScale(letters);
+    const bool isKnown = unit.empty() ? letters.size() == suffix.size() : isUnit(unit);
+    return isKnown && (exponent > 0 || !letters.starts_with('M')) ? std::optional(exponent) : std::nullopt;
+}
+
+/// Whether a word behind a number is its unit or may scale it, as `mV`, `m`, `kPa` and `mvdc`, and unlike `peak`.
+bool belongsToNumber(std::string_view word) {
+    const bool isBracketed = word.starts_with('(') || word.starts_with('[');
+    word.remove_prefix(isBracketed ? 1 : 0);
+    const auto [exponent, rest] = splitScale(word);
+    if (exponent == 0) {
+        return (!isBracketed && isUnit(rest)) || rest.starts_with("e-") || rest.starts_with("e+");
+    }
+    if (rest.empty()) {
+        // These are flags, or units of their own.
+        return word != "T" && word != "F" && word != "P" && word != "N";
+    }
+    const auto next = static_cast<unsigned char>(word[word.size() - rest.size()]);
+    if (std::isupper(static_cast<unsigned char>(word[0])) == 0 && (std::isupper(next) != 0 || next > '~')) {
+        return true;
+    }
+    std::string_view unit = std::string_view(rest).substr(0, rest.find_first_not_of("abcdefghijklmnopqrstuvwxyz"));
+    for (const std::string_view kind : {"dc", "ac", "rms", "pp", "pk", "peak", "eff"}) {
+        unit.remove_suffix(unit.ends_with(kind) ? kind.size() : 0);
+    }
+    constexpr std::array<std::string_view, 9> others{"m", "g", "f", "h", "vp", "pa", "bar", "ohms", "secs"};
+    return isUnit(unit) || std::ranges::find(others, unit) != others.end();
 }
 
 }  // namespace
 
-void splitIntoCells(std::string_view line, Parting parting, std::vector<std::string_view>& cells) {
+void splitIntoCells(std::string_view line, Parting parting, Cells& cells) {
     const bool blanksPart = parting == Parting::asNgspice || parting == Parting::blanks;
     const char separator = blanksPart ? ',' : parting == Parting::tabs ? '\t' : ';';
     const auto parts = [&](std::size_t k) {
@@ -84,8 +120,7 @@ void splitIntoCells(std::string_view line, Parting parting, std::vector<std::str
         if (isQuoted && cell.size() > 1 && cell.back() == cell.front()) {
             cell = trimmed(cell.substr(1, cell.size() - 2));
         }
-        // The unit of `5 mV` belongs to its number.
-        if (isParted == 0 && !startsLikeNumber(cell) && startsLikeNumber(cells.back()) && scaleOf(cell, true)) {
+        if (isParted == 0 && !startsLikeNumber(cell) && startsLikeNumber(cells.back()) && belongsToNumber(cell)) {
             cells.back() = {cells.back().data(), cell.data() + cell.size()};
         } else {
             cells.push_back(cell);
@@ -97,6 +132,10 @@ void splitIntoCells(std::string_view line, Parting parting, std::vector<std::str
         isParted = parts(end) ? 1 : 0;
         begin = pastBlanks(end + isParted);
     }
+}
+
+bool startsRemark(std::string_view cell) {
+    return !cell.empty() && std::string_view("*%!$/").find(cell[0]) != std::string_view::npos;
 }
 
 bool startsLikeNumber(std::string_view cell) {
@@ -131,7 +170,7 @@ std::optional<double> numberIn(std::string_view cell) {
     // In long double, so that `2500m` is 2.5 to the last bit, and what is too small for a double is 0.
     long double wide = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), wide);
-    const std::optional<int> exponent = scaleOf(trimmed(text.substr(end - text.data())), false);
+    const std::optional<int> exponent = scaleOf(std::string_view(text).substr(end - text.data()));
     if (error != std::errc() || !exponent) {
         return std::nullopt;
     }

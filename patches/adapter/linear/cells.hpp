@@ -1,6 +1,7 @@
 // The cells of a line in a data file, and the numbers in them.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -15,8 +16,33 @@ enum class Parting {
     semicolons
 };
 
+using Cells = std::vector<std::string_view>;
+
+struct Line {
+    std::size_t number = 0;
+    std::string_view text;
+    Cells cells;  ///< Parts of the text. There is one at least.
+};
+
 /// Without their quotes, the blanks around them, and a final comment.
-void splitIntoCells(std::string_view line, Parting parting, std::vector<std::string_view>& cells);
+void splitIntoCells(std::string_view line, Parting parting, Cells& cells);
+
+/// Whether it starts with a sign that some language has for its comments.
+[[nodiscard]] bool startsRemark(std::string_view cell);
+
+/// Calls take(line) for each line that is no comment.
+template <class Take>
+void forEachLine(std::string_view text, Parting parting, const Take& take) {
+    for (Line line; !text.empty();) {
+        ++line.number;
+        line.text = text.substr(0, text.find('\n'));
+        text.remove_prefix(std::min(line.text.size() + 1, text.size()));
+        splitIntoCells(line.text, parting, line.cells);
+        if (!startsRemark(line.cells[0])) {
+            take(line);
+        }
+    }
+}
 
 [[nodiscard]] bool startsLikeNumber(std::string_view cell);
 

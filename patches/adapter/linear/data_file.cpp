@@ -1,52 +1,65 @@
 #include "linear/data_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
-#include "linear/cells.hpp"
+#include "linear/layout.hpp"
 
 namespace linear {
 namespace {
 
-using Cells = std::vector<std::string_view>;
+/// To ngspice a semicolon starts a comment.
+enum class Semicolons {
+    comment,
+    part,    ///< As a spreadsheet writes them.
+    mayPart  ///< With blanks, as a comment has them too.
+};
 
-/// Calls take(number, cells) for each line that is no comment, until that returns false.
-template <class Take>
-void forEachLine(std::string_view text, Parting parting, const Take& take) {
-    Cells cells;
-    for (std::size_t number = 1; !text.empty(); ++number) {
-        const std::string_view line = text.substr(0, text.find('\n'));
-        text.remove_prefix(std::min(line.size() + 1, text.size()));
-        splitIntoCells(line, parting, cells);
-        const bool isComment =
-            !cells[0].empty() && std::string_view("*%!$/").find(cells[0][0]) != std::string_view::npos;
-        if (!isComment && !take(number, cells)) {
-            return;
-        }
+/// They may part cells if half of the rows have a lone number before one, and some have a number behind it.
+Semicolons semicolonsOf(std::string_view text) {
+    if (text.find(';') == std::string_view::npos) {
+        return Semicolons::comment;
     }
+    std::size_t rows = 0;
+    std::size_t parted = 0;
+    bool hasValue = false;
+    bool hasBlank = false;
+    forEachLine(text, Parting::semicolons, [&](const Line& line) {
+        const Cells& cells = line.cells;
+        rows += startsLikeNumber(cells[0]) ? 1 : 0;
+        if (cells.size() > 1 && numberIn(cells[0])) {
+            const std::string_view both(cells[0].data(), cells[1].data() + cells[1].size());
+            const bool isSpaced = both.find_first_of(" \t") != std::string_view::npos;
+            parted += isSpaced && isWord(cells[1]) ? 0 : 1;
+            hasBlank = hasBlank || isSpaced;
+            hasValue = hasValue || std::any_of(cells.begin() + 1, cells.end(), numberIn);
+        }
+    });
+    if (!hasValue || 2 * parted < rows) {
+        return Semicolons::comment;
+    }
+    return hasBlank ? Semicolons::mayPart : Semicolons::part;
 }
 
-/// To ngspice a semicolon starts a comment. It parts cells where it has a lone number before it, and one behind.
-bool isPartedBySemicolons(std::string_view text) {
-    bool found = false;
-    if (text.find(';') != std::string_view::npos) {
-        forEachLine(text, Parting::semicolons, [&](std::size_t /*line*/, const Cells& cells) {
-            found = numberIn(cells[0]) && std::any_of(cells.begin() + 1, cells.end(), numberIn);
-            return !found;
-        });
-    }
-    return found;
+bool countsRows(std::string_view word) {
+    constexpr std::array<std::string_view, 7> nouns{"row", "line", "point", "sample", "record", "value", "entries"};
+    std::string lower(word);
+    std::ranges::transform(lower, lower.begin(), [](unsigned char letter) { return std::tolower(letter); });
+    return std::ranges::any_of(nouns, [&](std::string_view noun) { return lower.starts_with(noun); });
 }
 
 /// A file's text under one parting of its cells.
 class Reading {
 public:
-    Reading(std::string_view text, Parting parting, std::size_t columns) : parting_(parting), columns_(columns) {
+    Reading(std::string_view text, Parting parting, std::size_t columns)
+        : parting_(parting), columns_(columns), widths_(columns) {
         try {
-            forEachLine(text, parting, [&](std::size_t line, const Cells& cells) {
-                takeLine(line, cells);
-                return true;
-            });
+            forEachLine(text, parting, [&](const Line& line) { takeLine(line); });
+            if (caption_ && numbers.empty()) {
+                throw DataFault(*caption_);
+            }
+            widths_.check(points_.line > 0);
             checkMarks();
             if (numbers.size() < 2 * columns) {
                 throw DataFault("fewer than two rows", 0);
@@ -56,6 +69,8 @@ public:
         }
     }
 
+    [[nodiscard]] bool isComplete() const { return !fault && fallingLine_ == 0 && takesTime(); }
+
     /// Once it is the one that counts.
     std::vector<double> result() && {
         if (fault) {
@@ -64,7 +79,7 @@ public:
         if (fallingLine_ > 0) {
             throw DataFault("times that fall", fallingLine_);
         }
-        if (numbers[0] == numbers[numbers.size() - columns_]) {
+        if (!takesTime()) {
             throw DataFault("the same time in every row", 0);
         }
         return std::move(numbers);
@@ -83,12 +98,19 @@ private:
         bool areDecimal = false;
     };
 
+    [[nodiscard]] double latestTime() const { return numbers[numbers.size() - columns_]; }
+
+    [[nodiscard]] bool takesTime() const { return numbers[0] != latestTime(); }
+
     /// A line without a time is a title, a heading or a footer, unless it has a value and stands among the rows, or
     /// next to them without a word for a label.
-    void takeLine(std::size_t line, const Cells& cells) {
-        const std::optional<double> time = numberIn(cells[0]);
-        if (time) {
-            takeRow(line, cells, *time);
+    void takeLine(const Line& whole) {
+        const std::size_t line = whole.number;
+        const Cells& cells = whole.cells;
+        if (const std::optional<double> time = numberIn(cells[0])) {
+            if (!takeCaption(whole, *time)) {
+                takeRow(whole, *time);
+            }
             return;
         }
         const bool hasValue = cells.size() > 1 && numberIn(cells[1]);
@@ -103,14 +125,34 @@ private:
         }
     }
 
-    void takeRow(std::size_t line, const Cells& cells, double time) {
+    /// A number and a word, as in `2 channels` or `4 rows`, are a title or a footer if they cannot be the first or the
+    /// last row.
+    bool takeCaption(const Line& line, double number) {
+        const Cells& cells = line.cells;
+        const bool hasWord = cells.size() > 1 && !startsLikeNumber(cells[1]) && isWord(cells[1]);
+        const bool mayBe =
+            numbers.empty() ? hasWord || cells.size() == 1 : hasWord && (number < latestTime() || countsRows(cells[1]));
+        if (mayBe && (!caption_ || number < captionNumber_)) {
+            caption_ = hasWord ? faultIn(cells[1], line.number) : DataFault("too few values", line.number);
+            captionNumber_ = number;
+        }
+        return mayBe;
+    }
+
+    void takeRow(const Line& whole, double time) {
+        const std::size_t line = whole.number;
+        const Cells& cells = whole.cells;
+        if (caption_ && (!numbers.empty() || captionNumber_ <= time)) {
+            throw DataFault(*caption_);
+        }
+        caption_.reset();
         if (timeless_) {
             throw DataFault(*timeless_);
         }
         if (cells.size() < columns_) {
             throw DataFault("too few values", line);
         }
-        if (!numbers.empty() && time < numbers[numbers.size() - columns_] && fallingLine_ == 0) {
+        if (!numbers.empty() && time < latestTime() && fallingLine_ == 0) {
             fallingLine_ = line;
         }
         for (std::size_t k = 0; k < columns_; ++k) {
@@ -122,23 +164,8 @@ private:
             noteMark(cells[k], line);
         }
         if (parting_ == Parting::asNgspice || parting_ == Parting::blanks) {
-            checkWidth(line, cells);
+            widths_.add(whole);
         }
-    }
-
-    /// Blanks hide an empty cell, and a comma within a number makes two. Either shows only in the length of the row.
-    void checkWidth(std::size_t line, const Cells& cells) {
-        std::size_t filled = columns_;
-        for (std::size_t k = filled; k < cells.size() && (cells[k].empty() || startsLikeNumber(cells[k])); ++k) {
-            filled = cells[k].empty() ? filled : k + 1;
-        }
-        if (filled > fewestCells_ || cells.size() < mostFilled_) {
-            throw DataFault(
-                filled > fewestCells_ ? "more values than in an earlier row" : "fewer values than in an earlier row",
-                line);
-        }
-        mostFilled_ = std::max(mostFilled_, filled);
-        fewestCells_ = std::min(fewestCells_, cells.size());
     }
 
     void noteMark(std::string_view cell, std::size_t line) {
@@ -168,18 +195,21 @@ private:
             return {"an empty cell", line};
         }
         const bool isMega = startsLikeNumber(cell) && cell.find('M') != std::string_view::npos;
+        const bool isApart = startsLikeNumber(cell) && cell.find_first_of(" \t") != std::string_view::npos;
+        const char* remedy = isApart ? "join a scale factor to its number, or put # before a comment" : "";
         return {"\"" + std::string(cell.substr(0, longest)) + "\" for a number", line,
-                isMega ? "write m or meg for M" : ""};
+                isMega ? "write m or meg for M" : remedy};
     }
 
     Parting parting_;
     std::size_t columns_;
+    Widths widths_;
     Marks points_;
     Marks commas_;
     std::optional<DataFault> timeless_;
     std::size_t fallingLine_ = 0;
-    std::size_t mostFilled_ = 0;
-    std::size_t fewestCells_ = std::string_view::npos;
+    std::optional<DataFault> caption_;
+    double captionNumber_ = 0;
 };
 
 /// Whether a line has a digit right behind a comma, and blanks that could part its cells instead.
@@ -196,9 +226,16 @@ bool mayHaveDecimalCommas(std::string_view text) {
 }  // namespace
 
 std::vector<double> readColumns(std::string_view text, std::size_t columns) {
-    if (isPartedBySemicolons(text)) {
-        return Reading(text, Parting::semicolons, columns).result();
+    if (const Semicolons semicolons = semicolonsOf(text); semicolons != Semicolons::comment) {
+        Reading parted(text, Parting::semicolons, columns);
+        if (semicolons == Semicolons::mayPart && parted.isComplete() &&
+            Reading(text, Parting::asNgspice, columns).isComplete()) {
+            throw DataFault("semicolons that may start comments or may part its columns", parted.lineOfFirstComma(),
+                            "start comments with #, or write no blanks in the rows");
+        }
+        return std::move(parted).result();
     }
+    checkTabs(text, columns);
     Reading best(text, Parting::asNgspice, columns);
     const bool hasCommas = mayHaveDecimalCommas(text);
     for (const Parting parting : {Parting::blanks, Parting::tabs}) {
