@@ -92,6 +92,11 @@ class Files(EnvelopeTest):
             with self.subTest(name):
                 self.assertEqual(list(table(self.solve(RC + lines), name)), ["v(in)", "v(out)"])
 
+    def test_the_nodes_within_a_laplace_are_left_out(self):
+        result = self.solve(RC + BOTH + "e1 q 0 laplace {v(out)} = {1/(1+s*1u)}\n.tran 1u 2u")
+        self.assertEqual(list(table(result)), ["v(in)", "v(out)", "v(q)"])
+        self.assertNotIn("#internal", result.out)
+
     def test_the_headers_and_odd_names_are_as_rfc_4180_says(self):
         result = self.solve("v1 +5v 0 5\nr1 +5v 0 1k\n" + BOTH + ".tran 1u 2u")
         self.assertEqual((result.folder / "nodes.csv").read_bytes(),

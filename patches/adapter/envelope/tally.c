@@ -26,8 +26,9 @@ static void list_rows(Tally* tally, const CKTcircuit* ckt) {
     tally->nodes = TMALLOC(const CKTnode*, ckt->CKTmaxEqNum);
     tally->resistors = TMALLOC(Resistor, resistors);
     for (const CKTnode* node = ckt->CKTnodes->next; node && tally->nodes_path; node = node->next) {
-        /* Devices make their inner nodes anew at each set-up, after the deck's. */
-        if (node->type == SP_VOLTAGE) {
+        /* Devices make their inner nodes anew at each set-up, after the deck's. A LAPLACE's have the mark that
+         * keeps them out of the raw file. */
+        if (node->type == SP_VOLTAGE && !strstr(node->name, "#internal")) {
             tally->probes[tally->node_count] = (mexp_probe){MEXP_PROBE_UNKNOWN, node->number};
             tally->nodes[tally->node_count++] = node;
         }
