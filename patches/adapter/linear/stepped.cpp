@@ -180,7 +180,7 @@ std::size_t SteppedSwitches::instantCount() const {
         }
     }
     std::ranges::sort(times);
-    return times.size() - std::ranges::unique(times).size();
+    return static_cast<std::size_t>(std::unique(times.begin(), times.end()) - times.begin());
 }
 
 void SteppedSwitches::add(const SteppedCurrent& current, const Output& output, std::vector<mexp_switch>& switches) {
