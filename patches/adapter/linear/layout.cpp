@@ -1,6 +1,6 @@
 #include "linear/layout.hpp"
 
-#include "linear/data_file.hpp"
+#include "linear/data_fault.hpp"
 
 namespace linear {
 namespace {

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace linear {
+
+/// What a file has that keeps it from being read.
+struct DataFault : std::runtime_error {
+    DataFault(const std::string& cause, std::size_t givenLine, std::string givenRemedy = {})
+        : std::runtime_error(cause), line(givenLine), remedy(std::move(givenRemedy)) {}
+
+    std::size_t line;  ///< 0 if it is in none.
+    std::string remedy;
+};
+
+}  // namespace linear
