@@ -132,6 +132,8 @@ void mexp_note_input(void* stream);
 void* mexp_open_raw(const char* name, const char* mode);
 int mexp_close_raw(void* stream);
 int mexp_remove_raw(const char* name);
+/* The fopen of `wrdata`, whose file and an envelope must not replace each other. */
+void* mexp_open_table(const char* name, const char* mode);
 
 /* task.c has the CKTdoJob that ngspice calls, around this one of its own. */
 int mexp_stock_task(struct CKTcircuit* ckt, int reset, struct TSKtask* task);

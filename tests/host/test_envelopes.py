@@ -97,6 +97,16 @@ class Files(EnvelopeTest):
         self.assertEqual(list(table(result)), ["v(in)", "v(out)", "v(q)"])
         self.assertNotIn("#internal", result.out)
 
+    def test_neither_of_an_envelope_and_wrdata_replaces_the_other(self):
+        result = self.run_deck(MEXP + RC + BOTH + control("tran 1u 2u", "wrdata ./nodes.csv v(out)"))
+        self.assertEqual((result.status, result.errors), (1, ["mexp_envelope names the file of wrdata, ./nodes.csv"]))
+        self.assertIn("v(in)", table(result))
+        commands = control("tran 1u 2u", "wrdata a.csv v(out)", "option mexp_envelope=a.csv", "tran 1u 2u")
+        result = self.run_deck(MEXP + RC + commands)
+        self.assertEqual(result.status, 1)
+        self.assertIn("would overwrite a file of wrdata", result.errors[0])
+        self.assertEqual(np.loadtxt(result.folder / "a.csv")[-1, 0], 2e-6)
+
     def test_the_headers_and_odd_names_are_as_rfc_4180_says(self):
         result = self.solve("v1 +5v 0 5\nr1 +5v 0 1k\n" + BOTH + ".tran 1u 2u")
         self.assertEqual((result.folder / "nodes.csv").read_bytes(),

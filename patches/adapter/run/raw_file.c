@@ -76,6 +76,20 @@ void* mexp_open_raw(const char* name, const char* mode) {
     return stream;
 }
 
+void* mexp_open_table(const char* name, const char* mode) {
+    const char* option = is_under_mexp() ? option_naming(name) : NULL;
+    if (option) {
+        announce_and_free(tprintf("%s names the file of wrdata, %s", option, name));
+        errno = EBUSY;
+        return NULL;
+    }
+    FILE* stream = fopen(name, mode);
+    if (stream) {
+        note_use(stream, "a file of wrdata");
+    }
+    return stream;
+}
+
 char* raw_file_fault(void) {
     if (!rawfileFp || !is_under_mexp()) {
         return NULL;
