@@ -32,6 +32,17 @@ std::optional<std::size_t> lastFilled(const Cells& cells, std::size_t count) {
     return std::nullopt;
 }
 
+/// Most files have none, and need not be split at their tabs.
+bool hasTabBehindNothing(std::string_view text) {
+    for (std::size_t tab = text.find('\t'); tab != std::string_view::npos; tab = text.find('\t', tab + 1)) {
+        const std::size_t before = text.substr(0, tab).find_last_not_of(' ');
+        if (before == std::string_view::npos || text[before] == '\t' || text[before] == '\n') {
+            return true;
+        }
+    }
+    return false;
+}
+
 }  // namespace
 
 void Alignment::add(std::string_view line, std::string_view cell) {
@@ -106,7 +117,7 @@ void Widths::check(bool hasDecimalPoints) const {
 }
 
 void checkTabs(std::string_view text, std::size_t columns) {
-    if (text.find('\t') == std::string_view::npos) {
+    if (!hasTabBehindNothing(text)) {
         return;
     }
     // How many cells a line has, and the place of the last that ngspice would read.
