@@ -61,6 +61,36 @@ class Points(DeckTest):
             self.assert_measured(result, 0.01, loss=share**3 * edge / 6, peak=share**2 / 4)
         self.each_way(check, ("models", "march", "slices", "switch"))
 
+    def test_a_product_of_ramps_that_are_slivers_of_their_swings(self):
+        def check(dice, extra):
+            volts, amps, edge = 10**dice.uniform(-1, 0.5), 10**dice.uniform(-1, 0.5), dice.uniform(1e-8, 9e-8)
+            circuit = (f"v1 d 0 pwl(0 300 0.5u 300 0.6u {volts} 1u {volts} {1e-6 + edge} 0 4u 0 4.1u 300)\n"
+                       f"v2 e 0 pwl(0 0 1u 0 {1e-6 + edge} {amps} 3u {amps} 3.1u 200)\n{extra(5e-6)}")
+            for lines, commands, vector in (("b1 p 0 v=v(d)*v(e)\n.save v(p)\n", [], "v(p)"),
+                                            ("", ["let p = v(d)*v(e)"], "p")):
+                result = self.solve(circuit + lines + control(
+                    "tran 50n 5u", *commands, f"meas tran loss integ {vector} from=0 to=2u",
+                    f"meas tran peak max {vector} from=0 to=2u"))
+                self.assert_measured(result, 0.01, loss=volts * amps * edge / 6, peak=volts * amps / 4)
+        self.each_way(check, ("models", "march", "slices", "switch"))
+
+    def test_slivers_far_from_zero_cost_no_points(self):
+        rows = " ".join(f"{k}u {2 + np.sin(k / 200)}" for k in range(2001))
+        self.assertLess(len(self.solve(f"v1 a 0 pwl({rows})\nr1 a 0 1\n.tran 20u 2m\n").plot()["time"]), 2100)
+
+    def test_a_threshold_just_below_a_crest(self):
+        def check(dice, extra):
+            tone, level = dice.uniform(9e4, 11e4), 1 - dice.uniform(1e-4, 5e-4)
+            stop, angle = 30 / tone, np.arccos(level)
+            excess = (np.sin(angle) - level * angle) / np.pi
+            for formula, mean in ((f"v(o)>{level}", angle / np.pi), (f"max(v(o),{level})-{level}", excess)):
+                body = f"v1 x 0 sin(0 1 {tone})\nr1 x o 1\nc1 o 0 1p\nb1 p 0 v={formula}\n{extra(stop)}"
+                result = self.solve(body + control(f"tran 0.1u {stop}", "meas tran area integ v(p)", "write out.raw"))
+                pulses = result.plot()["v(p)"] > 1e-9
+                self.assertEqual(np.sum(pulses[1:] & ~pulses[:-1]), 30, formula)
+                self.assert_measured(result, 0.004 if ">" in formula else 0.02, area=mean * stop)
+        self.each_way(check, ("models", "march", "switch", "large"))
+
     def test_the_heat_of_a_triangle(self):
         def check(dice, extra):
             period = dice.uniform(1e-6, 2e-6)

@@ -24,6 +24,14 @@ struct Observers {
         const GENinstance* definer = nullptr;
     };
 
+    /// How far an argument is from an edge: from a corner, or else from another argument.
+    struct Margin {
+        int step = 0;
+        int other = -1;
+        double corner = 0;
+        double doubt = 0;  ///< The greatest so far.
+    };
+
     explicit Observers(Rewriting& given) : rewriting(&given), algebra(&given.resolver.algebra) {}
 
     int observe(const Value& value) { return roots.emplace_back(algebra->stepOf(value)); }
@@ -34,10 +42,47 @@ struct Observers {
         return operation.kind == Kind::table || operation.kind == Kind::least || operation.kind == Kind::most;
     }
 
+    /// Only at a table's outer corners can a brief visit be all that the result shows.
+    void addMargins(const Step& step) {
+        if (step.operation.kind != Operation::Kind::table) {
+            margins.push_back({step.arguments[0], step.arguments[1]});
+        } else if (const std::vector<double>& corners = step.operation.table->corners; !corners.empty()) {
+            margins.push_back({step.arguments[0], -1, corners.front()});
+            if (corners.size() > 1) {
+                margins.push_back({step.arguments[0], -1, corners.back()});
+            }
+        }
+    }
+
+    /// A crest can pass an edge and come back between two points that show nothing of it. Lines that follow the
+    /// logarithm of the margin cannot, as they hold the argument to a share of its distance from the edge.
+    [[nodiscard]] Estimate logarithmOf(Margin& margin) const {
+        constexpr double finestShare = 1.0 / 16;  // of the doubt: most values are far better than their tolerance
+        constexpr double leeway = 0.15;           // a hidden crest bends the logarithm by over twice as much
+        const Estimate argument = estimates[margin.step];
+        const Estimate edge = margin.other >= 0 ? estimates[margin.other] : Estimate{margin.corner};
+        margin.doubt = std::fmax(margin.doubt, argument.doubt + edge.doubt);
+        return {std::asinh((argument.value - edge.value) / (finestShare * margin.doubt)), leeway};
+    }
+
     void observeUnknown(int number) {
         const Resolver& resolver = rewriting->resolver;
         const Resolver::Derived& derived = resolver.derived.at(number);
         targets.push_back({number, observe(derived.value), resolver.wiring.outputs[derived.output].instance});
+    }
+
+    /// A product of sources' nodes has become one function of time, in whose swing a small product is lost. The ramps
+    /// of its factors still give it points.
+    void observeFactors(int number) {
+        const Resolver::Derived& derived = rewriting->resolver.derived.at(number);
+        if (!derived.value.isAffine() || derived.value.form.signal.shapes.empty()) {
+            return;
+        }
+        for (const int input : rewriting->resolver.wiring.outputs[derived.output].inputs) {
+            if (derived.value.form.weightOf(input) == 0) {
+                observe(rewriting->valueOf(input));
+            }
+        }
     }
 
     /// Lists the steps that the roots need, in order.
@@ -60,6 +105,9 @@ struct Observers {
             }
             if (!step.arguments.empty() && (results.contains(number) || hasEdges(step.operation))) {
                 followed.push_back(number);
+            }
+            if (!step.arguments.empty() && hasEdges(step.operation)) {
+                addMargins(step);
             }
         }
         values.resize(algebra->steps().size());
@@ -164,6 +212,7 @@ struct Observers {
     std::vector<std::pair<int, const GENinstance*>> readings;  ///< Their steps.
     std::vector<Task> tasks;
     std::vector<int> followed;        ///< The steps that lines must follow, besides the probes.
+    std::vector<Margin> margins;      ///< Lines follow these too.
     std::vector<double> values;       ///< By step, at the last point.
     std::vector<Estimate> estimates;  ///< By step, at any time that was asked about.
     std::vector<mexp_probe> probes;
@@ -196,6 +245,9 @@ Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
         if (wanted[number] != 0 && rewriting.isDerived(number)) {
             observers->observeUnknown(number);
             wanted[number] = 0;
+            if (netlist != nullptr) {
+                observers->observeFactors(number);
+            }
         }
     }
     observers->plan();
@@ -212,8 +264,12 @@ Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
             observers->followed.push_back(task.step);
         }
     }
-    return {observers->probes.data(), observers->probes.size(),   observers->terms.data(),
-            observers->terms.size(),  observers->followed.size(), observers->readsUnknowns ? 1 : 0};
+    return {observers->probes.data(),
+            observers->probes.size(),
+            observers->terms.data(),
+            observers->terms.size(),
+            observers->followed.size() + observers->margins.size(),
+            observers->readsUnknowns ? 1 : 0};
 }
 
 void estimate_observers(Observers* observers, const double* probed, const double* errors, const double* x, double time,
@@ -225,6 +281,11 @@ void estimate_observers(Observers* observers, const double* probed, const double
     for (const int step : observers->followed) {
         *derived++ = observers->estimates[step].value;
         *doubts++ = observers->estimates[step].doubt;
+    }
+    for (Observers::Margin& margin : observers->margins) {
+        const Estimate logarithm = observers->logarithmOf(margin);
+        *derived++ = logarithm.value;
+        *doubts++ = logarithm.doubt;
     }
 }
 

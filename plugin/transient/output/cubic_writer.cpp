@@ -81,7 +81,7 @@ const double* CubicWriter::sampleAt(const Step& step, double time, const Observe
 /// A cubic leaves its chord by up to 1/8 of its second derivative, which is greatest at an end, and a parabola by 1/125
 /// of its third.
 Spacing::Interval CubicWriter::shapeOf(const Step& step) const {
-    Spacing::Interval shape{step.begin, step.end - step.begin, 0, {}};
+    Spacing::Interval shape{step.begin, step.end - step.begin, 0, 0, {}};
     for (Index probe = 0; probe < step.points.cols(); ++probe) {
         const auto points = step.points.col(probe);
         const Eigen::Vector2d turns = points.head<2>() - 2 * points.segment<2>(1) + points.tail<2>();
@@ -90,6 +90,9 @@ Spacing::Interval CubicWriter::shapeOf(const Step& step) const {
         shape.bends.fromParabola = std::max(shape.bends.fromParabola, std::abs(turns(1) - turns(0)) * weight / 125);
         shape.move = std::max(shape.move, std::abs(points(3) - points(0)) * gauge_->rampWeights()(probe));
     }
+    const Vector left = span_.restValues + step.points.row(0).transpose();
+    const Vector right = span_.restValues + step.points.row(3).transpose();
+    shape.parts = spacing_->partsBetween(left.data(), right.data(), gauge_->rampWeights());
     return shape;
 }
 

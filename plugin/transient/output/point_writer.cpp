@@ -235,7 +235,8 @@ void PointWriter::classify(Interval& interval) {
     interval.sample.bend = bounds.fromLine + interval.jump;
     interval.hidden = bounds.fromParabola;
     const double move = moveBetween(interval.before, interval.sample.values, gauge_.rampWeights());
-    interval.sample.longest = spacing_.longestLine({interval.begin, length, move, bounds}, interval.stretch);
+    const double parts = spacing_.partsBetween(interval.before, interval.sample.values, gauge_.rampWeights());
+    interval.sample.longest = spacing_.longestLine({interval.begin, length, move, parts, bounds}, interval.stretch);
     // No bound holds for the derived values, so they always need the midpoint.
     interval.settled =
         (interval.sample.bend <= lineLimit && length <= interval.sample.longest && !gauge_.hasDerived()) ||

@@ -8,9 +8,9 @@
 namespace mexp {
 namespace {
 
-/// A product can lie wholly in a stretch that holds only a part of each ramp. So a stretch is cut as a whole ramp is,
-/// but into no parts that move by less than this share of what a line may.
-constexpr double leastMove = 1.0 / 8;
+/// A part of a stretch may move by this share of what a line may, however far from zero it lies: the factor of a
+/// product can be the difference of two vectors.
+constexpr double mostPartMove = 1.0 / 8;
 
 /// Two points show no curve. A stretch gets a third if it leaves their line by so many tolerances, which is mexp_tol.
 constexpr double leastCurve = 0.01;
@@ -44,7 +44,8 @@ Spacing::Spacing(const Problem& problem)
       isSmall_(problem.states() <= resolvableStates),
       lastBreakpoint_(problem.analysis->begin),
       stop_(problem.analysis->stop),
-      rampShare_(rampShare(problem.options.reltol)) {}
+      rampShare_(rampShare(problem.options.reltol)),
+      leastPartMove_(std::min(mostPartMove, problem.options.tolerance / rampShare_)) {}
 
 Spacing::Stretch Spacing::stretchAfter(double time) {
     while (walk_.nextBreakpoint() <= withinRounding(time)) {
@@ -54,8 +55,19 @@ Spacing::Stretch Spacing::stretchAfter(double time) {
     return {lastBreakpoint_, std::min(walk_.nextBreakpoint(), stop_)};
 }
 
+/// Where each factor moves by no more than the ramps' share of its own size, the product is within reltol of its own.
+double Spacing::partsBetween(const double* left, const double* right, const Vector& rampWeights) const {
+    if (!isSmall_ || rampWeights.size() == 0) {
+        return 0;
+    }
+    const auto from = Eigen::ArrayXd::Map(left, rampWeights.size());
+    const auto to = Eigen::ArrayXd::Map(right, rampWeights.size());
+    const auto allowed = rampShare_ * from.abs().min(to.abs()) * rampWeights.array();
+    return ((to - from).abs() * rampWeights.array() / allowed.max(leastPartMove_).min(mostPartMove)).maxCoeff();
+}
+
 double Spacing::longestLine(const Interval& interval, const Stretch& stretch) const {
-    const auto& [begin, length, move, bends] = interval;
+    const auto& [begin, length, move, parts, bends] = interval;
     const double whole = stretch.end - stretch.begin;
     const double ofRamps = length / move;
     // The fixed step can pass over several stretches, and leaves them unmarked.
@@ -64,7 +76,8 @@ double Spacing::longestLine(const Interval& interval, const Stretch& stretch) co
     if (!isSmall_) {
         return slack * std::min(ofRamps, ofCurve);
     }
-    const double ofParts = std::max(rampShare_ * std::max(whole, length), leastMove * ofRamps);
+    // A product can lie wholly in a stretch that holds only a sliver of each swing, so each is cut as a whole ramp is.
+    const double ofParts = std::max(rampShare_ * std::max(whole, length), length / parts);
     double ofTail = never;
     if (begin > withinRounding(stretch.begin) && bends.fromParabola > 0) {
         const double ofShape =

@@ -23,7 +23,8 @@ public:
     struct Interval {
         double begin = 0;
         double length = 0;
-        double move = 0;  ///< In moves that one line may make.
+        double move = 0;   ///< In moves that one line may make.
+        double parts = 0;  ///< As partsBetween gives them.
         InterpolationError::Bounds bends;
     };
 
@@ -36,6 +37,9 @@ public:
     /// That which holds the time just after this one. Calls must not go back in time.
     [[nodiscard]] Stretch stretchAfter(double time);
 
+    /// Into how many parts the probes' moves want a line cut, if its stretch is not yet cut as a whole ramp is.
+    [[nodiscard]] double partsBetween(const double* left, const double* right, const Vector& rampWeights) const;
+
     /// Of the lines that may pass through this interval.
     [[nodiscard]] double longestLine(const Interval& interval, const Stretch& stretch) const;
 
@@ -45,6 +49,7 @@ private:
     double lastBreakpoint_;
     double stop_;
     double rampShare_;
+    double leastPartMove_;  ///< The error tolerance, in moves that one line may make.
 };
 
 }  // namespace mexp
