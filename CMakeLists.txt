@@ -6,7 +6,7 @@ option(MEXP_NGSPICE "Build ngspice-mexp; without it, only the engine and the plu
 option(MEXP_SHARED_LIBRARY "Build libngspice.so too, which takes a second build of ngspice" OFF)
 option(MEXP_MPI "Build mexp-worker, and the plugin that shares runs with it over MPI" OFF)
 option(MEXP_WARNINGS_AS_ERRORS "Stop at a compiler warning in the project's own source" OFF)
-option(MEXP_UNITY "Compile each layer and each test program as one unit, so that Eigen is parsed once" ON)
+option(MEXP_UNITY "Compile each folder as one unit, so that Eigen is parsed once for it" ON)
 option(MEXP_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 set(CMAKE_C_STANDARD 11)

@@ -47,7 +47,7 @@ install(FILES ${PROJECT_BINARY_DIR}/${documents}/COPYING.ngspice DESTINATION ${d
 install(FILES ${MEXP_STOCK}/source/debian/copyright DESTINATION ${documents} RENAME copyright.ngspice)
 install(FILES ${MEXP_DYGRAPHS_LICENCE} DESTINATION ${documents} RENAME copyright.dygraphs)
 # Parts of ngspice are under the LGPL and the MPL, so our changes to it go with the binary.
-install(DIRECTORY patches DESTINATION ${documents})
+install(DIRECTORY patches plugin/ngspice DESTINATION ${documents})
 if(TARGET ngspice-shared)
     install(TARGETS ngspice-shared LIBRARY DESTINATION ${private})
     install(FILES ${PROJECT_BINARY_DIR}/${private}/pyspice/libngspice.so DESTINATION ${private}/pyspice)

@@ -4,11 +4,11 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_program(MEXP_PATCH patch REQUIRED)
 
-file(GLOB MEXP_PATCHES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/*.patch)
-file(GLOB_RECURSE MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/adapter/*.c
-    ${PROJECT_SOURCE_DIR}/patches/adapter/*.cpp)
-# ngspice's parallel regions run on a pool of the engine's kind: see patches/adapter/base/threads.cpp.
-set(MEXP_THREADS ${PROJECT_SOURCE_DIR}/patches/adapter/base/threads.cpp ${PROJECT_SOURCE_DIR}/plugin/support/pool.cpp)
+file(GLOB MEXP_PATCHES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/patches/39/*.patch)
+file(GLOB_RECURSE MEXP_ADAPTER CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plugin/ngspice/*.c
+    ${PROJECT_SOURCE_DIR}/plugin/ngspice/*.cpp)
+# ngspice's parallel regions run on a pool of the engine's kind: see plugin/ngspice/base/threads.cpp.
+set(MEXP_THREADS ${PROJECT_SOURCE_DIR}/plugin/ngspice/base/threads.cpp ${PROJECT_SOURCE_DIR}/plugin/support/pool.cpp)
 set_source_files_properties(${MEXP_THREADS} PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/plugin)
 set(MEXP_WRAPPED GOMP_parallel GOMP_single_start GOMP_task omp_get_thread_num omp_get_num_threads)
 list(TRANSFORM MEXP_WRAPPED PREPEND LINKER:--wrap=)
@@ -62,7 +62,7 @@ function(mexp_host kind stock)
     target_include_directories(mexp_${kind}_headers SYSTEM INTERFACE
         ${src}/include ${src} ${src}/spicelib ${src}/spicelib/devices ${MEXP_KLU_INCLUDE})
     target_include_directories(mexp_${kind}_headers INTERFACE
-        ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/patches/adapter)
+        ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/plugin/ngspice)
     target_compile_definitions(mexp_${kind}_headers INTERFACE HAVE_CONFIG_H)
 
     add_library(mexp_${kind}_hooks OBJECT)
@@ -127,5 +127,5 @@ file(COPY ${MEXP_STOCK}/models/ DESTINATION ${PROJECT_BINARY_DIR}/lib/ngspice-me
 foreach(script ciderinit devaxis devload setplot spectrum)
     file(COPY ${MEXP_STOCK}/source/src/${script} DESTINATION ${scripts})
 endforeach()
-configure_file(${PROJECT_SOURCE_DIR}/patches/spinit ${scripts}/spinit COPYONLY)
+configure_file(${PROJECT_SOURCE_DIR}/plugin/ngspice/spinit ${scripts}/spinit COPYONLY)
 configure_file(${MEXP_STOCK}/source/COPYING ${PROJECT_BINARY_DIR}/share/doc/ngspice-mexp/COPYING.ngspice COPYONLY)

@@ -11,6 +11,19 @@ if(MEXP_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
+# Compiles the sources of each folder of a target as one unit: Eigen is parsed once for them, and an edit compiles no
+# other folder again.
+function(mexp_unite_folders target)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+        cmake_path(ABSOLUTE_PATH source NORMALIZE)
+        cmake_path(GET source PARENT_PATH folder)
+        cmake_path(GET folder FILENAME group)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endforeach()
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # mexp_library(NAME FOLDERS FOLDER... [USES LIBRARIES...]) makes the static library mexp_NAME of all their sources.
 function(mexp_library name)
     cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "FOLDERS;USES")
@@ -22,7 +35,7 @@ function(mexp_library name)
     # The engine starts its own threads; Eigen must not start more.
     target_compile_definitions(mexp_${name} PUBLIC EIGEN_DONT_PARALLELIZE)
     target_compile_options(mexp_${name} PRIVATE ${MEXP_WARNINGS})
-    set_target_properties(mexp_${name} PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+    mexp_unite_folders(mexp_${name})
 endfunction()
 
 # mexp_test(NAME SOURCES... [USES LIBRARIES...]) makes the Boost.Test program test_NAME and registers it.
@@ -31,7 +44,7 @@ function(mexp_test name)
     add_executable(test_${name} ${test_UNPARSED_ARGUMENTS})
     target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
     target_link_libraries(test_${name} PRIVATE mexp_test_main ${test_USES})
-    set_target_properties(test_${name} PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+    mexp_unite_folders(test_${name})
     add_test(NAME ${name} COMMAND test_${name})
     set_tests_properties(${name} PROPERTIES LABELS sanitize)
 endfunction()

@@ -12,7 +12,7 @@ function(mexp_library_test name)
     mexp_test(${name} ${sources} USES mexp_${name} mexp_test_reference)
 endfunction()
 
-mexp_library_test(circuit support circuit sources)
+mexp_library_test(circuit support circuit waveform)
 add_subdirectory(linalg)
 mexp_library_test(krylov krylov modal)
 mexp_library_test(transient system transient)

@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 
 LAYERS = {
-    "plugin": ["support", "circuit", "sources", "linalg/simd", "linalg", "krylov", "modal", "system",
+    "plugin": ["support", "circuit", "waveform", "linalg/simd", "linalg", "krylov", "modal", "system",
                "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
                "transient/output", "transient/envelope", "transient/slices", "transient", "split/partition",
                "split/reduced", "split", "steady", "entry", "mpi", "mpi/worker"],
-    "patches/adapter": [".", "base", "mends", "dialects", "elements", "signals", "linear", "translate", "stimuli",
+    "plugin/ngspice": [".", "base", "repairs", "dialects", "elements", "signals", "linear", "translate", "stimuli",
                         "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
@@ -26,7 +26,7 @@ def unit_of(path: Path) -> Path:
 def uses(root: Path) -> dict[Path, set[Path]]:
     """By what a file includes, and in C also by the functions that it names."""
     texts = {path.relative_to(root): path.read_text() for path in root.rglob("*")
-             if path.suffix in (".c", ".h", ".cpp", ".hpp")}
+             if path.suffix in (".c", ".h", ".cpp", ".hpp") and not path.is_relative_to(root / "ngspice")}
     code = {path: COMMENT_OR_TEXT.sub("", text) for path, text in texts.items() if path.suffix == ".c"}
     homes = {name: path for path, text in code.items() for name in DEFINITION.findall(text)}
     graph: dict[Path, set[Path]] = {}

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "modal/spectrum.hpp"
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 #include "support/matrix.hpp"
 
 namespace mexp {

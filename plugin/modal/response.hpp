@@ -4,7 +4,7 @@
 
 #include "modal/modal_system.hpp"
 #include "modal/propagator.hpp"
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 
 namespace mexp {
 

@@ -5,6 +5,7 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 find_path(MEXP_CEREAL_INCLUDE cereal/cereal.hpp REQUIRED)
 
 file(GLOB_RECURSE engine CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plugin/*.[ch]pp ${PROJECT_SOURCE_DIR}/include/*.hpp)
+list(FILTER engine EXCLUDE REGEX /plugin/ngspice/)
 add_custom_command(OUTPUT release.cpp DEPENDS release.cmake ${engine} VERBATIM
     COMMAND ${CMAKE_COMMAND} -DVERSION=${PROJECT_VERSION} "-DFILES=${engine}" -DOUTPUT=release.cpp
         -P ${CMAKE_CURRENT_SOURCE_DIR}/release.cmake)

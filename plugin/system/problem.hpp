@@ -4,7 +4,7 @@
 
 #include "circuit/equations.hpp"
 #include "mexp/transient.hpp"
-#include "sources/excitation.hpp"
+#include "waveform/excitation.hpp"
 #include "support/gauge.hpp"
 #include "support/interruption.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 #include "system/start.hpp"
 #include "transient/model/window.hpp"
 #include "transient/plan/shift_cache.hpp"

@@ -4,7 +4,7 @@
 
 #include "circuit/equations.hpp"
 #include "figures.hpp"
-#include "sources/excitation.hpp"
+#include "waveform/excitation.hpp"
 
 namespace mexp::bench {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "sources/signal.hpp"
+#include "waveform/signal.hpp"
 #include "system/problem.hpp"
 #include "transient/error/corners.hpp"
 #include "transient/model/window.hpp"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "mexp/transient.hpp"
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 
 namespace mexp {
 

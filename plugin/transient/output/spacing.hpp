@@ -1,7 +1,7 @@
 #pragma once
 
 #include "modal/interpolation_error.hpp"
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 #include "system/problem.hpp"
 
 namespace mexp {

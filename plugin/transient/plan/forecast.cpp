@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "sources/breakpoint_walk.hpp"
+#include "waveform/breakpoint_walk.hpp"
 #include "support/free_memory.hpp"
 #include "support/text.hpp"
 #include "transient/plan/cost_model.hpp"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "linalg/lanes.hpp"
-#include "sources/signal.hpp"
+#include "waveform/signal.hpp"
 #include "support/times.hpp"
 
 namespace mexp {

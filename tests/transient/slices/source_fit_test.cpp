@@ -5,8 +5,8 @@
 #include <boost/test/unit_test.hpp>
 
 #include "reference/builder.hpp"
-#include "sources/excitation.hpp"
-#include "sources/polyline.hpp"
+#include "waveform/excitation.hpp"
+#include "waveform/polyline.hpp"
 #include "transient/slices/cubic.hpp"
 
 using namespace mexp;

@@ -1,4 +1,4 @@
-#include "sources/polyline.hpp"
+#include "waveform/polyline.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "sources/exponentials.hpp"
+#include "waveform/exponentials.hpp"
 
 #include <algorithm>
 #include <boost/math/special_functions/bessel.hpp>

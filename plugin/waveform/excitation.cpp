@@ -1,4 +1,4 @@
-#include "sources/excitation.hpp"
+#include "waveform/excitation.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -13,8 +13,8 @@
 #include "circuit/sparse_sum.hpp"
 #include "circuit/topology.hpp"
 #include "mexp/error.hpp"
-#include "sources/exponentials.hpp"
-#include "sources/polyline.hpp"
+#include "waveform/exponentials.hpp"
+#include "waveform/polyline.hpp"
 
 namespace mexp {
 namespace {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "mexp/circuit.hpp"
-#include "sources/signal.hpp"
+#include "waveform/signal.hpp"
 #include "support/matrix.hpp"
 
 namespace mexp {

@@ -6,7 +6,7 @@
 #include "linear/data_file.hpp"
 
 extern "C" {
-#include "mends/encodings.h"
+#include "repairs/encodings.h"
 }
 
 namespace linear {

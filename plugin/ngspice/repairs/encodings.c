@@ -1,6 +1,6 @@
 /* Decks as other programs save them: in UTF-16 or UTF-32, with a byte-order mark, or with CR for a line's end.
  * ngspice reads UTF-8 and LF alone, so such a file is swapped for a copy in those. This serves every method. */
-#include "mends/encodings.h"
+#include "repairs/encodings.h"
 
 #include <iconv.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sources/signal.hpp"
+#include "waveform/signal.hpp"
 
 namespace mexp {
 

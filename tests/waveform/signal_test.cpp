@@ -3,7 +3,7 @@
 
 #include "reference/formula.hpp"
 #include "reference/random_circuit.hpp"
-#include "sources/excitation.hpp"
+#include "waveform/excitation.hpp"
 
 using namespace mexp;
 using namespace mexp::testing;

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "sources/signal.hpp"
+#include "waveform/signal.hpp"
 #include "support/times.hpp"
 
 namespace mexp {

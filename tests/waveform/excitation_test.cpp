@@ -1,4 +1,4 @@
-#include "sources/excitation.hpp"
+#include "waveform/excitation.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "sources/signal.hpp"
+#include "waveform/signal.hpp"
 
 namespace mexp {
 
