@@ -8,8 +8,9 @@ from pathlib import Path
 
 LAYERS = {
     "plugin": ["support", "circuit", "waveform", "linalg/simd", "linalg", "krylov", "modal", "system",
-               "transient/tuning", "transient/model", "transient/plan", "transient/error", "transient/control",
-               "transient/output", "transient/envelope", "transient/slices", "transient", "split/partition",
+               "transient/tuning", "transient/tolerance", "transient/plan", "transient/model", "transient/error",
+               "transient/control", "transient/output", "transient/envelope", "transient/whole", "transient/march",
+               "transient/slices", "transient/run", "transient/switches", "transient", "split/partition",
                "split/reduced", "split", "steady", "entry", "mpi", "mpi/worker"],
     "plugin/ngspice": [".", "base", "repairs", "dialects", "elements", "signals", "linear", "translate", "stimuli",
                         "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],

@@ -12,7 +12,7 @@
 
 #include "mpi/message.hpp"
 #include "steady/sweep_job.hpp"
-#include "transient/crew.hpp"
+#include "transient/run/crew.hpp"
 
 namespace cereal {
 

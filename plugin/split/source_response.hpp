@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "modal/response.hpp"
-#include "transient/stepper.hpp"
+#include "transient/run/stepper.hpp"
 
 namespace mexp {
 

@@ -2,10 +2,10 @@
 
 #include <memory>
 
-#include "transient/chain.hpp"
-#include "transient/course.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
+#include "transient/run/course.hpp"
+#include "transient/switches/chain.hpp"
 
 namespace mexp {
 

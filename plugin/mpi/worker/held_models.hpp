@@ -4,7 +4,7 @@
 
 #include "transient/control/remote_growth.hpp"
 #include "transient/error/samples.hpp"
-#include "transient/strategies.hpp"
+#include "transient/whole/whole_run.hpp"
 
 namespace mexp::mpi {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "system/error_weights.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

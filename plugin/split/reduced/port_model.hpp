@@ -4,7 +4,7 @@
 
 #include "krylov/arnoldi.hpp"
 #include "split/reduced/port_modes.hpp"
-#include "transient/plan/shift_cache.hpp"
+#include "transient/model/shift_cache.hpp"
 
 namespace mexp {
 

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "system/error_weights.hpp"
 #include "transient/error/error_estimate.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

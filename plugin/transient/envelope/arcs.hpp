@@ -5,8 +5,8 @@
 
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
-#include "system/error_weights.hpp"
 #include "transient/model/window.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

@@ -7,9 +7,9 @@
 #include <variant>
 #include <vector>
 
-#include "system/error_weights.hpp"
 #include "system/start.hpp"
 #include "transient/envelope/shared_search.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "system/error_weights.hpp"
 #include "transient/model/window.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

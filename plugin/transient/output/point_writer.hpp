@@ -7,13 +7,13 @@
 
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
-#include "system/error_weights.hpp"
 #include "system/start.hpp"
 #include "transient/model/window.hpp"
 #include "transient/output/cubic_writer.hpp"
 #include "transient/output/output_grid.hpp"
 #include "transient/output/spacing.hpp"
 #include "transient/output/thinner.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

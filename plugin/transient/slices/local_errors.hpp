@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "system/error_weights.hpp"
-#include "transient/plan/shift_cache.hpp"
+#include "transient/model/shift_cache.hpp"
 #include "transient/slices/ringing.hpp"
 #include "transient/slices/survey.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

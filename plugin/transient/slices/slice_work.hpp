@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "support/remote.hpp"
-#include "transient/plan/shift_cache.hpp"
+#include "transient/model/shift_cache.hpp"
 #include "transient/slices/carry.hpp"
 #include "transient/slices/lane_steps.hpp"
 

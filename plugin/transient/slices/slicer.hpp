@@ -3,12 +3,12 @@
 #include <memory>
 #include <optional>
 
-#include "system/error_weights.hpp"
 #include "system/start.hpp"
 #include "transient/control/step_size.hpp"
 #include "transient/envelope/watcher.hpp"
 #include "transient/slices/local_errors.hpp"
 #include "transient/slices/schedule.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

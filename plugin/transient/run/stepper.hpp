@@ -5,8 +5,8 @@
 
 #include "transient/control/order_control.hpp"
 #include "transient/control/step_control.hpp"
+#include "transient/march/march.hpp"
 #include "transient/plan/cost_model.hpp"
-#include "transient/strategies.hpp"
 
 namespace mexp {
 

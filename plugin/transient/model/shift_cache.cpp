@@ -1,4 +1,4 @@
-#include "transient/plan/shift_cache.hpp"
+#include "transient/model/shift_cache.hpp"
 
 #include <algorithm>
 #include <iterator>

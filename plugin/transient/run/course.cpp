@@ -1,4 +1,4 @@
-#include "transient/course.hpp"
+#include "transient/run/course.hpp"
 
 #include <algorithm>
 #include <utility>

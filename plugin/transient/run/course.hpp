@@ -3,10 +3,10 @@
 #include <memory>
 #include <variant>
 
-#include "transient/crew.hpp"
+#include "transient/run/crew.hpp"
+#include "transient/run/stepper.hpp"
+#include "transient/run/verdict.hpp"
 #include "transient/slices/slicer.hpp"
-#include "transient/stepper.hpp"
-#include "transient/verdict.hpp"
 
 namespace mexp {
 

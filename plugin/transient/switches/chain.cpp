@@ -1,4 +1,4 @@
-#include "transient/chain.hpp"
+#include "transient/switches/chain.hpp"
 
 #include <cmath>
 

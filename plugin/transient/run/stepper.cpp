@@ -1,12 +1,13 @@
-#include "transient/stepper.hpp"
+#include "transient/run/stepper.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "support/text.hpp"
+#include "transient/error/rounding.hpp"
 #include "transient/plan/forecast.hpp"
-#include "transient/rounding.hpp"
+#include "transient/whole/whole_run.hpp"
 
 namespace mexp {
 

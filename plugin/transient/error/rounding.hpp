@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "system/error_weights.hpp"
 #include "transient/model/window.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

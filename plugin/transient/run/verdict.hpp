@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "system/error_weights.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 

@@ -1,6 +1,6 @@
 // The modes of a control bound how far it leaves a straight line, so an interval is halved until it is straight or
 // clear of the thresholds, and no crossing can lie between two samples.
-#include "transient/crossings.hpp"
+#include "transient/switches/crossings.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "system/error_weights.hpp"
+#include "transient/tolerance/error_weights.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "transient/verdict.hpp"
+#include "transient/run/verdict.hpp"
 
 #include <algorithm>
 #include <string>
@@ -6,7 +6,7 @@
 #include "circuit/topology.hpp"
 #include "support/text.hpp"
 #include "transient/error/resolution.hpp"
-#include "transient/rounding.hpp"
+#include "transient/error/rounding.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {

@@ -1,10 +1,6 @@
-#include "transient/strategies.hpp"
-
-#include <numeric>
+#include "transient/model/layout.hpp"
 
 namespace mexp {
-
-namespace {
 
 std::vector<std::shared_ptr<ReducedModel>> openModels(const Layout& layout, const std::vector<Index>& indices,
                                                       Side side) {
@@ -32,19 +28,11 @@ std::vector<std::shared_ptr<ReducedModel>> openModels(const Layout& layout, cons
     return models;
 }
 
-/// Null if the model of this signal or probe is to be opened here.
 std::shared_ptr<ReducedModel> heldElsewhere(const Layout& layout, Index index, Side side) {
     const auto holder = static_cast<int>(index % layout.ranks);
     return holder != layout.rank ? std::make_shared<ReducedModel>(ReducedModel::heldBy(holder, side)) : nullptr;
 }
 
-std::vector<Index> upTo(Index count) {
-    std::vector<Index> all(count);
-    std::iota(all.begin(), all.end(), 0);
-    return all;
-}
-
-/// Each signal drives by its change since the window's start.
 void addDrives(const Layout& layout, const std::vector<Index>& signals, const Vector& before, Window& window) {
     for (const Index signal : signals) {
         window.drives.push_back({&layout.problem.excitation.signals[signal], -before(signal), 0});
@@ -66,34 +54,6 @@ void addSignalModels(const Layout& layout, const std::vector<Index>& signals, co
         window.parts.push_back({models[signals[k]], std::ssize(window.drives) + static_cast<Index>(k)});
     }
     addDrives(layout, signals, before, window);
-}
-
-void addProbeModels(const Layout& layout, Window& window) {
-    const Problem& problem = layout.problem;
-    // Without jumps the fastest modes do not show, and models from the probes' solves converge sooner.
-    const bool jumps = std::ranges::any_of(problem.excitation.signals,
-                                           [&](const Signal& signal) { return signal.jumpsBefore(window.end); });
-    std::vector<Index> others;
-    for (Index probe = 0; probe < problem.probes(); ++probe) {
-        const auto states = problem.readout.fromStates.col(probe);
-        const bool hasOtherTerms = problem.readout.fromSources.col(probe).nonZeros() > 0 ||
-                                   problem.readout.fromStateSlopes.col(probe).nonZeros() > 0;
-        window.parts.push_back({heldElsewhere(layout, probe, Side::transposed), probe});
-        auto& model = window.parts.back().model;
-        if (model) {
-            continue;
-        }
-        if (jumps && !hasOtherTerms && states.nonZeros() > 0 &&
-            states.nonZeros() == problem.readout.fromUnknowns.col(probe).nonZeros()) {
-            model = std::make_shared<ReducedModel>(ReducedModel::ofStates(states, problem.signals()));
-        } else {
-            others.push_back(probe);
-        }
-    }
-    const auto opened = openModels(layout, others, Side::transposed);
-    for (std::size_t k = 0; k < others.size(); ++k) {
-        window.parts[others[k]].model = opened[k];
-    }
 }
 
 Solve eulerStep(const Layout& layout, const Vector& state, const Vector& sources) {
@@ -130,65 +90,6 @@ void addStateModel(const Layout& layout, const Vector& state, const Vector& valu
     }
     window.parts.push_back({std::move(model), std::ssize(window.drives)});
     window.drives.push_back(sloped ? Drive{nullptr, -1, 1 / gamma} : Drive{nullptr, 1, 0});
-}
-
-void addStartModel(const Layout& layout, const Vector& sources, Window& window) {
-    if (layout.rank == 0) {
-        addStateModel(layout, layout.start.state, sources, Vector::Zero(sources.size()), window);
-    }
-}
-
-Window wholeRun(const Problem& problem) {
-    Window window;
-    window.begin = problem.analysis->begin;
-    window.end = problem.analysis->stop;
-    return window;
-}
-
-}  // namespace
-
-Window superpose(const Layout& layout) {
-    Window window = wholeRun(layout.problem);
-    const Vector before = layout.problem.sourcesBefore(window.begin);
-    addSignalModels(layout, upTo(layout.problem.signals()), before, window);
-    addStartModel(layout, before, window);
-    return window;
-}
-
-Window adjoint(const Layout& layout) {
-    Window window = wholeRun(layout.problem);
-    const Vector before = layout.problem.sourcesBefore(window.begin);
-    if (layout.problem.signals() > 0) {
-        addProbeModels(layout, window);
-        Vector everySignal = Vector::Ones(before.size());
-        everySignal(layout.problem.signals()) = 0;
-        window.driveNorm = eulerStep(layout, Vector::Zero(layout.problem.states()), everySignal).image.norm();
-    }
-    addDrives(layout, upTo(layout.problem.signals()), before, window);
-    addStartModel(layout, before, window);
-    return window;
-}
-
-Window march(const Layout& layout, const BreakpointWalk& lines, const Vector& state, double begin) {
-    const Problem& problem = layout.problem;
-    Vector values = Vector::Ones(problem.signals() + 1);
-    Vector slopes = Vector::Zero(problem.signals() + 1);
-    std::vector<Index> curved;
-    for (Index signal = 0; signal < problem.signals(); ++signal) {
-        if (problem.excitation.signals[signal].rates().empty()) {
-            const Piece& piece = lines.piece(signal);
-            values(signal) = piece.value + piece.slope * (begin - piece.begin);
-            slopes(signal) = piece.slope;
-        } else {
-            values(signal) = problem.excitation.signals[signal].valueBefore(begin);
-            curved.push_back(signal);
-        }
-    }
-    Window window;
-    window.begin = begin;
-    addSignalModels(layout, curved, values, window);
-    addStateModel(layout, state, values, slopes, window);
-    return window;
 }
 
 }  // namespace mexp

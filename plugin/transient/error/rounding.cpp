@@ -1,4 +1,4 @@
-#include "transient/rounding.hpp"
+#include "transient/error/rounding.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <array>

@@ -3,8 +3,8 @@
 #include <map>
 #include <memory>
 
-#include "transient/course.hpp"
-#include "transient/timetable.hpp"
+#include "transient/run/course.hpp"
+#include "transient/switches/timetable.hpp"
 
 namespace mexp {
 

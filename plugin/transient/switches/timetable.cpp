@@ -1,5 +1,5 @@
 // The controls are the probes of a linear run of their own.
-#include "transient/timetable.hpp"
+#include "transient/switches/timetable.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,8 +10,8 @@
 #include "circuit/kinds.hpp"
 #include "circuit/topology.hpp"
 #include "modal/response.hpp"
-#include "transient/crossings.hpp"
-#include "transient/stepper.hpp"
+#include "transient/run/stepper.hpp"
+#include "transient/switches/crossings.hpp"
 
 namespace mexp {
 namespace {
