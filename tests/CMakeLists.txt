@@ -5,18 +5,16 @@ target_compile_definitions(mexp_test_main PUBLIC BOOST_TEST_DYN_LINK)
 
 add_subdirectory(reference)
 
-# The engine's folders have their tests in folders of the same names, in one program for each library.
-function(mexp_library_test name)
-    list(TRANSFORM ARGN APPEND /*_test.cpp)
-    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
-    mexp_test(${name} ${sources} USES mexp_${name} mexp_test_reference)
-endfunction()
-
-mexp_library_test(circuit support circuit waveform)
+# Each folder of the engine has its unit tests in the folder of the same name, and they make one program.
+get_property(folders GLOBAL PROPERTY MEXP_FOLDERS)
+foreach(folder IN LISTS folders)
+    get_property(library GLOBAL PROPERTY MEXP_LIBRARY_OF_${folder})
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+    if(sources)
+        mexp_test(${folder} ${sources} USES ${library} mexp_test_reference)
+    endif()
+endforeach()
 add_subdirectory(linalg)
-mexp_library_test(krylov krylov modal)
-mexp_library_test(transient system transient)
-mexp_library_test(split split)
 
 mexp_test(accuracy accuracy/accuracy_test.cpp USES mexp_transient mexp_test_reference)
 add_subdirectory(entry)

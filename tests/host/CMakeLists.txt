@@ -56,4 +56,5 @@ set_tests_properties(host_ibmpg PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skippe
 if(TARGET ngspice-shared)
     mexp_test(shared_library test_shared_library.cpp USES ngspice-shared)
     target_include_directories(test_shared_library SYSTEM PRIVATE ${MEXP_NGSPICE_INCLUDE})
+    set_tests_properties(shared_library host_pyspice PROPERTIES LABELS shared)
 endif()

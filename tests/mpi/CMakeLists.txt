@@ -16,5 +16,5 @@ add_test(NAME mpi_fuzz_slices COMMAND ${fuzz} --ranks 2 --slices --envelopes --f
 add_test(NAME mpi_fuzz_scripts COMMAND ${fuzz} --ranks 2 --scripts --first 100 --count 12)
 
 set_tests_properties(mpi_sharing mpi_flows mpi_faults mpi_fuzz_decks mpi_fuzz_slices mpi_fuzz_scripts
-    PROPERTIES ENVIRONMENT "${environment}")
-set_tests_properties(mpi_flows PROPERTIES LABELS sanitize)
+    PROPERTIES ENVIRONMENT "${environment}" LABELS mpi)
+set_property(TEST mpi_flows APPEND PROPERTY LABELS sanitize)
