@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/matrix.hpp"
+
 namespace mexp {
 namespace {
 
