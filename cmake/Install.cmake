@@ -13,7 +13,7 @@ set(documents share/doc/ngspice-mexp)
 set(generated ${PROJECT_BINARY_DIR}/install)
 
 # The engine. Its layers' own usage requirements, Eigen among them, are not the public headers', so they are not exported.
-set(MEXP_LAYERS mexp_transient mexp_krylov mexp_linalg mexp_circuit)
+set(MEXP_LAYERS mexp_transient mexp_krylov mexp_linalg mexp_circuit mexp_waveform)
 install(TARGETS ${MEXP_LAYERS} mexp_plugin ARCHIVE DESTINATION ${private} LIBRARY DESTINATION ${private})
 install(DIRECTORY include/mexp DESTINATION include)
 get_target_property(MEXP_SYSTEM_LIBRARIES mexp_linalg LINK_LIBRARIES)

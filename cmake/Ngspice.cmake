@@ -85,11 +85,11 @@ function(mexp_host kind stock)
     string(REGEX MATCH "[0-9]+" version "${version}")
     target_compile_definitions(mexp_${kind}_adapter PRIVATE MEXP_NGSPICE_VERSION=${version}
         MEXP_VERSION="${PROJECT_VERSION}" MEXP_INSTALL_PREFIX="${CMAKE_INSTALL_PREFIX}")
-    target_link_libraries(mexp_${kind}_adapter PRIVATE mexp_${kind}_headers Eigen3::Eigen)
+    target_link_libraries(mexp_${kind}_adapter PRIVATE mexp_${kind}_headers mexp_waveform mexp_transfer)
 
     add_library(mexp_${kind} INTERFACE)
     target_sources(mexp_${kind} INTERFACE $<TARGET_OBJECTS:mexp_${kind}_hooks> $<TARGET_OBJECTS:mexp_${kind}_adapter>)
-    target_link_libraries(mexp_${kind} INTERFACE mexp_${kind}_headers ${stock}/libngspice.a
+    target_link_libraries(mexp_${kind} INTERFACE mexp_${kind}_headers ${stock}/libngspice.a mexp_waveform mexp_transfer
         OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} ${MEXP_KLU_LIBRARY} ${MEXP_AMD_LIBRARY} fftw3 stdc++ m)
     target_link_options(mexp_${kind} INTERFACE ${MEXP_WRAPPED})
 endfunction()

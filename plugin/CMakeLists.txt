@@ -4,7 +4,12 @@ find_library(MEXP_KLU_LIBRARY klu REQUIRED)
 find_library(MEXP_AMD_LIBRARY amd REQUIRED)
 find_package(Boost REQUIRED)
 
-mexp_library(circuit FOLDERS support circuit waveform USES OpenMP::OpenMP_CXX Boost::headers)
+# ngspice links these two as well.
+mexp_library(waveform FOLDERS waveform USES Boost::headers)
+mexp_library(transfer FOLDERS transfer USES Boost::headers)
+target_sources(mexp_waveform PRIVATE waveform/measure/interpolant.c)
+
+mexp_library(circuit FOLDERS support circuit USES mexp_waveform OpenMP::OpenMP_CXX)
 mexp_library(linalg FOLDERS linalg USES mexp_circuit ${MEXP_KLU_LIBRARY} ${MEXP_AMD_LIBRARY} ${CMAKE_DL_LIBS})
 mexp_library(krylov FOLDERS krylov modal USES mexp_linalg)
 mexp_library(transient FOLDERS system transient USES mexp_krylov)
@@ -13,7 +18,7 @@ mexp_library(steady FOLDERS steady USES mexp_transient)
 target_include_directories(mexp_linalg SYSTEM PUBLIC ${MEXP_KLU_INCLUDE})
 
 # A breakpoint's time is computed in several places, and must round alike in all of them.
-set_source_files_properties(waveform/polyline.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+target_compile_options(mexp_waveform PRIVATE -ffp-contract=off)
 # Only mixed decks use these, so a program that links the engine alone does not get them.
 set_source_files_properties(linalg/eigenbasis.cpp linalg/lapack.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 LAYERS = {
-    "plugin": ["support", "circuit", "waveform", "linalg/simd", "linalg", "krylov", "modal", "system",
+    "plugin": ["support", "waveform", "waveform/shapes", "waveform/formula", "waveform/files", "waveform/measure",
+               "transfer", "circuit", "linalg/simd", "linalg", "krylov", "modal", "system",
                "transient/tuning", "transient/tolerance", "transient/plan", "transient/model", "transient/error",
                "transient/control", "transient/output", "transient/envelope", "transient/whole", "transient/march",
                "transient/slices", "transient/run", "transient/switches", "transient", "split/partition",

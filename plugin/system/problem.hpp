@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "circuit/equations.hpp"
+#include "circuit/excitation.hpp"
 #include "mexp/transient.hpp"
-#include "waveform/excitation.hpp"
 #include "support/gauge.hpp"
 #include "support/interruption.hpp"
 

@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "circuit/equations.hpp"
+#include "circuit/excitation.hpp"
 #include "figures.hpp"
-#include "waveform/excitation.hpp"
 
 namespace mexp::bench {
 

@@ -6,11 +6,14 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "dialects/cascade.hpp"
-#include "dialects/formula.hpp"
+#include "transfer/cascade.hpp"
+#include "transfer/formula.hpp"
 
 namespace dialects {
 namespace {
+
+using mexp::transfer::Section;
+using mexp::transfer::valueOf;
 
 /// Ends the name of each new node. ngspice writes no node with "#internal" in its name.
 constexpr std::string_view mark = "#internal_s";
@@ -147,7 +150,7 @@ void mexp_brace_laplace(card* title) {
     for (card* one = title->nextcard; one != nullptr && dialects::hasSeenLaplace; one = one->nextcard) {
         if (Carrier::is(one->line)) {
             const Carrier carrier(one->line);
-            formulas += dialects::replace(one, {carrier.with(dialects::withBraces(carrier.formula()))})->line;
+            formulas += dialects::replace(one, {carrier.with(mexp::transfer::withBraces(carrier.formula()))})->line;
         }
     }
     for (const auto& [name, value] : {std::pair<std::string, double>("pi", M_PI), {"e", M_E}}) {

@@ -2,8 +2,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "dialects/cascade.hpp"
 #include "linear/devices.hpp"
+#include "transfer/cascade.hpp"
 
 namespace linear {
 namespace {
@@ -29,10 +29,10 @@ void inject(Surroundings& around, GENinstance* instance, int node, const Value& 
     around.builder.add(around.builder.currentOf(0, node, current.form), instance);
 }
 
-std::vector<dialects::Section> sectionsOf(const Transfer& transfer) {
+std::vector<mexp::transfer::Section> sectionsOf(const Transfer& transfer) {
     const auto rootsOf = [&](const std::vector<double>& coefficients) {
-        dialects::Roots roots =
-            dialects::Rational::polynomial(std::vector(coefficients.rbegin(), coefficients.rend())).roots();
+        mexp::transfer::Roots roots =
+            mexp::transfer::Rational::polynomial(std::vector(coefficients.rbegin(), coefficients.rend())).roots();
         for (std::complex<double>& zero : roots.zeros) {
             zero *= transfer.unit;
             roots.gain /= std::pow(transfer.unit, zero.imag() != 0 ? 2 : 1);
@@ -40,9 +40,9 @@ std::vector<dialects::Section> sectionsOf(const Transfer& transfer) {
         return roots;
     };
     try {
-        const dialects::Roots above = rootsOf(transfer.numerator);
-        const dialects::Roots below = rootsOf(transfer.denominator);
-        return dialects::cascadeOf({above.gain / below.gain, above.zeros, below.zeros});
+        const mexp::transfer::Roots above = rootsOf(transfer.numerator);
+        const mexp::transfer::Roots below = rootsOf(transfer.denominator);
+        return mexp::transfer::cascadeOf({above.gain / below.gain, above.zeros, below.zeros});
     } catch (const std::domain_error& fault) {
         throw Refusal(fault.what());
     }
@@ -64,7 +64,7 @@ Derivatives applied(const std::vector<double>& coefficients, long double time, c
 
 /// What a section's denominator divides its input into is w, times the numerators before it and the denominators
 /// behind.
-Derivatives startOf(std::span<const dialects::Section> sections, std::size_t index, const Transfer& transfer) {
+Derivatives startOf(std::span<const mexp::transfer::Section> sections, std::size_t index, const Transfer& transfer) {
     Derivatives start(transfer.start.begin(), transfer.start.end());
     for (long double& derivative : start) {
         derivative *= transfer.denominator[0] / std::pow(static_cast<long double>(transfer.unit), start.size());
@@ -103,7 +103,7 @@ void driveState(Surroundings& around, GENinstance* instance, const Value& state,
 
 /// With  Σ aₖ (τ s)ᵏ z = input,  a section's states are the  (τ s)ᵏ z,  and its output is  Σ bₖ (τ s)ᵏ z.
 Value filtered(Surroundings& around, GENinstance* instance, Value input, const Transfer& transfer) {
-    const std::vector<dialects::Section> sections = sectionsOf(transfer);
+    const std::vector<mexp::transfer::Section> sections = sectionsOf(transfer);
     const bool isAtRest = std::ranges::all_of(transfer.start, [](double one) { return one == 0; });
     for (std::size_t index = 0; index < sections.size(); ++index) {
         const auto& [time, b, a] = sections[index];

@@ -3,7 +3,7 @@
 
 #include <cstring>
 
-#include "linear/data_file.hpp"
+#include "waveform/files/data_file.hpp"
 
 extern "C" {
 #include "repairs/encodings.h"
@@ -48,8 +48,8 @@ std::vector<double> readFile(const Columns& columns) {
         throw Refusal("cannot read its file " + name + ": " + strerror(errno));
     }
     try {
-        return readColumns(text, columns.second);
-    } catch (const DataFault& fault) {
+        return mexp::datafile::readColumns(text, columns.second);
+    } catch (const mexp::datafile::DataFault& fault) {
         throw Refusal("has " + std::string(fault.what()) + " in " +
                       (fault.line > 0 ? "line " + std::to_string(fault.line) + " of " : "") + "its file " + name +
                       (fault.remedy.empty() ? "" : "; " + fault.remedy));

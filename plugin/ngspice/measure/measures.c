@@ -3,7 +3,7 @@
 #include "measure/measure.h"
 
 #include "frontend/outitf.h"
-#include "measure/curve.h"
+#include "waveform/measure/interpolant.h"
 
 /* What is known of such a plot beyond its vectors. */
 struct Trace {
@@ -92,82 +92,83 @@ static const Trace* trace_of(const struct plot* plot) {
 }
 
 /* Returns 0 unless the vector goes with the times of a plot that mexp wrote. */
-static int find_curve(const struct plot* plot, const struct dvec* vector, Curve* curve) {
+static int find_curve(const struct plot* plot, const struct dvec* vector, Interpolant* curve) {
     const Trace* trace = trace_of(plot);
     if (!trace || !vector || !isreal(vector) || vector->v_length != trace->length) {
         return 0;
     }
     const double* range = ft_minmax((struct dvec*)vector, TRUE);
-    *curve = (Curve){trace->scale->v_realdata, vector->v_realdata,      trace->length,
-                     trace->breakpoints,       trace->breakpoint_count, trace->line_share * (range[1] - range[0])};
+    *curve =
+        (Interpolant){trace->scale->v_realdata, vector->v_realdata,      trace->length,
+                      trace->breakpoints,       trace->breakpoint_count, trace->line_share * (range[1] - range[0])};
     return 1;
 }
 
-static int find_named_curve(const char* name, Curve* curve) {
+static int find_named_curve(const char* name, Interpolant* curve) {
     return trace_of(plot_cur) && find_curve(plot_cur, vec_get(name), curve);
 }
 
 /* To ngspice, `to=0` is the end. Returns 0 if no time of the curve is in the window. */
-static int find_window(const Curve* curve, double* from, double* to) {
+static int find_window(const Interpolant* curve, double* from, double* to) {
     *from = fmax(*from, curve->times[0]);
     *to = *to != 0 ? fmin(*to, curve->times[curve->length - 1]) : curve->times[curve->length - 1];
     return *from < *to;
 }
 
 int mexp_refine_value(const char* name, double time, double* value) {
-    Curve curve;
+    Interpolant curve;
     if (!isnan(*value) && find_named_curve(name, &curve)) {
-        *value = curve_at(&curve, time);
+        *value = interpolant_at(&curve, time);
     }
     return 0;
 }
 
 int mexp_refine_crossing(const char* name, const char* other_name, double level, double* time) {
-    Curve curve;
-    Curve other;
+    Interpolant curve;
+    Interpolant other;
     if (!isnan(*time) && find_named_curve(name, &curve) && (!other_name || find_named_curve(other_name, &other))) {
-        *time = curve_crossing(&curve, other_name ? &other : NULL, level, *time);
+        *time = interpolant_crossing(&curve, other_name ? &other : NULL, level, *time);
     }
     return 0;
 }
 
 int mexp_refine_peak(const char* name, double from, double to, int is_minimum, double* value, double* time) {
-    Curve curve;
+    Interpolant curve;
     if (find_named_curve(name, &curve) && find_window(&curve, &from, &to)) {
         /* ngspice gives 0 for a window that holds no point. */
         if (*time < from || *time > to) {
-            *value = curve_at(&curve, *time = from);
+            *value = interpolant_at(&curve, *time = from);
         }
-        curve_peak(&curve, from, to, is_minimum ? -1 : 1, value, time);
+        interpolant_peak(&curve, from, to, is_minimum ? -1 : 1, value, time);
     }
     return 0;
 }
 
 int mexp_refine_mean(const char* name, double from, double to, double* value, double* end) {
-    Curve curve;
+    Interpolant curve;
     if (find_named_curve(name, &curve) && find_window(&curve, &from, &to)) {
-        *value = curve_integral(&curve, from, to, 0) / (to - from);
+        *value = interpolant_integral(&curve, from, to, 0) / (to - from);
         *end = to;
     }
     return 0;
 }
 
 int mexp_refine_integral(const char* name, double from, double to, int is_rms, double* value) {
-    Curve curve;
+    Interpolant curve;
     if (find_named_curve(name, &curve) && find_window(&curve, &from, &to)) {
-        const double integral = curve_integral(&curve, from, to, is_rms);
+        const double integral = interpolant_integral(&curve, from, to, is_rms);
         *value = is_rms ? sqrt(integral / (to - from)) : integral;
     }
     return 0;
 }
 
 int mexp_resample(const struct plot* plot, const struct dvec* vector, const double* times, double* values, int count) {
-    Curve curve;
+    Interpolant curve;
     if (!find_curve(plot, vector, &curve)) {
         return 0;
     }
     for (int k = 0; k < count; ++k) {
-        values[k] = curve_at(&curve, times[k]);
+        values[k] = interpolant_at(&curve, times[k]);
     }
     return 1;
 }

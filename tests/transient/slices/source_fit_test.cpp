@@ -4,10 +4,10 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include "circuit/excitation.hpp"
 #include "reference/builder.hpp"
-#include "waveform/excitation.hpp"
-#include "waveform/polyline.hpp"
 #include "transient/slices/cubic.hpp"
+#include "waveform/shapes/polyline.hpp"
 
 using namespace mexp;
 using namespace mexp::testing;

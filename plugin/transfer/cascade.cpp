@@ -1,11 +1,11 @@
-#include "dialects/cascade.hpp"
+#include "transfer/cascade.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
-namespace dialects {
+namespace mexp::transfer {
 namespace {
 
 using Root = std::complex<double>;
@@ -173,4 +173,4 @@ std::vector<Section> cascadeOf(const Roots& roots) {
     return cascade;
 }
 
-}  // namespace dialects
+}  // namespace mexp::transfer

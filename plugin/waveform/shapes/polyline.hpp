@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstddef>
-#include <limits>
 #include <optional>
 #include <vector>
 
+#include "support/times.hpp"
 #include "waveform/signal.hpp"
 
 namespace mexp {
@@ -14,8 +14,8 @@ struct Polyline {
     std::vector<double> times;  ///< At least one, and never falling. The delay is added to each.
     std::vector<double> values;
     double delay = 0;
-    std::optional<std::size_t> repeatFrom;                    ///< The points from this one on repeat for ever.
-    double length = std::numeric_limits<double>::infinity();  ///< From delay + length on, the value is 0.
+    std::optional<std::size_t> repeatFrom;  ///< The points from this one on repeat for ever.
+    double length = never;                  ///< From delay + length on, the value is 0.
 };
 
 /// The timing of a PULSE, as in mexp/plugin.h. An infinite period, or one of 0, gives a single pulse.

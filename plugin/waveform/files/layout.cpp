@@ -1,8 +1,8 @@
-#include "linear/layout.hpp"
+#include "waveform/files/layout.hpp"
 
-#include "linear/data_fault.hpp"
+#include "waveform/files/data_fault.hpp"
 
-namespace linear {
+namespace mexp::datafile {
 namespace {
 
 constexpr std::string_view digits = "0123456789";
@@ -154,4 +154,4 @@ void checkTabs(std::string_view text, std::size_t columns) {
     }
 }
 
-}  // namespace linear
+}  // namespace mexp::datafile

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "dialects/rational.hpp"
+#include "transfer/rational.hpp"
 
-namespace dialects {
+namespace mexp::transfer {
 
 /// Σ numerator[k] (time s)ᵏ / Σ denominator[k] (time s)ᵏ,  each of degree 2 at most. The denominator is monic.
 struct Section {
@@ -17,4 +17,4 @@ struct Section {
 /// between them is far larger than the input, or is lost and then amplified again. If the whole is proper, so is each.
 [[nodiscard]] std::vector<Section> cascadeOf(const Roots& roots);
 
-}  // namespace dialects
+}  // namespace mexp::transfer

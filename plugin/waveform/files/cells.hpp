@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace linear {
+namespace mexp::datafile {
 
 /// What parts the cells. Any other comma is a decimal mark.
 enum class Parting {
@@ -55,4 +55,4 @@ void forEachLine(std::string_view text, Parting parting, const Take& take) {
 /// Whether the one point or comma in a number could be there to group its thousands.
 [[nodiscard]] bool mayBeGrouped(std::string_view cell);
 
-}  // namespace linear
+}  // namespace mexp::datafile

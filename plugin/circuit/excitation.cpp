@@ -1,4 +1,4 @@
-#include "waveform/excitation.hpp"
+#include "circuit/excitation.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -13,8 +13,8 @@
 #include "circuit/sparse_sum.hpp"
 #include "circuit/topology.hpp"
 #include "mexp/error.hpp"
-#include "waveform/exponentials.hpp"
-#include "waveform/polyline.hpp"
+#include "waveform/shapes/exponentials.hpp"
+#include "waveform/shapes/polyline.hpp"
 
 namespace mexp {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <array>
 
-#include "linear/cells.hpp"
+#include "waveform/files/cells.hpp"
 
-namespace linear {
+namespace mexp::datafile {
 
 /// Whether the rows of a file have their last cell that is read in one place, by any of four measures.
 class Alignment {
@@ -52,4 +52,4 @@ private:
 /// Throws DataFault if tabs leave a cell empty among the first `columns`, and are not there to line the rows up.
 void checkTabs(std::string_view text, std::size_t columns);
 
-}  // namespace linear
+}  // namespace mexp::datafile

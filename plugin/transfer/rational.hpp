@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace dialects {
+namespace mexp::transfer {
 
 /// gain Π (s - zero) / Π (s - pole).  A root above the real axis stands for its conjugate too.
 struct Roots {
@@ -52,4 +52,4 @@ private:
     std::vector<Factor> factors_;
 };
 
-}  // namespace dialects
+}  // namespace mexp::transfer

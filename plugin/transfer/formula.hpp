@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "dialects/rational.hpp"
+#include "transfer/rational.hpp"
 
-namespace dialects {
+namespace mexp::transfer {
 
 /// Takes a formula in braces. Puts instead each parameter, and each call of a random function, in braces for ngspice to
 /// replace by its value.
@@ -16,4 +16,4 @@ namespace dialects {
 /// Of such a formula once they are replaced. Throws std::domain_error, with words to follow "the LAPLACE".
 [[nodiscard]] Rational valueOf(std::string_view formula, double temper);
 
-}  // namespace dialects
+}  // namespace mexp::transfer

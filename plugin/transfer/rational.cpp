@@ -1,10 +1,10 @@
-#include "dialects/rational.hpp"
+#include "transfer/rational.hpp"
 
 #include <algorithm>
 #include <boost/multiprecision/cpp_complex.hpp>
 #include <stdexcept>
 
-namespace dialects {
+namespace mexp::transfer {
 namespace {
 
 using Wide = boost::multiprecision::cpp_bin_float_100;
@@ -234,4 +234,4 @@ Roots Rational::roots() const {
     return all;
 }
 
-}  // namespace dialects
+}  // namespace mexp::transfer

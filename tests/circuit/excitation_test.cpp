@@ -1,4 +1,4 @@
-#include "waveform/excitation.hpp"
+#include "circuit/excitation.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "linear/cells.hpp"
+#include "waveform/files/cells.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,9 +6,9 @@
 #include <cmath>
 #include <string>
 
-#include "dialects/scale.hpp"
+#include "support/scale_factor.hpp"
 
-namespace linear {
+namespace mexp::datafile {
 namespace {
 
 constexpr std::string_view typesetMinus = "\u2212";
@@ -54,7 +54,7 @@ std::pair<int, std::string> splitScale(std::string_view letters) {
     });
     // In UTF-8 that byte has another before it.
     std::string_view rest = std::string_view(lower).substr(lower.starts_with("\xc2u") ? 1 : 0);
-    const int exponent = dialects::takeScale(rest);
+    const int exponent = takeScale(rest);
     return {exponent, std::string(rest)};
 }
 
@@ -187,4 +187,4 @@ bool mayBeGrouped(std::string_view cell) {
            cell.find_first_of("eE") != end;
 }
 
-}  // namespace linear
+}  // namespace mexp::datafile

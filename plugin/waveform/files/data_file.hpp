@@ -5,11 +5,11 @@
 #include <string_view>
 #include <vector>
 
-#include "linear/data_fault.hpp"
+#include "waveform/files/data_fault.hpp"
 
-namespace linear {
+namespace mexp::datafile {
 
 /// The first so many columns, row by row. There are two rows at least, and the first column rises. Throws DataFault.
 [[nodiscard]] std::vector<double> readColumns(std::string_view text, std::size_t columns);
 
-}  // namespace linear
+}  // namespace mexp::datafile

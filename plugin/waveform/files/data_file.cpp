@@ -1,12 +1,12 @@
-#include "linear/data_file.hpp"
+#include "waveform/files/data_file.hpp"
 
 #include <algorithm>
 #include <array>
 #include <optional>
 
-#include "linear/layout.hpp"
+#include "waveform/files/layout.hpp"
 
-namespace linear {
+namespace mexp::datafile {
 namespace {
 
 /// To ngspice a semicolon starts a comment.
@@ -197,7 +197,7 @@ private:
         const bool isMega = startsLikeNumber(cell) && cell.find('M') != std::string_view::npos;
         const bool isApart = startsLikeNumber(cell) && cell.find_first_of(" \t") != std::string_view::npos;
         const char* remedy = isApart ? "join a scale factor to its number, or put # before a comment" : "";
-        return {"\"" + std::string(cell.substr(0, longest)) + "\" for a number", line,
+        return {'"' + std::string(cell.substr(0, longest)) + "\" for a number", line,
                 isMega ? "write m or meg for M" : remedy};
     }
 
@@ -256,4 +256,4 @@ std::vector<double> readColumns(std::string_view text, std::size_t columns) {
     return std::move(best).result();
 }
 
-}  // namespace linear
+}  // namespace mexp::datafile

@@ -1,4 +1,4 @@
-#include "waveform/exponentials.hpp"
+#include "waveform/shapes/exponentials.hpp"
 
 #include <algorithm>
 #include <boost/math/special_functions/bessel.hpp>
@@ -7,12 +7,13 @@
 #include <memory>
 #include <numbers>
 
+#include "support/times.hpp"
+
 namespace mexp {
 namespace {
 
 using Rate = std::complex<double>;
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double twoPi = 2 * std::numbers::pi;
 
@@ -73,7 +74,7 @@ class ExponentialShape final : public Signal::Shape {
 public:
     /// The onsets come in order of time. Before the first, the value is `rest`.
     ExponentialShape(double rest, const std::vector<Onset>& onsets, double stop) {
-        pieces_.push_back({0, infinity, rest, 0, 0, {}});
+        pieces_.push_back({0, never, rest, 0, 0, {}});
         initial_ = rest;
         for (const Onset& onset : onsets) {
             if (onset.time < stop) {
@@ -112,7 +113,7 @@ public:
     }
 
     [[nodiscard]] double shortestEdge(double stop) const override {
-        double shortest = infinity;
+        double shortest = never;
         for (const Piece& piece : pieces_) {
             if (piece.begin < stop && piece.slope != 0) {
                 shortest = std::min(shortest, std::min(piece.end, stop) - piece.begin);
@@ -127,7 +128,7 @@ public:
     }
 
     [[nodiscard]] bool changesBefore(double stop) const override {
-        return shortestEdge(stop) < infinity ||
+        return shortestEdge(stop) < never ||
                std::ranges::any_of(pieces_, [&](const Piece& piece) { return piece.begin < stop && piece.jump != 0; });
     }
 
@@ -268,7 +269,7 @@ Signal piecesSignal(const Waveform& waveform) {
         if (!pieces.empty()) {
             pieces.back().end = head[0];
         }
-        pieces.push_back({head[0], infinity, head[2], head[3], head[1], takeComplex(rates.size())});
+        pieces.push_back({head[0], never, head[2], head[3], head[1], takeComplex(rates.size())});
     }
     return Signal(std::make_shared<ExponentialShape>(waveform.parameters[2], std::move(rates), std::move(pieces)));
 }

@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace linear {
+namespace mexp::datafile {
 
 /// What a file has that keeps it from being read.
 struct DataFault : std::runtime_error {
@@ -14,4 +14,4 @@ struct DataFault : std::runtime_error {
     std::string remedy;
 };
 
-}  // namespace linear
+}  // namespace mexp::datafile

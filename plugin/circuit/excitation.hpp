@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "mexp/circuit.hpp"
-#include "waveform/signal.hpp"
 #include "support/matrix.hpp"
+#include "waveform/signal.hpp"
 
 namespace mexp {
 

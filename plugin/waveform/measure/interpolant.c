@@ -1,4 +1,4 @@
-#include "measure/curve.h"
+#include "waveform/measure/interpolant.h"
 
 #include <math.h>
 
@@ -13,31 +13,31 @@ enum { HALVINGS = 52 };
 
 /* A polynomial in Newton's form. */
 typedef struct {
-    double nodes[ARC_POINTS];
-    double terms[ARC_POINTS];
+    double nodes[STENCIL];
+    double terms[STENCIL];
     int count;
-} Arc;
+} Polynomial;
 
-static double arc_at(const Arc* arc, double time) {
+static double polynomial_at(const Polynomial* polynomial, double time) {
     double value = 0;
-    for (int k = arc->count - 1; k >= 0; --k) {
-        value = value * (time - arc->nodes[k]) + arc->terms[k];
+    for (int k = polynomial->count - 1; k >= 0; --k) {
+        value = value * (time - polynomial->nodes[k]) + polynomial->terms[k];
     }
     return value;
 }
 
-static double arc_slope(const Arc* arc, double time) {
+static double polynomial_slope(const Polynomial* polynomial, double time) {
     double value = 0;
     double slope = 0;
-    for (int k = arc->count - 1; k >= 0; --k) {
-        slope = slope * (time - arc->nodes[k]) + value;
-        value = value * (time - arc->nodes[k]) + arc->terms[k];
+    for (int k = polynomial->count - 1; k >= 0; --k) {
+        slope = slope * (time - polynomial->nodes[k]) + value;
+        value = value * (time - polynomial->nodes[k]) + polynomial->terms[k];
     }
     return slope;
 }
 
 /* The index of the point at which the interval with this time begins. */
-static int interval_of(const Curve* curve, double time) {
+static int interval_of(const Interpolant* curve, double time) {
     int low = 0;
     for (int high = curve->length - 1; high - low > 1;) {
         const int middle = low + (high - low) / 2;
@@ -47,7 +47,7 @@ static int interval_of(const Curve* curve, double time) {
 }
 
 /* The first and the last point of the smooth stretch that an interval lies in. */
-static void find_stretch(const Curve* curve, int interval, int* first, int* last) {
+static void find_stretch(const Interpolant* curve, int interval, int* first, int* last) {
     int low = -1;
     int high = curve->breakpoint_count;
     while (high - low > 1) {
@@ -62,11 +62,11 @@ static void find_stretch(const Curve* curve, int interval, int* first, int* last
 /* One end of a run of points: differences[k] is the divided difference of the k + 1 points nearest to it. */
 typedef struct {
     int point;
-    double differences[ARC_POINTS];
+    double differences[STENCIL];
 } End;
 
 /* The end of a run of `count` points, moved outwards by one. */
-static End moved(const Curve* curve, const End* end, int direction, int count) {
+static End moved(const Interpolant* curve, const End* end, int direction, int count) {
     End next = {end->point + direction, {curve->values[end->point + direction]}};
     for (int k = 1; k <= count; ++k) {
         next.differences[k] = (next.differences[k - 1] - end->differences[k - 1]) /
@@ -75,102 +75,103 @@ static End moved(const Curve* curve, const End* end, int direction, int count) {
     return next;
 }
 
-/* How far the terms from `first` on, and before `end`, move the middle of the arc's interval at most. */
-static double size_of(const Arc* arc, int first, int end) {
-    const double middle = (arc->nodes[0] + arc->nodes[1]) / 2;
-    double factor = (middle - arc->nodes[0]) * (middle - arc->nodes[1]);
+/* How far the terms from `first` on, and before `end`, move the middle of the polynomial's interval at most. */
+static double size_of(const Polynomial* polynomial, int first, int end) {
+    const double middle = (polynomial->nodes[0] + polynomial->nodes[1]) / 2;
+    double factor = (middle - polynomial->nodes[0]) * (middle - polynomial->nodes[1]);
     double size = 0;
     for (int k = 2; k < end; ++k) {
-        size += k >= first ? fabs(factor * arc->terms[k]) : 0;
-        factor *= middle - arc->nodes[k];
+        size += k >= first ? fabs(factor * polynomial->terms[k]) : 0;
+        factor *= middle - polynomial->nodes[k];
     }
     return size;
 }
 
 /* A product of two vectors can bend by more than the leeway, so only the last terms are held to it. */
-static int is_trusted(const Arc* arc, double leeway) {
-    const int last = arc->count - 1;
-    return size_of(arc, last, last + 1) <= falling_share * size_of(arc, 2, last) &&
-           size_of(arc, last - 1, last) <= leeway;
+static int is_trusted(const Polynomial* polynomial, double leeway) {
+    const int last = polynomial->count - 1;
+    return size_of(polynomial, last, last + 1) <= falling_share * size_of(polynomial, 2, last) &&
+           size_of(polynomial, last - 1, last) <= leeway;
 }
 
-/* Adds points at either end of those that the arc has, from `first` to `last`. */
-static void extend(const Curve* curve, Arc* arc, End* left, End* right, int first, int last) {
-    for (; arc->count < ARC_POINTS && (left->point > first || right->point < last); ++arc->count) {
-        const int top = arc->count;
+/* Adds points at either end of those that the polynomial has, from `first` to `last`. */
+static void extend(const Interpolant* curve, Polynomial* polynomial, End* left, End* right, int first, int last) {
+    for (; polynomial->count < STENCIL && (left->point > first || right->point < last); ++polynomial->count) {
+        const int top = polynomial->count;
         const End earlier = left->point > first ? moved(curve, left, -1, top) : *left;
         const End later = right->point < last ? moved(curve, right, 1, top) : *right;
         const int goes_left = right->point == last ||
                               (left->point > first && fabs(earlier.differences[top]) <= fabs(later.differences[top]));
         const End* taken = goes_left ? &earlier : &later;
         *(goes_left ? left : right) = *taken;
-        arc->nodes[top] = curve->times[taken->point];
-        arc->terms[top] = left->differences[top] = right->differences[top] = taken->differences[top];
+        polynomial->nodes[top] = curve->times[taken->point];
+        polynomial->terms[top] = left->differences[top] = right->differences[top] = taken->differences[top];
     }
 }
 
-static Arc arc_of(const Curve* curve, int interval) {
+static Polynomial polynomial_of(const Interpolant* curve, int interval) {
     const double* times = curve->times + interval;
     const double* values = curve->values + interval;
     const double slope = times[1] > times[0] ? (values[1] - values[0]) / (times[1] - times[0]) : 0;
-    Arc arc = {{times[0], times[1]}, {values[0], slope}, 2};
+    Polynomial polynomial = {{times[0], times[1]}, {values[0], slope}, 2};
     End left = {interval, {values[0], slope}};
     End right = {interval + 1, {values[1], slope}};
     int first = 0;
     int last = 0;
     find_stretch(curve, interval, &first, &last);
-    extend(curve, &arc, &left, &right, first, last);
-    if (is_trusted(&arc, curve->leeway)) {
-        return arc;
+    extend(curve, &polynomial, &left, &right, first, last);
+    if (is_trusted(&polynomial, curve->leeway)) {
+        return polynomial;
     }
     /* The breakpoints around a short stretch may be those of a source that this vector does not feel. */
-    const int own = arc.count;
-    extend(curve, &arc, &left, &right, 0, curve->length - 1);
-    if (!is_trusted(&arc, curve->leeway) || !(size_of(&arc, own, arc.count) <= corner_share * size_of(&arc, 2, own))) {
-        arc.count = 2;
+    const int own = polynomial.count;
+    extend(curve, &polynomial, &left, &right, 0, curve->length - 1);
+    if (!is_trusted(&polynomial, curve->leeway) ||
+        !(size_of(&polynomial, own, polynomial.count) <= corner_share * size_of(&polynomial, 2, own))) {
+        polynomial.count = 2;
     }
-    return arc;
+    return polynomial;
 }
 
-static double within_ends(const Curve* curve, double time) {
+static double within_ends(const Interpolant* curve, double time) {
     return fmin(fmax(time, curve->times[0]), curve->times[curve->length - 1]);
 }
 
-double curve_at(const Curve* curve, double time) {
-    const Arc arc = arc_of(curve, interval_of(curve, time));
-    return arc_at(&arc, within_ends(curve, time));
+double interpolant_at(const Interpolant* curve, double time) {
+    const Polynomial polynomial = polynomial_of(curve, interval_of(curve, time));
+    return polynomial_at(&polynomial, within_ends(curve, time));
 }
 
 /* By Gauss's rule of three points in each interval. */
-double curve_integral(const Curve* curve, double from, double to, int is_squared) {
+double interpolant_integral(const Interpolant* curve, double from, double to, int is_squared) {
     const double places[] = {0.5 - sqrt(0.15), 0.5, 0.5 + sqrt(0.15)};
     const double weights[] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     double sum = 0;
     for (int k = interval_of(curve, from); k + 1 < curve->length && curve->times[k] < to; ++k) {
-        const Arc arc = arc_of(curve, k);
+        const Polynomial polynomial = polynomial_of(curve, k);
         const double begin = fmax(from, curve->times[k]);
         const double length = fmax(fmin(to, curve->times[k + 1]) - begin, 0);
         for (int node = 0; node < 3; ++node) {
-            const double value = arc_at(&arc, begin + places[node] * length);
+            const double value = polynomial_at(&polynomial, begin + places[node] * length);
             sum += weights[node] * length * (is_squared ? value * value : value);
         }
     }
     return sum;
 }
 
-/* Where sign * arc is largest between the two times, within which its slope changes sign once at most. */
-static double top_of(const Arc* arc, double sign, double begin, double end) {
-    if (sign * arc_slope(arc, begin) <= 0 || sign * arc_slope(arc, end) >= 0) {
-        return sign * arc_at(arc, begin) > sign * arc_at(arc, end) ? begin : end;
+/* Where sign * polynomial is largest between the two times, within which its slope changes sign once at most. */
+static double top_of(const Polynomial* polynomial, double sign, double begin, double end) {
+    if (sign * polynomial_slope(polynomial, begin) <= 0 || sign * polynomial_slope(polynomial, end) >= 0) {
+        return sign * polynomial_at(polynomial, begin) > sign * polynomial_at(polynomial, end) ? begin : end;
     }
     for (int k = 0; k < HALVINGS; ++k) {
         const double middle = (begin + end) / 2;
-        *(sign * arc_slope(arc, middle) > 0 ? &begin : &end) = middle;
+        *(sign * polynomial_slope(polynomial, middle) > 0 ? &begin : &end) = middle;
     }
     return end;
 }
 
-void curve_peak(const Curve* curve, double from, double to, double sign, double* peak, double* at) {
+void interpolant_peak(const Interpolant* curve, double from, double to, double sign, double* peak, double* at) {
     const double rounding = 1e-13;
     for (int k = interval_of(curve, from); k + 1 < curve->length && curve->times[k] < to; ++k) {
         const double begin = fmax(from, curve->times[k]);
@@ -178,9 +179,9 @@ void curve_peak(const Curve* curve, double from, double to, double sign, double*
         if (begin > end || fmax(sign * curve->values[k], sign * curve->values[k + 1]) + curve->leeway <= sign * *peak) {
             continue;
         }
-        const Arc arc = arc_of(curve, k);
-        const double time = top_of(&arc, sign, begin, end);
-        const double value = arc_at(&arc, time);
+        const Polynomial polynomial = polynomial_of(curve, k);
+        const double time = top_of(&polynomial, sign, begin, end);
+        const double value = polynomial_at(&polynomial, time);
         if (!(sign * value <= sign * *peak + rounding * fabs(value))) {
             *peak = value;
             *at = time;
@@ -188,19 +189,20 @@ void curve_peak(const Curve* curve, double from, double to, double sign, double*
     }
 }
 
-double curve_crossing(const Curve* curve, const Curve* other, double level, double near) {
+double interpolant_crossing(const Interpolant* curve, const Interpolant* other, double level, double near) {
     const int interval = interval_of(curve, near);
-    const Arc arc = arc_of(curve, interval);
-    const Arc second = other ? arc_of(other, interval) : (Arc){{0}, {level}, 1};
+    const Polynomial polynomial = polynomial_of(curve, interval);
+    const Polynomial second = other ? polynomial_of(other, interval) : (Polynomial){{0}, {level}, 1};
     double begin = curve->times[interval];
     double end = curve->times[interval + 1];
-    const double first_gap = arc_at(&arc, begin) - arc_at(&second, begin);
-    if (!(first_gap * (arc_at(&arc, end) - arc_at(&second, end)) < 0)) {
+    const double first_gap = polynomial_at(&polynomial, begin) - polynomial_at(&second, begin);
+    if (!(first_gap * (polynomial_at(&polynomial, end) - polynomial_at(&second, end)) < 0)) {
         return near;
     }
     for (int k = 0; k < HALVINGS; ++k) {
         const double middle = (begin + end) / 2;
-        *(first_gap * (arc_at(&arc, middle) - arc_at(&second, middle)) > 0 ? &begin : &end) = middle;
+        *(first_gap * (polynomial_at(&polynomial, middle) - polynomial_at(&second, middle)) > 0 ? &begin : &end) =
+            middle;
     }
     return end;
 }

@@ -1,9 +1,9 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
+#include "circuit/excitation.hpp"
 #include "reference/formula.hpp"
 #include "reference/random_circuit.hpp"
-#include "waveform/excitation.hpp"
 
 using namespace mexp;
 using namespace mexp::testing;

@@ -1,15 +1,14 @@
-#include "waveform/polyline.hpp"
+#include "waveform/shapes/polyline.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <memory>
 
 namespace mexp {
 namespace {
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Times this close, as a share of their size, were meant to be equal: each is a sum of a few parsed decimals.
 constexpr double sameTime = 8 * std::numeric_limits<double>::epsilon();
@@ -45,7 +44,7 @@ public:
         Piece piece;
         if (time >= cutoff_) {
             piece.begin = std::max(cutoff_, 0.0);
-            piece.end = infinity;
+            piece.end = never;
         } else {
             const std::int64_t point = lastAtOrBefore(time);
             piece.begin = std::max(timeOf(point), 0.0);
@@ -74,7 +73,7 @@ public:
         }
         const std::int64_t last = lastBefore(end);
         if (cycle_ > 0 && last + 1 == count_) {
-            return infinity;
+            return never;
         }
         // The end of one period and the start of the next are two points but one breakpoint.
         const std::int64_t first = lastAtOrBefore(0);
@@ -82,7 +81,7 @@ public:
     }
 
     [[nodiscard]] double shortestEdge(double stop) const override {
-        double shortest = infinity;
+        double shortest = never;
         if (cutoff_ <= 0) {
             return shortest;
         }
@@ -128,7 +127,7 @@ private:
 
     [[nodiscard]] double timeOf(std::int64_t point) const {
         if (point < 0 || point >= count_) {
-            return point < 0 ? -infinity : infinity;
+            return point < 0 ? -never : never;
         }
         if (point < head_) {
             return line_.times[point] + line_.delay;
@@ -187,7 +186,7 @@ private:
         return low;
     }
 
-    [[nodiscard]] std::int64_t lastBefore(double time) const { return lastAtOrBefore(std::nextafter(time, -infinity)); }
+    [[nodiscard]] std::int64_t lastBefore(double time) const { return lastAtOrBefore(std::nextafter(time, -never)); }
 
     /// A length that is meant to end on a breakpoint must not leave a sliver of the next line.
     void snapCutoff() {
@@ -223,7 +222,7 @@ Signal pulseSignal(const PulseTiming& timing) {
         // ngspice folds every time to before the pulse.
         return polylineSignal(std::move(line));
     }
-    const double period = timing.period > 0 ? timing.period : infinity;
+    const double period = timing.period > 0 ? timing.period : never;
     const auto snapped = [&](double time) { return nearlyEqual(time, period) ? period : time; };
     const double riseEnd = snapped(timing.rise);
     const double fallBegin = snapped(timing.rise + timing.width);

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <utility>
 
-namespace dialects {
+namespace mexp {
 
 /// Takes SPICE's scale factor off the front of these lower-case letters, and returns its power of ten; 0 if none is
 /// there.
@@ -29,4 +29,4 @@ inline int takeScale(std::string_view& letters) {
     return 0;
 }
 
-}  // namespace dialects
+}  // namespace mexp

@@ -1,4 +1,4 @@
-#include "dialects/formula.hpp"
+#include "transfer/formula.hpp"
 
 #include <algorithm>
 #include <cctype>
@@ -8,9 +8,9 @@
 #include <set>
 #include <stdexcept>
 
-#include "dialects/scale.hpp"
+#include "support/scale_factor.hpp"
 
-namespace dialects {
+namespace mexp::transfer {
 namespace {
 
 /// The time that the roots take grows with the square of the order, and that of mexp's run with its cube.
@@ -325,4 +325,4 @@ Rational valueOf(std::string_view formula, double temper) {
     return Parser(text, temper).whole();
 }
 
-}  // namespace dialects
+}  // namespace mexp::transfer
