@@ -10,6 +10,7 @@ import numpy as np
 
 import decks
 import envelopes
+import manual
 import mixed
 import neighbours
 import tables
@@ -40,10 +41,10 @@ class Benchmark(unittest.TestCase):
             expected = 1 + NANOSECONDS - 0.1 * (1 - decay)
             self.assertLess(waveforms.distance(waveforms.voltages(self.subject, 100), expected), 1e-12)
 
-    def test_the_reference_is_within_its_doubt(self):
+    def test_the_reference_is_within_its_uncertainty(self):
         reference = waveforms.reference(self.subject)
-        self.assertLess(waveforms.distance(reference.values, EXACT), reference.doubt)
-        self.assertLess(reference.doubt, 1e-8)
+        self.assertLess(waveforms.distance(reference.values, EXACT), reference.uncertainty)
+        self.assertLess(reference.uncertainty, 1e-8)
 
     def test_a_shortened_run_takes_only_its_first_steps(self):
         self.assertEqual(self.subject.baseline(10, 4).figures()["steps"], 40)
@@ -51,25 +52,49 @@ class Benchmark(unittest.TestCase):
             waveforms.voltages(self.subject, 11)
 
     def test_the_table_gives_the_true_errors(self):
-        row = tables.Comparison(self.subject, self.folder).accuracy()
-        self.assertEqual(row["baseline, V"], tables.volts(0.1 * 0.1**2 / 12 / np.e))
-        self.assertLess(float(row["mexp, V"]), 1e-5)
+        row = tables.Comparison(self.subject, self.folder).errors[0]
+        self.assertEqual(row["baseline"], tables.volts(0.1 * 0.1**2 / 12 / np.e))
+        self.assertLess(float(row["mexp"]), 1e-5)
 
     def test_the_table_gives_the_true_errors_of_currents(self):
         """The current is the drop across 100 ohms, and so has a hundredth of the voltage's error."""
-        row = tables.Comparison(self.subject, self.folder).accuracy()
-        self.assertEqual(row["baseline, A"], f"{0.1 * 0.1**2 / 12 / np.e / 100:.1e}")
-        self.assertLess(float(row["mexp, A"]), 1e-8)
+        row = tables.Comparison(self.subject, self.folder).errors[1]
+        self.assertEqual(row["baseline"], f"{0.1 * 0.1**2 / 12 / np.e / 100:.1e}")
+        self.assertLess(float(row["mexp"]), 1e-8)
         reference = waveforms.reference(self.subject, waveforms.CURRENT)
-        self.assertLess(waveforms.distance(reference.values, (EXACT - 1 - NANOSECONDS) / 100), reference.doubt)
+        self.assertLess(waveforms.distance(reference.values, (EXACT - 1 - NANOSECONDS) / 100), reference.uncertainty)
 
     def test_the_errors_of_envelopes_are_the_true_ones(self):
         subject = Subject(replace(DECK, envelope=True, currents=True), self.subject.body, self.subject.runner)
         mean = 1.5 - 0.1 + 0.01 * (1 - np.exp(-10))
         self.assertLess(waveforms.distance(envelopes.reference(subject)["V"][-1][1], [1, EXACT[-1, 0], mean]), 1e-6)
-        row = envelopes.errors(subject)
-        self.assertLess(float(row["mexp, V"]), 1e-6)
-        self.assertGreater(float(row["baseline, A"]), 5 * float(row["mexp, A"]))
+        voltages, currents = envelopes.errors(subject)
+        self.assertLess(float(voltages["mexp"]), 1e-6)
+        self.assertGreater(float(currents["baseline"]), 5 * float(currents["mexp"]))
+
+    def test_sides_alternate_and_each_keeps_its_best(self):
+        self.subject.runner.most_turns, calls = 3, []
+
+        def side(name, seconds):
+            return lambda: calls.append(name) or Run(seconds.pop(0), 0, 0, "")
+
+        best = self.subject.runner.in_turns(side("a", [3, 1, 2]), side("b", [4, 6, 5]))
+        self.assertEqual(("".join(calls), [run.wall for run in best]), ("ababab", [1, 4]))
+
+    def test_rows_of_one_circuit_share_the_best_baseline_and_the_loading(self):
+        loose = Subject(replace(DECK, name="loose", options=decks.LOOSE), self.subject.body, self.subject.runner)
+        self.assertEqual(loose.deck.baseline_job, DECK.baseline_job)
+        self.assertNotEqual(replace(DECK, envelope=True).baseline_job, DECK.baseline_job)
+        comparisons = [tables.Comparison(subject, self.folder) for subject in (self.subject, loose)]
+        least = min(each.baseline.wall for each in comparisons)
+        tables.time_together(comparisons)
+        self.assertEqual([each.baseline.wall for each in comparisons], [least, least])
+        self.assertIs(loose.load(), self.subject.load())
+
+    def test_a_page_gets_the_new_tables_and_keeps_no_old_one(self):
+        page = "A\n<!-- tools/bench: X -->\n{}<!-- end -->\nB\n<!-- tools/bench: Y -->\n{}<!-- end -->\nC\n"
+        self.assertEqual(manual.rewritten(page.format("old\n", "old\n"), {"X": "new\n", "Z": "unused\n"}),
+                         page.format("\nnew\n\n", "\nNot measured.\n\n"))
 
     def test_a_mixed_deck_gets_a_row_with_both_errors(self):
         deck = mixed.Mixed("clamp", mixed.clamped_line(0), 2e-10, 100, 50, 50)
@@ -93,8 +118,14 @@ class Benchmark(unittest.TestCase):
         self.assertEqual(neighbours.faults(ours, Run(1, 0, 0, ""), 0.1), ["slower than trap", "20 times its neighbour"])
         self.assertEqual(neighbours.faults(stopped, stopped, 1), ["no end"])
 
+    def test_the_slow_cases_of_a_deck_make_one_row(self):
+        tried = [{"change": change, "mexp, s": seconds, "trap with KLU, s": theirs, "cliff": cliff}
+                 for change, seconds, theirs, cliff in (("none", "0.1", "1", ""), ("a jump", "10.0", "7", "slower"),
+                                                        ("an R", "0.1", "1", ""), ("an E", "9.00", "8", "slower"))]
+        self.assertEqual(list(neighbours.summary("x", tried).values()), ["`x`", "0.1", "a jump; an E", "10.0", "7"])
+
     def test_the_plot_has_a_line_for_each_method_in_each_chart(self):
-        svg = ElementTree.fromstring(tables.error_plot(self.subject))
+        svg = ElementTree.fromstring(tables.error_plot(tables.Comparison(self.subject, self.folder)))
         curves = [group for group in svg.findall(".//{*}g") if group.get("id", "").startswith("curve ")]
         self.assertEqual([" L " in " ".join(curve.find("{*}path").get("d").split()) for curve in curves], [True] * 4)
 

@@ -1,4 +1,4 @@
-"""Times mexp beside fixed-step trapezoidal integration, and prints Markdown tables. See docs/benchmarks.md."""
+"""Times mexp beside the fixed-step trapezoidal rule, and prints Markdown tables. See docs/internals/benchmark.md."""
 import argparse
 import contextlib
 import fnmatch
@@ -12,10 +12,11 @@ from pathlib import Path
 
 import decks
 import envelopes
+import formulas
+import manual
 import mixed
 import neighbours
 import ranks
-import spellings
 import tables
 import testbench
 import waveforms
@@ -27,7 +28,7 @@ EXTRAS = {
     "ngspice": "ngspice's own trap and gear, on the decks of up to 60,000 unknowns",
     "scaling": "growth from d1 to d2, and with a span ten times longer",
     "kernels": "the kernels beside KLU and Eigen, and their share of the memory's bandwidth",
-    "spellings": "d1 with its loads as formulas and as files, and behind switches",
+    "formulas": "d1 with its loads as formulas and as files, and behind switches",
     "small": "the overhead on small decks",
 }
 # Loading these takes minutes, so they get the main comparison only.
@@ -52,6 +53,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--ranks", nargs="+", type=int, metavar="N",
                         help="only one process beside so many MPI ranks, all of one thread; needs tools/build --mpi")
     parser.add_argument("--plot", type=Path, metavar="SVG", help=f"draw error against time for {PLOTTED_DECK}")
+    parser.add_argument("--manual", action="store_true",
+                        help="measure what the manual shows, and write its tables and its plot into docs/")
     parser.add_argument("--prepare", action="store_true", help="only fill the cache; this needs no quiet machine")
     parser.add_argument("--limit", type=float, default=10, help="seconds for ngspice's own methods (default: 10)")
     parser.add_argument("--turns", type=int, default=MOST_TURNS, help="the most runs to take the best time from")
@@ -64,6 +67,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--tree", type=Path, help="measure the bin/, lib/ and share/ in this folder, not the build's")
     args = parser.parse_args()
+    if args.manual:
+        if args.decks or args.ranks or args.all or args.testbench is not None or args.neighbours is not None:
+            parser.error("--manual chooses its own decks and tables")
+        args.decks, args.testbench, args.neighbours = manual.DECKS, manual.TESTBENCH, manual.NEIGHBOURS
+        args.kernels, args.plot = True, manual.PLOT
     for pattern in args.decks:
         if pattern != "none" and not fnmatch.filter(names, pattern):
             parser.error(f"there is no deck {pattern}")
@@ -84,6 +92,13 @@ def say(message: str) -> None:
     print(f"bench: {message}", file=sys.stderr, flush=True)
 
 
+def prepare(subject: Subject) -> None:
+    if subject.deck.checked:
+        waveforms.reference(subject)
+        if subject.deck.is_watched:
+            envelopes.reference(subject)
+
+
 class Session:
     def __init__(self, args: argparse.Namespace, runner: Runner) -> None:
         self.args, self.runner = args, runner
@@ -101,27 +116,44 @@ class Session:
         self.tables[title].append({"deck": f"`{subject.deck.name}`"} | row)
         say(f"  {title}: " + "; ".join(f"{heading}: {cell}" for heading, cell in row.items()))
 
-    def measure(self, subject: Subject) -> None:
-        args, deck = self.args, subject.deck
-        if args.prepare:
-            if deck.checked:
-                waveforms.reference(subject)
-            if deck.checked and deck.is_watched:
-                envelopes.reference(subject)
-            return
-        if args.ranks:
-            for row in ranks.rows(subject, args.ranks):
-                self.add("Ranks", subject, row)
-            return
-        comparison = self.comparisons[deck.name] = tables.Comparison(subject, args.ibmpg)
-        self.add("Transient time", subject, comparison.speed(args.one_thread and deck.name not in HUGE))
-        self.add("Error", subject, comparison.accuracy())
-        if deck.checked and deck.is_watched:
-            self.add("Error of the envelopes", subject, envelopes.errors(subject))
+    def named(self, name: str) -> Subject | None:
+        return self.subject(next(deck for deck in decks.DECKS if deck.name == name))
+
+    def share(self, subject: Subject, counts: list[int]) -> None:
+        for row in ranks.rows(subject, counts):
+            self.add("Ranks", subject, row)
+
+    def measure(self, group: list[decks.Deck]) -> None:
+        """The baseline has the same job on all of these."""
+        args, compared = self.args, []
+        for deck in group:
+            say(deck.name)
+            with self.surviving(deck.name):
+                if not (subject := self.subject(deck)):
+                    continue
+                if args.prepare:
+                    prepare(subject)
+                elif args.ranks:
+                    self.share(subject, args.ranks)
+                else:
+                    compared.append(tables.Comparison(subject, args.ibmpg))
+        if compared:
+            with self.surviving(", ".join(deck.name for deck in group)):
+                tables.time_together(compared)
+                for comparison in compared:
+                    self.report(comparison)
+
+    def report(self, comparison: tables.Comparison) -> None:
+        args, subject, deck = self.args, comparison.subject, comparison.subject.deck
+        self.comparisons[deck.name] = comparison
+        self.add("Every node" if deck.covers_every_node else "A few saved vectors", subject,
+                 comparison.speed(args.one_thread and deck.name not in HUGE))
+        for row in envelopes.errors(subject) if deck.checked and deck.is_watched else comparison.errors:
+            self.add("Error", subject, row)
         self.add("Whole process", subject, comparison.process())
         if args.strategies and deck.name not in HUGE:
             self.add("Strategies", subject, comparison.strategies())
-        if args.ngspice and not (deck.large or deck.is_watched or "--save" in deck.source):
+        if args.ngspice and not (deck.large or deck.covers_every_node):
             self.add("ngspice's own methods", subject, comparison.ngspice(args.limit))
         if args.kernels and deck.name in KERNEL_DECKS:
             self.add("Kernels", subject, tables.kernels(subject))
@@ -137,11 +169,11 @@ class Session:
 
     def run(self) -> None:
         args = self.args
+        groups = defaultdict(list)
         for deck in args.decks:
-            say(deck.name)
-            with self.surviving(deck.name):
-                if subject := self.subject(deck):
-                    self.measure(subject)
+            groups[deck.baseline_job].append(deck)
+        for group in groups.values():
+            self.measure(group)
         if args.prepare or args.ranks:
             return
         for contest in args.mixed:
@@ -153,26 +185,37 @@ class Session:
             say(part)
             with self.surviving(part):
                 self.tables["The whole testbench"].extend(testbench.PARTS[part](bench))
-        for name, rows in spellings.PARTS.items() if args.spellings else ():
+        for name, rows in formulas.PARTS.items() if args.formulas else ():
             say(name)
             with self.surviving(name):
-                self.tables["Other spellings"].extend(rows(spellings.Spellings(self.runner)))
+                self.tables["Formulas, files and switches"].extend(rows(formulas.Formulas(self.runner)))
         for name in args.neighbours:
             say(f"the neighbours of {name}")
             with self.surviving(name):
-                for row in neighbours.rows(name, self.runner, args.cache.resolve()):
-                    say("  " + "; ".join(row.values()))
-                    self.tables["Neighbours"].append(row)
-        if args.neighbours:
-            self.tables["Cliffs"] = [row for row in self.tables["Neighbours"] if row["cliff"]] or [{"cliff": "none"}]
+                tried = list(neighbours.rows(name, self.runner, args.cache.resolve()))
+                self.tables["Neighbours"].extend(tried)
+                self.tables["Slow cases"].append(neighbours.summary(name, tried))
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:
             say("small decks")
             self.tables["Small decks"] = tables.small_decks(self.runner, args.limit)
-        if args.plot and (subject := self.subject(next(deck for deck in decks.DECKS if deck.name == PLOTTED_DECK))):
+        if args.plot and (subject := self.named(PLOTTED_DECK)):
             say("the plot")
-            args.plot.write_text(tables.error_plot(subject))
+            with self.surviving("the plot"):
+                comparison = self.comparisons.get(PLOTTED_DECK)
+                if not comparison:
+                    tables.time_together([comparison := tables.Comparison(subject, args.ibmpg)])
+                args.plot.write_text(tables.error_plot(comparison))
+        if args.manual:
+            say("ranks")
+            with self.surviving("ranks"):
+                if subject := self.named(manual.SHARED_DECK):
+                    self.share(subject, manual.RANKS)
+            manual.write(self.sections())
+
+    def sections(self) -> dict[str, str]:
+        return {title: tables.markdown(rows) for title, rows in self.tables.items() if rows}
 
 
 def main() -> int:
@@ -188,9 +231,8 @@ def main() -> int:
             say(f"a run failed: {failure}")
             session.failed = True
         finally:
-            for title, rows in session.tables.items():
-                if rows:
-                    print(f"### {title}\n\n{tables.markdown(rows)}", flush=True)
+            for title, table in session.sections().items():
+                print(f"### {title}\n\n{table}", flush=True)
             runner.starter.shutdown()
     return int(session.failed)
 

@@ -6,7 +6,7 @@ import random
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
@@ -32,6 +32,15 @@ class Deck:
     @property
     def is_watched(self) -> bool:
         return self.envelope or self.currents
+
+    @property
+    def covers_every_node(self) -> bool:
+        return self.is_watched or "--save" in self.source
+
+    @property
+    def baseline_job(self) -> "Deck":
+        """Equal for the decks on which the baseline has the same work to do."""
+        return self if self.same_error else replace(self, name="", options="")
 
 
 IBM = "ibmpg1t"

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from runs import Subject
+from tables import Row, error_row
 from waveforms import Array, distance
 
 # Each file, and its columns that are compared.
@@ -36,8 +37,9 @@ def reference(subject: Subject) -> dict[str, Array]:
     return dict(np.load(path))
 
 
-def errors(subject: Subject) -> dict[str, str]:
+def errors(subject: Subject) -> list[Row]:
     truth = reference(subject)
     ours, theirs = measure(subject, "mexp", subject.deck.options), measure(subject, "baseline", "")
-    return {f"{name}, {unit}": f"{distance(values[unit], truth[unit][-1]):.1e}" for unit in ours
-            for name, values in (("mexp", ours), ("baseline", theirs), ("doubt", {unit: truth[unit][0]}))}
+    return [error_row(subject.deck, f"envelope, {unit}",
+                      *(distance(values, truth[unit][-1]) for values in (ours[unit], theirs[unit], truth[unit][0])))
+            for unit in ours]

@@ -1,7 +1,7 @@
 """Decks with transistors or diodes. No fixed-step baseline takes those, so the rival is trap with KLU."""
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,17 +67,20 @@ class Contest:
         step = self.deck.step
         text = f"{self.deck.name}\n{self.body}.options noinit {options}\n"
         run = self.runner.run("mexp", f"{text}.tran {step:g} {step * points:g} 0 {step / divisor:g}\n.end\n",
-                              flags=("-r", self.runner.raw.name))
+                              flags=("-r", self.runner.raw.name), once=True)
         return run, *waveforms.read_raw(self.runner.raw)
 
-    def trap_seconds(self) -> float:
+    def run_mexp(self) -> Run:
+        return self.run("method=mexp mexp_strict=1", self.deck.points)[0]
+
+    def run_trap(self) -> Run:
         """Loading and ordering count once: only the steps are scaled."""
         deck = self.deck
         run = self.run("method=trap klu acct", deck.timed)[0]
         if deck.timed == deck.points:
-            return run.wall
+            return run
         parts = re.findall(r"Transient (?:load|factor|solve|trunc) time *= *(\S+)", run.output)
-        return run.wall + sum(map(float, parts)) * (deck.points / deck.timed - 1)
+        return replace(run, wall=run.wall + sum(map(float, parts)) * (deck.points / deck.timed - 1))
 
     def error(self, options: str, reference: waveforms.Array, divisor: int = 1) -> float:
         """The largest over the saved voltages, at the run's own points."""
@@ -104,13 +107,13 @@ class Contest:
 
     def row(self) -> Row:
         deck = self.deck
-        ours = self.run("method=mexp mexp_strict=1", deck.points)[0]
+        ours, *rivals = self.runner.in_turns(self.run_mexp, *[self.run_trap] * bool(deck.timed))
         row = {"deck": f"`{deck.name}`", "unknowns": f"{int(ours.field('([0-9]+) unknowns')):,}",
                "ports": ours.field(r"ports (\S+),"), "order": ours.field(r"orders (\S+),"),
                "mexp, s": number(ours.wall), "mexp, MB": megabytes(ours.peak)}
         ratio = np.inf
-        if deck.timed:
-            theirs = self.trap_seconds()
+        if rivals:
+            theirs = rivals[0].wall
             ratio = theirs / ours.wall
             row |= {"trap, s": number(theirs) + (" †" if deck.timed < deck.points else ""), "ratio": number(ratio)}
         return row | (self.errors(ours.wall, ratio < 1) if deck.checked else {})

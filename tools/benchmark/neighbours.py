@@ -110,6 +110,17 @@ def faults(ours: Run, theirs: Run, usual: float) -> list[str]:
     return [fault for fault, holds in found.items() if holds]
 
 
+def summary(name: str, tried: list[Row]) -> Row:
+    """Of one deck's rows, the first of which is the unchanged deck's."""
+    cliffs = [row for row in tried if row["cliff"]]
+    row = {"deck": f"`{name}`", "unchanged, s": tried[0]["mexp, s"],
+           "slow after adding or setting": "; ".join(row["change"] for row in cliffs) or "nothing"}
+    if cliffs:
+        worst = max(cliffs, key=lambda row: float(row["mexp, s"]))
+        row |= {"slowest, s": worst["mexp, s"], "trap with KLU there, s": worst["trap with KLU, s"]}
+    return row
+
+
 def rows(name: str, runner: Runner, cache: Path) -> Iterator[Row]:
     """Times are those of the whole process."""
     base, unchanged = BASES[name], 0.0

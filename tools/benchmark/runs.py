@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +19,8 @@ import local_ranks  # noqa: E402
 # A run is repeated, and its best time taken, until it has had this many turns or seconds.
 MOST_TURNS = 5
 ENOUGH_SECONDS = 3.0
+# For so long, the sides of a comparison start further turns after their first.
+SECONDS_IN_TURNS = 20.0
 
 
 class RunFailed(Exception):
@@ -80,6 +83,7 @@ class Runner:
 
     def __init__(self, tree: Path, baseline: Path, folder: Path, most_turns: int = MOST_TURNS) -> None:
         self.folder, self.raw, self.most_turns = folder, folder / "out.raw", most_turns
+        self.loads: dict[Path, Run] = {}  # by body, so that all rows of a circuit subtract the same time
         for name in ("mexp", "baseline"):
             for part in ("lib/ngspice-mexp", "share/ngspice-mexp"):
                 shutil.copytree(tree / part, folder / name / part)
@@ -115,25 +119,35 @@ class Runner:
                 return runs[-1]
         return min(runs, key=lambda run: run.wall)
 
+    def in_turns(self, *sides: Callable[[], Run], first: Sequence[Run] = ()) -> list[Run]:
+        """Each side's best run, all from one stretch of time, since a machine's speed drifts. A side runs once when it
+        is called. `first` holds their first turn, if they have had it."""
+        best = list(first) or [side() for side in sides]
+        deadline = time.monotonic() + SECONDS_IN_TURNS
+        for _ in range(self.most_turns - 1):
+            if time.monotonic() > deadline:
+                break
+            best = [min(run, side(), key=lambda run: run.wall) for run, side in zip(best, sides, strict=True)]
+        return best
+
 
 class Subject:
     """One deck, and the ways to run it."""
 
     def __init__(self, deck: Deck, body: Path, runner: Runner) -> None:
         self.deck, self.body, self.runner = deck, body, runner
-        self._load: Run | None = None
 
     def text(self, options: str, last_lines: str) -> str:
         return f'{self.deck.name}\n.include "{self.body}"\n.options noinit {options}\n{last_lines}\n.end\n'
 
     def load(self) -> Run:
         """Reads and parses the deck, and ends as a run does."""
-        if not self._load:
+        if self.body not in self.runner.loads:
             run = self.runner.run("mexp", self.text("method=mexp", ""))
             if "no simulations run" not in run.output or "Error" in run.output:
                 raise RunFailed(f"the deck did not load: {run.output[-200:]}")
-            self._load = run
-        return self._load
+            self.runner.loads[self.body] = run
+        return self.runner.loads[self.body]
 
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
                   once: bool = False, spans: float = 1, ranks: int = 0) -> Run:

@@ -1,8 +1,8 @@
 """The measurements. Each function returns rows of a table, as cells by heading."""
 import math
 import re
-import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +10,15 @@ import numpy as np
 import decks
 import plot
 import waveforms
-from runs import RunFailed, Runner, Subject
+from runs import Run, RunFailed, Runner, Subject
 
 Row = dict[str, str]
+DEFAULT_TOLERANCE = "1e-5"
 STRATEGIES = ("march", "superpose", "adjoint", "slices")
 # A forced strategy that takes this many times the planner's choice has lost, and is stopped.
 LOSING_FACTOR = 3
 # Seconds, beyond ten times the loading, after which one slow deck no longer holds up the others.
 PATIENCE = 60
-# Seconds for which the two sides of a comparison take turns.
-SECONDS_IN_TURNS = 20
 
 
 def number(value: float) -> str:
@@ -41,8 +40,13 @@ def markdown(rows: list[Row]) -> str:
     return "".join("| " + " | ".join(cells) + " |\n" for cells in lines)
 
 
+def error_row(deck: decks.Deck, output: str, ours: float, theirs: float, uncertainty: float) -> Row:
+    return {"output": output, "mexp": volts(ours), "baseline": volts(theirs),
+            "reference's uncertainty": volts(uncertainty), "over the first, ns": f"{deck.checked * deck.step * 1e9:g}"}
+
+
 class Comparison:
-    """mexp and the baseline on one deck."""
+    """mexp and the baseline on one deck: their errors, and a first timing that `time_together` improves."""
 
     def __init__(self, subject: Subject, ibm_folder: Path) -> None:
         self.subject, deck = subject, subject.deck
@@ -51,49 +55,39 @@ class Comparison:
         if self.mexp.status is None:
             raise RunFailed(f"mexp was stopped after {self.mexp.wall:.0f} s")
         self.output_size = subject.runner.raw.stat().st_size
-        self.from_ibm = waveforms.distance_from_ibm(subject, ibm_folder) if deck.source == decks.IBM else None
+        from_ibm = waveforms.distance_from_ibm(subject, ibm_folder) if deck.source == decks.IBM else None
         span = deck.checked or deck.timed
-        ours = waveforms.voltages(subject, span)
-        our_currents = waveforms.currents(subject, span)
-        error = waveforms.distance(ours, reference.values) if reference else math.nan
+        ours, our_currents = waveforms.voltages(subject, span), waveforms.currents(subject, span)
         self.divisor = 1
         if reference and deck.same_error:
             # The baseline's error falls with the square of its step, and the reference's with the fourth power.
-            finest, resolved = deck.divisors[-1], reference.doubt / (2**4 - 1)
-            self.divisor = math.ceil(finest * math.sqrt(reference.errors[finest] / max(error, resolved)))
-        self.baseline = subject.baseline(deck.timed, self.divisor, once=True)
+            finest = deck.divisors[-1]
+            goal = max(waveforms.distance(ours, reference.values), reference.uncertainty / (2**4 - 1))
+            self.divisor = math.ceil(finest * math.sqrt(reference.errors[finest] / goal))
+        self.baseline = self.run_baseline()
 
         if not reference:
-            theirs = volts(waveforms.distance(waveforms.voltages(subject, span), ours)) + " from mexp"
-        elif deck.same_error:
-            theirs = f"{volts(reference.errors[finest] * (finest / self.divisor) ** 2)} at TSTEP/{self.divisor}"
-        else:
-            theirs = volts(waveforms.distance(waveforms.voltages(subject, span), reference.values))
-        self.errors = {"mexp, V": volts(error) if reference else "not measured", "baseline, V": theirs,
-                       "reference's doubt, V": volts(reference.doubt) if reference else "",
-                       "over the first": f"{span * deck.step * 1e9:g} ns of {deck.points * deck.step * 1e9:g}"}
-        if reference and our_currents.size:
-            self.errors |= self.errors_of_currents(our_currents)
-        self.take_turns()
+            between = waveforms.distance(waveforms.voltages(subject, span), ours)
+            self.errors = [{"output": "V, from the baseline", "mexp": volts(between)}]
+            return
+        self.errors = [self.error_row("V", ours, waveforms.VOLTAGE)]
+        if our_currents.size:
+            self.errors.append(self.error_row("A", our_currents, waveforms.CURRENT))
+        if from_ibm is not None:
+            self.errors.append({"output": "V, from IBM's", "mexp": volts(from_ibm)})
 
-    def take_turns(self) -> None:
-        """A machine's speed drifts, so each side gets its best time from the same stretch."""
-        subject, deadline = self.subject, time.monotonic() + SECONDS_IN_TURNS
-        for _ in range(subject.runner.most_turns - 1):
-            if time.monotonic() > deadline:
-                break
-            self.mexp = min(self.mexp, subject.mexp(once=True), key=lambda run: run.wall)
-            again = subject.baseline(subject.deck.timed, self.divisor, once=True)
-            self.baseline = min(self.baseline, again, key=lambda run: run.wall)
+    def run_baseline(self) -> Run:
+        return self.subject.baseline(self.subject.deck.timed, self.divisor, once=True)
 
-    def errors_of_currents(self, ours: waveforms.Array) -> Row:
+    def error_row(self, unit: str, ours: waveforms.Array, kind: str) -> Row:
         """To be called after the baseline's run, which covers the reference's span unless its step has been cut."""
-        deck = self.subject.deck
-        theirs = None if deck.same_error else waveforms.currents(self.subject, deck.checked)
-        reference = waveforms.reference(self.subject, waveforms.CURRENT)
-        return {"mexp, A": f"{waveforms.distance(ours, reference.values):.1e}",
-                "baseline, A": "" if theirs is None else f"{waveforms.distance(theirs, reference.values):.1e}",
-                "reference's doubt, A": f"{reference.doubt:.1e}"}
+        deck, reference = self.subject.deck, waveforms.reference(self.subject, kind)
+        if deck.same_error:
+            finest = deck.divisors[-1]
+            theirs = reference.errors[finest] * (finest / self.divisor) ** 2
+        else:
+            theirs = waveforms.distance(waveforms.saved(self.subject, deck.checked, kind), reference.values)
+        return error_row(deck, unit, waveforms.distance(ours, reference.values), theirs, reference.uncertainty)
 
     def scaled(self, seconds: float) -> str:
         return number(seconds) + (" †" if self.subject.deck.timed < self.subject.deck.points else "")
@@ -101,25 +95,22 @@ class Comparison:
     def speed(self, one_thread: bool) -> Row:
         subject = self.subject
         ours, theirs = subject.seconds(self.mexp), subject.seconds(self.baseline)
-        row = {"unknowns": f"{int(self.mexp.field(r'([0-9]+) unknowns')):,}", "baseline, s": self.scaled(theirs),
-               "mexp, s": number(ours), "ratio": number(theirs / ours),
-               "strategy": self.mexp.strategy(), "stated error": self.mexp.stated_error(),
-               "solves": f"{int(self.mexp.field('([0-9]+) solves')):,}",
-               "baseline's solves": f"{subject.deck.points * self.divisor:,}"}
+        cut = f" at TSTEP/{self.divisor}" * (self.divisor > 1)
+        row = {"unknowns": f"{int(self.mexp.field(r'([0-9]+) unknowns')):,}", "baseline, s": self.scaled(theirs) + cut,
+               "mexp, s": number(ours), "ratio": number(theirs / ours), "strategy": self.mexp.strategy(),
+               "stated error": self.mexp.stated_error(), "mexp, MB": megabytes(self.mexp.peak)}
         if one_thread:
             alone = subject.seconds(subject.mexp(threads=1))
             row |= {"one thread, s": number(alone), "its ratio": number(theirs / alone)}
         return row
 
-    def accuracy(self) -> Row:
-        return self.errors | ({"mexp from IBM's, V": volts(self.from_ibm)} if self.from_ibm is not None else {})
-
     def process(self) -> Row:
         load = self.subject.load()
         return {"loading, s": number(load.wall), "mexp, s": number(self.mexp.wall),
                 "times loading": number(self.mexp.wall / load.wall), "baseline, s": self.scaled(self.baseline.wall),
-                "loading, MB": megabytes(load.peak), "mexp, MB": megabytes(self.mexp.peak),
-                "baseline, MB": megabytes(self.baseline.peak),
+                "loading, MB": megabytes(load.peak), "baseline, MB": megabytes(self.baseline.peak),
+                "solves": f"{int(self.mexp.field('([0-9]+) solves')):,}",
+                "baseline's solves": f"{self.subject.deck.points * self.divisor:,}",
                 "baseline's L+U, millions": number(self.baseline.figures()["entries"] / 1e6)}
 
     def strategies(self) -> Row:
@@ -156,6 +147,16 @@ class Comparison:
         subject = subject or self.subject
         return {"factor entries": self.baseline.figures()["entries"], "output": output_size,
                 "transient time": subject.seconds(run), "memory beyond loading": max(run.peak - subject.load().peak, 1)}
+
+
+def time_together(comparisons: list[Comparison]) -> None:
+    """The baseline must have the same job in all. It takes turns with each, and all get its best time."""
+    fastest = min(comparisons, key=lambda each: each.baseline.wall)
+    *ours, theirs = fastest.subject.runner.in_turns(
+        *(partial(each.subject.mexp, once=True) for each in comparisons), fastest.run_baseline,
+        first=[*(each.mexp for each in comparisons), fastest.baseline])
+    for each, run in zip(comparisons, ours):
+        each.mexp, each.baseline = run, theirs
 
 
 def ten_times(subject: Subject) -> Subject:
@@ -213,8 +214,9 @@ def small_decks(runner: Runner, limit: float) -> list[Row]:
             for difference, path, ours, trap in timings[:5]]
 
 
-def error_plot(subject: Subject) -> str:
-    """Error against transient time, and against the circuit's time."""
+def error_plot(comparison: Comparison) -> str:
+    """Error against transient time, and against the circuit's time. What the comparison has timed keeps that time."""
+    subject = comparison.subject
     deck, reference = subject.deck, waveforms.reference(subject)
     bins = 100
 
@@ -224,15 +226,16 @@ def error_plot(subject: Subject) -> str:
                 for k, part in enumerate(np.array_split(errors, bins))]
 
     ours, histories = [], {}
-    for tolerance in ("1e-2", "1e-3", "1e-4", "1e-5", "1e-6"):
+    for tolerance in ("1e-2", "1e-3", "1e-4", DEFAULT_TOLERANCE, "1e-6"):
         run = subject.mexp(f"mexp_tol={tolerance}", limit=PATIENCE)
         if run.status is not None:
-            ours.append((subject.seconds(run), max(error for _, error, _ in history()), tolerance))
-    subject.mexp()
+            seconds = subject.seconds(comparison.mexp if tolerance == DEFAULT_TOLERANCE else run)
+            ours.append((seconds, max(error for _, error, _ in history()), tolerance))
+    subject.mexp(once=True)
     histories["mexp, by default"] = history()
-    seconds = subject.seconds(subject.baseline(deck.points))
+    comparison.run_baseline()
     histories["trap at TSTEP"] = history()
-    theirs = [(seconds, max(error for _, error, _ in history()), "TSTEP")]
+    theirs = [(subject.seconds(comparison.baseline), max(error for _, error, _ in history()), "TSTEP")]
     theirs += [(subject.seconds(subject.baseline(deck.points // (4 * divisor), divisor, once=True)), error,
                 f"/{divisor}") for divisor, error in reference.errors.items()]
     label = "worst error of the saved nodes, V"

@@ -1,6 +1,7 @@
 """The rest of a testbench, in whole-process time: loading, .op, .ac, floating nodes, .print and an extracted layout."""
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -53,12 +54,16 @@ class Testbench:
             self.say(f"{name} is skipped: it is not in {self.ibm_folder} (see --ibmpg)")
         return f'.include "{body}"\n' if body else None
 
-    def run(self, body: str, options: str = MEXP, *, raw: bool = True, once: bool = False) -> Run:
+    def run(self, body: str, options: str = MEXP, *, raw: bool = True) -> Run:
         run = self.runner.run("mexp", f"testbench\n{body}\n.options noinit {options}\n.end\n",
-                              flags=("-r", self.runner.raw.name) if raw else (), once=once)
+                              flags=("-r", self.runner.raw.name) if raw else (), once=True)
         if complaint := re.search(r"^(?:PPerror|Error).*", run.output, re.MULTILINE):
             raise RunFailed(complaint[0])
         return run
+
+    def beside_loading(self, body: str, analysis: str) -> list[Run]:
+        """The loading alone, and the analysis, whose results are left in the raw file."""
+        return self.runner.in_turns(partial(self.run, body, raw=False), partial(self.run, body + analysis))
 
     def last_plot(self) -> NDArray[np.complex128]:
         """The voltages in the raw file, after the scale if there is one."""
@@ -71,58 +76,62 @@ class Testbench:
     def loading(self, name: str = "d2-step") -> Iterator[Row]:
         text = f"testbench\n{self.include(name)}.end\n"
         self.runner.add_stock()
-        ours, stock = (self.runner.run(program, text) for program in ("mexp", "stock"))
+        ours, stock = self.runner.in_turns(*(partial(self.runner.run, program, text, once=True)
+                                             for program in ("mexp", "stock")))
         if not all("no simulations run" in run.output for run in (ours, stock)):
             raise RunFailed(f"{name} did not load")
         yield row(f"loading `{name}`", ours, f"stock ngspice, in {megabytes(stock.peak)} MB", stock.wall, 1 / 1.5)
 
     def operating_point(self, name: str = "d2-clock") -> Iterator[Row]:
         body = self.include(name) or ""
-        ours = self.run(body + ".op")
+        loading, ours = self.beside_loading(body, ".op")
         got = self.last_plot()
-        self.run(body + ".op", KLU, once=True)
-        yield row(f"`.op` on `{name}`", ours, "its loading", self.run(body, raw=False).wall, 2,
+        self.run(body + ".op", KLU)
+        yield row(f"`.op` on `{name}`", ours, "its loading", loading.wall, 2,
                   f"{np.abs(got - self.last_plot()).max():.1e} V from KLU")
 
     def sweep(self, name: str = "d1-step") -> Iterator[Row]:
         """The impedances from the first saved node of the die."""
         body = self.include(name) or ""
         body += f"iac 0 {first_saved(body)} ac 1\n"
-        ours = self.run(body + SWEEP.format(200))
+        loading, ours = self.beside_loading(body, SWEEP.format(200))
         got = self.last_plot()[::SWEEP_DIVISOR, 1:]
-        loading = self.run(body, raw=False).wall
-        theirs = self.run(body + SWEEP.format(200 // SWEEP_DIVISOR), KLU + " acct", once=True)
+        theirs = self.run(body + SWEEP.format(200 // SWEEP_DIVISOR), KLU + " acct")
         check = f"{np.abs(got / self.last_plot()[:, 1:] - 1).max():.1e} of each from KLU"
         each = float(re.findall(r"AC analysis time *= *(\S+)", theirs.output)[0]) / len(got)
         what = f"`.ac` at 1,001 frequencies on `{name}`"
-        yield row(what, ours, "its loading", loading, 4, check)
+        yield row(what, ours, "its loading", loading.wall, 4, check)
         yield row(what, ours, f"KLU, scaled from {len(got)}", theirs.wall + each * (1001 - len(got)), 1 / 50)
 
     def additions(self) -> Iterator[Row]:
         for name, tran in ((decks.IBM, ".tran 10p 10n\n"), ("d1-clock", ".tran 10p 1u\n")):
             if body := self.include(name):
-                plain = self.run(body + tran)
+                self.run(body + tran)
                 expected = self.last_plot()
                 for what, lines in (("`.op`", ".op"), ("a floating node", "cfloating lone 0 1p")):
-                    ours = self.run(body + tran + lines)
+                    plain, ours = self.runner.in_turns(partial(self.run, body + tran),
+                                                       partial(self.run, body + tran + lines))
                     got = self.last_plot()
                     gap = max(np.abs(np.interp(expected[:, 0].real, got[:, 0].real, column) - wanted).max()
                               for column, wanted in zip(got.T, expected.T))
                     yield row(f"{what} added to `{name}`", ours, f"without, in {megabytes(plain.peak)} MB", plain.wall,
                               1.5, f"{gap:.1e} V")
                 printed = f"{body}{tran}.print tran v({first_saved(body)})\n"
-                plain = self.run(printed, raw=False)
-                yield row(f"`.op` added to `{name}`, listing every device", self.run(printed + ".op", raw=False),
+                plain, ours = self.runner.in_turns(partial(self.run, printed, raw=False),
+                                                   partial(self.run, printed + ".op", raw=False))
+                yield row(f"`.op` added to `{name}`, listing every device", ours,
                           f"without, in {megabytes(plain.peak)} MB", plain.wall, 1.5)
 
     def printing(self) -> Iterator[Row]:
         for side in (57, 114):
             body, names = thermal_grid(side)
-            into_file = self.run(body).wall
-            for how, joint in (("one line", " "), ("many lines", "\n.print tran ")):
-                ours = self.run(f"{body}\n.print tran {joint.join(names)}", raw=False)
+            joints = {"one line": " ", "many lines": "\n.print tran "}
+            printed = (f"{body}\n.print tran {joint.join(names)}" for joint in joints.values())
+            into_file, *runs = self.runner.in_turns(partial(self.run, body),
+                                                    *(partial(self.run, text, raw=False) for text in printed))
+            for how, ours in zip(joints, runs):
                 what = f"`.print` of {len(names):,} nodes on {how}"
-                yield row(what, ours, "a raw file", into_file, 5) | {"MB": ""}
+                yield row(what, ours, "a raw file", into_file.wall, 5) | {"MB": ""}
 
     def layout(self) -> Iterator[Row]:
         if not (self.layout_folder / LAYOUT).exists():
@@ -136,6 +145,7 @@ class Testbench:
         got = self.last_plot().real
         theirs = self.run(body, KLU)
         expected = self.last_plot().real
+        ours, theirs = self.runner.in_turns(partial(self.run, body), partial(self.run, body, KLU), first=(ours, theirs))
         gap = max(np.abs(np.interp(got[:, 0], expected[:, 0], wanted) - column).max()
                   for column, wanted in zip(got.T, expected.T))
         yield row(f"`{LAYOUT}`", ours, "trap with KLU", theirs.wall, 1 / 1.3, f"{gap:.1e} V")

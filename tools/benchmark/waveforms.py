@@ -48,7 +48,7 @@ def distance(first: Array, second: Array) -> float:
 @dataclass(frozen=True)
 class Reference:
     values: Array
-    doubt: float  # how far it is from the same extrapolation at twice the steps: more than its own error
+    uncertainty: float  # its distance from the same extrapolation at twice the steps: more than its own error
     errors: dict[int, float]  # the baseline's, by divisor of TSTEP
 
 

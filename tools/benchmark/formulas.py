@@ -1,6 +1,7 @@
 """Linear grids that are not written with plain lines alone: loads as formulas or files, and power gates."""
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -28,15 +29,18 @@ def gated(size: str) -> str:
     return body + "".join(lines) + ".model header sw(vt=0.5 ron=20 roff=1e9)\n"
 
 
-class Spellings:
+class Formulas:
     def __init__(self, runner: Runner, size: str = "d1") -> None:
         self.runner, self.size = runner, size
 
     def run(self, body: str, options: str, points: int, divisor: int = 1) -> tuple[Run, waveforms.Array]:
         tran = f".tran {STEP:g} {STEP * points:g} 0 {STEP / divisor:g}"
         run = self.runner.run("mexp", f"{self.size}\n{body}.options noinit {options}\n{tran}\n.end\n",
-                              flags=("-r", self.runner.raw.name), once=divisor > 1)
+                              flags=("-r", self.runner.raw.name), once=True)
         return run, np.array(waveforms.read_raw(self.runner.raw)[1])
+
+    def timing(self, body: str, options: str, points: int) -> Run:
+        return self.run(body, options, points)[0]
 
     def mexp(self, body: str, points: int) -> tuple[Run, waveforms.Array]:
         run, rows = self.run(body, "method=mexp", points)
@@ -61,12 +65,13 @@ class Spellings:
     def loads(self, points: int = 100_000) -> Iterator[Row]:
         plain = body_of(f"{self.size} clock")
         ways: dict[str, Callable[[str, int], str]] = {"as `value={…}`": self.as_formulas, "from files": self.from_files}
-        theirs, reference = self.mexp(plain, points)
-        for name, spell in ways.items():
-            ours, rows = self.mexp(spell(plain, points), points)
-            ratio = ours.wall / theirs.wall
+        bodies = [plain, *(rewrite(plain, points) for rewrite in ways.values())]
+        first, (reference, *results) = zip(*(self.mexp(body, points) for body in bodies))
+        theirs, *best = self.runner.in_turns(*(partial(self.timing, body, "method=mexp", points) for body in bodies),
+                                             first=first)
+        for name, ours, rows in zip(ways, best, results):
             yield {"deck": f"`{self.size}-clock`, loads {name}", "mexp, s": number(ours.wall), "rival": "plain lines",
-                   "rival, s": number(theirs.wall), "ratio": number(1 / ratio),
+                   "rival, s": number(theirs.wall), "ratio": number(theirs.wall / ours.wall),
                    "mexp's error, V": volts(distance(rows, reference, points))}
 
     def gates(self, points: int = 2000, checked: int = 150, refinement: int = 8) -> Iterator[Row]:
@@ -74,6 +79,8 @@ class Spellings:
         body = gated(self.size)
         ours, our_rows = self.mexp(body, points)
         theirs, their_rows = self.run(body, "method=trap klu", points)
+        ours, theirs = self.runner.in_turns(partial(self.timing, body, "method=mexp", points),
+                                            partial(self.timing, body, "method=trap klu", points), first=(ours, theirs))
         reference = self.run(body, "method=trap klu", checked, refinement)[1]
         ratio = theirs.wall / ours.wall
         yield {"deck": f"`{self.size}` behind 64 switches", "mexp, s": number(ours.wall), "rival": "trap with KLU",
@@ -89,4 +96,4 @@ def distance(rows: waveforms.Array, reference: waveforms.Array, points: int) -> 
                for k in range(1, rows.shape[1]))
 
 
-PARTS: dict[str, Callable[[Spellings], Iterator[Row]]] = {"loads": Spellings.loads, "gates": Spellings.gates}
+PARTS: dict[str, Callable[[Formulas], Iterator[Row]]] = {"loads": Formulas.loads, "gates": Formulas.gates}
