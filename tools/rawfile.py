@@ -33,7 +33,7 @@ def text_rows(text: bytes, points: int, is_complex: bool) -> NDArray[Any]:
     return values.copy().view(complex) if is_complex else values
 
 
-def parse(data: bytes) -> list[Plot]:
+def parse(data: bytes | mmap.mmap) -> list[Plot]:
     """The plots of a finished file. Raises ValueError unless each has just the points that its header counts."""
     plots, offset = [], 0
     while header := HEADER.match(data, offset):

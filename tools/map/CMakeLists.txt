@@ -13,6 +13,7 @@ foreach(source IN LISTS sources MEXP_D3)
     cmake_path(GET source FILENAME name)
     mexp_copy(${source} ${package}/${name})
 endforeach()
+mexp_copy(${PROJECT_SOURCE_DIR}/tools/rawfile.py ${PROJECT_BINARY_DIR}/share/ngspice-mexp/rawfile.py)
 mexp_copy(${MEXP_D3_LICENCE} ${package}/d3.copyright)
 mexp_copy(${CMAKE_CURRENT_SOURCE_DIR}/mexp-map ${PROJECT_BINARY_DIR}/bin/mexp-map)
 

@@ -9,12 +9,8 @@ from . import rails
 from .envelope import Array, Envelope, Indices, Mask
 from .errors import MapError
 
-# A node that moves by less than this share of its level is held by a source.
-STEADY = 1e-6
 # A signal comes within this share of the supply voltage of both rails.
 SIGNAL_MARGIN = 0.2
-# No chip is this cold, in kelvin: a lower level is in degrees Celsius, or is a rise already.
-LOWEST_KELVIN = 200.0
 
 
 @dataclass(frozen=True)
@@ -25,18 +21,22 @@ class Nominal:
 
 
 @dataclass
-class Net:
-    """The arrays are of the net's nodes, worst first. `value` is the distance of `extreme` from the nominal level."""
+class Ranking:
+    """Nodes and their values, the highest first."""
     name: str
     quantity: str
     unit: str
     nodes: Indices
     value: Array
+
+
+@dataclass
+class Net(Ranking):
+    """`value` is how far `extreme`, a node's maximum if `upward` and else its minimum, is beyond `nominal`."""
+    nominal: float
+    upward: Mask
     extreme: Array
     time: Array
-
-    def worst(self, count: int) -> Indices:
-        return np.arange(min(count, len(self.nodes)))
 
 
 def measure(envelope: Envelope, nodes: Indices, nominal: float, direction: int, labels: tuple[str, str, str]) -> Net:
@@ -47,7 +47,7 @@ def measure(envelope: Envelope, nodes: Indices, nominal: float, direction: int, 
     value = np.round(np.where(up, rise, fall), 12)
     order = np.argsort(-value, kind="stable")
     nodes, up = nodes[order], up[order]
-    return Net(*labels, nodes, value[order], np.where(up, envelope.high[nodes], envelope.low[nodes]),
+    return Net(*labels, nodes, value[order], nominal, up, np.where(up, envelope.high[nodes], envelope.low[nodes]),
                np.where(up, envelope.high_time[nodes], envelope.low_time[nodes]))
 
 
@@ -65,19 +65,6 @@ def named_levels(names: list[str], stated: list[Nominal]) -> Array:
     return levels
 
 
-def thermal_nets(envelope: Envelope, stated: list[Nominal]) -> list[Net]:
-    ambient = float(envelope.initial.min())
-    if ambient < LOWEST_KELVIN and not rails.is_round(ambient):
-        ambient = 0.0  # The heat flows to node 0, which has no row.
-    plain = {nominal.level for nominal in stated if not nominal.wildcards}
-    if len(plain) > 1:
-        raise MapError("--nominal: a thermal grid has one ambient; give others with names, as in 'node2_*=300'")
-    levels = named_levels(envelope.names, stated)
-    levels[np.isnan(levels)] = plain.pop() if plain else ambient
-    return [measure(envelope, np.flatnonzero(levels == level), level, 1, (f"ambient {level:g}", "rise", "K"))
-            for level in np.unique(levels)]
-
-
 def find_stepped(envelope: Envelope, located: Mask) -> Mask:
     """The nodes of supplies that start at 0 V. Beside a supply that is already up, only a grid counts as one."""
     at_rest = np.abs(envelope.initial) < rails.LOWEST_SUPPLY
@@ -88,13 +75,12 @@ def find_stepped(envelope: Envelope, located: Mask) -> Mask:
 
 def find_levels(envelope: Envelope, located: Mask, free: Mask, stepped: Mask, stated: list[float]) -> Array:
     """The nominal voltage of the `free` nodes."""
-    steady = envelope.high - envelope.low <= STEADY * np.abs(envelope.initial)
     levels = np.zeros(len(free))
     for sign, peak in ((1, envelope.high), (-1, -envelope.low)):
         own = [sign * level for level in stated if sign * level > 0]
         initial, mean = sign * envelope.initial, sign * envelope.mean
         # At an operating point every node is steady, and sources are seldom on the die.
-        source = rails.steady_source(initial, steady, located & envelope.static)
+        source = rails.steady_source(initial, envelope.steady, located & envelope.static)
         levels += sign * rails.find_nominals(initial, np.flatnonzero(free & ~stepped), source, own)
         source = rails.stepped_source(mean, np.maximum(peak, mean))
         levels += sign * rails.find_nominals(mean, np.flatnonzero(free & stepped), source, own)

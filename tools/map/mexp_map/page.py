@@ -11,6 +11,7 @@ import numpy as np
 
 from . import report
 from .envelope import Indices
+from .explain import Findings
 from .nets import Net
 from .survey import BEYOND_COLOURS, WITHIN_COLOURS, Layer, Survey, histogram, value_range
 
@@ -35,9 +36,9 @@ def encode_nodes(survey: Survey, net: Net, layer: Layer) -> dict[str, str]:
 
 def encode_table(survey: Survey, net: Net, ranks: Indices, layers: list[Layer]) -> dict[str, Any]:
     """With each row go its node's layer, and its position among that layer's nodes."""
-    header, *rows = report.worst_table(survey, net, ranks)
-    homes = {int(rank): (number, position) for number, layer in enumerate(layers)
-             for position, rank in enumerate(layer.ranks[:len(ranks)])}
+    header, *rows = report.node_table(survey, net, ranks)
+    homes = {int(layer.ranks[position]): (number, position) for number, layer in enumerate(layers)
+             for position in np.flatnonzero(np.isin(layer.ranks, ranks)).tolist()}
     return {"header": header, "rows": [
         {"cells": cells, "layer": homes[rank][0], "node": homes[rank][1]} for cells, rank in zip(rows, ranks.tolist())]}
 
@@ -48,12 +49,12 @@ def encode_net(survey: Survey, net: Net, rows: int) -> dict[str, Any]:
     return {
         "name": net.name, "quantity": net.quantity, "unit": net.unit, "headline": report.headline(survey, net),
         "worst": net.value[0], "counts": counts.tolist(), "edges": edges.tolist(),
-        "table": encode_table(survey, net, net.worst(rows), layers),
+        "table": encode_table(survey, net, survey.spots(net, layers)[:rows], layers),
         "layers": [{
             "name": layer.name, "count": len(layer.ranks), "beyond": survey.beyond(layer.value),
             "worst": layer.value[0], "range": value_range(layer.value), "box": layer.box(), "pitch": layer.pitch(),
             "counts": histogram(net, layer.value)[0].tolist(),
-            "table": encode_table(survey, net, layer.ranks[:rows], layers),
+            "table": encode_table(survey, net, survey.spots(net, [layer])[:rows], layers),
             "packed": encode_nodes(survey, net, layer) if layer.located else None} for layer in layers]}
 
 
@@ -61,7 +62,8 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
-def as_html(survey: Survey, top: int) -> str:
+def as_html(findings: Findings, top: int) -> str:
+    survey = findings.survey
     data = {
         "title": survey.title, "subtitle": report.subtitle(survey), "notes": survey.notes,
         "verdict": report.verdict(survey), "failed": survey.failures() > 0, "limit": survey.limit,

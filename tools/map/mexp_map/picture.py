@@ -1,4 +1,4 @@
-"""The survey as one PNG: for each net, a map of each layer, the histogram and the worst nodes."""
+"""The survey as one PNG: for each net, a map of each layer, the histogram and the hot spots."""
 import io
 import math
 import warnings
@@ -103,7 +103,8 @@ def draw_net(figure: Figure, top: float, survey: Survey, net: Net, layers: list[
     for panel, layer in enumerate(layers):
         draw_map(add_axes(panel, 3.4), survey, net, layer)
     draw_histogram(add_axes(len(layers), 4.3), survey, net)
-    table = [list(map(shortened, row)) for row in report.worst_table(survey, net, net.worst(TABLE_ROWS))]
+    spots = survey.spots(net, survey.layers(net))[:TABLE_ROWS]
+    table = [list(map(shortened, row)) for row in report.node_table(survey, net, spots)]
     lines = report.aligned(table)
     x, y = corner(len(layers) + 1)
     # A letter of this font is 0.6 of its size wide, and a point is 1/72 inch.

@@ -1,10 +1,11 @@
 """Finds each node's layer and coordinates in its name."""
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .envelope import LARGEST_NUMBER, Array, Indices, Mask, number_or_nan
+from .csvfile import LARGEST_NUMBER, number_or_nan
+from .envelope import Array, Indices, Mask
 from .errors import MapError
 
 NOWHERE = -1
@@ -41,6 +42,9 @@ class Places:
     @property
     def located(self) -> Mask:
         return self.layer >= 0
+
+    def in_microns(self, units: float) -> "Places":
+        return replace(self, scheme=replace(self.scheme, axes=("x, µm", "y, µm")), x=self.x / units, y=self.y / units)
 
 
 def user_scheme(text: str) -> Scheme:

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .envelope import Array, Envelope, Indices
-from .nets import Net, Nominal, electrical_nets, thermal_nets
+from .loads import Loads
+from .nets import Net, Nominal, Ranking, electrical_nets
 from .places import NOWHERE, Places
+from .spots import local_peaks
+from .thermal import thermal_nets
 
 BINS = 40
+# So few nodes are no grid, and are all listed.
+FEW_NODES = 20
 # Within the limit, from dark blue to yellow; beyond it, reds, which the first ramp does not have.
 WITHIN_COLOURS = ("#2c2a72", "#2f6b9e", "#249c8e", "#7ccb5e", "#f7e64a")
 BEYOND_COLOURS = ("#ff4d3d", "#8f0020")
@@ -44,6 +49,7 @@ class Survey:
     title: str
     envelope: Envelope
     places: Places
+    loads: Loads
     nets: list[Net]
     notes: list[str]
     limit: float | None
@@ -58,7 +64,7 @@ class Survey:
         number = int(self.places.layer[node])
         return "-" if number == NOWHERE else self.places.layers[number]
 
-    def layers(self, net: Net) -> list[Layer]:
+    def layers(self, net: Ranking) -> list[Layer]:
         """In the order of their names, metal2 before metal10, and the nodes with no coordinates last."""
         numbers = self.places.layer[net.nodes]
         order = np.argsort(numbers, kind="stable")
@@ -69,6 +75,18 @@ class Survey:
                                 net.value[ranks], self.places.x[nodes], self.places.y[nodes]))
         return sorted(layers, key=lambda layer: (
             not layer.located, re.sub(r"\d+", lambda digits: digits[0].zfill(20), layer.name)))
+
+    def spots(self, net: Ranking, layers: list[Layer]) -> Indices:
+        """The ranks of the distinct hot spots on these layers of the net. A node with no coordinates is mostly
+        within a wire or a cell, at one of those spots, so it is listed only if it is the worst of all."""
+        ranks = np.sort(np.concatenate([layer.ranks for layer in layers]))
+        mapped = [layer for layer in layers if layer.located]
+        if len(net.nodes) <= FEW_NODES or not mapped:
+            return ranks
+        on_die = ranks[self.places.located[net.nodes[ranks]]]
+        nodes = net.nodes[on_die]
+        pitch = max(mapped, key=lambda layer: len(layer.ranks)).pitch()
+        return np.union1d(ranks[:1], on_die[local_peaks(self.places.x[nodes], self.places.y[nodes], pitch)])
 
     def die(self) -> Box:
         """What every map shows, so that a place is the same on all."""
@@ -90,17 +108,14 @@ def value_range(value: Array) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def histogram(net: Net, value: Array) -> tuple[Indices, Array]:
+def histogram(net: Ranking, value: Array) -> tuple[Indices, Array]:
     """The counts and the edges of the net's bins."""
     return np.histogram(value, BINS, value_range(net.value))
 
 
-def survey(title: str, envelope: Envelope, places: Places, stated: list[Nominal], thermal: bool,
+def survey(title: str, envelope: Envelope, places: Places, loads: Loads, stated: list[Nominal], thermal: bool,
            limit: float | None) -> Survey:
-    if thermal:
-        nets, notes = thermal_nets(envelope, stated), list[str]()
-    else:
-        nets, notes = electrical_nets(envelope, places.located, stated)
+    nets, notes = (thermal_nets if thermal else electrical_nets)(envelope, places.located, stated)
     if not places.layers:
         notes.insert(0, "The node names hold no coordinates, so there is no map. --pattern says where to find them.")
-    return Survey(title, envelope, places, nets, notes, limit)
+    return Survey(title, envelope, places, loads, nets, notes, limit)

@@ -1,0 +1,86 @@
+"""What the CSV files of mexp's options have in common."""
+import codecs
+import contextlib
+import csv
+import io
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .errors import MapError
+
+# No voltage, time or gain comes near this, and within it a difference fits the page's single precision.
+LARGEST_NUMBER = 1e30
+# Each option, and a column that only its file has.
+OPTIONS = {"mexp_envelope": "min_time", "mexp_currents": "peak", "mexp_causes": "share", "mexp_decap": "gain",
+           "mexp_worst": "eye"}
+
+
+def number_or_nan(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def numbers(columns: Sequence[str], fields: Sequence[str]) -> list[float]:
+    found = [number_or_nan(field) for field in fields]
+    if not math.hypot(*found) < LARGEST_NUMBER:
+        for column, field, number in zip(columns, fields, found):
+            if not abs(number) < LARGEST_NUMBER:
+                raise ValueError(f"{column} is {field[:40]!r}, not a finite number")
+    return found
+
+
+def node_of(vector: str) -> str:
+    vector = vector.strip()
+    if not (vector.startswith(("v(", "V(")) and vector.endswith(")")):
+        raise ValueError(f"the vector {vector[:40]!r} is not spelled v(name)")
+    return vector[2:-1]
+
+
+def find_columns(header: list[str], option: str, columns: Sequence[str]) -> list[int]:
+    header = [name.strip().lower() for name in header]
+    missing = [name for name in columns if name not in header]
+    for other, mark in OPTIONS.items():
+        if missing and other != option and mark in header:
+            raise ValueError(f"this is a file of {other}; give that of {option}")
+    if len(header) == 1 and header[0].startswith(("vector;", "vector\t")):
+        raise ValueError("the columns are not separated by commas")
+    if "vector" in missing:
+        raise ValueError(f"not a file of .options {option}, which starts with {','.join(columns)}")
+    if missing:
+        raise ValueError(f"the header lacks {', '.join(missing)}")
+    return [header.index(name) for name in columns]
+
+
+def pick(rows: Iterator[list[str]], header: list[str], columns: list[int]) -> Iterator[tuple[str, ...]]:
+    wanted = operator.itemgetter(*columns)
+    for row in rows:
+        if len(row) != len(header):
+            raise ValueError(f"{len(row)} fields, where the header has {len(header)}")
+        yield wanted(row)
+
+
+@contextlib.contextmanager
+def open_text(path: Path) -> Iterator[io.TextIOWrapper]:
+    with path.open("rb") as file:
+        wide = file.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        # ngspice passes a name's bytes through, so they need not be UTF-8.
+        yield io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", "backslashreplace", newline="")
+
+
+@contextlib.contextmanager
+def rows_of(path: Path, option: str, columns: Sequence[str]) -> Iterator[Iterator[tuple[str, ...]]]:
+    """Gives these columns of each row. A ValueError within the block is reported with the file and the line."""
+    with open_text(path) as text:
+        reader = csv.reader(text, strict=True)
+        rows = (row for row in reader if any(map(str.strip, row)))
+        try:
+            header = next(rows, None)
+            if header is None:
+                raise MapError(f"{path} is empty")
+            yield pick(rows, header, find_columns(header, option, columns))
+        except (ValueError, csv.Error) as error:
+            raise MapError(f"{path}, line {reader.line_num}: {error}") from None
