@@ -94,7 +94,7 @@ int mexp_iterate(struct CKTcircuit* ckt);
 int mexp_truncate(struct CKTcircuit* ckt, double* step);
 int mexp_accept(struct CKTcircuit* ckt);
 
-/* state.c */
+/* last_point.c */
 int mexp_ask(struct CKTcircuit* ckt, struct GENinstance* instance, int parameter, union IFvalue* value);
 int mexp_lacks_solution(struct CKTcircuit* ckt);
 int mexp_refuses_snapshot(struct CKTcircuit* ckt);
@@ -106,7 +106,7 @@ double mexp_stock_inductance(void);
 /* interrupts.c */
 void mexp_poll(void);
 
-/* leftovers.c */
+/* fresh_start.c */
 int mexp_interpolates(const struct runDesc* plot, int is_resumed, int so_far);
 int mexp_needs_header(void);
 int mexp_keeps_last_point(const struct runDesc* plot, int is_resumed);

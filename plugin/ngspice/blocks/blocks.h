@@ -34,11 +34,11 @@ int is_cheaper_in_blocks(const Problem* whole);
  * instead of falling back. */
 int start_split(Circuit* circuit, const char* obstacle, int* error);
 int resume_split(Circuit* circuit, int* error);
-/* For an AWAITED_START. Returns an ngspice error code. */
+/* For PAUSED_AT_0. Returns an ngspice error code. */
 int prepare_second_start(Circuit* circuit);
 
 /* What becomes of a run with blocks once ngspice's loop has returned this. Returns what DCtran is to return; if that
- * leaves START_ON_TRAP, the loop is to run again. */
+ * leaves TRAP_DUE, the loop is to run again. */
 int conclude_split(Circuit* circuit, int error);
 
 #endif

@@ -23,7 +23,7 @@ int is_cheaper_in_blocks(const Problem* whole) {
 
 static int stay_whole(Circuit* circuit, const char* obstacle, const char* reason, int* error) {
     if (!obstacle) {
-        drop_run(circuit);
+        transition(circuit, DECLINE);
         return NOT_SPLIT;
     }
     char* cause = eq(obstacle, reason) ? copy(obstacle) : tprintf("%s, and %s", obstacle, reason);
@@ -37,7 +37,7 @@ static int stay_whole(Circuit* circuit, const char* obstacle, const char* reason
 static mexp_status create_blocks(Run* run, Problem* problem, const uint8_t* pinned) {
     const mexp_circuit circuit = circuit_of(problem);
     mexp_boundary boundary = find_boundary(run->ckt, problem, pinned);
-    const int with_all_nodes = find_circuit(run->ckt)->tally != NULL;
+    const int with_all_nodes = find_circuit(run->ckt)->envelopes != NULL;
     const Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, with_all_nodes);
     problem->analysis.probes = probes.list;
     problem->analysis.probe_count = probes.count;
@@ -79,6 +79,7 @@ static int enter_blocks(Circuit* circuit, const Netlist* netlist, uint8_t** pinn
         show_elements(run);
         return fail(circuit, "out of memory", "", error);
     }
+    transition(circuit, TAKE_BLOCKS);
     begin_stepping(run);
     return GO_ON_WITH_TRAP;
 }
@@ -90,9 +91,8 @@ static int pause_before_start(Circuit* circuit) {
         restore_settings(circuit->ckt, &run->blocks->settings);
     }
     circuit->writes_from = run->points ? nextafter(run->last_time, INFINITY) : circuit->writes_from;
-    circuit->start = AWAITED_START;
     circuit->ckt->CKTtime = 0;
-    drop_run(circuit);
+    transition(circuit, PAUSE_AT_0);
     discard_matrix(circuit);
     return E_PAUSE;
 }
@@ -108,7 +108,8 @@ static int split(Circuit* circuit, const char* obstacle, int* error) {
     if (*error) {
         return HANDLED;
     }
-    Run* run = open_run(circuit);
+    transition(circuit, SEEK_BLOCKS);
+    Run* run = circuit->run;
     uint8_t* pinned = find_pinned(run->ckt);
     Problem problem = gather_problem(run->ckt, run->job, run->interpolates, pinned);
     run->fingerprint = fingerprint_of_blocks(problem);
@@ -125,10 +126,6 @@ static int split(Circuit* circuit, const char* obstacle, int* error) {
     }
     free_problem(&problem);
     tfree(pinned);
-    /* After an error no solution is there to be asked for. */
-    if (outcome == HANDLED) {
-        drop_run(circuit);
-    }
     return outcome;
 }
 
@@ -175,7 +172,7 @@ static int renew_rewriting(Run* run, Problem* problem) {
     if (!run->rewriting) {
         return 1;
     }
-    Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, find_circuit(run->ckt)->tally != NULL);
+    Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, find_circuit(run->ckt)->envelopes != NULL);
     if (probes.count != run->probes.count ||
         (probes.count && memcmp(probes.list, run->probes.list, probes.count * sizeof(mexp_probe)) != 0)) {
         free_probes(&probes);
@@ -211,6 +208,7 @@ int resume_split(Circuit* circuit, int* error) {
     }
     run->altered = 1;
     hide_elements(run);
+    transition(circuit, CONTINUE);
     begin_stepping(run);
     mark_last_point_as_breakpoint(run->trace);
     set_next_breakpoint(circuit);
@@ -230,7 +228,7 @@ static int restart_events(CKTcircuit* ckt, const runDesc* plot) {
 
 int prepare_second_start(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
-    circuit->start = SECOND_START;
+    transition(circuit, CONTINUE);
     int error = reopen_plot(ckt);
     if (!error) {
         error = build_matrix_of_devices(circuit);
@@ -246,7 +244,7 @@ static int restart_on_trap(Circuit* circuit, const char* cause) {
     int error = OK;
     hand_over(circuit, cause, &error);
     if (!error && (error = restart_events(ckt, plot)) != OK) {
-        circuit->start = FIRST_START;
+        transition(circuit, END);
     }
     return error;
 }
@@ -281,14 +279,14 @@ int conclude_split(Circuit* circuit, int error) {
         if (run->blocks->reached == 0) {
             return pause_before_start(circuit);
         }
-        run->phase = PAUSED;
+        transition(circuit, PAUSE);
         note_storage(run);
         return E_PAUSE;
     }
     if (error) {
         return give_up(circuit, error);
     }
-    run->phase = ENDED;
+    transition(circuit, END);
     splitter->conclude(run->engine);
     print_summary(run);
     print_warnings(run);

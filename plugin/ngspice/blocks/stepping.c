@@ -29,7 +29,6 @@ Run* stepped_run(void) {
 
 void begin_stepping(Run* run) {
     stepped = run;
-    run->phase = RUNNING;
     run->solution = NOT_FETCHED;
     run->blocks->status = MEXP_DONE;
     mexp_outer_nodes = run->blocks->outer_nodes;
@@ -223,11 +222,11 @@ int mexp_accept(CKTcircuit* ckt) {
     }
     const int error = CKTaccept(ckt);
     Circuit* circuit = find_circuit(ckt);
-    if (stepped || (circuit && circuit->fell_back)) {
+    if (stepped || (circuit && circuit->state == ON_TRAP)) {
         set_next_breakpoint(circuit);
     }
-    if (circuit && circuit->tally) {
-        add_step(circuit->tally, ckt);
+    if (circuit && circuit->envelopes) {
+        add_step(circuit->envelopes, ckt);
     }
     return error;
 }

@@ -55,34 +55,34 @@ static int maps_operating_point(const Circuit* circuit) {
         }
     }
     const char* name = steady_name(circuit->ckt->CKTcurJob);
-    return circuit->selected && !circuit->has_run_transient && name && eq(name, "op");
+    return circuit->method_is_mexp && !circuit->has_run_transient && name && eq(name, "op");
 }
 
 /* Returns what went wrong, for the caller to free; or null. */
-static char* map_operating_point(CKTcircuit* ckt, Tally* tally) {
+static char* map_operating_point(CKTcircuit* ckt, Envelopes* envelopes) {
     /* A .dc sweep leaves its last value there. */
     ckt->CKTtime = 0;
-    add_step(tally, ckt);
-    return report_tally(tally);
+    add_step(envelopes, ckt);
+    return write_envelopes(envelopes);
 }
 
 static int analyse_other(int (*analyse)(CKTcircuit*, int), Circuit* circuit, int restart) {
     CKTcircuit* ckt = circuit->ckt;
     const int is_steady = steady_name(ckt->CKTcurJob) != NULL;
     char* fault = NULL;
-    Tally* tally = maps_operating_point(circuit) ? open_tally(ckt, &fault) : NULL;
-    fault = fault || !circuit->selected ? fault : unreadable_recording(ckt);
+    Envelopes* envelopes = maps_operating_point(circuit) ? open_envelopes(ckt, &fault) : NULL;
+    fault = fault || !circuit->method_is_mexp ? fault : unreadable_recording(ckt);
     int error = OK;
     if (!fault) {
         error = is_steady && circuit->takes_steady ? analyse_steady(analyse, circuit, restart) : analyse(ckt, restart);
         fault = error == OK || error == E_PAUSE ? raw_file_fault() : NULL;
     }
-    fault = tally && !fault && !error ? map_operating_point(ckt, tally) : fault;
+    fault = envelopes && !fault && !error ? map_operating_point(ckt, envelopes) : fault;
     error = fault ? announce_failure(ckt, fault, "") : error;
     tfree(fault);
-    free_tally(&tally);
+    free_envelopes(&envelopes);
     /* `resume` goes through all of a task's analyses again, and a paused one still needs what it has left. */
-    circuit->has_leftovers = restart ? error != E_PAUSE : circuit->has_leftovers;
+    circuit->needs_reset = restart ? error != E_PAUSE : circuit->needs_reset;
     ckt->CKTomega = 0;
     return error;
 }
@@ -194,8 +194,8 @@ void mexp_recall_operating_point(CKTcircuit* ckt) {
     if (!circuit || !circuit->operating_point) {
         return;
     }
-    drop_run(circuit);
-    clear_leftovers(circuit);
+    transition(circuit, FORGET);
+    reset_analysis_state(circuit);
     discard_matrix(circuit);
     memcpy(ckt->CKTrhsOld, circuit->operating_point, (size_t)ckt->CKTmaxEqNum * sizeof(double));
     for (int k = 0; k < ckt->CKTnumStates; ++k) {

@@ -1,5 +1,5 @@
 /* Where ngspice's transient analysis enters the adapter. mexp takes over once DCtran has opened the plot, so that to
- * fall back is just to return to it. */
+ * fall back is just to return to it. run/states.h names the states. */
 #include "blocks/blocks.h"
 #include "matrix/matrix.h"
 
@@ -21,27 +21,33 @@ static int start_linear(Circuit* circuit, char** obstacle, int* error) {
     return start_whole(circuit, problem, obstacle, error);
 }
 
-/* Takes a linear circuit whole, and any other in blocks or not at all. */
-static int take_over(Circuit* circuit, int* error) {
+/* Returns 1 if the analysis has failed. Otherwise `obstacle` is why the plugin cannot have the whole circuit, for the
+ * caller to free; or null. */
+static int fails_to_assess(Circuit* circuit, char** obstacle, int* error) {
     if (strict_option() < 0) {
-        return fail(circuit, "mexp_strict takes no value but 0 or 1", "", error);
+        fail(circuit, "mexp_strict takes no value but 0 or 1", "", error);
+        return 1;
     }
-    char* obstacle = find_obstacle(circuit->ckt, NULL);
-    if (!obstacle && !plugin) {
+    *obstacle = find_obstacle(circuit->ckt, NULL);
+    if (!*obstacle && !plugin) {
         if (fails_to_load(circuit, error)) {
-            return HANDLED;
+            return 1;
         }
         /* An older plugin takes less. */
-        obstacle = find_obstacle(circuit->ckt, NULL);
+        *obstacle = find_obstacle(circuit->ckt, NULL);
     }
-    int outcome = HANDLED;
-    if (!obstacle) {
-        outcome = circuit->run ? resume_whole(circuit, error) : start_linear(circuit, &obstacle, error);
+    return 0;
+}
+
+/* Takes a linear circuit whole, and any other in blocks or not at all. */
+static int take_over(Circuit* circuit, int* error) {
+    char* obstacle = NULL;
+    if (fails_to_assess(circuit, &obstacle, error)) {
+        return HANDLED;
     }
-    if (obstacle && fails_to_read_files(circuit, error)) {
-        outcome = HANDLED;
-    } else if (obstacle) {
-        outcome = circuit->run ? fall_back(circuit, obstacle, error) : start_split(circuit, obstacle, error);
+    int outcome = obstacle ? HANDLED : start_linear(circuit, &obstacle, error);
+    if (obstacle) {
+        outcome = fails_to_read_files(circuit, error) ? HANDLED : start_split(circuit, obstacle, error);
     }
     tfree(obstacle);
     return outcome;
@@ -50,8 +56,8 @@ static int take_over(Circuit* circuit, int* error) {
 /* The raw file has its header by now. */
 static int fails_to_open_files(Circuit* circuit, int* error) {
     char* fault = raw_file_fault();
-    free_tally(&circuit->tally);
-    circuit->tally = circuit->selected && !fault ? open_tally(circuit->ckt, &fault) : NULL;
+    free_envelopes(&circuit->envelopes);
+    circuit->envelopes = circuit->method_is_mexp && !fault ? open_envelopes(circuit->ckt, &fault) : NULL;
     if (!fault) {
         return 0;
     }
@@ -61,14 +67,14 @@ static int fails_to_open_files(Circuit* circuit, int* error) {
 }
 
 /* Only a run that has come to its end replaces the files. Returns what DCtran is to return. */
-static int close_tally(Circuit* circuit, int error) {
-    char* fault = error == OK ? report_tally(circuit->tally) : NULL;
+static int close_envelopes(Circuit* circuit, int error) {
+    char* fault = error == OK ? write_envelopes(circuit->envelopes) : NULL;
     if (fault) {
         error = announce_failure(circuit->ckt, fault, "");
     }
-    circuit->tallied_job = error == OK ? circuit->ckt->CKTcurJob : circuit->tallied_job;
+    circuit->enveloped_job = error == OK ? circuit->ckt->CKTcurJob : circuit->enveloped_job;
     tfree(fault);
-    free_tally(&circuit->tally);
+    free_envelopes(&circuit->envelopes);
     return error;
 }
 
@@ -77,36 +83,55 @@ int mexp_start(CKTcircuit* ckt, int* error) {
     if (!circuit) {
         return GO_ON_WITH_TRAP;
     }
-    drop_run(circuit);
-    circuit->fell_back = circuit->start == START_ON_TRAP;
-    circuit->start = FIRST_START;
+    transition(circuit, START);
     if (fails_to_open_files(circuit, error)) {
         return HANDLED;
     }
-    if (circuit->selected && !circuit->fell_back && take_over(circuit, error) == HANDLED) {
+    if (circuit->method_is_mexp && circuit->state == IDLE && take_over(circuit, error) == HANDLED) {
         return HANDLED;
     }
-    if (circuit->fell_back && fails_to_read_files(circuit, error)) {
+    if (circuit->state == ON_TRAP && fails_to_read_files(circuit, error)) {
         return HANDLED;
     }
-    *error = stepped_run() ? OK : build_matrix(circuit);
+    *error = circuit->state == BLOCKS_RUNNING ? OK : build_matrix(circuit);
     return *error ? HANDLED : GO_ON_WITH_TRAP;
 }
 
-static int resume_run(Circuit* circuit, int* error) {
-    if (!circuit->selected) {
-        fprintf(stderr, "Warning: mexp: the paused run goes on with mexp; the new method applies from the next run\n");
-    }
-    if (circuit->run->blocks) {
-        return resume_split(circuit, error);
-    }
+static int resume_linear(Circuit* circuit, int* error) {
+    char* obstacle = NULL;
     *error = reopen_plot(circuit->ckt);
-    if (*error || take_over(circuit, error) == HANDLED) {
+    if (*error || fails_to_assess(circuit, &obstacle, error)) {
         return HANDLED;
     }
-    /* No point was written and the time is 0, so DCtran starts afresh. */
-    circuit->start = START_ON_TRAP;
-    return GO_ON_WITH_TRAP;
+    int outcome = HANDLED;
+    if (!obstacle) {
+        outcome = resume_whole(circuit, error);
+    } else if (!fails_to_read_files(circuit, error)) {
+        outcome = fall_back(circuit, obstacle, error);
+    }
+    tfree(obstacle);
+    if (outcome == GO_ON_WITH_TRAP) {
+        /* No point was written and the time is 0, so DCtran starts afresh. */
+        transition(circuit, HAND_OVER);
+    }
+    return outcome;
+}
+
+static int resume_run(Circuit* circuit, int* error) {
+    *error = OK;
+    if ((JOB*)circuit->run->job != circuit->ckt->CKTcurJob) {
+        /* Another .tran of the same deck has run since, and ngspice keeps one transient's state. */
+        fprintf(stderr, "Warning: mexp: only the deck's last transient analysis can be resumed\n");
+        return HANDLED;
+    }
+    if (circuit->state == ENDED) {
+        /* The pause came in a later analysis. */
+        return HANDLED;
+    }
+    if (!circuit->method_is_mexp) {
+        fprintf(stderr, "Warning: mexp: the paused run goes on with mexp; the new method applies from the next run\n");
+    }
+    return circuit->state == BLOCKS_PAUSED ? resume_split(circuit, error) : resume_linear(circuit, error);
 }
 
 int mexp_resume(CKTcircuit* ckt, int* error) {
@@ -114,33 +139,22 @@ int mexp_resume(CKTcircuit* ckt, int* error) {
     if (!circuit) {
         return GO_ON_WITH_TRAP;
     }
-    if (circuit->start == AWAITED_START) {
+    if (circuit->state == PAUSED_AT_0) {
         *error = prepare_second_start(circuit);
         return *error ? HANDLED : GO_ON_WITH_TRAP;
     }
-    if (circuit->tally) {
-        read_resistors(circuit->tally, ckt);
+    if (circuit->envelopes) {
+        read_resistors(circuit->envelopes, ckt);
     }
-    const Run* run = circuit->run;
-    if (!run) {
-        if (circuit->selected && !circuit->fell_back && ckt->CKTtime > 0) {
-            fprintf(stderr, "Warning: mexp: the paused run goes on with its method; mexp applies from the next run\n");
-        }
-        return GO_ON_WITH_TRAP;
+    if (circuit->state == IDLE && circuit->method_is_mexp && ckt->CKTtime > 0) {
+        fprintf(stderr, "Warning: mexp: the paused run goes on with its method; mexp applies from the next run\n");
     }
-    *error = OK;
-    if ((JOB*)run->job != ckt->CKTcurJob) {
-        /* Another .tran of the same deck has run since, and ngspice keeps one transient's state. */
-        fprintf(stderr, "Warning: mexp: only the deck's last transient analysis can be resumed\n");
-        return HANDLED;
-    }
-    /* If it has ended, the pause came in a later analysis. */
-    return run->phase == ENDED ? HANDLED : resume_run(circuit, error);
+    return has_run(circuit->state) ? resume_run(circuit, error) : GO_ON_WITH_TRAP;
 }
 
 int mexp_keeps_plot(const CKTcircuit* ckt) {
     const Circuit* circuit = find_circuit(ckt);
-    return circuit && (circuit->start == SECOND_START || circuit->start == START_ON_TRAP);
+    return circuit && (circuit->state == BLOCKS_DUE || circuit->state == TRAP_DUE);
 }
 
 /* A later TSTART would leave these points out too, but it also drops the digital nodes' history. */
@@ -154,9 +168,9 @@ static int run_stock(Circuit* circuit, int restart) {
     const double first = ckt->CKTinitTime;
     const int error = run_leavable(mexp_stock_transient, ckt, restart);
     free_stimuli(&circuit->stimuli);
-    end_summing(ckt, error == OK && circuit->fell_back);
+    end_summing(ckt, error == OK && (circuit->state == ON_TRAP || circuit->state == TRAP_DUE));
     ckt->CKTinitTime = first;
-    return stepped_run() ? conclude_split(circuit, error) : error;
+    return circuit->state == BLOCKS_RUNNING ? conclude_split(circuit, error) : error;
 }
 
 /* ngspice pauses a run whose raw file takes no more. */
@@ -178,17 +192,17 @@ int DCtran(CKTcircuit* ckt, int restart) {
     }
     if (restart) {
         circuit->writes_from = 0;
-        circuit->start = FIRST_START;
+        transition(circuit, FORGET);
     }
     int error = run_stock(circuit, restart);
-    if (circuit->start == START_ON_TRAP) {
+    if (circuit->state == TRAP_DUE) {
         error = run_stock(circuit, 1);
     }
     error = check_raw_file(circuit, error);
-    if (circuit->tally && error != E_PAUSE && !(circuit->run && circuit->run->phase == PAUSED)) {
-        error = close_tally(circuit, error);
+    if (circuit->envelopes && error != E_PAUSE && !is_paused_run(circuit->state)) {
+        error = close_envelopes(circuit, error);
     }
     /* ngspice's own loop goes on from these after a pause. */
-    circuit->has_leftovers = error != E_PAUSE || (circuit->run && !circuit->run->blocks);
+    circuit->needs_reset = error != E_PAUSE || circuit->state == WHOLE_PAUSED;
     return error;
 }

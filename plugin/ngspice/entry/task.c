@@ -33,7 +33,7 @@ static const char* line_of(const JOB* job) {
 static void tell_which_run(const Circuit* circuit, int transients) {
     char* text =
         tprintf("holds only the last run to finish of the deck's %d transient analyses: %s, which ends at %g s",
-                transients, line_of(circuit->tallied_job), ((const TRANan*)circuit->tallied_job)->TRANfinalTime);
+                transients, line_of(circuit->enveloped_job), ((const TRANan*)circuit->enveloped_job)->TRANfinalTime);
     warn_of_written(text);
     tfree(text);
 }
@@ -42,16 +42,17 @@ static void account_for_files(const Circuit* circuit, const TSKtask* task, int e
     const int transients = count_transients(task->jobs);
     const int has_point = has_operating_point(task->jobs);
     const int is_writer = transients || (has_point && !(circuit && circuit->has_run_transient));
-    if (!circuit || !(circuit->selected || circuit->tally)) {
-        close_ledger(transients ? FAILED_WRITER : is_writer ? IDLE_WRITER : NO_WRITER, "it needs method=mexp");
+    if (!circuit || !(circuit->method_is_mexp || circuit->envelopes)) {
+        warn_of_unwritten(transients ? FAILED_WRITER : is_writer ? IDLE_WRITER : NO_WRITER, "it needs method=mexp");
     } else if (!is_writer) {
-        close_ledger(NO_WRITER, has_point ? ".op does not write it after a transient" : "only .tran and .op write it");
+        warn_of_unwritten(NO_WRITER,
+                          has_point ? ".op does not write it after a transient" : "only .tran and .op write it");
     } else if (error == E_PAUSE) {
-        close_ledger(PAUSED_WRITER, "the run was paused and not resumed");
+        warn_of_unwritten(PAUSED_WRITER, "the run was paused and not resumed");
     } else {
-        close_ledger(FAILED_WRITER, error ? "the run has failed" : "it was not asked for when the run began");
+        warn_of_unwritten(FAILED_WRITER, error ? "the run has failed" : "it was not asked for when the run began");
     }
-    if (circuit && circuit->tallied_job && transients > 1) {
+    if (circuit && circuit->enveloped_job && transients > 1) {
         tell_which_run(circuit, transients);
     }
 }
@@ -59,9 +60,9 @@ static void account_for_files(const Circuit* circuit, const TSKtask* task, int e
 int CKTdoJob(CKTcircuit* ckt, int reset, TSKtask* task) {
     Circuit* circuit = find_circuit(ckt);
     if (circuit) {
-        circuit->tallied_job = NULL;
+        circuit->enveloped_job = NULL;
     }
-    open_ledger();
+    begin_file_check();
     const int error = mexp_stock_task(ckt, reset, task);
     account_for_files(circuit, task, error);
     return error;

@@ -24,7 +24,7 @@ char* output_path(const CKTcircuit* ckt, const char* option, char** fault);
 /* Replaces the file by this text, whole or not at all. Returns what went wrong, for the caller to free; or null. */
 char* replace_file(const char* path, const char* text, size_t size);
 
-/* ---- ledger.c ---- */
+/* ---- unwritten.c ---- */
 
 /* Why a task may have left a file unwritten, which decides when the user hears of it. */
 typedef enum {
@@ -37,15 +37,15 @@ typedef enum {
 /* For a circuit that has just been loaded, and may never run. */
 void expect_files(void);
 /* Around each task. The second warns of the files that it has not written; the cause must last. */
-void open_ledger(void);
-void close_ledger(Omission omission, const char* cause);
+void begin_file_check(void);
+void warn_of_unwritten(Omission omission, const char* cause);
 void note_written(const char* option, const char* path);
 /* A warning for each file that the task has written. */
 void warn_of_written(const char* text);
 /* The option that names this file; or null. */
 const char* option_naming(const char* path);
 
-/* ---- tally.c ---- */
+/* ---- envelopes.c ---- */
 
 /* A copy, as ngspice makes those of a URC line anew at each set-up. */
 typedef struct {
@@ -67,25 +67,25 @@ typedef struct {
     mexp_probe* probes;
     double* latest; /* the values at ngspice's last step */
     double latest_time;
-} Tally;
+} Envelopes;
 
 /* Null if neither option is set, and with a `fault`, which the caller frees. */
-Tally* open_tally(const CKTcircuit* ckt, char** fault);
-void free_tally(Tally** tally);
+Envelopes* open_envelopes(const CKTcircuit* ckt, char** fault);
+void free_envelopes(Envelopes** envelopes);
 /* After a pause, in which they may have been altered. */
-void read_resistors(Tally* tally, const CKTcircuit* ckt);
+void read_resistors(Envelopes* envelopes, const CKTcircuit* ckt);
 /* A derived node is none of the plugin's, and gets no row. */
-void omit_derived(Tally* tally, const Rewriting* rewriting);
-/* Lets the plugin watch all that is tallied. */
-void watch(const Tally* tally, mexp_analysis* analysis);
+void omit_derived(Envelopes* envelopes, const Rewriting* rewriting);
+/* Lets the plugin watch every row. */
+void watch(const Envelopes* envelopes, mexp_analysis* analysis);
 /* Adds what the plugin has watched, up to this time. */
-mexp_status add_watched(Tally* tally, mexp_run* engine, double time);
+mexp_status add_watched(Envelopes* envelopes, mexp_run* engine, double time);
 /* Adds ngspice's solution at a step that it has accepted. */
-void add_step(Tally* tally, const CKTcircuit* ckt);
+void add_step(Envelopes* envelopes, const CKTcircuit* ckt);
 
 /* ---- report.c ---- */
 
 /* Writes the files, and lists the worst nodes. Returns what went wrong, for the caller to free; or null. */
-char* report_tally(const Tally* tally);
+char* write_envelopes(const Envelopes* envelopes);
 
 #endif

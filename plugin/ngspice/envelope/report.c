@@ -23,42 +23,44 @@ static void add_numbers(DSTRING* text, const double* numbers, size_t count) {
     ds_cat_str(text, "\r\n");
 }
 
-static double mean_of(const Tally* tally, const mexp_envelope* row) {
-    const double duration = tally->reached - tally->from;
+static double mean_of(const Envelopes* envelopes, const mexp_envelope* row) {
+    const double duration = envelopes->reached - envelopes->from;
     return duration > 0 ? row->mean / duration : row->initial;
 }
 
-static void add_nodes(DSTRING* text, const Tally* tally) {
+static void add_nodes(DSTRING* text, const Envelopes* envelopes) {
     ds_cat_str(text, "vector,initial,min,min_time,max,max_time,mean\r\n");
-    for (size_t i = 0; i < tally->node_count; ++i) {
-        const mexp_envelope* row = &tally->rows[i];
-        const double numbers[] = {row->initial, row->min, row->min_time, row->max, row->max_time, mean_of(tally, row)};
-        add_name(text, 'v', tally->nodes[i]->name);
+    for (size_t i = 0; i < envelopes->node_count; ++i) {
+        const mexp_envelope* row = &envelopes->rows[i];
+        const double numbers[] = {row->initial, row->min,      row->min_time,
+                                  row->max,     row->max_time, mean_of(envelopes, row)};
+        add_name(text, 'v', envelopes->nodes[i]->name);
         add_numbers(text, numbers, NUMELEMS(numbers));
     }
 }
 
-static void add_resistors(DSTRING* text, const Tally* tally) {
-    const double duration = tally->reached - tally->from;
+static void add_resistors(DSTRING* text, const Envelopes* envelopes) {
+    const double duration = envelopes->reached - envelopes->from;
     ds_cat_str(text, "vector,peak,peak_time,mean,rms\r\n");
     /* ngspice's lists run against the deck's order. */
-    for (size_t i = tally->resistor_count; i-- > 0;) {
-        const mexp_envelope* row = &tally->rows[tally->node_count + i];
+    for (size_t i = envelopes->resistor_count; i-- > 0;) {
+        const mexp_envelope* row = &envelopes->rows[envelopes->node_count + i];
         const int is_negative = -row->min > row->max;
         const double numbers[] = {fabs(is_negative ? row->min : row->max), is_negative ? row->min_time : row->max_time,
-                                  mean_of(tally, row), duration > 0 ? sqrt(row->rms / duration) : fabs(row->initial)};
-        add_name(text, 'i', tally->resistors[i].name);
+                                  mean_of(envelopes, row),
+                                  duration > 0 ? sqrt(row->rms / duration) : fabs(row->initial)};
+        add_name(text, 'i', envelopes->resistors[i].name);
         add_numbers(text, numbers, NUMELEMS(numbers));
     }
 }
 
-static char* write_table(const Tally* tally, const char* option, const char* path,
-                         void (*add_rows)(DSTRING*, const Tally*)) {
+static char* write_table(const Envelopes* envelopes, const char* option, const char* path,
+                         void (*add_rows)(DSTRING*, const Envelopes*)) {
     if (!path) {
         return NULL;
     }
     DS_CREATE(text, 200);
-    add_rows(&text, tally);
+    add_rows(&text, envelopes);
     char* fault = replace_file(path, ds_get_buf(&text), ds_get_length(&text));
     ds_free(&text);
     if (!fault) {
@@ -71,9 +73,9 @@ static double departure_of(const mexp_envelope* row, int is_droop) {
     return is_droop ? row->initial - row->min : row->max - row->initial;
 }
 
-static void list_worst(const Tally* tally, int is_droop) {
+static void list_worst(const Envelopes* envelopes, int is_droop) {
     const mexp_envelope* worst[LISTED_NODES + 1] = {0};
-    for (const mexp_envelope* row = tally->rows; row < tally->rows + tally->node_count; ++row) {
+    for (const mexp_envelope* row = envelopes->rows; row < envelopes->rows + envelopes->node_count; ++row) {
         int place = LISTED_NODES;
         for (; place > 0 &&
                departure_of(row, is_droop) > (worst[place - 1] ? departure_of(worst[place - 1], is_droop) : 0);
@@ -86,20 +88,20 @@ static void list_worst(const Tally* tally, int is_droop) {
            worst[0] ? "" : " none");
     for (int k = 0; k < LISTED_NODES && worst[k]; ++k) {
         printf("  %12.6g V at %12.6g s  v(%s)\n", departure_of(worst[k], is_droop),
-               is_droop ? worst[k]->min_time : worst[k]->max_time, tally->nodes[worst[k] - tally->rows]->name);
+               is_droop ? worst[k]->min_time : worst[k]->max_time, envelopes->nodes[worst[k] - envelopes->rows]->name);
     }
 }
 
-char* report_tally(const Tally* tally) {
-    if (!tally->has_begun) {
+char* write_envelopes(const Envelopes* envelopes) {
+    if (!envelopes->has_begun) {
         return copy("the run ended before TSTART, so there are no envelopes to write");
     }
     /* An operating point is one instant, in which nothing droops. */
-    if (tally->nodes_path && tally->reached > tally->from) {
-        list_worst(tally, 1);
-        list_worst(tally, 0);
+    if (envelopes->nodes_path && envelopes->reached > envelopes->from) {
+        list_worst(envelopes, 1);
+        list_worst(envelopes, 0);
     }
     fflush(stdout);
-    char* fault = write_table(tally, nodes_option, tally->nodes_path, add_nodes);
-    return fault ? fault : write_table(tally, resistors_option, tally->resistors_path, add_resistors);
+    char* fault = write_table(envelopes, nodes_option, envelopes->nodes_path, add_nodes);
+    return fault ? fault : write_table(envelopes, resistors_option, envelopes->resistors_path, add_resistors);
 }

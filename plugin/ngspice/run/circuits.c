@@ -29,7 +29,7 @@ int mexp_select_method(CKTcircuit* ckt, const char* method) {
     }
     /* ngspice rejects any other name, and keeps the method that it had. */
     if (circuit && (selected || prefix("trap", method) || eq(method, "gear"))) {
-        circuit->selected = selected;
+        circuit->method_is_mexp = selected;
         circuit->commanded_method = selected ? "mexp" : eq(method, "gear") ? "gear" : "trap";
     }
     return selected;
@@ -56,7 +56,7 @@ void mexp_end_load(int is_reload) {
 
 int mexp_is_selected(CKTcircuit* ckt) {
     const Circuit* circuit = find_circuit(ckt);
-    return circuit && circuit->selected;
+    return circuit && circuit->method_is_mexp;
 }
 
 void remove_circuit(Circuit* circuit) {

@@ -13,8 +13,8 @@ static void free_blocks(Run* run) {
     }
 }
 
-Run* open_run(Circuit* circuit) {
-    Run* run = circuit->run = TMALLOC(Run, 1);
+static Run* open_run(const Circuit* circuit) {
+    Run* run = TMALLOC(Run, 1);
     run->ckt = circuit->ckt;
     run->job = (TRANan*)circuit->ckt->CKTcurJob;
     run->settings = *run->job;
@@ -31,21 +31,12 @@ void adopt_problem(Run* run, Problem* problem, Probes probes) {
     SWAP(Rewriting*, run->rewriting, problem->rewriting);
 }
 
-void drop_run(Circuit* circuit) {
-    Run* run = circuit->run;
-    if (!run) {
-        return;
-    }
+static void free_run(Run* run) {
     if (run->engine) {
-        /* A run that is never resumed ends here. */
-        if (run->phase == PAUSED) {
-            print_summary(run);
-            print_warnings(run);
-        }
         plugin->destroy(run->engine);
     }
-    if (run->scout) {
-        plugin->destroy(run->scout);
+    if (run->limit_check) {
+        plugin->destroy(run->limit_check);
     }
     free_blocks(run);
     free_probes(&run->probes);
@@ -55,15 +46,33 @@ void drop_run(Circuit* circuit) {
     tfree(run->operating_point);
     tfree(run->initial_solution);
     tfree(run->storage);
-    tfree(circuit->run);
+    tfree(run);
+}
+
+void transition(Circuit* circuit, Event event) {
+    /* A run that is never resumed ends here. */
+    if (event == FORGET && is_paused_run(circuit->state)) {
+        print_summary(circuit->run);
+        print_warnings(circuit->run);
+    }
+    if (!follow(&circuit->state, event)) {
+        fprintf(stderr, "Error: mexp: a fault in mexp itself: event %d in state %d\n", event, circuit->state);
+        spoil_exit_status();
+    }
+    if (has_run(circuit->state) && !circuit->run) {
+        circuit->run = open_run(circuit);
+    } else if (!has_run(circuit->state) && circuit->run) {
+        free_run(circuit->run);
+        circuit->run = NULL;
+    }
 }
 
 void mexp_forget(CKTcircuit* ckt) {
     mexp_note_reload(ckt);
     Circuit* circuit = find_circuit(ckt);
     if (circuit) {
-        drop_run(circuit);
-        free_tally(&circuit->tally);
+        transition(circuit, FORGET);
+        free_envelopes(&circuit->envelopes);
         clear_steady(&circuit->steady);
         tfree(circuit->operating_point);
         remove_circuit(circuit);

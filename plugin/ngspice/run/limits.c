@@ -9,11 +9,11 @@ static int ignore_point(void* context, double time, const double* values) {
     return 0;
 }
 
-void send_scout(Run* run, const Problem* problem) {
+void begin_limit_check(Run* run, const Problem* problem) {
     const Additions additions = additions_of(problem->rewriting);
-    if (run->scout) {
-        plugin->destroy(run->scout);
-        run->scout = NULL;
+    if (run->limit_check) {
+        plugin->destroy(run->limit_check);
+        run->limit_check = NULL;
     }
     if (additions.limit_count == 0) {
         return;
@@ -30,7 +30,7 @@ void send_scout(Run* run, const Problem* problem) {
     mexp_host host = run->host;
     host.write_point = ignore_point;
     host.mark_breakpoint = NULL;
-    run->scout = create_engine(&watching, &host, probes, additions.limit_count);
+    run->limit_check = create_engine(&watching, &host, probes, additions.limit_count);
     tfree(probes);
 }
 
@@ -47,18 +47,18 @@ static char* first_limit_reached(const Run* run, const Additions* additions, con
     return NULL;
 }
 
-mexp_status await_scout(Run* run) {
-    mexp_status status = run->scout ? plugin->advance(run->scout) : MEXP_DONE;
-    if (!run->scout || status == MEXP_PAUSED) {
+mexp_status finish_limit_check(Run* run) {
+    mexp_status status = run->limit_check ? plugin->advance(run->limit_check) : MEXP_DONE;
+    if (!run->limit_check || status == MEXP_PAUSED) {
         return status;
     }
     const Additions additions = additions_of(run->rewriting);
     mexp_envelope* envelopes = TMALLOC(mexp_envelope, additions.limit_count);
-    status = status == MEXP_DONE ? plugin->envelopes(run->scout, envelopes) : status;
+    status = status == MEXP_DONE ? plugin->envelopes(run->limit_check, envelopes) : status;
     run->refusal =
-        status == MEXP_DONE ? first_limit_reached(run, &additions, envelopes) : copy(plugin->message(run->scout));
+        status == MEXP_DONE ? first_limit_reached(run, &additions, envelopes) : copy(plugin->message(run->limit_check));
     tfree(envelopes);
-    plugin->destroy(run->scout);
-    run->scout = NULL;
+    plugin->destroy(run->limit_check);
+    run->limit_check = NULL;
     return run->refusal ? MEXP_DECLINED : MEXP_DONE;
 }

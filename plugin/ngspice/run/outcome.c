@@ -39,8 +39,8 @@ int fail(Circuit* circuit, const char* cause, const char* advice, int* error) {
     end_plot(circuit->ckt);
     if (circuit->run) {
         close_trace(circuit->run->trace);
-        circuit->run->phase = ENDED;
     }
+    transition(circuit, END);
     return HANDLED;
 }
 
@@ -77,12 +77,8 @@ int fall_back(Circuit* circuit, const char* cause, int* error) {
     }
     fflush(stdout);
     fprintf(stderr, "Warning: mexp: %s; using trap\n", cause);
-    circuit->fell_back = 1;
     drop_trace(((TRANan*)ckt->CKTcurJob)->TRANplot);
-    if (circuit->run) {
-        circuit->run->phase = ENDED;
-        drop_run(circuit);
-    }
+    transition(circuit, FALL_BACK);
     ckt->CKTtime = 0;
     ckt->CKTmode = ((TRANan*)ckt->CKTcurJob)->TRANmode;
     ckt->CKTcurrentAnalysis = 0;
@@ -106,16 +102,16 @@ int hand_over(Circuit* circuit, const char* cause, int* error) {
     *error = build_matrix(circuit);
     if (!*error) {
         circuit->writes_from = reached;
-        circuit->start = START_ON_TRAP;
+        transition(circuit, HAND_OVER);
     }
     return HANDLED;
 }
 
-Settings settings_of(const CKTcircuit* ckt) {
-    return (Settings){ckt->CKTstep, ckt->CKTmaxStep, ckt->CKTdiagGmin, ckt->CKTgmin};
+SolverSettings settings_of(const CKTcircuit* ckt) {
+    return (SolverSettings){ckt->CKTstep, ckt->CKTmaxStep, ckt->CKTdiagGmin, ckt->CKTgmin};
 }
 
-void restore_settings(CKTcircuit* ckt, const Settings* settings) {
+void restore_settings(CKTcircuit* ckt, const SolverSettings* settings) {
     ckt->CKTstep = settings->step;
     ckt->CKTmaxStep = settings->longest_step;
     ckt->CKTdiagGmin = settings->diagonal_gmin;

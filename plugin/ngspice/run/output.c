@@ -178,8 +178,8 @@ static int write_point(void* context, double time, const double* values) {
 }
 
 static void derive(void* context, double time, const double* values, const double* errors, double* derived,
-                   double* doubts) {
-    estimate_derived(&((Run*)context)->probes, time, values, errors, derived, doubts);
+                   double* derived_errors) {
+    estimate_derived(&((Run*)context)->probes, time, values, errors, derived, derived_errors);
 }
 
 static void mark_point_as_breakpoint(void* context) {

@@ -28,7 +28,7 @@ static RawFile** link_to_stream(const FILE* stream) {
 
 static int is_under_mexp(void) {
     const Circuit* circuit = ft_curckt ? find_circuit(ft_curckt->ci_ckt) : NULL;
-    return circuit && (circuit->selected || circuit->run);
+    return circuit && (circuit->method_is_mexp || circuit->run);
 }
 
 static char* describe_fault(const char* name, int cause) {

@@ -4,16 +4,16 @@
 
 #include "envelope/envelope.h"
 #include "measure/measure.h"
+#include "run/states.h"
 #include "steady/steady.h"
 #include "stimuli/stimuli.h"
 
-typedef enum { RUNNING, PAUSED, ENDED } Phase;
 typedef enum { NOT_FETCHED, FETCHED, UNAVAILABLE } Fetch;
 
 /* What the search for an operating point may leave changed. */
 typedef struct {
     double step, longest_step, diagonal_gmin, gmin;
-} Settings;
+} SolverSettings;
 
 /* A run in which ngspice steps the circuit, and the plugin only its linear blocks. */
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
     double reached;       /* the time of the last accepted step */
     double* outer_values; /* at that time, in the order of outer_nodes */
     mexp_status status;   /* of the plugin's last call */
-    Settings settings;    /* as they were before the run */
+    SolverSettings settings; /* as they were before the run */
 } Blocks;
 
 /* One transient analysis. It outlives its last point, to answer `print @r1[i]`. */
@@ -40,15 +40,14 @@ typedef struct {
     CKTcircuit* ckt;
     TRANan* job;     /* ngspice may free it while the run is not running */
     TRANan settings; /* a copy of it */
-    Phase phase;
     mexp_run* engine;
     Blocks* blocks; /* null if the plugin has the whole circuit */
     mexp_host host;
     GENinstance** instances;
     Rewriting* rewriting;
-    int unknown_count; /* the plugin's, which may be more than ngspice's */
-    mexp_run* scout;   /* until it has shown that no code model reaches a limit */
-    char* refusal;     /* why the run was declined, if the plugin does not know */
+    int unknown_count;     /* the plugin's, which may be more than ngspice's */
+    mexp_run* limit_check; /* a run without output, until it has shown that no code model reaches a limit */
+    char* refusal;         /* why the run was declined, if the plugin does not know */
     Probes probes;
     uint64_t fingerprint;
     double* operating_point;  /* ngspice's own, where the plugin found none */
@@ -75,36 +74,27 @@ typedef enum {
     STALE_MATRIX    /* empty, or used; it must be built again before trap can run */
 } MatrixState;
 
-/* What the next start of ngspice's DCtran is. */
-typedef enum {
-    FIRST_START,
-    AWAITED_START, /* the first was interrupted before any step, and `resume` has not come yet */
-    SECOND_START,  /* it has; the plot is the same */
-    START_ON_TRAP  /* mexp has given up; the plot is the same */
-} Start;
-
 typedef struct Circuit {
     struct Circuit* next;
     CKTcircuit* ckt;
-    int selected;                 /* method=mexp */
+    int method_is_mexp;           /* for the next analysis; a paused one keeps its own */
     const char* commanded_method; /* by `option`, as opposed to the deck; or null */
     MatrixState matrix;
     int coupling_checks; /* `indverbosity` as the user set it */
-    int has_leftovers;
-    int takes_steady; /* the .op, .dc and .ac of its present task are the plugin's */
+    int needs_reset;     /* its last analysis has left values that would change the next */
+    int takes_steady;    /* the .op, .dc and .ac of its present task are the plugin's */
     Steady steady;
     double* operating_point; /* of such an .op */
     int has_run_transient;
-    const JOB* tallied_job; /* the transient of its present task whose envelopes were written last; or null */
+    const JOB* enveloped_job; /* the transient of its present task whose envelopes were written last; or null */
 
     /* Of its latest transient analysis. */
-    Run* run; /* null under trap */
-    Start start;
+    State state; /* only `transition` sets these two */
+    Run* run;
     double writes_from; /* the plot has its points up to here from an earlier start */
     int interpolates;
-    int fell_back;    /* and said so */
-    Stimuli* stimuli; /* while ngspice steps it */
-    Tally* tally;     /* until its end; null if no envelopes are wanted */
+    Stimuli* stimuli;     /* while ngspice steps it */
+    Envelopes* envelopes; /* until its end; null if no envelopes are wanted */
 } Circuit;
 
 /* ---- circuits.c ---- */
@@ -113,9 +103,9 @@ typedef struct Circuit {
 Circuit* find_circuit(const CKTcircuit* ckt);
 void remove_circuit(Circuit* circuit);
 
-/* ---- leftovers.c ---- */
+/* ---- fresh_start.c ---- */
 
-void clear_leftovers(Circuit* circuit);
+void reset_analysis_state(Circuit* circuit);
 
 /* ---- output.c ---- */
 
@@ -135,11 +125,10 @@ void print_warnings(const Run* run);
 
 /* ---- lifetime.c ---- */
 
-/* For the circuit's present analysis, with no engine yet. */
-Run* open_run(Circuit* circuit);
+/* Moves the circuit to its next state. It gets a run, with no engine yet, or loses it, as that state requires. */
+void transition(Circuit* circuit, Event event);
 /* Takes over what the run needs of a problem that its engine has been given, and the probes chosen for it. */
 void adopt_problem(Run* run, Problem* problem, Probes probes);
-void drop_run(Circuit* circuit);
 
 /* ---- setup.c ---- */
 
@@ -154,8 +143,8 @@ int build_matrix_of_devices(Circuit* circuit);
 
 enum { GO_ON_WITH_TRAP, HANDLED };
 
-Settings settings_of(const CKTcircuit* ckt);
-void restore_settings(CKTcircuit* ckt, const Settings* settings);
+SolverSettings settings_of(const CKTcircuit* ckt);
+void restore_settings(CKTcircuit* ckt, const SolverSettings* settings);
 void end_plot(CKTcircuit* ckt);
 /* Prints the error, and marks the simulation as failed. */
 void announce_error(const char* cause, const char* advice);
@@ -181,10 +170,10 @@ char* raw_file_fault(void);
 
 /* ---- limits.c ---- */
 
-/* Gives the run a scout, if a code model in this problem has limits. */
-void send_scout(Run* run, const Problem* problem);
-/* MEXP_DECLINED, with the run's refusal, unless the scout comes to the end within them all. */
-mexp_status await_scout(Run* run);
+/* Gives the run its `limit_check`, if a code model in this problem has limits. */
+void begin_limit_check(Run* run, const Problem* problem);
+/* MEXP_DECLINED, with the run's refusal, unless that check comes to the end within them all. */
+mexp_status finish_limit_check(Run* run);
 
 /* ---- alteration.c ---- */
 

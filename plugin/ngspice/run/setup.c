@@ -93,15 +93,15 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
     if (!circuit) {
         return CKTsetup(ckt);
     }
-    drop_run(circuit);
-    clear_leftovers(circuit);
+    transition(circuit, FORGET);
+    reset_analysis_state(circuit);
     tfree(circuit->operating_point);
-    circuit->start = FIRST_START;
     circuit->coupling_checks = ckt->CKTindverbosity;
-    const int is_ours = circuit->selected && has_only_transients(task, 0);
-    circuit->takes_steady = circuit->selected && !is_ours && has_only_transients(task, 1) && is_large_and_linear(ckt);
-    const int is_linear = circuit->takes_steady || (is_ours && may_be_linear(ckt));
-    const int may_split = is_ours && !is_linear && may_have_blocks(ckt) && !split_obstacle(ckt);
+    const int takes_transients = circuit->method_is_mexp && has_only_transients(task, 0);
+    circuit->takes_steady =
+        circuit->method_is_mexp && !takes_transients && has_only_transients(task, 1) && is_large_and_linear(ckt);
+    const int is_linear = circuit->takes_steady || (takes_transients && may_be_linear(ckt));
+    const int may_split = takes_transients && !is_linear && may_have_blocks(ckt) && !split_obstacle(ckt);
     circuit->matrix = is_linear ? STALE_MATRIX : may_split ? DEVICES_MATRIX : WHOLE_MATRIX;
     if (circuit->matrix == WHOLE_MATRIX) {
         return CKTsetup(ckt);
@@ -168,12 +168,13 @@ int build_matrix_of_devices(Circuit* circuit) {
 
 /* Any other analysis needs the whole matrix. To build it would end a paused run with blocks, so it waits for that. */
 static int must_wait(Circuit* circuit, const JOB* job) {
-    const Run* run = circuit->run;
-    if (!is_transient(job) && ((run && run->blocks && run->phase == PAUSED) || circuit->start == AWAITED_START)) {
+    if (!is_transient(job) && (circuit->state == BLOCKS_PAUSED || circuit->state == PAUSED_AT_0)) {
         return 1;
     }
-    if (circuit->has_leftovers && !(run && run->phase == PAUSED && job == (JOB*)run->job)) {
-        clear_leftovers(circuit);
+    const int goes_on =
+        circuit->state == BLOCKS_PAUSED || (circuit->state == WHOLE_PAUSED && job == (JOB*)circuit->run->job);
+    if (circuit->needs_reset && !goes_on) {
+        reset_analysis_state(circuit);
     }
     return !is_transient(job) && !circuit->takes_steady && build_matrix(circuit) != OK;
 }

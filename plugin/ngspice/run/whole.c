@@ -9,10 +9,10 @@ static int renew_engine(Run* run, Problem* problem) {
         print_warnings(run);
         plugin->destroy(run->engine);
     }
-    send_scout(run, problem);
+    begin_limit_check(run, problem);
     const Probes probes = choose_probes(run->ckt, problem, run->job->TRANplot, 0);
-    omit_derived(find_circuit(run->ckt)->tally, problem->rewriting);
-    watch(find_circuit(run->ckt)->tally, &problem->analysis);
+    omit_derived(find_circuit(run->ckt)->envelopes, problem->rewriting);
+    watch(find_circuit(run->ckt)->envelopes, &problem->analysis);
     run->engine = create_engine(problem, &run->host, probes.list, probes.count);
     adopt_problem(run, problem, probes);
     free_problem(problem);
@@ -54,7 +54,7 @@ static void keep_operating_point(Run* run, int known) {
 static mexp_status use_own_operating_point(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     Run* run = circuit->run;
-    const Settings settings = settings_of(ckt);
+    const SolverSettings settings = settings_of(ckt);
     const int has_settled = settles(ckt);
     ckt->CKTmode = run->job->TRANmode;
     const int error = has_settled ? OK : run_leavable(find_own_operating_point, ckt, ckt->CKTdcMaxIter);
@@ -93,9 +93,9 @@ static mexp_status find_initial_state(Circuit* circuit) {
 }
 
 /* Once for each engine, at its end. */
-static mexp_status tally_run(const Circuit* circuit) {
+static mexp_status collect_envelopes(const Circuit* circuit) {
     const Run* run = circuit->run;
-    return circuit->tally ? add_watched(circuit->tally, run->engine, run->last_time) : MEXP_DONE;
+    return circuit->envelopes ? add_watched(circuit->envelopes, run->engine, run->last_time) : MEXP_DONE;
 }
 
 /* Runs until the end or a pause, and keeps the figures that `rusage` shows. */
@@ -104,10 +104,9 @@ static mexp_status advance(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
     const double started = SPfrontEnd->IFseconds();
     const uint64_t solves_before = plugin->solves(run->engine);
-    run->phase = RUNNING;
     run->solution = run->capacitor_currents = NOT_FETCHED;
     mexp_status status = run->points ? MEXP_DONE : find_initial_state(circuit);
-    status = status == MEXP_DONE ? await_scout(run) : status;
+    status = status == MEXP_DONE ? finish_limit_check(run) : status;
     if (status == MEXP_DONE) {
         /* ngspice's own is short if the last nodes have no entry in its matrix. */
         ckt->CKTrhsOld = TREALLOC(double, ckt->CKTrhsOld, run->unknown_count + 1);
@@ -122,7 +121,7 @@ static mexp_status advance(Circuit* circuit) {
     ckt->CKTstat->STATtranIter += solves;
     ckt->CKTstat->STATtranTime += SPfrontEnd->IFseconds() - started;
     status = status == MEXP_PAUSED && run->autostopped ? MEXP_DONE : status;
-    return status == MEXP_DONE ? tally_run(circuit) : status;
+    return status == MEXP_DONE ? collect_envelopes(circuit) : status;
 }
 
 /* A deck with devices has other ways to run, whatever the plugin has against it. */
@@ -139,13 +138,13 @@ static int give_up(Circuit* circuit, mexp_status status, char** obstacle, int* e
     drop_trace(run->job->TRANplot);
     circuit->ckt->CKTmode = run->job->TRANmode;
     circuit->ckt->CKTcurrentAnalysis = 0;
-    drop_run(circuit);
+    transition(circuit, DECLINE);
     return HANDLED;
 }
 
 static int finish(Circuit* circuit, int* error) {
     Run* run = circuit->run;
-    run->phase = ENDED;
+    transition(circuit, END);
     print_summary(run);
     print_warnings(run);
     report_progress(circuit->ckt);
@@ -165,7 +164,7 @@ static int proceed(Circuit* circuit, char** obstacle, int* error) {
         case MEXP_DONE:
             return finish(circuit, error);
         case MEXP_PAUSED:
-            run->phase = PAUSED;
+            transition(circuit, PAUSE);
             note_storage(run);
             *error = E_PAUSE;
             return HANDLED;
@@ -175,7 +174,7 @@ static int proceed(Circuit* circuit, char** obstacle, int* error) {
 }
 
 int start_whole(Circuit* circuit, Problem problem, char** obstacle, int* error) {
-    if (circuit->tally && !HAS_MEMBER(plugin, mexp_plugin, envelopes)) {
+    if (circuit->envelopes && !HAS_MEMBER(plugin, mexp_plugin, envelopes)) {
         free_problem(&problem);
         return fail(circuit, "the plugin is older than this ngspice, and keeps no envelopes", "", error);
     }
@@ -184,7 +183,8 @@ int start_whole(Circuit* circuit, Problem problem, char** obstacle, int* error) 
         free_problem(&problem);
         return HANDLED;
     }
-    Run* run = open_run(circuit);
+    transition(circuit, TAKE_WHOLE);
+    Run* run = circuit->run;
     char* too_large = output_obstacle(run, &problem.analysis);
     if (too_large) {
         free_problem(&problem);
@@ -219,10 +219,11 @@ int resume_whole(Circuit* circuit, int* error) {
     const uint64_t now = fingerprint(&problem);
     if (now == run->fingerprint) {
         free_problem(&problem);
+        transition(circuit, CONTINUE);
         return proceed(circuit, NULL, error);
     }
     mexp_status status = run->points ? continue_from_pause(run, &problem) : MEXP_DONE;
-    status = run->points && status == MEXP_DONE ? tally_run(circuit) : status;
+    status = run->points && status == MEXP_DONE ? collect_envelopes(circuit) : status;
     if (status != MEXP_DONE) {
         free_problem(&problem);
         *error = E_PAUSE;
@@ -235,5 +236,6 @@ int resume_whole(Circuit* circuit, int* error) {
     tfree(run->operating_point);
     tfree(run->initial_solution);
     renew_engine(run, &problem);
+    transition(circuit, CONTINUE);
     return proceed(circuit, NULL, error);
 }

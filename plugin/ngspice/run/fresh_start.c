@@ -7,9 +7,9 @@
 /* Diodes and coupled inductors would load the last step's coefficients at DC. B sources would see its time, the last
  * value of a .dc sweep as their time, and the last frequency. A gmin from the search for an operating point would stay
  * on the diagonal. */
-void clear_leftovers(Circuit* circuit) {
+void reset_analysis_state(Circuit* circuit) {
     CKTcircuit* ckt = circuit->ckt;
-    circuit->has_leftovers = 0;
+    circuit->needs_reset = 0;
     memset(ckt->CKTag, 0, sizeof ckt->CKTag);
     memset(ckt->CKTdeltaOld, 0, sizeof ckt->CKTdeltaOld);
     ckt->CKTtime = ckt->CKTdelta = ckt->CKTomega = 0;

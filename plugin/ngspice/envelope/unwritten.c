@@ -12,55 +12,55 @@ static struct {
 } written[NUMELEMS(file_options)];
 
 /* A warning that is held back, as a later analysis may write the file after all. */
-typedef struct Debt {
-    struct Debt* next;
+typedef struct HeldWarning {
+    struct HeldWarning* next;
     const char* option;
     char* path;
     const char* cause;
-} Debt;
+} HeldWarning;
 
-static Debt* debts;
+static HeldWarning* held_warnings;
 
 static const char nothing_ran[] = "no analysis has run";
 
-static void drop_debt(Debt** link) {
-    Debt* debt = *link;
-    *link = debt->next;
-    tfree(debt->path);
-    tfree(debt);
+static void drop_warning(HeldWarning** link) {
+    HeldWarning* warning = *link;
+    *link = warning->next;
+    tfree(warning->path);
+    tfree(warning);
 }
 
 /* Those of this path, or with this cause. */
-static void cancel_debts(const char* path, const char* cause) {
-    for (Debt** link = &debts; *link;) {
+static void cancel_warnings(const char* path, const char* cause) {
+    for (HeldWarning** link = &held_warnings; *link;) {
         if ((*link)->cause == cause || (path && eq((*link)->path, path))) {
-            drop_debt(link);
+            drop_warning(link);
         } else {
             link = &(*link)->next;
         }
     }
 }
 
-static void warn_unwritten(const char* option, const char* path, const char* cause) {
+static void print_warning(const char* option, const char* path, const char* cause) {
     fflush(stdout);
     fprintf(stderr, "Warning: mexp: %s=%s is not written: %s%s\n", option, path, cause,
             access(path, F_OK) == 0 ? "; the file of that name is not from this run" : "");
 }
 
-static void declare_debts(void) {
-    for (; debts; drop_debt(&debts)) {
-        warn_unwritten(debts->option, debts->path, debts->cause);
+static void print_held_warnings(void) {
+    for (; held_warnings; drop_warning(&held_warnings)) {
+        print_warning(held_warnings->option, held_warnings->path, held_warnings->cause);
     }
 }
 
-static void add_debt(const char* option, const char* path, const char* cause) {
-    Debt** link = &debts;
+static void hold_warning(const char* option, const char* path, const char* cause) {
+    HeldWarning** link = &held_warnings;
     while (*link) {
         link = &(*link)->next;
     }
-    *link = TMALLOC(Debt, 1);
-    **link = (Debt){NULL, option, copy(path), cause};
-    before_exit(declare_debts);
+    *link = TMALLOC(HeldWarning, 1);
+    **link = (HeldWarning){NULL, option, copy(path), cause};
+    before_exit(print_held_warnings);
 }
 
 void note_written(const char* option, const char* path) {
@@ -68,29 +68,29 @@ void note_written(const char* option, const char* path) {
     tfree(written[index].path);
     written[index].path = copy(path);
     written[index].is_fresh = 1;
-    cancel_debts(path, NULL);
+    cancel_warnings(path, NULL);
 }
 
-void open_ledger(void) {
-    cancel_debts(NULL, nothing_ran);
+void begin_file_check(void) {
+    cancel_warnings(NULL, nothing_ran);
     for (size_t i = 0; i < NUMELEMS(file_options); ++i) {
         written[i].is_fresh = 0;
     }
 }
 
-void close_ledger(Omission omission, const char* cause) {
+void warn_of_unwritten(Omission omission, const char* cause) {
     const int waits = omission == PAUSED_WRITER || (omission != FAILED_WRITER && ft_batchmode);
     for (size_t i = 0; i < NUMELEMS(file_options); ++i) {
         char* path = named_file(file_options[i]);
         const int is_ours = path && written[i].path && eq(path, written[i].path);
         if (path && !(is_ours && (written[i].is_fresh || omission == NO_WRITER))) {
-            cancel_debts(path, NULL);
-            (waits ? add_debt : warn_unwritten)(file_options[i], path, cause);
+            cancel_warnings(path, NULL);
+            (waits ? hold_warning : print_warning)(file_options[i], path, cause);
         }
         tfree(path);
     }
     if (!ft_batchmode && omission != PAUSED_WRITER) {
-        declare_debts();
+        print_held_warnings();
     }
 }
 
@@ -98,8 +98,8 @@ void expect_files(void) {
     for (size_t i = 0; i < NUMELEMS(file_options); ++i) {
         tfree(written[i].path);
     }
-    open_ledger();
-    close_ledger(PAUSED_WRITER, nothing_ran);
+    begin_file_check();
+    warn_of_unwritten(PAUSED_WRITER, nothing_ran);
 }
 
 void warn_of_written(const char* text) {

@@ -12,6 +12,10 @@ static Run* latest_run(const CKTcircuit* ckt) {
     return run && (JOB*)run->job == ckt->CKTcurJob ? run : NULL;
 }
 
+static int is_at_rest(const Run* run) {
+    return !is_running(find_circuit(run->ckt)->state);
+}
+
 static void derive_inductor_states(CKTcircuit* ckt) {
     const double* x = ckt->CKTrhsOld;
     double* state = ckt->CKTstate0;
@@ -183,13 +187,13 @@ int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* val
         return 1;
     }
     if (is_rewritten(run->rewriting, instance)) {
-        const int is_known = run->phase != RUNNING && fetch_solution(run);
+        const int is_known = is_at_rest(run) && fetch_solution(run);
         value->rValue = is_known ? derive_reading(run->rewriting, instance, quantity_of(instance, parameter),
                                                   ckt->CKTrhsOld, run->last_time)
                                  : NAN;
         return 1;
     }
-    if (run->phase != RUNNING && fetch_solution(run) &&
+    if (is_at_rest(run) && fetch_solution(run) &&
         (element_kind(instance) != MEXP_CAPACITOR || fetch_capacitor_currents(run))) {
         const int has_no_state = run->blocks && element_kind(instance) == MEXP_INDUCTOR;
         if (has_no_state) {
@@ -203,7 +207,7 @@ int mexp_ask(CKTcircuit* ckt, GENinstance* instance, int parameter, IFvalue* val
 
 int mexp_lacks_solution(CKTcircuit* ckt) {
     Run* run = latest_run(ckt);
-    return run && (run->phase == RUNNING || !fetch_solution(run));
+    return run && !(is_at_rest(run) && fetch_solution(run));
 }
 
 int mexp_refuses_snapshot(CKTcircuit* ckt) {
