@@ -1,6 +1,7 @@
 // Lines of other simulators that ngspice 39 cannot parse, as lines that it can. This serves every method and analysis.
 // The new elements and nodes are named as ngspice names its own for a formula.
 #include <algorithm>
+#include <iomanip>
 
 #include "dialects/laplace.hpp"
 
@@ -90,6 +91,28 @@ Lines valueLines(const Line& line) {
             "b" + line.name + " 0 " + node + " i={" + formula + "}", "vb" + line.name + " " + node + " 0 0"};
 }
 
+/// Xyce's `.save type=ic file=… level=… time=…`, which asks for a file of the operating point and names no vector.
+bool savesOperatingPoint(const char* text) {
+    std::string spaced = text;
+    std::ranges::replace(spaced, '=', ' ');
+    std::istringstream words(spaced);
+    std::string key;
+    if (!(words >> key) || key != ".save") {
+        return false;
+    }
+    bool hasType = false;
+    std::ptrdiff_t settings = 0;
+    for (std::string value; words >> key; ++settings) {
+        const bool isKnown = key == "type" || key == "file" || key == "level" || key == "time";
+        if (!isKnown || !(words >> std::quoted(value))) {
+            return false;
+        }
+        hasType = hasType || (key == "type" && (value == "ic" || value == "nodeset"));
+    }
+    // Without the equals signs these are the names of nodes.
+    return hasType && std::ranges::count(std::string_view(text), '=') >= settings;
+}
+
 /// `value` can be the name of a V source too.
 bool hasSourceNamedValue(const card* deck) {
     while (deck != nullptr &&
@@ -118,6 +141,10 @@ void mexp_translate_dialects(card* deck) {
             lines = valueLines(Line(one->line));
         } else if (!isInControl && (kind == 'e' || kind == 'g') && strstr(one->line, "laplace") != nullptr) {
             lines = transferLines(Line(one->line));
+        } else if (!isInControl && prefix(".save", one->line) != 0 && savesOperatingPoint(one->line)) {
+            fprintf(stderr, "Warning: mexp: Xyce's line \"%s\" is ignored: no file of the operating point is written\n",
+                    one->line);
+            lines = {std::string("*") + one->line};
         }
         one = replace(one, lines);
     }
