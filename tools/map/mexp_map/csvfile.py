@@ -1,12 +1,17 @@
-"""What the CSV files of mexp's options have in common."""
+"""Opens the input files, and reads what the CSV files of mexp's options have in common."""
+import bz2
 import codecs
 import contextlib
 import csv
+import gzip
 import io
+import lzma
 import math
 import operator
-from collections.abc import Iterator, Sequence
+import zlib
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any, TextIO
 
 from .errors import MapError
 
@@ -15,6 +20,7 @@ LARGEST_NUMBER = 1e30
 # Each option, and a column that only its file has.
 OPTIONS = {"mexp_envelope": "min_time", "mexp_currents": "peak", "mexp_causes": "share", "mexp_decap": "gain",
            "mexp_worst": "eye"}
+UNPACKERS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh": bz2.open}
 
 
 def number_or_nan(text: str) -> float:
@@ -55,25 +61,30 @@ def find_columns(header: list[str], option: str, columns: Sequence[str]) -> list
     return [header.index(name) for name in columns]
 
 
-def pick(rows: Iterator[list[str]], header: list[str], columns: list[int]) -> Iterator[tuple[str, ...]]:
-    wanted = operator.itemgetter(*columns)
+@contextlib.contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """A file or a pipe as a stream of text, unpacked if its first bytes say that it is compressed."""
+    with path.open("rb") as file:
+        start = file.peek(8)
+        stream = next((unpack(file) for magic, unpack in UNPACKERS.items() if start.startswith(magic)), file)
+        wide = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        try:
+            # ngspice passes a name's bytes through, so they need not be UTF-8.
+            yield io.TextIOWrapper(stream, "utf-16" if wide else "utf-8-sig", "backslashreplace", newline="")
+        except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+            raise MapError(f"cannot read {path}: {error}") from None
+
+
+def as_wide_as(header: list[str], rows: Iterator[list[str]]) -> Iterator[list[str]]:
     for row in rows:
         if len(row) != len(header):
             raise ValueError(f"{len(row)} fields, where the header has {len(header)}")
-        yield wanted(row)
+        yield row
 
 
 @contextlib.contextmanager
-def open_text(path: Path) -> Iterator[io.TextIOWrapper]:
-    with path.open("rb") as file:
-        wide = file.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        # ngspice passes a name's bytes through, so they need not be UTF-8.
-        yield io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", "backslashreplace", newline="")
-
-
-@contextlib.contextmanager
-def rows_of(path: Path, option: str, columns: Sequence[str]) -> Iterator[Iterator[tuple[str, ...]]]:
-    """Gives these columns of each row. A ValueError within the block is reported with the file and the line."""
+def table_of(path: Path) -> Iterator[tuple[list[str], Iterator[list[str]], Callable[[], int]]]:
+    """Gives the header, the rows, and a way to learn the line. A ValueError within the block is reported with that."""
     with open_text(path) as text:
         reader = csv.reader(text, strict=True)
         rows = (row for row in reader if any(map(str.strip, row)))
@@ -81,6 +92,13 @@ def rows_of(path: Path, option: str, columns: Sequence[str]) -> Iterator[Iterato
             header = next(rows, None)
             if header is None:
                 raise MapError(f"{path} is empty")
-            yield pick(rows, header, find_columns(header, option, columns))
+            yield header, as_wide_as(header, rows), lambda: reader.line_num
         except (ValueError, csv.Error) as error:
             raise MapError(f"{path}, line {reader.line_num}: {error}") from None
+
+
+@contextlib.contextmanager
+def rows_of(path: Path, option: str, columns: Sequence[str]) -> Iterator[Iterator[Sequence[str]]]:
+    """Gives these columns of each row of the option's file."""
+    with table_of(path) as (header, rows, _):
+        yield map(operator.itemgetter(*find_columns(header, option, columns)), rows)

@@ -12,7 +12,7 @@ from .loads import Load
 SOURCES = ("i", "v", "b")
 COMMENT = re.compile(r";|//|\s\$\s")
 # OpenROAD writes this before each load: the instance, and its terminal.
-SINK = re.compile(r"\* Sink for (.+)/[^/]*")
+SINK = re.compile(r"\* Sink for (.+)/([^/]+)")
 FILE = re.compile(r"""\S+\s+(?:"([^"]*)"|'([^']*)'|(\S+))\s*(\S*)""")
 PARAMETERS = re.compile(r"\sparams:|\s[^\s=]+\s*=")
 

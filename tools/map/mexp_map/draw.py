@@ -17,7 +17,7 @@ OK, BEYOND_LIMIT, FAILED, INTERRUPTED = 0, 1, 2, 130
 
 @dataclass
 class Request:
-    """mexp-map's flags, and what only a program can give: `loads`, which add to the deck's."""
+    """mexp-map's flags, and what only a program can give: `loads`, which add to the deck's, and warnings."""
     envelope: Path
     html: Path | None = None
     png: Path | None = None
@@ -35,6 +35,7 @@ class Request:
     title: str = ""
     units_per_micron: float | None = None
     loads: Sequence[Load] = ()
+    notes: Sequence[str] = ()
 
 
 def check_outputs(request: Request) -> None:
@@ -96,6 +97,7 @@ def draw(request: Request) -> int:
     if request.png:
         from . import picture  # Only it needs matplotlib, which is slow to load and may be missing.
     result = survey_of(request)
+    result.notes[:0] = request.notes
     findings = findings_of(result, answers.read_causes(request.causes, result.envelope) if request.causes else None,
                            answers.read_waveforms(request.raw, result.envelope) if request.raw else None,
                            answers.read_gains(request.decap, result.envelope) if request.decap else None,

@@ -27,7 +27,8 @@ def whole_name(pattern: str) -> re.Pattern[str]:
 SCHEMES = (
     Scheme(whole_name(r"(?P<layer>n\d+)_(?P<x>-?\d+)_(?P<y>-?\d+)")),  # IBM's and ours
     Scheme(whole_name(r"[a-z]*node_(?P<layer>\w+)_(?P<x>-?\d+)_(?P<y>-?\d+)")),  # OpenROAD's, with its ITermNode
-    Scheme(whole_name(r"node(?P<layer>\d+)_(?P<y>\d+)_(?P<x>\d+)"), ("column", "row"), thermal=True))  # PACT's
+    Scheme(whole_name(r"node(?P<layer>\d+)_(?P<y>\d+)_(?P<x>\d+)"), ("column", "row"), thermal=True),  # PACT's
+    Scheme(whole_name(r"[a-z]\w*?_(?P<x>-?\d+)_(?P<y>-?\d+)_(?P<layer>\d+)")))  # Older OpenROAD's
 
 
 @dataclass
