@@ -13,7 +13,7 @@ LAYERS = {
                "transient/control", "transient/output", "transient/envelope", "transient/whole", "transient/march",
                "transient/slices", "transient/run", "transient/switches", "transient", "split/partition",
                "split/reduced", "split", "steady", "entry", "mpi", "mpi/worker"],
-    "plugin/ngspice": [".", "base", "repairs", "dialects", "elements", "signals", "linear", "translate", "stimuli",
+    "plugin/ngspice": [".", "release", "base", "repairs", "dialects", "elements", "signals", "linear", "translate", "stimuli",
                         "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
@@ -39,14 +39,19 @@ def uses(root: Path) -> dict[Path, set[Path]]:
     return graph
 
 
+def layer_of(unit: Path) -> str:
+    """A folder within a release's is part of the adapter's folder of that name."""
+    return re.sub(r"^release/\d+$", "release", re.sub(r"^release/\d+/", "", str(unit.parent)))
+
+
 def faults(root: Path, layers: list[str]) -> list[str]:
     graph = uses(root)
-    found = [f"{unit} is in no layer" for unit in graph if str(unit.parent) not in layers]
+    found = [f"{unit} is in no layer" for unit in graph if layer_of(unit) not in layers]
     if found:
         return found
     for unit, used in graph.items():
         found += [f"{unit} uses {other}, which is above it" for other in used
-                  if layers.index(str(other.parent)) > layers.index(str(unit.parent))]
+                  if layers.index(layer_of(other)) > layers.index(layer_of(unit))]
     try:
         graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as circle:

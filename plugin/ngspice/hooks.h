@@ -1,7 +1,9 @@
-/* All that the patches call. The build includes this file ahead of each patched one, so it includes nothing itself.
+/* All that the patches call. The build includes this file ahead of each patched one, so it includes no other code.
  * A hook that returns nonzero has done the work, and ngspice skips its own. */
 #ifndef MEXP_HOOKS_H
 #define MEXP_HOOKS_H
+
+#include "release_hooks.h"
 
 struct CKTcircuit;
 struct CKTnode;
@@ -58,7 +60,7 @@ void mexp_clear_matrix(struct MatrixFrame* matrix);
 void mexp_preorder(struct MatrixFrame* matrix);
 int mexp_order_and_factor(struct MatrixFrame* matrix, double relative, double absolute);
 int mexp_factor(struct MatrixFrame* matrix);
-void mexp_solve(struct MatrixFrame* matrix, double* real, double* imaginary, int transposed);
+int mexp_solves(struct MatrixFrame* matrix, double* real, double* imaginary, int transposed);
 void mexp_destroy_matrix(struct MatrixFrame* matrix);
 /* The first may load some device types into the clear matrix, and the second tells which. */
 void mexp_load_sums(struct CKTcircuit* ckt);
@@ -68,7 +70,7 @@ struct CKTnode* mexp_tested_nodes(const struct CKTcircuit* ckt);
 
 /* held_rows.c: the rows of the nodes with a .nodeset, or else with an .ic. */
 void mexp_clear_held_rows(struct CKTcircuit* ckt, int of_nodesets);
-int mexp_held_row_has_currents(int number);
+int mexp_has_cleared_row(int number, int* has_currents);
 
 /* analyses.c: the first and the third stand in for an analysis and for NIacIter. */
 int mexp_analyse(int (*analyse)(struct CKTcircuit*, int), struct CKTcircuit* ckt, int restart);
@@ -156,7 +158,6 @@ double mexp_time_in_pwl(const struct GENinstance* source, double time);
 int mexp_breaks_repeated_pwl(struct CKTcircuit* ckt, const struct GENinstance* source);
 
 /* faults.c */
-int mexp_pwl_may_reach(double time, double shift, double first_time, double repeat_time);
 void mexp_widen_plot_range(double* limits);
 
 /* encodings.c: takes a FILE. */
@@ -188,6 +189,5 @@ void mexp_list_text(int gap, int width, const char* text);
 
 /* appends.c */
 struct wordlist* mexp_append_words(struct wordlist** head, struct wordlist* tail, struct wordlist* words);
-char* mexp_join_lines(const char* first, const struct card* next);
 
 #endif

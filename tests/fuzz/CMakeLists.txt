@@ -1,16 +1,19 @@
-if(NOT TARGET ngspice-mexp)
-    return()
-endif()
-find_program(MEXP_PYTHON python3 HINTS /usr/bin REQUIRED)
-set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools PYTHONDONTWRITEBYTECODE=1)
-
-# mexp_fuzz(NAME ARGUMENTS...) registers a run of tools/fuzz_decks.py.
-function(mexp_fuzz name)
-    add_test(NAME fuzz_${name} COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py ${ARGN}
-        --ngspice $<TARGET_FILE:ngspice-mexp> --reference $<TARGET_FILE:mexp_reference>
-        --keep ${PROJECT_BINARY_DIR}/failed-decks)
-    set_tests_properties(fuzz_${name} PROPERTIES ENVIRONMENT "${environment}")
+# mexp_fuzz_on(RELEASE NAME ARGUMENTS...) registers a run of tools/fuzz_decks.py.
+function(mexp_fuzz_on release name)
+    if(release IN_LIST MEXP_RELEASES)
+        mexp_host_test(fuzz_${name} ${release} COMMAND ${MEXP_PYTHON} ${PROJECT_SOURCE_DIR}/tools/fuzz_decks.py ${ARGN}
+            --ngspice $<TARGET_FILE:ngspice-mexp${MEXP_SUFFIX_${release}}> --reference $<TARGET_FILE:mexp_reference>
+            --keep ${PROJECT_BINARY_DIR}/failed-decks)
+    endif()
 endfunction()
+function(mexp_fuzz name)
+    mexp_fuzz_on(39 ${name} ${ARGN})
+endfunction()
+
+# The engine is the same on both hosts, so 46 takes the kinds that try the adapter, with seeds of its own.
+mexp_fuzz_on(46 decks --envelopes --first 1000 --count 60)
+mexp_fuzz_on(46 scripts --scripts --first 1000 --count 40)
+mexp_fuzz_on(46 spellings --spellings --first 1000 --count 80)
 
 mexp_fuzz(decks --count 160)
 # Then a pause on interp's grid, a jump right behind which the adjoint converges slowly, and a growth that is overstated
@@ -35,5 +38,6 @@ mexp_fuzz(known 10668 21102 21408 21436 31088 95176 7300372)
 # an error between the estimate and the tolerance.
 mexp_fuzz(meshes --meshes 13 20 34 19 23 33 91 98 102 133 25 5057)
 
-add_test(NAME fuzz_judge COMMAND ${MEXP_PYTHON} -m unittest WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-set_tests_properties(fuzz_judge PROPERTIES ENVIRONMENT "${environment}")
+if(TARGET ngspice-mexp)
+    mexp_host_test(fuzz_judge 39 COMMAND ${MEXP_PYTHON} -m unittest ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)
+endif()

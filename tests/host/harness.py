@@ -15,8 +15,12 @@ sys.path.append(str(TOP / "tools"))
 import rawfile  # noqa: E402
 
 BUILD = Path(os.environ.get("MEXP_BUILD", TOP / "build")).resolve()
-NGSPICE = BUILD / "bin/ngspice-mexp"
-AUDIT = BUILD / "tests/host/ngspice-audit"
+# The release of ngspice that is under test, the ending of its programs' names, and its folder in lib/ and share/.
+HOST = int(os.environ.get("MEXP_HOST", 39))
+SUFFIX, FOLDER = ("", "ngspice-mexp") if HOST == 39 else (f"-{HOST}", f"ngspice-mexp/{HOST}")
+NGSPICE = BUILD / f"bin/ngspice-mexp{SUFFIX}"
+AUDIT = BUILD / f"tests/host/ngspice-audit{SUFFIX}"
+OSDI_MODEL = BUILD / f"tests/host/osdi_clamp{SUFFIX}.so"
 SUMMARY = re.compile(r"^mexp: .*?(\d+) solves.*$", re.M)
 MEXP = ".options method=mexp\n"
 
@@ -109,7 +113,7 @@ class DeckTest(unittest.TestCase):
     def with_flawed_plugin(self, flaw):
         root = self.copy_of_build()
         shutil.copy(BUILD / f"tests/host/flawed_{flaw}.so", root / "lib/ngspice-mexp/mexp.so")
-        return root / "bin/ngspice-mexp"
+        return root / "bin" / NGSPICE.name
 
     def audit(self, body, times=(0,), files=None):
         """The lines of audit.c's report, by their first word."""

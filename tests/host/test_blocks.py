@@ -1,6 +1,6 @@
 """What may be in a block, and what may be around it."""
 import numpy as np
-from harness import BUILD, MEXP, control
+from harness import MEXP, OSDI_MODEL, control
 from mixed import BLOCKS, DIODE, PULSE, TRAN, MixedTest, disguised, ladder
 
 LOAD = disguised("load", "n120", 0, 500)
@@ -139,7 +139,7 @@ class Outside(MixedTest):
 
     def test_an_osdi_model_works_as_its_formula_does(self):
         body = PULSE + ladder() + SAVES + TRAN
-        load = f".control\npre_osdi {BUILD}/tests/host/osdi_clamp.so\n.endc\n"
+        load = f".control\npre_osdi {OSDI_MODEL}\n.endc\n"
         device = "n1 n120 0 clamp\n.model clamp cubic\n"
         compiled = self.split(body + device + load + control("run", "write out.raw"), "1")
         formula = self.run_deck(body.replace("30n", "30n 0 10p") + "b1 n120 0 i=1m*v(n120)*v(n120)*v(n120)\n")

@@ -5,10 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness import BUILD, DIODE, RC, DeckTest
+from harness import BUILD, FOLDER, DIODE, RC, DeckTest
 from mixed import PULSE, ladder
 
-LIBRARY = BUILD / "lib/ngspice-mexp"
+LIBRARY = BUILD / "lib" / FOLDER
 TRAN = ".options method = mexp\n.tran 0.1n 30n\n"
 DECKS = {
     "whole": (RC, "stdout mexp: "),

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from harness import BUILD, NGSPICE, DeckTest
+from harness import BUILD, FOLDER, NGSPICE, DeckTest
 
 STOCK = Path(os.environ["MEXP_STOCK"])
 SUITES = ["regression", "transient", "general", "resistance", "filters", "transmission", "polezero", "sensitivity",
@@ -24,7 +24,7 @@ class Stock(DeckTest):
     def test_ngspices_own_decks_print_the_same(self):
         folder = self.folder()
         # The stock program is not installed, so it is given our copy of its code models.
-        spinit = (BUILD / "share/ngspice-mexp/scripts/spinit").read_text()
+        spinit = (BUILD / "share" / FOLDER / "scripts/spinit").read_text()
         (folder / "spinit").write_text(f'* stock\nset install_root="{BUILD}"\n{spinit}')
         decks = []
         for suite in SUITES:

@@ -4,7 +4,7 @@ import re
 import unittest
 
 import numpy as np
-from harness import BUILD, MEXP, RC, DeckTest, control
+from harness import MEXP, OSDI_MODEL, RC, DeckTest, control
 from mixed import PULSE, ladder
 
 # The shell is ngspice's child.
@@ -47,7 +47,7 @@ class Threads(DeckTest):
         volts = 0.5 + np.arange(150) / 100
         cells = "".join(f"i{k} 0 a{k} {(v + v**3) / 1e3}\nr{k} a{k} 0 1k\nn{k} a{k} 0 clamp\n"
                         for k, v in enumerate(volts))
-        load = f".model clamp cubic\n.options reltol=1e-9\n.control\npre_osdi {BUILD}/tests/host/osdi_clamp.so\n.endc\n"
+        load = f".model clamp cubic\n.options reltol=1e-9\n.control\npre_osdi {OSDI_MODEL}\n.endc\n"
         threads, plot = self.run_counting(cells + load, "op")
         self.assertEqual(threads, 2)
         self.assert_near([plot[f"v(a{k})"][0] for k in range(150)], volts, 1e-5)

@@ -9,7 +9,7 @@ from layers import faults
 def faults_of(files):
     with tempfile.TemporaryDirectory() as scratch:
         for name, text in files.items():
-            Path(scratch, name).parent.mkdir(exist_ok=True)
+            Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
             Path(scratch, name).write_text(text)
         return faults(Path(scratch), ["low", "high"])
 
@@ -27,6 +27,11 @@ class Layers(unittest.TestCase):
     def test_c_files_that_call_each_other_are_a_circle(self):
         files = {"low/a.c": "int f(void) { g(); }", "low/b.c": "int g(void) { f(); }"}
         self.assertRegex(faults_of(files)[0], "a circle")
+
+    def test_a_releases_folder_stands_where_its_namesake_does(self):
+        self.assertEqual(faults_of({"release/46/high/a.hpp": '#include "high/b.hpp"', "high/b.hpp": ""}), [])
+        self.assertEqual(faults_of({"release/46/low/a.hpp": '#include "high/b.hpp"', "high/b.hpp": ""}),
+                         ["release/46/low/a uses high/b, which is above it"])
 
     def test_a_new_folder_needs_its_place(self):
         self.assertEqual(faults_of({"new/a.hpp": ""}), ["new/a is in no layer"])

@@ -1,6 +1,8 @@
 # mexp-compare: a Python package, its recorder within ngspice-mexp, and the guard that it preloads.
-target_sources(ngspice-mexp PRIVATE recorder.c)
-set_source_files_properties(recorder.c TARGET_DIRECTORY ngspice-mexp PROPERTIES COMPILE_OPTIONS "${MEXP_WARNINGS}")
+foreach(program IN LISTS MEXP_PROGRAMS)
+    target_sources(${program} PRIVATE recorder.c)
+endforeach()
+set_source_files_properties(recorder.c DIRECTORY ${PROJECT_SOURCE_DIR} PROPERTIES COMPILE_OPTIONS "${MEXP_WARNINGS}")
 
 add_library(mexp_guard MODULE guard.c)
 target_compile_definitions(mexp_guard PRIVATE _GNU_SOURCE)
@@ -32,4 +34,4 @@ mexp_copy(${MEXP_DYGRAPHS_LICENCE} ${package}/dygraph.copyright)
 mexp_copy(${CMAKE_CURRENT_SOURCE_DIR}/mexp-compare ${PROJECT_BINARY_DIR}/bin/mexp-compare)
 
 add_custom_target(mexp-compare ALL DEPENDS ${copies})
-add_dependencies(mexp-compare mexp_guard ngspice-mexp)
+add_dependencies(mexp-compare mexp_guard ${MEXP_PROGRAMS})

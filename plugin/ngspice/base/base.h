@@ -12,6 +12,7 @@
 #include "ngspice/devdefs.h"
 #include "ngspice/sperror.h"
 #include "ngspice/trandefs.h"
+#include "release/release.h"
 /* Those of the front end are not valid C++. */
 #ifndef __cplusplus
 #include "ngspice/ftedebug.h"

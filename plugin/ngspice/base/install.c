@@ -13,7 +13,7 @@ static const char* root(void) {
         return folder;
     }
 #ifdef SHARED_MODULE
-    const int depth = 3; /* lib/ngspice-mexp/libngspice.so */
+    const int depth = strchr(this_release.folder, '/') ? 4 : 3; /* lib/FOLDER/libngspice.so */
     Dl_info self;
     folder = dladdr(&plugin, &self) ? realpath(self.dli_fname, NULL) : NULL;
 #else
@@ -79,7 +79,7 @@ void mexp_find_scripts(void) {
     /* ngspice copies the path into a fixed buffer, with the input folder and some words of its own. */
     const size_t room = BSIZE_SP - 64;
     tfree(Lib_Path);
-    Lib_Path = tprintf("%s/share/ngspice-mexp/scripts", root());
+    Lib_Path = tprintf("%s/share/%s/scripts", root(), this_release.folder);
     if (strlen(Lib_Path) + (Inp_Path ? strlen(Inp_Path) : 0) > room) {
         fprintf(stderr, "Warning: mexp: the path %s is too long for ngspice; no code models are loaded\n", Lib_Path);
         tfree(Lib_Path);

@@ -7,12 +7,6 @@
 /* Then I. */
 #include "isrc/isrcdefs.h"
 
-/* Later versions have other defaults for PULSE, and other meanings for SFFM and AM. This file would compile against
- * them, and be silently wrong. */
-#if MEXP_NGSPICE_VERSION != 39
-#error "sources.c knows the sources of ngspice 39 alone; compare it with this version's vsrcload.c and isrcload.c"
-#endif
-
 typedef struct {
     int shape; /* 0 for a constant */
     const double* numbers;

@@ -1,5 +1,5 @@
-/* Which solver a circuit's matrix gets. ngspice keeps `klu` and `sparse` as variables, as it does every option that it
- * does not know: those of the deck with the circuit, those of commands globally. */
+/* Which solver a circuit's matrix gets. ngspice keeps `klu` and `sparse` as variables, as it does every option, known
+ * or not: those of the deck with the circuit, those of commands globally. */
 #include "matrix/sparse.h"
 
 #include "frontend/variable.h"
@@ -7,7 +7,7 @@
 /* Below this many entries Sparse is about as fast, so small decks keep its results to the last bit. */
 enum { LEAST_ENTRIES = 5000 };
 
-typedef enum { UNSAID, KLU, SPARSE } Wish;
+typedef enum { UNSAID, FOR_KLU, FOR_SPARSE } Wish;
 
 int mexp_chooses_solver_by_size;
 
@@ -19,7 +19,7 @@ static Wish wish_of(const struct variable* variable) {
     }
     const int is_off = (variable->va_type == CP_NUM && variable->va_num == 0) ||
                        (variable->va_type == CP_REAL && variable->va_real == 0);
-    return eq(variable->va_name, "klu") != is_off ? KLU : SPARSE;
+    return eq(variable->va_name, "klu") != is_off ? FOR_KLU : FOR_SPARSE;
 }
 
 /* A variable that is set again keeps its place in the list. */
@@ -45,16 +45,21 @@ static Wish find_wish(void) {
     return found;
 }
 
-int is_large(const SMPmatrix* matrix) {
+int is_large(const Sparse* matrix) {
     return matrix->Originals >= LEAST_ENTRIES;
+}
+
+int mexp_chooses_solver(CKTcircuit* ckt) {
+    return mexp_chooses_solver_by_size || mexp_is_selected(ckt);
 }
 
 int wants_klu(CKTcircuit* ckt) {
     /* The search for poles and zeros takes determinants from Sparse's factors. */
     const int needs_sparse = ckt->CKTcurJob && ckt->CKTcurJob->JOBtype == ft_find_analysis("PZ");
-    if (needs_sparse || ckt->CKTmatrix->Size == 0) {
+    const int is_ngspices_choice = this_release.has_own_klu && !mexp_chooses_solver(ckt);
+    if (needs_sparse || is_ngspices_choice || sparse_of(ckt)->Size == 0) {
         return 0;
     }
     const Wish wish = find_wish();
-    return wish ? wish == KLU : (mexp_chooses_solver_by_size || mexp_is_selected(ckt)) && is_large(ckt->CKTmatrix);
+    return wish ? wish == FOR_KLU : mexp_chooses_solver(ckt) && is_large(sparse_of(ckt));
 }

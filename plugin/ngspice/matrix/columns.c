@@ -7,7 +7,7 @@ static int by_address(const void* left, const void* right) {
     return (first > second) - (first < second);
 }
 
-Columns list_columns(const SMPmatrix* matrix, const CKTnode* nodes) {
+Columns list_columns(const Sparse* matrix, const CKTnode* nodes) {
     const int size = matrix->Size;
     Columns columns = {.size = size,
                        .originals = matrix->Originals,
@@ -43,7 +43,7 @@ Columns list_columns(const SMPmatrix* matrix, const CKTnode* nodes) {
     return columns;
 }
 
-int lists_all(const Columns* columns, const SMPmatrix* matrix) {
+int lists_all(const Columns* columns, const Sparse* matrix) {
     return columns->start && columns->originals == matrix->Originals && columns->size == matrix->Size;
 }
 

@@ -11,11 +11,11 @@ typedef struct {
 } Bookmarks;
 
 /* Those of the matrix that was last built on, by column. */
-static const SMPmatrix* marked;
+static const Sparse* marked;
 static Bookmarks* bookmarks;
 static int marked_columns;
 
-void forget_entries(const SMPmatrix* matrix) {
+void forget_entries(const Sparse* matrix) {
     if (matrix != marked) {
         return;
     }
@@ -27,7 +27,7 @@ void forget_entries(const SMPmatrix* matrix) {
     marked_columns = 0;
 }
 
-static void add_bookmark(const SMPmatrix* matrix, int column, size_t position, ElementPtr entry) {
+static void add_bookmark(const Sparse* matrix, int column, size_t position, ElementPtr entry) {
     if (matrix != marked) {
         forget_entries(marked);
         marked = matrix;
@@ -45,7 +45,7 @@ static void add_bookmark(const SMPmatrix* matrix, int column, size_t position, E
     marks->list[position] = entry;
 }
 
-static size_t bookmarks_above(const SMPmatrix* matrix, int row, int column) {
+static size_t bookmarks_above(const Sparse* matrix, int row, int column) {
     size_t low = 0;
     size_t high = matrix == marked && column < marked_columns ? bookmarks[column].count : 0;
     while (low < high) {
@@ -60,14 +60,17 @@ static size_t bookmarks_above(const SMPmatrix* matrix, int row, int column) {
 }
 
 /* Sparse numbers the unknowns as it first hears of them. */
-static int own_number(SMPmatrix* matrix, int number) {
+static int own_number(Sparse* matrix, int number) {
     if (number > matrix->ExtSize || matrix->ExtToIntRowMap[number] < 0) {
         spFindElement(matrix, number, number);
     }
     return matrix->ExtToIntRowMap[number];
 }
 
-double* mexp_matrix_entry(SMPmatrix* matrix, int row, int column) {
+double* mexp_matrix_entry(Sparse* matrix, int row, int column) {
+    if (mexp_skips_matrix) {
+        return spGetElement(matrix, 0, 0);
+    }
     /* Pivoting moves the entries. */
     if (row <= 0 || column <= 0 || row == column || matrix->Reordered || matrix->RowsLinked) {
         return spGetElement(matrix, row, column);

@@ -4,14 +4,15 @@
 
 enum { IS_HELD = 1, HAS_CURRENTS = 2 };
 
-/* By ngspice's number, for the load that is under way. */
+/* By ngspice's number, for the load that is under way. Null if the matrix is in ngspice's own KLU mode. */
 static uint8_t* marks;
 
 static int mark_held_rows(const CKTcircuit* ckt, int of_nodesets) {
     tfree(marks);
-    for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
+    const Sparse* matrix = sparse_of(ckt);
+    for (const CKTnode* node = ckt->CKTnodes; matrix && node; node = node->next) {
         if (of_nodesets ? node->nsGiven : node->icGiven) {
-            marks = marks ? marks : TMALLOC(uint8_t, MAX(ckt->CKTmaxEqNum, ckt->CKTmatrix->ExtSize + 1));
+            marks = marks ? marks : TMALLOC(uint8_t, MAX(ckt->CKTmaxEqNum, matrix->ExtSize + 1));
             marks[node->number] = IS_HELD;
         }
     }
@@ -22,7 +23,7 @@ void mexp_clear_held_rows(CKTcircuit* ckt, int of_nodesets) {
     if (!mark_held_rows(ckt, of_nodesets)) {
         return;
     }
-    const SMPmatrix* matrix = ckt->CKTmatrix;
+    const Sparse* matrix = sparse_of(ckt);
     for (const CKTnode* node = ckt->CKTnodes; node; node = node->next) {
         const int column = node->number <= matrix->ExtSize ? matrix->ExtToIntColMap[node->number] : 0;
         for (ElementPtr entry = column > 0 ? matrix->FirstInCol[column] : NULL; entry; entry = entry->NextInCol) {
@@ -36,6 +37,7 @@ void mexp_clear_held_rows(CKTcircuit* ckt, int of_nodesets) {
     }
 }
 
-int mexp_held_row_has_currents(int number) {
-    return (marks[number] & HAS_CURRENTS) != 0;
+int mexp_has_cleared_row(int number, int* has_currents) {
+    *has_currents = marks && (marks[number] & HAS_CURRENTS);
+    return marks != NULL;
 }

@@ -3,13 +3,13 @@
 #ifndef MEXP_MATRIX_H
 #define MEXP_MATRIX_H
 
-#include <klu.h>
-
 #include "run/run.h"
+
+#include "klu_library.h"
 
 /* ---- entries.c ---- */
 
-void forget_entries(const SMPmatrix* matrix);
+void forget_entries(const Sparse* matrix);
 
 /* ---- columns.c: Sparse's entries by compressed columns, numbered from 0 ---- */
 
@@ -30,9 +30,9 @@ typedef struct {
     int is_complex;
 } Columns;
 
-Columns list_columns(const SMPmatrix* matrix, const CKTnode* nodes);
+Columns list_columns(const Sparse* matrix, const CKTnode* nodes);
 /* Whether they are still all of the matrix's entries. */
-int lists_all(const Columns* columns, const SMPmatrix* matrix);
+int lists_all(const Columns* columns, const Sparse* matrix);
 /* Copies what the devices have loaded. Returns whether any value has changed. */
 int gather_values(Columns* columns, int is_complex);
 void clear_places(const Columns* columns);
@@ -116,7 +116,9 @@ void free_reuse(Reuse* reuse);
 
 /* ---- choice.c: the options `klu` and `sparse` ---- */
 
-int is_large(const SMPmatrix* matrix);
+int is_large(const Sparse* matrix);
+/* Whether mexp does, as it does under its own method. Otherwise only `klu` brings KLU. */
+int mexp_chooses_solver(CKTcircuit* ckt);
 int wants_klu(CKTcircuit* ckt);
 
 /* ---- solver.c ---- */

@@ -3,8 +3,6 @@
  * factors grow tenfold. So each such unknown is ordered as one with a neighbour, and comes right after it. */
 #include "matrix/matrix.h"
 
-#include <amd.h>
-
 enum { NONE = -1 };
 
 static double entry_size(const Columns* columns, int entry) {

@@ -3,7 +3,7 @@
 
 typedef struct Solver {
     struct Solver* next;
-    SMPmatrix* matrix;
+    Sparse* matrix;
     CKTcircuit* ckt;
     int uses_klu;
     Columns columns;
@@ -18,7 +18,7 @@ typedef struct Solver {
 
 static Solver* solvers;
 
-static Solver** link_to(const SMPmatrix* matrix) {
+static Solver** link_to(const Sparse* matrix) {
     Solver** link = &solvers;
     while (*link && (*link)->matrix != matrix) {
         link = &(*link)->next;
@@ -26,17 +26,23 @@ static Solver** link_to(const SMPmatrix* matrix) {
     return link;
 }
 
-static Solver* choose_solver(SMPmatrix* matrix) {
+static Solver* choose_solver(Sparse* matrix) {
     Solver** link = link_to(matrix);
     if (!*link) {
         CKTcircuit* ckt = ft_curckt ? ft_curckt->ci_ckt : NULL;
         *link = TMALLOC(Solver, 1);
-        **link = (Solver){.matrix = matrix, .ckt = ckt, .uses_klu = ckt && ckt->CKTmatrix == matrix && wants_klu(ckt)};
-        if ((*link)->uses_klu) {
-            printf("Using KLU as Direct Linear Solver\n");
+        const int is_circuits = ckt && sparse_of(ckt) == matrix;
+        **link = (Solver){.matrix = matrix, .ckt = ckt, .uses_klu = is_circuits && wants_klu(ckt)};
+        if ((*link)->uses_klu || (is_circuits && this_release.has_own_klu && mexp_chooses_solver(ckt))) {
+            printf("Using %s as Direct Linear Solver\n", (*link)->uses_klu ? "KLU" : "SPARSE 1.3");
         }
     }
     return *link;
+}
+
+int mexp_has_chosen_klu(const CKTcircuit* ckt) {
+    const Solver* solver = *link_to(sparse_of(ckt));
+    return solver && solver->uses_klu;
 }
 
 static void drop_sums(Solver* solver) {
@@ -51,7 +57,7 @@ static void drop_klu(Solver* solver) {
     free_columns(&solver->columns);
 }
 
-void mexp_destroy_matrix(SMPmatrix* matrix) {
+void mexp_destroy_matrix(Sparse* matrix) {
     Solver** link = link_to(matrix);
     Solver* solver = *link;
     if (solver) {
@@ -63,7 +69,7 @@ void mexp_destroy_matrix(SMPmatrix* matrix) {
     spDestroy(matrix);
 }
 
-void mexp_clear_matrix(SMPmatrix* matrix) {
+void mexp_clear_matrix(Sparse* matrix) {
     const Solver* solver = *link_to(matrix);
     if (!solver || !lists_all(&solver->columns, matrix) || matrix->RowsLinked) {
         spClear(matrix);
@@ -75,7 +81,7 @@ void mexp_clear_matrix(SMPmatrix* matrix) {
 }
 
 void mexp_load_sums(CKTcircuit* ckt) {
-    Solver* solver = *link_to(ckt->CKTmatrix);
+    Solver* solver = *link_to(sparse_of(ckt));
     if (!solver) {
         return;
     }
@@ -93,17 +99,17 @@ void mexp_load_sums(CKTcircuit* ckt) {
 }
 
 int mexp_has_loaded(const CKTcircuit* ckt, int type) {
-    const Solver* solver = *link_to(ckt->CKTmatrix);
+    const Solver* solver = *link_to(sparse_of(ckt));
     return solver && solver->is_summing && sums_cover(&solver->sums, type);
 }
 
 CKTnode* mexp_tested_nodes(const CKTcircuit* ckt) {
-    const Solver* solver = *link_to(ckt->CKTmatrix);
+    const Solver* solver = *link_to(sparse_of(ckt));
     return solver && solver->is_summing ? solver->sums.nodes : ckt->CKTnodes;
 }
 
 void end_summing(const CKTcircuit* ckt, int reports) {
-    Solver* solver = *link_to(ckt->CKTmatrix);
+    Solver* solver = *link_to(sparse_of(ckt));
     if (!solver || !solver->sums.stamps) {
         return;
     }
@@ -117,7 +123,7 @@ void end_summing(const CKTcircuit* ckt, int reports) {
 }
 
 /* KLU needs no help with zeros on the diagonal, and this is quadratic in the number of voltage sources. */
-void mexp_preorder(SMPmatrix* matrix) {
+void mexp_preorder(Sparse* matrix) {
     if (!choose_solver(matrix)->uses_klu) {
         spMNA_Preorder(matrix);
     }
@@ -136,7 +142,7 @@ static int singular_number(const Solver* solver) {
 }
 
 static int leave_to_sparse(Solver* solver, int status, double relative, double absolute) {
-    SMPmatrix* matrix = solver->matrix;
+    Sparse* matrix = solver->matrix;
     spMNA_Preorder(matrix);
     const int error = spOrderAndFactor(matrix, NULL, relative, absolute, YES);
     if (error) {
@@ -157,7 +163,7 @@ static int leave_to_sparse(Solver* solver, int status, double relative, double a
 }
 
 static int factor_with_klu(Solver* solver, int chooses_pivots, double relative, double absolute) {
-    SMPmatrix* matrix = solver->matrix;
+    Sparse* matrix = solver->matrix;
     if (!lists_all(&solver->columns, matrix)) {
         drop_klu(solver);
         solver->columns = list_columns(matrix, solver->ckt->CKTnodes);
@@ -185,22 +191,24 @@ static int factor_with_klu(Solver* solver, int chooses_pivots, double relative, 
     return matrix->Error = spSINGULAR;
 }
 
-int mexp_order_and_factor(SMPmatrix* matrix, double relative, double absolute) {
+int mexp_order_and_factor(Sparse* matrix, double relative, double absolute) {
     Solver* solver = choose_solver(matrix);
     return solver->uses_klu ? factor_with_klu(solver, 1, relative, absolute)
                             : spOrderAndFactor(matrix, NULL, relative, absolute, YES);
 }
 
-int mexp_factor(SMPmatrix* matrix) {
+int mexp_factor(Sparse* matrix) {
     Solver* solver = choose_solver(matrix);
     return solver->uses_klu ? factor_with_klu(solver, 0, 0, 0) : spFactor(matrix);
 }
 
-void mexp_solve(SMPmatrix* matrix, double* real, double* imaginary, int transposed) {
+/* In place, as a circuit's matrix always is solved. */
+int mexp_solves(Sparse* matrix, double* real, double* imaginary, int transposed) {
     Solver* solver = *link_to(matrix);
     if (!solver || !solver->uses_klu) {
-        (transposed ? spSolveTransposed : spSolve)(matrix, real, real, imaginary, imaginary);
-    } else if (solver->has_old_factors) {
+        return 0;
+    }
+    if (solver->has_old_factors) {
         copy_solution(&solver->reuse, &solver->columns, real);
     } else if (solver->factors.numeric) {
         solve_columns(&solver->factors, &solver->columns, real, imaginary, transposed);
@@ -210,4 +218,5 @@ void mexp_solve(SMPmatrix* matrix, double* real, double* imaginary, int transpos
             real[solver->columns.numbers[k]] = NAN;
         }
     }
+    return 1;
 }

@@ -1,8 +1,5 @@
-/* Where ngspice builds a list or a text by walking or copying all of it for each piece, these build it in one pass.
- * They serve every method, and give what ngspice would have made. */
+/* ngspice walks a whole list of words to append to it. This serves every method, and makes the same list. */
 #include "base/base.h"
-
-#include "ngspice/dstring.h"
 
 /* Appends to the list at `head`. `tail` is null or what the last call returned: a word near the end. */
 wordlist* mexp_append_words(wordlist** head, wordlist* tail, wordlist* words) {
@@ -11,29 +8,4 @@ wordlist* mexp_append_words(wordlist** head, wordlist* tail, wordlist* words) {
         *head = tail;
     }
     return words ? words : tail;
-}
-
-/* The line `first` with all the continuation lines from `next` on. Comments and empty lines may lie between. */
-char* mexp_join_lines(const char* first, const struct card* next) {
-    DS_CREATE(joined, BSIZE_SP);
-    int error = ds_cat_str(&joined, first);
-    for (; next && !error; next = next->nextcard) {
-        const char* text = next->line;
-        while (*text && *text <= ' ') {
-            ++text;
-        }
-        if (*text && !strchr("+#$*", *text)) {
-            break;
-        }
-        if (text[0] == '+' && text[1]) {
-            error = ds_cat_char(&joined, ' ') || ds_cat_str(&joined, text + 1);
-        }
-    }
-    if (error) {
-        fprintf(stderr, "Error: no memory to join continuation lines\n");
-        controlled_exit(EXIT_FAILURE);
-    }
-    char* line = copy(ds_get_buf(&joined));
-    ds_free(&joined);
-    return line;
 }

@@ -1,12 +1,5 @@
-/* Ends to ngspice's own hangs and crashes. They serve every method, and change nothing that ran. */
+/* An end to a crash of ngspice's own in `.plot`. It serves every method, and changes nothing that ran. */
 #include "base/base.h"
-
-/* VSRCload tries a repeating PWL's periods in turn until one holds the time. None does if the period is 0, or if
- * rounding leaves a gap between two. It has the last value ready for then. */
-int mexp_pwl_may_reach(double time, double shift, double first_time, double repeat_time) {
-    const double rounding = 16 * DBL_EPSILON;
-    return shift > 0 && shift + MIN(MIN(first_time, repeat_time), 0) <= time + rounding * (fabs(time) + shift);
-}
 
 /* ft_agraf counts its grid lines from 0 in an int, in units of a tenth to a whole of the range. */
 void mexp_widen_plot_range(double* limits) {

@@ -4,6 +4,7 @@
 
 #include "cap/capdefs.h"
 #include "ind/inddefs.h"
+#include "ngspice/spmatrix.h"
 
 /* Currents that change by more than this many times their flux over their own inductance show an ideal coupling. */
 static const double largest_leverage = 1e8;
@@ -53,30 +54,31 @@ static int branch_of(const mexp_element* element) {
 
 /* Solves L change = excess in place, for the inductors that have a row. Returns 0 if L is singular. */
 static int solve_currents(const Netlist* netlist, const int* rows, int size, double* excess) {
-    SMPmatrix* matrix = NULL;
-    if (SMPnewMatrix(&matrix, size) != OK) {
+    int error = OK;
+    Sparse* matrix = spCreate(size, 0, &error);
+    if (error != OK) {
         return 0;
     }
     double largest = 0;
     for (const mexp_element* one = netlist->elements; one < netlist->elements + netlist->element_count; ++one) {
         const int row = rows[branch_of(one)];
         if (row && one->kind == MEXP_INDUCTOR) {
-            SMPaddElt(matrix, row, row, one->value);
+            *spGetElement(matrix, row, row) += one->value;
             largest = fmax(largest, fabs(excess[row] / one->value));
         } else if (row) {
-            SMPaddElt(matrix, row, rows[one->control_neg], one->value);
-            SMPaddElt(matrix, rows[one->control_neg], row, one->value);
+            *spGetElement(matrix, row, rows[one->control_neg]) += one->value;
+            *spGetElement(matrix, rows[one->control_neg], row) += one->value;
         }
     }
     const double pivot_share = 0.1;
-    int is_regular = SMPreorder(matrix, 0, pivot_share, 0) == OK;
+    int is_regular = spOrderAndFactor(matrix, NULL, pivot_share, 0, TRUE) == OK;
     if (is_regular) {
-        SMPsolve(matrix, excess, NULL);
+        spSolve(matrix, excess, excess, NULL, NULL);
     }
     for (int row = 1; row <= size; ++row) {
         is_regular = is_regular && fabs(excess[row]) <= largest_leverage * largest;
     }
-    SMPdestroy(matrix);
+    spDestroy(matrix);
     return is_regular;
 }
 

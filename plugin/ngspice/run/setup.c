@@ -184,7 +184,9 @@ static int must_wait(Circuit* circuit, const JOB* job) {
 static void point_nodesets(CKTcircuit* ckt) {
     for (CKTnode* node = ckt->CKTnodes; node; node = node->next) {
         if (node->nsGiven) {
-            node->ptr = SMPmakeElt(ckt->CKTmatrix, node->number, node->number);
+            /* ngspice's own KLU mode takes no new entry. */
+            node->ptr = sparse_of(ckt) ? SMPmakeElt(ckt->CKTmatrix, node->number, node->number)
+                                       : (double*)SMPfindElt(ckt->CKTmatrix, node->number, node->number, 0);
         }
     }
 }

@@ -77,8 +77,9 @@ static int must_stay(const CKTcircuit* ckt, const GENinstance* instance, int kin
 
 uint8_t* find_pinned(const CKTcircuit* ckt) {
     uint8_t* unknowns = TMALLOC(uint8_t, ckt->CKTmaxEqNum);
-    for (int row = 1; row <= ckt->CKTmatrix->CurrentSize; ++row) {
-        keep(ckt, unknowns, ckt->CKTmatrix->IntToExtRowMap[row]);
+    const Sparse* matrix = sparse_of(ckt);
+    for (int row = 1; row <= matrix->CurrentSize; ++row) {
+        keep(ckt, unknowns, matrix->IntToExtRowMap[row]);
     }
     for (int type = 0; type < DEVmaxnum; ++type) {
         if (!is_linear_type(type) && !may_join_block(type)) {

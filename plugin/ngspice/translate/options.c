@@ -104,6 +104,9 @@ int mexp_parse_option(const char* name, char** rest) {
     if (!prefix("mexp_", name) && !mexp_names_solver(name)) {
         return 0;
     }
+    /* An option that ngspice knows too is read, but left on the line. */
+    const int is_shared = this_release.has_own_klu && mexp_names_solver(name);
+    char* const start = *rest;
     char* value = NULL;
     const int is_flag = eq(name, strict_name) || mexp_names_solver(name);
     if (eq(name, nodes_option) || eq(name, resistors_option)) {
@@ -119,5 +122,6 @@ int mexp_parse_option(const char* name, char** rest) {
     *end = cp_setparse(words);
     wl_free(words);
     tfree(value);
-    return 1;
+    *rest = is_shared ? start : *rest;
+    return !is_shared;
 }

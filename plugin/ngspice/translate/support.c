@@ -1,7 +1,6 @@
 /* Decides whether a circuit is linear and time-invariant, and names the first thing in the deck that is not. */
 #include "translate/translate.h"
 
-#include "ngspice/ipctiein.h"
 #include "ngspice/stringskip.h"
 #include "vsrc/vsrcdefs.h"
 
@@ -72,7 +71,7 @@ int may_have_blocks(const CKTcircuit* ckt) {
 static const char steps_are_taken[] = "the calling program controls the time steps";
 
 const char* split_obstacle(const CKTcircuit* ckt) {
-    if (mexp_client_sets_steps || g_ipc.enabled) {
+    if (mexp_client_sets_steps || is_driven_by_socket()) {
         return steps_are_taken;
     }
     /* Its set-up makes a node each time, and so cannot be done twice. */
@@ -147,7 +146,7 @@ char* find_obstacle(CKTcircuit* ckt, const Rewriting* rewriting) {
         tfree(any);
         return first;
     }
-    if (mexp_client_sets_steps || g_ipc.enabled) {
+    if (mexp_client_sets_steps || is_driven_by_socket()) {
         return copy(steps_are_taken);
     }
     return gshunt_is_in_effect(ckt) ? copy("gshunt is in effect") : NULL;
