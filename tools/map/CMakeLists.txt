@@ -15,13 +15,13 @@ foreach(source IN LISTS sources MEXP_D3)
 endforeach()
 mexp_copy(${PROJECT_SOURCE_DIR}/tools/rawfile.py ${PROJECT_BINARY_DIR}/share/ngspice-mexp/rawfile.py)
 mexp_copy(${MEXP_D3_LICENCE} ${package}/d3.copyright)
-mexp_copy(${CMAKE_CURRENT_SOURCE_DIR}/mexp-map ${PROJECT_BINARY_DIR}/bin/mexp-map)
+mexp_copy(${PROJECT_SOURCE_DIR}/tools/launcher ${PROJECT_BINARY_DIR}/bin/mexp-map)
 
 add_custom_target(mexp-map ALL DEPENDS ${copies})
 add_dependencies(mexp-map mexp-compare)
 
 # cmake/Install.cmake installs the package, with the rest of share/ngspice-mexp.
 configure_file(${PROJECT_SOURCE_DIR}/docs/man/mexp-map.1 mexp-map.1 @ONLY)
-install(PROGRAMS mexp-map DESTINATION bin)
+install(PROGRAMS ${PROJECT_SOURCE_DIR}/tools/launcher DESTINATION bin RENAME mexp-map)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/mexp-map.1 DESTINATION share/man/man1)
 install(FILES ${MEXP_D3_LICENCE} DESTINATION share/doc/ngspice-mexp RENAME copyright.d3)
