@@ -9,11 +9,13 @@ It is 1 too if more than a tenth of the active decks fall back.
 import argparse
 import collections
 import functools
+import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import local_ranks
+from check_deck import release_of
 from fuzz.deck import Deck, make_deck, make_dense_deck, make_sliced_deck, on_ranks, with_envelopes
 from fuzz.judge import ACTIVE_SHARE, DENSE_SHARE, SLICED_SHARE, Outcome, Verdict, falls_back_too_often, judge
 from fuzz.meshes import make_mesh_deck
@@ -21,6 +23,7 @@ from fuzz.scripts import make_script
 from fuzz.spellings import make_spelling
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
+PROGRAMS = {"39": BUILD / "bin/ngspice-mexp", "46": BUILD / "bin/ngspice-mexp-46"}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -43,7 +46,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--jobs", type=int, default=1, help="decks at a time (default: %(default)s)")
     parser.add_argument("--timeout", type=float, default=60, help="seconds for a run (default: %(default)s)")
     parser.add_argument("--keep", type=Path, default=BUILD / "failed-decks", help="the folder for decks that fail")
-    parser.add_argument("--ngspice", type=Path, default=BUILD / "bin/ngspice-mexp", help="the executable to judge")
+    parser.add_argument("--ngspice", type=lambda name: PROGRAMS.get(name, Path(name)), default="39",
+                        help="the executable to judge, or its release: 39 (the default) or 46")
     parser.add_argument("--reference", type=Path, default=BUILD / "tests/mexp_reference", help="the reference solver")
     parser.add_argument("--show", action="store_true", help="print the decks and run nothing")
     arguments = parser.parse_args()
@@ -51,6 +55,9 @@ def parse_arguments() -> argparse.Namespace:
     for program in () if arguments.show else (arguments.ngspice, arguments.reference):
         if not program.is_file():
             parser.error(f"{program} does not exist; tools/test builds it")
+    if arguments.ngspice.is_file():
+        # The decks are written as that release reads them.
+        os.environ["MEXP_HOST"] = release_of(arguments.ngspice.resolve())
     return arguments
 
 

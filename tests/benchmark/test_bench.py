@@ -11,6 +11,7 @@ import numpy as np
 import decks
 import envelopes
 import manual
+import hosts
 import mixed
 import neighbours
 import tables
@@ -29,7 +30,7 @@ class Benchmark(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         (self.folder / "ramp.inc").write_text(BODY)
-        runner = Runner(BUILD, BUILD / "bench/baseline.so", self.folder, most_turns=1)
+        runner = Runner(BUILD, BUILD / "bench/baseline.so", self.folder, most_turns=1, rival=BUILD / "bin/ngspice-mexp")
         self.addCleanup(runner.starter.shutdown)
         self.subject = Subject(DECK, self.folder / "ramp.inc", runner)
 
@@ -101,6 +102,13 @@ class Benchmark(unittest.TestCase):
         row = mixed.Contest(deck, self.subject.runner).row()
         self.assertEqual((row["ports"], row["over the first"], row["trap, s"][-1]), ("1", "50%", "†"))
         self.assertLess(float(row["mexp's error, V"]), float(row["trap's error, V"]))
+
+    def test_a_host_that_is_too_slow_is_marked(self):
+        def row(seconds):
+            return hosts.row("deck", self.subject.runner, lambda host: Run(seconds[host], 0, 0, ""))
+
+        self.assertEqual(row({"39": 2, "46": 2.5})["ratio"], "1.25")
+        self.assertEqual(row({"39": 2, "46": 3})["ratio"], "1.50 (missed)")
 
     def test_every_change_to_a_neighbour_is_a_deck_that_mexp_solves(self):
         base = neighbours.Base("", 1e-11, 1e-9, "out", "mid", "c1", "v1", 1e-3, 1e3)

@@ -13,6 +13,7 @@ from pathlib import Path
 import decks
 import envelopes
 import formulas
+import hosts
 import manual
 import mixed
 import neighbours
@@ -20,7 +21,7 @@ import ranks
 import tables
 import testbench
 import waveforms
-from runs import MOST_TURNS, RunFailed, Runner, Subject
+from runs import HOSTS, MOST_TURNS, RunFailed, Runner, Subject
 
 EXTRAS = {
     "one-thread": "mexp on one thread too",
@@ -29,6 +30,7 @@ EXTRAS = {
     "scaling": "growth from d1 to d2, and with a span ten times longer",
     "kernels": "the kernels beside KLU and Eigen, and their share of the memory's bandwidth",
     "formulas": "d1 with its loads as formulas and as files, and behind switches",
+    "hosts": "the whole process on ngspice 46 beside 39.3",
     "small": "the overhead on small decks",
 }
 # Loading these takes minutes, so they get the main comparison only.
@@ -55,6 +57,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--plot", type=Path, metavar="SVG", help=f"draw error against time for {PLOTTED_DECK}")
     parser.add_argument("--manual", action="store_true",
                         help="measure what the manual shows, and write its tables and its plot into docs/")
+    parser.add_argument("--host", choices=HOSTS, default="39", help="the ngspice that mexp runs on (default: 39)")
+    parser.add_argument("--rival", type=Path, metavar="PROGRAM",
+                        help="the ngspice with KLU for mixed decks and testbenches (default: Debian's 46)")
     parser.add_argument("--prepare", action="store_true", help="only fill the cache; this needs no quiet machine")
     parser.add_argument("--limit", type=float, default=10, help="seconds for ngspice's own methods (default: 10)")
     parser.add_argument("--turns", type=int, default=MOST_TURNS, help="the most runs to take the best time from")
@@ -71,7 +76,7 @@ def parse_arguments() -> argparse.Namespace:
         if args.decks or args.ranks or args.all or args.testbench is not None or args.neighbours is not None:
             parser.error("--manual chooses its own decks and tables")
         args.decks, args.testbench, args.neighbours = manual.DECKS, manual.TESTBENCH, manual.NEIGHBOURS
-        args.kernels, args.plot = True, manual.PLOT
+        args.kernels, args.hosts, args.plot = True, True, manual.PLOT
     for pattern in args.decks:
         if pattern != "none" and not fnmatch.filter(names, pattern):
             parser.error(f"there is no deck {pattern}")
@@ -122,6 +127,12 @@ class Session:
     def share(self, subject: Subject, counts: list[int]) -> None:
         for row in ranks.rows(subject, counts):
             self.add("Ranks", subject, row)
+
+    def compare_hosts(self, name: str) -> None:
+        if deck := next((deck for deck in mixed.DECKS if deck.name == name), None):
+            self.tables["Hosts"].append(hosts.row(name, self.runner, mixed.Contest(deck, self.runner).run_mexp))
+        elif subject := self.named(name):
+            self.tables["Hosts"].append(hosts.row(name, self.runner, lambda host: subject.mexp(once=True, host=host)))
 
     def measure(self, group: list[decks.Deck]) -> None:
         """The baseline has the same job on all of these."""
@@ -195,6 +206,10 @@ class Session:
                 tried = list(neighbours.rows(name, self.runner, args.cache.resolve()))
                 self.tables["Neighbours"].extend(tried)
                 self.tables["Slow cases"].append(neighbours.summary(name, tried))
+        for name in hosts.DECKS if args.hosts else ():
+            say(f"{name} on both hosts")
+            with self.surviving(name):
+                self.compare_hosts(name)
         if args.scaling:
             self.tables["Scaling"] = tables.scaling(self.comparisons)
         if args.small:
@@ -212,7 +227,7 @@ class Session:
             with self.surviving("ranks"):
                 if subject := self.named(manual.SHARED_DECK):
                     self.share(subject, manual.RANKS)
-            manual.write(self.sections())
+            manual.write(self.sections(), args.host)
 
     def sections(self) -> dict[str, str]:
         return {title: tables.markdown(rows) for title, rows in self.tables.items() if rows}
@@ -222,7 +237,8 @@ def main() -> int:
     args = parse_arguments()
     args.cache.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=args.cache.resolve()) as folder:
-        runner = Runner(args.tree or args.build, args.build / "bench/baseline.so", Path(folder), args.turns)
+        runner = Runner(args.tree or args.build, args.build / "bench/baseline.so", Path(folder), args.turns,
+                        args.host, args.rival)
         session = Session(args, runner)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a run cut short prints what it has
         try:

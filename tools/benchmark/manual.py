@@ -19,7 +19,7 @@ SHARED_DECK, RANKS = "d2-random", [2]
 SECTION = re.compile(r"(?ms)^(<!-- tools/bench: (.*?) -->\n).*?^(<!-- end -->)$")
 
 
-def describe_machine() -> str:
+def describe_machine(host: str) -> str:
     processor = Path("/proc/cpuinfo").read_text()
     facts = dict(re.findall(r"(?m)^(model name|flags)\s*: (.*)", processor))
     flags = facts.get("flags", "").split()
@@ -29,7 +29,7 @@ def describe_machine() -> str:
     traits.append(f"{os.sysconf('SC_PHYS_PAGES') * os.sysconf('SC_PAGE_SIZE') / 2**30:.0f} GB of memory")
     kind = "virtual machine" if "hypervisor" in flags else "machine"
     cores = f"{len(os.sched_getaffinity(0))} cores of {facts.get('model name', os.uname().machine)}"
-    return f"Measured on one {kind} with {cores} ({', '.join(traits)}).\n"
+    return f"Measured with mexp in ngspice {host}, on one {kind} with {cores} ({', '.join(traits)}).\n"
 
 
 def rewritten(page: str, sections: dict[str, str]) -> str:
@@ -40,6 +40,6 @@ def rewritten(page: str, sections: dict[str, str]) -> str:
     return SECTION.sub(fill, page)
 
 
-def write(sections: dict[str, str]) -> None:
+def write(sections: dict[str, str], host: str) -> None:
     for page in PAGES:
-        page.write_text(rewritten(page.read_text(), sections | {MACHINE: describe_machine()}))
+        page.write_text(rewritten(page.read_text(), sections | {MACHINE: describe_machine(host)}))

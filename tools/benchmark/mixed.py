@@ -1,4 +1,4 @@
-"""Decks with transistors or diodes. No fixed-step baseline takes those, so the rival is trap with KLU."""
+"""Decks with transistors or diodes. No fixed-step baseline takes those, so the rival is stock 46's trap with KLU."""
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ import numpy as np
 
 import decks
 import waveforms
-from runs import Run, Runner
+from runs import RIVAL, Run, Runner
 from tables import Row, megabytes, number, volts
 
 # The reference is trap with its longest step, and trtol, this many times smaller.
@@ -63,28 +63,29 @@ class Contest:
         self.deck, self.runner = deck, runner
         self.body = re.sub(r"(?m)^\.(options|tran|meas|end$).*\n", "", deck.body())
 
-    def run(self, options: str, points: int, divisor: int = 1) -> tuple[Run, list[str], waveforms.Array]:
+    def run(self, side: str, options: str, points: int, divisor: int = 1,
+            host: str | None = None) -> tuple[Run, list[str], waveforms.Array]:
         step = self.deck.step
         text = f"{self.deck.name}\n{self.body}.options noinit {options}\n"
-        run = self.runner.run("mexp", f"{text}.tran {step:g} {step * points:g} 0 {step / divisor:g}\n.end\n",
-                              flags=("-r", self.runner.raw.name), once=True)
+        run = self.runner.run(side, f"{text}.tran {step:g} {step * points:g} 0 {step / divisor:g}\n.end\n",
+                              flags=("-r", self.runner.raw.name), once=True, host=host)
         return run, *waveforms.read_raw(self.runner.raw)
 
-    def run_mexp(self) -> Run:
-        return self.run("method=mexp mexp_strict=1", self.deck.points)[0]
+    def run_mexp(self, host: str | None = None) -> Run:
+        return self.run("mexp", "method=mexp mexp_strict=1", self.deck.points, host=host)[0]
 
     def run_trap(self) -> Run:
         """Loading and ordering count once: only the steps are scaled."""
         deck = self.deck
-        run = self.run("method=trap klu acct", deck.timed)[0]
+        run = self.run(RIVAL, "method=trap klu acct", deck.timed)[0]
         if deck.timed == deck.points:
             return run
         parts = re.findall(r"Transient (?:load|factor|solve|trunc) time *= *(\S+)", run.output)
         return replace(run, wall=run.wall + sum(map(float, parts)) * (deck.points / deck.timed - 1))
 
-    def error(self, options: str, reference: waveforms.Array, divisor: int = 1) -> float:
+    def error(self, side: str, options: str, reference: waveforms.Array, divisor: int = 1) -> float:
         """The largest over the saved voltages, at the run's own points."""
-        _, names, rows = self.run(options, self.deck.checked, divisor)
+        _, names, rows = self.run(side, options, self.deck.checked, divisor)
         return float(max(np.abs(rows[:, k] - np.interp(rows[:, 0], reference[:, 0], reference[:, k])).max()
                          for k, name in enumerate(names) if name.startswith("v(")))
 
@@ -92,8 +93,8 @@ class Contest:
         """If mexp `is_behind` with its `seconds`, trap's step is halved until it is nearly as accurate. From there its
         error is taken to fall with the square of its time."""
         deck = self.deck
-        reference = np.array(self.run(finer(REFINEMENT), deck.checked, REFINEMENT)[2])
-        ours, theirs = self.error("method=mexp", reference), self.error(finer(1), reference)
+        reference = np.array(self.run(RIVAL, finer(REFINEMENT), deck.checked, REFINEMENT)[2])
+        ours, theirs = self.error("mexp", "method=mexp", reference), self.error(RIVAL, finer(1), reference)
         row = {"mexp's error, V": volts(ours), "trap's error, V": volts(theirs),
                "over the first": f"{deck.checked / deck.points:.0%}"}
         if not is_behind:
@@ -101,8 +102,8 @@ class Contest:
         divisor = 1
         while theirs > 2 * ours and 2 * divisor < REFINEMENT:
             divisor *= 2
-            theirs = self.error(finer(divisor), reference, divisor)
-        equal = self.run(finer(divisor), deck.points, divisor)[0].wall * np.sqrt(theirs / ours)
+            theirs = self.error(RIVAL, finer(divisor), reference, divisor)
+        equal = self.run(RIVAL, finer(divisor), deck.points, divisor)[0].wall * np.sqrt(theirs / ours)
         return row | {"ratio at equal error": number(equal / seconds)}
 
     def row(self) -> Row:

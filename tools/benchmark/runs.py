@@ -21,6 +21,10 @@ MOST_TURNS = 5
 ENOUGH_SECONDS = 3.0
 # For so long, the sides of a comparison start further turns after their first.
 SECONDS_IN_TURNS = 20.0
+HOSTS = {"39": "ngspice-mexp", "46": "ngspice-mexp-46"}
+RIVAL = "stock 46"
+# What ngspice 46 says of a deck that is only loaded.
+ONLY_LOADED = "Error: incomplete or empty netlist"
 
 
 class RunFailed(Exception):
@@ -75,39 +79,61 @@ def execute(command: list[str], folder: Path, limit: float | None) -> Run:
         wall = time.perf_counter() - start
         os.close(handle)
     process.returncode = os.waitstatus_to_exitcode(status)
-    return Run(wall, usage.ru_maxrss * 1024, process.returncode if ended else None, log.read_text(errors="replace"))
+    output = log.read_text(errors="replace").replace(ONLY_LOADED, "")
+    return Run(wall, usage.ru_maxrss * 1024, process.returncode if ended else None, output)
+
+
+def stock_ngspice(kind: str, release: str) -> Path:
+    return Path(subprocess.check_output([TOP / "tools/stock-ngspice", kind, release], text=True).strip())
+
+
+def find_rival() -> Path:
+    """Debian's own binary of ngspice 46, or, where that cannot be had or run, the unpatched one of our build."""
+    try:
+        program = stock_ngspice("debian", "46") / "usr/bin/ngspice"
+        subprocess.run([program, "--version"], capture_output=True, check=True)
+        return program
+    except subprocess.CalledProcessError:
+        print("bench: Debian's ngspice 46 does not run here, so the rival is built from its source", file=sys.stderr)
+        return stock_ngspice("program", "46") / "ngspice"
 
 
 class Runner:
-    """Works in `folder`, where each run leaves its waveforms in `raw`."""
+    """Works in `folder`, where each run leaves its waveforms in `raw`. `host` is the release that mexp and the baseline
+    run on. `rival` is an ngspice with KLU, which is otherwise fetched when it is first needed."""
 
-    def __init__(self, tree: Path, baseline: Path, folder: Path, most_turns: int = MOST_TURNS) -> None:
+    def __init__(self, tree: Path, baseline: Path, folder: Path, most_turns: int = MOST_TURNS, host: str = "39",
+                 rival: Path | None = None) -> None:
+        self.host, self.rival = host, rival
         self.folder, self.raw, self.most_turns = folder, folder / "out.raw", most_turns
         self.loads: dict[Path, Run] = {}  # by body, so that all rows of a circuit subtract the same time
         for name in ("mexp", "baseline"):
             for part in ("lib/ngspice-mexp", "share/ngspice-mexp"):
                 shutil.copytree(tree / part, folder / name / part)
             (folder / name / "bin").mkdir()
-            for program in (tree / "bin/ngspice-mexp", *tree.glob("bin/mexp-worker")):
+            for program in (*tree.glob("bin/ngspice-mexp*"), *tree.glob("bin/mexp-worker")):
                 shutil.copy(program, folder / name / "bin")
         shutil.copy(baseline, folder / "baseline/lib/ngspice-mexp/mexp.so")
         # A child's peak memory starts at its parent's, so runs are started by a process that is forked while small.
         self.starter = ProcessPoolExecutor(1)
         self.starter.submit(int).result()
 
-    def add_stock(self) -> None:
-        """Lets `run` take "stock": the unpatched ngspice that the build has cached."""
-        cached = subprocess.check_output([TOP / "tools/stock-ngspice", "program"], text=True).strip()
-        (self.folder / "stock/bin").mkdir(parents=True, exist_ok=True)
-        shutil.copy(Path(cached) / "ngspice", self.folder / "stock/bin/ngspice-mexp")
+    def program(self, plugin: str, host: str | None) -> list[str]:
+        """`plugin` is "mexp", "baseline" or RIVAL."""
+        if plugin != RIVAL:
+            return [str(self.folder / plugin / "bin" / HOSTS[host or self.host])]
+        self.rival = self.rival or find_rival()
+        # It is not installed, and must not take the start-up file of an ngspice that is.
+        (self.folder / "spinit").write_text("*\n")
+        return ["env", f"SPICE_SCRIPTS={self.folder}", str(self.rival.resolve())]
 
     def run(self, plugin: str, text: str, *, flags: tuple[str, ...] = (), threads: int | None = None,
-            limit: float | None = None, once: bool = False, ranks: int = 0) -> Run:
+            limit: float | None = None, once: bool = False, ranks: int = 0, host: str | None = None) -> Run:
         """In an MPI job of so many ranks, each leaves its peak memory in a file."""
         (self.folder / "deck.cir").write_text(text)
         # It also keeps the user's own .spiceinit from being read.
         (self.folder / ".spiceinit").write_text(f"set num_threads={threads}\n" if threads else "*\n")
-        command = [str(self.folder / plugin / "bin/ngspice-mexp"), "-b", *flags, "deck.cir"]
+        command = [*self.program(plugin, host), "-b", *flags, "deck.cir"]
         if ranks:
             command = local_ranks.with_workers(command, ranks, wrapper=[sys.executable, local_ranks.__file__])
         runs: list[Run] = []
@@ -150,16 +176,16 @@ class Subject:
         return self.runner.loads[self.body]
 
     def transient(self, plugin: str, options: str, *, threads: int | None = None, limit: float | None = None,
-                  once: bool = False, spans: float = 1, ranks: int = 0) -> Run:
+                  once: bool = False, spans: float = 1, ranks: int = 0, host: str | None = None) -> Run:
         tran = f".tran {self.deck.step:g} {self.deck.step * self.deck.points * spans:g}"
         options += " mexp_envelope=nodes.csv" * self.deck.envelope + " mexp_currents=wires.csv" * self.deck.currents
         return self.runner.run(plugin, self.text(options, tran), flags=("-r", self.runner.raw.name), threads=threads,
-                               limit=limit and limit + self.load().wall, once=once, ranks=ranks)
+                               limit=limit and limit + self.load().wall, once=once, ranks=ranks, host=host)
 
     def mexp(self, options: str = "", *, threads: int | None = None, limit: float | None = None, spans: float = 1,
-             once: bool = False, ranks: int = 0) -> Run:
+             once: bool = False, ranks: int = 0, host: str | None = None) -> Run:
         run = self.transient("mexp", f"method=mexp {self.deck.options} {options}", threads=threads, limit=limit,
-                             spans=spans, once=once, ranks=ranks)
+                             spans=spans, once=once, ranks=ranks, host=host)
         if run.status is not None:
             run.check_solved()
         return run

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 import decks
-from runs import Run, RunFailed, Runner
-from tables import Row, megabytes, number
+from runs import RIVAL, Run, RunFailed, Runner
+from tables import PATIENCE, Row, megabytes, number
 
 MEXP = "method=mexp"
 KLU = "method=trap klu"
+RIVAL_KLU = f"{RIVAL} with KLU"
 LAYOUT = "modulator.cir"
 SWEEP = ".ac dec {} 100k 10g"
 # KLU is timed on one frequency in so many.
@@ -54,9 +55,10 @@ class Testbench:
             self.say(f"{name} is skipped: it is not in {self.ibm_folder} (see --ibmpg)")
         return f'.include "{body}"\n' if body else None
 
-    def run(self, body: str, options: str = MEXP, *, raw: bool = True) -> Run:
-        run = self.runner.run("mexp", f"testbench\n{body}\n.options noinit {options}\n.end\n",
-                              flags=("-r", self.runner.raw.name) if raw else (), once=True)
+    def run(self, body: str, options: str = MEXP, *, raw: bool = True, side: str = "mexp",
+            limit: float | None = None) -> Run:
+        run = self.runner.run(side, f"testbench\n{body}\n.options noinit {options}\n.end\n",
+                              flags=("-r", self.runner.raw.name) if raw else (), once=True, limit=limit)
         if complaint := re.search(r"^(?:PPerror|Error).*", run.output, re.MULTILINE):
             raise RunFailed(complaint[0])
         return run
@@ -75,20 +77,21 @@ class Testbench:
 
     def loading(self, name: str = "d2-step") -> Iterator[Row]:
         text = f"testbench\n{self.include(name)}.end\n"
-        self.runner.add_stock()
         ours, stock = self.runner.in_turns(*(partial(self.runner.run, program, text, once=True)
-                                             for program in ("mexp", "stock")))
+                                             for program in ("mexp", RIVAL)))
         if not all("no simulations run" in run.output for run in (ours, stock)):
             raise RunFailed(f"{name} did not load")
-        yield row(f"loading `{name}`", ours, f"stock ngspice, in {megabytes(stock.peak)} MB", stock.wall, 1 / 1.5)
+        yield row(f"loading `{name}`", ours, f"{RIVAL}, in {megabytes(stock.peak)} MB", stock.wall, 1 / 1.5)
 
     def operating_point(self, name: str = "d2-clock") -> Iterator[Row]:
         body = self.include(name) or ""
         loading, ours = self.beside_loading(body, ".op")
         got = self.last_plot()
-        self.run(body + ".op", KLU)
-        yield row(f"`.op` on `{name}`", ours, "its loading", loading.wall, 2,
-                  f"{np.abs(got - self.last_plot()).max():.1e} V from KLU")
+        theirs = self.run(body + ".op", KLU, side=RIVAL, limit=PATIENCE)
+        has_ended = theirs.status is not None
+        check = f"{np.abs(got - self.last_plot()).max():.1e} V from KLU" if has_ended else ""
+        yield row(f"`.op` on `{name}`", ours, "its loading", loading.wall, 2)
+        yield row(f"`.op` on `{name}`", ours, RIVAL_KLU + ("" if has_ended else ", stopped"), theirs.wall, 1, check)
 
     def sweep(self, name: str = "d1-step") -> Iterator[Row]:
         """The impedances from the first saved node of the die."""
@@ -96,12 +99,12 @@ class Testbench:
         body += f"iac 0 {first_saved(body)} ac 1\n"
         loading, ours = self.beside_loading(body, SWEEP.format(200))
         got = self.last_plot()[::SWEEP_DIVISOR, 1:]
-        theirs = self.run(body + SWEEP.format(200 // SWEEP_DIVISOR), KLU + " acct")
+        theirs = self.run(body + SWEEP.format(200 // SWEEP_DIVISOR), KLU + " acct", side=RIVAL)
         check = f"{np.abs(got / self.last_plot()[:, 1:] - 1).max():.1e} of each from KLU"
         each = float(re.findall(r"AC analysis time *= *(\S+)", theirs.output)[0]) / len(got)
         what = f"`.ac` at 1,001 frequencies on `{name}`"
         yield row(what, ours, "its loading", loading.wall, 4, check)
-        yield row(what, ours, f"KLU, scaled from {len(got)}", theirs.wall + each * (1001 - len(got)), 1 / 50)
+        yield row(what, ours, f"{RIVAL_KLU}, scaled from {len(got)}", theirs.wall + each * (1001 - len(got)), 1 / 50)
 
     def additions(self) -> Iterator[Row]:
         for name, tran in ((decks.IBM, ".tran 10p 10n\n"), ("d1-clock", ".tran 10p 1u\n")):
@@ -143,12 +146,13 @@ class Testbench:
                          if line != ".end" and MEXP not in line)
         ours = self.run(body)
         got = self.last_plot().real
-        theirs = self.run(body, KLU)
+        rival = partial(self.run, body, KLU, side=RIVAL)
+        theirs = rival()
         expected = self.last_plot().real
-        ours, theirs = self.runner.in_turns(partial(self.run, body), partial(self.run, body, KLU), first=(ours, theirs))
+        ours, theirs = self.runner.in_turns(partial(self.run, body), rival, first=(ours, theirs))
         gap = max(np.abs(np.interp(got[:, 0], expected[:, 0], wanted) - column).max()
                   for column, wanted in zip(got.T, expected.T))
-        yield row(f"`{LAYOUT}`", ours, "trap with KLU", theirs.wall, 1 / 1.3, f"{gap:.1e} V")
+        yield row(f"`{LAYOUT}`", ours, RIVAL_KLU, theirs.wall, 1 / 1.3, f"{gap:.1e} V")
 
 
 # The last one's output swells the process that starts the runs, and so all peaks of memory after it.

@@ -1,5 +1,6 @@
-"""Random source functions: the text for the deck, and what ngspice 39 means by it in the terms of mexp/plugin.h."""
+"""Random source functions: the text for the deck, and what ngspice means by it in the terms of mexp/plugin.h."""
 import math
+import os
 from dataclasses import dataclass, field
 
 from .dice import Dice, rounded
@@ -13,6 +14,10 @@ class Waveform:
     kind: int
     parameters: list[float]
     points: list[float] = field(default_factory=list)
+
+
+def is_for_46() -> bool:
+    return os.environ.get("MEXP_HOST") == "46"
 
 
 def call(name: str, numbers: list[float]) -> str:
@@ -40,7 +45,11 @@ class Sources:
         shape = self.dice.choices(range(6), (1, 3, 0, 0, 0, 0) if self.busy else (7, 6, 3, 2, 1, 1))[0]
         if shape == PWL:
             return self.pwl(size, is_voltage)
-        return {PULSE: self.pulse, SIN: self.sine, EXP: self.exponential, SFFM: self.sffm, AM: self.am}[shape](size)
+        if shape == PULSE:
+            return self.pulse(size, is_voltage)
+        if shape in (SFFM, AM) and is_for_46():
+            return self.sffm_of_46(size, is_voltage) if shape == SFFM else self.am_of_46(size)
+        return {SIN: self.sine, EXP: self.exponential, SFFM: self.sffm, AM: self.am}[shape](size)
 
     def time(self, low: float, high: float) -> float:
         """With so few digits, breakpoints often meet each other and the grid, up to rounding."""
@@ -64,13 +73,17 @@ class Sources:
         count = len(numbers) if self.dice.chance(0.7) else self.dice.randint(2, len(numbers))
         return numbers[:2] + [0 if self.dice.chance(0.07) else number for number in numbers[2:count]]
 
-    def pulse(self, size: float) -> Waveform:
+    def pulse(self, size: float, is_voltage: bool) -> Waveform:
         rise, fall, width = self.time(1e-4, 0.1), self.time(1e-4, 0.1), self.time(0.05, 0.4)
         filled = rise + fall + width
         period = rounded(filled, 12) if self.dice.chance(0.15) else rounded(filled * self.dice.uniform(0.8, 3), 2)
         count: list[float] = [self.dice.choice((1, 2, 3, 1.3))] if self.dice.chance(0.25) else []
         given = self.abridged(self.levels(size) + [self.delay(), rise, fall, width, period] + count)
-        *parameters, pulses = with_defaults(given, [0, 0, 0, self.step, self.step, self.stop, self.stop, 0])
+        defaults = [0, 0, 0, self.step, self.step, self.stop, self.stop, 0]
+        if is_voltage and is_for_46():
+            defaults[5] = 0
+            defaults[6] = sum(with_defaults(given, defaults)[3:6])
+        *parameters, pulses = with_defaults(given, defaults)
         return Waveform(call("pulse", given), PULSE, parameters + [pulses * parameters[6] or math.inf])
 
     def pwl(self, size: float, is_voltage: bool) -> Waveform:
@@ -153,3 +166,20 @@ class Sources:
         parameters = with_defaults(given, [0, 0, 1 / self.stop, 0, 0, 0, 0])
         # ngspice gives the carrier the signal's phase.
         return Waveform(call("am", given), AM, parameters[:5] + [math.radians(parameters[6])] * 2)
+
+    def sffm_of_46(self, size: float, is_voltage: bool) -> Waveform:
+        """A voltage source takes a delay before its phases, and is 0 until then. Here it has begun before time 0."""
+        levels, carrier, signal = self.levels(size), self.frequency(), self.frequency(2)
+        index, signal_phase, carrier_phase = rounded(self.dice.uniform(0, 5), 2), self.phase(), self.phase()
+        lead = self.time(0.003, 0.3) if is_voltage else 0
+        given = levels + [carrier, index, signal] + [-lead] * is_voltage + [signal_phase, carrier_phase]
+        phases = [math.radians(angle) + math.tau * frequency * lead
+                  for angle, frequency in ((carrier_phase, carrier), (signal_phase, signal))]
+        return Waveform(call("sffm", given), SFFM, levels + [carrier, min(index, carrier / signal), signal] + phases)
+
+    def am_of_46(self, size: float) -> Waveform:
+        depth, mean = rounded(size), rounded(size * self.dice.uniform(0, 2))
+        timing = [self.frequency(2), self.frequency(), self.delay()]
+        signal_phase, carrier_phase = self.phase(), self.phase()
+        return Waveform(call("am", [0, mean, depth, *timing, signal_phase, carrier_phase]), AM,
+                        [depth, mean / depth, *timing, math.radians(carrier_phase), math.radians(signal_phase)])

@@ -12,6 +12,7 @@ from pathlib import Path
 from . import page, report
 from .comparison import Comparison, compare
 from .errors import CompareError
+from .hosts import add_host_flag, find_host
 from .simulate import Simulation, Simulator
 
 OK, TOO_FAR, FAILED, NOT_COMPARED, INTERRUPTED = 0, 1, 2, 3, 130
@@ -48,6 +49,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     add("--json", type=Path, metavar="FILE", help="write the figures to FILE")
     add("--html", type=Path, metavar="FILE", help="write a self-contained page with the waveforms to FILE")
     add("--allow-writes", action="store_true", help="let the deck write its files and run its shell commands")
+    add_host_flag(parser)
     version = (Path(__file__).parent / "VERSION").read_text().strip()
     add("--version", action="version", version=f"mexp-compare (ngspice-mexp) {version}")
     options = parser.parse_args(arguments)
@@ -114,7 +116,8 @@ def exit_status(comparison: Comparison) -> int:
 
 def run(options: argparse.Namespace, prefix: Path, scratch: Path) -> int:
     check_files(options.deck, [output for output in (options.json, options.html) if output])
-    simulator = Simulator(prefix, options.deck, scratch, options.timeout, not options.allow_writes)
+    program = find_host(prefix, options.ngspice)
+    simulator = Simulator(program, options.deck, scratch, options.timeout, not options.allow_writes)
     name = os.fsencode(options.deck).decode(errors="replace")
     comparison = Comparison(name, options.against, simulate(options, simulator), options.tol)
     compare(comparison, options.vector)

@@ -61,15 +61,14 @@ class Progress:
 class Simulator:
     """ngspice-mexp in batch mode, in the user's folder and with the user's settings."""
 
-    def __init__(self, prefix: Path, deck: Path, scratch: Path, timeout: Optional[float], guarded: bool) -> None:
-        self.program = prefix / "bin" / "ngspice-mexp"
-        self.guard = prefix / "lib" / "ngspice-mexp" / "guard.so" if guarded else None
+    def __init__(self, program: Path, deck: Path, scratch: Path, timeout: Optional[float], guarded: bool) -> None:
+        self.program = program
+        self.guard = program.parents[1] / "lib" / "ngspice-mexp" / "guard.so" if guarded else None
         self.deck, self.scratch, self.timeout = deck, scratch.resolve(), timeout
         self.needs_raw_file = False
-        for part in (self.program, self.guard):
-            if part and not part.exists():
-                raise CompareError(f"{part} is missing: the installation is incomplete")
         if self.guard:
+            if not self.guard.exists():
+                raise CompareError(f"{self.guard} is missing: the installation is incomplete")
             self.check_guard()
 
     def check_guard(self) -> None:
