@@ -15,6 +15,11 @@ import pytest
 TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MEXP_BUILD", TOP / "build"))
 CACHE = os.environ.get("MEXP_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ngspice-mexp")
+SETTINGS = (BUILD / "CMakeCache.txt").read_text()
+# Each program that was built, and its folder in lib/.
+HOSTS = {program: folder for release, program, folder in ((39, "ngspice-mexp", "ngspice-mexp"),
+                                                          (46, "ngspice-mexp-46", "ngspice-mexp/46"))
+         if f"MEXP_NGSPICE_{release}:BOOL=ON" in SETTINGS}
 NOBODY = 65534
 HIDE = 'for folder in "$1" "$2" "$3"; do [ ! -d "$folder" ] || mount -t tmpfs none "$folder"; done; shift 3; exec "$@"'
 
@@ -73,8 +78,9 @@ def prefix(request):
     return request.getfixturevalue(request.param)
 
 
-def test_an_example_runs_on_mexp(as_user, prefix):
-    output = as_user(prefix / "bin/ngspice-mexp", "-b", prefix / "share/ngspice-mexp/netlists/pdn_step.cir")
+@pytest.mark.parametrize("host", HOSTS)
+def test_an_example_runs_on_mexp(as_user, prefix, host):
+    output = as_user(prefix / "bin" / host, "-b", prefix / "share/ngspice-mexp/netlists/pdn_step.cir")
     assert re.search(r"^mexp: .*\d+ solves", output, re.M) and re.search(r"^droop += +8\.8", output, re.M)
     assert not re.search("Error|Warning", output)
 
@@ -87,16 +93,27 @@ def test_compare_runs_through_a_link_and_writes_its_page(as_user, prefix, scratc
     assert "Dygraph" in (scratch / "home/page").read_text()
 
 
-def test_code_models_are_found(as_user, prefix, scratch):
+@pytest.mark.parametrize("host", HOSTS)
+def test_compare_runs_on_the_host_that_it_is_told(as_user, prefix, scratch, host):
+    """Only 46 reads the suffix `a`."""
+    deck = scratch / "atto.cir"
+    deck.write_text("atto\nv1 a 0 5a\nr1 a 0 1\n.tran 1 2\n.meas tran level max v(a)\n")
+    deck.chmod(0o644)
+    release, level = ("46", "5e-18") if host.endswith("46") else ("39", "5")
+    assert re.search(rf"level +{level} +{level} ", as_user(prefix / "bin/mexp-compare", "--ngspice", release, deck))
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_code_models_are_found(as_user, prefix, scratch, host):
     deck = scratch / "gain.cir"
     deck.write_text("XSPICE\nv1 a 0 1\na1 a b twice\n.model twice gain(gain=2)\n.tran 1 2\n.meas tran b max v(b)\n")
     deck.chmod(0o644)
-    assert re.search(r"^b += +2\.0+e\+00", as_user(prefix / "bin/ngspice-mexp", "-b", deck), re.M)
+    assert re.search(r"^b += +2\.0+e\+00", as_user(prefix / "bin" / host, "-b", deck), re.M)
 
 
 @pytest.mark.parametrize("program", ["ngspice-mexp", "mexp-compare"])
 def test_each_program_has_help_a_version_and_a_man_page(as_user, moved, program):
-    version = re.search(r"CMAKE_PROJECT_VERSION:STATIC=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
+    version = re.search(r"CMAKE_PROJECT_VERSION:STATIC=(.*)", SETTINGS)[1]
     assert version in as_user(moved / "bin" / program, "--version")
     assert "--version" in as_user(moved / "bin" / program, "--help")
     page = moved / f"share/man/man1/{program}.1"
@@ -109,14 +126,15 @@ def test_no_file_could_replace_one_of_a_stock_ngspice(prefix):
     assert files and [name for name in files if "mexp" not in name] == []
 
 
-def test_the_shared_library_is_installed_if_it_was_built(prefix):
-    library = "lib/ngspice-mexp/libngspice.so.0"
-    built = "MEXP_SHARED_LIBRARY:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+@pytest.mark.parametrize("folder", HOSTS.values())
+def test_the_shared_library_is_installed_if_it_was_built(prefix, folder):
+    library = f"lib/{folder}/libngspice.so.0"
+    built = "MEXP_SHARED_LIBRARY:BOOL=ON" in SETTINGS
     assert (prefix / library).exists() == built
 
 
 def test_the_worker_is_installed_if_it_was_built(moved):
-    built = "MEXP_MPI:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+    built = "MEXP_MPI:BOOL=ON" in SETTINGS
     assert [(moved / name).exists() for name in ("bin/mexp-worker", "lib/ngspice-mexp/mexp-mpi.so")] == [built] * 2
 
 
@@ -126,7 +144,10 @@ def test_the_package_names_its_dependencies_and_holds_the_licences(package, unpa
     assert not [name for name in depends if "mpi" in name] and not list(unpacked.rglob("mexp-worker"))
     documents = unpacked / "share/doc/ngspice-mexp"
     named = set(re.findall(r"LICENSE|(?:COPYING|copyright)\.\w+", (documents / "copyright").read_text()))
-    assert len(named) == 6 and all((documents / name).stat().st_size > 500 for name in named)
+    assert len(named) == 6
+    named |= {"COPYING.ngspice-46"} if "ngspice-mexp-46" in HOSTS else set()
+    assert (documents / "patches/46").is_dir() and (documents / "ngspice/release/46").is_dir()
+    assert all((documents / name).stat().st_size > 500 for name in named)
 
 
 def test_the_engine_is_found_by_cmake_and_gives_the_closed_form(as_user, moved):
