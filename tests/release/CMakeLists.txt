@@ -23,3 +23,5 @@ foreach(topic plugin options messages compare)
     set_tests_properties(release_${topic} PROPERTIES
         ENVIRONMENT "MEXP_BUILD=${PROJECT_BINARY_DIR};MEXP_RELEASE_PLUGIN=$<TARGET_FILE:release_plugin>")
 endforeach()
+
+add_subdirectory(0cdbd7d)
