@@ -288,6 +288,13 @@ private:
 };
 // NOLINTEND(misc-no-recursion)
 
+/// To some releases of ngspice `5a` is 5e-18, and to others 5 amperes.
+bool mayBeAtto(std::string_view number) {
+    double value = 0;
+    const char* end = number.data() + number.size();
+    return std::string_view(std::from_chars(number.data(), end, value).ptr, end).starts_with('a');
+}
+
 /// The length of the parentheses at the start of the text, with what they hold.
 std::size_t lengthOfGroup(std::string_view text) {
     std::size_t length = 0;
@@ -309,7 +316,7 @@ std::string withBraces(std::string_view formula) {
     for (std::string_view rest = text; !rest.empty();) {
         std::string word(takeWord(rest));
         const bool isCall = rest.starts_with('(');
-        const bool isLeft = isCall ? random.contains(word) : !startsNumber(word) && !own.contains(word);
+        const bool isLeft = isCall ? random.contains(word) : startsNumber(word) ? mayBeAtto(word) : !own.contains(word);
         const std::size_t more = word.empty()                                       ? 1
                                  : isCall && (isLeft || word == "v" || word == "i") ? lengthOfGroup(rest)
                                                                                     : 0;

@@ -9,8 +9,8 @@
 
 namespace mexp::transfer {
 
-/// Takes a formula in braces. Puts instead each parameter, and each call of a random function, in braces for ngspice to
-/// replace by its value.
+/// Takes a formula in braces. Puts instead each parameter, each call of a random function, and each number that
+/// releases read differently, in braces for ngspice to replace by its value.
 [[nodiscard]] std::string withBraces(std::string_view formula);
 
 /// Of such a formula once they are replaced. Throws std::domain_error, with words to follow "the LAPLACE".

@@ -44,7 +44,7 @@ class Points(DeckTest):
     def test_uic_writes_no_point_at_zero_and_says_so(self):
         result = self.solve(RC + ".tran 100n 5u uic")
         self.assertGreater(result.plot()["time"][0], 0)
-        self.assertIn("Using transient initial conditions", result.out)
+        self.assertIn("using transient initial conditions", result.out.lower())
 
     def test_the_initial_solution_is_printed_as_by_trap(self):
         body = "v1 in 0 3\nr1 in out 1k\nr2 out 0 2k\nl1 out tip 1u\nr3 tip 0 2k\n.save v(out)\n" + TRAN

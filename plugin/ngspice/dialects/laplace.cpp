@@ -136,7 +136,7 @@ Lines laplaceLines(const Line& line, const std::string& input, const std::string
     hasSeenLaplace = true;
     const std::string first = line.name + "_int0" + std::string(mark);
     const std::string last = line.name + "_int1" + std::string(mark);
-    return {line.head() + last + " 0 " + gain, "b" + line.name + " 0 " + first + " i={" + input + "}",
+    return {line.head() + last + " 0 " + gain, inputSource(line.name, first, input),
             "v" + line.name + " " + first + " " + last + " " + std::string(keyword) + "{" + formula + "}"};
 }
 
@@ -147,15 +147,16 @@ using dialects::Carrier;
 /// `pi` and `e` become the deck's first parameters, so that its own of those names replace them.
 void mexp_brace_laplace(card* title) {
     std::string formulas;
-    for (card* one = title->nextcard; one != nullptr && dialects::hasSeenLaplace; one = one->nextcard) {
-        if (Carrier::is(one->line)) {
+    for (card* one = title->nextcard; one != nullptr; one = one->nextcard) {
+        dialects::unmaskInputSource(one);
+        if (dialects::hasSeenLaplace && Carrier::is(one->line)) {
             const Carrier carrier(one->line);
             formulas += dialects::replace(one, {carrier.with(mexp::transfer::withBraces(carrier.formula()))})->line;
         }
     }
     for (const auto& [name, value] : {std::pair<std::string, double>("pi", M_PI), {"e", M_E}}) {
         if (formulas.find("{" + name + "}") != std::string::npos) {
-            insert_new_line(title, copy((".param " + name + "={" + dialects::textOf(value) + "}").c_str()), 0, 0);
+            add_card(title, copy((".param " + name + "={" + dialects::textOf(value) + "}").c_str()));
         }
     }
 }

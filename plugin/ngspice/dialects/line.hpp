@@ -11,8 +11,6 @@ extern "C" {
 #include "base/base.h"
 // After ngspice's configuration.
 #include "ngspice/inpdefs.h"
-
-card* insert_new_line(card* before, char* line, int number, int original_number);
 }
 
 namespace dialects {
@@ -41,9 +39,21 @@ inline card* replace(card* one, const Lines& lines) {
         txfree(std::exchange(one->line, copy(lines[0].c_str())));
     }
     for (std::size_t k = 1; k < lines.size(); ++k) {
-        one = insert_new_line(one, copy(lines[k].c_str()), one->linenum, one->linenum_orig);
+        one = add_card(one, copy(lines[k].c_str()));
     }
     return one;
+}
+
+/// A B source that drives the formula's current into the node. The element that reads it has the subcircuit's `m`, and
+/// some releases would give that to this source too. They spare a voltage source, so it passes for one until then.
+inline std::string inputSource(const std::string& owner, const std::string& node, const std::string& formula) {
+    return "b" + owner + " 0 " + node + " v=i={" + formula + "}";
+}
+
+inline void unmaskInputSource(card* one) {
+    if (char* mask = one->line[0] == 'b' ? strstr(one->line, " v=i={") : nullptr) {
+        replace(one, {std::string(one->line, mask) + " " + (mask + strlen(" v="))});
+    }
 }
 
 }  // namespace dialects

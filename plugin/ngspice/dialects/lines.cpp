@@ -1,4 +1,4 @@
-// Lines of other simulators that ngspice 39 cannot parse, as lines that it can. This serves every method and analysis.
+// Lines of other simulators that ngspice cannot parse, as lines that it can. This serves every method and analysis.
 // The new elements and nodes are named as ngspice names its own for a formula.
 #include <algorithm>
 #include <iomanip>
@@ -87,8 +87,8 @@ Lines valueLines(const Line& line) {
         return {};
     }
     const std::string node = line.name + "_int1";
-    return {line.head() + "vb" + line.name + " 1" + std::string(rest),
-            "b" + line.name + " 0 " + node + " i={" + formula + "}", "vb" + line.name + " " + node + " 0 0"};
+    return {line.head() + "vb" + line.name + " 1" + std::string(rest), inputSource(line.name, node, formula),
+            "vb" + line.name + " " + node + " 0 0"};
 }
 
 /// Xyce's `.save type=ic file=… level=… time=…`, which asks for a file of the operating point and names no vector.

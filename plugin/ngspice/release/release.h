@@ -5,6 +5,7 @@
 #define MEXP_RELEASE_H
 
 struct CKTcircuit;
+struct card;
 
 /* The matrix of Kundert's Sparse 1.3. */
 typedef struct MatrixFrame Sparse;
@@ -15,12 +16,24 @@ typedef struct {
     const char* folder;
     /* Whether ngspice itself takes the options `klu` and `sparse`, and says which solver it uses. */
     int has_own_klu;
+    /* Whether `timerelative` makes a filesource's times steps from row to row. If not, it only turns `timeoffset` off.
+     */
+    int adds_relative_times;
+    /* Whether a filesource gives its second row's values before its first row. If not, it has none there. */
+    int leads_with_second_row;
+    /* Whether the current that a B source reports counts its `m`. */
+    int reports_multiplied_current;
+    /* What a transient prints under `uic`, and as a format for the time at which `autostop` ends it. */
+    const char *uic_notice, *autostop_notice;
 } Release;
 
 extern const Release this_release;
 
 /* Null if the circuit has no matrix, or keeps it in the form of ngspice's own KLU. */
 Sparse* sparse_of(const struct CKTcircuit* ckt);
+
+/* Puts a line of the deck after this card, from the same place in the same file. Takes over the text. */
+struct card* add_card(struct card* before, char* line);
 
 /* Whether another program takes each step through XSPICE's socket. */
 int is_driven_by_socket(void);

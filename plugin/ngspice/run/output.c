@@ -81,7 +81,7 @@ static void print_row(const char* name, double value) {
 /* What trap prints before its first point. It waits until then, as a run that is declined leaves it to trap. */
 static void announce_start(Run* run) {
     if (run->ckt->CKTmode & MODEUIC) {
-        printf("Using transient initial conditions\n");
+        printf("%s", this_release.uic_notice);
     } else if (run->initial_solution) {
         printf("\nInitial Transient Solution\n--------------------------\n\n");
         printf("%-30s %15s\n", "Node", "Voltage");
@@ -160,7 +160,7 @@ static int write_point(void* context, double time, const double* values) {
     if (run->points++ == 0) {
         announce_start(run);
     }
-    ckt->CKTdelta = time - run->last_time;
+    ckt->CKTdeltaOld[0] = ckt->CKTdelta = time - run->last_time;
     run->last_time = time;
     ckt->CKTstat->STATtimePts++;
     ckt->CKTstat->STATaccepted++;

@@ -149,6 +149,9 @@ static int finish(Circuit* circuit, int* error) {
     print_warnings(run);
     report_progress(circuit->ckt);
     end_plot(circuit->ckt);
+    if (run->autostopped) {
+        printf(this_release.autostop_notice, run->last_time);
+    }
     *error = OK;
     return HANDLED;
 }

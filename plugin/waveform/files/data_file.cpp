@@ -52,8 +52,8 @@ bool countsRows(std::string_view word) {
 /// A file's text under one parting of its cells.
 class Reading {
 public:
-    Reading(std::string_view text, Parting parting, std::size_t columns)
-        : parting_(parting), columns_(columns), widths_(columns) {
+    Reading(std::string_view text, Parting parting, std::size_t columns, Times times)
+        : parting_(parting), columns_(columns), times_(times), widths_(columns) {
         try {
             forEachLine(text, parting, [&](const Line& line) { takeLine(line); });
             if (caption_ && numbers.empty()) {
@@ -107,9 +107,10 @@ private:
     void takeLine(const Line& whole) {
         const std::size_t line = whole.number;
         const Cells& cells = whole.cells;
-        if (const std::optional<double> time = numberIn(cells[0])) {
-            if (!takeCaption(whole, *time)) {
-                takeRow(whole, *time);
+        if (const std::optional<double> first = numberIn(cells[0])) {
+            const double time = *first + (times_ == Times::steps && !numbers.empty() ? latestTime() : 0);
+            if (!takeCaption(whole, time)) {
+                takeRow(whole, time);
             }
             return;
         }
@@ -203,6 +204,7 @@ private:
 
     Parting parting_;
     std::size_t columns_;
+    Times times_;
     Widths widths_;
     Marks points_;
     Marks commas_;
@@ -225,24 +227,24 @@ bool mayHaveDecimalCommas(std::string_view text) {
 
 }  // namespace
 
-std::vector<double> readColumns(std::string_view text, std::size_t columns) {
+std::vector<double> readColumns(std::string_view text, std::size_t columns, Times times) {
     if (const Semicolons semicolons = semicolonsOf(text); semicolons != Semicolons::comment) {
-        Reading parted(text, Parting::semicolons, columns);
+        Reading parted(text, Parting::semicolons, columns, times);
         if (semicolons == Semicolons::mayPart && parted.isComplete() &&
-            Reading(text, Parting::asNgspice, columns).isComplete()) {
+            Reading(text, Parting::asNgspice, columns, times).isComplete()) {
             throw DataFault("semicolons that may start comments or may part its columns", parted.lineOfFirstComma(),
                             "start comments with #, or write no blanks in the rows");
         }
         return std::move(parted).result();
     }
     checkTabs(text, columns);
-    Reading best(text, Parting::asNgspice, columns);
+    Reading best(text, Parting::asNgspice, columns, times);
     const bool hasCommas = mayHaveDecimalCommas(text);
     for (const Parting parting : {Parting::blanks, Parting::tabs}) {
         if (!hasCommas && (!best.fault || parting == Parting::blanks)) {
             continue;
         }
-        Reading other(text, parting, columns);
+        Reading other(text, parting, columns, times);
         if (!best.fault && !other.fault && other.numbers != best.numbers) {
             throw DataFault("commas that may be decimal marks or may part its columns", other.lineOfFirstComma(),
                             "part the columns by semicolons, or write decimal points");

@@ -9,7 +9,12 @@
 
 namespace mexp::datafile {
 
-/// The first so many columns, row by row. There are two rows at least, and the first column rises. Throws DataFault.
-[[nodiscard]] std::vector<double> readColumns(std::string_view text, std::size_t columns);
+/// What the first column holds. Steps count from the row before, and the first from 0.
+enum class Times { absolute, steps };
+
+/// The first so many columns, row by row. There are two rows at least, and the times, which are absolute here, rise.
+/// Throws DataFault.
+[[nodiscard]] std::vector<double> readColumns(std::string_view text, std::size_t columns,
+                                              Times times = Times::absolute);
 
 }  // namespace mexp::datafile
