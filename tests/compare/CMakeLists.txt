@@ -4,7 +4,7 @@ function(mexp_pytest name file)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT MEXP_BUILD=${PROJECT_BINARY_DIR})
 endfunction()
 
-foreach(topic difference flows inputs klu page)
+foreach(topic difference flows inputs klu page readings)
     mexp_pytest(compare_${topic} test_${topic}.py)
 endforeach()
 mexp_pytest(netlists test_netlists.py)

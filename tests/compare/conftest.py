@@ -9,6 +9,7 @@ import pytest
 
 TOP = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(TOP / "tools/compare"))
+sys.path.append(str(TOP / "tests/map"))  # For chromium.py.
 
 
 @pytest.fixture(scope="session")

@@ -1,3 +1,3 @@
-foreach(topic inputs nets page picture)
+foreach(topic answers inputs nets page picture)
     mexp_pytest(map_${topic} test_${topic}.py)
 endforeach()

@@ -12,7 +12,8 @@ BUILD = Path(os.environ.get("MEXP_BUILD", Path(__file__).resolve().parents[2] / 
 
 @pytest.fixture
 def mexp_map(tmp_path):
-    """Runs mexp-map on rows, or on a file's bytes. The result's `nets` hold each net's table, by node and column."""
+    """Runs mexp-map on rows, or on a file's bytes. The result's `tables` hold each table under its heading, by first
+    cell and column, and its `nets` those of the nets."""
 
     def run(rows, *options, status=0):
         if isinstance(rows, bytes):
@@ -24,10 +25,11 @@ def mexp_map(tmp_path):
                                 text=True, timeout=300)
         assert result.returncode == status, result.stdout + result.stderr
         assert len(result.stderr.splitlines()) == (status == 2), result.stderr
-        result.nets = {}
-        for name, table in re.findall(r"^(.*?): .* worst .*\n((?:  .*\n)+)", result.stdout, re.MULTILINE):
+        result.tables = {}
+        for heading, table in re.findall(r"^(\S.*)\n((?:  .*\n)+)", result.stdout, re.MULTILINE):
             header, *lines = (re.split(" {2,}", line.strip()) for line in table.splitlines())
-            result.nets[name] = {line[0]: dict(zip(header, line)) for line in lines}
+            result.tables[heading] = {line[0]: dict(zip(header, line)) for line in lines}
+        result.nets = {heading.partition(":")[0]: rows for heading, rows in result.tables.items() if "worst" in heading}
         return result
 
     return run

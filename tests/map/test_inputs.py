@@ -1,4 +1,6 @@
 """Files as other programs save them, and what is wrong with a file or a command line."""
+import gzip
+
 import pytest
 
 HEADER = "vector,initial,min,min_time,max,max_time,mean\n"
@@ -8,7 +10,8 @@ GOOD = HEADER + "v(vdd),1,1,0,1,0,1\nv(n1_0_0),1,0.96,2e-9,1,0,0.99\n"
 @pytest.mark.parametrize("content", [
     GOOD.encode("utf-8-sig"), GOOD.encode("utf-16"), GOOD.replace("\n", "\r\n").encode(),
     GOOD.replace("\n", "\r").encode(), GOOD.replace("\n", ",later\n").encode(), GOOD.replace(",", " , ").encode(),
-    (GOOD + "\n \n,,,,,,\n").encode(), GOOD.rstrip().encode(), GOOD.replace("vdd", "µ").encode("latin-1")])
+    (GOOD + "\n \n,,,,,,\n").encode(), GOOD.rstrip().encode(), GOOD.replace("vdd", "µ").encode("latin-1"),
+    pytest.param(gzip.compress(GOOD.encode()), id="gzip")])
 def test_other_encodings_line_ends_and_columns_give_the_same_droop(mexp_map, content):
     assert mexp_map(content).nets["supply 1 V"]["n1_0_0"]["droop"] == "40.00 mV"
 
@@ -41,6 +44,9 @@ def test_a_bad_file_is_named_with_its_fault(mexp_map, tmp_path, content, cause):
     ("--pattern (?P<x>.)", "groups x and y"), ("--pattern q(?P<x>.)(?P<y>.)", "matches no node"),
     ("--pattern (?P<x>v)(?P<y>d)", "x is 'v' in the node 'vdd'"), ("--html .", "is a folder"),
     ("--png gone/map.png", "no folder gone"), ("--html grid.csv", "will not write over"),
+    ("--spots 2 --top 2", "not allowed with"), ("--units-per-micron 0", "not a positive number"),
+    ("--causes grid.csv", "a file of mexp_envelope; give that of mexp_causes"), ("--raw gone", "gone: No such file"),
+    ("--raw grid.csv", "not a raw file"), ("--deck a --html a", "will not write over the deck"),
     ("--html a --png ./a", "the same file"), ("--html /dev/full", "cannot write /dev/full: No space")])
 def test_a_bad_option_is_named_with_its_fault(mexp_map, tmp_path, options, cause):
     assert cause in mexp_map(GOOD.encode(), *options.split(), status=2).stderr

@@ -1,6 +1,6 @@
 """Nets, their nominal levels and the limit."""
 import pytest
-from envelopes import moving, still
+from envelopes import hills, moving, still
 
 
 def values(result):
@@ -88,9 +88,47 @@ def test_names_put_nodes_on_a_net_whatever_their_level(mexp_map):
     ([still("node0_1_2", 32.00123)], [], "ambient 0", "32.00 K"),
     ([still("node0_1_2", 332)], ["--nominal", "300"], "ambient 300", "32.00 K"),
     ([moving("junction", 300, 300, 332)], ["--thermal"], "ambient 300", "32.00 K"),
+    ([still("junction", 225), still("case", 205), still("t_amb", 25)], ["--thermal"], "ambient 25", "200.0 K"),
     ([moving("node0_1_2", 1, 0.9, 1)], ["--no-thermal"], "supply 1 V", "100.0 mV")])
 def test_a_thermal_grid_shows_its_rise_over_ambient(mexp_map, rows, options, net, rise):
     assert list(values(mexp_map(rows, "--top", "1", *options))[net].values()) == [rise]
+
+
+def heated(start, peak):
+    return [moving("node0_1_2", start, start, peak), moving("node0_1_3", start, start, (start + peak) / 2)]
+
+
+@pytest.mark.parametrize("rows, options, ambient", [
+    ([*heated(318.15, 350.15), still("gnd1", 318.15), moving("p0", 9, 2, 14)], [], 318.15),
+    ([*heated(318.15, 350.15), moving("p0", 0, 0, 400)], [], 318.15),
+    ([*heated(333.15, 350.15), still("air", 318.15), still("p0", 9)], [], 318.15),
+    ([*heated(320.1234, 350.15), moving("air", 318.15, 318.15, 319), still("p0", 9)], [], 318.15),
+    ([*heated(318.15, 350.15), still("air", 318.15), still("p0", 250)], [], 318.15),
+    ([*heated(318.15, 350.15), moving("p0", 9, 2, 14)], ["--nominal", "318.15"], 318.15),
+    ([still("node0_1_2", 350.15), still("sink", 328.15), still("air", 318.15), still("p0", 9)], [], 318.15),
+    ([*heated(301.234, 332), still("inlet", 300), still("ambient", 318.15), still("p0", 9)], [], 300),
+    ([*heated(45, 77), still("air", 45), still("p0", 9)], [], 45),
+    ([*heated(51.23456, 77), still("air", 45), moving("p0", 9, 2, 90)], [], 45),
+    ([still("node0_1_2", 77), still("tamb", 45), still("p0", 9)], [], 45),
+    ([moving("core", 333.15, 330, 350.15), still("air", 318.15), moving("p0", 9, 2, 14)], ["--thermal"], 318.15),
+    ([moving("core", 318.15, 318.15, 350.15), still("p0", 9)], ["--thermal"], 318.15)])
+def test_a_power_trace_is_neither_the_ambient_nor_judged(mexp_map, rows, options, ambient):
+    result = mexp_map(rows, "--limit", "32.5", *options)
+    (net, table), = values(result).items()
+    assert (net, next(iter(table.values()))) == (f"ambient {ambient:g}", "32.00 K")
+    assert "p0" not in table and "such as p0" in result.stdout
+
+
+def test_of_two_possible_ambients_the_lower_is_taken_and_the_other_named(mexp_map):
+    result = mexp_map([still("node0_1_2", 77), still("sink", 55), still("air", 45)], "--limit", "30", status=1)
+    assert "air at 45 is taken for the ambient. If it is sink at 55" in result.stdout
+
+
+def test_the_report_lists_hot_spots_but_top_lists_nodes(mexp_map):
+    rows = [*hills(), moving("m1", 1, 0.921, 1), still("vdd", 1)]
+    assert list(mexp_map(rows).nets["supply 1 V"]) == ["n1_500_500", "n1_2200_2400", "n1_2500_600"]
+    assert list(mexp_map(rows, "--top", "3").nets["supply 1 V"]) == ["n1_500_500", "m1", "n1_400_500"]
+    assert list(mexp_map([*rows, moving("pkg", 1, 0.9, 1)], "--spots", "2").nets["supply 1 V"]) == ["pkg", "n1_500_500"]
 
 
 @pytest.mark.parametrize("limit, beyond", [("50m", 0), ("0.05", 0), ("1meg", 0), ("49.9mV", 1), ("4e4u", 1),
@@ -104,7 +142,7 @@ def test_the_limit_takes_spice_suffixes_and_judges_every_net(mexp_map, limit, be
 
 @pytest.mark.parametrize("name, options, layer", [
     ("n1_9333_17927", [], "n1"), ("xdie.n1_9333_17927", [], "n1"), ("Node_metal1_20330_22400", [], "metal1"),
-    ("itermnode_top_metal_-40_22400", [], "top_metal"), ("Node3_12_7", [], "3"),
+    ("itermnode_top_metal_-40_22400", [], "top_metal"), ("Node3_12_7", [], "3"), ("VSS_80140_146230_7", [], "7"),
     ("vdd@M4:1.5,2e3", ["--pattern", r"@(?P<layer>m\d):(?P<x>.*),(?P<y>.*)"], "m4"),
     ("p3x4", ["--pattern", r"p(?P<x>\d)x(?P<y>\d)"], "die")])
 def test_the_layer_comes_from_the_name(mexp_map, name, options, layer):

@@ -5,6 +5,7 @@ import numpy as np
 
 from .answers import Causes, Shares, Waveform
 from .envelope import Array, Envelope
+from .errors import MapError
 from .nets import Net, Ranking
 from .survey import Survey
 
@@ -88,6 +89,8 @@ def explain(survey: Survey, net: Net, causes: Causes, waveforms: dict[int, Wavef
     for rank in np.flatnonzero(known)[:MOST_NODES].tolist():
         node, upward = int(net.nodes[rank]), net.upward[rank]
         shares, waveform = causes.get((node, "max" if upward else "min")), waveforms.get(node)
+        if waveform and not np.isfinite(waveform.values + waveform.times).all():
+            raise MapError(f"the raw file's waveform of {survey.envelope.names[node]} is not finite")
         levels = {"causes": sum(shares.volts.values())} if shares else {}
         if waveform:
             levels["waveform"] = float(waveform.values.max() if upward else waveform.values.min())

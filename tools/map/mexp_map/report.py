@@ -9,7 +9,7 @@ from .survey import Survey
 
 Table = list[list[str]]
 
-LISTED_CAUSES = 8
+CAUSE_ROWS = 7
 
 
 def printable(text: str) -> str:
@@ -65,12 +65,16 @@ def node_table(survey: Survey, net: Ranking, ranks: Indices) -> Table:
     return as_table(columns)
 
 
+def listed_causes(causes: list[Cause]) -> int:
+    return len(causes) if len(causes) <= CAUSE_ROWS else CAUSE_ROWS - 1
+
+
 def cause_table(survey: Survey, net: Net, explanation: Explanation) -> Table:
     """The largest causes, and a last row for all others."""
-    causes = explanation.causes
-    if len(causes) > LISTED_CAUSES + 1:
-        others = causes[LISTED_CAUSES:]
-        causes = [*causes[:LISTED_CAUSES], Cause(f"{len(others):,} others", sum(cause.part for cause in others))]
+    count = listed_causes(explanation.causes)
+    causes, others = explanation.causes[:count], explanation.causes[count:]
+    if others:
+        causes.append(Cause(f"{len(others):,} others", sum(cause.part for cause in others)))
     whole = net.value[explanation.rank]
     columns = {"source": [cause.source for cause in causes],
                net.quantity: [engineering(round(cause.part, 12), net.unit, 4) for cause in causes],

@@ -14,6 +14,8 @@ from .thermal import thermal_nets
 BINS = 40
 # So few nodes are no grid, and are all listed.
 FEW_NODES = 20
+# The two ends of a wire's inductance differ by less than this share of their droop.
+TWINS = 1e-3
 # Within the limit, from dark blue to yellow; beyond it, reds, which the first ramp does not have.
 WITHIN_COLOURS = ("#2c2a72", "#2f6b9e", "#249c8e", "#7ccb5e", "#f7e64a")
 BEYOND_COLOURS = ("#ff4d3d", "#8f0020")
@@ -87,6 +89,13 @@ class Survey:
         nodes = net.nodes[on_die]
         pitch = max(mapped, key=lambda layer: len(layer.ranks)).pitch()
         return np.union1d(ranks[:1], on_die[local_peaks(self.places.x[nodes], self.places.y[nodes], pitch)])
+
+    def starts_with_twins(self, net: Ranking, ranks: Indices) -> bool:
+        """Whether the first of these nodes has no coordinates, and the second gives its place and its verdict."""
+        if len(net.nodes) <= FEW_NODES or self.places.located[net.nodes[ranks[:2]]].tolist() != [False, True]:
+            return False
+        values = net.value[ranks[:2]]
+        return bool(np.isclose(values[0], values[1], rtol=TWINS, atol=0)) and self.beyond(values) != 1
 
     def die(self) -> Box:
         """What every map shows, so that a place is the same on all."""

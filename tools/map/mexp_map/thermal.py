@@ -2,6 +2,8 @@
 
 Such a deck has other voltages too: most often a power trace, which drives the heat sources through G elements.
 """
+import re
+
 import numpy as np
 
 from . import rails
@@ -13,6 +15,8 @@ from .nets import Net, Nominal, measure, named_levels
 LOWEST_KELVIN = 200.0
 # In kelvin. Heat sources only warm, so nothing is colder than both the ambient and the die, but for the run's error.
 COLD_MARGIN = 1.0
+# As in ambient, tamb and t_amb, but not in a subcircuit's path.
+AMBIENT = re.compile(r"(?<![a-z])[tv]?amb[^.]*$", re.IGNORECASE)
 
 
 def possible_ambients(envelope: Envelope, outside: Mask, grid: Mask) -> Indices:
@@ -20,7 +24,7 @@ def possible_ambients(envelope: Envelope, outside: Mask, grid: Mask) -> Indices:
     their level, or that they stand at a round level and are no warmer than the grid."""
     start = envelope.initial
     nodes = np.flatnonzero(outside & (start <= start[grid & ~outside].min(initial=np.inf) + COLD_MARGIN))
-    named = ["amb" in envelope.names[node].rpartition(".")[2].lower() for node in nodes]
+    named = [bool(AMBIENT.search(envelope.names[node])) for node in nodes]
     if any(named):
         return nodes[named]
     steady = envelope.steady
@@ -52,6 +56,7 @@ def thermal_nets(envelope: Envelope, located: Mask, stated: list[Nominal]) -> tu
         raise MapError("--nominal: a thermal grid has one ambient; give others with names, as in 'node2_*=300'")
     warm = envelope.low >= LOWEST_KELVIN
     kelvin = bool(warm[located].all() if located.any() else 2 * warm.sum() >= len(warm))
+    kelvin &= not any(AMBIENT.search(envelope.names[node]) for node in np.flatnonzero(~warm & ~located))
     possible = warm | (not kelvin)
     grid = located if located.any() else possible
     ambient, notes = (plain.pop(), []) if plain else find_ambient(envelope, possible & ~located, grid, kelvin)
