@@ -35,7 +35,8 @@ struct Element {
     double initial = 0;
 };
 
-enum class WaveformKind { pulse, pwl, sine, exponential, sffm, am, pieces };
+enum class WaveformKind { pulse, pwl, sine, exponential, sffm, am, pieces, gatedFm, gatedAm };
+inline constexpr WaveformKind lastWaveformKind = WaveformKind::gatedAm;
 
 /// The parameters of each kind are listed in mexp/plugin.h.
 struct Waveform {

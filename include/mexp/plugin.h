@@ -66,7 +66,14 @@ enum mexp_waveform_kind {
      * `points` holds `count` complex rates, none 0 or below the real axis. Then come the pieces, each as (begin, jump),
      * (value, slope) and a complex amplitude for each rate. The first begins at 0. With u = t - begin,
      * f = value + slope u + Re sum of amplitude exp(rate u),  which starts `jump` above where the last piece ended. */
-    MEXP_PIECES
+    MEXP_PIECES,
+    /* offset, amplitude, carrier frequency, index, signal frequency, delay, carrier phase, signal phase: 0 for s <= 0,
+     * then offset + amplitude sin(2 pi fc s + carrier phase + index sin(2 pi fs s + signal phase)). */
+    MEXP_GATED_FM,
+    /* offset, carrier amplitude, signal amplitude, signal frequency, carrier frequency, delay, carrier phase, signal
+     * phase: 0 for s <= 0, then
+     * offset + (carrier amplitude + signal amplitude sin(2 pi fs s + signal phase)) sin(2 pi fc s + carrier phase). */
+    MEXP_GATED_AM
 };
 
 typedef struct mexp_waveform {

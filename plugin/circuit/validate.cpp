@@ -67,7 +67,7 @@ const char* faultOf(const Element& element, const Roles& roles, const Circuit& c
             return "has a waveform that the circuit does not have";
         }
         const WaveformKind kind = circuit.waveforms[element.waveform].kind;
-        if (kind < WaveformKind::pulse || kind > WaveformKind::pieces) {
+        if (kind < WaveformKind::pulse || kind > lastWaveformKind) {
             return "has a waveform of an unknown kind";
         }
     }

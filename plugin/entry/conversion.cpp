@@ -7,7 +7,7 @@ namespace mexp::entry {
 namespace {
 
 static_assert(static_cast<int>(ElementKind::ccvs) == MEXP_CCVS);
-static_assert(static_cast<int>(WaveformKind::pieces) == MEXP_PIECES);
+static_assert(static_cast<int>(lastWaveformKind) == MEXP_GATED_AM);
 static_assert(static_cast<int>(ProbeKind::sum) == MEXP_PROBE_SUM);
 static_assert(static_cast<int>(Start::solution) == MEXP_START_SOLUTION);
 

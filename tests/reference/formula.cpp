@@ -115,6 +115,16 @@ Formula formulaBefore(const Waveform& waveform, Wide time) {
                 return p[0] + p[1] * std::sin(twoPi * p[2] * (t + since) + p[5] +
                                               p[3] * std::sin(twoPi * p[4] * (t + since) + p[6]));
             });
+        case WaveformKind::gatedFm:
+            return time <= p[5] ? flat(0) : curved([p](Wide t, Wide since) {
+                const Wide turn = twoPi * (t - p[5] + since);
+                return p[0] + p[1] * std::sin(p[2] * turn + p[6] + p[3] * std::sin(p[4] * turn + p[7]));
+            });
+        case WaveformKind::gatedAm:
+            return time <= p[5] ? flat(0) : curved([p](Wide t, Wide since) {
+                const Wide turn = twoPi * (t - p[5] + since);
+                return p[0] + (p[1] + p[2] * std::sin(p[3] * turn + p[7])) * std::sin(p[4] * turn + p[6]);
+            });
         case WaveformKind::am:
             break;
     }
@@ -159,6 +169,10 @@ std::vector<Wide> breakpointsOf(const Waveform& waveform, Wide stop) {
             break;
         case WaveformKind::am:
             add(p[4]);
+            break;
+        case WaveformKind::gatedFm:
+        case WaveformKind::gatedAm:
+            add(p[5]);
             break;
         case WaveformKind::sffm:
             break;

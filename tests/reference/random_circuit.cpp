@@ -253,6 +253,12 @@ Waveform randomWaveform(Dice& dice, WaveformKind kind, double stop) {
             return {kind, {level(), level(), delay(), constant(), stop * dice.uniform(0, 1.2), constant()}, {}};
         case WaveformKind::sffm:
             return {kind, {level(), level(), frequency(), dice.uniform(-5, 5), frequency() / 4, phase(), phase()}, {}};
+        case WaveformKind::gatedFm:
+            return {kind,
+                    {level(), level(), frequency(), dice.uniform(-5, 5), frequency() / 4, delay(), phase(), phase()},
+                    {}};
+        case WaveformKind::gatedAm:
+            return {kind, {level(), level(), level(), frequency() / 4, frequency(), delay(), phase(), phase()}, {}};
         case WaveformKind::am:
             break;
     }

@@ -3,7 +3,6 @@
 #define MEXP_ELEMENTS_H
 
 #include "base/base.h"
-#include "elements/pieces.h"
 
 /* ---- kinds.c ---- */
 
@@ -31,6 +30,8 @@ static inline int is_hidden(const GENinstance* instance) {
 
 int has_waveform(const GENinstance* source);
 mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source);
+/* Whether ngspice sets all the breakpoints of that waveform. */
+int sets_own_breakpoints(const CKTcircuit* ckt, const GENinstance* source);
 /* An RF port is a V source behind this resistance. It is 0 for any other instance. */
 double port_resistance(const GENinstance* instance);
 /* Before the set-up: ngspice gives a port its default impedance too late, and crashes on it. */

@@ -109,6 +109,21 @@ mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source) 
     return waveform_of(&function, ckt->CKTstep, ckt->CKTfinalTime);
 }
 
+/* It sets each on reaching the one before, as the deck has it. So it loses the thread at a delay, at a repetition, at a
+ * vertical edge, and before time 0. */
+int sets_own_breakpoints(const CKTcircuit* ckt, const GENinstance* source) {
+    const mexp_waveform waveform = source_waveform(ckt, source);
+    if (waveform.kind != MEXP_PWL) {
+        return waveform.kind == MEXP_PULSE && waveform.parameters[2] >= 0;
+    }
+    for (size_t k = 1; k < waveform.point_count; ++k) {
+        if (waveform.points[2 * k] == waveform.points[2 * k - 2]) {
+            return 0;
+        }
+    }
+    return waveform.parameters[0] == 0 && waveform.parameters[1] < 0 && waveform.points[0] >= 0;
+}
+
 double port_resistance(const GENinstance* instance) {
     const VSRCinstance* source = element_kind(instance) == MEXP_VOLTAGE_SOURCE ? (const VSRCinstance*)instance : NULL;
     return source && source->VSRCisPort && source->VSRCresNode ? 1 / source->VSRCportY0 : 0;

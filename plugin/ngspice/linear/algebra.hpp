@@ -3,25 +3,23 @@
 #include <functional>
 
 #include "linear/ngspice.hpp"
-#include "signals/signals.hpp"
+#include "waveform/formula/time_function.hpp"
 
 namespace linear {
 
-using signals::Operation;
-using signals::Signal;
-using signals::Weights;
+using namespace mexp::formula;
 
 /// A device that cannot be rewritten at all. The words follow its name.
 struct Refusal : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-/// Σ weight variable + signal(t). A variable is an unknown's number or, below 0, an element's current.
+/// Σ weight variable + ofTime(t). A variable is an unknown's number or, below 0, an element's current.
 struct Form {
     void add(const Form& other, double factor) {
-        signal.add(other.signal, factor);
+        ofTime.add(other.ofTime, factor);
         for (const auto& [variable, weight] : other.weights) {
-            signals::addTo(weights, variable, factor * weight);
+            addTo(weights, variable, factor * weight);
         }
     }
 
@@ -31,7 +29,7 @@ struct Form {
     }
 
     Weights weights = {};
-    Signal signal = {};
+    TimeFunction ofTime = {};
 };
 
 /// Turns an element's index into the variable of its current, and back.
@@ -39,7 +37,7 @@ struct Form {
     return -1 - index;
 }
 
-struct Spelling;
+struct AsWritten;
 
 /// An affine form; or, if it is not, a step of the algebra.
 struct Value {
@@ -49,14 +47,14 @@ struct Value {
 
     Form form = {};
     int step = -1;
-    std::shared_ptr<const Spelling> spelling = nullptr;  ///< None if the form is as good.
+    std::shared_ptr<const AsWritten> asWritten = nullptr;  ///< None if the form is as good.
 };
 
 /// The operation that gave an affine value. Its form has the terms in another order, and so other roundings: there
-/// 3.3 / 3.3 is 3.3 (1 / 3.3), which is less than 1. A function that may have a threshold gets the value as spelled.
-struct Spelling {
+/// 3.3 / 3.3 is 3.3 (1 / 3.3), which is less than 1. A function that may have a threshold gets the value as written.
+struct AsWritten {
     Operation operation;
-    std::array<Value, 2> operands;  ///< Those that have a spelling have no form.
+    std::array<Value, 2> operands;  ///< Those that are kept as written have no form.
     std::size_t length = 0;
 };
 
@@ -83,21 +81,21 @@ struct Site {
 /// Arithmetic on values. A result is affine only if the rules of algebra make it so.
 class Algebra {
 public:
-    /// Gives a form as a function of time, if the sources alone fix it; with their formulas as spelled, or not.
-    using Knowledge = std::function<std::optional<Signal>(const Form&, bool isSpelled)>;
+    /// Gives a form as a function of time, if the sources alone fix it; with their formulas as written, or not.
+    using Knowledge = std::function<std::optional<TimeFunction>(const Form&, bool isAsWritten)>;
 
-    Algebra(signals::Signals& signals, Knowledge knowledge) : signals_(&signals), knowledge_(std::move(knowledge)) {}
+    Algebra(TimeFunctions& functions, Knowledge knowledge) : functions_(&functions), knowledge_(std::move(knowledge)) {}
 
     /// one + factor other
     [[nodiscard]] Value sum(Value one, const Value& other, double factor = 1);
     [[nodiscard]] Value scaled(const Value& value, double factor) { return sum({}, value, factor); }
     [[nodiscard]] Value apply(const Operation& operation, std::span<const Value> arguments, const Site& site);
 
-    [[nodiscard]] std::optional<Signal> signalOf(const Value& value) const {
+    [[nodiscard]] std::optional<TimeFunction> timeFunctionOf(const Value& value) const {
         return value.isAffine() ? knowledge_(value.form, false) : std::nullopt;
     }
     /// The same with ngspice's roundings. It shares no shape with its multiples.
-    [[nodiscard]] std::optional<Signal> spelledSignalOf(const Value& value) const;
+    [[nodiscard]] std::optional<TimeFunction> writtenFunctionOf(const Value& value) const;
     [[nodiscard]] std::optional<double> constantOf(const Value& value);
 
     /// Leaves the operation to be done at each point, without a look at its arguments.
@@ -109,15 +107,15 @@ public:
     int stepOf(const Value& value);
     [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
     [[nodiscard]] const Cause& causeOf(const Value& value) const { return causes_[steps_[value.step].cause]; }
-    [[nodiscard]] signals::Signals& signals() const { return *signals_; }
+    [[nodiscard]] TimeFunctions& functions() const { return *functions_; }
 
 private:
     [[nodiscard]] std::optional<Value> linearly(const Operation& operation, std::span<const Value> arguments);
-    [[nodiscard]] std::optional<Signal> asSpelled(const Value& value) const;
-    [[nodiscard]] std::optional<Signal> argumentOf(const Operation& operation, const Value& value) const;
+    [[nodiscard]] std::optional<TimeFunction> inWrittenOrder(const Value& value) const;
+    [[nodiscard]] std::optional<TimeFunction> argumentOf(const Operation& operation, const Value& value) const;
     [[nodiscard]] Value deferred(const Operation& operation, std::span<const Value> arguments, int cause);
 
-    signals::Signals* signals_;
+    TimeFunctions* functions_;
     Knowledge knowledge_;
     std::vector<Step> steps_;
     std::vector<Cause> causes_;

@@ -8,8 +8,9 @@ using namespace linear;
 
 namespace {
 
-int innerCount(const Rewriting::Fate& fate, const uint8_t* inner) {
-    return static_cast<int>(std::count(inner + fate.firstElement, inner + fate.firstElement + fate.elementCount, 1));
+int innerCount(const Rewriting::Outcome& outcome, const uint8_t* inner) {
+    return static_cast<int>(
+        std::count(inner + outcome.firstElement, inner + outcome.firstElement + outcome.elementCount, 1));
 }
 
 /// The outputs that ngspice must evaluate.
@@ -17,10 +18,10 @@ class Stayers {
 public:
     /// Once the blocks are known, those that are not wholly inside are among them.
     explicit Stayers(const Rewriting& rewriting, const uint8_t* inner = nullptr)
-        : rewriting_(&rewriting), stays_(rewriting.fates.size()) {
+        : rewriting_(&rewriting), stays_(rewriting.outcomes.size()) {
         for (int index = 0; index < std::ssize(stays_); ++index) {
-            const Rewriting::Fate& fate = rewriting.fates[index];
-            if (!fate.isRewritten || (inner != nullptr && innerCount(fate, inner) < fate.elementCount)) {
+            const Rewriting::Outcome& outcome = rewriting.outcomes[index];
+            if (!outcome.isRewritten || (inner != nullptr && innerCount(outcome, inner) < outcome.elementCount)) {
                 add(index);
             }
         }
@@ -65,8 +66,8 @@ private:
 /// Marks the plugin's unknowns that an output reads, at first hand or not, but for those of its own elements.
 void keepInputs(const Rewriting& rewriting, int first, uint8_t* unknowns) {
     const std::vector<Output>& outputs = rewriting.resolver.wiring.outputs;
-    const Rewriting::Fate& fate = rewriting.fates[first];
-    std::unordered_set<int> seen(fate.ownUnknowns.begin(), fate.ownUnknowns.end());
+    const Rewriting::Outcome& outcome = rewriting.outcomes[first];
+    std::unordered_set<int> seen(outcome.ownUnknowns.begin(), outcome.ownUnknowns.end());
     for (std::vector<int> waiting{first}; !waiting.empty();) {
         const std::vector<int> numbers = Stayers::usedBy(outputs[waiting.back()]);
         waiting.pop_back();
@@ -86,14 +87,14 @@ void keepInputs(const Rewriting& rewriting, int first, uint8_t* unknowns) {
 }  // namespace
 
 void warn_of_mismatches(const Rewriting* rewriting) {
-    if (rewriting == nullptr || rewriting->resolver.around.mismatched.empty()) {
+    if (rewriting == nullptr || rewriting->resolver.context.mismatched.empty()) {
         return;
     }
-    const Surroundings& around = rewriting->resolver.around;
-    const GENinstance* first = around.mismatched.front();
-    const std::size_t others = around.mismatched.size() - 1;
+    const Context& context = rewriting->resolver.context;
+    const GENinstance* first = context.mismatched.front();
+    const std::size_t others = context.mismatched.size() - 1;
     const std::string more = others > 0 ? ", and " + std::to_string(others) + " more" : "";
-    fprintf(stderr, "Warning: mexp: %s %s; ngspice evaluates it%s\n", name_in_deck(around.ckt, first),
+    fprintf(stderr, "Warning: mexp: %s %s; ngspice evaluates it%s\n", name_in_deck(context.ckt, first),
             rewriting->faults.at(first).c_str(), more.c_str());
 }
 
@@ -103,15 +104,15 @@ size_t keep_for_rewriting(const Rewriting* rewriting, uint8_t* unknowns) {
     }
     const Stayers stayers(*rewriting);
     size_t devices = 0;
-    for (int index = 0; index < std::ssize(rewriting->fates); ++index) {
+    for (int index = 0; index < std::ssize(rewriting->outcomes); ++index) {
         const Output& output = rewriting->resolver.wiring.outputs[index];
-        const Rewriting::Fate& fate = rewriting->fates[index];
+        const Rewriting::Outcome& outcome = rewriting->outcomes[index];
         if (!stayers.has(index)) {
-            if (fate.elementCount > 0) {
+            if (outcome.elementCount > 0) {
                 keepInputs(*rewriting, index, unknowns);
             }
-        } else if (output.element < 0 || fate.isRewritten) {
-            for (const std::vector<int>& numbers : {Stayers::usedBy(output), fate.ownUnknowns}) {
+        } else if (output.element < 0 || outcome.isRewritten) {
+            for (const std::vector<int>& numbers : {Stayers::usedBy(output), outcome.ownUnknowns}) {
                 std::ranges::for_each(numbers, [&](int number) { unknowns[number] = 1; });
             }
             devices += may_join_block(output.instance->GENmodPtr->GENmodType) != 0 ? 1 : 0;
@@ -126,10 +127,10 @@ int keep_torn_devices(const Rewriting* rewriting, const uint8_t* inner_elements,
     }
     const Stayers stayers(*rewriting, inner_elements);
     bool isTorn = false;
-    for (int index = 0; index < std::ssize(rewriting->fates); ++index) {
-        if (const Rewriting::Fate& fate = rewriting->fates[index];
-            stayers.has(index) && innerCount(fate, inner_elements) > 0) {
-            std::fill_n(kept_elements + fate.firstElement, fate.elementCount, 1);
+    for (int index = 0; index < std::ssize(rewriting->outcomes); ++index) {
+        if (const Rewriting::Outcome& outcome = rewriting->outcomes[index];
+            stayers.has(index) && innerCount(outcome, inner_elements) > 0) {
+            std::fill_n(kept_elements + outcome.firstElement, outcome.elementCount, 1);
             isTorn = true;
         }
     }
@@ -141,13 +142,13 @@ void hide_rewritten(const Rewriting* rewriting, const uint8_t* inner_elements, u
         return;
     }
     const Stayers stayers(*rewriting, inner_elements);
-    for (int index = 0; index < std::ssize(rewriting->fates); ++index) {
+    for (int index = 0; index < std::ssize(rewriting->outcomes); ++index) {
         const Output& output = rewriting->resolver.wiring.outputs[index];
         const int state = stayers.has(index) ? 0 : NO_STATE;
         if (output.element < 0) {
             output.instance->GENstate = state;
         }
-        for (GENinstance* companion : rewriting->fates[index].companions) {
+        for (GENinstance* companion : rewriting->outcomes[index].companions) {
             companion->GENstate = state;
         }
     }

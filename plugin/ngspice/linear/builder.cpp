@@ -1,9 +1,15 @@
 #include "linear/builder.hpp"
 
+#include "elements/waveforms.hpp"
+
 namespace linear {
 
-Builder::Builder(const CKTcircuit* ckt, Netlist* netlist, Algebra& algebra)
-    : netlist_(netlist), algebra_(&algebra), firstNew_(netlist->unknown_count + 1), isBranch_(firstNew_) {
+Builder::Builder(const CKTcircuit* ckt, Netlist* netlist, Algebra& algebra, const Brief& brief)
+    : netlist_(netlist),
+      algebra_(&algebra),
+      keepsSources_(brief.keeps_sources != 0),
+      firstNew_(netlist->unknown_count + 1),
+      isBranch_(firstNew_) {
     for (const CKTnode* node = ckt->CKTnodes; node != nullptr; node = node->next) {
         isBranch_[node->number] = node->type == SP_CURRENT;
     }
@@ -15,19 +21,19 @@ int Builder::newUnknown(const GENinstance* owner, bool isBranch) {
     return ++netlist_->unknown_count;
 }
 
-Signal Builder::signalOf(const mexp_element& source) {
+TimeFunction Builder::timeFunctionOf(const mexp_element& source) {
     if (source.waveform < 0 || source.value == 0) {
         return {source.value};
     }
-    Signal signal = algebra_->signals().ofSource(netlist_->waveforms[source.waveform]);
-    waveformOfShape_[signal.shapes.begin()->first] = source.waveform;
-    signal.shapes.begin()->second = source.value;
-    return signal;
+    TimeFunction ofTime = algebra_->functions().ofSource(copyOf(netlist_->waveforms[source.waveform]));
+    waveformOfShape_[ofTime.shapes.begin()->first] = source.waveform;
+    ofTime.shapes.begin()->second = source.value;
+    return ofTime;
 }
 
 int Builder::waveformOf(int shape) {
     if (!waveformOfShape_.contains(shape)) {
-        const int index = append_waveform(netlist_, algebra_->signals().waveformOf(shape));
+        const int index = append_waveform(netlist_, viewOf(algebra_->functions().waveformOf(shape)));
         waveformOfShape_[shape] = index;
     }
     return waveformOfShape_[shape];
@@ -35,13 +41,16 @@ int Builder::waveformOf(int shape) {
 
 /// Sources for what is known in time, and controlled sources for the rest, without their ends.
 Elements Builder::termsOf(const Form& form, bool isVoltage) {
-    const auto whole = algebra_->signalOf({form});
-    Signal signal = whole.value_or(form.signal);
+    const auto heldAs = [&](const Value& value) {
+        return keepsSources_ ? std::nullopt : algebra_->timeFunctionOf(value);
+    };
+    const auto whole = heldAs({form});
+    TimeFunction ofTime = whole.value_or(form.ofTime);
     Elements terms;
     std::multimap<double, std::size_t> unpaired;
     for (const auto& [number, weight] : whole ? Weights() : form.weights) {
-        if (const auto known = algebra_->signalOf(Value::variable(number))) {
-            signal.add(*known, weight);
+        if (const auto known = heldAs(Value::variable(number))) {
+            ofTime.add(*known, weight);
         } else if (const auto other = unpaired.find(-weight); other != unpaired.end() && !isBranch_[number]) {
             terms[other->second].control_neg = number;
             unpaired.erase(other);
@@ -56,16 +65,16 @@ Elements Builder::termsOf(const Form& form, bool isVoltage) {
         }
     }
     const int source = isVoltage ? MEXP_VOLTAGE_SOURCE : MEXP_CURRENT_SOURCE;
-    signal = algebra_->signals().gathered(signal);
-    for (const auto& [shape, weight] : signal.shapes) {
+    ofTime = algebra_->functions().gathered(ofTime);
+    for (const auto& [shape, weight] : ofTime.shapes) {
         terms.push_back(elementOf(source, 0, 0, weight));
         terms.back().waveform = waveformOf(shape);
     }
-    if (signal.constant != 0 || (isVoltage && terms.empty())) {
-        terms.push_back(elementOf(source, 0, 0, signal.constant));
+    if (ofTime.constant != 0 || (isVoltage && terms.empty())) {
+        terms.push_back(elementOf(source, 0, 0, ofTime.constant));
     }
     if (!std::ranges::all_of(terms, [](const mexp_element& term) { return std::isfinite(term.value); })) {
-        throw signals::Unfit("has a value that is not finite");
+        throw Unrepresentable("has a value that is not finite");
     }
     return terms;
 }

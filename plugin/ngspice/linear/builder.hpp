@@ -9,10 +9,10 @@ using Elements = std::vector<mexp_element>;
 /// Turns affine forms into the plugin's elements, and adds them to the netlist.
 class Builder {
 public:
-    Builder(const CKTcircuit* ckt, Netlist* netlist, Algebra& algebra);
+    Builder(const CKTcircuit* ckt, Netlist* netlist, Algebra& algebra, const Brief& brief);
 
     /// The elements that carry this current from pos to neg, or that set this voltage, with unknowns of their own if
-    /// there are several. They are passive wherever they can be. Both throw signals::Unfit.
+    /// there are several. They are passive wherever they can be. Both throw Unrepresentable.
     [[nodiscard]] Elements currentOf(int pos, int neg, Form form);
     [[nodiscard]] Elements voltageOf(int pos, int neg, int branch, const Form& form);
 
@@ -27,9 +27,9 @@ public:
     [[nodiscard]] bool isBranch(int number) const { return isBranch_[number]; }
 
     /// That of one of the netlist's V or I sources.
-    [[nodiscard]] Signal signalOf(const mexp_element& source);
+    [[nodiscard]] TimeFunction timeFunctionOf(const mexp_element& source);
 
-    /// A shape's index among the netlist's waveforms. Throws signals::Unfit.
+    /// A shape's index among the netlist's waveforms. Throws Unrepresentable.
     [[nodiscard]] int waveformOf(int shape);
 
     /// The netlist may move once it has been rewritten.
@@ -40,6 +40,7 @@ private:
 
     Netlist* netlist_;
     Algebra* algebra_;
+    bool keepsSources_;
     int firstNew_;
     std::vector<bool> isBranch_;
     std::vector<const GENinstance*> owners_;

@@ -8,25 +8,25 @@
 namespace linear {
 namespace {
 
-bool isAtDc(const Surroundings& around) {
-    return around.brief.purpose == FOR_POINT || around.brief.purpose == FOR_SWEEP;
+bool isAtDc(const Context& context) {
+    return context.brief.purpose == FOR_POINT || context.brief.purpose == FOR_SWEEP;
 }
 
-int newNode(Surroundings& around, const GENinstance* instance) {
-    if (around.brief.purpose == FOR_BLOCKS) {
+int newNode(Context& context, const GENinstance* instance) {
+    if (context.brief.purpose == FOR_BLOCKS) {
         throw Refusal("is not passive");
     }
-    return around.builder.newUnknown(instance, false);
+    return context.builder.newUnknown(instance, false);
 }
 
-void inject(Surroundings& around, GENinstance* instance, int node, const Value& current) {
+void inject(Context& context, GENinstance* instance, int node, const Value& current) {
     if (!current.isAffine()) {
-        const Cause& cause = around.algebra.causeOf(current);
-        const std::string name = name_in_deck(around.ckt, cause.instance);
-        throw Refusal(name == name_in_deck(around.ckt, instance) ? cause.words
-                                                                 : "reads " + name + ", which " + cause.words);
+        const Cause& cause = context.algebra.causeOf(current);
+        const std::string name = name_in_deck(context.ckt, cause.instance);
+        throw Refusal(name == name_in_deck(context.ckt, instance) ? cause.words
+                                                                  : "reads " + name + ", which " + cause.words);
     }
-    around.builder.add(around.builder.currentOf(0, node, current.form), instance);
+    context.builder.add(context.builder.currentOf(0, node, current.form), instance);
 }
 
 std::vector<mexp::transfer::Section> sectionsOf(const Transfer& transfer) {
@@ -79,30 +79,30 @@ Derivatives startOf(std::span<const mexp::transfer::Section> sections, std::size
 
 }  // namespace
 
-double timeScaleOf(const Surroundings& around) {
+double timeScaleOf(const Context& context) {
     constexpr double withoutAStep = 1e-6;
-    return around.isTransient() ? around.ckt->CKTstep : withoutAStep;
+    return context.isTransient() ? context.ckt->CKTstep : withoutAStep;
 }
 
-Value newState(Surroundings& around, GENinstance* instance, double timeScale, double initial) {
-    if (isAtDc(around)) {
+Value newState(Context& context, GENinstance* instance, double timeScale, double initial) {
+    if (isAtDc(context)) {
         return Value::constant(initial);
     }
-    mexp_element capacitor = elementOf(MEXP_CAPACITOR, newNode(around, instance), 0, timeScale);
+    mexp_element capacitor = elementOf(MEXP_CAPACITOR, newNode(context, instance), 0, timeScale);
     capacitor.initial = initial;
-    around.builder.add({capacitor}, instance);
-    around.heldNodes.push_back({capacitor.pos, initial});
+    context.builder.add({capacitor}, instance);
+    context.heldNodes.push_back({capacitor.pos, initial});
     return Value::variable(capacitor.pos);
 }
 
-void driveState(Surroundings& around, GENinstance* instance, const Value& state, const Value& rate) {
-    if (!isAtDc(around)) {
-        inject(around, instance, state.form.weights.begin()->first, rate);
+void driveState(Context& context, GENinstance* instance, const Value& state, const Value& rate) {
+    if (!isAtDc(context)) {
+        inject(context, instance, state.form.weights.begin()->first, rate);
     }
 }
 
 /// With  Σ aₖ (τ s)ᵏ z = input,  a section's states are the  (τ s)ᵏ z,  and its output is  Σ bₖ (τ s)ᵏ z.
-Value filtered(Surroundings& around, GENinstance* instance, Value input, const Transfer& transfer) {
+Value filtered(Context& context, GENinstance* instance, Value input, const Transfer& transfer) {
     const std::vector<mexp::transfer::Section> sections = sectionsOf(transfer);
     const bool isAtRest = std::ranges::all_of(transfer.start, [](double one) { return one == 0; });
     for (std::size_t index = 0; index < sections.size(); ++index) {
@@ -110,30 +110,30 @@ Value filtered(Surroundings& around, GENinstance* instance, Value input, const T
         const Derivatives start = isAtRest ? Derivatives(2) : startOf(sections, index, transfer);
         std::vector<Value> states;
         for (std::size_t k = 0; k + 1 < a.size(); ++k) {
-            states.push_back(newState(around, instance, time, static_cast<double>(start[k] * std::pow(time, k))));
-            input = around.algebra.sum(std::move(input), states[k], -a[k]);
+            states.push_back(newState(context, instance, time, static_cast<double>(start[k] * std::pow(time, k))));
+            input = context.algebra.sum(std::move(input), states[k], -a[k]);
         }
         states.push_back(std::exchange(input, {}));
         for (std::size_t k = 0; k < states.size(); ++k) {
             if (k + 1 < states.size()) {
-                driveState(around, instance, states[k], states[k + 1]);
+                driveState(context, instance, states[k], states[k + 1]);
             }
-            input = around.algebra.sum(std::move(input), states[k], k < b.size() ? b[k] : 0);
+            input = context.algebra.sum(std::move(input), states[k], k < b.size() ? b[k] : 0);
         }
     }
     return input;
 }
 
-Value derivativeOf(Surroundings& around, GENinstance* instance, const Value& value) {
-    if (isAtDc(around)) {
+Value derivativeOf(Context& context, GENinstance* instance, const Value& value) {
+    if (isAtDc(context)) {
         return {};
     }
-    const int node = newNode(around, instance);
-    const int branch = around.builder.newUnknown(instance, true);
-    around.builder.add({elementOf(MEXP_INDUCTOR, node, 0, timeScaleOf(around), branch)}, instance);
-    inject(around, instance, node, value);
-    around.hasDerivatives = true;
-    return around.algebra.scaled(Value::variable(node), 1 / timeScaleOf(around));
+    const int node = newNode(context, instance);
+    const int branch = context.builder.newUnknown(instance, true);
+    context.builder.add({elementOf(MEXP_INDUCTOR, node, 0, timeScaleOf(context), branch)}, instance);
+    inject(context, instance, node, value);
+    context.hasDerivatives = true;
+    return context.algebra.scaled(Value::variable(node), 1 / timeScaleOf(context));
 }
 
 }  // namespace linear

@@ -1,5 +1,5 @@
-// The two are compared inside every piece of every wave that was read or made for the formula, since a feature that
-// was lost leaves no piece in the result. A formula that only reuses the waves of others is compared at one time, so
+// The two are compared inside every piece of every shape that was read or made for the formula, since a feature that
+// was lost leaves no piece in the result. A formula that only reuses the shapes of others is compared at one time, so
 // the check costs in proportion to the rewriting. Unknowns that no source holds are given made-up values.
 #include "linear/check.hpp"
 
@@ -46,16 +46,16 @@ double blurOf(double time, double stop) {
     return time > 0 ? timeNoise * time + delayNoise * stop : 0;
 }
 
-std::vector<double> timesInside(std::vector<const signals::Wave*> waves, double stop, std::size_t nodeCount) {
+std::vector<double> timesInside(std::vector<const Piecewise*> waves, double stop, std::size_t nodeCount) {
     std::ranges::sort(waves);
     waves.erase(std::unique(waves.begin(), waves.end()), waves.end());
     double count = 0;
-    for (const signals::Wave* wave : waves) {
+    for (const Piecewise* wave : waves) {
         count += static_cast<double>(wave->size());
     }
     const double share = std::min(mostPieces, mostPiecesTimesNodes / static_cast<double>(nodeCount)) / count;
     std::vector<double> corners{0, stop};
-    for (const signals::Wave* wave : waves) {
+    for (const Piecewise* wave : waves) {
         for (std::size_t k = 0; k < wave->size(); ++k) {
             if (share >= 1 || scattered(static_cast<double>(k) + wave->endOf(0) / stop) < share / 2) {
                 corners.insert(corners.end(), {wave->beginOf(k), wave->endOf(k)});
@@ -81,10 +81,10 @@ std::vector<double> timesInside(std::vector<const signals::Wave*> waves, double 
 class Trial {
 public:
     /// With a `size` of 0 the unknowns are all 0.
-    Trial(Surroundings& around, const GENinstance* source, std::span<const Value> inputs, std::size_t firstStep,
+    Trial(Context& context, const GENinstance* source, std::span<const Value> inputs, std::size_t firstStep,
           double size)
-        : around_(&around),
-          ckt_(const_cast<CKTcircuit*>(around.ckt)),
+        : context_(&context),
+          ckt_(const_cast<CKTcircuit*>(context.ckt)),
           tree_(*reinterpret_cast<const INPparseTree*>(reinterpret_cast<const ASRCinstance*>(source)->ASRCtree)),
           inputs_(inputs),
           firstStep_(firstStep),
@@ -116,16 +116,16 @@ public:
             high = std::max(high, pair.theirs);
         }
         const double swing = hasUnknowns && size_ != 0 ? std::max(high, 0.0) - std::min(low, 0.0) : high - low;
-        const double share = std::max(toleranceShare * around_->brief.tolerance, closestMatch);
+        const double share = std::max(toleranceShare * context_->brief.tolerance, closestMatch);
         const double allowed = share * swing + faintest;
         for (const auto& [time, ours, reference] : pairs) {
-            if (hasSolved_ && !(doubtAt(node, time) <= allowed + largestNoise + share * std::abs(reference))) {
+            if (hasSolved_ && !(uncertaintyAt(node, time) <= allowed + largestNoise + share * std::abs(reference))) {
                 return time;
             }
             if (std::abs(ours - reference) <= allowed) {
                 continue;
             }
-            const double blur = blurOf(time, around_->algebra.signals().stop());
+            const double blur = blurOf(time, context_->algebra.functions().stop());
             moveTo(std::max(time - blur, 0.0));
             const double before = theirs(node);
             moveTo(time + blur);
@@ -144,7 +144,7 @@ public:
 
 private:
     /// How far the rounding of ngspice's solver can move its value: by a whole step, if a divider's is on a threshold.
-    double doubtAt(const INPparseNode& node, double time) {
+    double uncertaintyAt(const INPparseNode& node, double time) {
         moveTo(time, solverNoise);
         const double above = theirs(node);
         moveTo(time, -solverNoise);
@@ -200,20 +200,20 @@ private:
         const auto [place, isNew] = held_.try_emplace(number);
         std::optional<Held>& held = place->second;
         if (isNew) {
-            held = around_->heldAs(number);
+            held = context_->heldAs(number);
         }
         try {
             const bool isSolved = held && held->isSolved;
             hasSolved_ = hasSolved_ || isSolved;
             return held ? formAt(held->form) * (1 + (isSolved ? nudge_ * (1 + scattered(number)) : 0)) : madeUp(number);
-        } catch (const signals::Unfit&) {
+        } catch (const Unrepresentable&) {
             held.reset();  // and so the algebra has made no use of it
             return madeUp(number);
         }
     }
 
     double formAt(const Form& form) {
-        double value = around_->algebra.signals().at(form.signal, time_);
+        double value = context_->algebra.functions().at(form.ofTime, time_);
         for (const auto& [number, weight] : form.weights) {
             value += weight * variableAt(number);
         }
@@ -221,8 +221,8 @@ private:
     }
 
     double inputAt(const Value& value) {
-        if (const Spelling* spelling = value.spelling.get()) {
-            return spelling->operation(inputAt(spelling->operands[0]), inputAt(spelling->operands[1]));
+        if (const AsWritten* asWritten = value.asWritten.get()) {
+            return asWritten->operation(inputAt(asWritten->operands[0]), inputAt(asWritten->operands[1]));
         }
         return value.isAffine() ? formAt(value.form) : stepAt(value.step);
     }
@@ -236,7 +236,7 @@ private:
     /// Returns whether all have a value.
     bool takesSteps() {
         steps_.clear();
-        for (const Step& step : std::span(around_->algebra.steps()).subspan(firstStep_)) {
+        for (const Step& step : std::span(context_->algebra.steps()).subspan(firstStep_)) {
             const auto argument = [&](std::size_t k) {
                 return k < step.arguments.size() ? stepAt(step.arguments[k]) : 0;
             };
@@ -246,7 +246,7 @@ private:
         return std::ranges::all_of(steps_, [](double value) { return std::isfinite(value); });
     }
 
-    Surroundings* around_;
+    Context* context_;
     CKTcircuit* ckt_;
     INPparseTree tree_;
     std::span<const Value> inputs_;
@@ -262,42 +262,42 @@ private:
 
 }  // namespace
 
-Check::Check(Surroundings& around, const GENinstance* source, std::span<const Value> inputs)
-    : around_(&around),
+Check::Check(Context& context, const GENinstance* source, std::span<const Value> inputs)
+    : context_(&context),
       source_(source),
       inputs_(inputs),
-      firstStep_(around.algebra.steps().size()),
-      firstWave_(around.algebra.signals().worked.size()) {}
+      firstStep_(context.algebra.steps().size()),
+      firstTouched_(context.algebra.functions().touched.size()) {}
 
 void Check::compare(const INPparseNode& node, std::size_t nodeCount, const Value& value) {
-    signals::Signals& signals = around_->algebra.signals();
-    std::vector waves(signals.worked.begin() + static_cast<std::ptrdiff_t>(firstWave_), signals.worked.end());
-    signals.worked.resize(firstWave_);
+    TimeFunctions& functions = context_->algebra.functions();
+    std::vector waves(functions.touched.begin() + static_cast<std::ptrdiff_t>(firstTouched_), functions.touched.end());
+    functions.touched.resize(firstTouched_);
     // Where the unknowns are 0, they cannot drown a small function of time.
     const auto mismatchAt = [&](std::span<const double> times) {
-        Trial trial(*around_, source_, inputs_, firstStep_, 1);
+        Trial trial(*context_, source_, inputs_, firstStep_, 1);
         const auto time = trial.mismatch(node, value, times);
         return time || !trial.hasUnknowns || !value.isAffine() || value.form.weights.empty()
                    ? time
-                   : Trial(*around_, source_, inputs_, firstStep_, 0).mismatch(node, value, times);
+                   : Trial(*context_, source_, inputs_, firstStep_, 0).mismatch(node, value, times);
     };
     std::optional<double> time;
     try {
-        if (waves.empty() || !around_->isTransient()) {
-            time = mismatchAt(std::array{around_->isTransient() ? signals.stop() * scattered(1) : 0});
+        if (waves.empty() || !context_->isTransient()) {
+            time = mismatchAt(std::array{context_->isTransient() ? functions.stop() * scattered(1) : 0});
         }
         // One value tells nothing of the swing, so it can only clear a formula.
-        if (around_->isTransient() && (time || !waves.empty())) {
-            for (const auto& [shape, weight] : time ? value.form.signal.shapes : Weights()) {
-                waves.push_back(&signals.keptWaveOf(shape));
+        if (context_->isTransient() && (time || !waves.empty())) {
+            for (const auto& [shape, weight] : time ? value.form.ofTime.shapes : Weights()) {
+                waves.push_back(&functions.keptPiecewiseOf(shape));
             }
-            time = mismatchAt(timesInside(std::move(waves), signals.stop(), nodeCount));
+            time = mismatchAt(timesInside(std::move(waves), functions.stop(), nodeCount));
         }
-    } catch (const signals::Unfit&) {
+    } catch (const Unrepresentable&) {
         return;  // It is refused for that.
     }
     if (time) {
-        around_->mismatched.push_back(source_);
+        context_->mismatched.push_back(source_);
         throw Refusal(adopted(
             tprintf("has a formula to which ngspice may give another value than mexp, or none, at t = %g s", *time)));
     }

@@ -9,17 +9,17 @@ namespace linear {
 class Check {
 public:
     /// The inputs are the values of the formula's variables.
-    Check(Surroundings& around, const GENinstance* source, std::span<const Value> inputs);
+    Check(Context& context, const GENinstance* source, std::span<const Value> inputs);
 
     /// For the whole formula or a part, of at most so many nodes. Throws Refusal if the two differ.
     void compare(const INPparseNode& node, std::size_t nodeCount, const Value& value);
 
 private:
-    Surroundings* around_;
+    Context* context_;
     const GENinstance* source_;
     std::span<const Value> inputs_;
     std::size_t firstStep_;
-    std::size_t firstWave_;
+    std::size_t firstTouched_;
 };
 
 }  // namespace linear

@@ -21,10 +21,10 @@ void advance(std::vector<int>& powers) {
 
 class CodeModel {
 public:
-    CodeModel(Surroundings& around, const Output& output)
-        : around_(&around), algebra_(&around.algebra), output_(&output), parameters_(output.instance) {
+    CodeModel(Context& context, const Output& output)
+        : context_(&context), algebra_(&context.algebra), output_(&output), parameters_(output.instance) {
         for (std::size_t k = 0; k < output.inputs.size(); k += 2) {
-            inputs_.push_back(around.difference({output.inputs[k], output.inputs[k + 1]}));
+            inputs_.push_back(context.difference({output.inputs[k], output.inputs[k + 1]}));
         }
     }
 
@@ -53,11 +53,11 @@ private:
 
     [[nodiscard]] std::string inputText(std::size_t k) const {
         const auto nameOf = [&](int number) {
-            return std::string(CKTnodName(const_cast<CKTcircuit*>(around_->ckt), number));
+            return std::string(CKTnodName(const_cast<CKTcircuit*>(context_->ckt), number));
         };
         const int pos = output_->inputs[2 * k];
         const int neg = output_->inputs[2 * k + 1];
-        if (around_->builder.isBranch(pos)) {
+        if (context_->builder.isBranch(pos)) {
             return "i(" + nameOf(pos).substr(0, nameOf(pos).find('#')) + ")";
         }
         return "v(" + nameOf(pos) + (neg != 0 ? "," + nameOf(neg) : "") + ")";
@@ -125,8 +125,8 @@ private:
             const auto row = std::clamp(k, 0L, last);
             return row != k && parameters_.flag("limit") ? 0 : (y[row + 1] - y[row]) / widthOf(row);
         };
-        auto rounded = std::make_shared<signals::Table>();
-        rounded->arcs.push_back({x[0], y[0], slopeOf(-1)});
+        auto rounded = std::make_shared<Table>();
+        rounded->parabolas.push_back({x[0], y[0], slopeOf(-1)});
         for (std::ptrdiff_t k = 0; k < std::ssize(x); ++k) {
             const double width = std::min(widthOf(k - 1), widthOf(k));
             const double reach = parameters_.number("input_domain") * (parameters_.flag("fraction") ? width : 1);
@@ -135,9 +135,9 @@ private:
             }
             if (const double turn = slopeOf(k) - slopeOf(k - 1); turn != 0) {
                 rounded->corners.insert(rounded->corners.end(), {x[k] - reach, x[k] + reach});
-                rounded->arcs.push_back(
+                rounded->parabolas.push_back(
                     {x[k] - reach, y[k] - slopeOf(k - 1) * reach, slopeOf(k - 1), turn / (4 * reach)});
-                rounded->arcs.push_back({x[k], y[k], slopeOf(k)});
+                rounded->parabolas.push_back({x[k], y[k], slopeOf(k)});
             }
         }
         return algebra_->apply({Kind::table, nullptr, nullptr, rounded}, inputs_,
@@ -152,14 +152,14 @@ private:
             throw Refusal("starts at one of its limits");
         }
         for (const auto& [node, weight] : part.form.weights) {
-            around_->limits.push_back({output_->instance, node, (low - offset) / weight, (high - offset) / weight});
+            context_->limits.push_back({output_->instance, node, (low - offset) / weight, (high - offset) / weight});
         }
     }
 
     Value integrator() {
-        const double scale = timeScaleOf(*around_);
-        Value state = newState(*around_, output_->instance, scale, parameters_.number("out_ic"));
-        driveState(*around_, output_->instance, state,
+        const double scale = timeScaleOf(*context_);
+        Value state = newState(*context_, output_->instance, scale, parameters_.number("out_ic"));
+        driveState(*context_, output_->instance, state,
                    algebra_->scaled(shiftedInput(), scale * parameters_.number("gain")));
         limit(state, 0, parameters_.number("out_ic"));
         return state;
@@ -167,12 +167,12 @@ private:
 
     /// Its offset comes only after the operating point.
     Value differentiator() {
-        const double offset = around_->isTransient() ? parameters_.number("out_offset") : 0;
+        const double offset = context_->isTransient() ? parameters_.number("out_offset") : 0;
         const Value slope =
-            derivativeOf(*around_, output_->instance, algebra_->scaled(inputs_[0], parameters_.number("gain")));
+            derivativeOf(*context_, output_->instance, algebra_->scaled(inputs_[0], parameters_.number("gain")));
         limit(slope, offset, 0);
-        signals::Signals& all = algebra_->signals();
-        return algebra_->sum(slope, {{{}, all.ofWave({all.stop(), 0, {{0, offset}}})}});
+        TimeFunctions& all = algebra_->functions();
+        return algebra_->sum(slope, {{{}, all.ofPiecewise({all.stop(), 0, {{0, offset}}})}});
     }
 
     Value transfer() {
@@ -187,15 +187,15 @@ private:
             derivatives.push_back(parameters_.entry("int_ic", k, 0));
         }
         const Value input = algebra_->scaled(shiftedInput(), parameters_.number("gain"));
-        return filtered(*around_, output_->instance, input, {std::move(b), std::move(a), unit, derivatives});
+        return filtered(*context_, output_->instance, input, {std::move(b), std::move(a), unit, derivatives});
     }
 
     Value recording() {
-        Signal signal = around_->recordings.signalOf(output_->instance, output_->port);
-        return {{{}, around_->isTransient() ? signal : Signal{algebra_->signals().at(signal, 0)}}};
+        TimeFunction ofTime = context_->recordings.timeFunctionOf(output_->instance, output_->port);
+        return {{{}, context_->isTransient() ? ofTime : TimeFunction{algebra_->functions().at(ofTime, 0)}}};
     }
 
-    Surroundings* around_;
+    Context* context_;
     Algebra* algebra_;
     const Output* output_;
     Parameters parameters_;
@@ -204,12 +204,12 @@ private:
 
 }  // namespace
 
-Value valueOfCodeModel(Surroundings& around, const Output& output) {
+Value valueOfCodeModel(Context& context, const Output& output) {
     if (output.port < 0) {
         return {};
     }
-    Value value = CodeModel(around, output).value();
-    if (!value.isAffine() && around.brief.purpose == FOR_AC) {
+    Value value = CodeModel(context, output).value();
+    if (!value.isAffine() && context.brief.purpose == FOR_AC) {
         throw Refusal("is not linear");
     }
     return value;

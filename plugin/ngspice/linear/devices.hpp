@@ -14,7 +14,7 @@ struct Held {
 };
 
 /// What a device is read against.
-struct Surroundings {
+struct Context {
     const CKTcircuit* ckt;
     const Brief& brief;
     Algebra& algebra;
@@ -36,13 +36,13 @@ struct Surroundings {
 // ---- calculus.cpp: each makes elements and unknowns of its own ----
 
 /// A node that starts at `initial`, as an XSPICE integrator does at the operating point, and is a constant at DC.
-[[nodiscard]] Value newState(Surroundings& around, GENinstance* instance, double timeScale, double initial);
+[[nodiscard]] Value newState(Context& context, GENinstance* instance, double timeScale, double initial);
 
 /// Makes  timeScale d state / dt = rate.
-void driveState(Surroundings& around, GENinstance* instance, const Value& state, const Value& rate);
+void driveState(Context& context, GENinstance* instance, const Value& state, const Value& rate);
 
 /// A multiple of one node, or 0 at DC.
-[[nodiscard]] Value derivativeOf(Surroundings& around, GENinstance* instance, const Value& value);
+[[nodiscard]] Value derivativeOf(Context& context, GENinstance* instance, const Value& value);
 
 /// A proper ratio of polynomials in s / unit, from their highest powers on. The input divided by the denominator
 /// is w, and starts with these derivatives, from the 0th on.
@@ -53,25 +53,25 @@ struct Transfer {
     std::vector<double> start;
 };
 
-[[nodiscard]] Value filtered(Surroundings& around, GENinstance* instance, Value input, const Transfer& transfer);
+[[nodiscard]] Value filtered(Context& context, GENinstance* instance, Value input, const Transfer& transfer);
 
 /// A time that is typical of the analysis.
-[[nodiscard]] double timeScaleOf(const Surroundings& around);
+[[nodiscard]] double timeScaleOf(const Context& context);
 
 // ---- formulas.cpp ----
 
 /// What a B source's `m` and temperature coefficients multiply its formula by.
 [[nodiscard]] double factorOf(const GENinstance* source);
-[[nodiscard]] Value valueOfFormula(Surroundings& around, const Output& output);
+[[nodiscard]] Value valueOfFormula(Context& context, const Output& output);
 
 // ---- code_models.cpp ----
 
-[[nodiscard]] Value valueOfCodeModel(Surroundings& around, const Output& output);
+[[nodiscard]] Value valueOfCodeModel(Context& context, const Output& output);
 
 // ---- switches.cpp ----
 
 /// Adds the switch's resistor to the netlist. At DC that is all, and the result is empty.
-[[nodiscard]] std::optional<mexp_switch> addSwitch(Surroundings& around, GENinstance* instance);
+[[nodiscard]] std::optional<mexp_switch> addSwitch(Context& context, GENinstance* instance);
 void setConductance(GENinstance* instance, double conductance);
 
 }  // namespace linear

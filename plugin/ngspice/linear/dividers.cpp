@@ -15,7 +15,7 @@ Dividers::Dividers(const Netlist& netlist, const Wiring& wiring, Builder& builde
       wiring_(&wiring),
       builder_(&builder),
       held_(std::move(held)),
-      elementsAt_(wiring.junctions.size()) {
+      elementsAt_(wiring.connections.size()) {
     for (int index = 0; index < static_cast<int>(netlist.own_count); ++index) {
         const mexp_element& one = netlist.elements[index];
         const bool isSource = one.kind == MEXP_CURRENT_SOURCE && source_obstacle(netlist.instances[index]) == nullptr;
@@ -26,39 +26,39 @@ Dividers::Dividers(const Netlist& netlist, const Wiring& wiring, Builder& builde
     }
 }
 
-std::optional<Signal> Dividers::signalOf(int node) {
+std::optional<TimeFunction> Dividers::timeFunctionOf(int node) {
     if (node < std::ssize(elementsAt_) && known_.try_emplace(node).second) {
         solveAround(node);
     }
     return known_[node];
 }
 
-const Signal* Dividers::found(int node) const {
+const TimeFunction* Dividers::found(int node) const {
     const auto place = known_.find(node);
     if (place == known_.end()) {
         return nullptr;
     }
-    const std::optional<Signal>& voltage = place->second;
+    const std::optional<TimeFunction>& voltage = place->second;
     return voltage ? &*voltage : nullptr;
 }
 
 void Dividers::solveAround(int first) {
     std::vector<int> nodes{first};
-    std::vector<Signal> currents;
+    std::vector<TimeFunction> currents;
     Eigen::MatrixXd conductance = Eigen::MatrixXd::Zero(mostDividerNodes, mostDividerNodes);
     bool isTied = false;
     for (Eigen::Index row = 0; row < std::ssize(nodes); ++row) {
         const int node = nodes[row];
-        const Junction& junction = wiring_->junctions[node];
-        if (junction.isPinned || junction.endCount + junction.shuntCount != std::ssize(elementsAt_[node])) {
+        const Connections& here = wiring_->connections[node];
+        if (here.isPinned || here.endCount + here.shuntCount != std::ssize(elementsAt_[node])) {
             return;
         }
-        Signal& current = currents.emplace_back();
+        TimeFunction& current = currents.emplace_back();
         for (const int index : elementsAt_[node]) {
             const mexp_element one = netlist_->elements[index];
             const int other = one.pos + one.neg - node;
             if (one.kind == MEXP_CURRENT_SOURCE) {
-                current.add(builder_->signalOf(one), (one.neg == node ? 1 : 0) - (one.pos == node ? 1 : 0));
+                current.add(builder_->timeFunctionOf(one), (one.neg == node ? 1 : 0) - (one.pos == node ? 1 : 0));
                 continue;
             }
             conductance(row, row) += one.value;
@@ -79,7 +79,7 @@ void Dividers::solveAround(int first) {
     const Eigen::MatrixXd resistance =
         conductance.topLeftCorner(size, size).llt().solve(Eigen::MatrixXd::Identity(size, size));
     for (Eigen::Index row = 0; row < size && isTied; ++row) {
-        Signal& voltage = known_[nodes[row]].emplace();
+        TimeFunction& voltage = known_[nodes[row]].emplace();
         for (Eigen::Index column = 0; column < size; ++column) {
             voltage.add(currents[column], resistance(row, column));
         }

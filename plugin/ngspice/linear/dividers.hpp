@@ -9,15 +9,15 @@ namespace linear {
 class Dividers {
 public:
     /// Gives a node's voltage if voltage sources tie it to ground.
-    using Held = std::function<std::optional<Signal>(int node)>;
+    using Held = std::function<std::optional<TimeFunction>(int node)>;
 
     /// The netlist must still have all its own elements.
     Dividers(const Netlist& netlist, const Wiring& wiring, Builder& builder, Held held);
 
-    [[nodiscard]] std::optional<Signal> signalOf(int node);
+    [[nodiscard]] std::optional<TimeFunction> timeFunctionOf(int node);
 
     /// The same, if it has been worked out; or null.
-    [[nodiscard]] const Signal* found(int node) const;
+    [[nodiscard]] const TimeFunction* found(int node) const;
 
 private:
     void solveAround(int first);
@@ -27,7 +27,7 @@ private:
     Builder* builder_;
     Held held_;
     std::vector<std::vector<int>> elementsAt_;  ///< Resistors and current sources, by node.
-    std::map<int, std::optional<Signal>> known_;
+    std::map<int, std::optional<TimeFunction>> known_;
 };
 
 }  // namespace linear

@@ -2,72 +2,10 @@
 #include <numbers>
 
 #include "linear/check.hpp"
+#include "linear/operations.hpp"
 
 namespace linear {
 namespace {
-
-using Kind = Operation::Kind;
-
-/// The rows of a pwl(), as ptfuncs.c has them.
-struct Rows {
-    int count;
-    const double* numbers;
-};
-
-/// It goes on straight beyond its first and its last row.
-std::shared_ptr<signals::Table> tableOf(const INPparseNode& node) {
-    const Rows& rows = *static_cast<const Rows*>(node.data);
-    if (rows.count < 4) {
-        throw Refusal("has a pwl() of fewer than two rows");
-    }
-    auto table = std::make_shared<signals::Table>();
-    for (const double* row = rows.numbers; row + 3 < rows.numbers + rows.count; row += 2) {
-        if (row > rows.numbers) {
-            table->corners.push_back(row[0]);
-        }
-        table->arcs.push_back({row[0], row[1], (row[3] - row[1]) / (row[2] - row[0])});
-    }
-    table->own = [function = PTunary_with_private(node.function), data = node.data](double x) {
-        return function(x, data);
-    };
-    return table;
-}
-
-/// For a function that is straight below 0, and above it or up to 1 and beyond.
-std::shared_ptr<signals::Table> tableOf(double (*function)(double), bool turnsAtOne) {
-    auto table = std::make_shared<signals::Table>();
-    table->corners = turnsAtOne ? std::vector{0.0, 1.0} : std::vector{0.0};
-    for (double x = -1; table->arcs.size() <= table->corners.size(); ++x) {
-        const double slope = (function(x + 0.75) - function(x + 0.25)) * 2;
-        table->arcs.push_back({0, function(x + 0.25) - slope * (x + 0.25), slope});
-    }
-    return table;
-}
-
-Operation unaryOperation(const INPparseNode& node) {
-    const auto function = PTunary(node.function);
-    static const std::map<int, Kind> kinds{
-        {PTF_ACOS, Kind::arc},        {PTF_ACOSH, Kind::arc},        {PTF_ASIN, Kind::arc},      {PTF_ATANH, Kind::arc},
-        {PTF_ATAN, Kind::flattening}, {PTF_ASINH, Kind::flattening}, {PTF_COS, Kind::cos},       {PTF_COSH, Kind::cosh},
-        {PTF_EXP, Kind::exp},         {PTF_LOG, Kind::root},         {PTF_LOG10, Kind::root},    {PTF_SQRT, Kind::root},
-        {PTF_SIN, Kind::sin},         {PTF_SINH, Kind::sinh},        {PTF_TAN, Kind::tan},       {PTF_TANH, Kind::tanh},
-        {PTF_CEIL, Kind::wholeSteps}, {PTF_FLOOR, Kind::wholeSteps}, {PTF_NINT, Kind::halfSteps}};
-    if (const auto found = kinds.find(node.funcnum); found != kinds.end()) {
-        return {found->second, function};
-    }
-    if (node.funcnum == PTF_PWL) {
-        return {Kind::table, nullptr, nullptr, tableOf(node)};
-    }
-    if ((node.funcnum >= PTF_ABS && node.funcnum <= PTF_USTEP2) ||
-        (node.funcnum >= PTF_EQ0 && node.funcnum <= PTF_LE0)) {
-        return {Kind::table, function, nullptr, tableOf(function, node.funcnum == PTF_USTEP2)};
-    }
-    throw Refusal(std::string("calls ") + node.funcname + "()");
-}
-
-bool takesTwo(const INPparseNode& node) {
-    return node.funcnum >= PTF_POW && node.funcnum <= PTF_MAX;
-}
 
 bool isSum(const INPparseNode& node) {
     return node.type == PT_PLUS || node.type == PT_MINUS;
@@ -76,9 +14,11 @@ bool isSum(const INPparseNode& node) {
 // NOLINTBEGIN(misc-no-recursion): as deep as the formula, but for its sums
 class Formula {
 public:
-    Formula(Surroundings& around, const Output& output)
-        : around_(&around), output_(&output), tree_(reinterpret_cast<const ASRCinstance*>(output.instance)->ASRCtree) {
-        std::ranges::transform(output.inputs, std::back_inserter(inputs_), around.unknown);
+    Formula(Context& context, const Output& output)
+        : context_(&context),
+          output_(&output),
+          tree_(reinterpret_cast<const ASRCinstance*>(output.instance)->ASRCtree) {
+        std::ranges::transform(output.inputs, std::back_inserter(inputs_), context.unknown);
     }
 
     Value value() { return checkedValueOf(*reinterpret_cast<const INPparseTree*>(tree_)->tree); }
@@ -87,23 +27,23 @@ public:
     Value linearized() {
         std::vector<double> values;
         for (const int number : output_->inputs) {
-            values.push_back(around_->brief.operating[number]);
+            values.push_back(context_->brief.operating[number]);
         }
         std::vector<double> slopes(values.size());
         double unused = 0;
-        if (tree_->IFeval(tree_, around_->ckt->CKTgmin, &unused, values.data(), slopes.data()) != OK) {
+        if (tree_->IFeval(tree_, context_->ckt->CKTgmin, &unused, values.data(), slopes.data()) != OK) {
             throw Refusal("has no value at the operating point");
         }
         Value total;
         for (std::size_t k = 0; k < slopes.size(); ++k) {
-            total = around_->algebra.sum(std::move(total), inputs_[k], slopes[k]);
+            total = context_->algebra.sum(std::move(total), inputs_[k], slopes[k]);
         }
         return total;
     }
 
 private:
     Value checkedValueOf(const INPparseNode& node) {
-        Check check(*around_, output_->instance, inputs_);
+        Check check(*context_, output_->instance, inputs_);
         Value value = valueOf(node);
         check.compare(node, nodeCount_, value);
         return value;
@@ -117,34 +57,22 @@ private:
             case PT_VAR:
                 return inputs_[node.valueIndex];
             case PT_TEMPERATURE:
-                return Value::constant(around_->ckt->CKTtemp - CONSTCtoK);
+                return Value::constant(context_->ckt->CKTtemp - CONSTCtoK);
             case PT_TIME:
-                if (around_->brief.purpose == FOR_SWEEP) {
+                if (context_->brief.purpose == FOR_SWEEP) {
                     throw Refusal("reads the time in a DC sweep");
                 }
-                return around_->isTransient() ? Value{{{}, around_->algebra.signals().time()}} : Value{};
+                return context_->isTransient() ? Value{{{}, context_->algebra.functions().time()}} : Value{};
             case PT_FREQUENCY:
-                if (around_->brief.purpose == FOR_AC) {
+                if (context_->brief.purpose == FOR_AC) {
                     throw Refusal("depends on the frequency");
                 }
-                return Value::constant(around_->ckt->CKTomega / 2 / std::numbers::pi);
+                return Value::constant(context_->ckt->CKTomega / 2 / std::numbers::pi);
             case PT_PLUS:
             case PT_MINUS:
                 return sumOf(node);
-            case PT_TIMES:
-            case PT_DIVIDE:
-            case PT_POWER: {
-                const Kind kind = node.type == PT_TIMES    ? Kind::times
-                                  : node.type == PT_DIVIDE ? Kind::divide
-                                                           : Kind::power;
-                return apply({kind, nullptr, PTbinary(node.function)}, node, {node.left, node.right});
-            }
-            case PT_TERN:
-                return apply({Kind::choice}, node, {node.left, node.right->left, node.right->right});
-            case PT_FUNCTION:
-                return callOf(node);
             default:
-                throw Refusal("has a formula that ngspice cannot evaluate");
+                return callOf(node);
         }
     }
 
@@ -155,36 +83,26 @@ private:
         }
         Value total = valueOf(*sums.back()->left);
         for (; !sums.empty(); sums.pop_back()) {
-            total = around_->algebra.sum(std::move(total), valueOf(*sums.back()->right),
-                                         sums.back()->type == PT_PLUS ? 1 : -1);
+            total = context_->algebra.sum(std::move(total), valueOf(*sums.back()->right),
+                                          sums.back()->type == PT_PLUS ? 1 : -1);
         }
         return total;
     }
 
     Value callOf(const INPparseNode& node) {
-        if (takesTwo(node) && node.left->type == PT_COMMA) {
-            const Kind kind = node.funcnum == PTF_MIN   ? Kind::least
-                              : node.funcnum == PTF_MAX ? Kind::most
-                                                        : Kind::power;
-            return apply({kind, nullptr, PTbinary(node.function)}, node, {node.left->left, node.left->right});
+        if (node.type == PT_FUNCTION && node.funcnum == PTF_UMINUS) {
+            return context_->algebra.scaled(valueOf(*node.left), -1);
         }
-        if (node.funcnum == PTF_UMINUS) {
-            return around_->algebra.scaled(valueOf(*node.left), -1);
+        if (node.type == PT_FUNCTION && node.funcnum == PTF_DDT && context_->brief.purpose != FOR_AC) {
+            return derivativeOf(*context_, output_->instance, checkedValueOf(*node.left));
         }
-        if (node.funcnum == PTF_DDT && around_->brief.purpose != FOR_AC) {
-            return derivativeOf(*around_, output_->instance, checkedValueOf(*node.left));
-        }
-        return apply(unaryOperation(node), node, {node.left});
-    }
-
-    Value apply(const Operation& operation, const INPparseNode& node,
-                std::initializer_list<const INPparseNode*> arguments) {
+        const auto [operation, arguments] = applicationOf(node);
         std::vector<Value> values;
         for (const INPparseNode* argument : arguments) {
             values.push_back(valueOf(*argument));
         }
         constexpr std::size_t longestText = 80;
-        return around_->algebra.apply(
+        return context_->algebra.apply(
             operation, values, {output_->instance, [&] {
                                     const std::string text = textOf(node);
                                     return text.size() > longestText ? text.substr(0, longestText) + "..." : text;
@@ -233,7 +151,7 @@ private:
                operandText(*node.right, isLoose);
     }
 
-    Surroundings* around_;
+    Context* context_;
     const Output* output_;
     IFparseTree* tree_;
     std::vector<Value> inputs_;
@@ -251,11 +169,11 @@ double factorOf(const GENinstance* source) {
     return (own.ASRCreciproctc == 1 ? 1 / heat : heat) * (own.ASRCreciprocm == 1 ? 1 / own.ASRCm : own.ASRCm);
 }
 
-Value valueOfFormula(Surroundings& around, const Output& output) {
-    Formula formula(around, output);
+Value valueOfFormula(Context& context, const Output& output) {
+    Formula formula(context, output);
     const Value value = formula.value();
-    return around.algebra.scaled(!value.isAffine() && around.brief.purpose == FOR_AC ? formula.linearized() : value,
-                                 factorOf(output.instance));
+    return context.algebra.scaled(!value.isAffine() && context.brief.purpose == FOR_AC ? formula.linearized() : value,
+                                  factorOf(output.instance));
 }
 
 }  // namespace linear

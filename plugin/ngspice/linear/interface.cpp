@@ -20,7 +20,7 @@ bool hasWork(const CKTcircuit* ckt, const Brief& brief) {
             return true;
         }
     }
-    // A controlled source may only scale a signal. At DC that saves nothing.
+    // A controlled source may only scale a function of time. At DC that saves nothing.
     for (int kind = MEXP_VCVS; kind < ELEMENT_KINDS && brief.purpose <= FOR_BLOCKS; ++kind) {
         if (ckt->CKThead[device_type(kind)] != nullptr) {
             return pluginTakesRewriting();
@@ -30,12 +30,12 @@ bool hasWork(const CKTcircuit* ckt, const Brief& brief) {
 }
 
 uint64_t mixForm(uint64_t hash, const Form& form) {
-    for (const Weights* weights : {&form.weights, &form.signal.shapes}) {
+    for (const Weights* weights : {&form.weights, &form.ofTime.shapes}) {
         for (const auto& [index, weight] : *weights) {
             hash = mix_numbers(mix(hash, static_cast<uint64_t>(index)), &weight, 1);
         }
     }
-    return mix_numbers(hash, &form.signal.constant, 1);
+    return mix_numbers(hash, &form.ofTime.constant, 1);
 }
 
 }  // namespace
@@ -82,7 +82,7 @@ uint64_t hash_rewriting(const Rewriting* rewriting) {
             const std::array numbers{one.closed, one.open, one.threshold, one.hysteresis};
             hash = mix_numbers(hash, numbers.data(), numbers.size());
         }
-        for (const Limit& limit : rewriting->resolver.around.limits) {
+        for (const Limit& limit : rewriting->resolver.context.limits) {
             hash = mix_numbers(mix_numbers(hash, &limit.low, 1), &limit.high, 1);
         }
     }
@@ -97,10 +97,10 @@ Additions additions_of(Rewriting* rewriting) {
     if (rewriting == nullptr) {
         return {};
     }
-    const Surroundings& around = rewriting->resolver.around;
-    return {rewriting->switches.data(),   rewriting->switches.size(), around.heldNodes.data(),
-            around.heldNodes.size(),      around.limits.data(),       around.limits.size(),
-            around.hasDerivatives ? 1 : 0};
+    const Context& context = rewriting->resolver.context;
+    return {rewriting->switches.data(),    rewriting->switches.size(), context.heldNodes.data(),
+            context.heldNodes.size(),      context.limits.data(),      context.limits.size(),
+            context.hasDerivatives ? 1 : 0};
 }
 
 Steps steps_of(const Rewriting* rewriting) {

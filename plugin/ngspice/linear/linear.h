@@ -25,6 +25,7 @@ typedef struct {
     const uint8_t* pinned;   /* FOR_BLOCKS: the unknowns that ngspice's other devices use */
     const double* sources;   /* the last three: ngspice's right side, with the V sources' DC values at their branches */
     const double* operating; /* FOR_AC: the operating point */
+    int keeps_sources; /* a term in a V source's voltage stays a controlled source, so that the V remains its cause */
 } Brief;
 
 /* Whether a device of this type may turn out to be linear. */
@@ -118,7 +119,7 @@ typedef struct {
 Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist);
 /* As `derive` of mexp_host, from those probes. */
 void estimate_observers(Observers* observers, const double* probed, const double* errors, const double* x, double time,
-                        double* derived, double* doubts);
+                        double* derived, double* uncertainties);
 /* Sets the observed unknowns in x, from those probes' values. Returns the first instance that has no value, or null. */
 const GENinstance* update_observers(Observers* observers, const double* probed, double* x, double time);
 double observed_value(const Observers* observers, int number);

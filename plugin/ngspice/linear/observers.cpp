@@ -4,8 +4,8 @@
 #include <set>
 #include <utility>
 
-#include "linear/estimate.hpp"
 #include "linear/rewriting.hpp"
+#include "waveform/formula/estimate.hpp"
 
 using namespace linear;
 
@@ -29,7 +29,7 @@ struct Observers {
         int step = 0;
         int other = -1;
         double corner = 0;
-        double doubt = 0;  ///< The greatest so far.
+        double uncertainty = 0;  ///< The greatest so far.
     };
 
     explicit Observers(Rewriting& given) : rewriting(&given), algebra(&given.resolver.algebra) {}
@@ -57,12 +57,12 @@ struct Observers {
     /// A crest can pass an edge and come back between two points that show nothing of it. Lines that follow the
     /// logarithm of the margin cannot, as they hold the argument to a share of its distance from the edge.
     [[nodiscard]] Estimate logarithmOf(Margin& margin) const {
-        constexpr double finestShare = 1.0 / 16;  // of the doubt: most values are far better than their tolerance
+        constexpr double finestShare = 1.0 / 16;  // of the uncertainty: most values are far better than their tolerance
         constexpr double leeway = 0.15;           // a hidden crest bends the logarithm by over twice as much
         const Estimate argument = estimates[margin.step];
         const Estimate edge = margin.other >= 0 ? estimates[margin.other] : Estimate{margin.corner};
-        margin.doubt = std::fmax(margin.doubt, argument.doubt + edge.doubt);
-        return {std::asinh((argument.value - edge.value) / (finestShare * margin.doubt)), leeway};
+        margin.uncertainty = std::fmax(margin.uncertainty, argument.uncertainty + edge.uncertainty);
+        return {std::asinh((argument.value - edge.value) / (finestShare * margin.uncertainty)), leeway};
     }
 
     void observeUnknown(int number) {
@@ -75,7 +75,7 @@ struct Observers {
     /// of its factors still give it points.
     void observeFactors(int number) {
         const Resolver::Derived& derived = rewriting->resolver.derived.at(number);
-        if (!derived.value.isAffine() || derived.value.form.signal.shapes.empty()) {
+        if (!derived.value.isAffine() || derived.value.form.ofTime.shapes.empty()) {
             return;
         }
         for (const int input : rewriting->resolver.wiring.outputs[derived.output].inputs) {
@@ -95,7 +95,7 @@ struct Observers {
                 std::ranges::copy(algebra->steps()[step].arguments, std::back_inserter(waiting));
             }
         }
-        const CKTcircuit* ckt = rewriting->resolver.around.ckt;
+        const CKTcircuit* ckt = rewriting->resolver.context.ckt;
         const std::set<int> results(roots.begin(), roots.end());
         for (const int number : needed) {
             const Step& step = algebra->steps()[number];
@@ -114,7 +114,8 @@ struct Observers {
         estimates.resize(values.size());
     }
 
-    /// A signal is probed as the current of a source that is tied to nothing. One that cannot be fitted is left out.
+    /// A function of time is probed as the current of a source that is tied to nothing. One that cannot be fitted is
+    /// left out.
     void probeAsSum(Task& task, const Form& form) {
         Builder& builder = rewriting->resolver.builder;
         std::vector<std::pair<mexp_probe, double>> parts;
@@ -126,14 +127,14 @@ struct Observers {
             largest = std::max(largest, std::abs(weight));
         }
         try {
-            for (mexp_element source : builder.currentOf(0, 0, {{}, form.signal})) {
+            for (mexp_element source : builder.currentOf(0, 0, {{}, form.ofTime})) {
                 const double weight = std::exchange(source.value, 1);
                 parts.emplace_back(mexp_probe{MEXP_PROBE_ELEMENT_CURRENT, builder.add({source}, nullptr)}, weight);
             }
-        } catch (const signals::Unfit&) {
+        } catch (const Unrepresentable&) {
             return;
         }
-        if (form.weights.empty() && form.signal.shapes.empty()) {
+        if (form.weights.empty() && form.ofTime.shapes.empty()) {
             return;
         }
         // The floor of a sum's tolerance is no coarser than that of its largest term.
@@ -160,8 +161,8 @@ struct Observers {
     [[nodiscard]] double valueOf(const Form& form, const double* probed, const double* x, double time) const {
         double value = 0;
         try {
-            value = rewriting->resolver.brief.purpose == FOR_AC ? 0 : algebra->signals().at(form.signal, time);
-        } catch (const signals::Unfit&) {
+            value = rewriting->resolver.brief.purpose == FOR_AC ? 0 : algebra->functions().at(form.ofTime, time);
+        } catch (const Unrepresentable&) {
             return NAN;
         }
         for (const auto& [variable, weight] : form.weights) {
@@ -188,7 +189,7 @@ struct Observers {
         }
     }
 
-    /// The doubts are needed only where a value is missing.
+    /// The uncertainties are needed only where a value is missing.
     void evaluate(const double* probed, const double* x, double time) {
         for (const Task& task : tasks) {
             const Step& step = algebra->steps()[task.step];
@@ -241,7 +242,7 @@ Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
         return {};
     }
     Rewriting& rewriting = *observers->rewriting;
-    for (int number = 1; number < std::ssize(rewriting.resolver.wiring.junctions); ++number) {
+    for (int number = 1; number < std::ssize(rewriting.resolver.wiring.connections); ++number) {
         if (wanted[number] != 0 && rewriting.isDerived(number)) {
             observers->observeUnknown(number);
             wanted[number] = 0;
@@ -260,7 +261,7 @@ Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
         if (task.probe < 0) {
             observers->probeByTerms(form, wanted);
         }
-        if (task.probe < 0 && !form.signal.shapes.empty()) {
+        if (task.probe < 0 && !form.ofTime.shapes.empty()) {
             observers->followed.push_back(task.step);
         }
     }
@@ -273,19 +274,19 @@ Needs observe_unknowns(Observers* observers, char* wanted, Netlist* netlist) {
 }
 
 void estimate_observers(Observers* observers, const double* probed, const double* errors, const double* x, double time,
-                        double* derived, double* doubts) {
+                        double* derived, double* uncertainties) {
     for (Observers::Task& task : observers->tasks) {
         task.error = task.probe >= 0 ? task.scale * errors[task.probe] : task.error;
     }
     observers->estimate(probed, x, time);
     for (const int step : observers->followed) {
         *derived++ = observers->estimates[step].value;
-        *doubts++ = observers->estimates[step].doubt;
+        *uncertainties++ = observers->estimates[step].uncertainty;
     }
     for (Observers::Margin& margin : observers->margins) {
         const Estimate logarithm = observers->logarithmOf(margin);
         *derived++ = logarithm.value;
-        *doubts++ = logarithm.doubt;
+        *uncertainties++ = logarithm.uncertainty;
     }
 }
 

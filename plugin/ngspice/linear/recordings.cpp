@@ -84,37 +84,38 @@ Recordings::Track Recordings::trackOf(const Key& key) {
     const auto rowAt = [&, column = port + 1, factor = scale, shift = offset](std::size_t row) {
         return std::pair(latestNumbers_[row * width] * factor + shift, latestNumbers_[row * width + column]);
     };
-    const double stop = signals_->stop();
+    const double stop = functions_->stop();
     const double firstValue = rowAt(0).second;
-    signals::Wave wave{stop, firstValue, {{0, firstValue}}};
+    Piecewise wave{stop, firstValue, {{0, firstValue}}};
     for (std::size_t row = 0; row + 1 < count; ++row) {
         const auto [begin, value] = rowAt(row);
         const auto [end, next] = rowAt(row + 1);
-        const signals::Curve line{begin, value, isStepped || end == begin ? 0 : (next - value) / (end - begin)};
+        const Segment line{begin, value, isStepped || end == begin ? 0 : (next - value) / (end - begin)};
         wave.initial = begin < 0 && end >= 0 ? line.at(0) : wave.initial;
         if (end > std::max(begin, 0.0)) {
             wave.append(line.from(std::max(begin, 0.0)));
         }
     }
     const double last = rowAt(count - 1).first;
-    signals::Wave lasts{stop, last >= 0 ? 1.0 : 0.0, {{0, 1}}};
+    Piecewise lasts{stop, last >= 0 ? 1.0 : 0.0, {{0, 1}}};
     wave.initial *= lasts.initial;
     wave.append({std::max(last, 0.0)});
     lasts.append({std::max(last, 0.0)});
-    return {signals_->ofWave(std::move(wave)), signals_->ofWave(std::move(lasts)), latestNumbers_[0], firstValue};
+    return {functions_->ofPiecewise(std::move(wave)), functions_->ofPiecewise(std::move(lasts)), latestNumbers_[0],
+            firstValue};
 }
 
-Signal Recordings::signalOf(const GENinstance* instance, int port) {
+TimeFunction Recordings::timeFunctionOf(const GENinstance* instance, int port) {
     const Parameters parameters(instance);
     const Key key{columnsOf(instance), port, parameters.number("timescale"), timeOffsetOf(parameters),
                   parameters.flag("amplstep")};
     const auto found = tracks_.find(key);
     const Track& track = found != tracks_.end() ? found->second : tracks_.emplace(key, trackOf(key)).first->second;
-    checkStart(parameters, port, track.firstTime, track.firstValue, signals_->stop());
-    Signal signal;
-    signal.add(track.values, parameters.entry("amplscale", port, 1));
-    signal.add(track.lasts, parameters.entry("amploffset", port, 0));
-    return signal;
+    checkStart(parameters, port, track.firstTime, track.firstValue, functions_->stop());
+    TimeFunction ofTime;
+    ofTime.add(track.values, parameters.entry("amplscale", port, 1));
+    ofTime.add(track.lasts, parameters.entry("amploffset", port, 0));
+    return ofTime;
 }
 
 }  // namespace linear

@@ -23,27 +23,27 @@ void checkStart(const Parameters& parameters, int port, double firstTime, double
 /// The files of `filesource`. Each is read once, however many instances name it.
 class Recordings {
 public:
-    explicit Recordings(signals::Signals& signals) : signals_(&signals) {}
+    explicit Recordings(TimeFunctions& functions) : functions_(&functions) {}
 
     /// That of one of the instance's outputs. Throws Refusal.
-    [[nodiscard]] Signal signalOf(const GENinstance* instance, int port);
+    [[nodiscard]] TimeFunction timeFunctionOf(const GENinstance* instance, int port);
 
 private:
     /// A file and the columns that are read, the one that is meant, the scale and the offset of its times, and whether
     /// it steps.
     using Key = std::tuple<Columns, int, double, double, bool>;
 
-    /// A column, and a signal that is 1 as long as it lasts.
+    /// A column, and a function that is 1 as long as it lasts.
     struct Track {
-        Signal values;
-        Signal lasts;
+        TimeFunction values;
+        TimeFunction lasts;
         double firstTime = 0;  ///< As in the file.
         double firstValue = 0;
     };
 
     [[nodiscard]] Track trackOf(const Key& key);
 
-    signals::Signals* signals_;
+    TimeFunctions* functions_;
     Columns latest_;
     std::vector<double> latestNumbers_;
     std::map<Key, Track> tracks_;

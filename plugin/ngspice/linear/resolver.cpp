@@ -34,17 +34,17 @@ bool isVoltageSource(const Output& output) {
 Resolver::Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBrief)
     : brief(givenBrief),
       wiring(ckt, *netlist, brief),
-      signals(stopOf(ckt, brief), std::max(fitShare * brief.tolerance, closestFit)),
-      algebra(signals, [this](const Form& form, bool isSpelled) { return signalOf(form, isSpelled); }),
-      builder(ckt, netlist, algebra),
-      recordings(signals),
-      around{ckt,
-             brief,
-             algebra,
-             builder,
-             recordings,
-             [this](int number) { return unknown(number); },
-             [this](int number) { return heldAs(number); }},
+      functions(stopOf(ckt, brief), std::max(fitShare * brief.tolerance, closestFit)),
+      algebra(functions, [this](const Form& form, bool isAsWritten) { return timeFunctionOf(form, isAsWritten); }),
+      builder(ckt, netlist, algebra, brief),
+      recordings(functions),
+      context{ckt,
+              brief,
+              algebra,
+              builder,
+              recordings,
+              [this](int number) { return unknown(number); },
+              [this](int number) { return heldAs(number); }},
       findings(wiring.outputs.size()),
       netlist_(netlist) {
     for (int index = 0; index < std::ssize(findings); ++index) {
@@ -57,17 +57,17 @@ Resolver::Resolver(const CKTcircuit* ckt, Netlist* netlist, const Brief& givenBr
 }
 
 void Resolver::lookBehindResistors(bool looks) {
-    looksBehindResistors_ = looks && around.isTransient();
+    looksBehindResistors_ = looks && context.isTransient();
 }
 
 int Resolver::senseOf(int index) const {
     const Output& output = wiring.outputs[index];
-    const Junction& junction = wiring.junctions[output.pos + output.neg * (output.pos == 0 ? 1 : 0)];
-    if (output.branch != 0 || output.element >= 0 || (output.pos != 0 && output.neg != 0) || junction.endCount != 2 ||
-        junction.shuntCount > 0) {
+    const Connections& here = wiring.connections[output.pos + output.neg * (output.pos == 0 ? 1 : 0)];
+    if (output.branch != 0 || output.element >= 0 || (output.pos != 0 && output.neg != 0) || here.endCount != 2 ||
+        here.shuntCount > 0) {
         return -1;
     }
-    const int other = junction.ends[junction.ends[0].output == index ? 1 : 0].output;
+    const int other = here.ends[here.ends[0].output == index ? 1 : 0].output;
     const bool isSense = other >= 0 && isVoltageSource(wiring.outputs[other]) && wiring.outputs[other].neg == 0;
     return isSense ? other : -1;
 }
@@ -77,16 +77,16 @@ int Resolver::ownNodeOf(int index) const {
     const Output& output = wiring.outputs[index];
     const int sense = senseOf(index);
     const int branch = wiring.outputs[sense < 0 ? index : sense].branch;
-    if (isVoltageSource(output) || output.port < 0 || (branch != 0 && wiring.junctions[branch].isPinned) ||
+    if (isVoltageSource(output) || output.port < 0 || (branch != 0 && wiring.connections[branch].isPinned) ||
         (brief.purpose == FOR_BLOCKS && familyOf(output.instance) == Family::codeModel)) {
         return 0;
     }
     for (const auto& [node, other] : {std::pair(output.pos, output.neg), std::pair(output.neg, output.pos)}) {
-        const Junction& junction = wiring.junctions[node];
-        const bool isAlone = junction.endCount == (sense < 0 ? 1 : 2) && !junction.isPinned;
+        const Connections& here = wiring.connections[node];
+        const bool isAlone = here.endCount == (sense < 0 ? 1 : 2) && !here.isPinned;
         const bool isHeld =
-            other == 0 || wiring.junctions[other].endCount > 1 || wiring.junctions[other].shuntCount > 0;
-        if (isAlone && (junction.shuntCount > 0 ? other == 0 && junction.shunt > 0 : branch != 0 && isHeld)) {
+            other == 0 || wiring.connections[other].endCount > 1 || wiring.connections[other].shuntCount > 0;
+        if (isAlone && (here.shuntCount > 0 ? other == 0 && here.shunt > 0 : branch != 0 && isHeld)) {
             return node;
         }
     }
@@ -97,8 +97,8 @@ Value Resolver::readSource(const Output& output) {
     if (source_obstacle(output.instance) != nullptr) {
         throw Refusal(source_obstacle(output.instance));
     }
-    if (around.isTransient()) {
-        return {{{}, builder.signalOf(netlist_->elements[output.element])}};
+    if (context.isTransient()) {
+        return {{{}, builder.timeFunctionOf(netlist_->elements[output.element])}};
     }
     if (brief.purpose == FOR_AC && reinterpret_cast<const VSRCinstance*>(output.instance)->VSRCacMag != 0) {
         throw Refusal("is an AC source");
@@ -113,10 +113,10 @@ Value Resolver::read(const Output& output) {
     }
     if (output.element >= 0) {
         const double gain = netlist_->elements[output.element].value;
-        return algebra.scaled(around.difference({output.inputs[0], output.inputs[1]}), gain);
+        return algebra.scaled(context.difference({output.inputs[0], output.inputs[1]}), gain);
     }
-    return familyOf(output.instance) == Family::formula ? valueOfFormula(around, output)
-                                                        : valueOfCodeModel(around, output);
+    return familyOf(output.instance) == Family::formula ? valueOfFormula(context, output)
+                                                        : valueOfCodeModel(context, output);
 }
 
 const Resolver::Finding* Resolver::findingOf(int index) {
@@ -130,9 +130,9 @@ const Resolver::Finding* Resolver::findingOf(int index) {
             finding.refusal = refusal.what();
         }
         --depth_;
-        // No formula reads a current as it was spelled, and there may be very many.
+        // No formula reads a current as it was written, and there may be very many.
         if (wiring.outputs[index].branch == 0 && ownNodeOf(index) == 0) {
-            finding.value.spelling = nullptr;
+            finding.value.asWritten = nullptr;
         }
         finding.isInlined =
             std::ranges::any_of(wiring.outputs[index].inputs, [&](int number) { return derived.contains(number); });
@@ -145,7 +145,7 @@ const Resolver::Finding* Resolver::findingOf(int index) {
 /// nothing.
 bool Resolver::pays(int index, int node) const {
     const Finding& finding = findings[index];
-    const bool isLoaded = wiring.junctions[node].shuntCount > 0;
+    const bool isLoaded = wiring.connections[node].shuntCount > 0;
     if (!finding.value.isAffine()) {
         return !(isLoaded && brief.keeps_nodes != 0);
     }
@@ -172,7 +172,7 @@ void Resolver::define(int index) {
     if (finding.isCircular) {
         return;
     }
-    const double shunt = wiring.junctions[node].shunt;
+    const double shunt = wiring.connections[node].shunt;
     if (sense >= 0) {
         derived[node] = {meter->value, index};
         derived[wiring.outputs[sense].branch] = {algebra.scaled(finding.value, -sign), index};
@@ -196,7 +196,7 @@ Value Resolver::unknown(int number) {
 /// From ground first, so that all nodes that sources tie to it have it for their root.
 void Resolver::growDrivers() {
     constexpr int unseen = -2;
-    drivers_.assign(wiring.junctions.size(), unseen);
+    drivers_.assign(wiring.connections.size(), unseen);
     std::unordered_multimap<int, int> outputsAt;
     std::vector<int> roots{0};
     for (int index = 0; index < std::ssize(findings); ++index) {
@@ -222,14 +222,14 @@ void Resolver::growDrivers() {
     }
 }
 
-Resolver::Potential Resolver::potentialOf(int node, bool isSpelled) {
+Resolver::Potential Resolver::potentialOf(int node, bool isAsWritten) {
     if (drivers_.empty()) {
         growDrivers();
     }
     if (node <= 0 || node >= std::ssize(drivers_) || drivers_[node] < 0 || depth_ >= deepestChain) {
         return {node, {}};
     }
-    auto& potentials = potentials_[isSpelled ? 1 : 0];
+    auto& potentials = potentials_[isAsWritten ? 1 : 0];
     if (const auto [known, isNew] = potentials.try_emplace(node, Potential{node, {}}); !isNew) {
         return known->second;
     }
@@ -237,51 +237,51 @@ Resolver::Potential Resolver::potentialOf(int node, bool isSpelled) {
     ++depth_;
     const Finding* finding = findingOf(drivers_[node]);
     if (const auto voltage = finding == nullptr || !finding->refusal.empty() ? std::nullopt
-                             : isSpelled                                     ? algebra.spelledSignalOf(finding->value)
-                                                                             : algebra.signalOf(finding->value)) {
-        Potential potential = potentialOf(driver.pos + driver.neg - node, isSpelled);
-        potential.signal.add(*voltage, node == driver.pos ? 1 : -1);
+                             : isAsWritten                                   ? algebra.writtenFunctionOf(finding->value)
+                                                                             : algebra.timeFunctionOf(finding->value)) {
+        Potential potential = potentialOf(driver.pos + driver.neg - node, isAsWritten);
+        potential.ofTime.add(*voltage, node == driver.pos ? 1 : -1);
         potentials[node] = std::move(potential);
     }
     --depth_;
     return potentials[node];
 }
 
-std::optional<Signal> Resolver::behindResistors(int node) {
+std::optional<TimeFunction> Resolver::behindResistors(int node) {
     if (!dividers_) {
         dividers_.emplace(*netlist_, wiring, builder, [this](int other) {
             Potential potential = potentialOf(other, false);
-            return potential.root == 0 ? std::optional(std::move(potential.signal)) : std::nullopt;
+            return potential.root == 0 ? std::optional(std::move(potential.ofTime)) : std::nullopt;
         });
     }
-    return node > 0 && !builder.isBranch(node) ? dividers_->signalOf(node) : std::nullopt;
+    return node > 0 && !builder.isBranch(node) ? dividers_->timeFunctionOf(node) : std::nullopt;
 }
 
-std::optional<Signal> Resolver::signalOf(const Form& form, bool isSpelled) {
-    Form total{{}, form.signal};
+std::optional<TimeFunction> Resolver::timeFunctionOf(const Form& form, bool isAsWritten) {
+    Form total{{}, form.ofTime};
     for (const auto& [number, weight] : form.weights) {
-        const Potential potential = potentialOf(number, isSpelled);
-        total.add({Value::variable(potential.root).form.weights, potential.signal}, weight);
+        const Potential potential = potentialOf(number, isAsWritten);
+        total.add({Value::variable(potential.root).form.weights, potential.ofTime}, weight);
     }
     for (const auto& [number, weight] : total.weights) {
         const auto voltage = looksBehindResistors_ ? behindResistors(number) : std::nullopt;
         if (!voltage) {
             return std::nullopt;
         }
-        total.signal.add(*voltage, weight);
+        total.ofTime.add(*voltage, weight);
     }
-    return std::move(total.signal);
+    return std::move(total.ofTime);
 }
 // NOLINTEND(misc-no-recursion)
 
 std::optional<Held> Resolver::heldAs(int node) const {
-    for (const int isSpelled : {1, 0}) {
-        const auto& potentials = potentials_[isSpelled];
+    for (const int isAsWritten : {1, 0}) {
+        const auto& potentials = potentials_[isAsWritten];
         if (const auto found = potentials.find(node); found != potentials.end() && found->second.root != node) {
-            return Held{{Value::variable(found->second.root).form.weights, found->second.signal}};
+            return Held{{Value::variable(found->second.root).form.weights, found->second.ofTime}};
         }
     }
-    const Signal* voltage = dividers_ ? dividers_->found(node) : nullptr;
+    const TimeFunction* voltage = dividers_ ? dividers_->found(node) : nullptr;
     return voltage != nullptr ? std::optional(Held{{{}, *voltage}, true}) : std::nullopt;
 }
 

@@ -45,19 +45,19 @@ public:
 
     Brief brief;
     Wiring wiring;
-    signals::Signals signals;
+    TimeFunctions functions;
     Algebra algebra;
     Builder builder;
     Recordings recordings;
-    Surroundings around;
+    Context context;
     std::vector<Finding> findings;
     std::unordered_map<int, Derived> derived;
 
 private:
-    /// A node's voltage is that of the root plus the signal.
+    /// A node's voltage is that of the root plus a function of time.
     struct Potential {
         int root = 0;
-        Signal signal;
+        TimeFunction ofTime;
     };
 
     [[nodiscard]] int ownNodeOf(int index) const;
@@ -66,15 +66,15 @@ private:
     void define(int index);
     [[nodiscard]] bool pays(int index, int node) const;
     void growDrivers();
-    [[nodiscard]] Potential potentialOf(int node, bool isSpelled);
+    [[nodiscard]] Potential potentialOf(int node, bool isAsWritten);
     [[nodiscard]] std::optional<Held> heldAs(int node) const;
-    [[nodiscard]] std::optional<Signal> behindResistors(int node);
-    [[nodiscard]] std::optional<Signal> signalOf(const Form& form, bool isSpelled);
+    [[nodiscard]] std::optional<TimeFunction> behindResistors(int node);
+    [[nodiscard]] std::optional<TimeFunction> timeFunctionOf(const Form& form, bool isAsWritten);
 
     Netlist* netlist_;
     std::unordered_map<int, int> definers_;  ///< The output that may derive an unknown.
     std::vector<int> drivers_;               ///< By node: a forest of the outputs that set voltages.
-    std::array<std::unordered_map<int, Potential>, 2> potentials_;  ///< As forms, and as spelled.
+    std::array<std::unordered_map<int, Potential>, 2> potentials_;  ///< As forms, and as written.
     bool looksBehindResistors_ = false;
     std::optional<Dividers> dividers_;
     int depth_ = 0;

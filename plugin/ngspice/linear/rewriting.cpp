@@ -19,8 +19,8 @@ bool suitsBlock(const Output& output, const Elements& elements) {
 
 Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief)
     : resolver(ckt, netlist, brief),
-      fates(resolver.findings.size()),
-      stepped(resolver.signals, resolver.builder),
+      outcomes(resolver.findings.size()),
+      stepped(resolver.functions, resolver.builder),
       netlist_(netlist) {
     const std::vector<Output>& outputs = resolver.wiring.outputs;
     std::vector<int> devices;
@@ -28,14 +28,14 @@ Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief
     for (int index = 0; index < std::ssize(outputs); ++index) {
         if (element_kind(outputs[index].instance) != MEXP_VOLTAGE_SOURCE) {
             devices.push_back(index);
-            static_cast<void>(resolver.around.difference({outputs[index].pos, outputs[index].neg}));
+            static_cast<void>(resolver.context.difference({outputs[index].pos, outputs[index].neg}));
             resolver.findingOf(index);
         }
     }
     resolver.lookBehindResistors(false);
     for (GENinstance* instance : brief.purpose == FOR_BLOCKS ? std::vector<GENinstance*>() : resolver.wiring.switches) {
         try {
-            if (const auto one = addSwitch(resolver.around, instance)) {
+            if (const auto one = addSwitch(resolver.context, instance)) {
                 switches.push_back(*one);
             }
         } catch (const Refusal& refusal) {
@@ -46,13 +46,13 @@ Rewriting::Rewriting(const CKTcircuit* ckt, Netlist* netlist, const Brief& brief
     for (const int index : devices) {
         if (resolver.findings[index].isAbsorbed) {
             absorb(index);
-        } else if (!fates[index].isRewritten && !step(index)) {
+        } else if (!outcomes[index].isRewritten && !step(index)) {
             replace(index);
         }
     }
     takeShunts();
     // The plugin must determine every unknown.
-    for (int number = 1; number < std::ssize(resolver.wiring.junctions) && brief.purpose != FOR_BLOCKS; ++number) {
+    for (int number = 1; number < std::ssize(resolver.wiring.connections) && brief.purpose != FOR_BLOCKS; ++number) {
         if (isDerived(number)) {
             const Output& definer = outputs[resolver.derived.at(number).output];
             resolver.builder.add({elementOf(MEXP_RESISTOR, number, 0, 1)}, definer.instance);
@@ -73,7 +73,7 @@ Value Rewriting::valueOf(int number) const {
 void Rewriting::take(int output, int element, const Value& current) {
     if (GENinstance* instance = netlist_->instances[element]) {
         meters[instance] = {netlist_->elements[element].pos, netlist_->elements[element].neg, current};
-        fates[output].companions.push_back(instance);
+        outcomes[output].companions.push_back(instance);
     }
     resolver.builder.remove(element);
 }
@@ -81,7 +81,7 @@ void Rewriting::take(int output, int element, const Value& current) {
 void Rewriting::takeOutput(int index, int owner) {
     const Output& output = resolver.wiring.outputs[index];
     Value current = output.branch != 0 ? valueOf(output.branch) : resolver.findings[index].value;
-    fates[index].isRewritten = true;
+    outcomes[index].isRewritten = true;
     if (output.element >= 0) {
         take(owner, output.element, current);
         return;
@@ -94,11 +94,11 @@ void Rewriting::takeOutput(int index, int owner) {
 }
 
 void Rewriting::give(int index, const Elements& elements) {
-    Fate& fate = fates[index];
-    fate.firstElement = resolver.builder.add(elements, resolver.wiring.outputs[index].instance);
-    fate.elementCount = static_cast<int>(elements.size());
+    Outcome& outcome = outcomes[index];
+    outcome.firstElement = resolver.builder.add(elements, resolver.wiring.outputs[index].instance);
+    outcome.elementCount = static_cast<int>(elements.size());
     if (!elements.empty()) {
-        fate.ownUnknowns = {elements.front().pos, elements.back().neg, elements.front().branch};
+        outcome.ownUnknowns = {elements.front().pos, elements.back().neg, elements.front().branch};
     }
 }
 
@@ -124,7 +124,7 @@ bool Rewriting::restore(int index) {
     Resolver::Finding& finding = resolver.findings[index];
     const Output& output = resolver.wiring.outputs[index];
     if (familyOf(output.instance) != Family::formula || !finding.refusal.empty() || !finding.value.isAffine() ||
-        !resolver.around.isTransient()) {
+        !resolver.context.isTransient()) {
         return false;
     }
     auto store = storeOf(resolver, *netlist_, index, static_cast<int>(netlist_->element_count));
@@ -134,13 +134,13 @@ bool Rewriting::restore(int index) {
     }
     store->element.initial = store->state.from(netlist_->elements[store->unit].initial);
     give(index, {store->element});
-    stores[fates[index].firstElement] = store->state;
+    stores[outcomes[index].firstElement] = store->state;
     finding.isAbsorbed = true;
     for (const auto& [number, value] : store->derived) {
         resolver.derived[number] = {value, index};
     }
     for (const int part : {index, store->helper}) {
-        Value resolved{{{}, resolver.findings[part].value.form.signal}};
+        Value resolved{{{}, resolver.findings[part].value.form.ofTime}};
         for (const auto& [number, weight] : resolver.findings[part].value.form.weights) {
             resolved = resolver.algebra.sum(std::move(resolved), valueOf(number), weight);
         }
@@ -167,10 +167,10 @@ bool Rewriting::step(int index) {
             stepped.add(*current, output, switches);
             takeOutput(index, index);
         }
-    } catch (const signals::Unfit&) {
+    } catch (const Unrepresentable&) {
         resolver.lookBehindResistors(false);
     }
-    return fates[index].isRewritten;
+    return outcomes[index].isRewritten;
 }
 
 void Rewriting::replace(int index) {
@@ -186,7 +186,7 @@ void Rewriting::replace(int index) {
         return;
     }
     const bool isPlain = output.element >= 0 && !finding.isInlined;
-    if (isPlain && (finding.value.form.weights.empty() || !resolver.algebra.signalOf(finding.value))) {
+    if (isPlain && (finding.value.form.weights.empty() || !resolver.algebra.timeFunctionOf(finding.value))) {
         return;
     }
     try {
@@ -198,7 +198,7 @@ void Rewriting::replace(int index) {
             give(index, elements);
             takeOutput(index, index);
         }
-    } catch (const signals::Unfit& fault) {
+    } catch (const Unrepresentable& fault) {
         if (!isPlain) {
             faults.emplace(output.instance, fault.what());
         }

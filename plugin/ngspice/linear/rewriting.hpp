@@ -6,7 +6,7 @@
 /// A netlist with all its devices rewritten, as far as they can be.
 struct Rewriting {
     /// What became of an output.
-    struct Fate {
+    struct Outcome {
         bool isRewritten = false;  ///< Else ngspice must evaluate it, unless it is a plain element as it stands.
         int firstElement = 0;
         int elementCount = 0;
@@ -28,7 +28,7 @@ struct Rewriting {
     [[nodiscard]] linear::Value readingOf(const GENinstance* instance, Quantity quantity);
 
     linear::Resolver resolver;
-    std::vector<Fate> fates;
+    std::vector<Outcome> outcomes;
     linear::SteppedSwitches stepped;
     std::unordered_map<const GENinstance*, Meter> meters;  ///< Of all instances that were rewritten.
     std::unordered_map<const GENinstance*, std::string> faults;

@@ -11,12 +11,12 @@ using Kind = Operation::Kind;
 constexpr std::size_t mostLevels = 1024;
 
 /// Σ factor(t) variable, with ground's number for the term that has no variable.
-using Factors = std::map<int, Signal>;
+using Factors = std::map<int, TimeFunction>;
 
 /// Multiplies out the steps of a value.
 class Expansion {
 public:
-    explicit Expansion(Algebra& algebra) : algebra_(&algebra), signals_(&algebra.signals()) {}
+    explicit Expansion(Algebra& algebra) : algebra_(&algebra), functions_(&algebra.functions()) {}
 
     std::optional<Factors> of(int last) {
         std::set<int> needed;
@@ -37,11 +37,11 @@ public:
         return std::move(done_[last]);
     }
 
-    Signal product(const Signal& one, const Signal& other) {
+    TimeFunction product(const TimeFunction& one, const TimeFunction& other) {
         if (!one.shapes.empty() && !other.shapes.empty()) {
-            return signals_->apply({Kind::times}, std::array{one, other});
+            return functions_->apply({Kind::times}, std::array{one, other});
         }
-        Signal result;
+        TimeFunction result;
         result.add(one.shapes.empty() ? other : one, (one.shapes.empty() ? one : other).constant);
         return result;
     }
@@ -50,7 +50,7 @@ private:
     /// By value: to ask what sources hold may add steps.
     std::optional<Factors> ofStep(const Step step) {  // NOLINT(performance-unnecessary-value-param)
         if (step.arguments.empty()) {
-            Factors factors{{0, step.form.signal}};
+            Factors factors{{0, step.form.ofTime}};
             for (const auto& [variable, weight] : step.form.weights) {
                 factors[variable] = {weight};
             }
@@ -60,7 +60,7 @@ private:
         const auto argument = [&](std::size_t k) { return done_.at(step.arguments[k]); };
         const auto known = [&](std::size_t k) {
             const Step& one = algebra_->steps()[step.arguments[k]];
-            return one.arguments.empty() ? algebra_->signalOf({one.form}) : std::nullopt;
+            return one.arguments.empty() ? algebra_->timeFunctionOf({one.form}) : std::nullopt;
         };
         if (kind == Kind::plus || kind == Kind::minus) {
             Factors total = argument(0);
@@ -73,7 +73,7 @@ private:
             return chosen(*condition, argument(1), argument(2));
         }
         if (const auto divisor = kind == Kind::divide ? known(1) : std::nullopt) {
-            return scaled(argument(0), signals_->apply(step.operation, std::array{Signal{1}, *divisor}));
+            return scaled(argument(0), functions_->apply(step.operation, std::array{TimeFunction{1}, *divisor}));
         }
         for (const std::size_t k : {0, 1}) {
             if (const auto factor = kind == Kind::times ? known(k) : std::nullopt) {
@@ -83,34 +83,34 @@ private:
         return std::nullopt;
     }
 
-    Factors scaled(Factors factors, const Signal& scale) {
+    Factors scaled(Factors factors, const TimeFunction& scale) {
         for (auto& [variable, factor] : factors) {
             factor = product(factor, scale);
         }
         return factors;
     }
 
-    Factors chosen(const Signal& condition, Factors first, Factors second) {
+    Factors chosen(const TimeFunction& condition, Factors first, Factors second) {
         for (const auto& [variable, factor] : second) {
             first.try_emplace(variable);
         }
         for (auto& [variable, factor] : first) {
-            factor = signals_->apply({Kind::choice}, std::array{condition, factor, second[variable]});
+            factor = functions_->apply({Kind::choice}, std::array{condition, factor, second[variable]});
         }
         return first;
     }
 
     Algebra* algebra_;
-    signals::Signals* signals_;
+    TimeFunctions* functions_;
     std::map<int, Factors> done_;
 };
 
-std::vector<double> levelsOf(const signals::Wave& wave) {
+std::vector<double> levelsOf(const Piecewise& wave) {
     std::set<double> levels;
     for (std::size_t k = 0; k <= wave.size() && levels.size() <= mostLevels; ++k) {
         const double level = k < wave.size() ? wave[k].value : wave.initial;
         if (!std::isfinite(level)) {
-            throw signals::Unfit("has a value that is not finite");
+            throw Unrepresentable("has a value that is not finite");
         }
         levels.insert(level);
     }
@@ -126,22 +126,22 @@ std::optional<SteppedCurrent> steppedCurrentOf(Algebra& algebra, const Value& cu
         return std::nullopt;
     }
     Factors& factors = *found;
-    const bool isPosFree = !algebra.signalOf(Value::variable(output.pos));
-    Signal conductance;
+    const bool isPosFree = !algebra.timeFunctionOf(Value::variable(output.pos));
+    TimeFunction conductance;
     conductance.add(factors[isPosFree ? output.pos : output.neg], isPosFree ? 1 : -1);
     for (const auto& [node, sign] : {std::pair(output.pos, -1), std::pair(output.neg, 1)}) {
         factors[node].add(conductance, node != 0 ? sign : 0);
     }
-    SteppedCurrent result{algebra.signals().waveOf(conductance), {}, {{}, factors[0]}};
-    if (!result.conductance->isStepped() || (!isPosFree && algebra.signalOf(Value::variable(output.neg)))) {
+    SteppedCurrent result{algebra.functions().piecewiseOf(conductance), {}, {{}, factors[0]}};
+    if (!result.conductance->isStepped() || (!isPosFree && algebra.timeFunctionOf(Value::variable(output.neg)))) {
         return std::nullopt;
     }
     factors.erase(0);
     for (const auto& [variable, factor] : factors) {
-        if (const auto weight = algebra.signals().constantOf(factor)) {
-            signals::addTo(result.rest.weights, variable, *weight);
-        } else if (const auto held = algebra.signalOf(Value::variable(variable))) {
-            result.rest.signal.add(expansion.product(factor, *held), 1);
+        if (const auto weight = algebra.functions().constantOf(factor)) {
+            addTo(result.rest.weights, variable, *weight);
+        } else if (const auto held = algebra.timeFunctionOf(Value::variable(variable))) {
+            result.rest.ofTime.add(expansion.product(factor, *held), 1);
         } else {
             return std::nullopt;
         }
@@ -154,8 +154,8 @@ int SteppedSwitches::controlOf(const SteppedCurrent& current, GENinstance* insta
     const auto rankOf = [&](double level) {
         return static_cast<double>(std::ranges::lower_bound(current.levels, level) - current.levels.begin());
     };
-    const signals::Wave& conductance = *current.conductance;
-    signals::Wave ranks(conductance.stop, rankOf(conductance.initial));
+    const Piecewise& conductance = *current.conductance;
+    Piecewise ranks(conductance.stop, rankOf(conductance.initial));
     std::vector key{ranks.initial};
     for (std::size_t k = 0; k < conductance.size(); ++k) {
         key.insert(key.end(), {conductance.beginOf(k), rankOf(conductance[k].value)});
@@ -165,7 +165,7 @@ int SteppedSwitches::controlOf(const SteppedCurrent& current, GENinstance* insta
     if (node == 0) {
         node = builder_->newUnknown(instance, false);
         const int branch = builder_->newUnknown(instance, true);
-        builder_->add(builder_->voltageOf(node, 0, branch, {{}, signals_->ofWave(std::move(ranks))}), instance);
+        builder_->add(builder_->voltageOf(node, 0, branch, {{}, functions_->ofPiecewise(std::move(ranks))}), instance);
     }
     return node;
 }

@@ -8,12 +8,12 @@ namespace linear {
 
 /// conductance(t) v(pos, neg) + rest
 struct SteppedCurrent {
-    std::shared_ptr<const signals::Wave> conductance;
+    std::shared_ptr<const Piecewise> conductance;
     std::vector<double> levels;  ///< Those that it takes, in order.
     Form rest;
 };
 
-/// For the current of an output, if the rules of algebra make it one. Throws signals::Unfit.
+/// For the current of an output, if the rules of algebra make it one. Throws Unrepresentable.
 [[nodiscard]] std::optional<SteppedCurrent> steppedCurrentOf(Algebra& algebra, const Value& current,
                                                              const Output& output);
 
@@ -21,7 +21,7 @@ struct SteppedCurrent {
 /// source that gives the present level's rank, and conductances that step together share it.
 class SteppedSwitches {
 public:
-    SteppedSwitches(signals::Signals& signals, Builder& builder) : signals_(&signals), builder_(&builder) {}
+    SteppedSwitches(TimeFunctions& functions, Builder& builder) : functions_(&functions), builder_(&builder) {}
 
     /// Adds their resistors to the netlist, and them to the list.
     void add(const SteppedCurrent& current, const Output& output, std::vector<mexp_switch>& switches);
@@ -34,7 +34,7 @@ public:
 private:
     [[nodiscard]] int controlOf(const SteppedCurrent& current, GENinstance* instance);
 
-    signals::Signals* signals_;
+    TimeFunctions* functions_;
     Builder* builder_;
     std::size_t count_ = 0;
     std::map<std::vector<double>, int>

@@ -35,7 +35,7 @@ public:
     std::optional<Store> charge() {
         const int node = source_->neg;
         const int unit = pairAt(node, MEXP_INDUCTOR, 1).first;
-        const int helper = wiring_->junctions[node].reader;
+        const int helper = wiring_->connections[node].reader;
         if (unit < 0 || source_->pos != 0 || wiring_->outputs[helper].element < 0 ||
             elementOf(helper).kind != MEXP_VCCS || elementOf(helper).value == 0 ||
             wiring_->outputs[helper].inputs != std::vector{node, 0}) {
@@ -85,8 +85,8 @@ private:
     }
 
     [[nodiscard]] bool isPrivate(int number, int readers) const {
-        const Junction& junction = wiring_->junctions[number];
-        return !junction.isPinned && junction.shuntCount == 0 && junction.readerCount == readers;
+        const Connections& here = wiring_->connections[number];
+        return !here.isPinned && here.shuntCount == 0 && here.readerCount == readers;
     }
 
     [[nodiscard]] bool isHelper(int output, int kind, int node) const {
@@ -96,15 +96,15 @@ private:
 
     /// The element of value 1 from the node to ground, and the output that is all else on it; or -1 twice.
     [[nodiscard]] std::pair<int, int> pairAt(int node, int kind, int readers) const {
-        const Junction& junction = wiring_->junctions[node];
-        const int unit = junction.ends[0].element;
-        if (junction.endCount != 2 || !isPrivate(node, readers) || unit < 0) {
+        const Connections& here = wiring_->connections[node];
+        const int unit = here.ends[0].element;
+        if (here.endCount != 2 || !isPrivate(node, readers) || unit < 0) {
             return {-1, -1};
         }
         const mexp_element& one = netlist_->elements[unit];
         const bool isUnit =
             one.kind == kind && one.neg == 0 && one.value == 1 && (one.branch == 0 || isPrivate(one.branch, 0));
-        return isUnit ? std::pair(unit, junction.ends[1].output) : std::pair(-1, -1);
+        return isUnit ? std::pair(unit, here.ends[1].output) : std::pair(-1, -1);
     }
 
     const Wiring* wiring_;
@@ -125,14 +125,14 @@ std::optional<Store> storeOf(Resolver& resolver, const Netlist& netlist, int out
         return store;
     }
     const int number = form.weights.size() == 1 ? form.weights.begin()->first : 0;
-    if (number <= 0 || number >= std::ssize(resolver.wiring.junctions) || form.signal.constant != 0 ||
-        !form.signal.shapes.empty()) {
+    if (number <= 0 || number >= std::ssize(resolver.wiring.connections) || form.ofTime.constant != 0 ||
+        !form.ofTime.shapes.empty()) {
         return std::nullopt;
     }
     if (source.branch != 0) {
         return finder.inductor(number);
     }
-    const int owner = resolver.wiring.junctions[number].owner;
+    const int owner = resolver.wiring.connections[number].owner;
     return owner >= 0 ? finder.capacitor(number, resolver.wiring.outputs[owner].pos) : std::nullopt;
 }
 

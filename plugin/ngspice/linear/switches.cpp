@@ -46,10 +46,10 @@ int regionOf(const mexp_switch& one, double control) {
 
 /// Where ngspice's first iterations leave a switch whose control starts in the band. At the operating point they take
 /// its earlier state to be off. With `uic` they first see the control that `.ic` gives.
-bool startsClosed(const Surroundings& around, const GENinstance* instance, const mexp_switch& one) {
-    const CKTcircuit* ckt = around.ckt;
+bool startsClosed(const Context& context, const GENinstance* instance, const mexp_switch& one) {
+    const CKTcircuit* ckt = context.ckt;
     const bool isOn = one.starts_closed != 0;
-    if (!around.isTransient() || (reinterpret_cast<const TRANan*>(ckt->CKTcurJob)->TRANmode & MODEUIC) == 0) {
+    if (!context.isTransient() || (reinterpret_cast<const TRANan*>(ckt->CKTcurJob)->TRANmode & MODEUIC) == 0) {
         return one.hysteresis <= 0 || (isOn && !sensesCurrent(instance));
     }
     const int region = regionOf(one, ckt->CKTrhs[one.control_pos] - ckt->CKTrhs[one.control_neg]);
@@ -61,24 +61,24 @@ bool startsClosed(const Surroundings& around, const GENinstance* instance, const
 
 }  // namespace
 
-std::optional<mexp_switch> addSwitch(Surroundings& around, GENinstance* instance) {
+std::optional<mexp_switch> addSwitch(Context& context, GENinstance* instance) {
     mexp_switch one = asWritten(instance);
-    one.starts_closed = startsClosed(around, instance, one) ? 1 : 0;
+    one.starts_closed = startsClosed(context, instance, one) ? 1 : 0;
     double conductance = one.open;
-    if (around.brief.purpose == FOR_POINT) {
-        const auto control = around.algebra.constantOf(around.difference(controlOf(instance)));
+    if (context.brief.purpose == FOR_POINT) {
+        const auto control = context.algebra.constantOf(context.difference(controlOf(instance)));
         if (!control) {
             throw Refusal("has a control that no source holds");
         }
         const int region = regionOf(one, *control);
         conductance = region > 0 || (region == 0 && one.starts_closed != 0) ? one.closed : one.open;
         setConductance(instance, conductance);
-    } else if (around.brief.purpose != FOR_WHOLE) {
+    } else if (context.brief.purpose != FOR_WHOLE) {
         throw Refusal("is a switch");
     }
-    one.element = around.builder.add(
+    one.element = context.builder.add(
         {elementOf(MEXP_RESISTOR, GENnode(instance)[0], GENnode(instance)[1], conductance)}, instance);
-    return around.brief.purpose == FOR_WHOLE ? std::optional(one) : std::nullopt;
+    return context.brief.purpose == FOR_WHOLE ? std::optional(one) : std::nullopt;
 }
 
 void setConductance(GENinstance* instance, double conductance) {

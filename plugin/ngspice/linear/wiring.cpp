@@ -76,24 +76,24 @@ std::array<int, 2> controlOf(GENinstance* instance) {
 }
 
 Wiring::Wiring(const CKTcircuit* ckt, const Netlist& netlist, const Brief& brief)
-    : junctions(netlist.unknown_count + 1) {
-    const auto attach = [&](int pos, int neg, Junction::End end) {
+    : connections(netlist.unknown_count + 1) {
+    const auto attach = [&](int pos, int neg, Connections::End end) {
         for (const int node : {pos, neg}) {
-            junctions[node].ends[std::min(junctions[node].endCount++, 1)] = end;
+            connections[node].ends[std::min(connections[node].endCount++, 1)] = end;
         }
     };
-    const auto pin = [&](int pos, int neg) { junctions[pos].isPinned = junctions[neg].isPinned = true; };
+    const auto pin = [&](int pos, int neg) { connections[pos].isPinned = connections[neg].isPinned = true; };
     for (int index = 0; index < static_cast<int>(netlist.element_count); ++index) {
         const mexp_element& one = netlist.elements[index];
         GENinstance* instance = netlist.instances[index];
         if (one.kind == MEXP_COUPLING) {
             pin(one.control_pos, one.control_neg);
         } else if (isShunt(one)) {
-            Junction& junction = junctions[one.pos + one.neg];
-            ++junction.shuntCount;
-            junction.shunt += one.value;
+            Connections& here = connections[one.pos + one.neg];
+            ++here.shuntCount;
+            here.shunt += one.value;
             // Those of `rshunt` cannot be given back to ngspice one by one.
-            junction.isPinned = junction.isPinned || (instance == nullptr && brief.purpose == FOR_BLOCKS);
+            here.isPinned = here.isPinned || (instance == nullptr && brief.purpose == FOR_BLOCKS);
         } else if (one.kind == MEXP_VOLTAGE_SOURCE || one.kind >= MEXP_VCVS) {
             outputs.push_back({instance, one.pos, one.neg, one.branch, index, 0, {one.control_pos, one.control_neg}});
         } else {
@@ -119,18 +119,18 @@ Wiring::Wiring(const CKTcircuit* ckt, const Netlist& netlist, const Brief& brief
     }
     for (int index = 0; index < static_cast<int>(outputs.size()); ++index) {
         attach(outputs[index].pos, outputs[index].neg, {outputs[index].element, index});
-        junctions[outputs[index].branch].owner = index;
+        connections[outputs[index].branch].owner = index;
         for (const int number : outputs[index].inputs) {
-            ++junctions[number].readerCount;
-            junctions[number].reader = index;
+            ++connections[number].readerCount;
+            connections[number].reader = index;
         }
     }
     for (const CKTnode* node = ckt->CKTnodes; node != nullptr; node = node->next) {
-        Junction& junction = junctions[node->number];
+        Connections& here = connections[node->number];
         // A voltage source overrules `.ic`, but a current into a resistor does not.
-        const bool isDriven = junction.ends[0].output >= 0 && outputs[junction.ends[0].output].branch != 0;
-        junction.isPinned = junction.isPinned || node->number == 0 || (node->icGiven != 0 && !isDriven) ||
-                            (brief.pinned != nullptr && brief.pinned[node->number] != 0);
+        const bool isDriven = here.ends[0].output >= 0 && outputs[here.ends[0].output].branch != 0;
+        here.isPinned = here.isPinned || node->number == 0 || (node->icGiven != 0 && !isDriven) ||
+                        (brief.pinned != nullptr && brief.pinned[node->number] != 0);
     }
 }
 

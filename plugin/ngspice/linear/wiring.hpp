@@ -19,7 +19,7 @@ struct Output {
 };
 
 /// What meets at an unknown.
-struct Junction {
+struct Connections {
     /// An element, an output, or both.
     struct End {
         int element = -1;
@@ -41,7 +41,7 @@ struct Wiring {
 
     std::vector<Output> outputs;  ///< Those of an instance are neighbours.
     std::vector<GENinstance*> switches;
-    std::vector<Junction> junctions;
+    std::vector<Connections> connections;
 };
 
 enum class Family { other, formula, codeModel, switches };

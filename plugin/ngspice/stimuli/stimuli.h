@@ -2,7 +2,7 @@
 #ifndef MEXP_STIMULI_H
 #define MEXP_STIMULI_H
 
-#include "translate/translate.h"
+#include "elements/elements.h"
 
 typedef struct Stimuli Stimuli;
 

@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "support/times.hpp"
+#include "waveform/tone.hpp"
 
 namespace mexp {
 namespace {
@@ -23,21 +24,15 @@ constexpr double sameFrequency = 8 * epsilon;
 /// A sideband this weak is below the rounding of the sum.
 constexpr double negligibleSideband = epsilon / 8;
 
-/// Re(amplitude exp(rate τ)).
-struct Term {
-    Rate rate;
-    std::complex<double> amplitude;
-};
-
 /// Terms that are added to the signal from `time` on, with τ counted from then.
 struct Onset {
     double time = 0;
     double jump = 0;  ///< Their sum at τ = 0, stated apart so that it is exactly 0 where it should be.
-    std::vector<Term> terms;
+    std::vector<Tone> terms;
 };
 
 /// weight sin(2π frequency τ + phase) exp(-damping τ), with a rate in the upper half plane.
-Term sineTerm(double weight, double frequency, double phase, double damping = 0) {
+Tone sineTone(double weight, double frequency, double phase, double damping = 0) {
     const std::complex<double> amplitude(weight * std::sin(phase), -weight * std::cos(phase));
     if (frequency == 0) {
         return {-damping, amplitude.real()};
@@ -46,11 +41,11 @@ Term sineTerm(double weight, double frequency, double phase, double damping = 0)
 }
 
 /// Gives undamped terms whose frequencies differ by rounding the same rate, which may be 0.
-void alignSidebands(std::vector<Term>& terms) {
-    std::ranges::sort(terms, {}, [](const Term& term) { return term.rate.imag(); });
+void alignSidebands(std::vector<Tone>& terms) {
+    std::ranges::sort(terms, {}, [](const Tone& term) { return term.rate.imag(); });
     const double slack = sameFrequency * terms.back().rate.imag();
     Rate previous = 0;
-    for (Term& term : terms) {
+    for (Tone& term : terms) {
         if (term.rate.imag() - previous.imag() <= slack) {
             term.rate = previous;
         }
@@ -136,7 +131,7 @@ public:
 
 private:
     /// A term that has not started must stay 0, even where its exponential overflows.
-    static std::complex<double> advanced(const Term& term, double duration) {
+    static std::complex<double> advanced(const Tone& term, double duration) {
         return term.amplitude == 0.0 ? 0.0 : term.amplitude * std::exp(term.rate * duration);
     }
 
@@ -155,7 +150,7 @@ private:
         if (onset.time >= 0) {
             piece.jump += onset.jump;
         }
-        for (const Term& term : onset.terms) {
+        for (const Tone& term : onset.terms) {
             const std::complex<double> amplitude = advanced(term, piece.begin - onset.time);
             if (onset.time < 0) {
                 initial_ += amplitude.real();
@@ -191,48 +186,86 @@ Onset approach(double height, double delay, double constant, double time) {
     return {time, -height * std::expm1(exponent), {{0, height}, {-1 / constant, -height * std::exp(exponent)}}};
 }
 
-}  // namespace
-
-Signal sineSignal(double frequency, double delay, double damping, double phase, double stop) {
-    const double rest = std::sin(phase);
-    return sumOf(rest, {{delay, 0, {{0, -rest}, sineTerm(1, frequency, phase, damping)}}}, stop);
+Onset sidebandsOf(const FrequencyModulation& carried) {
+    const auto [offset, amplitude, index, modulation, delay, isGated] = carried;
+    // sin(c + β sin s) = Σ J_n(β) sin(c + n s) over all integers n, and J_-n(β) = J_n(-β) = (-1)^n J_n(β).
+    const auto [carrier, carrierPhase, signal, signalPhase] = modulation;
+    const std::vector<double> bessel = besselSeries(std::abs(index));
+    const auto top = static_cast<int>(bessel.size()) - 1;
+    std::vector<Tone> terms{{0, offset}};
+    for (int order = -top; order <= top; ++order) {
+        const bool negated = order % 2 != 0 && (order < 0) != (index < 0);
+        terms.push_back(sineTone((negated ? -amplitude : amplitude) * bessel[std::abs(order)], carrier + order * signal,
+                                 carrierPhase + order * signalPhase));
+    }
+    alignSidebands(terms);
+    return {delay, offset + amplitude * std::sin(carrierPhase + index * std::sin(signalPhase)), std::move(terms)};
 }
 
-Signal exponentialSignal(double riseDelay, double riseConstant, double fallDelay, double fallConstant, double stop) {
+/// offset + (mean + depth sin s) sin c, from the delay on.
+Onset amplitudeModulated(double offset, double mean, double depth, const Modulation& modulation, double delay) {
+    // sin s sin c = (cos(c - s) - cos(c + s)) / 2
+    const auto [carrier, carrierPhase, signal, signalPhase] = modulation;
+    const double quarterTurn = twoPi / 4;
+    std::vector<Tone> terms{{0, offset},
+                            sineTone(mean, carrier, carrierPhase),
+                            sineTone(depth / 2, carrier - signal, carrierPhase - signalPhase + quarterTurn),
+                            sineTone(-depth / 2, carrier + signal, carrierPhase + signalPhase + quarterTurn)};
+    alignSidebands(terms);
+    return {delay, offset + (mean + depth * std::sin(signalPhase)) * std::sin(carrierPhase), std::move(terms)};
+}
+
+/// Until the onset, the signal holds the value that this starts with.
+Signal withoutJump(Onset onset, double stop) {
+    const double rest = std::exchange(onset.jump, 0);
+    onset.terms.insert(onset.terms.begin(), {0, -rest});
+    return sumOf(rest, {std::move(onset)}, stop);
+}
+
+}  // namespace
+
+Signal sineSignal(const Waveform& waveform, double stop) {
+    const auto [offset, amplitude, frequency, delay, damping, phase, seventh, eighth] = waveform.parameters;
+    const Tone sine = sineTone(amplitude, frequency, phase, damping);
+    return withoutJump({delay, offset + sine.amplitude.real(), {{0, offset}, sine}}, stop);
+}
+
+Signal exponentialSignal(const Waveform& waveform, double stop) {
+    const auto [low, high, riseDelay, riseConstant, fallDelay, fallConstant, seventh, eighth] = waveform.parameters;
     // ngspice holds the first value until the rise's delay, even if the fall's comes earlier.
-    return sumOf(0,
-                 {approach(1, riseDelay, riseConstant, riseDelay),
-                  approach(-1, fallDelay, fallConstant, std::max(riseDelay, fallDelay))},
+    return sumOf(low,
+                 {approach(high - low, riseDelay, riseConstant, riseDelay),
+                  approach(low - high, fallDelay, fallConstant, std::max(riseDelay, fallDelay))},
                  stop);
 }
 
-Signal frequencyModulatedSignal(const Modulation& modulation, double index, double stop) {
-    // sin(c + β sin s) = Σ J_n(β) sin(c + n s) over all integers n, and J_-n(β) = J_n(-β) = (-1)^n J_n(β).
-    const std::vector<double> bessel = besselSeries(std::abs(index));
-    const auto top = static_cast<int>(bessel.size()) - 1;
-    const double rest = std::sin(modulation.carrierPhase + index * std::sin(modulation.signalPhase));
-    std::vector<Term> terms{{0, -rest}};
-    for (int order = -top; order <= top; ++order) {
-        const bool negated = order % 2 != 0 && (order < 0) != (index < 0);
-        terms.push_back(sineTerm(negated ? -bessel[std::abs(order)] : bessel[std::abs(order)],
-                                 modulation.carrierFrequency + order * modulation.signalFrequency,
-                                 modulation.carrierPhase + order * modulation.signalPhase));
+std::optional<FrequencyModulation> frequencyModulationOf(const Waveform& waveform) {
+    if (waveform.kind == WaveformKind::sffm) {
+        const auto [offset, amplitude, carrier, index, signal, carrierPhase, signalPhase, eighth] = waveform.parameters;
+        return {{offset, amplitude, index, {carrier, carrierPhase, signal, signalPhase}}};
     }
-    alignSidebands(terms);
-    return sumOf(rest, {{0, 0, std::move(terms)}}, stop);
+    if (waveform.kind == WaveformKind::gatedFm) {
+        const auto [offset, amplitude, carrier, index, signal, delay, carrierPhase, signalPhase] = waveform.parameters;
+        return {{offset, amplitude, index, {carrier, carrierPhase, signal, signalPhase}, delay, true}};
+    }
+    return std::nullopt;
 }
 
-Signal amplitudeModulatedSignal(const Modulation& modulation, double offset, double delay, double stop) {
-    // sin s sin c = (cos(c - s) - cos(c + s)) / 2
-    const auto [carrier, carrierPhase, signal, signalPhase] = modulation;
-    const double weight = 1 / (1 + std::abs(offset));
-    const double quarterTurn = twoPi / 4;
-    std::vector<Term> terms{sineTerm(weight * offset, carrier, carrierPhase),
-                            sineTerm(weight / 2, carrier - signal, carrierPhase - signalPhase + quarterTurn),
-                            sineTerm(-weight / 2, carrier + signal, carrierPhase + signalPhase + quarterTurn)};
-    alignSidebands(terms);
-    const double jump = weight * (offset + std::sin(signalPhase)) * std::sin(carrierPhase);
-    return sumOf(0, {{delay, jump, std::move(terms)}}, stop);
+Signal fmSignal(const Waveform& waveform, double stop) {
+    const FrequencyModulation carried = frequencyModulationOf(waveform).value_or(FrequencyModulation());
+    return carried.isGated ? sumOf(0, {sidebandsOf(carried)}, stop) : withoutJump(sidebandsOf(carried), stop);
+}
+
+Signal amSignal(const Waveform& waveform, double stop) {
+    const auto [amplitude, offset, signal, carrier, delay, carrierPhase, signalPhase, eighth] = waveform.parameters;
+    const Modulation modulation{carrier, carrierPhase, signal, signalPhase};
+    return sumOf(0, {amplitudeModulated(0, amplitude * offset, amplitude, modulation, delay)}, stop);
+}
+
+Signal gatedAmSignal(const Waveform& waveform, double stop) {
+    const auto [offset, mean, depth, signal, carrier, delay, carrierPhase, signalPhase] = waveform.parameters;
+    const Modulation modulation{carrier, carrierPhase, signal, signalPhase};
+    return sumOf(0, {amplitudeModulated(offset, mean, depth, modulation, delay)}, stop);
 }
 
 bool holdsPieces(const Waveform& waveform) {
@@ -253,25 +286,29 @@ bool holdsPieces(const Waveform& waveform) {
     return holds;
 }
 
-Signal piecesSignal(const Waveform& waveform) {
+Signal piecesSignal(const Waveform& waveform, double /*stop*/) {
+    const double offset = waveform.parameters[0];
+    const double scale = waveform.parameters[1];
     const double* next = waveform.points.data();
-    const auto takeComplex = [&](std::size_t count) {
+    const auto takeComplex = [&](std::size_t count, double factor) {
         std::vector<std::complex<double>> numbers;
         for (; numbers.size() < count; next += 2) {
-            numbers.emplace_back(next[0], next[1]);
+            numbers.emplace_back(factor * next[0], factor * next[1]);
         }
         return numbers;
     };
-    std::vector<Rate> rates = takeComplex(static_cast<std::size_t>(waveform.parameters[3]));
+    std::vector<Rate> rates = takeComplex(static_cast<std::size_t>(waveform.parameters[3]), 1);
     std::vector<Piece> pieces;
     while (next < waveform.points.data() + waveform.points.size()) {
         const double* head = std::exchange(next, next + 4);
         if (!pieces.empty()) {
             pieces.back().end = head[0];
         }
-        pieces.push_back({head[0], never, head[2], head[3], head[1], takeComplex(rates.size())});
+        pieces.push_back({head[0], never, offset + scale * head[2], scale * head[3], scale * head[1],
+                          takeComplex(rates.size(), scale)});
     }
-    return Signal(std::make_shared<ExponentialShape>(waveform.parameters[2], std::move(rates), std::move(pieces)));
+    return Signal(std::make_shared<ExponentialShape>(offset + scale * waveform.parameters[2], std::move(rates),
+                                                     std::move(pieces)));
 }
 
 }  // namespace mexp

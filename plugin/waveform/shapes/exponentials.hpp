@@ -1,17 +1,17 @@
+// The smooth waveforms of mexp/plugin.h, as sums of exponentials. They hold up to `stop`: a term that starts later is
+// left out, so that nobody pays for its rate.
 #pragma once
+
+#include <optional>
 
 #include "waveform/signal.hpp"
 
 namespace mexp {
 
-// The smooth waveforms of mexp/plugin.h, with an amplitude of 1 and no offset, as sums of exponentials.
-// They hold up to `stop`: a term that starts later is left out, so that nobody pays for its rate.
+[[nodiscard]] Signal sineSignal(const Waveform& waveform, double stop);
 
-[[nodiscard]] Signal sineSignal(double frequency, double delay, double damping, double phase, double stop);
-
-/// From 0 towards 1 and back. A time constant of 0 makes a vertical edge.
-[[nodiscard]] Signal exponentialSignal(double riseDelay, double riseConstant, double fallDelay, double fallConstant,
-                                       double stop);
+/// A time constant of 0 makes a vertical edge.
+[[nodiscard]] Signal exponentialSignal(const Waveform& waveform, double stop);
 
 /// A sine whose frequency or amplitude follows another.
 struct Modulation {
@@ -21,18 +21,25 @@ struct Modulation {
     double signalPhase = 0;
 };
 
-/// Beyond this, the series of about 2 * index sidebands costs more than stepping through the waveform.
-inline constexpr double largestModulationIndex = 1000;
+/// offset + amplitude sin(c + index sin s) from the delay on, with the phases c of the carrier and s of the signal.
+struct FrequencyModulation {
+    double offset = 0;
+    double amplitude = 0;
+    double index = 0;
+    Modulation modulation;
+    double delay = 0;
+    bool isGated = false;  ///< It is 0 before the delay. Otherwise it holds its first value.
+};
 
-[[nodiscard]] Signal frequencyModulatedSignal(const Modulation& modulation, double index, double stop);
+/// Empty for a waveform of another kind.
+[[nodiscard]] std::optional<FrequencyModulation> frequencyModulationOf(const Waveform& waveform);
 
-/// Divided by 1 + |offset|, to be of order 1.
-[[nodiscard]] Signal amplitudeModulatedSignal(const Modulation& modulation, double offset, double delay, double stop);
+[[nodiscard]] Signal fmSignal(const Waveform& waveform, double stop);
+[[nodiscard]] Signal amSignal(const Waveform& waveform, double stop);
+[[nodiscard]] Signal gatedAmSignal(const Waveform& waveform, double stop);
 
 /// Whether a waveform of the kind `pieces` is laid out as mexp/plugin.h says.
 [[nodiscard]] bool holdsPieces(const Waveform& waveform);
-
-/// That waveform without its offset and scale.
-[[nodiscard]] Signal piecesSignal(const Waveform& waveform);
+[[nodiscard]] Signal piecesSignal(const Waveform& waveform, double stop);
 
 }  // namespace mexp

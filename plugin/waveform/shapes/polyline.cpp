@@ -45,6 +45,7 @@ public:
         if (time >= cutoff_) {
             piece.begin = std::max(cutoff_, 0.0);
             piece.end = never;
+            piece.value = valueOf(0);
         } else {
             const std::int64_t point = lastAtOrBefore(time);
             piece.begin = std::max(timeOf(point), 0.0);
@@ -61,7 +62,7 @@ public:
     }
 
     [[nodiscard]] double valueBefore(double time) const override {
-        return time > cutoff_ ? 0 : interpolate(lastBefore(time), time);
+        return time > cutoff_ ? valueOf(0) : interpolate(lastBefore(time), time);
     }
 
     [[nodiscard]] std::span<const std::complex<double>> rates() const override { return {}; }
@@ -108,7 +109,7 @@ public:
                 return true;
             }
         }
-        return cutoff_ < stop && initial != 0;
+        return cutoff_ < stop && initial != valueOf(0);
     }
 
     [[nodiscard]] std::int64_t distinctPieces() const override { return distinctPoints() + 1; }
@@ -216,21 +217,35 @@ Signal polylineSignal(Polyline line) {
     return Signal(std::make_shared<PolylineShape>(std::move(line)));
 }
 
-Signal pulseSignal(const PulseTiming& timing) {
-    Polyline line{{0}, {0}, timing.delay, std::nullopt, timing.length};
-    if (timing.period < 0) {
+Signal pwlSignal(const Waveform& waveform, double /*stop*/) {
+    const std::size_t count = waveform.points.size() / 2;
+    Polyline line{std::vector<double>(count), std::vector<double>(count), waveform.parameters[0], std::nullopt};
+    if (const double repeat = waveform.parameters[1]; repeat >= 0) {
+        line.repeatFrom = static_cast<std::size_t>(repeat);
+    }
+    for (std::size_t k = 0; k < count; ++k) {
+        line.times[k] = waveform.points[2 * k];
+        line.values[k] = waveform.points[2 * k + 1];
+    }
+    return polylineSignal(std::move(line));
+}
+
+Signal pulseSignal(const Waveform& waveform, double /*stop*/) {
+    const auto [low, high, delay, rise, fall, width, givenPeriod, length] = waveform.parameters;
+    Polyline line{{0}, {low}, delay, std::nullopt, length};
+    if (givenPeriod < 0) {
         // ngspice folds every time to before the pulse.
         return polylineSignal(std::move(line));
     }
-    const double period = timing.period > 0 ? timing.period : never;
+    const double period = givenPeriod > 0 ? givenPeriod : never;
     const auto snapped = [&](double time) { return nearlyEqual(time, period) ? period : time; };
-    const double riseEnd = snapped(timing.rise);
-    const double fallBegin = snapped(timing.rise + timing.width);
-    const double fallEnd = snapped(timing.rise + timing.width + timing.fall);
+    const double riseEnd = snapped(rise);
+    const double fallBegin = snapped(rise + width);
+    const double fallEnd = snapped(rise + width + fall);
 
-    // The value at `time` of the stage that holds just after `from`. Where negative durations make stages overlap,
-    // the order of these tests decides as ngspice does.
-    const auto stageValue = [&](double from, double time) {
+    // The share of its height at `time`, in the stage that holds just after `from`. Where negative durations make
+    // stages overlap, the order of these tests decides as ngspice does.
+    const auto stageShare = [&](double from, double time) {
         if (from >= fallEnd) {
             return 0.0;
         }
@@ -239,7 +254,8 @@ Signal pulseSignal(const PulseTiming& timing) {
         }
         return from < fallBegin ? 1.0 : (fallEnd - time) / (fallEnd - fallBegin);
     };
-    const auto addPoint = [&](double time, double value) {
+    const auto addPoint = [&, first = low, second = high](double time, double share) {
+        const double value = std::lerp(first, second, share);
         if (std::isfinite(time) && (time != line.times.back() || value != line.values.back())) {
             line.times.push_back(time);
             line.values.push_back(value);
@@ -251,8 +267,8 @@ Signal pulseSignal(const PulseTiming& timing) {
     double from = 0;
     for (const double end : ends) {
         if (end > from && end <= period) {
-            addPoint(from, stageValue(from, from));
-            addPoint(end, stageValue(from, end));
+            addPoint(from, stageShare(from, from));
+            addPoint(end, stageShare(from, end));
             from = end;
         }
     }

@@ -15,22 +15,13 @@ struct Polyline {
     std::vector<double> values;
     double delay = 0;
     std::optional<std::size_t> repeatFrom;  ///< The points from this one on repeat for ever.
-    double length = never;                  ///< From delay + length on, the value is 0.
-};
-
-/// The timing of a PULSE, as in mexp/plugin.h. An infinite period, or one of 0, gives a single pulse.
-struct PulseTiming {
-    double delay = 0;
-    double rise = 0;
-    double fall = 0;
-    double width = 0;
-    double period = 0;
-    double length = 0;
+    double length = never;                  ///< From delay + length on, it has its first value.
 };
 
 [[nodiscard]] Signal polylineSignal(Polyline line);
 
-/// The pulse from 0 to 1.
-[[nodiscard]] Signal pulseSignal(const PulseTiming& timing);
+/// A period that is infinite, or 0, gives a single pulse.
+[[nodiscard]] Signal pulseSignal(const Waveform& waveform, double stop);
+[[nodiscard]] Signal pwlSignal(const Waveform& waveform, double stop);
 
 }  // namespace mexp

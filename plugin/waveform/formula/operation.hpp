@@ -5,23 +5,28 @@
 #include <memory>
 #include <vector>
 
-namespace signals {
+namespace mexp::formula {
+
+/// Below this, exp is 0 in double precision.
+inline constexpr double vanishingExponent = -745.2;
 
 /// y + slope d + bend d², with d measured from x.
-struct Arc {
+struct Parabola {
+    [[nodiscard]] double at(double argument) const { return y + (argument - x) * (slope + (argument - x) * bend); }
+
     double x = 0;
     double y = 0;
     double slope = 0;
     double bend = 0;
 };
 
-/// A function made of arcs, of which there is one more than there are corners.
+/// A function made of parabolas, of which there is one more than there are corners.
 struct Table {
     [[nodiscard]] std::size_t rankOf(double x) const { return std::ranges::upper_bound(corners, x) - corners.begin(); }
 
     std::vector<double> corners;
-    std::vector<Arc> arcs;
-    std::function<double(double)> own = nullptr;  ///< ngspice's, if it rounds in another way than the arcs do.
+    std::vector<Parabola> parabolas;
+    std::function<double(double)> own = nullptr;  ///< ngspice's, if it rounds in another way than they do.
 };
 
 /// An operator or a function of a formula. Its values are ngspice's own; its kind tells what is known of its shape.
@@ -47,7 +52,7 @@ struct Operation {
         tanh,
         flattening,  ///< Monotonic, and as smooth as its argument is far from ±i;
         root,        ///< from 0;
-        arc          ///< or from ±1.
+        inverse      ///< or from ±1.
     };
 
     [[nodiscard]] double operator()(double first, double second = 0, double third = 0) const {
@@ -58,8 +63,7 @@ struct Operation {
             return table->own(first);
         }
         if (kind == Kind::table) {
-            const Arc& arc = table->arcs[table->rankOf(first)];
-            return arc.y + (first - arc.x) * (arc.slope + (first - arc.x) * arc.bend);
+            return table->parabolas[table->rankOf(first)].at(first);
         }
         if (kind == Kind::choice) {
             return first != 0 ? second : third;
@@ -73,4 +77,4 @@ struct Operation {
     std::shared_ptr<const Table> table = nullptr;
 };
 
-}  // namespace signals
+}  // namespace mexp::formula

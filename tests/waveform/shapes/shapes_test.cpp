@@ -1,7 +1,8 @@
+#include "waveform/shapes/shapes.hpp"
+
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "circuit/excitation.hpp"
 #include "reference/formula.hpp"
 #include "reference/random_circuit.hpp"
 
@@ -10,15 +11,10 @@ using namespace mexp::testing;
 
 namespace {
 
-Excitation excite(const Waveform& waveform, double stop) {
-    Builder builder(1);
-    builder.currentSource(0, 1, waveform);
-    return gatherSources(builder.circuit, stop);
-}
-
-Signal signalOf(const Waveform& waveform, double stop) {
-    return excite(waveform, stop).signals.at(0);
-}
+/// All but `pieces`, which is made from formulas and tested with them.
+constexpr std::array sourceKinds{WaveformKind::pulse,       WaveformKind::pwl,    WaveformKind::sine,
+                                 WaveformKind::exponential, WaveformKind::sffm,   WaveformKind::am,
+                                 WaveformKind::gatedFm,     WaveformKind::gatedAm};
 
 double valueIn(const Signal& signal, const Piece& piece, double time) {
     double value = piece.value + piece.slope * (time - piece.begin);
@@ -49,37 +45,38 @@ long jumpsIn(const std::vector<Piece>& pieces) {
     return std::ranges::count_if(pieces, [](const Piece& piece) { return piece.jump != 0; });
 }
 
+/// Both in its own units, and as a unit waveform with its levels.
 void expectFormula(const Waveform& waveform, double stop, double tolerance = 1e-11) {
-    const Excitation excitation = excite(waveform, stop);
-    const Excitation::Source& source = excitation.sources.at(0);
-    Dice dice(1);
-    double worst = 0;
-    for (int k = 0; k < 200; ++k) {
-        const double time = k == 0 ? 0 : dice.uniform(0, stop);
-        double shape = 0;
-        if (source.signal >= 0) {
-            const Signal& signal = excitation.signals[0];
-            shape = k == 0 ? signal.initialValue() : valueIn(signal, signal.pieceAt(time), time);
-        }
-        const double error = std::abs(source.offset + source.scale * shape - valueBefore(waveform, time));
-        worst = error <= worst ? worst : error;
+    BOOST_TEST_REQUIRE(!faultOf(waveform));
+    const UnitWaveform unit(waveform);
+    std::vector forms{std::pair(signalOf(waveform, stop), Levels())};
+    if (unit.levels().scale != 0) {
+        forms.emplace_back(unit.signal(stop), unit.levels());
     }
-    BOOST_TEST(worst < tolerance);
-    for (const Signal& signal : excitation.signals) {
+    for (const auto& [signal, levels] : forms) {
+        Dice dice(1);
+        double worst = 0;
+        for (int k = 0; k < 200; ++k) {
+            const double time = k == 0 ? 0 : dice.uniform(0, stop);
+            const double value = k == 0 ? signal.initialValue() : valueIn(signal, signal.pieceAt(time), time);
+            const double error = std::abs(levels.offset + levels.scale * value - valueBefore(waveform, time));
+            worst = error <= worst ? worst : error;
+        }
+        BOOST_TEST(worst < tolerance);
         walk(signal, stop);
     }
 }
 
 }  // namespace
 
-BOOST_AUTO_TEST_SUITE(signals)
+BOOST_AUTO_TEST_SUITE(shapes)
 
 BOOST_AUTO_TEST_CASE(random_waveforms_of_every_kind_follow_their_formulas) {
-    for (int seed = 0; seed < 1800; ++seed) {
+    for (int seed = 0; seed < 2400; ++seed) {
         BOOST_TEST_CONTEXT("seed " << seed) {
             Dice dice(seed);
             const double stop = dice.logUniform(1e-12, 1e4);
-            expectFormula(randomWaveform(dice, static_cast<WaveformKind>(seed % 6), stop), stop);
+            expectFormula(randomWaveform(dice, sourceKinds[seed % sourceKinds.size()], stop), stop);
         }
     }
 }
@@ -205,6 +202,59 @@ BOOST_AUTO_TEST_CASE(a_sine_may_have_a_negative_or_no_frequency) {
     expectFormula(sine(0, 1, -2, 0.1, 0.5, 1), 3);
     expectFormula(sine(0, 1, 0, 0.1, 0.5, 1), 3);
     expectFormula(sine(0, 1, 0, 0.1, 0, 1), 3);
+}
+
+BOOST_AUTO_TEST_CASE(a_pulse_rests_on_its_levels_to_the_last_bit) {
+    static_assert(0.7 + (0.1 - 0.7) != 0.1);
+    const Signal signal = signalOf(pulse(0.7, 0.1, 1, 1, 1, 1, 4, 6), 10);
+    BOOST_TEST(signal.valueBefore(2.5) == 0.1);
+    BOOST_TEST(signal.valueBefore(4.5) == 0.7);
+    BOOST_TEST(signal.pieceAt(7).value == 0.7);
+    BOOST_TEST(signal.pieceAt(7).jump == 0.7 - 0.1);
+}
+
+BOOST_AUTO_TEST_CASE(a_gated_carrier_jumps_from_zero_even_without_a_delay) {
+    for (const double delay : {0.0, 2.0}) {
+        const Signal signal = signalOf({WaveformKind::gatedAm, {3, 1, 0.5, 1, 9, delay, 0, 0}, {}}, 10);
+        BOOST_TEST(signal.initialValue() == 0);
+        BOOST_TEST(signal.pieceAt(delay).jump == 3);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(multiples_of_a_waveform_have_one_unit_waveform_and_a_later_one_has_another) {
+    using enum WaveformKind;
+    const auto expectShared = [](WaveformKind kind, std::size_t amplitudes, std::size_t timing) {
+        Dice dice(11);
+        const Waveform waveform = randomWaveform(dice, kind, 1);
+        Waveform multiple = waveform;
+        for (double& one : std::span(multiple.parameters).first(amplitudes)) {
+            one *= -3.7;
+        }
+        BOOST_TEST(UnitWaveform(multiple).equals(UnitWaveform(waveform)));
+        BOOST_TEST(UnitWaveform(multiple).hash() == UnitWaveform(waveform).hash());
+        multiple.parameters[timing] += 1e-12;
+        BOOST_TEST(!UnitWaveform(multiple).equals(UnitWaveform(waveform)));
+    };
+    expectShared(exponential, 2, 5);
+    expectShared(sffm, 2, 6);
+    expectShared(am, 1, 6);
+    expectShared(gatedFm, 2, 7);
+    expectShared(gatedAm, 3, 7);
+}
+
+BOOST_AUTO_TEST_CASE(pieces_take_their_offset_and_scale) {
+    // 2 + 3 f, where f is 1 at rest, then t + exp(-t), and from t = 2 on 5.
+    const double last = 2 + std::exp(-2.0);
+    const Waveform waveform{WaveformKind::pieces, {2, 3, 1, 1}, {-1, 0, 0, 0, 0, 1, 1, 0, 2, 5 - last, 5, 0, 0, 0}};
+    BOOST_TEST_REQUIRE(!faultOf(waveform));
+    const Signal signal = signalOf(waveform, 10);
+    BOOST_TEST(walk(signal, 10).size() == 2U);
+    BOOST_TEST(signal.initialValue() == 5);
+    BOOST_TEST(std::abs(signal.valueBefore(1) - (5 + 3 / std::exp(1.0))) < 1e-14);
+    BOOST_TEST(signal.valueBefore(3) == 17);
+    Waveform truncated = waveform;
+    truncated.points.resize(12);
+    BOOST_TEST(faultOf(truncated).has_value());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

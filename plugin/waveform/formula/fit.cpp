@@ -1,16 +1,16 @@
 // A piece is a line and three tones, an octave apart, through eight points. Over a few radians that is as good as a
 // polynomial of degree seven, so the slope is fitted too, and the plugin can solve for it exactly. All frequencies are
-// powers of two, and so a whole wave has only a few.
+// powers of two, and so a whole function has only a few.
 //
 // Samples alone could miss a spike. So a fit is checked at times between which interval arithmetic has shown that no
 // part of the formula does anything new.
-#include "signals/fit.hpp"
+#include "waveform/formula/fit.hpp"
 
 #include <Eigen/LU>
 #include <cmath>
 #include <numbers>
 
-namespace signals {
+namespace mexp::formula {
 namespace {
 
 constexpr int toneCount = 3;
@@ -28,27 +28,27 @@ struct Sample {
     double value = 0;
 };
 
-Sample sampleOf(const Curve& curve, double time, Effort& effort) {
-    effort.spend(curve.cost());
-    const double value = curve.at(time);
+Sample sampleOf(const Segment& segment, double time, WorkLimit& work) {
+    work.spend(segment.cost());
+    const double value = segment.at(time);
     if (!std::isfinite(value)) {
-        throw Unfit("is a function of time that has no value at some times");
+        throw Unrepresentable("is a function of time that has no value at some times");
     }
     return {time, value};
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as shortestSpan allows
-void resolve(const Curve& curve, double from, double to, double shortest, Effort& effort,
+void resolve(const Segment& segment, double from, double to, double shortest, WorkLimit& work,
              std::vector<Sample>& samples) {
     const double middle = from + (to - from) / 2;
-    effort.spend(2 * curve.cost());
-    const bool isFine = to - from <= shortest || curve.over(from, to).isResolved;
+    work.spend(2 * segment.cost());
+    const bool isFine = to - from <= shortest || segment.over(from, to).isResolved;
     if (!isFine) {
-        resolve(curve, from, middle, shortest, effort, samples);
+        resolve(segment, from, middle, shortest, work, samples);
     }
-    samples.push_back(sampleOf(curve, middle, effort));
+    samples.push_back(sampleOf(segment, middle, work));
     if (!isFine) {
-        resolve(curve, middle, to, shortest, effort, samples);
+        resolve(segment, middle, to, shortest, work, samples);
     }
 }
 
@@ -59,39 +59,39 @@ double nodeAt(double from, double to, double index) {
 
 class Fitter {
 public:
-    Fitter(double allowed, Effort& effort, Wave& result) : allowed_(allowed), effort_(&effort), result_(&result) {}
+    Fitter(double allowed, WorkLimit& work, Piecewise& result) : allowed_(allowed), work_(&work), result_(&result) {}
 
     // NOLINTNEXTLINE(misc-no-recursion): as deep as shortestPiece allows
-    void fit(const Curve& curve, double from, double to, std::span<const Sample> samples) {
+    void fit(const Segment& segment, double from, double to, std::span<const Sample> samples) {
         std::vector<Sample> checks;
         for (int half = 0; half <= 2 * (nodeCount - 1); ++half) {
-            checks.push_back(sampleOf(curve, nodeAt(from, to, half / 2.0), *effort_));
+            checks.push_back(sampleOf(segment, nodeAt(from, to, half / 2.0), *work_));
         }
-        const auto fits = [&](const Curve& trial) {
+        const auto fits = [&](const Segment& trial) {
             const auto isNear = [&](const Sample& sample) {
-                effort_->spend(trial.cost());
+                work_->spend(trial.cost());
                 return std::abs(trial.at(sample.time) - sample.value) <= allowed_;
             };
             return std::ranges::all_of(checks, isNear) && std::ranges::all_of(samples, isNear);
         };
-        const Curve line{from, checks.front().value, (checks.back().value - checks.front().value) / (to - from)};
-        const Curve trial = fits(line) ? line : interpolant(from, to, checks);
+        const Segment line{from, checks.front().value, (checks.back().value - checks.front().value) / (to - from)};
+        const Segment trial = fits(line) ? line : interpolant(from, to, checks);
         if (trial.isLine() || fits(trial)) {
             result_->append(trial);
             return;
         }
         if (to - from < shortestPiece * result_->stop) {
-            throw Unfit("is a function of time that is too steep somewhere to be fitted");
+            throw Unrepresentable("is a function of time that is too steep somewhere to be fitted");
         }
         const double middle = from + (to - from) / 2;
         const auto cut = std::ranges::lower_bound(samples, middle, {}, &Sample::time);
-        fit(curve, from, middle, {samples.begin(), cut});
-        fit(curve, middle, to, {cut, samples.end()});
+        fit(segment, from, middle, {samples.begin(), cut});
+        fit(segment, middle, to, {cut, samples.end()});
     }
 
 private:
     /// Through every second sample. The lowest tone turns by half a radian to one.
-    static Curve interpolant(double from, double to, const std::vector<Sample>& samples) {
+    static Segment interpolant(double from, double to, const std::vector<Sample>& samples) {
         const double lowest = std::ldexp(1.0, std::ilogb(1 / (to - from)));
         Eigen::Matrix<double, nodeCount, nodeCount> basis;
         Eigen::Vector<double, nodeCount> values;
@@ -106,42 +106,42 @@ private:
             }
         }
         const Eigen::Vector<double, nodeCount> weights = basis.partialPivLu().solve(values);
-        Curve curve{from, samples[0].value + weights(0), lowest * weights(1)};
+        Segment segment{from, samples[0].value + weights(0), lowest * weights(1)};
         for (int k = 0; k < toneCount; ++k) {
-            curve.tones.push_back({{0, std::ldexp(lowest, k)}, {weights(2 + 2 * k), weights(3 + 2 * k)}});
+            segment.tones.push_back({{0, std::ldexp(lowest, k)}, {weights(2 + 2 * k), weights(3 + 2 * k)}});
         }
-        return curve;
+        return segment;
     }
 
     double allowed_;
-    Effort* effort_;
-    Wave* result_;
+    WorkLimit* work_;
+    Piecewise* result_;
 };
 
 }  // namespace
 
-Wave fitted(const Wave& wave, double tolerance) {
-    Effort effort;
-    std::vector<std::vector<Sample>> samples(wave.size());
-    double low = wave[0].at(0);
+Piecewise fitted(const Piecewise& function, double tolerance) {
+    WorkLimit work;
+    std::vector<std::vector<Sample>> samples(function.size());
+    double low = function[0].at(0);
     double high = low;
-    for (std::size_t k = 0; k < wave.size(); ++k) {
-        const Curve piece = wave[k];
-        samples[k].push_back(sampleOf(piece, piece.begin, effort));
+    for (std::size_t k = 0; k < function.size(); ++k) {
+        const Segment piece = function[k];
+        samples[k].push_back(sampleOf(piece, piece.begin, work));
         if (piece.call) {
-            resolve(piece, piece.begin, wave.endOf(k), shortestSpan * wave.stop, effort, samples[k]);
+            resolve(piece, piece.begin, function.endOf(k), shortestSpan * function.stop, work, samples[k]);
         }
-        samples[k].push_back(sampleOf(piece, wave.endOf(k), effort));
+        samples[k].push_back(sampleOf(piece, function.endOf(k), work));
         for (const Sample& sample : samples[k]) {
             low = std::min(low, sample.value);
             high = std::max(high, sample.value);
         }
     }
-    Wave result{wave.stop, wave.initial};
-    Fitter fitter(tolerance * (high - low) + valueNoise * std::max(-low, high), effort, result);
-    for (std::size_t k = 0; k < wave.size(); ++k) {
-        if (const Curve piece = wave[k]; piece.call) {
-            fitter.fit(piece, piece.begin, wave.endOf(k), samples[k]);
+    Piecewise result{function.stop, function.initial};
+    Fitter fitter(tolerance * (high - low) + valueNoise * std::max(-low, high), work, result);
+    for (std::size_t k = 0; k < function.size(); ++k) {
+        if (const Segment piece = function[k]; piece.call) {
+            fitter.fit(piece, piece.begin, function.endOf(k), samples[k]);
         } else {
             result.append(piece);
         }
@@ -149,4 +149,4 @@ Wave fitted(const Wave& wave, double tolerance) {
     return result;
 }
 
-}  // namespace signals
+}  // namespace mexp::formula

@@ -1,9 +1,9 @@
-#include "signals/wave.hpp"
+#include "waveform/formula/piecewise.hpp"
 
 #include <cmath>
 #include <limits>
 
-namespace signals {
+namespace mexp::formula {
 namespace {
 
 using Kind = Operation::Kind;
@@ -60,19 +60,19 @@ bool isHyperbolic(const Operation& operation) {
 }
 
 /// Whether it is b^y with a constant b > 0, and so exp(y ln b).
-bool isExponential(const Operation& operation, const Curve& first) {
+bool isExponential(const Operation& operation, const Segment& first) {
     return operation.kind == Kind::power && first.isConstant() && first.value > 0;
 }
 
 /// The curve whose values tell where the operation has its corners.
-Curve subjectOf(const Operation& operation, const Curve& first, const Curve& second) {
+Segment subjectOf(const Operation& operation, const Segment& first, const Segment& second) {
     if (operation.kind == Kind::least || operation.kind == Kind::most) {
         return sum(first, scaled(second, -1));
     }
     return isExponential(operation, first) ? scaled(second, std::log(first.value)) : first;
 }
 
-Corners cornersOfExponential(const Operation& operation, const Curve& exponent) {
+Corners cornersOfExponential(const Operation& operation, const Segment& exponent) {
     static constexpr std::array hyperbolic{lowestExponent, faintExponent, -faintExponent, -lowestExponent};
     static constexpr std::array<std::array<double, 3>, 6> all{{{lowestExponent, faintExponent, highestExponent},
                                                                {lowestExponent, faintExponent, lateLimit},
@@ -88,7 +88,7 @@ Corners cornersOfExponential(const Operation& operation, const Curve& exponent) 
     return isHyperbolic(operation) ? Corners(hyperbolic) : Corners(corners);
 }
 
-Corners cornersOf(const Operation& operation, const Curve& first, const Curve& subject) {
+Corners cornersOf(const Operation& operation, const Segment& first, const Segment& subject) {
     static constexpr std::array<double, 1> zero{0};
     if (operation.kind == Kind::exp || isHyperbolic(operation) || isExponential(operation, first)) {
         return cornersOfExponential(operation, subject);
@@ -112,23 +112,23 @@ Corners cornersOf(const Operation& operation, const Curve& first, const Curve& s
 /// The times at which a curve passes a corner, in order. Spans are halved until their ranges hold none.
 class Crossings {
 public:
-    Crossings(const Curve& curve, double end, const Corners& corners, Effort& effort)
-        : curve_(&curve), corners_(&corners), effort_(&effort), shortest_(rounding * rounding * end) {
-        if (corners.areNone() || curve.isConstant()) {
+    Crossings(const Segment& segment, double end, const Corners& corners, WorkLimit& work)
+        : curve_(&segment), corners_(&corners), work_(&work), shortest_(rounding * rounding * end) {
+        if (corners.areNone() || segment.isConstant()) {
             return;
         }
-        if (!curve.isLine()) {
-            search(curve.begin, end);
+        if (!segment.isLine()) {
+            search(segment.begin, end);
             return;
         }
-        const double last = corners.rankOf(curve.at(end));
-        double rank = corners.rankOf(curve.value);
+        const double last = corners.rankOf(segment.at(end));
+        double rank = corners.rankOf(segment.value);
         countCorners(std::abs(last - rank));
         // Beyond 2^53 a count stands still.
         for (double left = std::abs(last - rank); left > 0; --left) {
             const double corner = corners[rank < last ? rank++ : --rank];
-            const double earliest = times.empty() ? curve.begin : times.back();
-            times.push_back(std::clamp(curve.begin + (corner - curve.value) / curve.slope, earliest, end));
+            const double earliest = times.empty() ? segment.begin : times.back();
+            times.push_back(std::clamp(segment.begin + (corner - segment.value) / segment.slope, earliest, end));
         }
     }
 
@@ -137,8 +137,8 @@ public:
 private:
     // NOLINTNEXTLINE(misc-no-recursion): a span is halved some fifty times, or a hundred at time 0
     void search(double from, double to) {
-        effort_->spend(2 * curve_->cost());
-        const Range range = curve_->over(from, to);
+        work_->spend(2 * curve_->cost());
+        const Interval range = curve_->over(from, to);
         if (std::isfinite(range.high - range.low) && corners_->rankOf(range.low) == corners_->rankOf(range.high)) {
             return;
         }
@@ -151,14 +151,14 @@ private:
         }
     }
 
-    const Curve* curve_;
+    const Segment* curve_;
     const Corners* corners_;
-    Effort* effort_;
+    WorkLimit* work_;
     double shortest_;
 };
 
-Curve exponentialOf(const Operation& operation, const Curve& first, const Curve& second, double inside) {
-    const Curve exponent = subjectOf(operation, first, second);
+Segment exponentialOf(const Operation& operation, const Segment& first, const Segment& second, double inside) {
+    const Segment exponent = subjectOf(operation, first, second);
     if (!exponent.isLine() || exponent.isConstant()) {
         return smoothly(operation, first, second, inside);
     }
@@ -178,8 +178,8 @@ Curve exponentialOf(const Operation& operation, const Curve& first, const Curve&
 }
 
 /// Of two curves that do not cross between these times. Over most of them they may be one to the last digit.
-bool isAbove(const Curve& first, const Curve& second, double from, double to) {
-    const Curve difference = sum(first, scaled(second, -1));
+bool isAbove(const Segment& first, const Segment& second, double from, double to) {
+    const Segment difference = sum(first, scaled(second, -1));
     constexpr double nearEnd = 0x1p-10;
     for (const double share : {offCentre, nearEnd, 1 - nearEnd}) {
         if (const double value = difference.at(std::lerp(from, to, share)); value != 0) {
@@ -190,7 +190,7 @@ bool isAbove(const Curve& first, const Curve& second, double from, double to) {
 }
 
 /// For a piece on which the operation has no corner.
-Curve branchOf(const Operation& operation, const std::array<Curve, 3>& arguments, double from, double to) {
+Segment branchOf(const Operation& operation, const std::array<Segment, 3>& arguments, double from, double to) {
     const double inside = std::lerp(from, to, offCentre);
     const auto& [first, second, third] = arguments;
     switch (operation.kind) {
@@ -211,40 +211,40 @@ Curve branchOf(const Operation& operation, const std::array<Curve, 3>& arguments
 
 }  // namespace
 
-Wave::Wave(double end, double atRest, std::initializer_list<Curve> pieces) : stop(end), initial(atRest) {
-    for (const Curve& piece : pieces) {
+Piecewise::Piecewise(double end, double atRest, std::initializer_list<Segment> pieces) : stop(end), initial(atRest) {
+    for (const Segment& piece : pieces) {
         append(piece);
     }
 }
 
-double Wave::at(double time) const {
+double Piecewise::at(double time) const {
     if (time <= 0) {
         return initial;
     }
     const Line& line = *std::prev(std::ranges::lower_bound(lines_, time, {}, &Line::begin));
-    return line.curve >= 0 ? curves_[line.curve].at(time) : line.value + line.slope * (time - line.begin);
+    return line.segment >= 0 ? curves_[line.segment].at(time) : line.value + line.slope * (time - line.begin);
 }
 
-Curve Wave::operator[](std::size_t piece) const {
+Segment Piecewise::operator[](std::size_t piece) const {
     const Line& line = lines_[piece];
-    return line.curve >= 0 ? curves_[line.curve] : Curve{line.begin, line.value, line.slope};
+    return line.segment >= 0 ? curves_[line.segment] : Segment{line.begin, line.value, line.slope};
 }
 
-bool Wave::isStepped() const {
+bool Piecewise::isStepped() const {
     return curves_.empty() && std::ranges::all_of(lines_, [](const Line& line) { return line.slope == 0; });
 }
 
-void Wave::append(Curve piece) {
+void Piecewise::append(Segment piece) {
     if (!lines_.empty() && piece.begin >= stop * (1 - sameTime)) {
         return;
     }
     if (!lines_.empty() && piece.begin <= lines_.back().begin * (1 + sameTime) + sameTime * sameTime * stop) {
         piece = piece.from(lines_.back().begin);
-        curves_.resize(curves_.size() - (lines_.back().curve >= 0 ? 1 : 0));
+        curves_.resize(curves_.size() - (lines_.back().segment >= 0 ? 1 : 0));
         lines_.pop_back();
     }
-    const bool goesOn = !lines_.empty() && piece.isConstant() && lines_.back().curve < 0 && lines_.back().slope == 0 &&
-                        lines_.back().value == piece.value;
+    const bool goesOn = !lines_.empty() && piece.isConstant() && lines_.back().segment < 0 &&
+                        lines_.back().slope == 0 && lines_.back().value == piece.value;
     if (!goesOn) {
         lines_.push_back(
             {piece.begin, piece.value, piece.slope, piece.isLine() ? -1 : static_cast<int>(curves_.size())});
@@ -253,22 +253,22 @@ void Wave::append(Curve piece) {
         curves_.push_back(std::move(piece));
     }
     if (size() > mostPieces) {
-        throw Unfit("is a function of time with too many corners");
+        throw Unrepresentable("is a function of time with too many corners");
     }
 }
 
-Wave applied(const Operation& operation, std::span<const Wave* const> arguments) {
+Piecewise applied(const Operation& operation, std::span<const Piecewise* const> arguments) {
     const auto initialOf = [&](std::size_t k) { return k < arguments.size() ? arguments[k]->initial : 0; };
-    Wave result{arguments[0]->stop, operation(initialOf(0), initialOf(1), initialOf(2))};
-    Effort effort;
+    Piecewise result{arguments[0]->stop, operation(initialOf(0), initialOf(1), initialOf(2))};
+    WorkLimit work;
     std::array<std::size_t, 3> places{};
     double cuts = 0;
     for (double begin = 0; begin < result.stop;) {
         double end = result.stop;
-        std::array<Curve, 3> curves{Curve{begin}, Curve{begin}, Curve{begin}};
+        std::array<Segment, 3> curves{Segment{begin}, Segment{begin}, Segment{begin}};
         const auto curvesFrom = [&](double time) {
             for (std::size_t k = 0; k < curves.size(); ++k) {
-                curves[k] = k < arguments.size() ? (*arguments[k])[places[k]].from(time) : Curve{time};
+                curves[k] = k < arguments.size() ? (*arguments[k])[places[k]].from(time) : Segment{time};
             }
         };
         for (std::size_t k = 0; k < arguments.size(); ++k) {
@@ -276,9 +276,8 @@ Wave applied(const Operation& operation, std::span<const Wave* const> arguments)
             end = std::min(end, arguments[k]->endOf(places[k]));
         }
         curvesFrom(begin);
-        const Curve subject = subjectOf(operation, curves[0], curves[1]);
-        const std::vector<double> times =
-            Crossings(subject, end, cornersOf(operation, curves[0], subject), effort).times;
+        const Segment subject = subjectOf(operation, curves[0], curves[1]);
+        const std::vector<double> times = Crossings(subject, end, cornersOf(operation, curves[0], subject), work).times;
         countCorners(cuts += static_cast<double>(times.size()));
         for (std::size_t k = 0; k <= times.size(); ++k) {
             const double from = k > 0 ? times[k - 1] : begin;
@@ -295,4 +294,4 @@ Wave applied(const Operation& operation, std::span<const Wave* const> arguments)
     return result;
 }
 
-}  // namespace signals
+}  // namespace mexp::formula
