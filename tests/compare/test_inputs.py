@@ -75,7 +75,17 @@ def test_a_bad_option_is_refused(compare, folder, options, cause):
     assert (folder / "deck.cir").read_text() == DECK
 
 
-def test_every_flag_is_in_the_manual_and_the_man_page(build, netlists):
-    flags = set(re.findall(r"--[a-z-]+", subprocess.check_output([build / "bin/mexp-compare", "--help"], text=True)))
-    for page in ("docs/compare.md", "docs/man/mexp-compare.1"):
+@pytest.mark.parametrize("version, program", [("39", "ngspice-mexp"), ("46", "ngspice-mexp-46")])
+def test_the_report_names_the_host_or_says_that_it_is_not_installed(build, compare, version, program):
+    if (build / "bin" / program).exists():
+        result = compare(DECK, "--ngspice", version)
+        assert result.stdout.splitlines()[0].endswith(f"on ngspice {version}") and result.figures["ngspice"] == version
+    else:
+        assert "not installed" in compare(DECK, "--ngspice", version, status=2).stderr
+
+
+@pytest.mark.parametrize("tool", ["compare", "map"])
+def test_every_flag_is_in_the_manual_and_the_man_page(build, netlists, tool):
+    flags = set(re.findall(r"--[a-z-]+", subprocess.check_output([build / f"bin/mexp-{tool}", "--help"], text=True)))
+    for page in (f"docs/{tool}.md", f"docs/man/mexp-{tool}.1"):
         assert flags <= set(re.findall(r"--[a-z-]+", (netlists.parent / page).read_text().replace("\\-", "-")))

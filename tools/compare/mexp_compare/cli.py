@@ -12,7 +12,7 @@ from pathlib import Path
 from . import page, report
 from .comparison import Comparison, compare
 from .errors import CompareError
-from .hosts import add_host_flag, find_host
+from .hosts import add_host_flag, find_host, version_of
 from .simulate import Simulation, Simulator
 
 OK, TOO_FAR, FAILED, NOT_COMPARED, INTERRUPTED = 0, 1, 2, 3, 130
@@ -119,7 +119,7 @@ def run(options: argparse.Namespace, prefix: Path, scratch: Path) -> int:
     program = find_host(prefix, options.ngspice)
     simulator = Simulator(program, options.deck, scratch, options.timeout, not options.allow_writes)
     name = os.fsencode(options.deck).decode(errors="replace")
-    comparison = Comparison(name, options.against, simulate(options, simulator), options.tol)
+    comparison = Comparison(name, version_of(program), options.against, simulate(options, simulator), options.tol)
     compare(comparison, options.vector)
     if not comparison.pairs:
         raise CompareError("\n  ".join(["nothing to compare", *comparison.notes]))

@@ -62,6 +62,7 @@ class Pair:
 @dataclass
 class Comparison:
     deck: str
+    ngspice: str  # The host's version.
     against: str
     simulations: list[Simulation]
     tolerance: Optional[float]

@@ -18,3 +18,7 @@ def find_host(prefix: Path, version: str | None) -> Path:
         if program.exists():
             return program
     raise FileNotFoundError(errno.ENOENT, "this version of ngspice is not installed", str(programs[0]))
+
+
+def version_of(program: Path) -> str:
+    return next(version for version, name in PROGRAMS.items() if name == program.name)

@@ -79,7 +79,7 @@ def as_html(comparison: Comparison) -> str:
     alerts = [report.fallback_line(comparison, pair) for pair in comparison.pairs if pair.fell_back]
     title = comparison.pairs[0].head.title
     return assemble(Path(__file__).parent, title, {
-        "title": title, "subtitle": f"{comparison.deck}: mexp against {comparison.against}",
+        "title": title, "subtitle": report.subtitle(comparison),
         "alerts": [*alerts, *comparison.notes], "verdict": report.verdict(comparison),
         "order": f"Sorted by “of swing”, the largest difference of mexp and {comparison.against} as a share of the "
                  "vector's range. Those within vntol or abstol (-) come last.",

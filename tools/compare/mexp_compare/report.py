@@ -118,8 +118,12 @@ def aligned(table: Table) -> list[str]:
     return ["  " + "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in table]
 
 
+def subtitle(comparison: Comparison) -> str:
+    return f"{comparison.deck}: mexp against {comparison.against}, on ngspice {comparison.ngspice}"
+
+
 def as_text(comparison: Comparison, top: int) -> str:
-    lines = [f"{comparison.deck}: mexp against {comparison.against}"]
+    lines = [subtitle(comparison)]
     for pair in comparison.pairs:
         shown = pair.vectors[: top or None]
         lines += ["", *run_lines(comparison, pair), "", *aligned(vector_table(pair, shown))]
@@ -154,7 +158,7 @@ def run_as_json(pair: Pair) -> dict[str, Any]:
 def as_json(comparison: Comparison, status: int) -> Any:
     ratio, scaled = comparison.speed_up()
     return finite({
-        "format": JSON_FORMAT, "deck": comparison.deck, "against": comparison.against,
+        "format": JSON_FORMAT, "deck": comparison.deck, "against": comparison.against, "ngspice": comparison.ngspice,
         "tolerance": comparison.tolerance, "exit_status": status, "fell_back": comparison.fell_back,
         "speed_up": ratio, "speed_up_is_scaled": scaled, "notes": comparison.notes,
         "methods": {each.label: {"transient_seconds": transient_seconds(each), "process_seconds": each.seconds,
