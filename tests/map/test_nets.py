@@ -88,6 +88,7 @@ def test_names_put_nodes_on_a_net_whatever_their_level(mexp_map):
     ([still("node0_1_2", 32.00123)], [], "ambient 0", "32.00 K"),
     ([still("node0_1_2", 332)], ["--nominal", "300"], "ambient 300", "32.00 K"),
     ([moving("junction", 300, 300, 332)], ["--thermal"], "ambient 300", "32.00 K"),
+    ([moving("junction", 0, 0, 32), moving("case", 0, 0, 5), still("p0", 9)], ["--thermal"], "ambient 0", "32.00 K"),
     ([still("junction", 225), still("case", 205), still("t_amb", 25)], ["--thermal"], "ambient 25", "200.0 K"),
     ([moving("node0_1_2", 1, 0.9, 1)], ["--no-thermal"], "supply 1 V", "100.0 mV")])
 def test_a_thermal_grid_shows_its_rise_over_ambient(mexp_map, rows, options, net, rise):

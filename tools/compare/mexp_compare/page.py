@@ -25,7 +25,7 @@ def encode_times(times: Array) -> str:
 
 def encode_values(values: Array) -> dict[str, Any]:
     """Single precision is enough for a value's distance from the first, but not for a time."""
-    offset = float(values[0]) if len(values) and np.isfinite(values[0]) else 0.0
+    offset = next((float(value) for value in values[np.isfinite(values)]), 0.0)
     with np.errstate(all="ignore"):
         return {"values": as_base64((values - offset).astype("<f4").tobytes()), "offset": offset}
 

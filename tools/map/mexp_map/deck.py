@@ -72,18 +72,18 @@ def cards_of(path: Path, section: str = "", readers: tuple[tuple[Path, str], ...
     for card in cards_in(path, titled=len(readers) == 1):
         command = card.text.split(None, 1)[0].lower()
         file = FILE.match(card.text) if command.startswith((".inc", ".lib")) else None
+        name, wanted = (os.path.expanduser(file[1] or file[2] or file[3] or ""), file[4].lower()) if file else ("", "")
+        found = next((place for place in (path.parent / name, Path(name)) if place.is_file()), None) if file else None
         if command in (".control", ".endc"):
             in_control = command == ".control"
-        elif command == ".endl" or (file and command.startswith(".lib") and not file[4]):
-            current = (file[3] or "").lower() if file else ""
+        elif command == ".endl" or (command.startswith(".lib") and not wanted and not found):
+            current = name.lower()
         elif in_control or current != section:
             continue
         elif not file:
             yield card
         else:
-            name = os.path.expanduser(file[1] or file[2] or file[3] or "")
-            found = next((place for place in (path.parent / name, Path(name)) if place.is_file()), None)
-            wanted = file[4].lower() if command.startswith(".lib") else ""
+            wanted = wanted if command.startswith(".lib") else ""
             if not found or (found.resolve(), wanted) in readers:
                 raise MapError(f"{card.origin}: {name} {'includes itself' if found else 'is not found'}")
             yield from cards_of(found, wanted, readers)

@@ -23,7 +23,9 @@ def possible_ambients(envelope: Envelope, outside: Mask, grid: Mask) -> Indices:
     """Of the nodes `outside` the die, those that the strongest sign points to: the name, or that the grid starts at
     their level, or that they stand at a round level and are no warmer than the grid."""
     start = envelope.initial
-    nodes = np.flatnonzero(outside & (start <= start[grid & ~outside].min(initial=np.inf) + COLD_MARGIN))
+    # Without coordinates the grid may hold power traces, so its lowest level says nothing.
+    warmest = np.median(start[grid]) if outside[grid].any() else start[grid].min()
+    nodes = np.flatnonzero(outside & (start <= warmest + COLD_MARGIN))
     named = [bool(AMBIENT.search(envelope.names[node])) for node in nodes]
     if any(named):
         return nodes[named]
