@@ -42,8 +42,8 @@ void ArnoldiBasis::extend(Vector image) {
     auto column = coefficients_.col(columns_++);
     const Index count = std::ssize(vectors_);
     const double left = orthogonalize(vectors_, image, {column.data(), vectors_.size()});
-    const double doubt = startCount_ > 1 ? deflatedShare / roundingShare : 1;
-    if (count < image.size() && isNewDirection(left, doubt * column.norm())) {
+    const double margin = startCount_ > 1 ? deflatedShare / roundingShare : 1;
+    if (count < image.size() && isNewDirection(left, margin * column.norm())) {
         column(count) = left;
         image *= 1 / left;
         vectors_.push_back(std::move(image));

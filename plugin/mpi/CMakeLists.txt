@@ -14,7 +14,7 @@ add_library(mexp_mpi_link STATIC link.cpp roster.cpp ${CMAKE_CURRENT_BINARY_DIR}
 target_link_libraries(mexp_mpi_link PUBLIC mexp_steady MPI::MPI_CXX)
 target_include_directories(mexp_mpi_link SYSTEM PUBLIC ${MEXP_CEREAL_INCLUDE})
 
-add_library(mexp_mpi_plugin MODULE crews.cpp first_rank.cpp remote_run.cpp)
+add_library(mexp_mpi_plugin MODULE workers.cpp first_rank.cpp remote_run.cpp)
 target_link_libraries(mexp_mpi_plugin PRIVATE mexp_entry_points mexp_mpi_link)
 target_link_options(mexp_mpi_plugin PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(mexp_mpi_plugin PROPERTIES

@@ -12,7 +12,7 @@
 
 #include "mpi/message.hpp"
 #include "steady/sweep_job.hpp"
-#include "transient/run/crew.hpp"
+#include "transient/run/workers.hpp"
 
 namespace cereal {
 
@@ -20,9 +20,9 @@ template <class Type, class... Types>
 concept OneOf = (std::same_as<Type, Types> || ...);
 
 template <class Type>
-concept Plain =
-    OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe, mexp::HeldNode,
-          mexp::Options, mexp::Budgets, mexp::Shock, mexp::StateScale, mexp::OrderRange, mexp::GrowthJob::Wish>;
+concept Plain = OneOf<Type, mexp::Complex, mexp::Element, mexp::Switch, mexp::Probe, mexp::WeightedProbe,
+                      mexp::HeldNode, mexp::Options, mexp::Leeway, mexp::Budgets, mexp::Shock, mexp::StateScale,
+                      mexp::OrderRange, mexp::GrowthJob::Wish>;
 
 template <class Archive, Plain Type>
 void serialize(Archive& archive, Type& value) {
@@ -54,26 +54,25 @@ MEXP_MEMBERS(Analysis, begin, writeFrom, stop, step, plainGrid, start, heldNodes
 MEXP_MEMBERS(Spectrum::Mode, rate, gain, shape)
 MEXP_MEMBERS(Spectrum::Cluster, rates, gains, shapes)
 MEXP_MEMBERS(Spectrum, dimension, gamma, oscillating, aperiodic, clusters, algebraic)
-MEXP_MEMBERS(SlicePlan, count, comesFirst, maySettle, step, grid, mostSteps, mostOrder, signPatterns, shocks)
-MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostSettledOrder,
-             maySettle, mayWarn, mayStall, skippingShare, slices, budgets, isGammaFixed, span, breakpoints, ranks,
-             threads, memory, cost)
+MEXP_MEMBERS(SlicePlan, count, comesFirst, step, grid, mostSteps, mostOrder, signPatterns, shocks)
+MEXP_MEMBERS(Plan, strategy, gamma, wholeRunGamma, marchGamma, firstOrder, mostOrder, mostStepOrder, mostRelaxedOrder,
+             mayStall, leeway, slices, budgets, isGammaFixed, span, breakpoints, ranks, threads, memory, cost)
 MEXP_MEMBERS(StartingPoint, solution, values, state, restValues, restSources)
 MEXP_MEMBERS(ReducedModel::Truncation, order, spectrum, overshoot, readout)
-MEXP_MEMBERS(ErrorEstimate::Reading, errors, finite, residualSmall, isSearched, reached, endError, samples)
-MEXP_MEMBERS(GrowthJob::Grown, newReadout, fine, isExact, reading)
+MEXP_MEMBERS(ErrorFindings, errors, finite, residualSmall, isSearched, reached, endError, samples)
+MEXP_MEMBERS(GrowthJob::Grown, newReadout, fine, isExact, findings)
 MEXP_MEMBERS(GrowthJob, side, gamma, resolution, isSearched, orders, known, wishes)
-MEXP_MEMBERS(Arcs, points, times)
-MEXP_MEMBERS(SearchJob, outputs, sieved, arcs, weights, extremes)
+MEXP_MEMBERS(Parabolas, points, times)
+MEXP_MEMBERS(SearchJob, outputs, screened, parabolas, weights, extremes)
 MEXP_MEMBERS(Slice, begin, from, handOn, end, state, values)
 MEXP_MEMBERS(Survey, lows, lowTimes, highs, highTimes, integrals, squareIntegrals, jumps, slowJumps, outerLows,
              outerHighs, signalResiduals, signalJumps, duration)
 MEXP_MEMBERS(Cubics, begin, step, end, points, beginsAtBreakpoint)
 MEXP_MEMBERS(PassJob::Result, states, endValues, survey, cubics)
 MEXP_MEMBERS(PassJob, step, sources, wanted, slices, sortsJumps)
-MEXP_MEMBERS(Remnant, time, state, sources)
+MEXP_MEMBERS(FreeResponse, time, state, sources)
 MEXP_MEMBERS(CarryJob::Result, sums, hasConverged)
-MEXP_MEMBERS(CarryJob, gamma, share, mostOrder, times, remnants)
+MEXP_MEMBERS(CarryJob, gamma, share, mostOrder, times, responses)
 MEXP_MEMBERS(SweepJob::Result, answers, estimatedError, largestDimension, bases)
 MEXP_MEMBERS(SweepJob, right, probedUnknowns, omegas)
 

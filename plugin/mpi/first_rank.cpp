@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "mpi/crews.hpp"
+#include "mpi/workers.hpp"
 
 namespace {
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/core/noncopyable.hpp>
 #include <memory>
 
 #include "split/macromodel.hpp"
@@ -9,7 +10,7 @@
 namespace mexp {
 
 /// One network of a split circuit: its own circuit and probes, its part in the operating point, and then its motion.
-class LinearBlock {
+class LinearBlock : boost::noncopyable {
 public:
     /// What all blocks of a run have in common.
     struct Shared {
@@ -22,11 +23,6 @@ public:
     /// `analysis` has the held nodes and the saved probes of this block, in the numbers of `circuit`. `shared` must
     /// outlive it. Throws Error, with words to follow the network's name, if the network cannot be a block.
     LinearBlock(Circuit circuit, Index ports, Analysis analysis, const Options& options, Shared& shared);
-    LinearBlock(const LinearBlock&) = delete;
-    LinearBlock(LinearBlock&&) = delete;
-    LinearBlock& operator=(const LinearBlock&) = delete;
-    LinearBlock& operator=(LinearBlock&&) = delete;
-    ~LinearBlock() = default;
 
     /// That of the operating point, and later that of the step last prepared.
     [[nodiscard]] const Companion& companion() const { return companion_; }

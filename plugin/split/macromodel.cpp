@@ -30,13 +30,6 @@ constexpr double mostReltols = 7;
 constexpr Index fewProbes = 256;
 constexpr std::uint64_t stepsPerFullComparison = 8;
 
-Problem problemOf(const Circuit& circuit, const Analysis& analysis, const Options& options, const Outlook& outlook,
-                  Interruption& interruption) {
-    Problem problem(circuit, analysis, options, interruption);
-    problem.finestScale = std::min(problem.finestScale, outlook.edge);
-    return problem;
-}
-
 StartingPoint startOf(const Problem& problem, bool atEquilibrium, std::atomic<std::uint64_t>& solves) {
     StartingPoint start = findStart(problem, solves);
     if (atEquilibrium) {
@@ -55,7 +48,7 @@ double worstRatio(const Vector& errors, const Eigen::ArrayXd& allowed) {
 Macromodel::Macromodel(const Circuit& circuit, const Analysis& analysis, const Options& options, Setting setting,
                        Statistics& statistics, std::atomic<std::uint64_t>& solves, Interruption& interruption)
     : setting_(std::move(setting)),
-      problem_(problemOf(circuit, analysis, options, setting_.outlook, interruption)),
+      problem_(circuit, analysis, options, interruption, {.finestScale = setting_.outlook.edge}),
       plan_(makePlan(problem_)),
       shifts_(problem_, plan_, statistics, solves),
       start_(startOf(problem_, setting_.atEquilibrium, solves)),
@@ -86,8 +79,8 @@ std::array<double, 2> Macromodel::longestSteps(const Vector& ends) {
     const Eigen::ArrayXd swings = options.reltol * tolerances_.swings(rows);
     const Vector middles = sources_.at(time_ - step_ / 2, rows) + ports_.atMiddle(rows);
     const double bend =
-        worstRatio(middles - (values().head(rows) + ends) / 2, bendShare * swings + tolerances_.floors(rows));
-    const Eigen::ArrayXd allowed = stepErrorShare * swings + tolerances_.floors(rows);
+        worstRatio(middles - (values().head(rows) + ends) / 2, bendShare * swings + tolerances_.absolute(rows));
+    const Eigen::ArrayXd allowed = stepErrorShare * swings + tolerances_.absolute(rows);
     const double ofLine = std::max(bend, worstRatio(ports_.errorsOfCurvature(rows), allowed));
     const double ofEuler = std::max(ofLine, worstRatio(ports_.errorsOfHold(rows), allowed));
     if (!std::isfinite(ofEuler + ends.sum())) {
@@ -105,7 +98,7 @@ bool Macromodel::mustGrow() const {
     const Index rows = errors_.size();
     const Eigen::ArrayXd limits = tolerances_.limits(rows);
     const Eigen::ArrayXd wanted =
-        tolerancesPerModel * problem_.options.tolerance * tolerances_.swings(rows) + tolerances_.floors(rows);
+        tolerancesPerModel * problem_.options.tolerance * tolerances_.swings(rows) + tolerances_.absolute(rows);
     const double reltols = worstRatio(errors_, limits);
     const Index next = ports_.nextOrder();
     if (reltols <= mostReltols) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <atomic>
+#include <boost/core/noncopyable.hpp>
 #include <optional>
 #include <string>
 
@@ -27,7 +28,7 @@ struct Review {
 };
 
 /// A block on its way through time: the sum of what its sources and its ports do, and the control of both errors.
-class Macromodel {
+class Macromodel : boost::noncopyable {
 public:
     /// The first probes are the ports, and the next are nodes that show what goes on inside: `sentinels` in all.
     /// The circuit's last elements are constant sources of `startCurrents`, one into each port.
@@ -42,11 +43,6 @@ public:
     /// `accept` may throw Interrupted, and can then be called again.
     Macromodel(const Circuit& circuit, const Analysis& analysis, const Options& options, Setting setting,
                Statistics& statistics, std::atomic<std::uint64_t>& solves, Interruption& interruption);
-    Macromodel(const Macromodel&) = delete;
-    Macromodel(Macromodel&&) = delete;
-    Macromodel& operator=(const Macromodel&) = delete;
-    Macromodel& operator=(Macromodel&&) = delete;
-    ~Macromodel() = default;
 
     /// Sets the impedances and voltages for a step that ends at `time`.
     void prepare(double time, double step, Hold hold, Companion& companion);
@@ -76,8 +72,8 @@ private:
     [[nodiscard]] bool mustGrow() const;
 
     Setting setting_;
-    Problem problem_;
-    Plan plan_;
+    const Problem problem_;
+    const Plan plan_;
     ShiftCache shifts_;
     StartingPoint start_;
     SourceResponse sources_;

@@ -7,14 +7,6 @@ namespace mexp {
 
 namespace {
 
-std::vector<const Signal*> signalsOf(const Problem& problem) {
-    std::vector<const Signal*> signals;
-    for (const Signal& signal : problem.excitation.signals) {
-        signals.push_back(&signal);
-    }
-    return signals;
-}
-
 Vector outputsOf(const ModalSystem& system, const Vector& state, Index rows) {
     return system.outputs.topRows(rows) * state.head(system.size());
 }
@@ -26,10 +18,10 @@ SourceResponse::Cursor::Cursor(std::shared_ptr<Link> given)
 
 SourceResponse::SourceResponse(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
                                Statistics& statistics)
-    : problem_(&problem), start_(&start), breakpoints_(signalsOf(problem), problem.analysis->begin), swings_(problem) {
-    const Vector departure = problem.sourcesBefore(problem.analysis->begin) - start.restSources;
+    : problem_(&problem), start_(&start), breakpoints_(allSignals(problem), problem.begin), swings_(problem.probes()) {
+    const Vector departure = problem.sourcesBefore(problem.begin) - start.restSources;
     if (problem.signals() > 0 || !start.state.isZero(0) || !(problem.sources * departure).isZero(0)) {
-        stepper_ = std::make_unique<Stepper>(problem, plan, start, shifts, swings_, statistics);
+        stepper_ = std::make_unique<Stepper>(RunContext{problem, plan, start, shifts, swings_, statistics});
         accepted_ = std::make_unique<Cursor>(nextLink());
     }
 }
@@ -40,7 +32,7 @@ std::shared_ptr<SourceResponse::Link> SourceResponse::nextLink() {
 
 bool SourceResponse::endsBefore(const Cursor& cursor, double time) const {
     const double end = cursor.link->segment.end;
-    return end < problem_->analysis->stop && withinRounding(end) < time;
+    return end < problem_->stop && withinRounding(end) < time;
 }
 
 void SourceResponse::enterNext(Cursor& cursor) {
@@ -64,7 +56,7 @@ Vector SourceResponse::at(double time, Index rows) {
     }
     // This is left from `accept`, which must not be interrupted.
     const double end = accepted_->link->segment.end;
-    if (end <= withinRounding(accepted_->response.time()) && end < problem_->analysis->stop) {
+    if (end <= withinRounding(accepted_->response.time()) && end < problem_->stop) {
         enterNext(*accepted_);
     }
     Response& response = accepted_->response;

@@ -49,7 +49,7 @@ private:
     const Problem* problem_;
     const StartingPoint* start_;
     BreakpointWalk breakpoints_;
-    ErrorWeights swings_;
+    Swings swings_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<Cursor> accepted_;
 };

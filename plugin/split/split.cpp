@@ -245,8 +245,8 @@ double Split::nextBreakpoint() const {
 
 void Split::conclude() {
     forBlocks([&](Part& part, std::size_t /*first*/) {
-        if (auto doubt = part.block->macromodel().conclude()) {
-            warnings.push_back(std::move(*doubt));
+        if (auto warning = part.block->macromodel().conclude()) {
+            warnings.push_back(std::move(*warning));
         }
     });
 }

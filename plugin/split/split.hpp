@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/core/noncopyable.hpp>
 #include <deque>
 #include <memory>
 #include <span>
@@ -11,7 +12,7 @@ namespace mexp {
 
 /// The large passive networks of a circuit that a host solves step by step. See mexp_splitter in mexp/plugin.h.
 /// Every member throws Declined, and names the network, if a block cannot be carried on.
-class Split {
+class Split : boost::noncopyable {
 public:
     struct Part {
         Network network;
@@ -24,11 +25,6 @@ public:
     /// member but `accept` throws Interrupted; all but this one and `start` can then be called again.
     Split(const Circuit& circuit, const Analysis& analysis, Boundary boundary, const Options& options,
           std::function<bool()> interrupted = {});
-    Split(const Split&) = delete;
-    Split(Split&&) = delete;
-    Split& operator=(const Split&) = delete;
-    Split& operator=(Split&&) = delete;
-    ~Split() = default;
 
     [[nodiscard]] const std::deque<Part>& parts() const { return parts_; }
 

@@ -16,7 +16,7 @@ namespace mexp {
 
 namespace {
 
-/// A ShiftedSystem refines its solves until they serve a transient of the analysis's span. With so many γ for that,
+/// A ShiftedSystem refines its solves until they serve a transient of its problem's span. With so many γ for that,
 /// they are good to this share of the tolerance, and what is read from them may lose some digits to cancellation.
 constexpr double shiftsInSpan = 1e5;
 constexpr double solveShare = 0.1 / shiftsInSpan;
@@ -80,7 +80,7 @@ void Steady::adoptRevision() {
     revised_.reset();
     atDc_.reset();
     shifted_.clear();
-    crew_.reset();
+    workers_.reset();
     bytesReported_ = 0;
     network_ = std::make_unique<Network>(*revision_, analysis_, problem().options, interruption_);
     revision_.reset();
@@ -175,9 +175,8 @@ const ShiftedSystem& Steady::shifted(double gamma) {
         if (const auto fault = shifted_.empty() ? transientFault(network_->circuit) : std::nullopt) {
             throw Declined(*fault);
         }
-        analysis_.stop = shiftsInSpan * gamma;
         try {
-            found = shifted_.try_emplace(gamma, problem(), gamma, solves_).first;
+            found = shifted_.try_emplace(gamma, problem().between(0, shiftsInSpan * gamma), gamma, solves_).first;
         } catch (const SingularMatrix& singular) {
             throw singularAt(singular.column);
         }
@@ -190,13 +189,13 @@ const ShiftedSystem& Steady::shifted(double gamma) {
     return found->second;
 }
 
-SweepCrew& Steady::crew(int ranks) {
-    if (!crew_ || crew_->ranks() != ranks) {
-        crew_.reset();
+SweepWorkers& Steady::workers(int ranks) {
+    if (!workers_ || workers_->ranks() != ranks) {
+        workers_.reset();
         bytesReported_ = 0;
-        crew_ = SweepCrew::hire(problem(), ranks, solves_);
+        workers_ = SweepWorkers::enlist(problem(), ranks, solves_);
     }
-    return *crew_;
+    return *workers_;
 }
 
 double Steady::rounding() const {
@@ -204,7 +203,7 @@ double Steady::rounding() const {
 }
 
 std::string Steady::takeSummary() {
-    const std::uint64_t bytes = crew_ ? crew_->bytesSent() : 0;
+    const std::uint64_t bytes = workers_ ? workers_->bytesSent() : 0;
     statistics.bytesSent = bytes - std::exchange(bytesReported_, bytes);
     std::string line = std::to_string(problem().unknowns()) + " unknowns, " +
                        std::to_string(statistics.factorizations) + " factorizations, " +

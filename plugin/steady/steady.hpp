@@ -51,7 +51,7 @@ public:
     [[nodiscard]] double rounding() const;
 
     /// So many ranks, with this one, that have the circuit. They last until another number is asked for.
-    [[nodiscard]] SweepCrew& crew(int ranks);
+    [[nodiscard]] SweepWorkers& workers(int ranks);
 
     /// What was done since `takeSummary` was last called.
     Statistics statistics;
@@ -81,7 +81,7 @@ private:
     std::optional<OperatingPointSystem> atDc_;
     std::optional<RevisedSystem> revised_;
     std::map<double, ShiftedSystem> shifted_;
-    std::unique_ptr<SweepCrew> crew_;
+    std::unique_ptr<SweepWorkers> workers_;
     std::uint64_t bytesReported_ = 0;
 };
 

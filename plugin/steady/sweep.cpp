@@ -74,7 +74,7 @@ void Sweep::shareOut(const std::vector<int>& probedUnknowns) {
     for (int rank = ranks - 1; rank > 0; --rank) {
         const auto from = std::ranges::upper_bound(omegas_, first * std::pow(last / first, 1.0 * rank / ranks));
         if (const SweepJob job{right_, probedUnknowns, {from, omegas_.end()}}; !job.omegas.empty()) {
-            parts_.push_back({job.omegas, steady_->crew(ranks).post(rank, job), {}});
+            parts_.push_back({job.omegas, steady_->workers(ranks).post(rank, job), {}});
             omegas_.erase(from, omegas_.end());
             ++steady_->statistics.ranks;
         }

@@ -25,14 +25,14 @@ struct SweepJob {
 };
 
 /// The other ranks that share the sweeps of one circuit. Each keeps its factors from one sweep to the next.
-class SweepCrew : public Remote<SweepJob> {
+class SweepWorkers : public Remote<SweepJob> {
 public:
     [[nodiscard]] virtual std::uint64_t bytesSent() const = 0;
 
-    /// As Crew::hire, for so many ranks.
-    inline static std::function<std::unique_ptr<SweepCrew>(const Problem&, int ranks,
-                                                           std::atomic<std::uint64_t>& solves)>
-        hire;
+    /// As TransientWorkers::enlist, for so many ranks.
+    inline static std::function<std::unique_ptr<SweepWorkers>(const Problem&, int ranks,
+                                                              std::atomic<std::uint64_t>& solves)>
+        enlist;
 };
 
 }  // namespace mexp

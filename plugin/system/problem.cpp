@@ -101,11 +101,11 @@ struct ReadoutWriter {
     ColumnWriter sources;
 };
 
-void buildReadout(Problem& problem) {
+void buildReadout(const Problem& problem, Readout& readout) {
     const Index count = problem.probes();
     ReadoutWriter writer{{problem.unknowns(), count}, {problem.states(), count}, {problem.signals() + 1, count}};
-    problem.readout.floors.resize(count);
-    problem.readout.isCurrent.resize(count);
+    readout.absoluteTolerances.resize(count);
+    readout.isCurrent.resize(count);
     for (Index k = 0; k < count; ++k) {
         const Probe& probe = problem.probe(k);
         const WeightedProbe alone{probe, 1};
@@ -114,20 +114,19 @@ void buildReadout(Problem& problem) {
              probe.kind == ProbeKind::sum ? problem.analysis->sums[probe.index] : std::span(&alone, 1)) {
             isCurrent = writer.add(problem, term) && isCurrent;
         }
-        problem.readout.floors(k) = isCurrent ? problem.options.abstol : problem.options.vntol;
-        problem.readout.isCurrent(k) = isCurrent ? 1 : 0;
+        readout.absoluteTolerances(k) = isCurrent ? problem.options.abstol : problem.options.vntol;
+        readout.isCurrent(k) = isCurrent ? 1 : 0;
         writer.unknowns.endColumn();
         writer.slopes.endColumn();
         writer.sources.endColumn();
     }
-    writer.unknowns.finishInto(problem.readout.fromUnknowns);
-    writer.slopes.finishInto(problem.readout.fromStateSlopes);
-    writer.sources.finishInto(problem.readout.fromSources);
+    writer.unknowns.finishInto(readout.fromUnknowns);
+    writer.slopes.finishInto(readout.fromStateSlopes);
+    writer.sources.finishInto(readout.fromSources);
 }
 
-void measureProbes(Problem& problem) {
+void measureProbes(const Problem& problem, Readout& readout) {
     const Equations& equations = problem.equations;
-    Readout& readout = problem.readout;
     const auto conductanceAt = [&](const SparseMatrix& incidence, Index column) {
         double largest = 0;
         for (SparseMatrix::InnerIterator entry(incidence, column); entry; ++entry) {
@@ -148,7 +147,7 @@ void measureProbes(Problem& problem) {
     }
 }
 
-void buildStateReadout(Problem& problem) {
+void buildStateReadout(const Problem& problem, Readout& readout) {
     const SparseMatrix& energy = problem.equations.capacitanceFactor;
     std::vector<std::pair<Index, double>> stateOfUnknown(problem.unknowns(), {-1, 0});
     for (Index state = 0; state < problem.states(); ++state) {
@@ -169,10 +168,10 @@ void buildStateReadout(Problem& problem) {
         }
         writer.endColumn();
     }
-    writer.finishInto(problem.readout.fromStates);
+    writer.finishInto(readout.fromStates);
 }
 
-void buildSources(Problem& problem) {
+void buildSources(const Problem& problem, SparseMatrix& sources) {
     ColumnWriter writer(problem.unknowns(), problem.signals() + 1);
     for (Index signal = 0; signal < problem.signals(); ++signal) {
         for (SparseMatrix::InnerIterator entry(problem.excitation.directions, signal); entry; ++entry) {
@@ -184,11 +183,11 @@ void buildSources(Problem& problem) {
         writer.add(row, problem.excitation.constant(row));
     }
     writer.endColumn();
-    writer.finishInto(problem.sources);
+    writer.finishInto(sources);
 }
 
-void measureStates(Problem& problem) {
-    problem.voltsPerState = problem.ampsPerState = Vector::Zero(problem.states());
+void measureStates(const Problem& problem, Vector& volts, Vector& amps) {
+    volts = amps = Vector::Zero(problem.states());
     for (Index state = 0; state < problem.states(); ++state) {
         double largest = 0;
         bool isCurrent = false;
@@ -196,7 +195,7 @@ void measureStates(Problem& problem) {
             largest = std::max(largest, std::abs(entry.value()));
             isCurrent = problem.equations.isCurrent[entry.row()];
         }
-        (isCurrent ? problem.ampsPerState : problem.voltsPerState)(state) = largest > 0 ? 1 / largest : 0;
+        (isCurrent ? amps : volts)(state) = largest > 0 ? 1 / largest : 0;
     }
 }
 
@@ -223,32 +222,60 @@ void validateProbes(const Circuit& circuit, std::span<const Probe> probes, std::
 }  // namespace
 
 Problem::Problem(const Circuit& givenCircuit, const Analysis& givenAnalysis, const Options& givenOptions,
-                 Interruption& givenInterruption)
-    : circuit(&givenCircuit),
+                 Interruption& givenInterruption, const Surroundings& surroundings)
+    : assembly_(new Assembly{assemble(givenCircuit), gatherSources(givenCircuit, givenAnalysis.stop)}),
+      circuit(&givenCircuit),
       analysis(&givenAnalysis),
       interruption(&givenInterruption),
+      gauge(surroundings.gauge),
       options(givenOptions),
-      equations(assemble(givenCircuit)),
-      excitation(gatherSources(givenCircuit, givenAnalysis.stop)),
-      finestScale(std::min(givenAnalysis.step, span())),
-      swingFrom(givenAnalysis.writeFrom) {
-    for (const auto build : {buildSources, buildReadout, buildStateReadout, measureProbes, measureStates}) {
+      begin(givenAnalysis.begin),
+      stop(givenAnalysis.stop),
+      finestScale(std::min({givenAnalysis.step, span(), surroundings.finestScale})),
+      swingFrom(surroundings.swingFrom.value_or(givenAnalysis.writeFrom)),
+      stages(surroundings.stages) {
+    interruption->check();
+    buildSources(*this, assembly_->sources);
+    for (const auto build : {buildReadout, buildStateReadout, measureProbes}) {
         interruption->check();
-        build(*this);
+        build(*this, assembly_->readout);
     }
+    measureStates(*this, assembly_->voltsPerState, assembly_->ampsPerState);
     probesCurrents = !readout.isCurrent.isZero(0);
     canRing = !equations.passive || (!voltsPerState.isZero(0) && !ampsPerState.isZero(0));
     for (const Signal& signal : excitation.signals) {
-        finestScale = std::min(finestScale, signal.shortestEdge(analysis->stop));
-        breakpoints += signal.breakpointCount(analysis->stop);
+        finestScale = std::min(finestScale, signal.shortestEdge(stop));
+        breakpoints += signal.breakpointCount(stop);
     }
 }
 
-std::vector<const Signal*> linearSignals(const Problem& problem) {
+Problem Problem::between(double from, double to) const {
+    Problem part = *this;
+    part.begin = from;
+    part.stop = to;
+    part.finestScale = std::min(finestScale, part.span());
+    part.breakpoints = breakpoints * part.span() / span();
+    return part;
+}
+
+Problem Problem::onThreads(int threads) const {
+    Problem other = *this;
+    other.options.threads = threads;
+    return other;
+}
+
+std::vector<const Signal*> allSignals(const Problem& problem) {
     std::vector<const Signal*> signals;
     for (const Signal& signal : problem.excitation.signals) {
-        signals.push_back(signal.rates().empty() ? &signal : nullptr);
+        signals.push_back(&signal);
     }
+    return signals;
+}
+
+std::vector<const Signal*> linearSignals(const Problem& problem) {
+    std::vector<const Signal*> signals = allSignals(problem);
+    std::ranges::replace_if(
+        signals, [](const Signal* signal) { return !signal->rates().empty(); }, nullptr);
     return signals;
 }
 

@@ -60,7 +60,7 @@ void gather(const SparseMatrix& forms, Index count, const RightSides& block, std
 }  // namespace
 
 ShiftedSystem::ShiftedSystem(const Problem& problem, double gamma, std::atomic<std::uint64_t>& solves)
-    : problem_(&problem),
+    : problem_(problem),
       gamma_(gamma),
       factors_(factorize(shift(problem.equations, gamma), problem)),
       solves_(&solves) {
@@ -75,12 +75,12 @@ void ShiftedSystem::addRightSide(const Solve& solve, Side side, const Add& add) 
     }
     for (SourceWeights::InnerIterator weight(solve.sources); weight; ++weight) {
         if (side == Side::plain) {
-            for (Entry entry(problem_->sources, weight.index()); entry; ++entry) {
+            for (Entry entry(problem_.sources, weight.index()); entry; ++entry) {
                 add(entry.row(), entry.value(), gamma_ * weight.value());
             }
             continue;
         }
-        for (Entry entry(problem_->readout.fromUnknowns, weight.index()); entry; ++entry) {
+        for (Entry entry(problem_.readout.fromUnknowns, weight.index()); entry; ++entry) {
             add(entry.row(), entry.value(), weight.value());
         }
     }
@@ -88,11 +88,11 @@ void ShiftedSystem::addRightSide(const Solve& solve, Side side, const Add& add) 
 
 /// The terms that do not pass through the factors. A capacitor's current comes from w' = (image - state) / γ.
 void ShiftedSystem::readRest(Solve& solve, Side side) const {
-    const Readout& readout = problem_->readout;
+    const Readout& readout = problem_.readout;
     if (side == Side::transposed) {
         for (SourceWeights::InnerIterator weight(solve.sources); weight; ++weight) {
             for (Entry source(readout.fromSources, weight.index()); source; ++source) {
-                if (source.row() < problem_->signals()) {
+                if (source.row() < problem_.signals()) {
                     solve.values(source.row()) += source.value() * weight.value();
                 }
             }
@@ -109,24 +109,24 @@ void ShiftedSystem::readRest(Solve& solve, Side side) const {
 
 template <int width>
 void ShiftedSystem::applyBlock(std::span<Solve> solves, Side side, Workspace& workspace) const {
-    const Equations& equations = problem_->equations;
+    const Equations& equations = problem_.equations;
     const bool plain = side == Side::plain;
     RightSides& block = workspace.block;
-    block.setZero(problem_->unknowns(), width);
+    block.setZero(problem_.unknowns(), width);
     std::array<const double*, width> states{};
     std::array<double*, width> images{};
     std::array<double*, width> values{};
     for (std::size_t lane = 0; lane < solves.size(); ++lane) {
         Solve& solve = solves[lane];
-        solve.image.resize(problem_->states());
-        solve.values.resize(!solve.wantsValues ? 0 : plain ? problem_->probes() : problem_->signals());
+        solve.image.resize(problem_.states());
+        solve.values.resize(!solve.wantsValues ? 0 : plain ? problem_.probes() : problem_.signals());
         states[lane] = solve.state != nullptr ? solve.state->data() : nullptr;
         images[lane] = solve.image.data();
         values[lane] = solve.values.data();
         addRightSide(solve, side,
                      [&](Index row, double a, double b) { block(row, static_cast<Index>(lane)) += a * b; });
     }
-    for (Index state = 0; state < problem_->states(); ++state) {
+    for (Index state = 0; state < problem_.states(); ++state) {
         Lanes<width> lanes;
         for (int lane = 0; lane < width; ++lane) {
             lanes(lane) = states[lane] != nullptr ? states[lane][state] : 0;
@@ -141,9 +141,9 @@ void ShiftedSystem::applyBlock(std::span<Solve> solves, Side side, Workspace& wo
     for (int pass = 0; pass < refinements_; ++pass) {
         block += correction(solves, side, workspace);
     }
-    gather<width>(equations.capacitanceFactor, problem_->states(), block, {images.data(), solves.size()},
+    gather<width>(equations.capacitanceFactor, problem_.states(), block, {images.data(), solves.size()},
                   [&](Index state) { return plain ? 1 : equations.sign(state); });
-    gather<width>(plain ? problem_->readout.fromUnknowns : problem_->sources, solves.front().values.size(), block,
+    gather<width>(plain ? problem_.readout.fromUnknowns : problem_.sources, solves.front().values.size(), block,
                   {values.data(), solves.size()}, [&](Index /*k*/) { return plain ? 1 : gamma_; });
     for (Solve& solve : solves) {
         if (solve.wantsValues) {
@@ -166,9 +166,9 @@ void ShiftedSystem::apply(std::span<Solve> solves, Side side, Workspace& workspa
 }
 
 void ShiftedSystem::applyAll(std::span<Solve> solves, Side side, std::span<Workspace> workspaces) const {
-    const auto workers = static_cast<int>(problem_->unknowns() >= threadedUnknowns ? workspaces.size() : 1);
+    const auto workers = static_cast<int>(problem_.unknowns() >= threadedUnknowns ? workspaces.size() : 1);
     inRuns(
-        std::ssize(solves), Factorization::widestBlock, workers, *problem_->interruption,
+        std::ssize(solves), Factorization::widestBlock, workers, *problem_.interruption,
         [&](int worker, Index first, Index count) { apply(solves.subspan(first, count), side, workspaces[worker]); });
 }
 
@@ -176,8 +176,8 @@ void ShiftedSystem::applyAll(std::span<Solve> solves, Side side, std::span<Works
 /// The capacitors' part of the residual is F J (state - F^T x). Whatever rounding that gap holds amounts to a change of
 /// the state in its last digit. So the gap and the correction give image - state in full, even for a farad at 1 ps.
 RightSides ShiftedSystem::correction(std::span<Solve> solves, Side side, Workspace& workspace) const {
-    const Equations& equations = problem_->equations;
-    const Index unknowns = problem_->unknowns();
+    const Equations& equations = problem_.equations;
+    const Index unknowns = problem_.unknowns();
     const bool plain = side == Side::plain;
     RightSides residuals = RightSides::Zero(unknowns, workspace.block.cols());
     WideVector solution(unknowns + 1);
@@ -188,8 +188,8 @@ RightSides ShiftedSystem::correction(std::span<Solve> solves, Side side, Workspa
         residual.assign(unknowns + 1, 0);
         const auto add = [&](Index row, long double a, long double b) { residual[row + 1] += a * b; };
         addRightSide(solve, side, add);
-        solve.change.resize(problem_->states());
-        for (Index state = 0; state < problem_->states(); ++state) {
+        solve.change.resize(problem_.states());
+        for (Index state = 0; state < problem_.states(); ++state) {
             long double image = 0;
             for (Entry entry(equations.capacitanceFactor, state); entry; ++entry) {
                 image += entry.value() * solution[entry.row() + 1];
@@ -201,7 +201,7 @@ RightSides ShiftedSystem::correction(std::span<Solve> solves, Side side, Workspa
                 add(entry.row(), entry.value(), (plain ? equations.sign(state) : 1) * gap);
             }
         }
-        subtractConductances(*problem_->circuit, gamma_, side, solution, residual);
+        subtractConductances(*problem_.circuit, gamma_, side, solution, residual);
         for (Index row = 0; row < unknowns; ++row) {
             residuals(row, lane) = static_cast<double>(residual[row + 1]);
         }
@@ -218,7 +218,7 @@ RightSides ShiftedSystem::correction(std::span<Solve> solves, Side side, Workspa
 /// Finds how many steps of refinement a solve needs. An error δ in S moves a slow mode's rate by δ / γ, and so the
 /// waveforms by δ span / γ. The trial state has about a volt on every capacitor and across every inductor.
 void ShiftedSystem::audit() {
-    const Problem& problem = *problem_;
+    const Problem& problem = problem_;
     Vector state(problem.states());
     for (Index k = 0; k < state.size(); ++k) {
         const double amps = problem.ampsPerState(k);

@@ -40,7 +40,7 @@ public:
         RightSides scratch;
     };
 
-    /// Throws SingularMatrix. The problem must outlive it. It adds to `solves` as it solves.
+    /// Throws SingularMatrix. Its solves are refined as far as the problem's span needs, and added to `solves`.
     ShiftedSystem(const Problem& problem, double gamma, std::atomic<std::uint64_t>& solves);
 
     /// At most Factorization::widestBlock at once. Threads may call this together.
@@ -51,7 +51,7 @@ public:
 
     /// The same for lanes, without refinement. It is made at the first call, at which no other thread may call.
     const LaneSystem& forLanes() {
-        lanes_ = lanes_ ? std::move(lanes_) : std::make_unique<LaneSystem>(*problem_, factors_, gamma_);
+        lanes_ = lanes_ ? std::move(lanes_) : std::make_unique<LaneSystem>(problem_, factors_, gamma_);
         return *lanes_;
     }
 
@@ -80,7 +80,7 @@ private:
     [[nodiscard]] RightSides correction(std::span<Solve> solves, Side side, Workspace& workspace) const;
     void audit();
 
-    const Problem* problem_;
+    Problem problem_;
     double gamma_;
     Factorization factors_;
     std::unique_ptr<LaneSystem> lanes_;

@@ -28,7 +28,7 @@ Vector givenSolution(const Problem& problem) {
 bool needsFactors(const Problem& problem) {
     const Analysis& analysis = *problem.analysis;
     return analysis.start == Start::operatingPoint &&
-           (!analysis.heldNodes.empty() || !(problem.sources * problem.sourcesBefore(analysis.begin)).isZero(0));
+           (!analysis.heldNodes.empty() || !(problem.sources * problem.sourcesBefore(problem.begin)).isZero(0));
 }
 
 void checkDirectCurrentPaths(const Problem& problem) {
@@ -47,7 +47,7 @@ void checkDirectCurrentPaths(const Problem& problem) {
 void restAtStart(const Problem& problem, StartingPoint& start) {
     start.state.setZero();
     start.restValues = start.values;
-    start.restSources = problem.sourcesBefore(problem.analysis->begin);
+    start.restSources = problem.sourcesBefore(problem.begin);
 }
 
 StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solves) {
@@ -59,7 +59,7 @@ StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solv
         start.state = initialState(*problem.circuit, problem.equations);
         return start;
     }
-    const Vector sources = problem.sourcesBefore(analysis.begin);
+    const Vector sources = problem.sourcesBefore(problem.begin);
     if (needsFactors(problem)) {
         start.solution = OperatingPointSystem(problem, solves).underSources(sources);
     } else if (analysis.start == Start::solution) {
@@ -70,7 +70,7 @@ StartingPoint findStart(const Problem& problem, std::atomic<std::uint64_t>& solv
     start.values = problem.readout.fromUnknowns.transpose() * start.solution;
     start.values += problem.readout.fromSources.transpose() * sources;
     start.state = problem.equations.capacitanceFactor.transpose() * start.solution;
-    if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty()) {
+    if (problem.startsAtRest()) {
         restAtStart(problem, start);
     }
     return start;

@@ -2,7 +2,6 @@
 
 #include "circuit/topology.hpp"
 #include "support/threads.hpp"
-#include "transient/error/resolution.hpp"
 
 namespace mexp {
 
@@ -18,16 +17,17 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     : timetable_(circuit.switches.empty() ? nullptr
                                           : std::make_unique<Timetable>(circuit, analysis, options, interruption)),
       atStart_(timetable_ ? withSwitchesSet(circuit, timetable_->settings.front()) : Circuit()),
-      problem_(timetable_ ? atStart_ : circuit, analysis, options, interruption),
       gauge_(analysis.begin, analysis.stop),
+      asked_(timetable_ ? atStart_ : circuit, analysis, options, interruption,
+             {.swingFrom = swingFrom,
+              .stages = isChain() ? static_cast<double>(timetable_->stages.size()) : 1,
+              .gauge = &gauge_}),
+      plan_(makePlan(asked_, isChain() ? Ranks() : Ranks::available())),
+      problem_(asked_.onThreads(plan_.threads)),
       statistics_(&statistics),
-      plan_(makePlan(problem_, isChain() ? Ranks() : Ranks::available())),
       shifts_(problem_, plan_, statistics, solves_),
-      weights_(problem_) {
-    problem_.swingFrom = swingFrom;
-    problem_.gauge = &gauge_;
-    problem_.stages = isChain() ? static_cast<double>(timetable_->stages.size()) : 1;
-    problem_.options.threads = plan_.threads;
+      swings_(problem_.probes()),
+      tolerance_(problem_) {
     statistics.ranks = Ranks::ofJob ? plan_.ranks : 0;
     statistics.unknowns = circuit.unknownCount;
     statistics.strategy = plan_.strategy;
@@ -49,7 +49,7 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
     interruption.check();
     checkDirectCurrentPaths(problem_);
     if (plan_.ranks > 1) {
-        crew_ = Crew::hire(problem_, plan_, solves_);
+        workers_ = TransientWorkers::enlist(problem_, plan_, solves_);
     }
     inParallel(concurrent ? 2 : 1, &interruption, [&](int worker) {
         if (worker == 1 || !concurrent) {
@@ -67,44 +67,45 @@ Simulation::Simulation(const Circuit& circuit, const Analysis& analysis, const O
                                describeUnknown(circuit, static_cast<int>(fault->column) + 1));
     }
     statistics.factorizations += needsFactors(problem_) ? 1 : 0;
-    if (analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && swingFrom <= analysis.begin) {
-        weights_.include(start_.values);
+    if (problem_.startsAtRest() && swingFrom <= analysis.begin) {
+        swings_.include(start_.values);
     }
     interruption.check();
-    if (crew_) {
-        crew_->startFrom(start_);
+    if (workers_) {
+        workers_->startFrom(start_);
     }
     if (isChain()) {
-        chain_ = std::make_unique<Chain>(problem_, plan_, *timetable_, start_, weights_, statistics, solves_);
+        chain_ = std::make_unique<Chain>(context(), *timetable_, solves_);
     } else {
-        course_ = std::make_unique<Course>(problem_, plan_, start_, shifts_, weights_, statistics, crew_.get());
+        run_ = std::make_unique<LinearRun>(context(), tolerance_, InheritedErrors(problem_.probes()), workers_.get());
     }
-    writer_ = std::make_unique<PointWriter>(problem_, start_, weights_);
+    writer_ = std::make_unique<PointWriter>(context());
     count();
 }
 
 void Simulation::count() {
     statistics_->solves = solves_;
-    statistics_->bytesSent = crew_ ? crew_->bytesSent() : 0;
+    statistics_->bytesSent = workers_ ? workers_->bytesSent() : 0;
     statistics_->points = writer_->written().count();
 }
 
 void Simulation::openNext() {
-    const double firstTime = writer_->firstTimeAt(jumpResolution(problem_, problem_.analysis->begin));
-    Leg leg = chain_ ? chain_->next(firstTime) : course_->next(firstTime);
-    const auto* segment = std::get_if<Segment>(&leg);
-    auto* sliced = std::get_if<Sliced>(&leg);
-    segment != nullptr ? writer_->open(*segment) : writer_->open(std::move(sliced->span));
+    const double firstTime = writer_->firstTimeAt(problem_.jumpResolution(problem_.begin));
+    SolvedSpan span = chain_ ? chain_->next(firstTime) : run_->next(firstTime);
+    tolerance_ = std::move(span.tolerance);
+    const auto* segment = std::get_if<Segment>(&span.waveforms);
+    auto* sliced = std::get_if<Sliced>(&span.waveforms);
+    segment != nullptr ? writer_->open(*segment, tolerance_) : writer_->open(std::move(sliced->span), tolerance_);
     if (problem_.watched() == 0) {
         return;
     }
     if (!watcher_) {
-        watcher_ = std::make_unique<Watcher>(problem_, start_, weights_, writer_->firstTime(), crew_.get());
+        watcher_ = std::make_unique<Watcher>(context(), writer_->firstTime(), workers_.get());
     }
     if (segment != nullptr) {
-        watcher_->add(*segment);
-    } else if (sliced->stretch) {
-        watcher_->add(std::move(*sliced->stretch));
+        watcher_->add(*segment, tolerance_);
+    } else if (sliced->extremes) {
+        watcher_->add(std::move(*sliced->extremes));
     }
 }
 
@@ -138,14 +139,14 @@ Progress Simulation::advance(const Observer& observer) {
         throw;
     }
     count();
-    const RunErrors errors = chain_ ? chain_->errors() : course_->errors();
+    const RunErrors errors = chain_ ? chain_->errors() : run_->errors();
     if (!writer_->finished()) {
         if (statistics_->slices > 0) {  // a pause can be the end, as under autostop
-            stateErrors(problem_, errors, weights_, *statistics_);
+            reportErrors(problem_, errors, tolerance_.given(swings_), *statistics_);
         }
         return Progress::paused;
     }
-    giveVerdict(problem_, errors, weights_, *statistics_);
+    reportFinalErrors(problem_, errors, tolerance_.given(swings_), *statistics_);
     return Progress::done;
 }
 

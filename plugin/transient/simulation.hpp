@@ -4,22 +4,17 @@
 
 #include "transient/envelope/watcher.hpp"
 #include "transient/output/point_writer.hpp"
-#include "transient/run/course.hpp"
+#include "transient/run/linear_run.hpp"
 #include "transient/switches/chain.hpp"
 
 namespace mexp {
 
 /// All that a run holds while it is under way: the equations, the factors, the bases and the place in time.
-class Simulation {
+class Simulation : boost::noncopyable {
 public:
     /// Plans the run, factors, and finds the start. All but the options must outlive it. Throws Interrupted.
     Simulation(const Circuit& circuit, const Analysis& analysis, const Options& options, double swingFrom,
                Statistics& statistics, Interruption& interruption);
-    Simulation(const Simulation&) = delete;
-    Simulation(Simulation&&) = delete;
-    Simulation& operator=(const Simulation&) = delete;
-    Simulation& operator=(Simulation&&) = delete;
-    ~Simulation() = default;
 
     Progress advance(const Observer& observer);
 
@@ -39,19 +34,22 @@ private:
     [[nodiscard]] bool isChain() const { return timetable_ && timetable_->settings.size() > 1; }
     void openNext();
     void count();
+    [[nodiscard]] RunContext context() { return {problem_, plan_, start_, shifts_, swings_, *statistics_}; }
 
     std::unique_ptr<Timetable> timetable_;  ///< Null if there are no switches.
     Circuit atStart_;                       ///< With them as they start.
-    Problem problem_;
     Gauge gauge_;
+    const Problem asked_;
+    const Plan plan_;
+    const Problem problem_;  ///< On the plan's threads.
     Statistics* statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
-    Plan plan_;
-    std::unique_ptr<Crew> crew_;  ///< Null if no other rank shares the run.
+    std::unique_ptr<TransientWorkers> workers_;  ///< Null if no other rank shares the run.
     ShiftCache shifts_;
-    ErrorWeights weights_;
+    Swings swings_;
+    Tolerance tolerance_;  ///< Of the last span.
     StartingPoint start_;
-    std::unique_ptr<Course> course_;
+    std::unique_ptr<LinearRun> run_;
     std::unique_ptr<Chain> chain_;  ///< In its place, if a switch moves.
     std::unique_ptr<PointWriter> writer_;
     std::unique_ptr<Watcher> watcher_;  ///< Null if nothing is watched.

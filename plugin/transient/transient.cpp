@@ -61,7 +61,8 @@ public:
         }
         interruption_.listen(interrupted);
         try {
-            // Nobody would hear a warning of this run's, so it may settle only if the one that it repeats has.
+            // Nobody would hear a warning of this run's, so it may miss its tolerance only if the one that it repeats
+            // could.
             Options options = options_;
             options.strict = options.strict || statistics.slices == 0;
             return solutionAt(circuit_, analysis_, options, lastWritten_, interruption_);

@@ -50,7 +50,7 @@ GrowthJob::Result HeldModels::grow(const GrowthJob& job) {
         const ReducedModel& model = *window.parts[k].model;
         const Index known = job.wishes[k].order <= model.order() ? job.wishes[k].order + 1 : 0;
         result.push_back({model.readout.middleCols(known, model.order() + 1 - known), model.fine, model.isExact(),
-                          samples_.estimates[k].reading()});
+                          samples_.estimates[k]});
     }
     return result;
 }

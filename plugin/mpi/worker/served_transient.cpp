@@ -28,10 +28,10 @@ public:
     ServedTransient(Message opening, int rank, const std::function<bool()>& isCancelled)
         : given_(std::move(opening)),
           isCancelled_(&isCancelled),
-          problem_(given_.circuit, given_.analysis, checked(given_.options), listening(interruption_, isCancelled)),
+          problem_(given_.circuit, given_.analysis, checked(given_.options), listening(interruption_, isCancelled),
+                   {given_.swingFrom}),
           shifts_(problem_, given_.plan, statistics_, solves_),
           models_(problem_, shifts_, given_.plan.ranks, rank) {
-        problem_.swingFrom = given_.swingFrom;
         const Plan& plan = given_.plan;
         const Index models = plan.strategy == Strategy::adjoint ? problem_.probes() : problem_.signals();
         if (plan.slices.comesFirst || (plan.strategy != Strategy::march && rank < models)) {
@@ -74,9 +74,9 @@ private:
         models_.drop();
         if (job.outputs.size() > 0) {
             searched_ = std::move(job.outputs);
-            search_ = SegmentSearch(job.sieved);
+            search_ = SegmentSearch(job.screened);
         }
-        search_.take(searched_, job.arcs, job.weights, job.extremes);
+        search_.take(searched_, job.parabolas, job.weights, job.extremes);
         return std::move(job.extremes);
     }
 
@@ -98,7 +98,7 @@ private:
     Opening given_;
     const std::function<bool()>* isCancelled_;
     Interruption interruption_;
-    Problem problem_;
+    const Problem problem_;
     Statistics statistics_;
     std::atomic<std::uint64_t> solves_ = 0;
     ShiftCache shifts_;

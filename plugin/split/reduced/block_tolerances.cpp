@@ -20,16 +20,17 @@ constexpr double edgesAhead = 4;
 constexpr double edgesOfGrowth = 50;
 constexpr double spanOfGrowth = 0.05;
 
-/// In vntol: the floor of a voltage, and the voltage that makes the floor of a current in the conductances beside it.
+/// In vntol: a voltage's absolute tolerance, and the voltage that makes a current's in the conductances beside it.
 /// Trap's error goes on falling below vntol, and a current's is rounding in the host's solution.
-constexpr double voltageFloor = 0.1;
-constexpr double currentFloor = 1e-3;
+constexpr double vntolsOfVoltage = 0.1;
+constexpr double vntolsOfCurrent = 1e-3;
 
-Eigen::ArrayXd floorsOf(const Problem& problem) {
+Eigen::ArrayXd absoluteTolerancesOf(const Problem& problem) {
     const Readout& readout = problem.readout;
     const double vntol = problem.options.vntol;
     return (readout.isCurrent.array() > 0)
-        .select(readout.floors.cwiseMax(currentFloor * vntol * readout.perVolt), voltageFloor * vntol);
+        .select(readout.absoluteTolerances.cwiseMax(vntolsOfCurrent * vntol * readout.perVolt),
+                vntolsOfVoltage * vntol);
 }
 
 double largestOf(const Eigen::ArrayXd& values) {
@@ -42,10 +43,10 @@ BlockTolerances::BlockTolerances(const Problem& problem, const Outlook& outlook,
     : problem_(&problem),
       outlook_(outlook),
       values_(std::move(startValues)),
-      ranges_(problem),
+      swings_(problem.probes()),
       rising_(Eigen::ArrayXd::Zero(values_.size())),
-      floors_(floorsOf(problem)) {
-    ranges_.include(values_);
+      absolute_(absoluteTolerancesOf(problem)) {
+    swings_.include(values_);
 }
 
 void BlockTolerances::expect(const Vector& values, const Vector& portCurrents, double step) {
@@ -62,10 +63,10 @@ void BlockTolerances::accept(const Vector& values, const Vector& portCurrents, d
     expect(values, portCurrents, step);
     values_ = values;
     portCurrents_ = portCurrents;
-    ranges_.include(values);
+    swings_.include(values);
     const auto isCurrent = problem_->readout.isCurrent.array();
-    largestVolts_ = largestOf(ranges_.swings().array() * (1 - isCurrent));
-    largestAmps_ = std::max({largestAmps_, largestOf(ranges_.swings().array() * isCurrent), largestOf(portCurrents)});
+    largestVolts_ = largestOf(swings_.ranges().array() * (1 - isCurrent));
+    largestAmps_ = std::max({largestAmps_, largestOf(swings_.ranges().array() * isCurrent), largestOf(portCurrents)});
     growingFor_ -= step;
     if (largestVolts_ >= 2 * doubledTo_) {
         doubledTo_ = largestVolts_;
@@ -79,12 +80,12 @@ Eigen::ArrayXd BlockTolerances::largestOfKind(Index rows, double leastVolts) con
 }
 
 Eigen::ArrayXd BlockTolerances::swings(Index rows) const {
-    return ranges_.swings().array().head(rows).max(rising_.head(rows)).max(quietProbeShare * largestOfKind(rows, 0));
+    return swings_.ranges().array().head(rows).max(rising_.head(rows)).max(quietProbeShare * largestOfKind(rows, 0));
 }
 
 Eigen::ArrayXd BlockTolerances::limits(Index rows) const {
     const double expected = growingFor_ >= 0 ? outlook_.swing : 0;
-    return problem_->options.reltol * swings(rows).max(limitShare * largestOfKind(rows, expected)) + floors(rows);
+    return problem_->options.reltol * swings(rows).max(limitShare * largestOfKind(rows, expected)) + absolute(rows);
 }
 
 void BlockTolerances::forgetEdges() {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "transient/tolerance/error_weights.hpp"
+#include "system/problem.hpp"
+#include "transient/tolerance/swings.hpp"
 
 namespace mexp {
 
@@ -32,9 +33,9 @@ public:
     [[nodiscard]] Eigen::ArrayXd swings(Index rows) const;
 
     /// No error need be smaller than these.
-    [[nodiscard]] auto floors(Index rows) const { return floors_.head(rows); }
+    [[nodiscard]] auto absolute(Index rows) const { return absolute_.head(rows); }
 
-    /// reltol of the swings, and the floors. While the block's voltages are still growing, the largest is expected to
+    /// reltol of the swings, and those. While the block's voltages are still growing, the largest is expected to
     /// reach the swing of the deck's sources, or a model would grow to follow the first stirrings of an edge.
     [[nodiscard]] Eigen::ArrayXd limits(Index rows) const;
 
@@ -47,9 +48,9 @@ private:
     const Problem* problem_;
     Outlook outlook_;
     Vector values_;
-    ErrorWeights ranges_;
+    Swings swings_;
     Eigen::ArrayXd rising_;  ///< Where the latest slope leads within an edge.
-    Eigen::ArrayXd floors_;
+    Eigen::ArrayXd absolute_;
     double doubledTo_ = 0;   ///< The largest swing of a voltage when it had last doubled,
     double growingFor_ = 0;  ///< and how much longer it counts as growing.
     Vector portCurrents_;

@@ -13,36 +13,37 @@ double Criteria::weigh(const StateScale& error) const {
 
 namespace {
 
-/// The errors e of N states add up at random, so  √N |e| <= margin · (tol · |w| + floor)  in the largest voltage, in
-/// the largest current if any is probed, and in energy. The energy's floor is the least of the others, as a share.
-Criteria stateCriteriaOf(const Problem& problem, const ErrorWeights& weights, const StateScale& size, double windows) {
+/// The errors e of N states add up at random, so  √N |e| <= margin · (tol · |w| + absolute)  in the largest voltage, in
+/// the largest current if any is probed, and in energy. The energy's absolute part is the least of the others, as a
+/// share.
+Criteria stateCriteriaOf(const Problem& problem, const Tolerance& tolerance, const StateScale& size, double windows) {
     constexpr double tiny = 1e-100;
     const double margin = problem.equations.passive ? defaults::passiveMargin : defaults::activeMargin;
-    const double tolerance = std::max(problem.options.tolerance,
-                                      weights.skipsRinging() ? defaults::skippingStateShare * weights.settled() : 0);
-    const auto inverse = [&](double largest, double floor) {
-        return std::sqrt(windows) / (margin * (tolerance * largest + floor) + tiny);
+    const double share = std::max(problem.options.tolerance,
+                                  tolerance.skipsRinging() ? defaults::skippingStateShare * tolerance.relaxation() : 0);
+    const auto inverse = [&](double largest, double absolute) {
+        return std::sqrt(windows) / (margin * (share * largest + absolute) + tiny);
     };
     const bool probesCurrents = problem.probesCurrents;
-    const double floorShare = std::min({defaults::largestFloorShare, weights.leastVolts() / (size.volts + tiny),
-                                        probesCurrents ? weights.leastAmps() / (size.amps + tiny) : 1});
+    const double absoluteShare = std::min({defaults::largestAbsoluteShare, tolerance.leastVolts() / (size.volts + tiny),
+                                           probesCurrents ? tolerance.leastAmps() / (size.amps + tiny) : 1});
     return {margin,
             {},
-            {inverse(size.energy, floorShare * size.energy), inverse(size.volts, problem.options.vntol),
-             probesCurrents ? inverse(size.amps, std::max(problem.options.abstol, weights.leastAmps())) : 0}};
+            {inverse(size.energy, absoluteShare * size.energy), inverse(size.volts, problem.options.vntol),
+             probesCurrents ? inverse(size.amps, std::max(problem.options.abstol, tolerance.leastAmps())) : 0}};
 }
 
 }  // namespace
 
-Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const Reach& reach, double windows) {
-    Criteria criteria = stateCriteriaOf(problem, weights, reach.state, windows);
+Criteria criteriaOf(const Problem& problem, const Tolerance& tolerance, const StateRecord& states, double windows) {
+    Criteria criteria = stateCriteriaOf(problem, tolerance, states.largest, windows);
 
-    // At probe i:  Σ models' errors <= margin · max(tol · swing_i, floor_i).
-    criteria.probes = (criteria.margin * weights.allowedErrors()).cwiseInverse();
+    // At probe i:  Σ models' errors <= margin · max(tol · swing_i, absolute_i).
+    criteria.probes = (criteria.margin * tolerance.allowedErrors()).cwiseInverse();
 
     // The state's error may reach any probe later:  √N |e| gain_i <= what probe i allows.
     if (windows > 0 && problem.probes() > 0) {
-        const double atProbes = reach.gains.cwiseProduct(criteria.probes).maxCoeff();
+        const double atProbes = states.gains.cwiseProduct(criteria.probes).maxCoeff();
         criteria.state.energy = std::max(criteria.state.energy, std::sqrt(windows) * atProbes);
     }
     return criteria;

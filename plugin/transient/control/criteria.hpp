@@ -4,14 +4,14 @@
 #include <vector>
 
 #include "transient/error/error_estimate.hpp"
-#include "transient/tolerance/error_weights.hpp"
+#include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
 
-/// What the windows so far have shown of a run, beside its swings.
-struct Reach {
-    StateScale state;  ///< The largest response.
-    Vector gains;      ///< How strongly each probe has been seen to answer a state of norm 1.
+/// What the windows so far have shown of a run's state.
+struct StateRecord {
+    StateScale largest;  ///< The largest response.
+    Vector gains;        ///< How strongly each probe has been seen to answer a state of norm 1.
 };
 
 /// 1 over what each error may be in one window.
@@ -25,7 +25,7 @@ struct Criteria {
 };
 
 /// `windows` is the number of windows like this one that hand on their state; 0 if this one does not.
-[[nodiscard]] Criteria criteriaOf(const Problem& problem, const ErrorWeights& weights, const Reach& reach,
+[[nodiscard]] Criteria criteriaOf(const Problem& problem, const Tolerance& tolerance, const StateRecord& states,
                                   double windows);
 
 /// Errors over what the criteria allow. A window is accepted if `worst` is at most 1.

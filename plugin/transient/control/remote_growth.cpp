@@ -37,7 +37,7 @@ void RemoteGrowth::collect(Interruption& interruption) {
             model.readout.rightCols(grown.newReadout.cols()) = grown.newReadout;
             model.fine = std::move(grown.fine);
             model.holder.value().isExact = grown.isExact;
-            estimates_[parts[k]].adopt(std::move(grown.reading));
+            estimates_[parts[k]].adopt(std::move(grown.findings));
         }
     }
 }

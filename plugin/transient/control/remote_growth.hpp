@@ -23,7 +23,7 @@ struct GrowthJob {
         Matrix newReadout;  ///< Its last columns, as many as the asker lacks.
         ReducedModel::Truncation fine;
         bool isExact = false;
-        ErrorEstimate::Reading reading;
+        ErrorFindings findings;
     };
     using Result = std::vector<Grown>;
 
@@ -36,7 +36,7 @@ struct GrowthJob {
     std::vector<Wish> wishes;  ///< For each of its models.
 };
 
-/// One round of growth of those models of a window that other ranks hold.
+/// One growth of those models of a window that other ranks hold.
 class RemoteGrowth {
 public:
     /// Both must outlive it.

@@ -10,7 +10,7 @@ double StepControl::gamma() const {
     return strategy_ == Strategy::march ? plan_->marchGamma * std::pow(defaults::ladderRatio, rung_) : wholeRunGamma_;
 }
 
-Index StepControl::mostOrder() const {
+Index StepControl::mostOrder(bool isRelaxed) const {
     if (strategy_ != Strategy::march) {
         const bool waits = plan_->mayStall && !isPastPlateau_;
         return std::min({plan_->mostOrder, affordableOrder_, waits ? defaults::plateauOrder : plan_->mostOrder});
@@ -18,10 +18,10 @@ Index StepControl::mostOrder() const {
     if (!usesForecast_) {
         return std::min(plan_->mostStepOrder, defaults::orderBeforeForecast);
     }
-    return std::max(settledShare_, triedShare_) > 0 ? plan_->mostSettledOrder : plan_->mostStepOrder;
+    return isRelaxed ? plan_->mostRelaxedOrder : plan_->mostStepOrder;
 }
 
-Proposal StepControl::propose(double room, Index affordableOrder) {
+Proposal StepControl::propose(double room, Index affordableOrder, bool isRelaxed) {
     affordableOrder_ = affordableOrder;
     // Once a march has struggled, γ follows the length h of its steps:  γ / ladderRatio <= h <= longGammas γ.
     if (hasStruggled_ && !plan_->isGammaFixed && falls_ == 0 && shortenedTo_ == never) {
@@ -36,8 +36,7 @@ Proposal StepControl::propose(double room, Index affordableOrder) {
     return {strategy_,
             gamma(),
             std::min(longestStep_, shortenedTo_),
-            {strategy_ == Strategy::march ? firstOrder_ : plan_->firstOrder, mostOrder()},
-            std::max(settledShare_, triedShare_),
+            {strategy_ == Strategy::march ? firstOrder_ : plan_->firstOrder, mostOrder(isRelaxed)},
             usesForecast_};
 }
 
@@ -47,24 +46,11 @@ Decision StepControl::decide(const Outcome& outcome) {
 
 /// The remedies for a window that misses, from the cheapest on.
 Decision StepControl::remedy(const Outcome& outcome) {
-    const bool isMarch = strategy_ == Strategy::march;
-    if (isMarch && !usesForecast_) {
-        usesForecast_ = true;
-        return Decision::restart;
-    }
-    // Less is settled for only where the error has stopped falling, and only if that helps.
-    if (plan_->maySettle && outcome.helpfulShare > std::max(settledShare_, triedShare_)) {
-        triedShare_ = outcome.helpfulShare;
-        return Decision::retry;
-    }
-    const double share = std::max(plan_->skippingShare, defaults::skippingRatio * std::max(settledShare_, triedShare_));
-    if (!isMarch && share < defaults::mostSkipping * plan_->skippingShare) {
-        triedShare_ = share;
-        return Decision::retry;
-    }
-    triedShare_ = 0;
-    if (!isMarch) {
+    if (strategy_ != Strategy::march) {
         return remedyWholeRun(outcome);
+    }
+    if (!std::exchange(usesForecast_, true)) {
+        return Decision::restart;
     }
     // A step shorter than a few γ converges no sooner. With γ fixed there is no other way out.
     const double shortest = (plan_->isGammaFixed ? 1 / defaults::longGammas : defaults::shortGammas) * gamma();
@@ -109,7 +95,6 @@ Decision StepControl::lowerGamma(double length) {
 }
 
 Decision StepControl::accept(const Outcome& outcome) {
-    settledShare_ = std::max(settledShare_, std::exchange(triedShare_, 0));
     chooseNextStep(outcome);
     shortenedTo_ = never;
     falls_ = 0;

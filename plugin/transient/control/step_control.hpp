@@ -15,7 +15,6 @@ struct Proposal {
     double gamma = 0;
     double longestStep = never;
     OrderRange orders;
-    double settledShare = 0;    ///< As in ErrorWeights.
     bool usesForecast = false;  ///< The tolerances go by the swings that are forecast, and not only by those so far.
 };
 
@@ -24,9 +23,8 @@ struct Outcome {
     bool converged = false;
     double length = 0;
     bool endsAtBreakpoint = false;
-    Index order = 0;          ///< Of the model that carries the state.
-    double helpfulShare = 0;  ///< These two are as in Trial.
-    double worstMiss = never;
+    Index order = 0;           ///< Of the model that carries the state.
+    double worstMiss = never;  ///< As in Misses.
 };
 
 enum class Decision {
@@ -43,18 +41,15 @@ enum class Decision {
 class StepControl {
 public:
     /// The plan must outlive it.
-    explicit StepControl(const Plan& plan, double settledShare = 0)
-        : plan_(&plan), strategy_(plan.strategy), wholeRunGamma_(plan.gamma), settledShare_(settledShare) {}
+    explicit StepControl(const Plan& plan) : plan_(&plan), strategy_(plan.strategy), wholeRunGamma_(plan.gamma) {}
 
     /// `room` is the time to the next breakpoint. A model for the whole run can afford no more than this order.
-    /// Asking twice changes nothing.
-    [[nodiscard]] Proposal propose(double room, Index affordableOrder = defaults::greatestOrderCap);
+    /// A step gets a higher one under a relaxed tolerance. Asking twice changes nothing.
+    [[nodiscard]] Proposal propose(double room, Index affordableOrder = defaults::greatestOrderCap,
+                                   bool isRelaxed = false);
 
     /// The run has gone on by other means, so only a march can follow.
     void resumeAsMarch() { strategy_ = Strategy::march; }
-
-    /// That of the windows that were accepted.
-    [[nodiscard]] double settledShare() const { return settledShare_; }
 
     [[nodiscard]] Strategy strategy() const { return strategy_; }
 
@@ -69,7 +64,7 @@ private:
     };
 
     [[nodiscard]] double gamma() const;
-    [[nodiscard]] Index mostOrder() const;
+    [[nodiscard]] Index mostOrder(bool isRelaxed = false) const;
     [[nodiscard]] Decision remedy(const Outcome& outcome);
     [[nodiscard]] Decision remedyWholeRun(const Outcome& outcome);
     [[nodiscard]] Decision lowerGamma(double length);
@@ -80,13 +75,11 @@ private:
     const Plan* plan_;
     Strategy strategy_;
     double wholeRunGamma_;
-    double settledShare_;
     Index affordableOrder_ = 0;
     bool usesForecast_ = false;
     bool isPastPlateau_ = false;
 
     // Of the present window.
-    double triedShare_ = 0;
     double shortenedTo_ = never;
     int falls_ = 0;
 

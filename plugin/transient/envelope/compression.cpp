@@ -11,7 +11,7 @@ namespace mexp {
 namespace {
 
 /// Directions are chosen among so many points at a time, which leaves the bulk of the work to matrix products.
-constexpr Index candidates = 48;
+constexpr Index pointsTried = 48;
 
 /// A lesser one counts as none, lest its inverse overflow.
 constexpr double leastLeverage = 1e-100;
@@ -19,7 +19,7 @@ constexpr double leastLeverage = 1e-100;
 /// The worst of each of some runs of points, or none if all are within the limit.
 std::vector<Index> worstPoints(const Matrix& residuals, double limit) {
     const Vector sizes = residuals.cwiseAbs().colwise().sum();
-    const Index run = (sizes.size() + candidates - 1) / candidates;
+    const Index run = (sizes.size() + pointsTried - 1) / pointsTried;
     std::vector<Index> worst;
     for (Index first = 0; first < sizes.size(); first += run) {
         Index place = 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "transient/envelope/arcs.hpp"
+#include "transient/envelope/parabolas.hpp"
 
 namespace mexp {
 

@@ -11,8 +11,8 @@
 namespace mexp {
 namespace {
 
-/// Up to so many arcs are scanned one by one. More are cut into so many parts.
-constexpr Index scannedArcs = 16;
+/// Up to so many parabolas are scanned one by one. More are cut into so many parts.
+constexpr Index scannedParabolas = 16;
 constexpr Index partsPerCut = 8;
 
 }  // namespace
@@ -56,15 +56,17 @@ void Extremes::merge(const Extremes& other) {
     addSpan(other.integrals_, other.squareIntegrals_, other.duration_);
 }
 
-void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Index from) {
-    duration_ += arcs.times.back() - arcs.times.front();
+void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Parabolas& parabolas, const Vector& weights,
+                    Index from) {
+    duration_ += parabolas.times.back() - parabolas.times.front();
     const Index rows = outputs.rows() - from;
     if (rows == 0) {
         return;
     }
     const Compression curve =
-        compress(arcs.points, leveragesOf(outputs.bottomRows(rows), weights.tail(rows)), compressionLimit);
-    const Matrix gram = multiplied(integrationWeights(curve.coordinates, arcs.times), curve.coordinates.transpose());
+        compress(parabolas.points, leveragesOf(outputs.bottomRows(rows), weights.tail(rows)), compressionLimit);
+    const Matrix gram =
+        multiplied(integrationWeights(curve.coordinates, parabolas.times), curve.coordinates.transpose());
     Team::divide(rows, Team::shares(rows, curve.directions.size()), [&](int /*share*/, Index begin, Index end) {
         for (Index first = from + begin; first < from + end; first += outputsPerRun) {
             const Index count = std::min(outputsPerRun, from + end - first);
@@ -76,7 +78,7 @@ void Extremes::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, c
             for (Index k = 0; k < moments.cols(); ++k) {
                 squareIntegrals_.segment(first, count) += moments.col(k).cwiseProduct(patch.shapes.col(k));
             }
-            search(patch, curve.coordinates, arcs.times, weights);
+            search(patch, curve.coordinates, parabolas.times, weights);
         }
     });
 }
@@ -104,22 +106,22 @@ Extremes::Patch Extremes::contenders(const Patch& patch, const Matrix& points, c
     return rest;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): once for each cut of the arcs
+// NOLINTNEXTLINE(misc-no-recursion): once for each cut of the parabolas
 void Extremes::search(const Patch& patch, const Matrix& points, std::span<const double> times, const Vector& weights) {
     const Patch rest = contenders(patch, points, weights);
-    const Index arcs = std::ssize(times) - 1;
+    const Index parabolas = std::ssize(times) - 1;
     if (rest.rows.empty()) {
         return;
     }
-    if (arcs <= scannedArcs) {
+    if (parabolas <= scannedParabolas) {
         scan(rest.rows, multiplied(rest.shapes, points), times);
         return;
     }
     const Vector leverage = leveragesOf(rest.shapes, weights(rest.rows));
-    const Index parts = std::min(partsPerCut, (arcs + scannedArcs - 1) / scannedArcs);
+    const Index parts = std::min(partsPerCut, (parabolas + scannedParabolas - 1) / scannedParabolas);
     for (Index part = 0; part < parts; ++part) {
-        const Index first = arcs * part / parts;
-        const Index count = arcs * (part + 1) / parts - first;
+        const Index first = parabolas * part / parts;
+        const Index count = parabolas * (part + 1) / parts - first;
         const Compression curve = compress(points.middleCols(2 * first, 2 * count + 1), leverage, compressionLimit);
         search({rest.rows, multiplied(rest.shapes, curve.directions)}, curve.coordinates,
                times.subspan(first, count + 1), weights);
@@ -140,14 +142,15 @@ void Extremes::scan(std::span<const Index> rows, const Eigen::Ref<const Matrix>&
             continue;
         }
         note(row, values(k, 0), times[0]);
-        for (Index arc = 0; arc + 1 < std::ssize(times); ++arc) {
-            const double rise = values(k, 2 * arc + 1) - values(k, 2 * arc);
-            const double fall = values(k, 2 * arc + 1) - values(k, 2 * arc + 2);
+        for (Index parabola = 0; parabola + 1 < std::ssize(times); ++parabola) {
+            const double rise = values(k, 2 * parabola + 1) - values(k, 2 * parabola);
+            const double fall = values(k, 2 * parabola + 1) - values(k, 2 * parabola + 2);
             if (rise * fall > 0) {
                 const double share = rise / (rise + fall);
-                note(row, values(k, 2 * arc) + share * rise, std::lerp(times[arc], times[arc + 1], share));
+                note(row, values(k, 2 * parabola) + share * rise,
+                     std::lerp(times[parabola], times[parabola + 1], share));
             }
-            note(row, values(k, 2 * arc + 2), times[arc + 1]);
+            note(row, values(k, 2 * parabola + 2), times[parabola + 1]);
         }
     }
 }

@@ -5,15 +5,15 @@
 #include <vector>
 
 #include "mexp/transient.hpp"
-#include "transient/envelope/arcs.hpp"
+#include "transient/envelope/parabolas.hpp"
 
 namespace mexp {
 
-/// The extremes and the integrals of many outputs W p(t) over the arcs so far, with no waveform stored.
+/// The extremes and the integrals of many outputs W p(t) over the parabolas so far, with no waveform stored.
 ///
-/// Over a short time p stays near a few directions, so W is multiplied by those alone. The box round the arcs' points
-/// in those directions bounds each output. Only the outputs for which it passes an old extreme are looked at again,
-/// over shorter times and in fewer directions, down to single arcs.
+/// Over a short time p stays near a few directions, so W is multiplied by those alone. The box round the parabolas'
+/// points in those directions bounds each output. Only the outputs for which it passes an old extreme are looked at
+/// again, over shorter times and in fewer directions, down to single parabolas.
 class Extremes {
 public:
     /// In tolerances: by how much an extreme may be missed.
@@ -23,10 +23,11 @@ public:
     Extremes(const Vector& values, double time);
 
     /// `weights` holds 1 / tolerance for each output. Those before `from` are left to `scan` and `addIntegrals`.
-    void take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights, Index from = 0);
+    void take(const Eigen::Ref<const Matrix>& outputs, const Parabolas& parabolas, const Vector& weights,
+              Index from = 0);
 
-    /// Takes only the extremes of some outputs, from their values at the points of some arcs, a column for each point.
-    /// Threads may call it together, for different outputs.
+    /// Takes only the extremes of some outputs, from their values at the points of some parabolas, a column for each
+    /// point. Threads may call it together, for different outputs.
     void scan(std::span<const Index> rows, const Eigen::Ref<const Matrix>& values, std::span<const double> times);
 
     /// To those of the first outputs, whose RMS values then mean nothing.
@@ -66,7 +67,7 @@ private:
     /// Outputs are taken in runs of this many, which stay in the cache through all depths.
     static constexpr Index outputsPerRun = 1024;
 
-    /// Some of the outputs, as  shapes · points  over some arcs.
+    /// Some of the outputs, as  shapes · points  over some parabolas.
     struct Patch {
         std::vector<Index> rows;
         Matrix shapes;

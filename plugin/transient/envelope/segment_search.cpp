@@ -14,70 +14,71 @@ double plainCost(const Matrix& points) {
     return static_cast<double>(std::min(points.cols(), points.rows()));
 }
 
-/// Scans each run of arcs in the opening.
-void scanOpening(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Sieve::Opening& opening,
-                 Extremes& extremes) {
-    const std::vector<Index>& points = opening.points;
-    const Matrix shapes = outputs(opening.rows, Eigen::all);
+/// Scans each run of parabolas in the candidates.
+void scanCandidates(const Eigen::Ref<const Matrix>& outputs, const Parabolas& parabolas,
+                    const PeakScreen::Candidates& candidates, Extremes& extremes) {
+    const std::vector<Index>& points = candidates.points;
+    const Matrix shapes = outputs(candidates.rows, Eigen::all);
     for (Index first = 0, end = 1; first < std::ssize(points); first = end++) {
         while (end < std::ssize(points) && points[end] == points[end - 1] + 1) {
             ++end;
         }
-        extremes.scan(opening.rows, multiplied(shapes, arcs.points.middleCols(points[first], end - first)),
-                      std::span(arcs.times).subspan(points[first] / 2, (end - first) / 2 + 1));
+        extremes.scan(candidates.rows, multiplied(shapes, parabolas.points.middleCols(points[first], end - first)),
+                      std::span(parabolas.times).subspan(points[first] / 2, (end - first) / 2 + 1));
     }
 }
 
 }  // namespace
 
-void SegmentSearch::take(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights,
+void SegmentSearch::take(const Eigen::Ref<const Matrix>& outputs, const Parabolas& parabolas, const Vector& weights,
                          Extremes& extremes) {
-    const auto sieved = outputs.topRows(sieved_);
-    if (arcs.times.empty()) {
+    const auto screened = outputs.topRows(screened_);
+    if (parabolas.times.empty()) {
         if (integral_.size() > 0) {
-            extremes.addIntegrals(multiplied(sieved, std::exchange(integral_, {})));
+            extremes.addIntegrals(multiplied(screened, std::exchange(integral_, {})));
         }
         return;
     }
-    if (sieved_ > 0 && takeOpenings(sieved, arcs, weights.head(sieved_), extremes)) {
-        const Matrix shares = integrationWeights(Matrix::Ones(1, arcs.points.cols()), arcs.times).transpose();
+    if (screened_ > 0 && takeCandidates(screened, parabolas, weights.head(screened_), extremes)) {
+        const Matrix shares = integrationWeights(Matrix::Ones(1, parabolas.points.cols()), parabolas.times).transpose();
         integral_.conservativeResizeLike(Vector::Zero(outputs.cols()));
-        integral_ += multiplied(arcs.points, shares);
-        extremes.take(outputs, arcs, weights, sieved_);
+        integral_ += multiplied(parabolas.points, shares);
+        extremes.take(outputs, parabolas, weights, screened_);
     } else {
-        sieve_.reset();
-        cost_ += plainCost(arcs.points);
-        extremes.take(outputs, arcs, weights);
+        screen_.reset();
+        cost_ += plainCost(parabolas.points);
+        extremes.take(outputs, parabolas, weights);
     }
 }
 
-/// Returns false, and takes nothing, if there is no sieve, or if its openings cost more than the plain search.
-bool SegmentSearch::takeOpenings(const Eigen::Ref<const Matrix>& outputs, const Arcs& arcs, const Vector& weights,
-                                 Extremes& extremes) {
-    const Matrix box = boxOf(arcs.points);
+/// Returns false, and takes nothing, if there is no screen, or if its groups cost more than the plain search.
+bool SegmentSearch::takeCandidates(const Eigen::Ref<const Matrix>& outputs, const Parabolas& parabolas,
+                                   const Vector& weights, Extremes& extremes) {
+    const Matrix box = boxOf(parabolas.points);
     box_ = box_.size() > 0 ? boxOf((Matrix(box.rows(), 4) << box_, box).finished()) : box;
-    if (cost_ >= 2 * costAtSieve_ && cost_ + plainCost(arcs.points) >= Sieve::price) {
-        sieve_.emplace(outputs, weights, box_);
-        costAtSieve_ = cost_ += Sieve::price;
+    if (cost_ >= 2 * costAtSieve_ && cost_ + plainCost(parabolas.points) >= PeakScreen::price) {
+        screen_.emplace(outputs, weights, box_);
+        costAtSieve_ = cost_ += PeakScreen::price;
     }
-    if (!sieve_) {
+    if (!screen_) {
         return false;
     }
     const Vector margins = Extremes::missedLimit * weights.cwiseInverse();
-    const std::vector<Sieve::Opening> openings = sieve_->sift(arcs.points, box, extremes.lows().head(sieved_) - margins,
-                                                              extremes.highs().head(sieved_) + margins);
+    const std::vector<PeakScreen::Candidates> groups = screen_->candidatesAmong(
+        parabolas.points, box, extremes.lows().head(screened_) - margins, extremes.highs().head(screened_) + margins);
     Index rows = 0;
     double cost = 0;
-    for (const Sieve::Opening& opening : openings) {
-        rows += std::ssize(opening.rows);
-        cost += static_cast<double>(opening.rows.size() * opening.points.size()) / static_cast<double>(outputs.rows());
+    for (const PeakScreen::Candidates& candidates : groups) {
+        rows += std::ssize(candidates.rows);
+        cost += static_cast<double>(candidates.rows.size() * candidates.points.size()) /
+                static_cast<double>(outputs.rows());
     }
-    if (cost > plainCost(arcs.points)) {
+    if (cost > plainCost(parabolas.points)) {
         return false;
     }
     cost_ += cost;
-    Team::deal(std::ssize(openings), Team::shares(rows, outputs.cols()),
-               [&](Index k) { scanOpening(outputs, arcs, openings[k], extremes); });
+    Team::deal(std::ssize(groups), Team::shares(rows, outputs.cols()),
+               [&](Index k) { scanCandidates(outputs, parabolas, groups[k], extremes); });
     return true;
 }
 

@@ -5,13 +5,14 @@
 
 namespace mexp {
 
-/// Asks a rank to take some arcs into the extremes of its share of the outputs, or with none to settle those.
+/// Asks a rank to take some parabolas into the extremes of its share of the outputs, or with none to complete their
+/// integrals.
 struct SearchJob {
     using Result = Extremes;
 
     Matrix outputs;  ///< Empty if they are those of its last job.
-    Index sieved = 0;
-    Arcs arcs;
+    Index screened = 0;
+    Parabolas parabolas;
     Vector weights;
     Extremes extremes;
 };
@@ -20,19 +21,19 @@ struct SearchJob {
 class SharedSearch {
 public:
     /// The outputs and the remote must outlive it.
-    SharedSearch(const Eigen::Ref<const Matrix>& outputs, Index sieved, Remote<SearchJob>* remote)
-        : outputs_(outputs), sieved_(sieved), remote_(remote), own_(sievedOf(0)) {}
+    SharedSearch(const Eigen::Ref<const Matrix>& outputs, Index screened, Remote<SearchJob>* remote)
+        : outputs_(outputs), screened_(screened), remote_(remote), own_(screenedOf(0)) {}
 
-    /// With no arcs, it settles.
-    void take(const Arcs& arcs, const Vector& weights, Extremes& extremes);
+    /// With no parabolas, it completes the integrals.
+    void take(const Parabolas& parabolas, const Vector& weights, Extremes& extremes);
 
 private:
     [[nodiscard]] int ranks() const;
     [[nodiscard]] Index firstOf(int rank) const { return outputs_.rows() * rank / ranks(); }
-    [[nodiscard]] Index sievedOf(int rank) const;
+    [[nodiscard]] Index screenedOf(int rank) const;
 
     Eigen::Ref<const Matrix> outputs_;
-    Index sieved_;
+    Index screened_;
     Remote<SearchJob>* remote_;
     SegmentSearch own_;
     bool hasSentOutputs_ = false;

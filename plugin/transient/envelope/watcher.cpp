@@ -16,31 +16,36 @@ constexpr double turnsPerRun = 100;
 /// With only the grid written, any number of segments can lie between two points. Beyond so many it goes ahead.
 constexpr std::size_t mostWaiting = 16;
 
-/// Arcs are taken in batches, the longer the more modes there are: each batch takes a product with all of them.
-constexpr Index arcsPerMode = 8;
-constexpr Index mostArcs = 1024;
+/// Parabolas are taken in batches, the longer the more modes there are: each batch takes a product with all of them.
+constexpr Index parabolasPerMode = 8;
+constexpr Index mostParabolas = 1024;
 
 }  // namespace
 
-Watcher::Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from,
-                 Remote<SearchJob>* remote)
-    : problem_(&problem), weights_(&weights), remote_(remote), from_(from), reached_(from) {
-    if (from == problem.analysis->begin) {
-        extremes_.emplace(start.values.tail(problem.watched()), from);
+Watcher::Watcher(const RunContext& run, double from, Remote<SearchJob>* remote)
+    : problem_(&run.problem),
+      swings_(&run.swings),
+      tolerance_(run.problem),
+      remote_(remote),
+      from_(from),
+      reached_(from) {
+    if (from == problem_->begin) {
+        extremes_.emplace(run.start.values.tail(problem_->watched()), from);
     }
 }
 
-void Watcher::add(const Segment& segment) {
+void Watcher::add(const Segment& segment, const Tolerance& tolerance) {
+    tolerance_ = tolerance;
     if (withinRounding(segment.end) >= from_) {
         waiting_.emplace_back(segment);
     }
 }
 
-void Watcher::add(Stretch stretch) {
+void Watcher::add(SlicedExtremes span) {
     if (!extremes_ && waiting_.empty()) {
-        extremes_ = stretch.until(from_);
+        extremes_ = span.until(from_);
     }
-    waiting_.emplace_back(std::move(stretch));
+    waiting_.emplace_back(std::move(span));
 }
 
 double Watcher::firstEnd() const {
@@ -59,10 +64,10 @@ void Watcher::follow(double written) {
 
 std::vector<Envelope> Watcher::envelopes(double written) {
     advanceTo(written, false);
-    settle();
+    flushIntegrals();
     Extremes all = extremes_.value();
     if (!waiting_.empty() && withinRounding(reached_) < written) {
-        all.merge(std::get<Stretch>(waiting_.front()).until(written));
+        all.merge(std::get<SlicedExtremes>(waiting_.front()).until(written));
     }
     std::vector<Envelope> envelopes = all.envelopes();
     for (Index k = 0; k < std::ssize(envelopes); ++k) {
@@ -73,29 +78,29 @@ std::vector<Envelope> Watcher::envelopes(double written) {
     return envelopes;
 }
 
-void Watcher::settle() {
+void Watcher::flushIntegrals() {
     if (search_) {
-        search_->take({}, weights_->watchedWeights(), extremes_.value());
+        search_->take({}, tolerance_.given(*swings_).watchedWeights(), extremes_.value());
     }
 }
 
-/// It stops short at a stretch that ends later.
+/// It stops short at a sliced span that ends later.
 void Watcher::advanceTo(double time, bool listens) {
     while (!waiting_.empty() && (!extremes_ || withinRounding(reached_) < time)) {
         if (listens) {
             problem_->interruption->check();
         }
         const double end = firstEnd();
-        if (const auto* stretch = std::get_if<Stretch>(&waiting_.front()); stretch == nullptr) {
-            takeArcs(std::min(time, end));
+        if (const auto* span = std::get_if<SlicedExtremes>(&waiting_.front()); span == nullptr) {
+            takeParabolas(std::min(time, end));
         } else if (withinRounding(time) >= end) {
-            extremes_.value().merge(stretch->extremes);
+            extremes_.value().merge(span->extremes);
             reached_ = end;
         } else {
             return;
         }
         if (withinRounding(reached_) >= end) {
-            settle();
+            flushIntegrals();
             search_.reset();
             sampler_.reset();
             waiting_.pop_front();
@@ -103,13 +108,13 @@ void Watcher::advanceTo(double time, bool listens) {
     }
 }
 
-void Watcher::takeArcs(double until) {
-    const Vector weights = weights_->watchedWeights();
+void Watcher::takeParabolas(double until) {
+    const Vector weights = tolerance_.given(*swings_).watchedWeights();
     if (sampler_) {
         sampler_->reweigh(weights);
     } else {
         const Segment& segment = std::get<Segment>(waiting_.front());
-        sampler_ = std::make_unique<ArcSampler>(*problem_, segment, weights);
+        sampler_ = std::make_unique<ParabolaSampler>(*problem_, segment, weights);
         sampler_->skipTo(std::min(reached_, until));
     }
     const auto outputs = sampler_->segment().system->outputs.bottomRows(problem_->watched());
@@ -117,19 +122,19 @@ void Watcher::takeArcs(double until) {
         extremes_.emplace(outputs * sampler_->state(), from_);
     }
     if (withinRounding(sampler_->time()) < until) {
-        const Arcs arcs = sampler_->next(until, std::min(mostArcs, arcsPerMode * outputs.cols()));
+        const Parabolas parabolas = sampler_->next(until, std::min(mostParabolas, parabolasPerMode * outputs.cols()));
         if (!sampler_->state().allFinite()) {  // what has overflowed stays so
             throw Declined(overflowBefore(sampler_->time()));
         }
         if (const Segment& segment = sampler_->segment(); !search_) {
-            const bool isWhole = segment.begin == problem_->analysis->begin && segment.end == problem_->analysis->stop;
+            const bool isWhole = segment.begin == problem_->begin && segment.end == problem_->stop;
             const auto isCurrent = problem_->readout.isCurrent.tail(problem_->watched());
             const Index voltages = std::find(isCurrent.begin(), isCurrent.end(), 1) - isCurrent.begin();
             search_ = std::make_unique<SharedSearch>(outputs, voltages, isWhole ? remote_ : nullptr);
         }
-        search_->take(arcs, weights, *extremes_);
-        weights_->include(extremes_->lows(), problem_->written());
-        weights_->include(extremes_->highs(), problem_->written());
+        search_->take(parabolas, weights, *extremes_);
+        swings_->include(extremes_->lows(), problem_->written());
+        swings_->include(extremes_->highs(), problem_->written());
     }
     reached_ = std::max(reached_, sampler_->time());
 }

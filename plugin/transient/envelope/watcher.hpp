@@ -7,14 +7,13 @@
 #include <variant>
 #include <vector>
 
-#include "system/start.hpp"
 #include "transient/envelope/shared_search.hpp"
-#include "transient/tolerance/error_weights.hpp"
+#include "transient/model/run_context.hpp"
 
 namespace mexp {
 
 /// A span of time whose extremes were found by the fixed step.
-struct Stretch {
+struct SlicedExtremes {
     double end = 0;
     Extremes extremes;
     std::function<Extremes(double time)> until;  ///< Finds them again, up to an earlier time.
@@ -24,14 +23,13 @@ struct Stretch {
 /// nothing of a future that `alter` may still change.
 class Watcher {
 public:
-    /// All must outlive it. `from` is the first time that is written. The other ranks, if there are any, share the
+    /// `from` is the first time that is written. The other ranks, if there are any, share the
     /// search of a segment that spans the whole run.
-    Watcher(const Problem& problem, const StartingPoint& start, ErrorWeights& weights, double from,
-            Remote<SearchJob>* remote);
+    Watcher(const RunContext& run, double from, Remote<SearchJob>* remote);
 
-    /// The segment after the last one.
-    void add(const Segment& segment);
-    void add(Stretch stretch);
+    /// The span after the last one.
+    void add(const Segment& segment, const Tolerance& tolerance);
+    void add(SlicedExtremes span);
 
     /// Catches up with this written time, if it is far enough behind for that to pay. Throws Interrupted.
     void follow(double written);
@@ -42,17 +40,18 @@ public:
 private:
     [[nodiscard]] double firstEnd() const;
     void advanceTo(double time, bool listens);
-    void takeArcs(double until);
-    void settle();
+    void takeParabolas(double until);
+    void flushIntegrals();
 
     const Problem* problem_;
-    ErrorWeights* weights_;
+    Swings* swings_;
+    Tolerance tolerance_;  ///< The latest.
     Remote<SearchJob>* remote_;
     double from_;
     double reached_;
-    std::deque<std::variant<Segment, Stretch>> waiting_;
-    std::unique_ptr<ArcSampler> sampler_;   ///< Of the first that waits, once it is begun.
-    std::unique_ptr<SharedSearch> search_;  ///< Likewise.
+    std::deque<std::variant<Segment, SlicedExtremes>> waiting_;
+    std::unique_ptr<ParabolaSampler> sampler_;  ///< Of the first that waits, once it is begun.
+    std::unique_ptr<SharedSearch> search_;      ///< Likewise.
     std::optional<Extremes> extremes_;
 };
 

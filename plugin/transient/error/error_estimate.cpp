@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "linalg/dense.hpp"
-#include "modal/response.hpp"
 #include "support/threads.hpp"
 #include "transient/error/worst_times.hpp"
 #include "transient/tuning/defaults.hpp"
@@ -33,17 +32,6 @@ void multiplyInRuns(const Eigen::Ref<const Matrix>& left, const Matrix& right, c
     });
 }
 
-/// y = H p + |z| e1 f, for each column (f, p).
-Matrix statesOf(const ArnoldiBasis& basis, const Eigen::Ref<const Matrix>& coordinates) {
-    const Index dimension = coordinates.rows() - 1;
-    Matrix states(dimension, coordinates.cols());
-    if (dimension > 0) {
-        multiply(basis.projected(dimension), coordinates.bottomRows(dimension), states);
-        states.row(0) += basis.startNorm() * coordinates.row(0);
-    }
-    return states;
-}
-
 }  // namespace
 
 std::span<const Drive> ErrorEstimate::drives() const {
@@ -51,34 +39,13 @@ std::span<const Drive> ErrorEstimate::drives() const {
     return transposed() ? all.first(problem_->signals()) : all.subspan(part_->index, 1);
 }
 
-Matrix ErrorEstimate::sample(const ModalSystem& system, std::span<const double> times) const {
-    Response response(system, window_->begin, window_->end);
-    Matrix rows(system.size(), std::ssize(times));
-    for (Index k = 0; k < rows.cols(); ++k) {
-        while (!response.advanceTowards(times[k])) {
-            problem_->interruption->check();
-        }
-        rows.col(k) = response.state().head(system.size());
-    }
-    Matrix samples(system.outputs.rows(), rows.cols());
-    multiply(system.outputs, rows, samples);
-    return samples;
-}
-
-Matrix ErrorEstimate::sampleCoordinates(const Spectrum& spectrum, const Drive& drive,
-                                        std::span<const double> times) const {
-    const Matrix identity = Matrix::Identity(spectrum.dimension + 1, spectrum.dimension + 1);
-    const Summand term{&spectrum, &identity, 0, false};
-    return sample({{&term, 1}, {&drive, 1}, identity.rows()}, times);
-}
-
 Matrix ErrorEstimate::sampleModel(const ReducedModel::Truncation& truncation) const {
     const Spectrum& spectrum = truncation.spectrum.value();
     if (!transposed()) {
-        return sampleCoordinates(spectrum, drives().front(), times_.all);
+        return sampling().coordinates(spectrum, drives().front(), times_.all);
     }
     const Summand term{&spectrum, &model().readoutOf(truncation), 0, true};
-    return sample({{&term, 1}, drives(), 1}, times_.all);
+    return sampling().outputs({{&term, 1}, drives(), 1}, times_.all);
 }
 
 void ErrorEstimate::update(const StateScale& known) {
@@ -89,27 +56,27 @@ void ErrorEstimate::update(const StateScale& known) {
     const bool exact = model.basis.exhausted();
     Matrix coarse;
     if (!exact && model.coarse.spectrum) {
-        coarse = model.coarse.spectrum->dimension == sampled_ && finite ? samples_ : sampleModel(model.coarse);
+        coarse = model.coarse.spectrum->dimension == sampled_ && finite ? samples : sampleModel(model.coarse);
     }
     Matrix fine = model.fine.spectrum ? sampleModel(model.fine) : Matrix();
     // A transposed model has no drive of its own. Its response to a step shows how far its basis has converged.
     const Matrix ofStep = transposed() && model.fine.spectrum && !exact
-                              ? sampleCoordinates(*model.fine.spectrum, {.offset = 1}, times_.all)
+                              ? sampling().coordinates(*model.fine.spectrum, {.offset = 1}, times_.all)
                               : Matrix();
-    samples_ = std::move(fine);
+    samples = std::move(fine);
     sampled_ = model.order();
-    finite = model.fine.spectrum && std::isfinite(samples_.squaredNorm());
+    finite = model.fine.spectrum && std::isfinite(samples.squaredNorm());
     residualSmall = finite && exact;
     isSearched = exact || times_.isComplete;
     errors.setConstant(transposed() ? 1 : problem_->probes(), residualSmall ? 0 : never);
     endError = {.energy = residualSmall ? 0 : never};
     if (finite && !transposed()) {
-        endCoordinates = statesOf(model.basis, samples_.rightCols(1));
+        endCoordinates = statesOf(model.basis, samples.rightCols(1));
         reached = {.energy = endCoordinates.norm()};
     }
     if (finite && !exact && coarse.size() > 0 && std::isfinite(coarse.squaredNorm())) {
         compareWith(coarse);
-        checkResidual(transposed() ? ofStep : samples_, transposed() ? StateScale{} : known);
+        checkResidual(transposed() ? ofStep : samples, transposed() ? StateScale{} : known);
     }
 }
 
@@ -136,7 +103,7 @@ void ErrorEstimate::search() {
     if (isSearched || !errors.allFinite()) {
         return;
     }
-    const Vector misses = errors.cwiseQuotient(ownOf(problem_->readout.floors));
+    const Vector misses = errors.cwiseQuotient(ownOf(problem_->readout.absoluteTolerances));
     std::vector<Index> probes(errors.size());
     std::iota(probes.begin(), probes.end(), 0);
     const auto last = probes.begin() + std::min(errors.size(), defaults::searchedProbes);
@@ -146,34 +113,23 @@ void ErrorEstimate::search() {
     const std::vector<WorstTime> worst = worstTimesOf(*problem_, *window_, differenceAt(probes));
     std::vector<double> times;
     for (std::size_t k = 0; k < probes.size(); ++k) {
-        if (doubt() * worst[k].size > errors(probes[k])) {
-            errors(probes[k]) = doubt() * worst[k].size;
+        if (adjointMargin() * worst[k].size > errors(probes[k])) {
+            errors(probes[k]) = adjointMargin() * worst[k].size;
             addTimesBehind(*window_, worst[k].breakpoint, worst[k].next, times);
         }
     }
     if (std::ssize(probes) < errors.size() && !times.empty()) {
         std::ranges::sort(times);
         const Drive& drive = drives().front();
-        errors = errors.cwiseMax(differences(sampleCoordinates(model().fine.spectrum.value(), drive, times),
-                                             sampleCoordinates(model().coarse.spectrum.value(), drive, times)));
+        errors = errors.cwiseMax(differences(sampling().coordinates(model().fine.spectrum.value(), drive, times),
+                                             sampling().coordinates(model().coarse.spectrum.value(), drive, times)));
     }
     isSearched = true;
 }
 
-void ErrorEstimate::adopt(Reading reading) {
-    errors = std::move(reading.errors);
-    finite = reading.finite;
-    residualSmall = reading.residualSmall;
-    isSearched = reading.isSearched;
-    reached = reading.reached;
-    endError = reading.endError;
-    samples_ = std::move(reading.samples);
-    sampled_ = model().order();
-}
-
-double ErrorEstimate::doubt() const {
+double ErrorEstimate::adjointMargin() const {
     const bool nearBreakpoints = window_->resolution < defaults::nearBreakpointShare * problem_->finestScale;
-    return transposed() && nearBreakpoints ? defaults::nearBreakpointDoubt : 1;
+    return transposed() && nearBreakpoints ? defaults::nearBreakpointMargin : 1;
 }
 
 /// A corner rings a mesh in hundreds of modes that are too fast for either truncation. Both leave them out, and at any
@@ -185,9 +141,9 @@ Vector ErrorEstimate::missedRinging() const {
     const auto behind = [&](double resolutions) { return window_->begin + resolutions * window_->resolution; };
     const std::array times{behind(1), behind(std::sqrt(defaults::offsetRatio)), behind(defaults::offsetRatio)};
     const auto differenceUnder = [&](const Drive& drive) {
-        Matrix change = statesOf(model.basis, sampleCoordinates(model.fine.spectrum.value(), drive, times));
-        change.topRows(model.coarse.order) -=
-            statesOf(model.basis, sampleCoordinates(model.coarse.spectrum.value(), drive, times));
+        const Matrix change =
+            stateChanges(model.basis, sampling().coordinates(model.fine.spectrum.value(), drive, times),
+                         sampling().coordinates(model.coarse.spectrum.value(), drive, times));
         return defaults::missedRingingGain * change.colwise().norm().maxCoeff();
     };
     const Vector gains = model.gains.cwiseMin(defaults::lateGainRatio * model.lateGains());
@@ -212,7 +168,7 @@ Vector ErrorEstimate::differences(const Matrix& fine, const Matrix& coarse) cons
     Matrix change = fine;
     change.topRows(coarse.rows()) -= coarse;
     if (transposed()) {
-        return doubt() * change.cwiseAbs().rowwise().maxCoeff();
+        return adjointMargin() * change.cwiseAbs().rowwise().maxCoeff();
     }
     Vector worst = Vector::Zero(errors.size());
     const Vector fineLast = fine.bottomRows<1>().transpose();
@@ -233,11 +189,11 @@ Vector ErrorEstimate::differencesFrom(const Matrix& coarse) const {
     if (times_.compared.empty()) {
         return Vector::Zero(errors.size());
     }
-    Vector worst = differences(samples_(Eigen::all, times_.compared), coarse(Eigen::all, times_.compared));
+    Vector worst = differences(samples(Eigen::all, times_.compared), coarse(Eigen::all, times_.compared));
     // Just after a jump, modes far faster than γ are at work. For those the residual is itself the error, and both
     // truncations can agree on having it taken off.
     if (!transposed() && !times_.afterJumps.empty()) {
-        const double last = samples_(samples_.rows() - 1, times_.afterJumps).cwiseAbs().maxCoeff();
+        const double last = samples(samples.rows() - 1, times_.afterJumps).cwiseAbs().maxCoeff();
         worst = worst.cwiseMax(defaults::shareReachingAhead * last * model.fine.overshoot.cwiseAbs());
     }
     return worst;
@@ -253,8 +209,8 @@ void ErrorEstimate::compareWith(const Matrix& coarse) {
         endError = {};
         return;
     }
-    Matrix stateChange = statesOf(model.basis, samples_(Eigen::all, times_.handedOn));
-    stateChange.topRows(coarse.rows() - 1) -= statesOf(model.basis, coarse(Eigen::all, times_.handedOn));
+    const Matrix stateChange =
+        stateChanges(model.basis, samples(Eigen::all, times_.handedOn), coarse(Eigen::all, times_.handedOn));
     Index worst = 0;
     endError = {.energy = stateChange.colwise().norm().maxCoeff(&worst)};
     if (problem_->handsOnAt(window_->end)) {
@@ -292,15 +248,15 @@ void ErrorEstimate::checkResidual(const Matrix& coordinates, const StateScale& k
         reached = own;
     }
     if (!negligible) {
-        chargeRowsAhead(residual, next);
+        addUnreachedProbes(residual, next);
     }
 }
 
 /// A quiet probe's tolerance can be far below what the residual is held to, and the models agree on it for nothing.
 /// `next` is the size of the vector that the residual lies along.
-void ErrorEstimate::chargeRowsAhead(double residual, const StateScale& next) {
+void ErrorEstimate::addUnreachedProbes(double residual, const StateScale& next) {
     const ReducedModel& model = this->model();
-    const Eigen::ArrayXd growing = model.rowsAhead();
+    const Eigen::ArrayXd growing = model.unreachedRows();
     if (transposed()) {
         errors(0) =
             std::max(errors(0), growing.maxCoeff() * defaults::shareReachingAhead * residual * window_->driveNorm);
@@ -318,14 +274,14 @@ void ErrorEstimate::addValues(Matrix& values, Vector& magnitudes) const {
     if (!finite) {
         return;
     }
-    const Matrix chosen = samples_(Eigen::all, std::span(times_.common).last(values.cols()));
+    const Matrix chosen = samples(Eigen::all, std::span(times_.common).last(values.cols()));
     if (transposed()) {
         values.row(part_->index) += chosen;
-        magnitudes(part_->index) += samples_.cwiseAbs().maxCoeff();
+        magnitudes(part_->index) += samples.cwiseAbs().maxCoeff();
         return;
     }
-    const auto readout = part_->model->readout.leftCols(samples_.rows());
-    const Vector peaks = samples_.cwiseAbs().rowwise().maxCoeff();
+    const auto readout = part_->model->readout.leftCols(samples.rows());
+    const Vector peaks = samples.cwiseAbs().rowwise().maxCoeff();
     multiplyInRuns(readout, chosen, [&](Index first, Index count, const auto& own) {
         values.middleRows(first, count) += own;
         if (const Vector& overshoot = part_->model->fine.overshoot; overshoot.size() > 0) {

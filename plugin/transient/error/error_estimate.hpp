@@ -5,9 +5,21 @@
 #include "system/problem.hpp"
 #include "system/state_scale.hpp"
 #include "transient/error/sample_times.hpp"
+#include "transient/model/sampling.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {
+
+/// What is known of one model's error over one window.
+struct ErrorFindings {
+    Vector errors;  ///< The most at each of its own probes; infinite if a truncation is not finite.
+    bool finite = false;
+    bool residualSmall = false;
+    bool isSearched = false;  ///< The errors cover every breakpoint.
+    StateScale reached;
+    StateScale endError;  ///< Of the state at the window's end.
+    Matrix samples;       ///< (f, p) at each time; for a transposed model, its probe.
+};
 
 /// How good one model is over one window.
 ///
@@ -15,7 +27,7 @@ namespace mexp {
 /// both may agree on nothing having arrived there yet. The residual cannot be fooled so, but overstates the error by
 /// hundreds. So the difference is held to the tolerance, and the residual only has to be small, except for the probes
 /// that the basis has not reached.
-class ErrorEstimate {
+class ErrorEstimate : public ErrorFindings {
 public:
     /// The problem and the window must outlive it.
     ErrorEstimate(const Problem& problem, const Window& window, const Window::Part& part, SampleTimes times)
@@ -27,20 +39,12 @@ public:
     /// Also compares the truncations behind the breakpoints that `update` has not sampled, unless it has already.
     void search();
 
-    /// What `update` has found, for the estimate of the same model on another rank.
-    struct Reading {
-        Vector errors;
-        bool finite = false;
-        bool residualSmall = false;
-        bool isSearched = false;
-        StateScale reached;
-        StateScale endError;
-        Matrix samples;
-    };
-    [[nodiscard]] Reading reading() const {
-        return {errors, finite, residualSmall, isSearched, reached, endError, samples_};
+    /// Takes what the estimate of the same model has found on another rank.
+    void adopt(ErrorFindings findings) {
+        static_cast<ErrorFindings&>(*this) = std::move(findings);
+        sampled_ = model().order();
     }
-    void adopt(Reading reading);
+
     [[nodiscard]] bool isUpToDate() const {
         return sampled_ >= 0 && sampled_ == model().order() && (isSearched || !window_->isSearched);
     }
@@ -57,37 +61,26 @@ public:
         return transposed() ? all.segment(part_->index, 1) : all.segment(0, all.size());
     }
 
-    /// The largest difference of the truncations at each of its own probes; infinite if one is not finite.
-    Vector errors;
-    bool finite = false;
-    bool residualSmall = false;
-    bool isSearched = false;  ///< The errors cover every breakpoint.
-    StateScale reached;
-
-    Vector endCoordinates;  ///< y at the window's end,
-    StateScale endError;    ///< and the estimate of its error.
+    Vector endCoordinates;  ///< y at the window's end.
 
 private:
     [[nodiscard]] std::span<const Drive> drives() const;
-    [[nodiscard]] Matrix sample(const ModalSystem& system, std::span<const double> times) const;
-    [[nodiscard]] Matrix sampleCoordinates(const Spectrum& spectrum, const Drive& drive,
-                                           std::span<const double> times) const;
+    [[nodiscard]] Sampling sampling() const { return {window_->begin, window_->end, *problem_->interruption}; }
     [[nodiscard]] Matrix sampleModel(const ReducedModel::Truncation& truncation) const;
     [[nodiscard]] ModalSystem differenceAt(const std::vector<Index>& probes) const;
     [[nodiscard]] Vector differences(const Matrix& fine, const Matrix& coarse) const;
     [[nodiscard]] Vector differencesFrom(const Matrix& coarse) const;
-    [[nodiscard]] double doubt() const;
+    [[nodiscard]] double adjointMargin() const;
     [[nodiscard]] Vector missedRinging() const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
-    void chargeRowsAhead(double residual, const StateScale& next);
+    void addUnreachedProbes(double residual, const StateScale& next);
 
     const Problem* problem_;
     const Window* window_;
     const Window::Part* part_;
     SampleTimes times_;
-    Index sampled_ = -1;  ///< The dimension that `samples_` are of.
-    Matrix samples_;      ///< (f, p) at each time; for a transposed model, its probe.
+    Index sampled_ = -1;  ///< The dimension that `samples` are of.
 };
 
 }  // namespace mexp

@@ -13,13 +13,12 @@ namespace mexp {
 
 namespace {
 
-/// As shares of the deck's finest time scale.
-struct Nearest {
-    double afterJump;  ///< How soon after a jump its point is written.
-    double finest;     ///< How near to a breakpoint lines follow a waveform at most.
-};
-constexpr Nearest forApproximateModels{1e-4, 1e-6};
-constexpr Nearest forExactModels{1e-6, 1e-9};
+/// How near to a breakpoint lines follow a waveform at most, as a share of the deck's finest time scale.
+constexpr double nearestLine = 1e-6;
+
+/// The same for exact models, and how soon after a jump their point is written.
+constexpr double nearestExactLine = 1e-9;
+constexpr double exactAfterJump = 1e-6;
 
 /// A grid time nearer than this share to a breakpoint is the breakpoint, off by the drift of summed steps.
 constexpr double driftResolution = 1e-4;
@@ -155,40 +154,30 @@ double gridResolution(const Problem& problem, const Window& window, double gamma
     return std::max(resolution, timeResolution * window.end);
 }
 
-double jumpResolution(const Problem& problem, double time) {
-    return std::max(forApproximateModels.afterJump * problem.finestScale, timeResolution * time);
-}
-
-Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index outputs) {
-    Vector all(outputs);
-    all.head(problem.written()) =
-        (problem.isContinuous() && problem.analysis->plainGrid ? 0.0 : 1.0) * weights.lineWeights();
-    if (outputs > problem.written()) {
-        all.tail(problem.watched()) = weights.nearWeights();
-    }
-    return all;
-}
-
-double lineResolution(const Problem& problem, const Window& window, double coarsest, const ModalSystem& system,
-                      const Vector& weights, const Vector& before, bool isExact) {
-    if (window.end < problem.analysis->writeFrom || weights.size() == 0) {
+double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
+                      const Tolerance& tolerance, const Vector& before) {
+    const double coarsest = window.resolution;
+    if (window.end < problem.analysis->writeFrom || problem.probes() == 0 || tolerance.skipsRinging()) {
         return coarsest;
     }
+    const bool isExact = mexp::isExact(window);
+    Vector weights(problem.probes());
+    weights.head(problem.written()) =
+        (problem.isContinuous() && problem.analysis->plainGrid ? 0.0 : 1.0) * tolerance.lineWeights();
+    weights.tail(problem.watched()) = tolerance.nearWeights();
     const bool lines = problem.isContinuous();
     const auto shareOfFinest = [&](double share) {
         return std::max(share * problem.finestScale, timeResolution * window.end);
     };
-    const Nearest nearest = isExact ? forExactModels : forApproximateModels;
-    const double finest = shareOfFinest(nearest.finest);
-    const double afterJump = shareOfFinest(nearest.afterJump);
+    const double finest = shareOfFinest(isExact ? nearestExactLine : nearestLine);
+    const double afterJump = isExact ? shareOfFinest(exactAfterJump) : problem.jumpResolution(window.end);
     LineFinder finder(system, weights);
     InterpolationError bends(system, weights);
     Response response(system, window.begin, window.end);
     // The edge of a derived value can lie anywhere. A large circuit could not afford that.
-    const bool followsEdges = lines && problem.analysis->derivedCount > 0 && problem.states() <= resolvableStates;
+    const bool followsEdges = lines && problem.analysis->derivedCount > 0 && !problem.isLarge();
     double resolution = isExact || followsEdges ? std::min(coarsest, afterJump) : coarsest;
-    if (resolution > afterJump &&
-        (before.size() == 0 || finder.differ(before.head(weights.size()), finder.valuesOf(response.state())))) {
+    if (resolution > afterJump && (before.size() == 0 || finder.differ(before, finder.valuesOf(response.state())))) {
         resolution = afterJump;
     }
     // After the first breakpoints, one is looked at closely only if its bounds pass those of the harmless ones by a

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "transient/model/window.hpp"
-#include "transient/tolerance/error_weights.hpp"
+#include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
 
@@ -11,18 +11,11 @@ namespace mexp {
 /// The resolution that the grid and the breakpoints themselves call for, and at most γ if the circuit can ring.
 [[nodiscard]] double gridResolution(const Problem& problem, const Window& window, double gamma);
 
-/// How soon after a jump its point is written, unless the model is exact.
-[[nodiscard]] double jumpResolution(const Problem& problem, double time);
-
-/// 1 over how far each of the first so many probes may leave a line.
-[[nodiscard]] Vector lineWeightsOf(const Problem& problem, const ErrorWeights& weights, Index outputs);
-
-/// The resolution, no coarser than the given one, that straight lines need to follow the window's model.
-/// Only the first outputs count, which have weights. `before` holds them just before the window, if known.
-/// Unless the model is exact, an answer that is finer than the given one is not final: ask again with it.
+/// The resolution, no coarser than the window's, that straight lines need to follow its model.
+/// `before` holds the probes just before the window, if known.
+/// Unless the model is exact, an answer that is finer than the window's is not final: ask again with it.
 /// Throws Declined if the lines would need too many points.
-[[nodiscard]] double lineResolution(const Problem& problem, const Window& window, double coarsest,
-                                    const ModalSystem& system, const Vector& weights, const Vector& before,
-                                    bool isExact);
+[[nodiscard]] double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
+                                    const Tolerance& tolerance, const Vector& before);
 
 }  // namespace mexp

@@ -5,10 +5,10 @@
 #include <deque>
 #include <limits>
 
-#include "modal/response.hpp"
 #include "support/scatter.hpp"
 #include "support/text.hpp"
 #include "transient/error/sample_times.hpp"
+#include "transient/model/sampling.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -18,7 +18,7 @@ namespace {
 constexpr double disturbance = 2 * std::numeric_limits<double>::epsilon();
 
 /// A twin counts so many times, since it may by chance be nearer to its model than the truth is.
-constexpr double twinDoubt = 4;
+constexpr double twinMargin = 4;
 
 /// The model once more, as other rounding might have left it, and with the opposite sign.
 struct Twin {
@@ -46,16 +46,12 @@ struct Twin {
 
 /// The largest size of each output at the times that the swings are taken from.
 Vector peaksOver(const Problem& problem, const Window& window, const ModalSystem& system, double gamma) {
-    Response response(system, window.begin, window.end);
+    std::vector<double> times = commonTimes(problem, window, gamma);
+    std::erase_if(times, [&](double time) { return time < problem.swingFrom; });
+    const Matrix values = Sampling{window.begin, window.end, *problem.interruption}.outputs(system, times);
     Vector peaks = Vector::Zero(problem.probes());
-    for (const double time : commonTimes(problem, window, gamma)) {
-        while (!response.advanceTowards(time)) {
-            problem.interruption->check();
-        }
-        if (time >= problem.swingFrom) {
-            const Eigen::ArrayXd sizes = (system.outputs * response.state().head(system.size())).cwiseAbs();
-            peaks = peaks.cwiseMax(sizes.isNaN().select(never, sizes).matrix());
-        }
+    for (const auto& column : values.colwise()) {
+        peaks = peaks.array().max(column.array().isNaN().select(never, column.array().abs()));
     }
     return peaks;
 }
@@ -83,19 +79,10 @@ Vector differenceOfTwins(const Problem& problem, const Window& window) {
 
 }  // namespace
 
-ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights) {
-    ErrorWeights plain(problem);
-    plain.include(Vector::Zero(problem.probes()));
-    plain.include(weights.swings());
-    plain.settleFor(weights.settled());
-    return plain;
-}
-
 void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system,
                 const std::function<double()>& largestState) {
-    const bool isExactToItsEnd = isExact(window) && window.end >= problem.analysis->stop;
-    if (problem.equations.passive || problem.probes() == 0 || window.begin > problem.analysis->begin ||
-        isExactToItsEnd) {
+    const bool isExactToItsEnd = isExact(window) && window.end >= problem.stop;
+    if (problem.equations.passive || problem.probes() == 0 || window.begin > problem.begin || isExactToItsEnd) {
         return;
     }
     // A volt on every capacitor, and then a state whose entries are all of about 1.
@@ -121,17 +108,16 @@ void checkGains(const Problem& problem, const Window& window, const ShiftedSyste
     }
 }
 
-Vector roundingOf(const Problem& problem, const Window& window, const ErrorWeights& weights) {
+Vector roundingOf(const Problem& problem, const Window& window, const Tolerance& tolerance) {
     if (problem.equations.passive || problem.probes() == 0) {
         return Vector::Zero(problem.probes());
     }
-    const Vector allowed = withoutNoise(problem, weights).allowedErrors();
-    Vector errors = twinDoubt * differenceOfTwins(problem, window);
+    const Vector allowed = tolerance.withoutNoise().allowedErrors();
+    Vector errors = twinMargin * differenceOfTwins(problem, window);
     Index worst = 0;
     const double tolerances = errors.cwiseQuotient(allowed).maxCoeff(&worst);
     // A part of a run does not know the swings yet, and leaves the judgement to the run's end.
-    const bool isWholeRun =
-        problem.stages == 1 && window.begin == problem.analysis->begin && window.end >= problem.analysis->stop;
+    const bool isWholeRun = problem.stages == 1 && window.begin == problem.begin && window.end >= problem.stop;
     if (isWholeRun && tolerances > std::max(1.0, problem.options.reltol / problem.options.tolerance)) {
         throw Declined("the controlled sources amplify rounding so much that it decides " +
                        problem.describeProbe(worst));

@@ -3,13 +3,8 @@
 #include <functional>
 
 #include "transient/model/window.hpp"
-#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
-
-/// The weights that rounding is judged by. The usual ones excuse a share of the terms that a probe is summed from, and
-/// rounding can make those terms as large as it likes.
-[[nodiscard]] ErrorWeights withoutNoise(const Problem& problem, const ErrorWeights& weights);
 
 /// Throws Declined if this is a run's first window, and a probe amplifies states that are too faint for its models.
 /// `largestState` gives the norm that the state reaches in the run, and is seldom asked.
@@ -19,6 +14,6 @@ void checkGains(const Problem& problem, const Window& window, const ShiftedSyste
 /// What rounding has made of each probe over a window, in the models whose bases are exhausted, and which no other
 /// estimate covers. A passive circuit does not amplify it. Controlled sources can, beyond all recognition, where they
 /// make states of very unlike sizes, as in a companion form. Throws Declined if trap is likely to do better.
-[[nodiscard]] Vector roundingOf(const Problem& problem, const Window& window, const ErrorWeights& weights);
+[[nodiscard]] Vector roundingOf(const Problem& problem, const Window& window, const Tolerance& tolerance);
 
 }  // namespace mexp

@@ -5,7 +5,6 @@
 #include <deque>
 
 #include "support/scatter.hpp"
-#include "transient/error/resolution.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -59,7 +58,7 @@ std::vector<double> commonTimes(const Problem& problem, const Window& window, do
     addTimesBehind(window, window.begin, window.end, times);
     const double from = problem.swingFrom < window.end ? std::max(window.begin, problem.swingFrom) : window.begin;
     BreakpointWalk walk = walkOf(window.drives, from);
-    const bool plain = walk.nextBreakpoint() >= window.end && window.end < problem.analysis->stop;
+    const bool plain = walk.nextBreakpoint() >= window.end && window.end < problem.stop;
     const auto count = static_cast<int>(
         plain ? std::clamp((window.end - from) / gamma, defaults::leastEvenTimes, mostEvenTimes) : mostEvenTimes);
     for (int k = 0; k < count; ++k) {
@@ -132,7 +131,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
         if (couldBeWritten || (showsRinging && since >= slack * window.resolution)) {
             samples.compared.push_back(k);
         }
-        if (couldBeWritten && since < defaults::jumpResolutions * jumpResolution(problem, window.end)) {
+        if (couldBeWritten && since < defaults::jumpResolutions * problem.jumpResolution(window.end)) {
             samples.afterJumps.push_back(k);
         }
         if (time == window.end || (problem.canRing && since >= slack * gamma)) {

@@ -39,7 +39,7 @@ Index Growth::coarseOrder(const ReducedModel& model) const {
     return order >= 0 && next <= order + stride(order) ? order : next - stride(next);
 }
 
-void Growth::growTogether(std::span<ReducedModel*> models, Side side, ShiftedSystem::Workspace& workspace) const {
+void Growth::extend(std::span<ReducedModel* const> models, ShiftedSystem::Workspace& workspace) const {
     std::vector<ReducedModel*> unfinished(models.begin(), models.end());
     std::vector<Solve> solves;
     const auto finished = [&](const ReducedModel* model) {
@@ -50,17 +50,22 @@ void Growth::growTogether(std::span<ReducedModel*> models, Side side, ShiftedSys
         solves.resize(unfinished.size());
         for (std::size_t k = 0; k < solves.size(); ++k) {
             solves[k].state = &unfinished[k]->basis.next();
+            solves[k].wantsValues = unfinished[k]->readout.rows() > 0;
         }
-        system.apply(solves, side, workspace);
+        system.apply(solves, models.front()->side, workspace);
         if (mayLeap && problem.gauge != nullptr) {
             // The order that will do is not known. Half of the work is taken as done at the usual one.
             const auto order = static_cast<double>(unfinished[0]->basis.dimension());
-            problem.gauge->prepared(problem.analysis->stop, order / (order + defaults::largeOrder));
+            problem.gauge->prepared(problem.stop, order / (order + defaults::largeOrder));
         }
         for (std::size_t k = 0; k < solves.size(); ++k) {
             unfinished[k]->extend(solves[k], coarseOrder(*unfinished[k]));
         }
     }
+}
+
+void Growth::growTogether(std::span<ReducedModel* const> models, ShiftedSystem::Workspace& workspace) const {
+    extend(models, workspace);
     for (ReducedModel* model : models) {
         problem.interruption->check();
         model->truncate(problem, system.gamma(), coarseOrder(*model));
@@ -74,7 +79,7 @@ void Growth::grow(const std::vector<ReducedModel*>& models, std::span<ShiftedSys
                              [&](const ReducedModel* model) { return model->side == side && !model->holder; });
         inRuns(std::ssize(alike), Factorization::widestBlock, static_cast<int>(workspaces.size()),
                *problem.interruption, [&](int worker, Index from, Index count) {
-                   growTogether(std::span(alike).subspan(from, count), side, workspaces[worker]);
+                   growTogether(std::span(alike).subspan(from, count), workspaces[worker]);
                });
     }
 }

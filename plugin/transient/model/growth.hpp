@@ -23,10 +23,15 @@ struct Growth {
     /// It takes a thread for each workspace, and passes over the models that other ranks hold.
     void grow(const std::vector<ReducedModel*>& models, std::span<ShiftedSystem::Workspace> workspaces) const;
 
+    /// The same for at most Factorization::widestBlock models of one side, on this thread;
+    void growTogether(std::span<ReducedModel* const> models, ShiftedSystem::Workspace& workspace) const;
+
+    /// or only for their bases.
+    void extend(std::span<ReducedModel* const> models, ShiftedSystem::Workspace& workspace) const;
+
 private:
     [[nodiscard]] Index nextOrder(const ReducedModel& model) const;
     [[nodiscard]] Index coarseOrder(const ReducedModel& model) const;
-    void growTogether(std::span<ReducedModel*> models, Side side, ShiftedSystem::Workspace& workspace) const;
 };
 
 }  // namespace mexp

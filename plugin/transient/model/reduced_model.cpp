@@ -35,7 +35,7 @@ void ReducedModel::extend(Solve& solve, Index coarseOrder) {
     basis.extend(std::move(solve.image));
 }
 
-Vector ReducedModel::rowsAhead() const {
+Vector ReducedModel::unreachedRows() const {
     return (gains.array() > defaults::approachingGrowth * coarseGains_.array()).cast<double>();
 }
 
@@ -52,7 +52,7 @@ Vector ReducedModel::lateGains() const {
 /// much shorter than γ that part is large and all error. So it is taken off the probes that are states.
 ReducedModel::Truncation ReducedModel::truncation(const Problem& problem, double gamma, Index size) const {
     Truncation result{size, decompose(basis, size, {gamma, problem.equations.passive, problem.span()}), {}, {}};
-    if (side == Side::plain && !basis.exhausted()) {
+    if (side == Side::plain && readout.rows() > 0 && !basis.exhausted()) {
         result.overshoot = basis.subdiagonal(size) * (problem.readout.fromStates.transpose() * basis.vector(size));
     }
     if (readsStates_ && size > 0) {

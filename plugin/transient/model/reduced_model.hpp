@@ -24,7 +24,7 @@ struct ReducedModel {
         bool isExact = false;
     };
 
-    /// `direct` is what the drive gives at the probes without passing through the basis.
+    /// `direct` is what the drive gives at the probes without passing through the basis; empty if no probe is wanted.
     ReducedModel(Vector start, const Vector& direct, Side givenSide);
 
     /// The transposed model of a probe that is a sum of states, with these weights. It starts from them, and not from
@@ -49,7 +49,7 @@ struct ReducedModel {
 
     /// 1 for each row of the readout that the basis is still approaching, else 0. Its vectors spread out from the start
     /// by a distance each, so such a row's entries grow with every one. Both truncations know next to nothing of it.
-    [[nodiscard]] Vector rowsAhead() const;
+    [[nodiscard]] Vector unreachedRows() const;
 
     /// For each row of the readout, its RMS for a state of norm 1 over the vectors that the coarse truncation lacks.
     [[nodiscard]] Vector lateGains() const;

@@ -19,74 +19,83 @@ constexpr double retreat = 61;
 
 }  // namespace
 
-Shift ShiftCache::factor(double gamma) {
-    const Circuit& circuit = *problem_->circuit;
+Shift* ShiftCache::obtain(double gamma, Fault& fault) {
+    if (Shift* found = find(gamma)) {
+        return found;
+    }
+    while (kept_->size() >= capacity()) {
+        kept_->pop_back();
+    }
     const int tries = problem_->options.gamma > 0 ? 1 : mostTries;
-    int uncertain = 0;
-    int singular = 0;
     double tried = gamma;
     for (int attempt = 0; attempt < tries; ++attempt, tried /= retreat) {
         try {
             ShiftedSystem system(*problem_, tried, *solves_);
-            ++statistics_->factorizations;
-            uncertain = system.uncertainUnknown();
-            if (uncertain == 0) {
-                return shiftOf(gamma, std::move(system));
+            fault.uncertain = system.uncertainUnknown();
+            if (fault.uncertain == 0) {
+                return keep(gamma, std::move(system));
             }
-        } catch (const SingularMatrix& fault) {
-            ++statistics_->factorizations;
-            singular = static_cast<int>(fault.column) + 1;
+        } catch (const SingularMatrix& singular) {
+            fault.singular = static_cast<int>(singular.column) + 1;
         }
+        ++statistics_->factorizations;
     }
-    if (uncertain == 0) {
-        throw Error("the circuit is singular: its equations do not determine " + describeUnknown(circuit, singular));
+    return nullptr;
+}
+
+Shift* ShiftCache::tryGet(double gamma) {
+    Fault ignored;
+    return obtain(gamma, ignored);
+}
+
+Shift& ShiftCache::get(double gamma) {
+    Fault fault;
+    if (Shift* shift = obtain(gamma, fault)) {
+        return *shift;
     }
-    throw Declined("the circuit is too nearly singular: rounding leaves " + describeUnknown(circuit, uncertain) +
+    const Circuit& circuit = *problem_->circuit;
+    if (fault.uncertain == 0) {
+        throw Error("the circuit is singular: its equations do not determine " +
+                    describeUnknown(circuit, fault.singular));
+    }
+    throw Declined("the circuit is too nearly singular: rounding leaves " + describeUnknown(circuit, fault.uncertain) +
                    " uncertain beyond the tolerance");
 }
 
-Shift ShiftCache::shiftOf(double asked, ShiftedSystem system) {
+Shift* ShiftCache::keep(double asked, ShiftedSystem system) {
+    ++statistics_->factorizations;
     statistics_->solver = system.solver();
     statistics_->factorEntries = std::max(statistics_->factorEntries, system.entries());
-    return {asked, std::move(system), std::vector<std::shared_ptr<ReducedModel>>(problem_->signals())};
+    kept_->push_front({asked, std::move(system), std::vector<std::shared_ptr<ReducedModel>>(problem_->signals())});
+    return &kept_->front();
 }
 
 /// What it finds becomes the last one used.
-std::list<Shift>::iterator ShiftCache::find(double gamma) {
+Shift* ShiftCache::find(double gamma) {
     const auto found = std::ranges::find_if(
-        kept_, [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; });
-    if (found != kept_.end()) {
-        kept_.splice(kept_.begin(), kept_, found);
+        *kept_, [&](const Shift& shift) { return shift.asked == gamma || shift.system.gamma() == gamma; });
+    if (found == kept_->end()) {
+        return nullptr;
     }
-    return found;
+    kept_->splice(kept_->begin(), *kept_, found);
+    return &*found;
 }
 
 /// Spare factorizations may take a quarter of the budget.
 std::size_t ShiftCache::capacity() const {
-    return std::min(mostKept,
-                    1 + static_cast<std::size_t>(std::min(plan_->memory / 4 / (factorBytes(*problem_) + 1), 1e3)));
-}
-
-Shift& ShiftCache::get(double gamma) {
-    if (const auto found = find(gamma); found != kept_.end()) {
-        return *found;
-    }
-    while (kept_.size() >= capacity()) {
-        kept_.pop_back();
-    }
-    return kept_.emplace_front(factor(gamma));
+    return std::min(mostKept, 1 + static_cast<std::size_t>(std::min(memory_ / 4 / (factorBytes(*problem_) + 1), 1e3)));
 }
 
 /// One that fails is left to `get`, which knows what to do.
 void ShiftCache::prepare(std::span<const double> gammas) {
     std::vector<double> missing;
-    std::ranges::copy_if(gammas, std::back_inserter(missing), [&](double gamma) { return find(gamma) == kept_.end(); });
+    std::ranges::copy_if(gammas, std::back_inserter(missing), [&](double gamma) { return find(gamma) == nullptr; });
     missing.erase(std::unique(missing.begin(), missing.end()), missing.end());
     if (missing.size() < 2 || capacity() < mostKept || problem_->unknowns() < threadedUnknowns) {
         return;
     }
-    while (kept_.size() + missing.size() > capacity()) {
-        kept_.pop_back();
+    while (kept_->size() + missing.size() > capacity()) {
+        kept_->pop_back();
     }
     std::vector<std::optional<ShiftedSystem>> systems(missing.size());
     inRuns(std::ssize(missing), 1, problem_->options.threads, *problem_->interruption,
@@ -99,8 +108,7 @@ void ShiftCache::prepare(std::span<const double> gammas) {
            });
     for (std::size_t k = 0; k < missing.size(); ++k) {
         if (std::optional<ShiftedSystem>& system = systems[k]; system && system->uncertainUnknown() == 0) {
-            ++statistics_->factorizations;
-            kept_.push_front(shiftOf(missing[k], std::move(*system)));
+            keep(missing[k], std::move(*system));
         }
     }
 }

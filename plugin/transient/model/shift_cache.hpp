@@ -22,34 +22,51 @@ struct Shift {
 /// The factorizations of a run. Nearly all runs need one; a march that meets very different time scales keeps a few.
 class ShiftCache {
 public:
-    /// All must outlive it.
+    /// All but the plan must outlive it.
     ShiftCache(const Problem& problem, const Plan& plan, Statistics& statistics, std::atomic<std::uint64_t>& solves)
-        : problem_(&problem), plan_(&plan), statistics_(&statistics), solves_(&solves) {}
+        : problem_(&problem), memory_(plan.memory), statistics_(&statistics), solves_(&solves) {}
+
+    /// The same factorizations, for another stage of the same circuit.
+    [[nodiscard]] ShiftCache sharedWith(const Problem& stage) const {
+        ShiftCache other = *this;
+        other.problem_ = &stage;
+        return other;
+    }
 
     /// Valid until the next call. Throws Error for a singular circuit, and Declined for one that is nearly so.
     Shift& get(double gamma);
+
+    /// The same, but null for such a circuit.
+    [[nodiscard]] Shift* tryGet(double gamma);
 
     /// Factors those of these that are missing, side by side, as far as they can be kept.
     void prepare(std::span<const double> gammas);
 
     /// Frees the signals' models.
     void dropModels() {
-        for (Shift& shift : kept_) {
+        for (Shift& shift : *kept_) {
             std::ranges::fill(shift.models, nullptr);
         }
     }
 
 private:
-    [[nodiscard]] Shift factor(double gamma);
-    [[nodiscard]] Shift shiftOf(double asked, ShiftedSystem system);
-    [[nodiscard]] std::list<Shift>::iterator find(double gamma);
+    /// The numbers of unknowns that have spoiled a factorization, or 0.
+    struct Fault {
+        int uncertain = 0;
+        int singular = 0;
+    };
+
+    [[nodiscard]] Shift* obtain(double gamma, Fault& fault);
+    Shift* keep(double asked, ShiftedSystem system);
+    [[nodiscard]] Shift* find(double gamma);
     [[nodiscard]] std::size_t capacity() const;
 
     const Problem* problem_;
-    const Plan* plan_;
+    double memory_;
     Statistics* statistics_;
     std::atomic<std::uint64_t>* solves_;
-    std::list<Shift> kept_;  ///< The last one used comes first.
+    /// The last one used comes first.
+    std::shared_ptr<std::list<Shift>> kept_ = std::make_shared<std::list<Shift>>();
 };
 
 }  // namespace mexp

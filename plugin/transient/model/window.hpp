@@ -6,6 +6,7 @@
 
 #include "modal/modal_system.hpp"
 #include "transient/model/reduced_model.hpp"
+#include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
 
@@ -66,11 +67,12 @@ inline void endAtOrBefore(Window& window, double breakpoint, double longest) {
     return order;
 }
 
-/// Where a march stands.
+/// Where a run stands. It is handed from one way of solving to another, and from one stage to the next.
 struct Position {
     double time = 0;
     Vector state;
-    Vector values;  ///< The probes just before that time; empty if they are not known.
+    Vector values;        ///< The probes just before that time; empty if they are not known.
+    Tolerance tolerance;  ///< The one that holds from there on.
 };
 
 /// A window that has met the tolerance, with only what it takes to evaluate it.
@@ -80,7 +82,7 @@ struct Segment {
     double end = 0;
     bool endsAtBreakpoint = false;
     double resolution = 0;
-    double blind = 0;  ///< Envelopes that have settled for less pass over so long after each breakpoint.
+    double blind = 0;  ///< Envelopes of a relaxed tolerance pass over so long after each breakpoint.
 };
 
 /// The sum of a window's fine models.

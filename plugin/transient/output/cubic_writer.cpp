@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "transient/error/resolution.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -128,8 +127,8 @@ bool CubicWriter::writeStep(const Observer& observer) {
     const double longestLine =
         drawsLines ? std::max(spacing_->longestLine(shape, spacing_->stretchAfter(begin + drift)), quiet) : never;
     const double longest = std::max(std::min((end - begin) * std::sqrt(sampledBend / bend), longestLine), 4 * drift);
-    const double afterJump = drawsLines && beginsWithJump(step.points) ? begin + jumpResolution(*problem_, end) : never;
-    const double nearest = isBehindBreakpoint && problem_->states() > resolvableStates ? begin + quiet : begin;
+    const double afterJump = drawsLines && beginsWithJump(step.points) ? begin + problem_->jumpResolution(end) : never;
+    const double nearest = isBehindBreakpoint && problem_->isLarge() ? begin + quiet : begin;
     gauge_->earn();
 
     for (double time = std::max(begin, thinner_->taken()); time < end - drift; time = thinner_->taken()) {

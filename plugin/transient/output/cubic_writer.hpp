@@ -10,7 +10,7 @@
 
 namespace mexp {
 
-/// Streams the points of a round of the fixed step: the grid, and as many more as straight lines and the Spacing need.
+/// Streams the points of a batch of the fixed step: the grid, and as many more as straight lines and the Spacing need.
 /// A breakpoint is written only if it is one of those.
 class CubicWriter {
 public:

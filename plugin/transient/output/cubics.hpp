@@ -15,7 +15,7 @@ struct Cubics {
     std::vector<char> beginsAtBreakpoint;  ///< For each step.
 };
 
-/// What there is to write of a round of the fixed step. Its values are the written probes'.
+/// What there is to write of a batch of the fixed step. Its values are the written probes'.
 struct CubicSpan {
     double firstTime = 0;  ///< Of the run. It is the span's begin or its end, or lies outside.
     double begin = 0;

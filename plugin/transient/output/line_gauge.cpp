@@ -9,37 +9,36 @@
 
 namespace mexp {
 
-LineGauge::LineGauge(const Problem& problem, const ErrorWeights& errors)
-    : errors_(&errors),
-      probes_(problem.written()),
+LineGauge::LineGauge(const Problem& problem)
+    : probes_(problem.written()),
       derived_(static_cast<Index>(problem.analysis->derivedCount)),
       reltol_(problem.options.reltol),
       low_(Vector::Constant(derived_, never)),
       high_(-low_) {}
 
-void LineGauge::reweigh(Vector lineWeights) {
+void LineGauge::reweigh(Vector lineWeights, const Tolerance& tolerance) {
     lineWeights_ = std::move(lineWeights);
-    rampWeights_ = mexp::rampWeights(lineWeights_, errors_->ranges().head(probes_), reltol_);
+    rampWeights_ = mexp::rampWeights(lineWeights_, tolerance.ranges().head(probes_), reltol_);
     if (hasDerived()) {
-        allowedErrors_ = errors_->allowedErrors().head(probes_);
+        allowedErrors_ = tolerance.allowedErrors().head(probes_);
     }
 }
 
 void LineGauge::complete(double time, double* sample, const Observer& observer) {
     const auto probes = static_cast<std::size_t>(probes_);
     const std::span values(sample + probes_, derived_);
-    const std::span doubts(sample + probes_ + derived_, derived_);
-    std::ranges::fill(doubts, never);
+    const std::span errors(sample + probes_ + derived_, derived_);
+    std::ranges::fill(errors, never);
     if (hasDerived() && observer.derive) {
-        observer.derive(time, {sample, probes}, {allowedErrors_.data(), probes}, values, doubts);
+        observer.derive(time, {sample, probes}, {allowedErrors_.data(), probes}, values, errors);
     }
     for (Index k = 0; k < derived_; ++k) {
-        if (!(doubts[k] < never) || !std::isfinite(values[k])) {
+        if (!(errors[k] < never) || !std::isfinite(values[k])) {
             values[k] = 0;
-            doubts[k] = never;
+            errors[k] = never;
         }
-        low_(k) = std::min(low_(k), values[k] + doubts[k]);
-        high_(k) = std::max(high_(k), values[k] - doubts[k]);
+        low_(k) = std::min(low_(k), values[k] + errors[k]);
+        high_(k) = std::max(high_(k), values[k] - errors[k]);
     }
 }
 
@@ -48,13 +47,13 @@ double LineGauge::swingOf(Index derived) const {
     return std::max(high_(derived) - low_(derived), leastSwing);
 }
 
-/// The least doubt counts: a sample that falls right on a threshold says nothing of those beside it.
+/// The least error counts: a sample that falls right on a threshold says nothing of those beside it.
 double LineGauge::derivedDistance(const double* left, const double* middle, const double* right, double share) const {
     double worst = 0;
     for (Index k = 0, row = probes_; k < derived_; ++k, ++row) {
-        const double doubt = std::min({left[row + derived_], middle[row + derived_], right[row + derived_]});
+        const double error = std::min({left[row + derived_], middle[row + derived_], right[row + derived_]});
         const double distance = std::abs(middle[row] - left[row] - share * (right[row] - left[row]));
-        worst = std::max(worst, distance / std::max(reltol_ * swingOf(k), 2 * doubt));
+        worst = std::max(worst, distance / std::max(reltol_ * swingOf(k), 2 * error));
     }
     return worst;
 }
@@ -67,9 +66,9 @@ double LineGauge::distance(const double* left, const double* middle, const doubl
 double LineGauge::derivedMove(const double* left, const double* right) const {
     double worst = 0;
     for (Index k = 0, row = probes_; k < derived_; ++k, ++row) {
-        const double doubt = std::min(left[row + derived_], right[row + derived_]);
+        const double error = std::min(left[row + derived_], right[row + derived_]);
         worst =
-            std::max(worst, std::abs(right[row] - left[row]) / std::max(rampShare(reltol_) * swingOf(k), 2 * doubt));
+            std::max(worst, std::abs(right[row] - left[row]) / std::max(rampShare(reltol_) * swingOf(k), 2 * error));
     }
     return worst;
 }

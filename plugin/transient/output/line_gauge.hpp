@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "transient/tolerance/error_weights.hpp"
+#include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
 
@@ -11,14 +11,13 @@ namespace mexp {
 inline constexpr double lineLimit = 0.9;
 
 /// Measures samples against straight lines. A sample holds the written probes, then the values that the host derives
-/// from them, then the doubts of those.
+/// from them, then how far those may be off.
 class LineGauge {
 public:
-    /// Both must outlive it.
-    LineGauge(const Problem& problem, const ErrorWeights& errors);
+    explicit LineGauge(const Problem& problem);
 
-    /// Takes the lines' weights, and the swings and allowed errors as they now are.
-    void reweigh(Vector lineWeights);
+    /// Takes the lines' weights, and the tolerance's swings and allowed errors.
+    void reweigh(Vector lineWeights, const Tolerance& tolerance);
 
     [[nodiscard]] const Vector& lineWeights() const { return lineWeights_; }
     [[nodiscard]] const Vector& rampWeights() const { return rampWeights_; }
@@ -50,7 +49,6 @@ private:
                                          double share) const;
     [[nodiscard]] double swingOf(Index derived) const;
 
-    const ErrorWeights* errors_;
     Index probes_;
     Index derived_;
     double reltol_;

@@ -13,7 +13,7 @@ namespace mexp {
 class Pace {
 public:
     explicit Pace(const Problem& problem)
-        : stop_(problem.analysis->stop),
+        : stop_(problem.stop),
           pointsPerLap_(std::max(leastPointsPerLap, valuesPerLap / static_cast<std::uint64_t>(problem.written() + 1))) {
     }
 

@@ -31,23 +31,24 @@ constexpr double modalRounding = 1e-12;
 
 }  // namespace
 
-PointWriter::Open::Open(Segment given, const Vector& lineWeights)
+PointWriter::Open::Open(Segment given, Tolerance givenTolerance, const Vector& lineWeights)
     : segment(std::move(given)),
+      tolerance(std::move(givenTolerance)),
       response(*segment.system, segment.begin, segment.end),
       bends(*segment.system, lineWeights),
       breakpoint(segment.begin),
       weights(lineWeights) {}
 
-PointWriter::PointWriter(const Problem& problem, const StartingPoint& start, ErrorWeights& weights)
-    : problem_(&problem),
-      start_(&start),
-      errorWeights_(&weights),
-      grid_(*problem.analysis),
-      spacing_(problem),
-      gauge_(problem, weights),
-      thinner_(gauge_, problem),
-      columns_(problem.written() < manyProbes ? usualColumns : columnsWithManyProbes),
-      first_(std::max(problem.analysis->writeFrom, problem.analysis->begin)),
+PointWriter::PointWriter(const RunContext& run)
+    : problem_(&run.problem),
+      start_(&run.start),
+      swings_(&run.swings),
+      grid_(*problem_->analysis),
+      spacing_(run.problem),
+      gauge_(run.problem),
+      thinner_(gauge_, run.problem),
+      columns_(problem_->written() < manyProbes ? usualColumns : columnsWithManyProbes),
+      first_(std::max(problem_->analysis->writeFrom, problem_->begin)),
       leftValues_(Vector::Zero(gauge_.rows())) {}
 
 /// Initial values need not be consistent, so there is no solution at the start itself.
@@ -64,9 +65,9 @@ double PointWriter::reached() const {
     return cubics_ ? cubics_->reached() : open_->exhausted ? open_->segment.end : open_->response.time();
 }
 
-void PointWriter::open(CubicSpan span) {
+void PointWriter::open(CubicSpan span, const Tolerance& tolerance) {
     first_ = span.firstTime;
-    gauge_.reweigh(span.lineWeights);
+    gauge_.reweigh(span.lineWeights, tolerance);
     cubics_ = std::make_unique<CubicWriter>(*problem_, std::move(span), grid_, spacing_, gauge_, thinner_);
 }
 
@@ -81,14 +82,14 @@ bool PointWriter::writeCubics(const Observer& observer, const std::function<void
     return true;
 }
 
-void PointWriter::open(Segment segment) {
+void PointWriter::open(Segment segment, const Tolerance& tolerance) {
     const Analysis& analysis = *problem_->analysis;
     first_ = firstTimeAt(std::min(segment.resolution, segment.end - segment.begin));
-    gauge_.reweigh(errorWeights_->lineWeights());
+    gauge_.reweigh(tolerance.lineWeights(), tolerance);
     if (segment.begin == analysis.begin && segment.end == analysis.stop) {
         grid_.divide(evenParts(*problem_, segment, gauge_.lineWeights()));
     }
-    open_ = std::make_unique<Open>(std::move(segment), gauge_.lineWeights());
+    open_ = std::make_unique<Open>(std::move(segment), tolerance, gauge_.lineWeights());
 }
 
 PointWriter::Batch& PointWriter::batchAt(std::size_t depth) {
@@ -111,7 +112,7 @@ void PointWriter::evaluate(Batch& batch, Index columns) {
     if (columns > 0 && !std::isfinite(batch.states.col(columns - 1).squaredNorm())) {
         throw Declined(overflowBefore(open_->response.time()));
     }
-    errorWeights_->include(values);
+    swings_->include(values);
 }
 
 /// Returns whether the first time to write lies in this segment.
@@ -159,12 +160,13 @@ void PointWriter::noteRounding(const Batch& batch, Index columns) {
 
 /// The swings grow as points are evaluated. The bounds follow them only if that is due or one has doubled, as it costs
 /// a pass through the outputs.
-void PointWriter::settleWeights(bool isDue) {
-    Vector weights = errorWeights_->lineWeights();
+void PointWriter::reweigh(bool isDue) {
+    const Tolerance tolerance = open_->tolerance.given(*swings_);
+    Vector weights = tolerance.lineWeights();
     if (open_->rounding.size() > 0) {
         weights = weights.cwiseMin(open_->rounding.cwiseInverse());
     }
-    gauge_.reweigh(std::move(weights));
+    gauge_.reweigh(std::move(weights), tolerance);
     if (isDue || (open_->weights.array() > 2 * gauge_.lineWeights().array()).any()) {
         open_->weights = gauge_.lineWeights();
         open_->bends.reweigh(open_->weights);
@@ -217,7 +219,7 @@ void PointWriter::fillGridBatch(const Observer& observer) {
     }
     evaluate(batch, column);
     if (!onlyGrid) {
-        settleWeights(++open.batches > 1 && std::has_single_bit(open.batches));
+        reweigh(++open.batches > 1 && std::has_single_bit(open.batches));
     }
     for (Index k = 0; k < column; ++k) {
         gauge_.complete(batch.intervals[k].end, batch.values.col(k).data(), observer);
@@ -227,7 +229,7 @@ void PointWriter::fillGridBatch(const Observer& observer) {
 }
 
 void PointWriter::classify(Interval& interval) {
-    if (interval.settled) {
+    if (interval.isFinal) {
         return;
     }
     const double length = interval.end - interval.begin;
@@ -238,7 +240,7 @@ void PointWriter::classify(Interval& interval) {
     const double parts = spacing_.partsBetween(interval.before, interval.sample.values, gauge_.rampWeights());
     interval.sample.longest = spacing_.longestLine({interval.begin, length, move, parts, bounds}, interval.stretch);
     // No bound holds for the derived values, so they always need the midpoint.
-    interval.settled =
+    interval.isFinal =
         (interval.sample.bend <= lineLimit && length <= interval.sample.longest && !gauge_.hasDerived()) ||
         length <= timeResolution * interval.end || middleOf(interval) - interval.breakpoint < open_->segment.resolution;
 }
@@ -260,7 +262,7 @@ void PointWriter::split(const Interval& interval, const double* state, const dou
             left.sample.bend =
                 std::max(left.sample.bend, gauge_.distance(interval.before, values, interval.sample.values, share));
         }
-        left.settled = true;
+        left.isFinal = true;
         halves.push_back(left);
         return;
     }
@@ -275,9 +277,9 @@ void PointWriter::split(const Interval& interval, const double* state, const dou
     classify(halves.emplace_back(right));
 }
 
-/// Hands on the settled intervals that come next. Returns false if the observer pauses.
+/// Hands on the final intervals that come next. Returns false if the observer pauses.
 bool PointWriter::flush(Batch& batch, const Observer& observer) {
-    for (; batch.next < batch.intervals.size() && batch.intervals[batch.next].settled; ++batch.next) {
+    for (; batch.next < batch.intervals.size() && batch.intervals[batch.next].isFinal; ++batch.next) {
         const Thinner::Sample& sample = batch.intervals[batch.next].sample;
         if (sample.time > thinner_.taken() && !thinner_.take(sample, observer)) {
             return false;
@@ -286,13 +288,13 @@ bool PointWriter::flush(Batch& batch, const Observer& observer) {
     return true;
 }
 
-/// Moves the next intervals into `halves`, and splits those that are not settled.
+/// Moves the next intervals into `halves`, and splits those that are not final.
 void PointWriter::halve(Batch& batch, Batch& halves, const Observer& observer) {
     std::array<double, usualColumns> times{};
     Index columns = 0;
     std::size_t end = batch.next;
     for (; end < batch.intervals.size() && columns < columns_; ++end) {
-        if (const Interval& interval = batch.intervals[end]; !interval.settled) {
+        if (const Interval& interval = batch.intervals[end]; !interval.isFinal) {
             times.at(columns) = middleOf(interval);
             open_->response.propagator().advance(interval.state, middleOf(interval) - interval.begin,
                                                  halves.states.col(columns++).data());
@@ -303,7 +305,7 @@ void PointWriter::halve(Batch& batch, Batch& halves, const Observer& observer) {
         if (depth_ >= depthsPerWeighing) {
             noteRounding(halves, columns);
         }
-        settleWeights(false);
+        reweigh(false);
     }
     for (Index column = 0; column < columns; ++column) {
         gauge_.complete(times.at(column), halves.values.col(column).data(), observer);
@@ -311,7 +313,7 @@ void PointWriter::halve(Batch& batch, Batch& halves, const Observer& observer) {
     halves.intervals.clear();
     halves.next = 0;
     for (Index column = 0; batch.next < end; ++batch.next) {
-        if (const Interval& interval = batch.intervals[batch.next]; interval.settled) {
+        if (const Interval& interval = batch.intervals[batch.next]; interval.isFinal) {
             halves.intervals.push_back(interval);
         } else {
             split(interval, halves.states.col(column).data(), halves.values.col(column).data(), halves.intervals);
@@ -348,7 +350,7 @@ bool PointWriter::write(const Observer& observer, const std::function<void()>& a
     if (cubics_) {
         return writeCubics(observer, afterBatch);
     }
-    if (thinner_.count() == 0 && first_ == problem_->analysis->begin && !takeFirst(observer)) {
+    if (thinner_.count() == 0 && first_ == problem_->begin && !takeFirst(observer)) {
         return false;
     }
     while (true) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/core/noncopyable.hpp>
 #include <deque>
 #include <memory>
 #include <optional>
@@ -7,13 +8,12 @@
 
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
-#include "system/start.hpp"
+#include "transient/model/run_context.hpp"
 #include "transient/model/window.hpp"
 #include "transient/output/cubic_writer.hpp"
 #include "transient/output/output_grid.hpp"
 #include "transient/output/spacing.hpp"
 #include "transient/output/thinner.hpp"
-#include "transient/tolerance/error_weights.hpp"
 
 namespace mexp {
 
@@ -22,18 +22,13 @@ namespace mexp {
 ///
 /// Samples are evaluated in batches, by one matrix product each. An interval is halved until the bounds from the modes
 /// and its midpoint show it to be straight; the thinner then drops the samples that only the proof needed.
-class PointWriter {
+class PointWriter : boost::noncopyable {
 public:
-    /// All must outlive it.
-    PointWriter(const Problem& problem, const StartingPoint& start, ErrorWeights& weights);
-    PointWriter(const PointWriter&) = delete;
-    PointWriter(PointWriter&&) = delete;
-    PointWriter& operator=(const PointWriter&) = delete;
-    PointWriter& operator=(PointWriter&&) = delete;
-    ~PointWriter() = default;
+    explicit PointWriter(const RunContext& run);
 
-    void open(Segment segment);
-    void open(CubicSpan span);
+    /// Each comes with the tolerance that it was solved to.
+    void open(Segment segment, const Tolerance& tolerance);
+    void open(CubicSpan span, const Tolerance& tolerance);
 
     /// Writes to the end of what is open and closes it. Returns false if the observer paused first.
     /// Throws Interrupted; both kinds of pause are gone on from by the next call.
@@ -49,7 +44,7 @@ public:
     [[nodiscard]] double reached() const;
 
     [[nodiscard]] bool isOpen() const { return open_ != nullptr || cubics_ != nullptr; }
-    [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->analysis->stop; }
+    [[nodiscard]] bool finished() const { return thinner_.taken() >= problem_->stop; }
     [[nodiscard]] const Thinner& written() const { return thinner_; }
 
 private:
@@ -63,7 +58,7 @@ private:
         const double* before = nullptr;  ///< The values written for `begin`.
         double jump = 0;                 ///< A bound on how far those are from the values just after it.
         double hidden = 0;               ///< A bound on the bend that the midpoint cannot show.
-        bool settled = false;
+        bool isFinal = false;
         Thinner::Sample sample;  ///< For `end`.
         Spacing::Stretch stretch;
     };
@@ -76,8 +71,9 @@ private:
     };
 
     struct Open {
-        Open(Segment given, const Vector& lineWeights);
+        Open(Segment given, Tolerance givenTolerance, const Vector& lineWeights);
         Segment segment;
+        Tolerance tolerance;
         Response response;
         InterpolationError bends;
         double breakpoint;
@@ -99,7 +95,7 @@ private:
     [[nodiscard]] Stop nextStop(OutputGrid::Time due) const;
     [[nodiscard]] Thinner::Sample sampleAt(const Stop& stop, const double* values) const;
     void noteRounding(const Batch& batch, Index columns);
-    void settleWeights(bool isDue);
+    void reweigh(bool isDue);
     bool writeCubics(const Observer& observer, const std::function<void()>& afterBatch);
     Batch& batchAt(std::size_t depth);
     void evaluate(Batch& batch, Index columns);
@@ -114,7 +110,7 @@ private:
 
     const Problem* problem_;
     const StartingPoint* start_;
-    ErrorWeights* errorWeights_;
+    Swings* swings_;
     OutputGrid grid_;
     Spacing spacing_;
     LineGauge gauge_;

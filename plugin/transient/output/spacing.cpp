@@ -28,22 +28,13 @@ constexpr double linesPerAge = 12;
 /// So that an interval which is halved meets half its length, whatever the rounding of its ends.
 constexpr double slack = 1.01;
 
-/// A plain grid has no use for the breakpoints.
-std::vector<const Signal*> signalsToWalk(const Problem& problem) {
-    std::vector<const Signal*> signals(problem.analysis->plainGrid ? 0 : problem.signals());
-    for (std::size_t k = 0; k < signals.size(); ++k) {
-        signals[k] = &problem.excitation.signals[k];
-    }
-    return signals;
-}
-
 }  // namespace
 
 Spacing::Spacing(const Problem& problem)
-    : walk_(signalsToWalk(problem), problem.analysis->begin),
-      isSmall_(problem.states() <= resolvableStates),
-      lastBreakpoint_(problem.analysis->begin),
-      stop_(problem.analysis->stop),
+    : walk_(problem.analysis->plainGrid ? std::vector<const Signal*>() : allSignals(problem), problem.begin),
+      isSmall_(!problem.isLarge()),
+      lastBreakpoint_(problem.begin),
+      stop_(problem.stop),
       rampShare_(rampShare(problem.options.reltol)),
       leastPartMove_(std::min(mostPartMove, problem.options.tolerance / rampShare_)) {}
 

@@ -16,7 +16,7 @@ struct Costs {
     static constexpr double baselineShare = 2.2;  ///< Of that, for a step of the baseline with its KLU.
     static constexpr double laneStepShare = 5;    ///< Of that, for a fixed step of eight lanes.
     static constexpr double leastLaneStep = 5e3;  ///< Such a step on the smallest circuit.
-    static constexpr double roundShare = 1.7;     ///< Of those, for each with its first pass and its carries.
+    static constexpr double batchShare = 1.7;     ///< Of those, for each with its first pass and its carries.
     static constexpr double surveyedProbe = 25;   ///< In such a step.
     static constexpr double baselineProbe = 3;    ///< In one of the baseline.
     static constexpr double decomposition = 40;   ///< Per cubed order, summed over a model's growth.
@@ -24,7 +24,7 @@ struct Costs {
     static constexpr double toneFit = 150;  ///< Fitting one exponential on one step, or advancing a mode under it.
     static constexpr double orthogonalization = 0.8;  ///< Per state and basis vector.
     static constexpr double product = 0.12;           ///< Per multiplication in a dense product.
-    static constexpr double sievedShare = 0.02;       ///< Of that, for a point that is sieved.
+    static constexpr double screenedShare = 0.02;     ///< Of that, for a point that is screened.
     static constexpr double currentShare = 3;         ///< Of that, for a watched current, which is not.
     static constexpr double modeStep = 1;             ///< Advancing one row of a modal system.
     static constexpr double breakpointEvent = 60;     ///< Finding a signal's next piece.
@@ -36,12 +36,12 @@ struct Costs {
 /// The typical dimensions for the whole run and for a step, and how often a model's error is estimated on the way.
 constexpr double wholeRunDimension = 24;
 constexpr double stepDimension = 10;
-constexpr double wholeRunRounds = 6;
-constexpr double stepRounds = 2;
-constexpr double samplesPerRound = 150;
+constexpr double wholeRunEstimates = 6;
+constexpr double stepEstimates = 2;
+constexpr double samplesPerEstimate = 150;
 
-/// Making the sieves of a run costs about as much as so many points.
-constexpr double sievePoints = 400;
+/// Making the screens of a run costs about as much as so many points.
+constexpr double screenPoints = 400;
 
 /// A band of a sweep costs about so many solves, with its factorization.
 constexpr double solvesPerBand = 150;
@@ -69,7 +69,7 @@ CostModel::CostModel(const Problem& problem, const Plan& plan)
       unevenSteps_(plan.slices.grid > 0 ? 0 : plan.breakpoints),
       events_(problem.breakpoints),
       steps_(problem.span() / problem.analysis->step),
-      points_(std::max(0.0, problem.analysis->stop - std::max(problem.analysis->writeFrom, problem.analysis->begin)) /
+      points_(std::max(0.0, problem.stop - std::max(problem.analysis->writeFrom, problem.begin)) /
                   problem.analysis->step +
               plan.breakpoints),
       solve_(Costs::solvePerEntry * factorEntries(problem)),
@@ -81,7 +81,7 @@ CostModel::CostModel(const Problem& problem, const Plan& plan)
         tones_ += static_cast<double>(signal.rates().size());
     }
     // Every node of a large grid, or any that is written right behind each breakpoint, shows its fastest ringing.
-    if (problem.canRing && problem.states() > resolvableStates && (problem.watched() > 0 || unevenSteps_ > steps_) &&
+    if (problem.canRing && problem.isLarge() && (problem.watched() > 0 || unevenSteps_ > steps_) &&
         breakpoints_ > dimension_) {
         expectedOrder_ = defaults::plateauOrder;
     }
@@ -99,11 +99,12 @@ double CostModel::ofWholeRun(Strategy strategy, double order) const {
     const double rows = order * (1 + (isAdjoint ? tones_ : 0));  // each tone is advanced beside each mode
     const double toneStep = order * tones_ * Costs::toneFit;     // to a time that is not on the grid
     const double sampling =
-        isAdjoint ? walk(events_, rows) + signals_ * order * order * Costs::product + samplesPerRound * toneStep
-                  : walk(events_ / std::max(signals_, 1.0), order) + samplesPerRound * order * probes_ * Costs::product;
+        isAdjoint
+            ? walk(events_, rows) + signals_ * order * order * Costs::product + samplesPerEstimate * toneStep
+            : walk(events_ / std::max(signals_, 1.0), order) + samplesPerEstimate * order * probes_ * Costs::product;
     const double sent = isAdjoint ? probes_ * signals_ : signals_ * (2 * probes_ - written_);
-    const double writing = 2 * walk(events_, count * rows) + (isAdjoint ? count : 1) * samplesPerRound * toneStep;
-    return bases(count, order, ranks_) + each * wholeRunRounds * sampling + writing +
+    const double writing = 2 * walk(events_, count * rows) + (isAdjoint ? count : 1) * samplesPerEstimate * toneStep;
+    return bases(count, order, ranks_) + each * wholeRunEstimates * sampling + writing +
            evaluation(count * order, ranks_) + sending(order * sent);
 }
 
@@ -123,7 +124,7 @@ double CostModel::worthwhileOrder(Strategy strategy) const {
 double CostModel::ofStep(double from, double to) const {
     const double vectors = to - std::max(from, 0.0) + (from < 0 ? 2 : 0);
     const double building = vectors * (solve_ + to * states_ * Costs::orthogonalization + probes_);
-    const double estimating = stepRounds * (Costs::estimate + 30 * to * probes_ * Costs::product);
+    const double estimating = stepEstimates * (Costs::estimate + 30 * to * probes_ * Costs::product);
     return building + estimating * (1 + toneSignals_) + Costs::decomposition * to * to * to + 10 * signals_;
 }
 
@@ -138,11 +139,11 @@ double CostModel::laneStep() const {
            laneCount * Costs::toneFit * tones_;
 }
 
-/// In a round, some ten states travel for each slice.
+/// In a batch, some ten states travel for each slice.
 double CostModel::ofFixedSteps(double steps) const {
     const double lanes = std::clamp(slices_, 1.0, laneCount * ranks_ * threads_);
     const double perStep = 10 * states_ / defaults::mostSliceSteps + linalg::cubicTerms * written_;
-    return steps / lanes * Costs::roundShare * laneStep() + sending(steps * perStep);
+    return steps / lanes * Costs::batchShare * laneStep() + sending(steps * perStep);
 }
 
 double CostModel::ofStepsInTurn(double steps) const {
@@ -185,12 +186,12 @@ double CostModel::bases(double count, double order, double ranks) const {
     const double each = std::ceil(count / (ranks * threads_));
     const double solving = each > 0 ? solve_ * std::max(1.0, each * Costs::blockShare) : 0;
     return order * (solving + each * order * states_ * Costs::orthogonalization) +
-           each * (wholeRunRounds * Costs::estimate + Costs::decomposition * order * order * order);
+           each * (wholeRunEstimates * Costs::estimate + Costs::decomposition * order * order * order);
 }
 
-/// The watched probes are dealt out to the searchers, which sieve all but the first points.
+/// The watched probes are dealt out to the searchers, which screen all but the first points.
 double CostModel::evaluation(double rows, double searchers) const {
-    const double searched = std::min(points_, sievePoints + Costs::sievedShare * points_);
+    const double searched = std::min(points_, screenPoints + Costs::screenedShare * points_);
     return rows *
            (points_ * (2 * Costs::modeStep + written_ * Costs::product) +
             (searched * (probes_ - written_ - watchedCurrents_) + points_ * watchedCurrents_ * Costs::currentShare) /

@@ -29,7 +29,7 @@ public:
     /// A trial of a march's step, in which its model grows from one order to another.
     [[nodiscard]] double ofStep(double from, double to) const;
 
-    /// So many fixed steps, in full rounds,
+    /// So many fixed steps, in full batches,
     [[nodiscard]] double ofFixedSteps(double steps) const;
 
     /// or with a first pass that takes its slices in turn.

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "waveform/breakpoint_walk.hpp"
 #include "transient/tuning/defaults.hpp"
+#include "waveform/breakpoint_walk.hpp"
 
 namespace mexp {
 
@@ -39,14 +39,14 @@ Matrix sourcesOf(const Problem& problem, double step, bool holdsJumps) {
     Matrix sources = Matrix::Ones(problem.signals() + 1, defaults::forecastSteps);
     for (Index signal = 0; signal < problem.signals(); ++signal) {
         problem.interruption->check();
-        sources.row(signal) = meansOf(problem.excitation.signals[signal], problem.analysis->begin, step, holdsJumps);
+        sources.row(signal) = meansOf(problem.excitation.signals[signal], problem.begin, step, holdsJumps);
     }
     return sources;
 }
 
 Forecast forecastUnder(const Matrix& sources, const Problem& problem, const StartingPoint& start,
                        const ShiftedSystem& system) {
-    const double begin = problem.analysis->begin;
+    const double begin = problem.begin;
     Vector low = Vector::Constant(problem.probes(), never);
     Vector high = -low;
     Vector state = start.state;

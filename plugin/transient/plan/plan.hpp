@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "system/problem.hpp"
+#include "transient/tolerance/relaxation.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -30,10 +30,9 @@ struct Shock {
 struct SlicePlan {
     Index count = 0;  ///< Side by side; 0 if the run may not take the fixed step.
     bool comesFirst = false;
-    bool maySettle = false;  ///< For less than mexp_tol.
     double step = 0;         ///< That it tries first.
     double grid = 0;         ///< All breakpoints lie on its multiples; 0 if they share none that a step could divide.
-    Index mostSteps = 0;     ///< Of a round,
+    Index mostSteps = 0;     ///< Of a batch,
     Index mostOrder = 0;     ///< and the cap of a model that carries a slice's state.
     Index signPatterns = 1;  ///< Under which the ringing behind the sources' corners is looked for.
     std::vector<Shock> shocks = {};  ///< In order; none if there are too many to give each finer steps.
@@ -47,11 +46,9 @@ struct Plan {
     Index firstOrder = 0;
     Index mostOrder = 0;         ///< The cap of a basis that serves the whole run,
     Index mostStepOrder = 0;     ///< and of one that serves a step.
-    Index mostSettledOrder = 0;  ///< That of a step whose error falls only slowly, and would not fall at a smaller γ.
-    bool maySettle = false;      ///< See ErrorWeights::settleFor. A small circuit can be resolved in full.
-    bool mayWarn = false;        ///< It may settle for an error that its user is warned of.
+    Index mostRelaxedOrder = 0;  ///< That of a step whose error falls only slowly, and would not fall at a smaller γ.
     bool mayStall = false;       ///< A whole run's basis cannot grow until it is exact.
-    double skippingShare = 0;    ///< The first that models may settle for beyond reltol; 0 if none.
+    Leeway leeway;
     SlicePlan slices;
     Budgets budgets;
     bool isGammaFixed = false;

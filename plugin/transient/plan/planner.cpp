@@ -4,12 +4,12 @@
 #include <cmath>
 #include <utility>
 
-#include "waveform/breakpoint_walk.hpp"
 #include "support/free_memory.hpp"
 #include "support/text.hpp"
 #include "transient/plan/cost_model.hpp"
 #include "transient/plan/slice_plan.hpp"
 #include "transient/tuning/defaults.hpp"
+#include "waveform/breakpoint_walk.hpp"
 
 namespace mexp {
 
@@ -20,14 +20,10 @@ constexpr double shareOfFree = 0.8;
 /// Counts the breakpoints that do not coincide, scaling up from the first ones if there are very many.
 double distinctBreakpoints(const Problem& problem) {
     constexpr int mostEvents = 20'000;
-    std::vector<const Signal*> signals;
-    for (const Signal& signal : problem.excitation.signals) {
-        signals.push_back(&signal);
-    }
-    BreakpointWalk walk(std::move(signals), problem.analysis->begin);
+    BreakpointWalk walk(allSignals(problem), problem.begin);
     double events = 0;
     double distinct = 0;
-    for (; walk.nextBreakpoint() < problem.analysis->stop; ++distinct) {
+    for (; walk.nextBreakpoint() < problem.stop; ++distinct) {
         if (events >= mostEvents + 4 * static_cast<double>(problem.signals())) {
             return distinct * std::max(1.0, problem.breakpoints / events);
         }
@@ -66,7 +62,13 @@ Plan outline(const Problem& problem, const Ranks& ranks, int count) {
     return plan;
 }
 
-/// The plan comes with the strategy that is asked for. Throws Error if even marching does not fit.
+/// Of a factorization, and of the least basis that a march needs.
+double leastBytes(const Problem& problem, const Plan& plan) {
+    const auto order = static_cast<double>(std::min(defaults::leastStepOrderCap, problem.states()));
+    return factorBytes(problem) + order * CostModel(problem, plan).bytesPerDimension(Strategy::march);
+}
+
+/// The plan comes with the strategy that is asked for.
 Plan complete(const Problem& problem, Plan plan) {
     const double room = plan.memory - factorBytes(problem);
     plan.slices = fitSlices(problem, plan, room);
@@ -75,19 +77,9 @@ Plan complete(const Problem& problem, Plan plan) {
         return static_cast<Index>(std::clamp(room / std::max(costs.bytesPerDimension(strategy), 1.0), 0.0,
                                              double{defaults::greatestOrderCap}));
     };
-    if (const Index least = std::min(defaults::leastStepOrderCap, problem.states());
-        room < 0 || affordable(Strategy::march) < least) {
-        const double needed =
-            factorBytes(problem) + static_cast<double>(least) * costs.bytesPerDimension(Strategy::march);
-        throw Error("the run needs about " + brief(needed) + " bytes of memory, and " +
-                    (problem.options.memory > 0 ? "mexp_memory allows " : "what is free allows ") + brief(plan.memory) +
-                    (plan.ranks > 1 ? " on each of " + std::to_string(plan.ranks) + " ranks" : ""));
-    }
     plan.strategy = cheapest(problem, costs, room, plan.strategy);
     plan.cost = costs.of(plan.strategy);
     plan.budgets = costs.budgets();
-    plan.mayWarn = !problem.options.strict && problem.options.strategy != Strategy::march &&
-                   (plan.slices.maySettle || plan.slices.count == 0);
     scheduleSlices(problem, costs, plan);
 
     // One basis has to serve the finest time scale and the whole span; halfway between, by ratio, suits both.
@@ -112,9 +104,8 @@ Plan complete(const Problem& problem, Plan plan) {
     plan.mostStepOrder =
         std::min(problem.states() <= defaults::exactActiveStates ? defaults::exactActiveStates : defaults::stepOrderCap,
                  affordable(Strategy::march));
-    plan.mostSettledOrder = std::min(2 * defaults::stepOrderCap, affordable(Strategy::march));
+    plan.mostRelaxedOrder = std::min(2 * defaults::stepOrderCap, affordable(Strategy::march));
     plan.mayStall = plan.mostOrder < problem.states();
-    plan.maySettle = problem.states() > resolvableStates;
     return plan;
 }
 
@@ -134,21 +125,22 @@ double factorBytes(const Problem& problem) {
 Plan makePlan(const Problem& problem, const Ranks& ranks, Strategy models) {
     const double breakpoints = distinctBreakpoints(problem);
     const double grid = breakpointGrid(problem);
-    const auto planOn = [&](int count) {
+    const auto [least, most] = countsToTry(problem, ranks);
+    Plan best;
+    for (int count = least; count <= most; ++count) {
         Plan plan = outline(problem, ranks, count);
         plan.breakpoints = breakpoints;
         plan.slices.grid = grid;
         plan.strategy = models != Strategy::automatic ? models : problem.options.strategy;
-        return complete(problem, plan);
-    };
-    const auto [least, most] = countsToTry(problem, ranks);
-    Plan best = planOn(least);
-    try {
-        for (int count = least + 1; count <= most; ++count) {
-            best = std::ranges::min(best, planOn(count), {}, &Plan::cost);
+        if (const double needed = leastBytes(problem, plan); needed <= plan.memory) {
+            plan = complete(problem, plan);
+            best = count == least || plan.cost < best.cost ? plan : best;
+        } else if (count == least) {
+            throw Error("the run needs about " + brief(needed) + " bytes of memory, and " +
+                        (problem.options.memory > 0 ? "mexp_memory allows " : "what is free allows ") +
+                        brief(plan.memory) +
+                        (plan.ranks > 1 ? " on each of " + std::to_string(plan.ranks) + " ranks" : ""));
         }
-    } catch (const Error&) {
-        // Another rank has less memory than any run needs.
     }
     return best;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "support/text.hpp"
 #include "transient/error/rounding.hpp"
@@ -11,34 +12,33 @@
 
 namespace mexp {
 
-Stepper::Stepper(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
-                 ErrorWeights& weights, Statistics& statistics, Remote<GrowthJob>* remote)
-    : problem_(&problem),
-      plan_(&plan),
-      start_(&start),
-      shifts_(&shifts),
-      weights_(&weights),
-      statistics_(&statistics),
+Stepper::Stepper(const RunContext& run, Tolerance tolerance, Remote<GrowthJob>* remote)
+    : run_(run),
       ranks_(remote != nullptr ? remote->ranks() : 1),
-      orderControl_(problem, start.values, weights, remote),
-      stepControl_(plan, weights.settled()),
-      lines_(linearSignals(problem), problem.analysis->begin),
-      time_(problem.analysis->begin),
-      lastBreakpoint_(time_),
-      state_(start.state),
-      costs_(problem, plan),
-      marchBegin_(time_) {}
+      orderControl_(run.problem, run.swings, remote),
+      stepControl_(run.plan),
+      costs_(run.problem, run.plan),
+      position_{run.problem.begin, run.start.state, run.start.values, std::move(tolerance)},
+      lines_(linearSignals(run.problem), position_.time),
+      lastBreakpoint_(position_.time),
+      worstRounding_(Vector::Zero(run.problem.probes())),
+      marchBegin_(position_.time) {}
 
 std::optional<Segment> Stepper::nextWithin(double allowance) {
     while (!(marches() && isTooSlow(allowance))) {
-        const bool isForced = problem_->options.strategy == stepControl_.strategy();
-        const Index affordable =
-            marches() ? 0
-                      : costs_.affordableOrder(stepControl_.strategy(),
-                                               isForced ? std::max(allowance, plan_->budgets.forced()) : allowance);
-        const Proposal proposal = stepControl_.propose(nextBoundary() - time_, affordable);
-        const bool isTooFine = withinRounding(time_) >= time_ + proposal.gamma;
+        const Index affordable = affordableOrder(allowance);
+        const Proposal proposal =
+            stepControl_.propose(nextBoundary() - position_.time, affordable, tolerance().relaxation() > 0);
+        const bool isTooFine = withinRounding(position_.time) >= position_.time + proposal.gamma;
         Trial trial = isTooFine ? Trial() : attempt(proposal);
+        // A march relaxes only a tolerance that knows the swings to come.
+        if (!isTooFine && !trial.segment && (proposal.usesForecast || !marches())) {
+            trial.miss.isWholeRun = !marches();
+            relaxed_ = relaxed(run_.problem, tolerance(), run_.plan.leeway, trial.miss);
+            if (relaxed_) {
+                continue;
+            }
+        }
         const Decision decision = isTooFine ? Decision::giveUp : stepControl_.decide(outcomeOf(trial));
         if (decision == Decision::accept) {
             return accept(proposal, std::move(trial));
@@ -56,61 +56,66 @@ std::optional<Segment> Stepper::nextWithin(double allowance) {
             window_.reset();
         }
         if (decision == Decision::restart && proposal.strategy != Strategy::march) {
-            shifts_->dropModels();
+            run_.shifts.dropModels();
             leastCost_ = 0;
         }
     }
     window_.reset();
-    shifts_->dropModels();
-    weights_->settleFor(stepControl_.settledShare());
+    relaxed_.reset();
+    run_.shifts.dropModels();
     return std::nullopt;
 }
 
+/// Of a model for the whole run.
+Index Stepper::affordableOrder(double allowance) const {
+    const Strategy strategy = stepControl_.strategy();
+    const double forced = run_.problem.options.strategy == strategy ? run_.plan.budgets.forced() : 0;
+    return marches() ? 0 : costs_.affordableOrder(strategy, std::max(allowance, forced));
+}
+
 /// A march goes by the plan until it has shown its pace. Its steps grow behind each breakpoint, so those count as
-/// progress too. It is written off only after a fair trial, and never if the run may not settle.
+/// progress too. It is written off only after a fair trial, and never if the run may not warn.
 bool Stepper::isTooSlow(double allowance) {
-    const double fairTrial = plan_->mayWarn ? plan_->budgets.fair / 2 : never;
+    const double fairTrial = run_.plan.leeway.mayWarn ? run_.plan.budgets.fair / 2 : never;
     if (marchWork_ <= std::min(defaults::marchTrialShare * allowance, fairTrial)) {
         return expectedCost() > allowance;
     }
-    const double ofTime = (time_ - marchBegin_) / plan_->span;
-    const double progress = std::sqrt(ofTime * std::max(ofTime, marchBreakpoints_ / (plan_->breakpoints + 1)));
+    const double ofTime = (position_.time - marchBegin_) / run_.plan.span;
+    const double progress = std::sqrt(ofTime * std::max(ofTime, marchBreakpoints_ / (run_.plan.breakpoints + 1)));
     leastCost_ =
         std::min(marchWork_ / progress, marchWork_ > fairTrial ? never : allowance / defaults::marchTrialShare);
     return leastCost_ > allowance;
 }
 
-double Stepper::expectedCost() const {
-    return std::max(leastCost_, costs_.of(stepControl_.strategy()));
-}
-
 double Stepper::nextBoundary() const {
-    const double stop = problem_->analysis->stop;
+    const double stop = run_.problem.stop;
     return withinRounding(lines_.nextBreakpoint()) < stop ? lines_.nextBreakpoint() : stop;
 }
 
 Trial Stepper::attempt(const Proposal& proposal) {
-    statistics_->strategy = proposal.strategy;
+    run_.statistics.strategy = proposal.strategy;
     if (proposal.usesForecast) {
         forecast();
     }
-    Shift& shift = shifts_->get(proposal.gamma);
-    statistics_->gamma = shift.system.gamma();
+    Shift& shift = run_.shifts.get(proposal.gamma);
+    run_.statistics.gamma = shift.system.gamma();
     if (!window_) {
-        const Layout layout{*problem_, *start_, shift, orderControl_.workspaces(), marches() ? 1 : ranks_};
-        window_ = std::make_unique<Window>(proposal.strategy == Strategy::march ? march(layout, lines_, state_, time_)
+        const Layout layout{run_.problem, run_.start, shift, orderControl_.workspaces(), marches() ? 1 : ranks_};
+        window_ = std::make_unique<Window>(proposal.strategy == Strategy::march
+                                               ? march(layout, lines_, position_.state, position_.time)
                                            : proposal.strategy == Strategy::adjoint ? adjoint(layout)
                                                                                     : superpose(layout));
     }
     if (proposal.strategy == Strategy::march) {
         endAtOrBefore(*window_, nextBoundary(), proposal.longestStep);
     }
-    weights_->settleFor(proposal.settledShare);
     const auto order = [&] {
         return static_cast<double>(window_->parts.empty() ? 0 : window_->parts.back().model->order());
     };
     const double before = order();
-    Trial trial = orderControl_.fit(*window_, shift.system, proposal.orders, windowsLikeThis());
+    Trial trial = orderControl_.fit(
+        *window_, shift.system,
+        {tolerance(), expectedState_.value_or(StateScale()), proposal.orders, windowsLikeThis(), position_.values});
     marchWork_ += proposal.strategy == Strategy::march ? costs_.ofStep(before, order()) : 0;
     return trial;
 }
@@ -118,80 +123,82 @@ Trial Stepper::attempt(const Proposal& proposal) {
 /// The run takes as many steps as this one's length goes into it, unless steps grow again after each edge. So a step
 /// that is the k-th of its length since a breakpoint counts k² for each breakpoint at most, of which Σ 1/k² is finite.
 double Stepper::windowsLikeThis() const {
-    const double intervals = (plan_->breakpoints + 1) * problem_->stages;
+    const double intervals = (run_.plan.breakpoints + 1) * run_.problem.stages;
     if (window_->endsAtBreakpoint) {
         return intervals;
     }
     const double length = window_->end - window_->begin;
     const double place = (window_->end - lastBreakpoint_) / length;
-    return intervals + std::min(plan_->span / length, intervals * place * place);
+    return intervals + std::min(run_.plan.span / length, intervals * place * place);
 }
 
 Outcome Stepper::outcomeOf(const Trial& trial) const {
     const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;
-    return {trial.segment.has_value(), window_->end - window_->begin,
-            window_->endsAtBreakpoint, carriesState ? window_->parts.back().model->order() : 0,
-            trial.helpfulShare,        trial.worstMiss};
+    return {trial.segment.has_value(), window_->end - window_->begin, window_->endsAtBreakpoint,
+            carriesState ? window_->parts.back().model->order() : 0, trial.worstMiss};
 }
 
+/// So long a step can be too ill-conditioned. The march then goes by the swings so far.
 void Stepper::forecast() {
-    if (hasForecast_) {
+    if (expectedState_) {
         return;
     }
-    try {
-        const Forecast expected = forecastOf(*problem_, *start_, shifts_->get(forecastGamma(*problem_)).system);
-        weights_->expect(expected.swings);
-        orderControl_.expect(expected.state);
-    } catch (const Error&) {
-        // So long a step can be too ill-conditioned. The march then goes by the swings so far.
-    }
-    hasForecast_ = true;
+    const Shift* shift = run_.shifts.tryGet(forecastGamma(run_.problem));
+    const Forecast expected = shift != nullptr ? forecastOf(run_.problem, run_.start, shift->system)
+                                               : Forecast{Vector::Zero(run_.problem.probes()), {}};
+    position_.tolerance = position_.tolerance.expecting(expected.swings);
+    expectedState_ = expected.state;
 }
 
 void Stepper::moveTo(Position position) {
-    marchBegin_ = lastBreakpoint_ = time_ = position.time;
-    marchWork_ = marchBreakpoints_ = 0;
-    leastCost_ = marches() ? leastCost_ : 0;
-    stepControl_.resumeAsMarch();
-    state_ = std::move(position.state);
-    orderControl_.setLastValues(std::move(position.values));
-    window_.reset();
-    lines_ = BreakpointWalk(linearSignals(*problem_), time_);
+    if (position.time != position_.time) {
+        marchBegin_ = lastBreakpoint_ = position.time;
+        marchWork_ = marchBreakpoints_ = 0;
+        leastCost_ = marches() ? leastCost_ : 0;
+        stepControl_.resumeAsMarch();
+        window_.reset();
+        lines_ = BreakpointWalk(linearSignals(run_.problem), position.time);
+    }
+    position_ = std::move(position);
 }
 
 Segment Stepper::accept(const Proposal& proposal, Trial trial) {
-    checkGains(*problem_, *window_, shifts_->get(proposal.gamma).system, [&] {
+    position_.tolerance = std::exchange(relaxed_, std::nullopt).value_or(position_.tolerance).given(run_.swings);
+    checkGains(run_.problem, *window_, run_.shifts.get(proposal.gamma).system, [&] {
         forecast();
-        return orderControl_.largestState().energy;
+        return std::max(orderControl_.largestState().energy, expectedState_.value().energy);
     });
-    worstRounding_ = worstRounding_.cwiseMax(roundingOf(*problem_, *window_, *weights_));
+    worstRounding_ = worstRounding_.cwiseMax(roundingOf(run_.problem, *window_, position_.tolerance));
     std::vector<double> held(ranks_);
     for (const Window::Part& part : window_->parts) {
-        ++statistics_->bases;
-        statistics_->dimensionSum += part.model->order();
+        ++run_.statistics.bases;
+        run_.statistics.dimensionSum += part.model->order();
         held[part.model->holder ? part.model->holder->rank : 0] += static_cast<double>(part.model->order() + 1);
     }
     if (!marches() && !window_->parts.empty()) {
-        statistics_->basisShare = std::ranges::max(held) / std::reduce(held.begin(), held.end());
+        run_.statistics.basisShare = std::ranges::max(held) / std::reduce(held.begin(), held.end());
     }
-    statistics_->largestDimension = std::max(statistics_->largestDimension, static_cast<int>(highestOrder(*window_)));
-    statistics_->estimatedError = std::max(statistics_->estimatedError, trial.error * problem_->options.tolerance);
-    time_ = window_->end;
+    run_.statistics.largestDimension =
+        std::max(run_.statistics.largestDimension, static_cast<int>(highestOrder(*window_)));
+    run_.statistics.estimatedError =
+        std::max(run_.statistics.estimatedError, trial.error * run_.problem.options.tolerance);
+    position_.time = window_->end;
     marchBreakpoints_ += window_->endsAtBreakpoint ? 1 : 0;
-    lastBreakpoint_ = window_->endsAtBreakpoint ? time_ : lastBreakpoint_;
-    state_ = std::move(trial.endState);
+    lastBreakpoint_ = window_->endsAtBreakpoint ? position_.time : lastBreakpoint_;
+    position_.state = std::move(trial.endState);
+    position_.values = std::move(trial.endValues);
     window_.reset();
     if (proposal.strategy == Strategy::march) {
-        lines_.cross(time_);
+        lines_.cross(position_.time);
     }
     return std::move(trial.segment.value());
 }
 
 void Stepper::giveUp(const Trial& trial) const {
-    const std::string subject = trial.error > 1 ? problem_->describeProbe(trial.worstProbe) : "the circuit's state";
-    throw Declined(subject + " cannot be brought within mexp_tol=" + brief(problem_->options.tolerance) +
-                   " after t = " + brief(time_, 6) + " s" +
-                   (problem_->options.gamma > 0 ? " with mexp_gamma=" + brief(problem_->options.gamma) : ""));
+    const std::string subject = trial.error > 1 ? run_.problem.describeProbe(trial.worstProbe) : "the circuit's state";
+    throw Declined(subject + " cannot be brought within mexp_tol=" + brief(run_.problem.options.tolerance) +
+                   " after t = " + brief(position_.time, 6) + " s" +
+                   (run_.problem.options.gamma > 0 ? " with mexp_gamma=" + brief(run_.problem.options.gamma) : ""));
 }
 
 }  // namespace mexp

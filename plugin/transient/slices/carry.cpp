@@ -1,70 +1,48 @@
 #include "transient/slices/carry.hpp"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
-#include "krylov/arnoldi.hpp"
-#include "modal/response.hpp"
 #include "system/state_scale.hpp"
+#include "transient/model/growth.hpp"
+#include "transient/model/sampling.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
 
-/// As in a step of the march, a remnant is  w0 + V y(t),  where y answers a step of what one Euler step changes.
+/// As in a step of the march, a response is  w0 + V y(t),  where y answers a step of what one Euler step changes.
 struct Carried {
-    const Remnant* remnant;
-    ArnoldiBasis basis;
+    const FreeResponse* response;
+    ReducedModel model;
     std::span<const double> times;  ///< Those after its own.
     StateScale size;
-    Matrix coordinates = {};  ///< y, a column for each time.
+    Matrix states = {};  ///< y, a column for each time.
     bool hasConverged = false;
 };
 
-/// Empty if the model is not finite.
-std::optional<Matrix> coordinatesOf(const Carried& own, Index order, const SpectrumHints& hints) {
-    const std::optional<Spectrum> spectrum = decompose(own.basis, order, hints);
-    if (!spectrum) {
-        return std::nullopt;
-    }
-    Matrix readout(order, order + 1);  // y = |z| e1 f + H p
-    readout << own.basis.starts(order), own.basis.projected(order);
-    const Summand term{&*spectrum, &readout};
-    const Drive drive{.offset = 1};
-    const ModalSystem system({&term, 1}, {&drive, 1}, order);
-    Response response(system, own.remnant->time, own.times.back());
-    Matrix coordinates(order, std::ssize(own.times));
-    for (Index k = 0; k < coordinates.cols(); ++k) {
-        static_cast<void>(response.advanceTowards(own.times[k]));  // there are no breakpoints
-        coordinates.col(k) = system.outputs.lazyProduct(response.state().head(system.size()));
-    }
-    return coordinates.allFinite() ? std::optional(coordinates) : std::nullopt;
-}
-
-/// Takes the model to the order of its basis, and compares it with the one before.
-void review(const Problem& problem, const SpectrumHints& hints, double share, Carried& own) {
-    const Index order = own.basis.dimension();
-    const std::optional<Matrix> fine = order > 0 ? coordinatesOf(own, order, hints) : Matrix();
-    if (!fine) {
+/// Takes the states of the model's fine truncation, if they are finite, and compares them with those before.
+void review(const Problem& problem, double share, Carried& own) {
+    const ArnoldiBasis& basis = own.model.basis;
+    const std::optional<Spectrum>& fine = own.model.fine.spectrum;
+    const Sampling sampling{own.response->time, own.times.back(), *problem.interruption};
+    Matrix change = fine ? statesOf(basis, sampling.coordinates(*fine, {.offset = 1}, own.times)) : Matrix();
+    if (!fine || !change.allFinite()) {
         return;
     }
-    const Matrix coarse = std::exchange(own.coordinates, *fine);
-    own.hasConverged = own.basis.exhausted();
+    const Matrix coarse = std::exchange(own.states, change);
+    own.hasConverged = basis.exhausted();
     if (own.hasConverged || coarse.size() == 0) {
         return;
     }
-    Matrix change = *fine;
     change.topRows(coarse.rows()) -= coarse;
     Index worst = 0;
-    if (change.colwise().norm().maxCoeff(&worst) >
-        share * std::max(own.size.energy, fine->colwise().norm().maxCoeff())) {
-        return;
+    if (change.colwise().norm().maxCoeff(&worst) <=
+        share * std::max(own.size.energy, own.states.colwise().norm().maxCoeff())) {
+        Vector error = Vector::Zero(problem.states());
+        basis.addCombination(change.col(worst), error);
+        own.hasConverged = peaksOf(problem, error).volts <= share * own.size.volts || own.size.volts == 0;
     }
-    Vector error = Vector::Zero(problem.states());
-    own.basis.addCombination(change.col(worst), error);
-    const StateScale peaks = peaksOf(problem, error);
-    own.hasConverged = peaks.volts <= share * own.size.volts || own.size.volts == 0;
 }
 
 }  // namespace
@@ -82,64 +60,54 @@ void CarryJob::Result::add(Result other) {
 }
 
 CarryJob::Result carry(const Problem& problem, const ShiftedSystem& system, const CarryJob& job,
-                       std::span<const Remnant> remnants) {
+                       std::span<const FreeResponse> responses) {
     ShiftedSystem::Workspace workspace;
     std::vector<Solve> solves;
-    for (const Remnant& remnant : remnants) {
-        solves.push_back({&remnant.state, remnant.sources.sparseView(0, 0), {}, {}, {}, {}, false});
+    for (const FreeResponse& response : responses) {
+        solves.push_back({&response.state, response.sources.sparseView(0, 0), {}, {}, {}, {}, false});
     }
     system.apply(solves, Side::plain, workspace);
     std::vector<Carried> models;
-    for (const Remnant& remnant : remnants) {
+    for (const FreeResponse& response : responses) {
         const Solve& first = solves[models.size()];
-        StateScale size = peaksOf(problem, remnant.state);
+        StateScale size = peaksOf(problem, response.state);
         raise(size, peaksOf(problem, first.image));
-        models.push_back({&remnant,
-                          ArnoldiBasis(changeOf(first)),
-                          {std::ranges::upper_bound(job.times, remnant.time), job.times.end()},
+        models.push_back({&response,
+                          ReducedModel(changeOf(first), {}, Side::plain),
+                          {std::ranges::upper_bound(job.times, response.time), job.times.end()},
                           size});
     }
 
-    const SpectrumHints hints{system.gamma(), problem.equations.passive, job.times.back() - remnants.front().time};
-    const auto isOpen = [](const Carried& own) { return !own.hasConverged; };
-    for (Index order = 1, next = defaults::stepFirstOrder;
-         order <= job.mostOrder && std::ranges::any_of(models, isOpen); ++order) {
-        problem.interruption->check();
-        std::vector<Carried*> growing;
-        solves.clear();
+    const Growth growth{problem, system, {defaults::stepFirstOrder, job.mostOrder}, false};
+    const auto isOpen = [&](const Carried& own) {
+        return !own.hasConverged && own.model.order() < job.mostOrder &&
+               (own.model.order() < 0 || !own.model.isExact());
+    };
+    while (std::ranges::any_of(models, isOpen)) {
+        std::vector<Carried*> open;
+        std::vector<ReducedModel*> growing;
         for (Carried& own : models) {
-            if (isOpen(own) && !own.basis.exhausted()) {
-                growing.push_back(&own);
-                solves.push_back({&own.basis.next(), {}, {}, {}, {}, {}, false});
+            if (isOpen(own)) {
+                growing.push_back(&open.emplace_back(&own)->model);
             }
         }
-        if (!solves.empty()) {
-            system.apply(solves, Side::plain, workspace);
-        }
-        for (std::size_t k = 0; k < solves.size(); ++k) {
-            growing[k]->basis.extend(std::move(solves[k].image));
-        }
-        if (order == next) {
-            next = std::min(job.mostOrder, order + std::max(defaults::leastStride, order / defaults::ordersPerStride));
-            for (Carried& own : models) {
-                if (isOpen(own)) {
-                    review(problem, hints, job.share, own);
-                }
-            }
+        growth.growTogether(growing, workspace);
+        for (Carried* own : open) {
+            review(problem, job.share, *own);
         }
     }
 
-    CarryJob::Result result{std::vector<Vector>(job.times.size()), std::ranges::none_of(models, isOpen)};
+    CarryJob::Result result{std::vector<Vector>(job.times.size()), std::ranges::all_of(models, &Carried::hasConverged)};
     for (const Carried& own : models) {
         const std::span<Vector> sums = std::span(result.sums).last(own.times.size());
         for (Vector& sum : sums) {
             if (sum.size() == 0) {
-                sum = own.remnant->state;
+                sum = own.response->state;
             } else {
-                sum += own.remnant->state;
+                sum += own.response->state;
             }
         }
-        own.basis.addCombinations(own.coordinates, sums);
+        own.model.basis.addCombinations(own.states, sums);
     }
     return result;
 }

@@ -30,38 +30,39 @@ Vector hiddenResponse(const Problem& problem, const ShiftedSystem& system, const
 }
 
 /// How soon behind a multiple of the grid the host asks for a point.
-double soonestPoint(const Analysis& analysis, double grid) {
+double soonestPoint(const Problem& problem, double grid) {
+    const Analysis& analysis = *problem.analysis;
     constexpr int pointsLookedAt = 1000;
     double soonest = grid;
     const auto consider = [&](double time) {
         const double behind = time - grid * std::floor(time / grid);
         soonest = std::min(soonest, withinRounding(time - behind + 1e-6 * grid) >= time ? grid : behind);
     };
-    for (int k = 0; k < pointsLookedAt && analysis.writeFrom + k * analysis.step < analysis.stop; ++k) {
+    for (int k = 0; k < pointsLookedAt && analysis.writeFrom + k * analysis.step < problem.stop; ++k) {
         consider(analysis.writeFrom + k * analysis.step);
     }
     std::ranges::for_each(analysis.extraTimes, consider);
-    consider(analysis.stop);
+    consider(problem.stop);
     return soonest;
 }
 
 }  // namespace
 
 LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const Vector* finerState,
-                              const ErrorWeights& weights) {
-    const Problem& problem = *problem_;
-    const ShiftedSystem& system = shifts_->get(step / defaults::gammasPerStep).system;
-    const double grid = plan_->slices.grid;
+                              const Tolerance& tolerance) {
+    const Problem& problem = run_.problem;
+    const ShiftedSystem& system = run_.shifts.get(step / defaults::gammasPerStep).system;
+    const double grid = run_.plan.slices.grid;
     const bool endsAtBreakpoints =
         grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
-    const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(*problem.analysis, grid)) : step / 2;
-    const MissedRinging missed(problem, plan_->slices, system, step, soonest);
+    const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(problem, grid)) : step / 2;
+    const MissedRinging missed(problem, run_.plan.slices, system, step, soonest);
     if (!ringing_.contains(step)) {
         ringing_.emplace(step, missed.ofCorners());
     }
     Ringing ringing = ringing_.at(step);
     if (finerState != nullptr && !finerState->isZero(0)) {
-        ringing.raiseTo(missed.ofState(*finerState, problem.sourcesBefore(begin) - *restSources_, survey));
+        ringing.raiseTo(missed.ofState(*finerState, problem.sourcesBefore(begin) - run_.start.restSources, survey));
     }
     // A fifth solve does not see what the sources' cubics miss.
     const Vector hidden = hiddenResponse(problem, system, survey,
@@ -75,7 +76,7 @@ LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, c
     LocalErrors errors{anywhere, {}};
     const Index written = problem.written();
     if (endsAtBreakpoints && soonest >= defaults::quietShare * step) {
-        const Vector ofLines = defaults::lineShare * weights.lineWeights().cwiseInverse();
+        const Vector ofLines = defaults::lineShare * tolerance.lineWeights().cwiseInverse();
         errors.all.head(written) = later.head(written).cwiseMax(anywhere.head(written) - ofLines);
     }
 

@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "transient/model/shift_cache.hpp"
+#include "transient/model/run_context.hpp"
 #include "transient/slices/ringing.hpp"
 #include "transient/slices/survey.hpp"
-#include "transient/tolerance/error_weights.hpp"
+#include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
 
@@ -19,20 +19,15 @@ struct LocalErrors {
 /// too fast for the step.
 class LocalEstimate {
 public:
-    /// All must outlive it.
-    LocalEstimate(const Problem& problem, const Plan& plan, const Vector& restSources, ShiftCache& shifts)
-        : problem_(&problem), plan_(&plan), restSources_(&restSources), shifts_(&shifts) {}
+    explicit LocalEstimate(const RunContext& run) : run_(run) {}
 
-    /// Of equal steps from `begin` on. The weights must hold their swings. `finerState` is the state at that time if
+    /// Of equal steps from `begin` on. The tolerance must know their swings. `finerState` is the state at that time if
     /// it was found more finely than by such steps, and else null. Throws Interrupted.
     [[nodiscard]] LocalErrors of(const Survey& survey, double begin, double step, const Vector* finerState,
-                                 const ErrorWeights& weights);
+                                 const Tolerance& tolerance);
 
 private:
-    const Problem* problem_;
-    const Plan* plan_;
-    const Vector* restSources_;
-    ShiftCache* shifts_;
+    RunContext run_;
     std::map<double, Ringing> ringing_;  ///< By the step.
 };
 

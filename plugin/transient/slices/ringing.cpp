@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -9,7 +10,7 @@
 #include "support/scatter.hpp"
 #include "support/times.hpp"
 #include "transient/error/corners.hpp"
-#include "transient/model/reduced_model.hpp"
+#include "transient/model/growth.hpp"
 #include "transient/slices/cubic.hpp"
 #include "transient/tuning/defaults.hpp"
 
@@ -24,19 +25,18 @@ struct Corners {
 };
 
 Corners cornersOf(const Problem& problem, double step, const SlicePlan& plan) {
-    const Analysis& analysis = *problem.analysis;
     const double sharpEdge = defaults::quietShare * step;
     const bool hasShocks = !plan.shocks.empty();
     Corners corners{Vector::Zero(problem.signals())};
     for (Index k = 0; k < problem.signals(); ++k) {
         const Signal& signal = problem.excitation.signals[k];
         const auto [ofSlopes, jump] =
-            sharpestCornerOf(signal, analysis.begin, analysis.stop,
+            sharpestCornerOf(signal, problem.begin, problem.stop,
                              hasShocks ? defaults::quietShare * plan.step : sharpEdge, 1 / sharpEdge);
         const double ofJumps = hasShocks ? 0 : jump / sharpEdge;
         corners.sizes(k) = std::max(ofSlopes, ofJumps);
         corners.count =
-            std::max(corners.count, signal.breakpointCount(analysis.stop) - signal.breakpointCount(analysis.begin));
+            std::max(corners.count, signal.breakpointCount(problem.stop) - signal.breakpointCount(problem.begin));
         corners.sharpness = std::max(corners.sharpness, ofJumps > 0 ? ofJumps / std::max(ofSlopes, ofJumps) : 0);
     }
     return corners;
@@ -108,13 +108,7 @@ Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, 
     ShiftedSystem::Workspace workspace;
     system_->apply({&solve, 1}, Side::plain, workspace);
     ReducedModel model(isRamp ? std::move(solve.image) : changeOf(solve), solve.values, Side::plain);
-    solve.sources.setZero();
-    while (model.basis.dimension() < defaults::ringingOrder && !model.basis.exhausted()) {
-        problem.interruption->check();
-        solve.state = &model.basis.next();
-        system_->apply({&solve, 1}, Side::plain, workspace);
-        model.extend(solve, -1);
-    }
+    Growth{problem, *system_, {defaults::ringingOrder}, false}.extend(std::array{&model}, workspace);
     const Index order = model.basis.dimension();
     const auto spectrum =
         order > 0 ? undampedSpectrum(model.basis, {system_->gamma(), problem.equations.passive, problem.span()})
@@ -149,7 +143,7 @@ Ringing MissedRinging::ofResponse(Solve solve, double repeats, double rampTime, 
         if (!isRamp) {
             // It would have left a jump. Even at a zero of the probe a lone mode leaves one, of its slope times γ.
             const double hidden = isLone ? defaults::gammasPerStep + speed * step_ : 1;
-            sizes = sizes.cwiseMin(defaults::estimateDoubt * hidden / jumpOf(mode.rate * step_) * survey->jumps);
+            sizes = sizes.cwiseMin(defaults::overestimate * hidden / jumpOf(mode.rate * step_) * survey->jumps);
         }
         const double withinStep = isLone && speed * step_ < defaults::mostRoundedTurn ? jumpOf(mode.rate * step_) : 0;
         const auto missedAfter = [&](double time) {

@@ -4,18 +4,17 @@
 #include <cmath>
 #include <utility>
 
-#include "transient/error/resolution.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
 
-/// Rounds end on multiples of so many steps, so that a longer step still divides the breakpoints' grid.
+/// Batches end on multiples of so many steps, so that a longer step still divides the breakpoints' grid.
 const double stepsPerMark = 1 << defaults::mostHalvings;
 
-/// The greatest of step, step / 2, ... of which a round of this length has enough.
+/// The greatest of step, step / 2, ... of which a batch of this length has enough.
 double fitting(double step, double length) {
-    while (step * defaults::leastRoundSteps > 1.001 * length) {
+    while (step * defaults::leastBatchSteps > 1.001 * length) {
         step /= 2;
     }
     return step;
@@ -44,20 +43,20 @@ bool Schedule::enter(double time, double firstTime) {
     takesTurns_ = false;
     isWritten_ = withinRounding(time) >= firstTime;
     // An edge whose steps the time could not resolve is a jump.
-    const double shortestEdge = 2 * defaults::leastRoundSteps * (withinRounding(time) - time);
+    const double shortestEdge = 2 * defaults::leastBatchSteps * (withinRounding(time) - time);
     const double edge = shock != nullptr ? shock->length : 0;
     passesJump_ = std::exchange(isAtJump_, false) || (shock != nullptr && edge <= shortestEdge);
-    const double limit = std::min(
-        {problem_->analysis->stop, isWritten_ ? never : firstTime, later != shocks.end() ? later->time : never});
+    const double limit =
+        std::min({problem_->stop, isWritten_ ? never : firstTime, later != shocks.end() ? later->time : never});
     if (!passesJump_ && shock == nullptr) {
         grade(limit);
         return true;
     }
     lastShock_ = time;
-    const double ofJump = passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * jumpResolution(*problem_, time) : 0;
+    const double ofJump = passesJump_ ? (isWritten_ ? defaults::jumpShare : 1) * problem_->jumpResolution(time) : 0;
     const double length = std::max({ofJump, passesJump_ && edge > shortestEdge ? 0 : edge, timeResolution * time});
     end_ = time + 1.001 * length >= limit ? limit : time + length;
-    firstStep_ = step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastRoundSteps);
+    firstStep_ = step_ = (end_ - time) / (passesJump_ ? defaults::jumpSteps : defaults::leastBatchSteps);
     return true;
 }
 
@@ -90,12 +89,12 @@ bool Schedule::takeTurns(double budget, bool mayLengthen) {
     return takesTurns_;
 }
 
-/// Two equal rounds are better than a full one and a sliver.
-Round::Shape Schedule::shapeAt(double time) const {
+/// Two equal batches are better than a full one and a sliver.
+Batch::Shape Schedule::shapeAt(double time) const {
     const SlicePlan& plan = plan_->slices;
     const double step = time > begin_ ? fitting(step_, end_ - time) : step_;
-    const double rounds = std::ceil((end_ - time) / (static_cast<double>(plan.mostSteps) * step));
-    const double end = rounds > 1 ? markNear(time + (end_ - time) / rounds, stepsPerMark * step, end_) : end_;
+    const double batches = std::ceil((end_ - time) / (static_cast<double>(plan.mostSteps) * step));
+    const double end = batches > 1 ? markNear(time + (end_ - time) / batches, stepsPerMark * step, end_) : end_;
     const Options& options = problem_->options;
     const bool keepsToGrid =
         plan.grid > 0 && problem_->breakpoints > 0 && isMultiple(plan.grid, step) && isMultiple(time, step);

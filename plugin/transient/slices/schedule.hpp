@@ -1,11 +1,11 @@
 #pragma once
 
 #include "transient/plan/cost_model.hpp"
-#include "transient/slices/round.hpp"
+#include "transient/slices/batch.hpp"
 
 namespace mexp {
 
-/// Cuts a run into spans, each with a step of its own, and those into rounds.
+/// Cuts a run into spans, each with a step of its own, and those into batches.
 ///
 /// A span ends at the first time to write, and at a shock: a jump of the state or of a source, or an edge that is far
 /// shorter than the step. What a shock sets off has every time scale, so the spans behind it grow from a very short
@@ -21,8 +21,8 @@ public:
     /// Opens a span unless this time lies in the present one. Returns whether it has.
     bool enter(double time, double firstTime);
 
-    /// Of the round from this time on.
-    [[nodiscard]] Round::Shape shapeAt(double time) const;
+    /// Of the batch from this time on.
+    [[nodiscard]] Batch::Shape shapeAt(double time) const;
 
     /// Whether the span is one of the short ones behind a shock.
     [[nodiscard]] bool isGraded() const { return isShort() && lastShock_ > -never; }

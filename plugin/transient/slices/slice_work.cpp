@@ -22,7 +22,7 @@ std::span<const Item> shareOf(std::span<const Item> items, Index share, Index sh
 }  // namespace
 
 int SliceWork::ranksFor(Index items) const {
-    const Remote<PassJob>* remote = setting_.crew;
+    const Remote<PassJob>* remote = setting_.workers;
     return static_cast<int>(std::min<Index>(remote != nullptr ? remote->ranks() : 1, groupsFor(items)));
 }
 
@@ -41,15 +41,12 @@ bool SliceWork::prepare(double step, double carryStep, double span) {
     const std::array gammas{carryStep / defaults::gammasPerStep, 2 * step / defaults::gammasPerStep,
                             step / defaults::gammasPerStep};
     setting_.shifts->prepare(gammas);
-    try {
-        return std::ranges::all_of(gammas, [&](double gamma) {
-            const ShiftedSystem& system = setting_.shifts->get(gamma).system;
-            return gamma > gammas[1] ||
-                   (system.gamma() == gamma && system.unrefinedError(span) < setting_.problem->options.reltol);
-        });
-    } catch (const Error&) {
-        return false;
-    }
+    return std::ranges::all_of(gammas, [&](double gamma) {
+        const Shift* shift = setting_.shifts->tryGet(gamma);
+        return shift != nullptr &&
+               (gamma > gammas[1] || (shift->system.gamma() == gamma &&
+                                      shift->system.unrefinedError(span) < setting_.problem->options.reltol));
+    });
 }
 
 PassJob::Result SliceWork::run(const PassJob& job, const std::function<void(double)>& report) {
@@ -61,7 +58,7 @@ PassJob::Result SliceWork::run(const PassJob& job, const std::function<void(doub
         results.resize(groups + ranks - 1);
         for (int rank = 1; rank < ranks; ++rank) {
             const auto slices = shareOf<Slice>(job.slices, rank, ranks);
-            Remote<PassJob>& remote = *setting_.crew;
+            Remote<PassJob>& remote = *setting_.workers;
             answers.push_back(
                 remote.post(rank, {job.step, job.sources, job.wanted, {slices.begin(), slices.end()}, job.sortsJumps}));
         }
@@ -113,16 +110,16 @@ void SliceWork::runGroups(const PassJob& job, std::span<const Slice> slices,
 
 CarryJob::Result SliceWork::run(const CarryJob& job) {
     const Problem& problem = *setting_.problem;
-    const int ranks = ranksFor(std::ssize(job.remnants));
+    const int ranks = ranksFor(std::ssize(job.responses));
     std::vector<Remote<CarryJob>::Answer> answers;
     for (int rank = 1; rank < ranks; ++rank) {
-        const auto remnants = shareOf<Remnant>(job.remnants, rank, ranks);
-        Remote<CarryJob>& remote = *setting_.crew;
+        const auto responses = shareOf<FreeResponse>(job.responses, rank, ranks);
+        Remote<CarryJob>& remote = *setting_.workers;
         answers.push_back(
-            remote.post(rank, {job.gamma, job.share, job.mostOrder, job.times, {remnants.begin(), remnants.end()}}));
+            remote.post(rank, {job.gamma, job.share, job.mostOrder, job.times, {responses.begin(), responses.end()}}));
     }
     const ShiftedSystem& system = setting_.shifts->get(job.gamma).system;
-    const auto own = shareOf<Remnant>(job.remnants, 0, ranks);
+    const auto own = shareOf<FreeResponse>(job.responses, 0, ranks);
     const Index groups = groupsFor(std::ssize(own));
     const int workers = workersFor(groups);
     std::vector<CarryJob::Result> sums(workers);

@@ -13,7 +13,7 @@
 namespace mexp {
 
 /// The other ranks, as those who take a share of the slices.
-class SliceCrew : public Remote<PassJob>, public Remote<CarryJob> {};
+class SliceWorkers : public Remote<PassJob>, public Remote<CarryJob> {};
 
 /// Does passes and carries: it deals them out in groups of eight, to the ranks and then to the threads.
 class SliceWork {
@@ -23,12 +23,10 @@ public:
         const Problem* problem;
         const Vector* restSources;
         ShiftCache* shifts;
-        SliceCrew* crew = nullptr;  ///< Null if no other rank shares the run.
+        SliceWorkers* workers = nullptr;  ///< Null if no other rank shares the run.
     };
 
     explicit SliceWork(const Setting& setting) : setting_(setting) {}
-    SliceWork(const SliceWork&) = delete;
-    SliceWork& operator=(const SliceWork&) = delete;
 
     [[nodiscard]] const Setting& setting() const { return setting_; }
 

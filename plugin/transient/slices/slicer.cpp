@@ -31,205 +31,185 @@ Extremes extremesOf(const Problem& problem, const Survey& survey, const Vector& 
 
 }  // namespace
 
-Slicer::Slicer(const Problem& problem, const Plan& plan, const StartingPoint& start, ShiftCache& shifts,
-               SliceCrew* crew, ErrorWeights& weights, Statistics& statistics, Legacy& legacy)
-    : problem_(&problem),
-      plan_(&plan),
-      start_(&start),
-      weights_(&weights),
-      statistics_(&statistics),
-      legacy_(&legacy),
-      schedule_(problem, plan),
-      work_({&problem, &start.restSources, &shifts, crew}),
-      localEstimate_(problem, plan, start.restSources, shifts),
-      stepSize_(plan),
-      worstErrors_(Vector::Zero(problem.probes())) {}
+Slicer::Slicer(const RunContext& run, InheritedErrors errors, SliceWorkers* workers)
+    : run_(run),
+      schedule_(run.problem, run.plan),
+      work_({&run.problem, &run.start.restSources, &run.shifts, workers}),
+      localEstimate_(run),
+      tolerance_(run.problem),
+      inherited_(std::move(errors)),
+      worstErrors_(Vector::Zero(run.problem.probes())) {}
 
 void Slicer::moveTo(const Position& position) {
+    tolerance_ = position.tolerance.expecting(tolerance_.expectedSwings());
     if (position.time == time_) {
         return;
     }
-    const Analysis& analysis = *problem_->analysis;
     time_ = position.time;
     valuesBefore_ = position.values;
-    edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - start_->restValues) : Vector(),
-             legacy_->ofState};
-    const bool startsAtRest =
-        analysis.start == Start::operatingPoint && analysis.heldNodes.empty() && start_->values.size() > 0;
-    const bool sourceJumps = std::ranges::any_of(problem_->excitation.signals, [&](const Signal& signal) {
+    edge_ = {position.state, position.values.size() > 0 ? Vector(position.values - run_.start.restValues) : Vector(),
+             inherited_.ofState};
+    const bool startsAtRest = run_.problem.startsAtRest() && run_.start.values.size() > 0;
+    const bool sourceJumps = std::ranges::any_of(run_.problem.excitation.signals, [&](const Signal& signal) {
         const Piece piece = signal.pieceAt(withinRounding(time_));
         return piece.jumps() && withinRounding(piece.begin) >= time_;
     });
-    schedule_.restart(sourceJumps || position.values.size() == 0 || (time_ == analysis.begin && !startsAtRest));
+    schedule_.restart(sourceJumps || position.values.size() == 0 || (time_ == run_.problem.begin && !startsAtRest));
 }
 
-Position Slicer::position() const {
-    return {time_, edge_.state, valuesBefore_};
-}
-
-/// The schedule's next, or the one that was interrupted.
-bool Slicer::runRound(double firstTime) {
-    if (!round_) {
-        if (schedule_.enter(time_, firstTime)) {
-            stepSize_ = StepSize(*plan_, schedule_.isGraded());
-            edge_.step = 0;
-        }
-        round_ = std::make_shared<Round>(schedule_.shapeAt(time_), edge_);
+/// The schedule's next, or the one that was interrupted. Null if it cannot be solved.
+std::shared_ptr<Batch> Slicer::solveNext(double firstTime) {
+    if (schedule_.enter(time_, firstTime)) {
+        stepSize_.emplace(run_.plan, schedule_.isGraded());
+        edge_.step = 0;
     }
-    const Round::Shape& shape = round_->shape();
-    const auto report = [&](double share) {
-        if (problem_->gauge != nullptr) {
-            problem_->gauge->prepared(shape.end, share);
+    const Batch::Shape shape = schedule_.shapeAt(time_);
+    std::optional<Batch> batch = solveBatch(shape, edge_, work_, checkpoints_, [&](double share) {
+        if (run_.problem.gauge != nullptr) {
+            run_.problem.gauge->prepared(shape.end, share);
         }
-    };
-    return shape.end + shape.step > withinRounding(shape.end) && round_->run(work_, report);
+    });
+    checkpoints_ = {};
+    return batch ? std::make_shared<Batch>(std::move(*batch)) : nullptr;
 }
 
-ErrorWeights Slicer::weightsWith(const Round& round) const {
-    ErrorWeights weights = *weights_;
-    const Vector& rest = start_->restValues;
-    if (withinRounding(round.shape().begin) >= problem_->swingFrom) {
-        weights.include(rest + round.survey().lows);
-        weights.include(rest + round.survey().highs);
+Slicer::Judged Slicer::judge(const std::shared_ptr<Batch>& batch) {
+    const Batch::Shape& shape = batch->shape;
+    const Vector& rest = run_.start.restValues;
+    Swings swings = run_.swings;
+    if (withinRounding(shape.begin) >= run_.problem.swingFrom) {
+        swings.include(rest + batch->survey.lows);
+        swings.include(rest + batch->survey.highs);
     }
-    weights.includeTerms(rest.cwiseAbs() + round.survey().magnitudes());
-    return weights;
-}
-
-Vector Slicer::roundingOf(const Round& round, const ErrorWeights& weights) const {
-    const Round::Shape& shape = round.shape();
-    const ShiftedSystem& system = work_.setting().shifts->get(shape.step / defaults::gammasPerStep).system;
-    return system.unrefinedError(shape.end - shape.begin) * weights.largestSwings();
-}
-
-Slicer::Judged Slicer::judge(const std::shared_ptr<Round>& round) {
-    const Round::Shape& shape = round->shape();
-    const ErrorWeights weights = weightsWith(*round);
-    LocalErrors local{Vector::Zero(problem_->probes()), Vector::Zero(problem_->probes())};
+    swings.includeTerms(rest.cwiseAbs() + batch->survey.magnitudes());
+    const Tolerance tolerance = tolerance_.given(swings);
+    LocalErrors local{Vector::Zero(run_.problem.probes()), Vector::Zero(run_.problem.probes())};
     // Before the first point, what a step misses within itself matters only if it can ring on.
     if (shape.passesJump) {
-        local.all = local.slow = (shape.isWritten ? defaults::jumpMargin : 0) * round->survey().jumps;
-    } else if (shape.isWritten || problem_->canRing) {
-        local = localEstimate_.of(round->survey(), shape.begin, shape.step,
-                                  shape.step > edge_.step ? &edge_.state : nullptr, weights);
+        local.all = local.slow = (shape.isWritten ? defaults::jumpMargin : 0) * batch->survey.jumps;
+    } else if (shape.isWritten || run_.problem.canRing) {
+        local = localEstimate_.of(batch->survey, shape.begin, shape.step,
+                                  shape.step > edge_.step ? &edge_.state : nullptr, tolerance);
     }
-    const Vector margins = 1 + (defaults::currentMargin - 1) * problem_->readout.isCurrent.array();
+    const Vector margins = 1 + (defaults::currentMargin - 1) * run_.problem.readout.isCurrent.array();
     local = {margins.cwiseProduct(local.all), margins.cwiseProduct(local.slow)};
-    const Vector own = margins.cwiseProduct(round->builtUp()) + roundingOf(*round, weights) + local.all;
-    const Vector errors = own + legacy_->rounding + (round->isCarried() ? 0.0 : 1.0) * legacy_->uncarried;
-    const Vector aimed = weights.aimedErrors();
-    const double builtUp = worstOf(round->builtUp(), aimed);
+    const ShiftedSystem& system = run_.shifts.get(shape.step / defaults::gammasPerStep).system;
+    const Vector rounding = system.unrefinedError(shape.end - shape.begin) * tolerance.largestSwings();
+    const Vector own = margins.cwiseProduct(batch->builtUp) + rounding + local.all;
+    const Vector errors = own + inherited_.rounding + (batch->isCarried ? 0.0 : 1.0) * inherited_.uncarried;
+    const Vector aimed = tolerance.aimedErrors();
+    const double builtUp = worstOf(batch->builtUp, aimed);
     const double worstLocal = worstOf(local.all, aimed);
     // Where wires ring, their small currents gain little from any step.
-    const Eigen::ArrayXd isSmooth = 1 - (problem_->canRing ? 1 : 0) * problem_->readout.isCurrent.array();
+    const Eigen::ArrayXd isSmooth = 1 - (run_.problem.canRing ? 1 : 0) * run_.problem.readout.isCurrent.array();
     const Shortfall shortfall{.tolerance = worstOf(errors, aimed),
                               .slow = worstOf(isSmooth * (errors - local.all + local.slow).array(), aimed),
-                              .voltages = worstOf(errors.array() * (1 - problem_->maySettle().array()), aimed),
-                              .reltol = worstOf(errors, weights.limitErrors()),
+                              .voltages = worstOf(errors.array() * (1 - run_.problem.mayRelax().array()), aimed),
+                              .reltol = worstOf(errors, tolerance.limitErrors()),
                               .own = worstOf(own, aimed),
                               .isOutOfPhase = builtUp > worstLocal};
-    return {round, weights, errors, shortfall, builtUp, worstLocal};
+    return {batch, swings, errors, rounding, shortfall, builtUp, worstLocal, worstOf(batch->misfits, aimed)};
 }
 
 /// A wave that travels on through many slices is lost by the models that carry them. The slices then do not meet,
 /// however fine their step.
 bool Slicer::takesTurnsAfter(const Judged& now, const Rival& rival) {
-    const double misfit = worstOf(now.round->misfits(), now.weights.aimedErrors());
-    const bool hasStalled =
-        misfit * defaults::leastGain > std::exchange(lastMisfit_, misfit) && misfit * defaults::builtUpMargin > 1;
-    return !now.round->shape().isInTurn && (hasStalled || !now.round->isCarried()) &&
+    const bool hasStalled = now.misfit * defaults::leastGain > std::exchange(lastMisfit_, now.misfit) &&
+                            now.misfit * defaults::builtUpMargin > 1;
+    return !now.batch->shape.isInTurn && (hasStalled || !now.batch->isCarried) &&
            now.builtUp > std::max(1.0, 2 * now.local) &&
-           schedule_.takeTurns(std::min(rival.cost, plan_->budgets.ceiling), now.shortfall.reltol > 1);
+           schedule_.takeTurns(std::min(rival.cost, run_.plan.budgets.ceiling), now.shortfall.reltol > 1);
 }
 
-std::optional<Sliced> Slicer::next(double firstTime, const Rival& rival) {
+std::variant<Sliced, Slicer::GaveWay, Slicer::Failed> Slicer::next(const Position& from, double firstTime,
+                                                                   const Rival& rival) {
     const auto rankOf = [](const Judged& judged) {
         return std::pair(std::max(judged.shortfall.reltol, 1.0), judged.shortfall.voltages);
     };
-    while (!hasFailed_) {
-        if (!runRound(firstTime)) {
-            round_.reset();
-            if (const std::optional<Judged> best = std::exchange(best_, std::nullopt)) {
-                schedule_.setStep(best->round->shape().step);
-                return accept(*best, firstTime);
+    moveTo(from);
+    while (true) {
+        batch_ = batch_ ? batch_ : solveNext(firstTime);
+        if (!batch_) {
+            const std::optional<Judged> best = std::exchange(best_, std::nullopt);
+            if (!best) {
+                return Failed();
             }
-            hasFailed_ = true;
-            break;
+            schedule_.setStep(best->batch->shape.step);
+            return accept(*best, firstTime);
         }
-        const Judged now = judge(round_);
-        const double step = std::exchange(round_, nullptr)->shape().step;
-        if (plan_->mayWarn && now.shortfall.isWarnedOf() && (!best_ || rankOf(now) < rankOf(*best_))) {
+        const Judged now = judge(batch_);
+        const double step = std::exchange(batch_, nullptr)->shape.step;
+        if (run_.plan.leeway.mayWarn && now.shortfall.isWarnedOf() && (!best_ || rankOf(now) < rankOf(*best_))) {
             best_ = now;
         }
         if (takesTurnsAfter(now, rival)) {
             continue;
         }
         // Right behind a shock, models crawl.
-        const auto [kind, halvings, worth] = stepSize_.judge(now.shortfall, schedule_.costAt(step),
-                                                             schedule_.isGraded() && plan_->mayWarn ? Rival() : rival);
-        if (kind == StepSize::Verdict::Kind::accept) {
+        const auto [kind, halvings, worth] = stepSize_.value().judge(
+            now.shortfall, schedule_.costAt(step), schedule_.isGraded() && run_.plan.leeway.mayWarn ? Rival() : rival);
+        if (kind == StepSize::Choice::Kind::accept) {
             // Rounding, and errors that no model carries on, grow as the step shrinks.
             const std::optional<Judged> best = std::exchange(best_, std::nullopt);
             const Judged& chosen = best && now.shortfall.isWarnedOf() ? *best : now;
-            schedule_.setStep(std::ldexp(chosen.round->shape().step, -halvings));
+            schedule_.setStep(std::ldexp(chosen.batch->shape.step, -halvings));
             return accept(chosen, firstTime);
         }
         schedule_.setStep(std::ldexp(step, -halvings));
-        // The finer rounds are shorter, and the first would not see the swings that this one has.
-        weights_->expectAtLeast(defaults::trustedShare * (now.weights.ranges() - 2 * now.errors));
-        if (kind == StepSize::Verdict::Kind::giveWay) {
-            rivalsWorth_ = worth;
-            break;
+        // The finer batches are shorter, and the first would not see the swings that this one has.
+        tolerance_ = tolerance_.expecting(defaults::trustedShare * (now.swings.ranges() - 2 * now.errors));
+        if (kind == StepSize::Choice::Kind::giveWay) {
+            best_.reset();
+            lastMisfit_ = never;
+            return GaveWay{worth};
         }
     }
-    best_.reset();
-    lastMisfit_ = never;
-    return std::nullopt;
 }
 
 Sliced Slicer::accept(const Judged& judged, double firstTime) {
-    const Problem& problem = *problem_;
-    const std::shared_ptr<Round>& round = judged.round;
+    const Problem& problem = run_.problem;
+    const std::shared_ptr<Batch>& batch = judged.batch;
     const Vector& errors = judged.errors;
-    *weights_ = judged.weights;
-    const Round::Shape& shape = round->shape();
-    const Vector& rest = start_->restValues;
+    run_.swings.merge(judged.swings);
+    tolerance_ = tolerance_.given(run_.swings);
+    const Batch::Shape& shape = batch->shape;
+    const Vector& rest = run_.start.restValues;
     worstErrors_ = worstErrors_.cwiseMax(errors);
-    legacy_->uncarried = (round->isCarried() ? 0.0 : 1.0) * legacy_->uncarried + round->builtUp();
-    legacy_->rounding += roundingOf(*round, *weights_);
+    inherited_.uncarried = (batch->isCarried ? 0.0 : 1.0) * inherited_.uncarried + batch->builtUp;
+    inherited_.rounding += judged.rounding;
     lastMisfit_ = never;
-    ErrorWeights lines = *weights_;
-    lines.settleFor(std::max(lines.settled(), lines.shareFor(errors)));
-    const Vector endValues = rest + round->end().values;
+    // Lines need not follow a current more closely than it is known.
+    const Tolerance lines = tolerance_.relaxedTo(tolerance_.relaxationFor(errors));
+    const Vector endValues = rest + batch->end.values;
     const auto written = [&](const Vector& all) { return Vector(all.head(std::min(all.size(), problem.written()))); };
     Sliced sliced{
-        {firstTime, shape.begin, shape.end, round->takeCubics(), written(rest),
+        {firstTime, shape.begin, shape.end, std::move(batch->cubics), written(rest),
          written(valuesBefore_.size() > 0 ? valuesBefore_ : endValues), written(endValues), lines.lineWeights()},
         {}};
 
     if (problem.watched() > 0 && shape.isWritten) {
-        const auto extremes = [&problem, &rest, initial = edge_.values.size() > 0 ? edge_.values : round->end().values,
+        const auto extremes = [&problem, &rest, initial = edge_.values.size() > 0 ? edge_.values : batch->end.values,
                                begin = shape.begin](const Survey& survey) {
             return extremesOf(problem, survey, initial, rest, begin);
         };
-        sliced.stretch = {shape.end, extremes(round->survey()),
-                          [extremes, round, setting = work_.setting()](double time) {
-                              return extremes(round->surveyUntil(setting, time));
-                          }};
-    } else if (problem.watched() > 0 && shape.end >= problem.analysis->stop && withinRounding(shape.end) >= firstTime) {
+        sliced.extremes = {shape.end, extremes(batch->survey),
+                           [extremes, batch, setting = work_.setting()](double time) {
+                               return extremes(batch->surveyUntil(setting, time));
+                           }};
+    } else if (problem.watched() > 0 && shape.end >= problem.stop && withinRounding(shape.end) >= firstTime) {
         const Extremes alone(endValues.tail(problem.watched()), shape.end);
-        sliced.stretch = {shape.end, alone, [kept = alone](double /*time*/) { return Extremes(kept); }};
+        sliced.extremes = {shape.end, alone, [kept = alone](double /*time*/) { return Extremes(kept); }};
     }
 
     time_ = shape.end;
-    edge_ = round->end();
-    legacy_->ofState = edge_.error;
+    edge_ = batch->end;
+    inherited_.ofState = edge_.error;
     valuesBefore_ = endValues;
-    statistics_->strategy = Strategy::march;
-    statistics_->slices += round->slices();
-    statistics_->gamma = shape.step / defaults::gammasPerStep;
-    statistics_->largestDimension = std::max(statistics_->largestDimension, linalg::cubicTerms);
-    statistics_->basisShare = std::min(statistics_->basisShare, work_.largestShare(round->slices()));
+    run_.statistics.strategy = Strategy::march;
+    run_.statistics.slices += std::ssize(batch->slices);
+    run_.statistics.gamma = shape.step / defaults::gammasPerStep;
+    run_.statistics.largestDimension = std::max(run_.statistics.largestDimension, linalg::cubicTerms);
+    run_.statistics.basisShare = std::min(run_.statistics.basisShare, work_.largestShare(std::ssize(batch->slices)));
     return sliced;
 }
 

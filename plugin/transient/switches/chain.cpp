@@ -15,145 +15,134 @@ constexpr double bytesPerFactorByte = 8;
 /// faded, while a march would have to hand it on.
 constexpr Index fewSignals = 16;
 
+Plan planOfStage(const Problem& problem, Index controlSignals) {
+    const bool isFree = problem.options.strategy == Strategy::automatic || problem.options.strategy == Strategy::slices;
+    if (isFree && problem.canRing && problem.isLarge() && problem.signals() <= controlSignals + fewSignals) {
+        return makePlan(problem, {}, Strategy::superpose);
+    }
+    // An adjoint model knows its probe, but not the state that must be handed on.
+    const Plan plan = makePlan(problem);
+    return plan.strategy == Strategy::adjoint ? makePlan(problem, {}, Strategy::march) : plan;
+}
+
 }  // namespace
 
-/// A segment's drives point into it, so it can outlast its factors.
+/// Over the whole run. A segment's drives point into it, so it can outlast its factors.
 struct Chain::SetCircuit {
     SetCircuit(const Problem& whole, const std::vector<bool>& closed)
         : circuit(withSwitchesSet(*whole.circuit, closed)),
-          analysis(*whole.analysis),
-          problem(circuit, analysis, whole.options, *whole.interruption) {
-        problem.swingFrom = whole.swingFrom;
-        problem.stages = whole.stages;
-    }
+          problem(circuit, *whole.analysis, whole.options, *whole.interruption, {whole.swingFrom, whole.stages}) {}
 
-    Circuit circuit;
-    Analysis analysis;  ///< With the times of the present stage.
-    Problem problem;
+    const Circuit circuit;
+    const Problem problem;
 };
 
 struct Chain::Setting {
-    Setting(const Problem& whole, const std::vector<bool>& closed, Statistics& statistics,
-            std::atomic<std::uint64_t>& solves)
-        : set(std::make_shared<SetCircuit>(whole, closed)), shifts(set->problem, plan, statistics, solves) {}
+    std::shared_ptr<const SetCircuit> set;
+    ShiftCache shifts;
+    std::map<long, Plan> plans = {};  ///< Stages whose lengths round to the same power of 4 share one, and so their γ.
+};
 
-    std::shared_ptr<SetCircuit> set;
-    std::map<long, Plan> plans;  ///< Stages whose lengths round to the same power of 4 share one, and so their γ.
-    Plan plan;
+struct Chain::Stage {
+    Stage(const Setting& setting, const Problem& givenProblem, Plan givenPlan, StartingPoint givenStart)
+        : set(setting.set),
+          problem(givenProblem),
+          plan(std::move(givenPlan)),
+          start(std::move(givenStart)),
+          shifts(setting.shifts.sharedWith(problem)) {}
+
+    const std::shared_ptr<const SetCircuit> set;
+    const Problem problem;
+    const Plan plan;
+    const StartingPoint start;
     ShiftCache shifts;
 };
 
-Chain::Chain(const Problem& whole, const Plan& plan, const Timetable& timetable, const StartingPoint& start,
-             ErrorWeights& weights, Statistics& statistics, std::atomic<std::uint64_t>& solves)
-    : whole_(&whole),
+Chain::Chain(const RunContext& whole, const Timetable& timetable, std::atomic<std::uint64_t>& solves)
+    : whole_(whole),
       timetable_(&timetable),
-      weights_(&weights),
-      statistics_(&statistics),
       solves_(&solves),
-      mostKept_(keptSettingsShare * plan.memory / (bytesPerFactorByte * factorBytes(whole) + 1)),
+      mostKept_(keptSettingsShare * whole.plan.memory / (bytesPerFactorByte * factorBytes(whole.problem) + 1)),
       lastStage_(timetable.settings.size()),
-      start_(start),
-      errors_{Vector::Zero(whole.probes()), Vector::Zero(whole.probes())},
-      legacy_(whole.probes()) {
+      position_{whole.problem.begin, whole.start.state, whole.start.values, Tolerance(whole.problem)},
+      inherited_(whole.problem.probes()),
+      errors_{Vector::Zero(whole.problem.probes()), Vector::Zero(whole.problem.probes())} {
     for (std::size_t stage = 0; stage < timetable.stages.size(); ++stage) {
         lastStage_[timetable.stages[stage].setting] = stage;
     }
     // No equilibrium outlasts a switch, so the state is not taken from one.
-    if (start.solution.size() > 0) {
-        start_.state = whole.equations.capacitanceFactor.transpose() * start.solution;
+    if (whole.start.solution.size() > 0) {
+        position_.state = whole.problem.equations.capacitanceFactor.transpose() * whole.start.solution;
     }
-    start_.restValues.setZero();
-    start_.restSources.setZero();
-}
-
-Chain::~Chain() = default;
-
-double Chain::endOf(std::size_t stage) const {
-    return stage + 1 < timetable_->stages.size() ? timetable_->stages[stage + 1].begin : whole_->analysis->stop;
-}
-
-Plan Chain::planFor(const Problem& problem) const {
-    Plan plan = makePlan(problem);
-    const bool isFree = problem.options.strategy == Strategy::automatic || problem.options.strategy == Strategy::slices;
-    const bool fades =
-        problem.canRing && plan.maySettle && problem.signals() <= timetable_->controlSignals + fewSignals;
-    // An adjoint model knows its probe, but not the state that must be handed on.
-    if ((isFree && fades) || plan.strategy == Strategy::adjoint) {
-        plan = makePlan(problem, {}, isFree && fades ? Strategy::superpose : Strategy::march);
-    }
-    return plan;
 }
 
 void Chain::enterStage() {
-    const std::size_t number = timetable_->stages[stage_].setting;
-    std::shared_ptr<Setting>& setting = kept_[number];
+    const auto& stages = timetable_->stages;
+    std::shared_ptr<Setting>& setting = kept_[stages[number_].setting];
     if (!setting) {
-        setting = std::make_shared<Setting>(*whole_, timetable_->settings[number], *statistics_, *solves_);
+        const auto set = std::make_shared<SetCircuit>(whole_.problem, timetable_->settings[stages[number_].setting]);
+        setting = std::make_shared<Setting>(Setting{set, {set->problem, whole_.plan, whole_.statistics, *solves_}});
     }
-    Problem& problem = setting->set->problem;
-    setting->set->analysis.begin = stage_ > 0 ? endOf(stage_ - 1) : whole_->analysis->begin;
-    setting->set->analysis.stop = endOf(stage_);
-    problem.handsOnEnd = stage_ + 1 < timetable_->stages.size();
-    problem.finestScale = std::min(whole_->finestScale, problem.span());
-    problem.breakpoints = whole_->breakpoints * problem.span() / whole_->span();
+    const Problem problem = setting->set->problem.between(
+        stages[number_].begin, number_ + 1 < stages.size() ? stages[number_ + 1].begin : whole_.problem.stop);
     const long size = std::lround(std::log2(problem.span()) / 2);
     if (!setting->plans.contains(size)) {
-        setting->plans.emplace(size, planFor(problem));
+        setting->plans.emplace(size, planOfStage(problem, timetable_->controlSignals));
     }
-    Plan& plan = setting->plan = setting->plans.at(size);
+    Plan plan = setting->plans.at(size);
     plan.span = problem.span();
-    findShocks(problem, plan);
-    course_ = std::make_unique<Course>(problem, plan, start_, setting->shifts, *weights_, *statistics_);
-    course_->inherit(legacy_);
+    plan.slices.shocks = shocksOf(problem, plan);
+    stage_ = std::make_shared<Stage>(*setting, problem, std::move(plan),
+                                     StartingPoint{{},
+                                                   position_.values,
+                                                   position_.state,
+                                                   Vector::Zero(problem.probes()),
+                                                   Vector::Zero(problem.signals() + 1)});
+    run_.emplace(
+        RunContext{stage_->problem, stage_->plan, stage_->start, stage_->shifts, whole_.swings, whole_.statistics},
+        position_.tolerance, inherited_);
 }
 
 void Chain::leaveStage() {
-    errors_.include(course_->errors());
-    legacy_ = course_->legacy();
-    start_.state = course_->state();
-    start_.values.resize(0);  // the probes may jump
-    course_.reset();
-    const std::size_t number = timetable_->stages[stage_].setting;
-    if (lastStage_[number] == stage_ || static_cast<double>(kept_.size()) > mostKept_) {
-        kept_.erase(number);
+    errors_.include(run_.value().errors());
+    inherited_ = run_.value().errorsHandedOn();
+    position_ = run_.value().position();
+    position_.values.resize(0);  // the probes may jump
+    run_.reset();
+    stage_.reset();
+    const std::size_t setting = timetable_->stages[number_].setting;
+    if (lastStage_[setting] == number_ || static_cast<double>(kept_.size()) > mostKept_) {
+        kept_.erase(setting);
     }
-    ++stage_;
+    ++number_;
 }
 
 RunErrors Chain::errors() const {
     RunErrors all = errors_;
-    if (course_) {
-        all.include(course_->errors());
+    if (run_) {
+        all.include(run_->errors());
     }
     return all;
 }
 
-/// A leg keeps what it points into.
-Leg Chain::next(double firstTime) {
-    if (!course_) {
+/// A span keeps what it points into.
+SolvedSpan Chain::next(double firstTime) {
+    if (!run_) {
         enterStage();
     }
-    Leg leg = course_->next(firstTime);
-    const std::shared_ptr<Setting>& setting = kept_.at(timetable_->stages[stage_].setting);
-    double end = 0;
-    if (auto* segment = std::get_if<Segment>(&leg)) {
-        const auto both = std::make_shared<std::pair<std::shared_ptr<SetCircuit>, std::shared_ptr<const ModalSystem>>>(
-            setting->set, segment->system);
-        segment->system = {both, both->second.get()};
-        end = segment->end;
-        segment->endsAtBreakpoint =
-            segment->endsAtBreakpoint || (end >= endOf(stage_) && stage_ + 1 < timetable_->stages.size());
-    } else {
-        auto& [span, stretch] = std::get<Sliced>(leg);
-        end = span.end;
-        if (stretch) {
-            stretch->until = [setting, until = std::move(stretch->until)](double time) { return until(time); };
-        }
+    SolvedSpan span = run_.value().next(firstTime);
+    const double end = run_.value().position().time;
+    const bool endsStage = end >= stage_->problem.stop;
+    if (auto* segment = std::get_if<Segment>(&span.waveforms)) {
+        segment->system = {segment->system.get(), [kept = std::pair(stage_->set, segment->system)](auto* /*same*/) {}};
+        segment->endsAtBreakpoint = segment->endsAtBreakpoint || (endsStage && end < whole_.problem.stop);
+    } else if (auto& extremes = std::get<Sliced>(span.waveforms).extremes) {
+        extremes->until = [kept = stage_, until = std::move(extremes->until)](double time) { return until(time); };
     }
-    if (end >= endOf(stage_)) {
+    if (endsStage) {
         leaveStage();
     }
-    return leg;
+    return span;
 }
 
 }  // namespace mexp

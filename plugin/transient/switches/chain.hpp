@@ -3,7 +3,7 @@
 #include <map>
 #include <memory>
 
-#include "transient/run/course.hpp"
+#include "transient/run/linear_run.hpp"
 #include "transient/switches/timetable.hpp"
 
 namespace mexp {
@@ -13,41 +13,35 @@ namespace mexp {
 /// of its signals.
 class Chain {
 public:
-    /// All must outlive it. The problem is that of the operating point, over the whole run.
-    Chain(const Problem& whole, const Plan& plan, const Timetable& timetable, const StartingPoint& start,
-          ErrorWeights& weights, Statistics& statistics, std::atomic<std::uint64_t>& solves);
-    Chain(const Chain&) = delete;
-    Chain(Chain&&) = delete;
-    Chain& operator=(const Chain&) = delete;
-    Chain& operator=(Chain&&) = delete;
-    ~Chain();
+    /// All must outlive it. The context is that of the operating point, over the whole run.
+    Chain(const RunContext& whole, const Timetable& timetable, std::atomic<std::uint64_t>& solves);
 
-    /// These two are as Course's.
-    [[nodiscard]] Leg next(double firstTime);
+    /// These two are as LinearRun's.
+    [[nodiscard]] SolvedSpan next(double firstTime);
     [[nodiscard]] RunErrors errors() const;
 
 private:
     struct SetCircuit;
     struct Setting;
+    struct Stage;
 
-    [[nodiscard]] double endOf(std::size_t stage) const;
-    [[nodiscard]] Plan planFor(const Problem& problem) const;
     void enterStage();
     void leaveStage();
 
-    const Problem* whole_;
+    RunContext whole_;
     const Timetable* timetable_;
-    ErrorWeights* weights_;
-    Statistics* statistics_;
     std::atomic<std::uint64_t>* solves_;
     double mostKept_;                     ///< Settings, by the memory.
     std::vector<std::size_t> lastStage_;  ///< Of each setting.
     std::map<std::size_t, std::shared_ptr<Setting>> kept_;
-    std::size_t stage_ = 0;
-    StartingPoint start_;             ///< Of that stage,
-    std::unique_ptr<Course> course_;  ///< and its run, once it is entered.
-    RunErrors errors_;                ///< Of the stages before,
-    Legacy legacy_;                   ///< and what the fixed step has left in them.
+    std::size_t number_ = 0;        ///< Of the present stage.
+    std::shared_ptr<Stage> stage_;  ///< With its run, empty until it is entered.
+    std::optional<LinearRun> run_;
+
+    // What the stages before have left.
+    Position position_;
+    InheritedErrors inherited_;
+    RunErrors errors_;
 };
 
 }  // namespace mexp

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "circuit/topology.hpp"
+#include "mexp/error.hpp"
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
 #include "support/text.hpp"
@@ -22,8 +23,8 @@ constexpr double farFromThreshold = 1e-6;
 /// and an interval that bends no more than this is straight.
 constexpr double straightControl = 1e-12;
 
-/// The share of the run for which a switch's state may be in doubt. A ramp over the whole run takes a thousandth of it.
-constexpr double longestDoubt = 1e-6;
+/// The share of the run for which a switch's state may be unsure. A ramp over the whole run takes a thousandth of it.
+constexpr double longestUnsure = 1e-6;
 
 /// Each stage takes a basis of its own, so more would take hours.
 constexpr std::size_t mostFlips = 10'000'000;
@@ -53,8 +54,8 @@ public:
         }
     }
 
-    void run() {
-        while (response_.time() < end_) {
+    std::optional<std::string> run() {
+        while (response_.time() < end_ && !unsure_) {
             pieceBegin_ = response_.time();
             pieceEnd_ = withinRounding(response_.nextBreakpoint()) < end_ ? response_.nextBreakpoint() : end_;
             const Vector state = response_.state();
@@ -67,6 +68,7 @@ public:
                 response_.cross();
             }
         }
+        return unsure_;
     }
 
 private:
@@ -104,16 +106,16 @@ private:
     }
 
     /// A flip is sure once the control has got clear of the edge.
-    void settle(Relay& relay, const ControlSample& sample) const {
+    void confirm(Relay& relay, const ControlSample& sample) {
         if (!relay.isWithin(farFromThreshold, sample.value) || relay.edgeNear(sample.value) != relay.stirredFrom) {
             relay.stirredAt = never;
         }
         if (!relay.isWithin(nearThreshold, sample.value) || relay.stirredAt != never) {
-            relay.doubtedSince = never;
-        } else if (sample.time - relay.doubtedSince > longestDoubt * span_) {
-            throw DoubtfulFlip("after t = " + brief(relay.doubtedSince) + " s the control of " +
-                               describeElement(*circuit_, relay.model.element) +
-                               " is too near to its threshold to tell on which side it is");
+            relay.unsureSince = never;
+        } else if (!unsure_ && sample.time - relay.unsureSince > longestUnsure * span_) {
+            unsure_ = "after t = " + brief(relay.unsureSince) + " s the control of " +
+                      describeElement(*circuit_, relay.model.element) +
+                      " is too near to its threshold to tell on which side it is";
         }
     }
 
@@ -130,14 +132,14 @@ private:
                 const double time = std::clamp(std::lerp(from.time, to.time, share), pieceBegin_, pieceEnd_);
                 relay.lastFlip =
                     std::max(relay.lastFlip, level == relay.stirredFrom ? std::min(time, relay.stirredAt) : time);
-                const bool isInDoubt = !relay.isWithin(onThreshold, to.value);
-                relay.doubtedSince = isInDoubt ? std::min(relay.doubtedSince, to.time) : never;
+                const bool isUnsure = !relay.isWithin(onThreshold, to.value);
+                relay.unsureSince = isUnsure ? std::min(relay.unsureSince, to.time) : never;
                 flips_->push_back({relay.lastFlip, index, closes});
             }
             relay.isClosed = closes;
             relay.region = next;
         }
-        settle(relay, to);
+        confirm(relay, to);
         if (flips_->size() > mostFlips) {
             throw Declined("the switches flip more than " + brief(static_cast<double>(mostFlips)) + " times");
         }
@@ -155,7 +157,7 @@ private:
         const bool stays = relay.regionAfter(std::min(from.value, to.value) - bend) == relay.region &&
                            relay.regionAfter(std::max(from.value, to.value) + bend) == relay.region &&
                            !std::isnan(bend);
-        if (stays || bend <= straightControl * relay.size || length <= timeResolution * pieceEnd_) {
+        if (unsure_ || stays || bend <= straightControl * relay.size || length <= timeResolution * pieceEnd_) {
             followLine(index, from, to, relay.regionAfter(to.value));
             return;
         }
@@ -178,6 +180,7 @@ private:
     Interruption* interruption_;
     double pieceBegin_ = 0;
     double pieceEnd_ = 0;
+    std::optional<std::string> unsure_;
 };
 
 }  // namespace
@@ -206,9 +209,10 @@ bool Relay::isWithin(double share, double control) const {
     return std::abs(control - edgeNear(control)) <= share * size;
 }
 
-void findCrossings(const Circuit& circuit, double span, const Segment& segment, std::vector<Relay>& relays,
-                   std::vector<Flip>& flips, Interruption& interruption) {
-    CrossingFinder(circuit, span, segment, relays, flips, interruption).run();
+std::optional<std::string> findCrossings(const Circuit& circuit, double span, const Segment& segment,
+                                         std::vector<Relay>& relays, std::vector<Flip>& flips,
+                                         Interruption& interruption) {
+    return CrossingFinder(circuit, span, segment, relays, flips, interruption).run();
 }
 
 }  // namespace mexp

@@ -1,19 +1,15 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "mexp/circuit.hpp"
-#include "mexp/error.hpp"
 #include "support/interruption.hpp"
 #include "support/times.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {
-
-/// A control lingers so near to its threshold that the error of its model could decide a flip.
-struct DoubtfulFlip : Declined {
-    using Declined::Declined;
-};
 
 struct Flip {
     double time = 0;
@@ -45,15 +41,17 @@ struct Relay {
     bool isClosed = false;
     bool wasClosed = false;  ///< At the start.
     double lastFlip = 0;
-    double latest = 0;            ///< The control at the end of the last piece.
-    double stirredAt = never;     ///< When the control was set in motion on an edge, while it is still near that;
-    double stirredFrom = 0;       ///< and the edge.
-    double doubtedSince = never;  ///< A flip after which the control has stayed near the edge.
+    double latest = 0;           ///< The control at the end of the last piece.
+    double stirredAt = never;    ///< When the control was set in motion on an edge, while it is still near that;
+    double stirredFrom = 0;      ///< and the edge.
+    double unsureSince = never;  ///< A flip after which the control has stayed near the edge.
 };
 
-/// Follows the relays through a segment of a run that lasts for `span`, and whose probes are their controls. Throws
+/// Follows the relays through a segment of a run that lasts for `span`, and whose probes are their controls. If one
+/// lingers so near to its threshold that the error of its model could decide a flip, it stops and says so. Throws
 /// Declined.
-void findCrossings(const Circuit& circuit, double span, const Segment& segment, std::vector<Relay>& relays,
-                   std::vector<Flip>& flips, Interruption& interruption);
+[[nodiscard]] std::optional<std::string> findCrossings(const Circuit& circuit, double span, const Segment& segment,
+                                                       std::vector<Relay>& relays, std::vector<Flip>& flips,
+                                                       Interruption& interruption);
 
 }  // namespace mexp

@@ -19,7 +19,7 @@ namespace {
 /// An error of the controls' models moves the instants, which the rest of the circuit may magnify.
 constexpr double controlTolerance = 1e-9;
 
-/// Where that leaves a flip in doubt, the models are made as good as rounding allows.
+/// Where that leaves a flip unsure, the models are made as good as rounding allows.
 constexpr double closestControlTolerance = 1e-12;
 
 /// Instants within this share of their time, or of the finest time scale, are meant to be one.
@@ -90,10 +90,11 @@ struct Flips {
     std::vector<Flip> list;
     double finestScale = 0;
     Index signals = 0;
+    std::optional<std::string> unsure = {};  ///< Why the list is not to be trusted.
 };
 
-Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, Interruption& interruption,
-                std::vector<Relay>& relays) {
+Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, double tolerance,
+                Interruption& interruption, std::vector<Relay>& relays) {
     relays = relaysOf(circuit);
     const ControlRun run(circuit, whole, relays);
     if (run.cone.circuit.unknownCount == 0) {
@@ -103,7 +104,7 @@ Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, 
     if (const auto fault = transientFault(run.cone.circuit)) {
         throw Error(*fault);
     }
-    options.tolerance = std::min(options.tolerance, controlTolerance);
+    options.tolerance = tolerance;
     options.strategy = Strategy::automatic;
     options.gamma = 0;
     options.slices = 1;
@@ -112,7 +113,7 @@ Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, 
     Statistics unreported;
     std::atomic<std::uint64_t> solves = 0;
     ShiftCache shifts(problem, plan, unreported, solves);
-    ErrorWeights weights(problem);
+    Swings swings(problem.probes());
     checkDirectCurrentPaths(problem);
     StartingPoint start;
     try {
@@ -120,37 +121,27 @@ Flips findFlips(const Circuit& circuit, const Analysis& whole, Options options, 
     } catch (const SingularMatrix&) {
         throw NoOperatingPoint("the DC equations do not determine the switches' controls");
     }
-    Stepper stepper(problem, plan, start, shifts, weights, unreported);
+    Stepper stepper({problem, plan, start, shifts, swings, unreported});
     Flips flips{{}, problem.finestScale, problem.signals()};
-    for (double time = whole.begin; time < whole.stop;) {
+    for (double time = whole.begin; time < whole.stop && !flips.unsure;) {
         const Segment segment = stepper.next();
         const bool startsByElements = time == whole.begin && whole.start == Start::elements;
         const Vector first = startsByElements ? firstValuesOf(segment) : start.values;
         for (std::size_t k = 0; k < relays.size(); ++k) {
             const auto probe = static_cast<Index>(k);
             Relay& relay = relays[k];
-            relay.size = std::max(relay.size, weights.swings()(probe));
+            relay.size = std::max(relay.size, stepper.position().tolerance.swings()(probe));
             if (time == whole.begin && whole.start == Start::solution) {
                 relay.start(givenValue(whole, relay.model.controlPos) - givenValue(whole, relay.model.controlNeg));
             } else if (time == whole.begin) {
                 relay.start(first(probe));
             }
         }
-        findCrossings(circuit, whole.stop - whole.begin, segment, relays, flips.list, interruption);
+        flips.unsure = findCrossings(circuit, whole.stop - whole.begin, segment, relays, flips.list, interruption);
         time = segment.end;
     }
     std::ranges::stable_sort(flips.list, {}, &Flip::time);
     return flips;
-}
-
-Flips findSureFlips(const Circuit& circuit, const Analysis& whole, Options options, Interruption& interruption,
-                    std::vector<Relay>& relays) {
-    try {
-        return findFlips(circuit, whole, options, interruption, relays);
-    } catch (const DoubtfulFlip&) {
-        options.tolerance = closestControlTolerance;
-        return findFlips(circuit, whole, options, interruption, relays);
-    }
 }
 
 }  // namespace
@@ -158,7 +149,14 @@ Flips findSureFlips(const Circuit& circuit, const Analysis& whole, Options optio
 Timetable::Timetable(const Circuit& circuit, const Analysis& analysis, const Options& options,
                      Interruption& interruption) {
     std::vector<Relay> relays;
-    const Flips flips = findSureFlips(circuit, analysis, options, interruption, relays);
+    Flips flips =
+        findFlips(circuit, analysis, options, std::min(options.tolerance, controlTolerance), interruption, relays);
+    if (flips.unsure) {
+        flips = findFlips(circuit, analysis, options, closestControlTolerance, interruption, relays);
+    }
+    if (flips.unsure) {
+        throw Declined(*flips.unsure);
+    }
     controlSignals = flips.signals;
     std::vector<bool> closed(circuit.switches.size());
     const auto set = [&](const Relay& relay, bool closes) {

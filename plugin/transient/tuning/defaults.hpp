@@ -13,8 +13,8 @@ namespace mexp::defaults {
 inline constexpr double passiveMargin = 0.3;
 inline constexpr double activeMargin = 0.03;
 
-/// The floors of voltages and currents loosen the tolerance of a state's energy too, but by no more than this share.
-inline constexpr double largestFloorShare = 1e-3;
+/// vntol and abstol loosen the tolerance of a state's energy too, but by no more than this share.
+inline constexpr double largestAbsoluteShare = 1e-3;
 
 /// The residual's integral may be this many tolerances, but no more than the second share, of the response.
 inline constexpr double residualTolerances = 3e3;
@@ -36,7 +36,7 @@ inline constexpr double shareReachingAhead = 0.1;
 /// A transposed model converges slowly where points lie within this share of the finest time scale after a breakpoint,
 /// so that its two truncations are closer to each other than to the truth. Their difference counts so many times there.
 inline constexpr double nearBreakpointShare = 0.125;
-inline constexpr double nearBreakpointDoubt = 3;
+inline constexpr double nearBreakpointMargin = 3;
 
 /// Errors are sampled after the first, the sharpest and the last so many breakpoints, at offsets that grow by this
 /// factor, and at a number of times between the last two that are spread over the window.
@@ -82,31 +82,31 @@ inline constexpr Index exactActiveStates = 120;
 inline constexpr Index leastOrderCap = 64;
 inline constexpr Index greatestOrderCap = 400;
 
-/// The highest order for a step, and the least that the memory must allow. Once less has been settled for it is
+/// The highest order for a step, and the least that the memory must allow. Under a relaxed tolerance it is
 /// doubled, as the error then falls only slowly, and would not fall at a smaller γ.
 inline constexpr Index stepOrderCap = 48;
 inline constexpr Index leastStepOrderCap = 12;
 
-// ---- Settling for less ----
+// ---- Relaxing the tolerance ----
 
-/// A round of growth that leaves more than this share of the error has stalled. A wave, once it converges, does so
+/// A growth of the models that leaves more than this share of the error has stalled. A wave, once it converges, does so
 /// faster.
 inline constexpr double stalledShare = 0.1;
 
 /// A model for the whole run that misses only currents or envelopes at this order will go on missing them.
 inline constexpr Index plateauOrder = 96;
 
-/// What models settle for rises by this factor at a time.
-inline constexpr double settlingRatio = 10;
+/// A relaxed tolerance rises by this factor at a time.
+inline constexpr double relaxingRatio = 10;
 
-/// Behind switches they may go on to so many reltol, by this factor at a time, and to less than the last number times
+/// Behind switches it may go on to so many reltol, by this factor at a time, and to less than the last number times
 /// the first. The state is then held to this share of that.
 inline constexpr double firstSkipping = 2;
 inline constexpr double skippingRatio = 4;
 inline constexpr double mostSkipping = 40;
 inline constexpr double skippingStateShare = 0.1;
 
-/// Envelopes that have settled pass over this share of the resolution after each breakpoint.
+/// Under a relaxed tolerance, envelopes pass over this share of the resolution after each breakpoint.
 inline constexpr double blindShare = 0.125;
 
 // ---- The forecast of the swings ----
@@ -170,7 +170,7 @@ inline constexpr double waveBaselines = 64;
 
 /// An estimate of the fixed step is up to this many times its error. A smaller miss of reltol is seldom one, and gets
 /// no more than this share of the baseline's time, as does a warning that only a rough gain could spare.
-inline constexpr double estimateDoubt = 4;
+inline constexpr double overestimate = 4;
 inline constexpr double fairBaselineShare = 0.5;
 
 /// A march is judged by its pace once it has spent this share of what it may.
@@ -182,7 +182,7 @@ inline constexpr double firstTrialShare = 0.4;
 /// A strategy that is asked again may spend so many times as much.
 inline constexpr double allowanceGrowth = 4;
 
-/// Behind switches, a march that may not settle is given up at so many solves for each TSTEP.
+/// Behind switches, a march that may not warn is given up at so many solves for each TSTEP.
 inline constexpr double mostSolvesPerStep = 500;
 
 // ---- The fixed step ----
@@ -210,18 +210,18 @@ inline constexpr double leastGain = 1.5;
 /// A step is halved or doubled no more than so many times at once.
 inline constexpr int mostHalvings = 3;
 
-/// After a round has been repeated, its step is kept for a number of rounds that doubles up to this.
+/// After a batch has been repeated, its step is kept for a number of batches that doubles up to this.
 inline constexpr int longestWait = 16;
 
 /// The longest slice. An error of phase that builds up and dies within one would be seen by neither of its ends, and
 /// stays below its jumps only if it has so few steps.
 inline constexpr Index mostSliceSteps = 200;
 
-/// The written probes of a round may take so many bytes.
-inline constexpr double roundBytes = 1.2e9;
+/// The written probes of a batch may take so many bytes.
+inline constexpr double batchBytes = 1.2e9;
 
-/// The fewest steps of a round. Up to the second number, models would take longer than a first pass in turn.
-inline constexpr Index leastRoundSteps = 32;
+/// The fewest steps of a batch. Up to the second number, models would take longer than a first pass in turn.
+inline constexpr Index leastBatchSteps = 32;
 inline constexpr Index mostStepsInTurn = 80;
 
 /// After a shock, each span ends so many times as far from it as the one before. Each may spend this share of what the
@@ -237,8 +237,8 @@ inline constexpr double jumpShare = 1.0 / 32;
 /// A slice begins so many steps early. The errors of the starts are then looked for in steps of twice the length: so
 /// many in each slice, and so many in all.
 inline constexpr int overlapSteps = 2;
-inline constexpr Index echoSteps = 4;
-inline constexpr Index allEchoSteps = 64;
+inline constexpr Index errorSteps = 4;
+inline constexpr Index allErrorSteps = 64;
 
 /// The error within a step is up to this many times the greater of the jumps at its ends; at written points, with
 /// corners anywhere in the step, up to the second.

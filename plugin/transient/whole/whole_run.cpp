@@ -47,8 +47,8 @@ void addStartModel(const Layout& layout, const Vector& sources, Window& window) 
 
 Window wholeRun(const Problem& problem) {
     Window window;
-    window.begin = problem.analysis->begin;
-    window.end = problem.analysis->stop;
+    window.begin = problem.begin;
+    window.end = problem.stop;
     return window;
 }
 

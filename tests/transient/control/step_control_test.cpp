@@ -17,14 +17,14 @@ Plan planFor(Strategy strategy) {
     plan.firstOrder = 8;
     plan.mostOrder = 200;
     plan.mostStepOrder = 48;
-    plan.mostSettledOrder = 96;
+    plan.mostRelaxedOrder = 96;
     plan.mayStall = true;
     plan.span = 1e6;
     return plan;
 }
 
-Outcome missed(double length, double helpfulShare = 0) {
-    return {.length = length, .helpfulShare = helpfulShare};
+Outcome missed(double length) {
+    return {.length = length};
 }
 
 Outcome met(double length, Index order, bool endsAtBreakpoint = false) {
@@ -131,18 +131,11 @@ BOOST_AUTO_TEST_CASE(a_gamma_that_has_fallen_is_raised_on_trial_and_stays_so_onl
     }
 }
 
-BOOST_AUTO_TEST_CASE(less_is_settled_for_only_if_it_helps) {
-    Plan plan = planFor(Strategy::march);
-    plan.maySettle = true;
+BOOST_AUTO_TEST_CASE(a_step_under_a_relaxed_tolerance_may_take_a_higher_order) {
+    const Plan plan = planFor(Strategy::march);
     StepControl control = struggling(plan);
-    BOOST_TEST((control.decide(missed(64, 1e-4)) == Decision::retry));
-    BOOST_TEST(control.propose(64).settledShare == 1e-4);
-    BOOST_TEST(control.propose(64).orders.most == 96);
-    BOOST_TEST((control.decide(missed(64, 1e-4)) == Decision::retry));
-    BOOST_TEST(control.propose(64).settledShare == 0);
-    BOOST_TEST((control.decide(missed(32, 2e-4)) == Decision::retry));
-    BOOST_TEST((control.decide(met(32, 60)) == Decision::accept));
-    BOOST_TEST(control.propose(64).settledShare == 2e-4);
+    BOOST_TEST(control.propose(64, 0, false).orders.most == 48);
+    BOOST_TEST(control.propose(64, 0, true).orders.most == 96);
 }
 
 BOOST_AUTO_TEST_CASE(a_march_that_never_converges_is_given_up) {

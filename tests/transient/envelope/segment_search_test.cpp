@@ -1,4 +1,4 @@
-// The sieved search beside the evaluation of every output at every point.
+// The screened search beside the evaluation of every output at every point.
 
 #include "transient/envelope/segment_search.hpp"
 
@@ -18,7 +18,7 @@ namespace {
 struct Beats {
     static constexpr Index modes = 48;
     static constexpr Index batches = 60;
-    static constexpr Index arcsPerBatch = 100;
+    static constexpr Index parabolasPerBatch = 100;
 
     Matrix outputs{2100, modes};
     Vector weights = Vector::Constant(outputs.rows(), 1e5);
@@ -38,18 +38,18 @@ struct Beats {
         outputs.col(20) *= 1e-310;  // a mode that reaches no output
     }
 
-    /// A late mode wakes when the sieve has long been made, and leaves its box.
-    [[nodiscard]] Arcs batch(Index number) const {
-        Arcs arcs{Matrix(modes, 2 * arcsPerBatch + 1), {}};
-        for (Index point = 0; point < arcs.points.cols(); ++point) {
-            const double time = static_cast<double>(2 * arcsPerBatch * number + point) / 2;
-            arcs.points.col(point) = (rates * time).array().sin() + 2;
-            arcs.points(modes - 9, point) *= std::max(0.0, time / arcsPerBatch - 0.8 * batches) * 1e3;
+    /// A late mode wakes when the screen has long been made, and leaves its box.
+    [[nodiscard]] Parabolas batch(Index number) const {
+        Parabolas parabolas{Matrix(modes, 2 * parabolasPerBatch + 1), {}};
+        for (Index point = 0; point < parabolas.points.cols(); ++point) {
+            const double time = static_cast<double>(2 * parabolasPerBatch * number + point) / 2;
+            parabolas.points.col(point) = (rates * time).array().sin() + 2;
+            parabolas.points(modes - 9, point) *= std::max(0.0, time / parabolasPerBatch - 0.8 * batches) * 1e3;
             if (point % 2 == 0) {
-                arcs.times.push_back(time);
+                parabolas.times.push_back(time);
             }
         }
-        return arcs;
+        return parabolas;
     }
 };
 
@@ -60,18 +60,18 @@ double checkSearch(const Beats& beats) {
     std::iota(rows.begin(), rows.end(), 0);
     Extremes found(beats.outputs * beats.batch(0).points.col(0), 0);
     Extremes expected = found;
-    constexpr Index sieved = 2060;
-    SegmentSearch search(sieved);
+    constexpr Index screened = 2060;
+    SegmentSearch search(screened);
     Vector means = Vector::Zero(beats.outputs.rows());
     Vector squares = means;
     for (Index number = 0; number < Beats::batches; ++number) {
-        const Arcs arcs = beats.batch(number);
-        search.take(beats.outputs, arcs, beats.weights, found);
-        const Matrix values = multiplied(beats.outputs, arcs.points);
-        const Matrix weighted = integrationWeights(values, arcs.times);
-        expected.scan(rows, values, arcs.times);
-        means += weighted.rowwise().sum() / (Beats::batches * Beats::arcsPerBatch);
-        squares += weighted.cwiseProduct(values).rowwise().sum() / (Beats::batches * Beats::arcsPerBatch);
+        const Parabolas parabolas = beats.batch(number);
+        search.take(beats.outputs, parabolas, beats.weights, found);
+        const Matrix values = multiplied(beats.outputs, parabolas.points);
+        const Matrix weighted = integrationWeights(values, parabolas.times);
+        expected.scan(rows, values, parabolas.times);
+        means += weighted.rowwise().sum() / (Beats::batches * Beats::parabolasPerBatch);
+        squares += weighted.cwiseProduct(values).rowwise().sum() / (Beats::batches * Beats::parabolasPerBatch);
         if (number % 25 == 9) {
             search.take(beats.outputs, {}, beats.weights, found);
         }
@@ -81,7 +81,7 @@ double checkSearch(const Beats& beats) {
     for (const Index row : rows) {
         const Envelope& own = all[row];
         const Eigen::Array4d errors(own.min - expected.lows()(row), own.max - expected.highs()(row),
-                                    own.mean - means(row), row < sieved ? 0 : own.rms - std::sqrt(squares(row)));
+                                    own.mean - means(row), row < screened ? 0 : own.rms - std::sqrt(squares(row)));
         worst = worst.max(errors.abs() * beats.weights(row));
     }
     BOOST_TEST((worst < 0.2).all(), "off by " << worst.transpose());
@@ -92,7 +92,7 @@ double checkSearch(const Beats& beats) {
 
 BOOST_AUTO_TEST_SUITE(segment_search)
 
-BOOST_AUTO_TEST_CASE(a_sieve_misses_nothing_and_saves_most_products) {
+BOOST_AUTO_TEST_CASE(a_screen_misses_nothing_and_saves_most_products) {
     BOOST_TEST(checkSearch(Beats(1, 0.5)) < 0.5);
     BOOST_TEST(checkSearch(Beats(2, 0.8)) < 0.5);
 }

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "transient/simulation.hpp"
+#include "transient/run/linear_run.hpp"
 #include "transient/trace.hpp"
 #include "transient/uniform_grid.hpp"
 
@@ -61,15 +61,15 @@ BOOST_AUTO_TEST_CASE(a_run_that_counted_on_larger_swings_ends_in_an_error) {
     const Plan plan = makePlan(problem);
     const StartingPoint start = findStart(problem, solves);
     ShiftCache shifts(problem, plan, statistics, solves);
-    ErrorWeights swings(problem);
-    swings.expect(Vector::Constant(problem.probes(), 1e6));
-    Stepper stepper(problem, plan, start, shifts, swings, statistics);
+    Swings swings(problem.probes());
+    Stepper stepper({problem, plan, start, shifts, swings, statistics},
+                    Tolerance(problem).expecting(Vector::Constant(problem.probes(), 1e6)));
     BOOST_TEST(stepper.next().end == analysis.stop);
-    BOOST_CHECK_EXCEPTION(
-        giveVerdict(problem, {stepper.worstErrors(), Vector::Zero(problem.probes())}, swings, statistics), Error,
-        [](const Error& error) {
-            return std::string(error.what()).find("moved less than expected") != std::string::npos;
-        });
+    BOOST_CHECK_EXCEPTION(reportFinalErrors(problem, {stepper.worstErrors(), Vector::Zero(problem.probes())},
+                                            stepper.position().tolerance, statistics),
+                          Error, [](const Error& error) {
+                              return std::string(error.what()).find("moved less than expected") != std::string::npos;
+                          });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

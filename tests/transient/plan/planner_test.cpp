@@ -72,17 +72,4 @@ BOOST_AUTO_TEST_CASE(threads_change_nothing_beyond_rounding) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(options_are_set_by_name_and_bad_ones_are_refused) {
-    Options options;
-    options.set("MEXP_TOL", "1e-7");
-    options.set("mexp_strategy", "Adjoint");
-    BOOST_TEST(options.tolerance == 1e-7);
-    BOOST_TEST((options.strategy == Strategy::adjoint));
-    for (const char* value : {"", "0", "-1e-5", "2", "1e-30", "nan", "1e-5x"}) {
-        BOOST_CHECK_THROW(options.set("mexp_tol", value), Error);
-    }
-    BOOST_CHECK_THROW(options.set("mexp_strategy", "fast"), Error);
-    BOOST_CHECK_THROW(options.set("mexp_toll", "1e-5"), Error);
-}
-
 BOOST_AUTO_TEST_SUITE_END()

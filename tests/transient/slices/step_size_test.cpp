@@ -1,4 +1,4 @@
-#include "transient/control/step_size.hpp"
+#include "transient/slices/step_size.hpp"
 
 #include <boost/test/unit_test.hpp>
 
@@ -6,11 +6,11 @@ using namespace mexp;
 
 namespace {
 
-using Kind = StepSize::Verdict::Kind;
+using Kind = StepSize::Choice::Kind;
 
 Plan planWith(double grid) {
     Plan plan;
-    plan.mayWarn = plan.slices.maySettle = true;
+    plan.leeway.mayWarn = plan.leeway.ofSlices = true;
     plan.slices.grid = grid;
     plan.budgets = {.brief = 1, .baseline = 100, .fair = 50, .patient = 400, .ceiling = 1000, .ofWaves = 5000};
     return plan;
@@ -21,8 +21,8 @@ Shortfall missBy(double factor) {
     return {factor, factor, factor, factor / 100};
 }
 
-bool is(const StepSize::Verdict& verdict, Kind kind, int halvings) {
-    return verdict.kind == kind && verdict.halvings == halvings;
+bool is(const StepSize::Choice& choice, Kind kind, int halvings) {
+    return choice.kind == kind && choice.halvings == halvings;
 }
 
 }  // namespace
@@ -52,7 +52,7 @@ BOOST_AUTO_TEST_CASE(the_tolerance_is_pursued_beyond_the_baseline_only_while_tha
     }
 }
 
-BOOST_AUTO_TEST_CASE(between_breakpoints_a_run_settles_near_reltol_but_not_far_from_it) {
+BOOST_AUTO_TEST_CASE(between_breakpoints_a_run_stops_near_reltol_but_not_far_from_it) {
     const Plan plan = planWith(0);
     BOOST_TEST(is(StepSize(plan).judge(missBy(80), 30, {}), Kind::accept, 0));
     BOOST_TEST(is(StepSize(plan).judge(missBy(150), 10, {}), Kind::refine, 1));
@@ -87,16 +87,16 @@ BOOST_AUTO_TEST_CASE(a_rival_gets_the_run_if_it_meets_the_tolerance_for_less) {
     BOOST_TEST((StepSize(plan).judge(missBy(0.9), 30, {1}).kind == Kind::accept));
 }
 
-BOOST_AUTO_TEST_CASE(a_strict_run_settles_only_for_what_is_not_warned_of) {
+BOOST_AUTO_TEST_CASE(a_strict_run_accepts_only_what_is_not_warned_of) {
     Plan plan = planWith(0);
-    plan.mayWarn = false;
+    plan.leeway.mayWarn = false;
     BOOST_TEST((StepSize(plan).judge(missBy(1.1), 1e6, {}).kind == Kind::refine));
     BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, {}).kind == Kind::accept));
 }
 
-BOOST_AUTO_TEST_CASE(a_small_circuit_settles_for_nothing) {
+BOOST_AUTO_TEST_CASE(a_small_circuit_accepts_no_miss) {
     Plan plan = planWith(0);
-    plan.slices.maySettle = false;
+    plan.leeway.ofSlices = false;
     BOOST_TEST((StepSize(plan).judge({90, 90, 0.9, 0.9}, 1e6, {}).kind == Kind::refine));
 }
 

@@ -1,21 +1,20 @@
-#include "transient/run/verdict.hpp"
+#include "transient/tolerance/report.hpp"
 
 #include <algorithm>
 #include <string>
 
 #include "circuit/topology.hpp"
 #include "support/text.hpp"
-#include "transient/error/resolution.hpp"
-#include "transient/error/rounding.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 namespace {
 
 /// Each error as a share of the swing that it is promised against. A swing is known only to within the error.
-Vector sharesOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
-    const Eigen::ArrayXd misses = errors.cwiseQuotient(weights.aimedErrors());
-    const Eigen::ArrayXd swings = (problem.maySettle().array() > 0).select(weights.largestSwings(), weights.swings());
+Vector sharesOf(const Problem& problem, const Vector& errors, const Tolerance& tolerance) {
+    const Eigen::ArrayXd misses = errors.cwiseQuotient(tolerance.aimedErrors());
+    const Eigen::ArrayXd swings =
+        (problem.mayRelax().array() > 0).select(tolerance.largestSwings(), tolerance.swings());
     const Eigen::ArrayXd beyond = errors.array() / (swings - errors.array()).max(errors.array());
     return (misses <= 1).select(misses * problem.options.tolerance, beyond);
 }
@@ -28,12 +27,12 @@ std::string atMost(double value) {
 std::string mayBeOff(const Problem& problem, Index probe, double error, double share) {
     return problem.describeProbe(probe) + " may be off by " + atMost(error) +
            (problem.readout.isCurrent(probe) > 0 ? " A, " : " V, ") + atMost(share) +
-           (problem.maySettle()(probe) == 0 ? " of its swing" : " of the largest swing");
+           (problem.mayRelax()(probe) == 0 ? " of its swing" : " of the largest swing");
 }
 
 /// Empty unless rounding alone misses the tolerance.
-std::string roundingCaveat(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
-    const ErrorWeights plain = withoutNoise(problem, weights);
+std::string roundingCaveat(const Problem& problem, const Vector& errors, const Tolerance& tolerance) {
+    const Tolerance plain = tolerance.withoutNoise();
     Index worst = 0;
     if (errors.cwiseQuotient(plain.allowedErrors()).maxCoeff(&worst) <= 1) {
         return {};
@@ -57,11 +56,10 @@ std::string jumpCaveat(const Problem& problem) {
             continue;
         }
         isSeen[source.signal] = true;
-        if (signals[source.signal].jumpsBefore(problem.analysis->stop)) {
+        if (signals[source.signal].jumpsBefore(problem.stop)) {
             return describeElement(*problem.circuit, source.element) +
                    " jumps in no time, and the envelopes can miss a spike that is over within " +
-                   atMost(jumpResolution(problem, problem.analysis->stop)) +
-                   " s; give the source its rise time to see that";
+                   atMost(problem.jumpResolution(problem.stop)) + " s; give the source its rise time to see that";
         }
     }
     return {};
@@ -69,72 +67,73 @@ std::string jumpCaveat(const Problem& problem) {
 
 }  // namespace
 
-std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const ErrorWeights& weights) {
+std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors, const Tolerance& tolerance) {
     const Eigen::ArrayXd allowed =
-        (problem.maySettle().array() > 0).select(weights.limitErrors(), weights.aimedErrors());
+        (problem.mayRelax().array() > 0).select(tolerance.limitErrors(), tolerance.aimedErrors());
     if (!(errors.array() > allowed).any()) {
         return std::nullopt;
     }
     Index worst = 0;
-    (errors.array() > allowed).select(sharesOf(problem, errors, weights), 0).maxCoeff(&worst);
+    (errors.array() > allowed).select(sharesOf(problem, errors, tolerance), 0).maxCoeff(&worst);
     return worst;
 }
 
-void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights weights, Statistics& statistics) {
+void reportFinalErrors(const Problem& problem, const RunErrors& errors, const Tolerance& expected,
+                       Statistics& statistics) {
     if (problem.probes() == 0) {
         return;
     }
-    weights.expect(Vector::Zero(problem.probes()));
-    stateErrors(problem, errors, weights, statistics);
-    if (const std::string rounding = roundingCaveat(problem, errors.ofRounding, weights);
+    const Tolerance tolerance = expected.expectingNoMore();
+    reportErrors(problem, errors, tolerance, statistics);
+    if (const std::string rounding = roundingCaveat(problem, errors.ofRounding, tolerance);
         problem.options.strict && !rounding.empty()) {
         throw Error(rounding);
     }
     Index worst = 0;
-    const bool modelsMiss = errors.ofModels.cwiseQuotient(weights.allowedErrors()).maxCoeff(&worst) > 1;
-    const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
+    const bool modelsMiss = errors.ofModels.cwiseQuotient(tolerance.allowedErrors()).maxCoeff(&worst) > 1;
+    const std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, tolerance);
     if (modelsMiss || (warned && (problem.options.strict || problem.options.strategy == Strategy::march))) {
         worst = modelsMiss ? worst : warned.value();
-        const double share = sharesOf(problem, errors.ofModels.cwiseMax(errors.ofSlices), weights)(worst);
+        const double share = sharesOf(problem, errors.ofModels.cwiseMax(errors.ofSlices), tolerance)(worst);
         throw Error(problem.describeProbe(worst) + " moved less than expected, and is only within " + brief(share) +
                     " of its swing");
     }
 }
 
-void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWeights& weights, Statistics& statistics) {
+void reportErrors(const Problem& problem, const RunErrors& errors, const Tolerance& tolerance, Statistics& statistics) {
     if (problem.probes() == 0) {
         return;
     }
     const Options& options = problem.options;
     // Models are held to a share of the tolerance since their estimate can be too small, and so is that figure.
     const Vector ofModels =
-        (errors.ofModels / defaults::passiveMargin).cwiseMin(weights.aimedErrors()).cwiseMax(errors.ofModels);
+        (errors.ofModels / defaults::passiveMargin).cwiseMin(tolerance.aimedErrors()).cwiseMax(errors.ofModels);
     const Vector all = ofModels.cwiseMax(errors.ofSlices);
-    const Vector shares = sharesOf(problem, all, weights);
+    const Vector shares = sharesOf(problem, all, tolerance);
     statistics.estimatedError =
-        std::max(shares.maxCoeff(), sharesOf(problem, errors.ofRounding, withoutNoise(problem, weights)).maxCoeff());
+        std::max(shares.maxCoeff(), sharesOf(problem, errors.ofRounding, tolerance.withoutNoise()).maxCoeff());
 
-    // Each bracket covers what models have settled for, and what the fixed step has reached.
-    const auto settledAt = [&](const Eigen::ArrayXd& chosen) {
-        const bool hasMissed = (chosen * errors.ofSlices.array() > weights.aimedErrors().array()).any();
+    // Each bracket covers what models have relaxed the tolerance to, and what the fixed step has reached.
+    const auto relaxedAt = [&](const Eigen::ArrayXd& chosen) {
+        const bool hasMissed = (chosen * errors.ofSlices.array() > tolerance.aimedErrors().array()).any();
         const double ofSlices =
-            hasMissed ? (chosen * sharesOf(problem, errors.ofSlices, weights).array()).maxCoeff() : 0;
-        return chosen.maxCoeff() * std::max(weights.settled(), ofSlices);
+            hasMissed ? (chosen * sharesOf(problem, errors.ofSlices, tolerance).array()).maxCoeff() : 0;
+        return chosen.maxCoeff() * std::max(tolerance.relaxation(), ofSlices);
     };
     Eigen::ArrayXd isWatched = Eigen::ArrayXd::Ones(problem.probes());
     isWatched.head(problem.written()) = 0;
-    const double ofEnvelopes = settledAt(isWatched);
+    const double ofEnvelopes = relaxedAt(isWatched);
     statistics.easedTolerance = ofEnvelopes > options.tolerance ? ofEnvelopes : 0;
     const Eigen::ArrayXd isCurrent = problem.readout.isCurrent;
-    const double amps = settledAt(isCurrent) * (isCurrent * weights.largestSwings().array()).maxCoeff();
+    const double amps = relaxedAt(isCurrent) * (isCurrent * tolerance.largestSwings().array()).maxCoeff();
     statistics.currentFloor = amps > options.abstol ? amps : 0;
 
-    std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, weights);
-    if (weights.skipsRinging()) {
+    std::optional<Index> warned = worstWarnedOf(problem, errors.ofSlices, tolerance);
+    if (tolerance.skipsRinging()) {
         shares.maxCoeff(&warned.emplace());
     }
     statistics.caveat = warned ? missCaveat(problem, *warned, all(*warned), shares(*warned)) : "";
-    for (const std::string& more : {roundingCaveat(problem, errors.ofRounding, weights), jumpCaveat(problem)}) {
+    for (const std::string& more : {roundingCaveat(problem, errors.ofRounding, tolerance), jumpCaveat(problem)}) {
         statistics.caveat += (statistics.caveat.empty() || more.empty() ? "" : ". Also, ") + more;
     }
 }

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "transient/tolerance/error_weights.hpp"
+#include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
 
@@ -21,13 +21,14 @@ struct RunErrors {
 
 /// Of the saved voltages that miss mexp_tol and the probes that miss reltol, the one that is furthest off.
 [[nodiscard]] std::optional<Index> worstWarnedOf(const Problem& problem, const Vector& errors,
-                                                 const ErrorWeights& weights);
+                                                 const Tolerance& tolerance);
 
 /// States the error that has been reached, and what the user must be warned of.
-void stateErrors(const Problem& problem, const RunErrors& errors, const ErrorWeights& weights, Statistics& statistics);
+void reportErrors(const Problem& problem, const RunErrors& errors, const Tolerance& tolerance, Statistics& statistics);
 
 /// The same after the last point, when the swings are known. Throws Error if they fell so short of those expected that
 /// a tolerance is missed which may not be.
-void giveVerdict(const Problem& problem, const RunErrors& errors, ErrorWeights weights, Statistics& statistics);
+void reportFinalErrors(const Problem& problem, const RunErrors& errors, const Tolerance& expected,
+                       Statistics& statistics);
 
 }  // namespace mexp

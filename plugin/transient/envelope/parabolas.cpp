@@ -1,20 +1,18 @@
-#include "transient/envelope/arcs.hpp"
+#include "transient/envelope/parabolas.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <utility>
 
-#include "transient/error/resolution.hpp"
-
 namespace mexp {
 namespace {
 
-/// So many arcs follow a decay to 1e-7, from any time on to twice that time.
-constexpr double arcsAfterJump = 64;
+/// So many parabolas follow a decay to 1e-7, from any time on to twice that time.
+constexpr double parabolasAfterJump = 64;
 
-/// How far a probe may be from the arcs, in tolerances.
-constexpr double arcLimit = 0.2;
+/// How far a probe may be from the parabolas, in tolerances.
+constexpr double parabolaLimit = 0.2;
 
 }  // namespace
 
@@ -31,32 +29,32 @@ Matrix integrationWeights(const Matrix& points, std::span<const double> times) {
     return weighted;
 }
 
-ArcSampler::ArcSampler(const Problem& problem, Segment segment, const Vector& weights)
+ParabolaSampler::ParabolaSampler(const Problem& problem, Segment segment, const Vector& weights)
     : segment_(std::move(segment)),
       response_(*segment_.system, segment_.begin, segment_.end),
       bounds_(*segment_.system, weights, segment_.system->outputs.rows() - weights.size()),
       weights_(weights),
       near_(segment_.blind > 0 ? segment_.blind : segment_.resolution),
-      isJump_(near_ <= 2 * jumpResolution(problem, segment_.end)),
+      isJump_(near_ <= 2 * problem.jumpResolution(segment_.end)),
       isBlind_(segment_.blind > 0 || isJump_),
       breakpoint_(segment_.begin),
       length_(near_) {}
 
 /// It takes a pass through all outputs, so weights that are a little too strict are kept.
-void ArcSampler::reweigh(const Vector& weights) {
+void ParabolaSampler::reweigh(const Vector& weights) {
     constexpr double mostStrictness = 1.2;
     if ((weights.array() > weights_.array() || mostStrictness * weights.array() < weights_.array()).any()) {
         bounds_.reweigh(weights_ = weights);
     }
 }
 
-void ArcSampler::skipTo(double time) {
+void ParabolaSampler::skipTo(double time) {
     while (!response_.advanceTowards(time)) {
     }
 }
 
 /// By Gauss's rule. What a model does within a jump's resolution means nothing, and is left out.
-Vector ArcSampler::meanUpTo(double end) {
+Vector ParabolaSampler::meanUpTo(double end) {
     constexpr double offset = std::numbers::inv_sqrt3 / 2;
     const double begin = time();
     skipTo(isJump_ ? end : std::lerp(begin, end, 0.5 - offset));
@@ -67,31 +65,31 @@ Vector ArcSampler::meanUpTo(double end) {
     return sum / 2;
 }
 
-double ArcSampler::nextLength(double room) {
+double ParabolaSampler::nextLength(double room) {
     const auto fits = [&](double length) {
-        return bounds_.over(response_.state().data(), length).fromParabola <= arcLimit;
+        return bounds_.over(response_.state().data(), length).fromParabola <= parabolaLimit;
     };
     while (length_ < room && fits(2 * length_)) {
         length_ *= 2;
     }
     // What a jump sets off can be faster than its resolution, and a parabola that is too long for it overshoots.
-    const double shortest = isJump_ ? std::min(near_, (time() - breakpoint_) / arcsAfterJump) : near_;
+    const double shortest = isJump_ ? std::min(near_, (time() - breakpoint_) / parabolasAfterJump) : near_;
     while (length_ > std::max(shortest, timeResolution * time()) && !fits(length_)) {
         length_ /= 2;
     }
     return length_;
 }
 
-Arcs ArcSampler::next(double until, Index mostArcs) {
-    Arcs arcs{Matrix(segment_.system->size(), 2 * mostArcs + 5), {time()}};
+Parabolas ParabolaSampler::next(double until, Index mostParabolas) {
+    Parabolas parabolas{Matrix(segment_.system->size(), 2 * mostParabolas + 5), {time()}};
     Index last = 0;
-    const auto addArc = [&](const auto& middle) {
-        arcs.points.col(last + 1) = 2 * middle - (arcs.points.col(last) + state()) / 2;
-        arcs.points.col(last += 2) = state();
-        arcs.times.push_back(time());
+    const auto addParabola = [&](const auto& middle) {
+        parabolas.points.col(last + 1) = 2 * middle - (parabolas.points.col(last) + state()) / 2;
+        parabolas.points.col(last += 2) = state();
+        parabolas.times.push_back(time());
     };
     Vector middle;
-    while (last < 2 * mostArcs && withinRounding(time()) < until) {
+    while (last < 2 * mostParabolas && withinRounding(time()) < until) {
         const double begin = time();
         if (response_.atBreakpoint()) {
             response_.cross();
@@ -106,19 +104,20 @@ Arcs ArcSampler::next(double until, Index mostArcs) {
             mean = meanUpTo(begin + length);
         }
         if (last == 0) {
-            arcs.points.col(0) = state();
+            parabolas.points.col(0) = state();
         } else if (isNear) {
-            addArc((arcs.points.col(last) + state()) / 2);
-            arcs.times.back() = begin;
+            addParabola((parabolas.points.col(last) + state()) / 2);
+            parabolas.times.back() = begin;
         }
         skipTo(begin + length / 2);
-        // An arc that is level at its ends has the right integral if it bulges by half as much again as the mean does.
+        // A parabola that is level at its ends has the right integral if it bulges by half as much again as the mean
+        // does.
         middle = mean.size() > 0 ? Vector(1.5 * mean - 0.5 * state()) : Vector(state());
         skipTo(begin + length);
-        addArc(middle);
+        addParabola(middle);
     }
-    arcs.points.conservativeResize(Eigen::NoChange, last + 1);
-    return arcs;
+    parabolas.points.conservativeResize(Eigen::NoChange, last + 1);
+    return parabolas;
 }
 
 }  // namespace mexp

@@ -6,15 +6,15 @@
 
 namespace mexp {
 
-/// Rules out, for many outputs W p at once, the arcs on which they cannot leave their ranges.
+/// Rules out, for many outputs W p at once, the parabolas on which they cannot leave their ranges.
 ///
 /// Round the centre of a box of points p, W is split into a *head* of low rank and a rest, which is only bounded: the
 /// *slack*. Outputs with like heads form a group. A group is first tried as one output, and only at the points that
 /// this leaves is each of its heads evaluated. The bounds hold for all points, and are tight in and near the box.
-class Sieve {
+class PeakScreen {
 public:
-    /// Some outputs, and the points of the arcs on which they may reach a new extreme. The points rise.
-    struct Opening {
+    /// Some outputs, and the points of the parabolas on which they may reach a new extreme. The points rise.
+    struct Candidates {
         std::vector<Index> rows;
         std::vector<Index> points;
     };
@@ -23,15 +23,15 @@ public:
     static constexpr double price = 200;
 
     /// `weights` holds 1 / tolerance for each output. `box` has the least and the greatest of each coordinate.
-    Sieve(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, const Matrix& box);
+    PeakScreen(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, const Matrix& box);
 
-    /// Takes the points of some arcs, and their box. If an output leaves [low, high] on them, its furthest place lies
-    /// in an opening. No output is in two.
-    [[nodiscard]] std::vector<Opening> sift(const Matrix& points, const Matrix& box, const Vector& lows,
-                                            const Vector& highs) const;
+    /// Takes the points of some parabolas, and their box. If an output leaves [low, high] on them, its furthest place
+    /// lies among the candidates. No output is in two groups of them.
+    [[nodiscard]] std::vector<Candidates> candidatesAmong(const Matrix& points, const Matrix& box, const Vector& lows,
+                                                          const Vector& highs) const;
 
 private:
-    /// All is in the tolerances that the sieve was made with.
+    /// All is in the tolerances that the screen was made with.
     struct Group {
         std::vector<Index> rows;
         Vector atCentre;

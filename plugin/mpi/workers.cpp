@@ -1,4 +1,4 @@
-#include "mpi/crews.hpp"
+#include "mpi/workers.hpp"
 
 #include "mpi/archive.hpp"
 #include "mpi/remote_run.hpp"
@@ -27,10 +27,10 @@ private:
     std::uint64_t number_;
 };
 
-class TransientWorkers final : public Crew {
+class LinkedTransient final : public TransientWorkers {
 public:
-    TransientWorkers(Link& link, const Roster& roster, const Problem& problem, const Plan& plan,
-                     std::atomic<std::uint64_t>& solves)
+    LinkedTransient(Link& link, const Roster& roster, const Problem& problem, const Plan& plan,
+                    std::atomic<std::uint64_t>& solves)
         : run_(link, roster, plan.ranks, Kind::openTransient,
                pack(*problem.circuit, *problem.analysis, problem.options, problem.swingFrom, plan), solves) {}
 
@@ -56,10 +56,9 @@ private:
     RemoteRun run_;
 };
 
-class SweepWorkers final : public SweepCrew {
+class LinkedSweep final : public SweepWorkers {
 public:
-    SweepWorkers(Link& link, const Roster& roster, const Problem& problem, int ranks,
-                 std::atomic<std::uint64_t>& solves)
+    LinkedSweep(Link& link, const Roster& roster, const Problem& problem, int ranks, std::atomic<std::uint64_t>& solves)
         : run_(link, roster, ranks, Kind::openSteady, pack(*problem.circuit, optionsOf(problem, roster)), solves) {}
 
     [[nodiscard]] int ranks() const override { return run_.ranks(); }
@@ -83,11 +82,11 @@ private:
 
 void offerWorkers(Link& link, const Roster& roster) {
     Ranks::ofJob = [&] { return roster.ranks(); };
-    Crew::hire = [&](const Problem& problem, const Plan& plan, std::atomic<std::uint64_t>& solves) {
-        return std::make_unique<TransientWorkers>(link, roster, problem, plan, solves);
+    TransientWorkers::enlist = [&](const Problem& problem, const Plan& plan, std::atomic<std::uint64_t>& solves) {
+        return std::make_unique<LinkedTransient>(link, roster, problem, plan, solves);
     };
-    SweepCrew::hire = [&](const Problem& problem, int ranks, std::atomic<std::uint64_t>& solves) {
-        return std::make_unique<SweepWorkers>(link, roster, problem, ranks, solves);
+    SweepWorkers::enlist = [&](const Problem& problem, int ranks, std::atomic<std::uint64_t>& solves) {
+        return std::make_unique<LinkedSweep>(link, roster, problem, ranks, solves);
     };
 }
 

@@ -1,4 +1,4 @@
-#include "transient/control/step_size.hpp"
+#include "transient/slices/step_size.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -21,9 +21,9 @@ StepSize::StepSize(const Plan& plan, bool isGraded) : plan_(&plan), isGraded_(is
     gains_ = {gain, gain, gain, gain};
 }
 
-/// The part of a shortfall that the run may not settle for.
+/// The part of a shortfall that the run may not accept.
 double StepSize::unacceptable(const Shortfall& now) const {
-    return !plan_->slices.maySettle ? now.tolerance : plan_->mayWarn ? 0 : std::max(now.voltages, now.reltol);
+    return !plan_->leeway.ofSlices ? now.tolerance : plan_->leeway.mayWarn ? 0 : std::max(now.voltages, now.reltol);
 }
 
 /// As few as could do, if the error fell as fast as it can; 0 if no goal is worth any.
@@ -42,14 +42,14 @@ int StepSize::halvingsFor(const Shortfall& now, double cost) const {
     const double warned = std::max(now.voltages, now.reltol);
     // Envelopes seldom gain what is hoped, so this goal is approached by one halving at a time.
     const double hopedGain = now.tolerance / (now.tolerance - now.slow + now.slow / gains_.slow);
-    pursueIfInReach(now.slow / defaults::estimateDoubt, gains_.slow,
+    pursueIfInReach(now.slow / defaults::overestimate, gains_.slow,
                     hopedGain >= defaults::payingGain ? 2 * budgets.baseline : 0);
     most = std::min(most, 1.0);
     pursue(now.tolerance, budgets.brief);
     pursueIfInReach(now.voltages, gains_.voltages, gains_.voltages >= defaults::payingGain ? budgets.ceiling : 0);
     pursueIfInReach(warned, std::min(gains_.voltages, gains_.reltol), budgets.fair);
     pursueIfInReach(now.reltol, gains_.reltol, gains_.reltol >= defaults::payingGain ? budgets.ceiling : budgets.fair);
-    pursueIfInReach(now.reltol / defaults::estimateDoubt, gains_.reltol, budgets.ceiling);
+    pursueIfInReach(now.reltol / defaults::overestimate, gains_.reltol, budgets.ceiling);
     pursue(now.reltol, gains_.reltol >= defaults::leastGain ? budgets.fair : 0);
     // Behind a shock the error rises once, as the step begins to follow the ringing, and falls fast once it does.
     pursue(now.reltol, isGraded_ && vainRepeats_ < 2 ? budgets.patient : 0);
@@ -63,16 +63,16 @@ double StepSize::worthOf(const Shortfall& now, const Rival& rival) const {
     const double ofWarning = std::max(
         {budgets.fair, rival.marches ? budgets.patient : 0, rival.marches && now.isOutOfPhase ? budgets.ofWaves : 0});
     return std::max({budgets.baseline, now.isWarnedOf() ? ofWarning : 0,
-                     now.reltol > defaults::estimateDoubt ? budgets.ceiling : 0});
+                     now.reltol > defaults::overestimate ? budgets.ceiling : 0});
 }
 
-StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival& rival) {
+StepSize::Choice StepSize::judge(const Shortfall& now, double cost, const Rival& rival) {
     for (const auto goal : {&Shortfall::tolerance, &Shortfall::slow, &Shortfall::voltages, &Shortfall::reltol}) {
         if (refined_ && now.*goal > 1) {
             gains_.*goal = std::min(std::pow((*refined_).*goal / now.*goal, 1.0 / halvings_), defaults::smoothGain);
         }
     }
-    const bool wasInVain = refined_ && !refined_->isWarnedOf() && now.tolerance > defaults::estimateDoubt &&
+    const bool wasInVain = refined_ && !refined_->isWarnedOf() && now.tolerance > defaults::overestimate &&
                            gains_.tolerance < defaults::payingGain;
     if (std::exchange(refined_, std::nullopt)) {
         vainRepeats_ += gains_.reltol < defaults::leastGain ? 1 : 0;
@@ -91,10 +91,10 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival
     if (halvings_ > 0 && !isInVain && std::ldexp(cost, halvings_) <= rival.cost && !marchIsQuicker) {
         refined_ = now;
         level_ += halvings_;
-        return {Verdict::Kind::refine, halvings_};
+        return {Choice::Kind::refine, halvings_};
     }
     if (halvings_ > 0 || rival.cost < worth) {
-        return {Verdict::Kind::giveWay, 0, worth};
+        return {Choice::Kind::giveWay, 0, worth};
     }
     // The jumps go with the fourth power of the step, and a step that doubles must leave room for as much again. But
     // what is far faster than any step does not fall with it, and would keep a step short for good.
@@ -104,7 +104,7 @@ StepSize::Verdict StepSize::judge(const Shortfall& now, double cost, const Rival
     const int ofRoom = static_cast<int>(std::clamp<double>(room, level_ > 1 ? 1 : 0, defaults::mostHalvings));
     const int doublings = wasInVain ? 1 : waits ? 0 : ofRoom;
     level_ -= doublings;
-    return {Verdict::Kind::accept, -doublings};
+    return {Choice::Kind::accept, -doublings};
 }
 
 }  // namespace mexp

@@ -1,4 +1,4 @@
-#include "transient/envelope/sieve.hpp"
+#include "transient/envelope/peak_screen.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -63,8 +63,8 @@ void cluster(const Matrix& heads, std::span<Index> rows, std::vector<std::span<I
     cluster(heads, rows.subspan(half), groups);
 }
 
-/// All points of the arcs that one of these lies on.
-std::vector<Index> wholeArcs(const std::vector<Index>& points, Index last) {
+/// All points of the parabolas that one of these lies on.
+std::vector<Index> wholeParabolas(const std::vector<Index>& points, Index last) {
     std::vector<Index> whole;
     for (const Index point : points) {
         const Index reach = point % 2 == 0 ? 2 : 1;
@@ -77,41 +77,42 @@ std::vector<Index> wholeArcs(const std::vector<Index>& points, Index last) {
 }
 
 std::vector<Index> pointsBeyond(const Eigen::Ref<const Vector>& middles, const Eigen::Ref<const Vector>& spreads,
-                                double floor, double ceiling) {
+                                double bottom, double top) {
     std::vector<Index> points;
     for (Index k = 0; k < middles.size(); ++k) {
-        if (middles(k) + spreads(k) >= ceiling || middles(k) - spreads(k) <= floor) {
+        if (middles(k) + spreads(k) >= top || middles(k) - spreads(k) <= bottom) {
             points.push_back(k);
         }
     }
     return points;
 }
 
-/// Tries each head at these points. It is within its slack of the output, and closed while between floor and ceiling.
-Sieve::Opening openingOf(const std::vector<Index>& rows, const Matrix& values, const std::vector<Index>& points,
-                         const Vector& slacks, Vector floors, Vector ceilings) {
-    // An arc's end is on the curve, so no point that is surely short of it can be the extreme.
+/// Tries each head at these points. It is within its slack of the output, and closed while between bottom and top.
+PeakScreen::Candidates candidatesOf(const std::vector<Index>& rows, const Matrix& values,
+                                    const std::vector<Index>& points, const Vector& slacks, Vector bottoms,
+                                    Vector tops) {
+    // A parabola's end is on the curve, so no point that is surely short of it can be the extreme.
     for (Index k = 0; k < values.cols(); ++k) {
         if (points[k] % 2 == 0) {
-            floors = floors.cwiseMin(values.col(k) + 2 * slacks);
-            ceilings = ceilings.cwiseMax(values.col(k) - 2 * slacks);
+            bottoms = bottoms.cwiseMin(values.col(k) + 2 * slacks);
+            tops = tops.cwiseMax(values.col(k) - 2 * slacks);
         }
     }
-    Sieve::Opening opening;
+    PeakScreen::Candidates candidates;
     Vector furthest = Vector::Constant(values.rows(), -never);
     for (Index k = 0; k < values.cols(); ++k) {
-        const auto beyond = (values.col(k) - ceilings).cwiseMax(floors - values.col(k));
+        const auto beyond = (values.col(k) - tops).cwiseMax(bottoms - values.col(k));
         if (beyond.maxCoeff() >= 0) {
             furthest = furthest.cwiseMax(beyond);
-            opening.points.push_back(points[k]);
+            candidates.points.push_back(points[k]);
         }
     }
     for (Index k = 0; k < values.rows(); ++k) {
         if (furthest(k) >= 0) {
-            opening.rows.push_back(rows[k]);
+            candidates.rows.push_back(rows[k]);
         }
     }
-    return opening;
+    return candidates;
 }
 
 }  // namespace
@@ -125,7 +126,7 @@ Matrix boxOf(const Matrix& points) {
     return box;
 }
 
-Sieve::Sieve(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, const Matrix& box)
+PeakScreen::PeakScreen(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, const Matrix& box)
     : weights_(weights), centre_(box.rowwise().mean()), reach_(box.col(1) - centre_) {
     std::vector<Index> fitted(std::min(fittedOutputs, outputs.rows()));
     for (Index k = 0; k < std::ssize(fitted); ++k) {
@@ -160,7 +161,7 @@ Sieve::Sieve(const Eigen::Ref<const Matrix>& outputs, const Vector& weights, con
     });
 }
 
-Sieve::Curve Sieve::curveOf(const Matrix& points) const {
+PeakScreen::Curve PeakScreen::curveOf(const Matrix& points) const {
     Matrix coordinates(toHead_.rows(), points.cols());
     Team::divide(points.cols(), Team::shares(points.cols(), toHead_.size()),
                  [&](int /*share*/, Index begin, Index end) {
@@ -176,12 +177,12 @@ Sieve::Curve Sieve::curveOf(const Matrix& points) const {
     return curve;
 }
 
-std::vector<Sieve::Opening> Sieve::sift(const Matrix& points, const Matrix& box, const Vector& lows,
-                                        const Vector& highs) const {
+std::vector<PeakScreen::Candidates> PeakScreen::candidatesAmong(const Matrix& points, const Matrix& box,
+                                                                const Vector& lows, const Vector& highs) const {
     const Curve curve = curveOf(points);
     const Vector outside = ((box.colwise() - centre_).cwiseAbs().rowwise().maxCoeff() - reach_).cwiseMax(0);
     const Index groups = std::ssize(groups_);
-    std::vector<Opening> openings(groups);
+    std::vector<Candidates> found(groups);
     Team::deal((groups - 1) / groupsAtOnce + 1, Team::shares(lows.size(), headRank), [&](Index run) {
         const Index first = run * groupsAtOnce;
         const Index count = std::min(groupsAtOnce, groups - first);
@@ -191,19 +192,20 @@ std::vector<Sieve::Opening> Sieve::sift(const Matrix& points, const Matrix& box,
             const Group& group = groups_[first + k];
             const Vector slacks = group.slacks.array() + rests_.col(first + k).dot(outside);
             const Vector atMiddle = group.atCentre + multiplied(group.heads, curve.middle);
-            const Vector floors = lows(group.rows).cwiseProduct(weights_(group.rows)) - atMiddle + slacks;
-            const Vector ceilings = highs(group.rows).cwiseProduct(weights_(group.rows)) - atMiddle - slacks;
+            const Vector bottoms = lows(group.rows).cwiseProduct(weights_(group.rows)) - atMiddle + slacks;
+            const Vector tops = highs(group.rows).cwiseProduct(weights_(group.rows)) - atMiddle - slacks;
             const std::vector<Index> left =
-                pointsBeyond(middles.col(k), spreads.col(k), floors.maxCoeff(), ceilings.minCoeff());
+                pointsBeyond(middles.col(k), spreads.col(k), bottoms.maxCoeff(), tops.minCoeff());
             if (!left.empty()) {
                 const Matrix values = multiplied(group.heads, curve.offsets(left, Eigen::all).transpose());
-                Opening& opening = openings[first + k] = openingOf(group.rows, values, left, slacks, floors, ceilings);
-                opening.points = wholeArcs(opening.points, points.cols() - 1);
+                Candidates& candidates = found[first + k] =
+                    candidatesOf(group.rows, values, left, slacks, bottoms, tops);
+                candidates.points = wholeParabolas(candidates.points, points.cols() - 1);
             }
         }
     });
-    std::erase_if(openings, [](const Opening& opening) { return opening.rows.empty(); });
-    return openings;
+    std::erase_if(found, [](const Candidates& candidates) { return candidates.rows.empty(); });
+    return found;
 }
 
 }  // namespace mexp

@@ -11,7 +11,7 @@
 namespace mexp {
 
 /// The other ranks that share one run. Each has the circuit, and factors for itself.
-class Crew : public Remote<GrowthJob>, public Remote<SearchJob>, public SliceCrew {
+class TransientWorkers : public Remote<GrowthJob>, public Remote<SearchJob>, public SliceWorkers {
 public:
     /// Call before the first job.
     virtual void startFrom(const StartingPoint& start) = 0;
@@ -19,9 +19,10 @@ public:
     [[nodiscard]] virtual std::uint64_t bytesSent() const = 0;
 
     /// Sends the circuit to the ranks that the plan counts on. Their solves are added to the count, which must outlive
-    /// the crew. Empty unless the process has joined an MPI job.
-    inline static std::function<std::unique_ptr<Crew>(const Problem&, const Plan&, std::atomic<std::uint64_t>& solves)>
-        hire;
+    /// them. Empty unless the process has joined an MPI job.
+    inline static std::function<std::unique_ptr<TransientWorkers>(const Problem&, const Plan&,
+                                                                  std::atomic<std::uint64_t>& solves)>
+        enlist;
 };
 
 }  // namespace mexp
