@@ -11,6 +11,7 @@ GOOD = HEADER + "v(vdd),1,1,0,1,0,1\nv(n1_0_0),1,0.96,2e-9,1,0,0.99\n"
     GOOD.encode("utf-8-sig"), GOOD.encode("utf-16"), GOOD.replace("\n", "\r\n").encode(),
     GOOD.replace("\n", "\r").encode(), GOOD.replace("\n", ",later\n").encode(), GOOD.replace(",", " , ").encode(),
     (GOOD + "\n \n,,,,,,\n").encode(), GOOD.rstrip().encode(), GOOD.replace("vdd", "µ").encode("latin-1"),
+    GOOD.replace(",", ";").encode(), GOOD.replace(",", "\t").encode(),
     pytest.param(gzip.compress(GOOD.encode()), id="gzip")])
 def test_other_encodings_line_ends_and_columns_give_the_same_droop(mexp_map, content):
     assert mexp_map(content).nets["supply 1 V"]["n1_0_0"]["droop"] == "40.00 mV"
@@ -25,7 +26,7 @@ def test_quoted_names_are_read_and_cannot_steer_the_terminal(mexp_map):
 @pytest.mark.parametrize("content, cause", [
     ("", "is empty"), (HEADER, "no nodes"), ("A deck\nr1 a 0 1\n", "not a file of .options mexp_envelope"),
     ("\0\1\2\xff", "not a file of"), ("vector,peak,peak_time,mean,rms\n", "mexp_currents"),
-    (GOOD.replace(",", ";"), "not separated by commas"), (GOOD.replace("max_time", "when"), "lacks max_time"),
+    (GOOD.replace(",", ";").replace(".", ","), "min is '0,96'"), (GOOD.replace("max_time", "when"), "lacks max_time"),
     (GOOD[:-10], "line 3: 4 fields"), (GOOD.replace("0.96", "0,96"), "line 3: 8 fields"),
     (GOOD.replace("0.96", "nan"), "line 3: min is 'nan'"), (GOOD.replace("0.99", "1e999"), "mean is '1e999'"),
     (GOOD.replace("2e-9", "2ns"), "min_time is '2ns'"), (GOOD.replace("0.96", "1.1"), "min is above max"),

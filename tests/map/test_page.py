@@ -280,3 +280,14 @@ def test_the_decap_gains_are_layers_with_their_own_scale_and_table(show, tmp_pat
     assert "mV/pF" in page["#colour-bar"].text and page.count(YELLOW) > 0 == page.count(DARKEST_RED)
     page.choose("#layer", 0)
     assert page.names()[0] == "n1_500_500" and page.count(DARKEST_RED) > 0
+
+
+def test_a_long_instance_name_is_in_sight_beside_the_map(show, tmp_path):
+    flags = write_answers(tmp_path, "n1_500_500")
+    name = "u_core/u_execute/u_multiplier/_12345_"
+    (tmp_path / "deck.cir").write_text(f"A grid\n* Sink for {name}/VDD\ninear n1_500_500 0 1\n")
+    page = show(hills(), *flags, "--limit", "40m", status=1)
+    for size in [(1280, 800), (1120, 800)]:
+        page.resize(*size)
+        assert page.in_sight("#spots") and page.texts("#worst td:last-child")[0] == name
+        assert page.box("#causes")["right"] <= page.box("#right")["right"] + 1

@@ -5,6 +5,7 @@ import contextlib
 import csv
 import gzip
 import io
+import itertools
 import lzma
 import math
 import operator
@@ -52,8 +53,6 @@ def find_columns(header: list[str], option: str, columns: Sequence[str]) -> list
     for other, mark in OPTIONS.items():
         if missing and other != option and mark in header:
             raise ValueError(f"this is a file of {other}; give that of {option}")
-    if len(header) == 1 and header[0].startswith(("vector;", "vector\t")):
-        raise ValueError("the columns are not separated by commas")
     if "vector" in missing:
         raise ValueError(f"not a file of .options {option}, which starts with {','.join(columns)}")
     if missing:
@@ -86,7 +85,9 @@ def as_wide_as(header: list[str], rows: Iterator[list[str]]) -> Iterator[list[st
 def table_of(path: Path) -> Iterator[tuple[list[str], Iterator[list[str]], Callable[[], int]]]:
     """Gives the header, the rows, and a way to learn the line. A ValueError within the block is reported with that."""
     with open_text(path) as text:
-        reader = csv.reader(text, strict=True)
+        first = text.readline()
+        # A spreadsheet may have saved it with another separator.
+        reader = csv.reader(itertools.chain([first], text), strict=True, delimiter=max(",;\t", key=first.count))
         rows = (row for row in reader if any(map(str.strip, row)))
         try:
             header = next(rows, None)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .answers import Causes, Shares, Waveform
-from .envelope import Array, Envelope
+from .envelope import Array, Envelope, Mask
 from .errors import MapError
 from .nets import Net, Ranking
 from .survey import Survey
@@ -15,6 +15,8 @@ MOST_NODES = 20
 MOST_MISMATCH = 0.05
 # mexp_decap takes a supply's droop unless it is below this share of the largest rise.
 LEAST_DROOP = 0.01
+# A gain below this share of the largest is rounding.
+NO_GAIN = 1e-12
 INITIAL_STATE = "initial state"
 
 
@@ -116,9 +118,10 @@ def note_what_is_missing(findings: Findings, with_causes: bool, with_waveforms: 
         survey.notes.append("The causes are not on the map, since their nodes are not known. --deck gives them.")
 
 
-def decap_target(envelope: Envelope) -> tuple[int, bool]:
+def decap_target(envelope: Envelope, free: Mask) -> tuple[int, bool]:
     """The node that mexp_decap chooses, which its file does not name, and whether it is about that node's maximum."""
-    droop, rise = envelope.initial - envelope.low, envelope.high - envelope.initial
+    droop, rise = (np.where(free, away, -np.inf)
+                   for away in (envelope.initial - envelope.low, envelope.high - envelope.initial))
     node = int(droop.argmax())
     is_supply = envelope.initial[node] > envelope.high[node] - envelope.low[node]
     if droop[node] >= rise.max() or (is_supply and droop[node] > LEAST_DROOP * rise.max()):
@@ -128,14 +131,19 @@ def decap_target(envelope: Envelope) -> tuple[int, bool]:
 
 def decap_of(survey: Survey, gains: Array) -> Decap | None:
     """A capacitor to ground means nothing on another net than the target's."""
-    target, upward = decap_target(survey.envelope)
+    # Neither the target nor a place for a capacitor is tied to ground by sources, or cut off from the target.
+    free = np.abs(gains) > NO_GAIN * np.nanmax(np.abs(gains))
+    if not free.any():
+        survey.notes.append("The decap gains are not shown: they are all 0.")
+        return None
+    target, upward = decap_target(survey.envelope, free)
     gains = -gains if upward else gains
     net = next((net for net in survey.nets if target in net.nodes), None)
-    nodes = net.nodes[~np.isnan(gains[net.nodes])] if net else np.arange(0)
-    if not net or not len(nodes):
-        survey.notes.append(f"The decap gains are not shown: they are for {survey.envelope.names[target]}, and none "
-                            "is on a net with it.")
+    if not net:
+        survey.notes.append(f"The decap gains are not shown: they are for {survey.envelope.names[target]}, which is "
+                            "on no net.")
         return None
+    nodes = net.nodes[free[net.nodes]]
     nodes = nodes[np.argsort(-gains[nodes], kind="stable")]
     per, farads = ("(J/K)", 1.0) if net.unit == "K" else ("pF", 1e-12)
     ranking = Ranking(net.name, "gain", f"{net.unit}/{per}", nodes, gains[nodes] * farads)

@@ -100,6 +100,7 @@ function showNet() {
   showLayer(firstLayer(net));
 }
 
+element("right").classList.toggle("named", data.hasInstances);
 element("subtitle").textContent = data.subtitle;
 d3.select("#verdict").text(data.verdict).classed("failed", data.failed);
 fillLines("notes", data.notes);

@@ -56,7 +56,9 @@ def encode_field(survey: Survey, net: Ranking, layers: list[Layer], rows: int) -
     def table(shown: list[Layer]) -> Encoded:
         ranks = survey.spots(net, shown)
         ranks = (ranks[1:] if survey.starts_with_twins(net, ranks) else ranks)[:rows]
-        return {"cells": report.node_table(survey, net, ranks), "rows": homes(layers, ranks)}
+        # Beside instances there is no room for the level, which follows from the droop.
+        cells = report.node_table(survey, net, ranks, with_level=not survey.loads.instances)
+        return {"cells": cells, "rows": homes(layers, ranks)}
 
     counts, edges = histogram(net, net.value)
     return {
@@ -109,6 +111,7 @@ def as_html(findings: Findings, rows: int) -> str:
     return assemble(Path(__file__).parent, survey.title, {
         "subtitle": report.subtitle(survey), "notes": survey.notes, "assumptions": findings.assumptions,
         "verdict": report.verdict(survey), "failed": survey.failures() > 0, "die": survey.die(),
+        "hasInstances": bool(survey.loads.instances),
         "axes": survey.places.scheme.axes, "colours": {"within": WITHIN_COLOURS, "beyond": BEYOND_COLOURS},
         "nets": [encode_net(findings, net, explanations, max(rows, TABLE_ROWS))
                  for net, explanations in zip(survey.nets, findings.explanations)]})

@@ -46,14 +46,15 @@ def as_table(columns: dict[str, list[str]]) -> Table:
     return [list(columns), *(list(map(printable, row)) for row in zip(*columns.values()))]
 
 
-def node_table(survey: Survey, net: Ranking, ranks: Indices) -> Table:
+def node_table(survey: Survey, net: Ranking, ranks: Indices, with_level: bool = True) -> Table:
     """A header, and a row for each of these nodes of the net. Columns that would say nothing are left out."""
     nodes = net.nodes[ranks].tolist()
     columns = {"node": [survey.envelope.names[node] for node in nodes],
                net.quantity: [engineering(value, net.unit, 4) for value in net.value[ranks]]}
     if isinstance(net, Net):
-        columns["level"] = [f"{level:.2f}" if net.unit == "K" else engineering(level, net.unit, 5)
-                            for level in net.extreme[ranks]]
+        if with_level:
+            columns["level"] = [f"{level:.2f}" if net.unit == "K" else engineering(level, net.unit, 5)
+                                for level in net.extreme[ranks]]
         if not survey.envelope.static:
             columns["at"] = [engineering(time, "s", 5) for time in net.time[ranks]]
     if survey.places.layers:
@@ -92,7 +93,8 @@ def node_name(survey: Survey, node: int) -> str:
 def decap_headline(decap: Decap) -> str:
     name = node_name(decap.survey, decap.target)
     change = f"the maximum of {name} falls" if decap.upward else f"the minimum of {name} rises"
-    return f"Decap gain: how far {change}, for capacitance added from a node to ground"
+    return (f"Decap gain: how far {change}, for capacitance added from a node to ground"
+            + ". A small capacitor helps nowhere; try a large one in the deck." * bool(decap.gains.value[0] <= 0))
 
 
 def aligned(table: Table) -> list[str]:
