@@ -1,6 +1,6 @@
 """An RF port is a source behind its impedance."""
 import numpy as np
-from harness import MEXP, DeckTest, control
+from harness import HOST, MEXP, DeckTest, control
 from test_steady import CHAIN, SECTIONS
 
 
@@ -26,6 +26,13 @@ class Ports(DeckTest):
         commands = control("tran 1n 5n", "print v(a)[2]", "alter v1 z0=150", "tran 1n 5n", "print v(a)[2]")
         result = self.solve("v1 a 0 1 portnum 1 z0 50\nr1 a 0 50\n" + commands, runs=2)
         self.assert_near(result.printed("v(a)[2]"), [0.5, 0.25], 1e-9)
+
+    def test_one_without_impedance_is_a_plain_source_in_39_and_is_left_to_ngspice_in_46(self):
+        body = "v1 a 0 1 portnum 1 z0 0\nr1 a b 1k\nc1 b 0 1n\n.tran 1n 5n"
+        if HOST == 39:
+            self.assert_near(self.solve(body).plot()["v(b)"], 1, 1e-9)
+        else:
+            self.assertIn("v1 is an RF port whose z0 is not positive", self.run_deck(MEXP + body).warnings[0])
 
     def test_a_large_deck_has_them_at_dc_and_in_a_sweep(self):
         body = CHAIN.replace("ac 1", "ac 1 portnum 1 z0 50") + ".save v(in)\n"

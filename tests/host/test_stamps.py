@@ -88,5 +88,7 @@ class Stamps(DeckTest):
                 loaded = np.zeros_like(matrix)
                 for row, column, value in report["entry"]:
                     loaded[int(row) - 1, int(column) - 1] = float(value)
-                self.assert_near(matrix, loaded, 1e-13 * np.abs(loaded).max())
+                # Each entry by its own terms, since a resistor of 0 ohms may be 1e12 siemens.
+                terms = sum(np.abs(stamp([element], len(matrix))[0]) for element in report["element"])
+                np.testing.assert_array_less(np.abs(matrix - loaded), 1e-14 * terms + 1e-300)
                 self.assert_near(sources, np.array(report["load"][0][1:], float), 1e-13)

@@ -1,6 +1,8 @@
 """A spike far shorter than TSTEP is never stepped over, however the deck spells it."""
+import unittest
+
 import numpy as np
-from harness import MEXP
+from harness import HOST, MEXP
 from mixed import MixedTest, ladder
 
 # A triangle of 2 mA and 100 ps, between two steps of 500 ps.
@@ -35,9 +37,17 @@ OTHERS = {
     "a bell": ("b1 load 0 i=2m*exp(-((time-10.25n)/28.2095p)^2)\n", PLAIN),
     "a repeating PWL": ("v1 act 0 pwl(0 0 4.2n 0 4.25n 2m 4.3n 0 6n 0) r=0\nb1 load 0 i=v(act)\n",
                         "i1 load 0 pulse(0 2m 4.2n 50p 50p 1f 6n)\n"),
+    "a spike as each period begins": ("v1 act 0 pwl(0 0 1p 2m 101p 0 6n 0) r=0\nb1 load 0 i=v(act)\n",
+                                      "i1 load 0 pulse(0 2m 0 1p 100p 1f 6n)\n"),
+    "a pulse that its period cuts short": ("v1 act 0 pulse(2m 0 0 100p 1p 1 7n)\nb1 load 0 i=v(act)*u(time-3n)\n",
+                                           "i1 load 0 pulse(0 2m 7n 1f 100p 1f 7n)\n"),
     "a periodic formula": ("b1 load 0 i=max(0, 2m-4e7*abs(time-6n*floor(time/6n)-4.25n))\n",
                            "i1 load 0 pulse(0 2m 4.2n 50p 50p 1f 6n)\n"),
 }
+# ngspice 39 stops on it with a panic, under any method.
+if HOST != 39:
+    OTHERS["a pulse that began before time 0"] = ("v1 act 0 pulse(0 2m -1.8n 50p 50p 1f 6n)\nb1 load 0 i=v(act)\n",
+                                                  "i1 load 0 pulse(0 2m 4.2n 50p 50p 1f 6n)\n")
 TRAN = ".save v(load)\n.tran 500p 30n\n"
 RAIL = "vdd n0 0 1\n" + ladder() + "rl n120 load 2\ncl load 0 1p\n" + TRAN
 # It never conducts, but it keeps the load's node, and so the load, with ngspice.
@@ -86,8 +96,14 @@ class Spikes(MixedTest):
     def test_trap_is_left_alone_where_no_piece_is_short(self):
         self.check_stays_whole(SMALL + "b1 load 0 i=pwl(time, 0, 0, 7.1n, 1m, 30n, 0)*v(load)^2\n", "b1")
 
+    def test_a_delayed_carrier_starts_on_a_point(self):
+        source = "am(1 2 10meg 100meg 10.23n)" if HOST == 39 else "sffm(1 2 100meg 1 10meg 10.23n)"
+        plot = self.split(RAIL + CLAMP + f"v1 act 0 {source}\nb1 load 0 i=1m*v(act)\n").plot()
+        self.assertLess(np.abs(plot["time"] - 10.23e-9).min(), 1e-20)
+
 
 class Repetitions(MixedTest):
+    @unittest.skipUnless(HOST == 39, "later releases refuse the line")
     def test_a_pwl_that_repeats_nothing_holds_its_last_value_under_any_method(self):
         body = "v1 a 0 pwl(0 0 1u 1 3u 0.4) r=3u\nd1 0 a plain\n.model plain d\n.tran 50n 10u\n"
         for options in ("", MEXP):

@@ -34,7 +34,7 @@ mexp_waveform source_waveform(const CKTcircuit* ckt, const GENinstance* source);
 int sets_own_breakpoints(const CKTcircuit* ckt, const GENinstance* source);
 /* An RF port is a V source behind this resistance. It is 0 for any other instance. */
 double port_resistance(const GENinstance* instance);
-/* Before the set-up: ngspice gives a port its default impedance too late, and crashes on it. */
+/* Before the set-up, by when each port must have its impedance. */
 void settle_ports(CKTcircuit* ckt);
 /* Why mexp cannot take this source, as words to follow its name; or null. */
 const char* source_obstacle(const GENinstance* source);

@@ -1,5 +1,5 @@
 /* PWL's `r=` and `td=` for current sources, under every method. They mean what they do for a voltage source. ngspice
- * 39 has no place for them, so each instance is made longer. */
+ * has no place for them, so each instance is made longer. */
 #include "elements/elements.h"
 
 #include "isrc/isrcdefs.h"

@@ -138,7 +138,8 @@ private:
     }
 
     void addSource(const mexp::Signal& signal, bool setsOwn) {
-        list_.push_back({[=](double from) { return Search{signal.pieceAt(from).end, true, !setsOwn}; }});
+        const double share = setsOwn ? 1 : 1 - early;
+        list_.push_back({[=](double from) { return Search{signal.pieceAt(from).end * share, true, !setsOwn}; }});
     }
 
     void addCodeModel(std::string_view name, const MIFinstance& instance) {
