@@ -119,6 +119,8 @@ int mexp_refine_crossing(const char* name, const char* other_name, double level,
 int mexp_refine_peak(const char* name, double from, double to, int is_minimum, double* value, double* time);
 int mexp_refine_mean(const char* name, double from, double to, double* value, double* end);
 int mexp_refine_integral(const char* name, double from, double to, int is_rms, double* value);
+struct Swap* mexp_open_window(const char* name, const char* other_name, double level, double start);
+void mexp_undo_swaps(struct Swap* swaps);
 int mexp_resample(const struct plot* plot, const struct dvec* vector, const double* times, double* values, int count);
 void mexp_stock_fft(struct wordlist* words);
 void mexp_stock_psd(struct wordlist* words);
@@ -154,7 +156,7 @@ enum { MEXP_PWL_REPEAT = 101, MEXP_PWL_DELAY, MEXP_CURRENT_SOURCE_TAIL = 24 };
 int mexp_set_repetition(struct GENinstance* source, int parameter, const union IFvalue* value);
 double mexp_time_in_pwl(const struct GENinstance* source, double time);
 
-/* stimuli.c */
+/* stimuli.cpp */
 int mexp_breaks_repeated_pwl(struct CKTcircuit* ckt, const struct GENinstance* source);
 
 /* faults.c */

@@ -3,14 +3,23 @@ a step into an RC or RLC circuit, whose response has a closed form."""
 import os
 import random
 import re
+import unittest
 
 import numpy as np
-from harness import MEXP, DeckTest, control
+from harness import HOST, MEXP, DeckTest, control
 from scipy import integrate, optimize
 
 SEEDS = range(int(os.environ.get("MEXP_SEEDS", 1)) * 24)
 # Both methods print seven digits, and mexp's points are only within mexp_tol.
 FLOOR = 2e-6
+
+
+def spectrum_of(samples):
+    """Under Hann's window. In 46 that spans one sample more, and the samples are padded to a power of two."""
+    count = len(samples)
+    window = np.hanning(count) if HOST == 39 else np.hanning(count + 1)[1:]
+    size = count if HOST == 39 else 2 ** (count - 1).bit_length()
+    return np.abs(np.fft.rfft(2 * window * samples, size)) / (size // 2)
 
 
 class Case:
@@ -66,7 +75,7 @@ class Case:
         # fft takes as many even samples as there are points.
         times = result.plot()["time"] * 1e3
         even = np.linspace(times[0], times[-1], len(times))
-        spectrum = np.abs(np.fft.rfft(2 * np.hanning(len(even)) * self.at(even)))[1:12] / (len(even) // 2)
+        spectrum = spectrum_of(self.at(even))[1:12]
         errors["fft"] = np.abs(np.abs(result.plot("fft.raw")["v(out)"][1:12]) - spectrum).max()
         return errors
 
@@ -89,6 +98,36 @@ class Measurements(DeckTest):
         result = self.solve(body)
         self.assert_near(result.printed("top") + result.printed("bottom"), [1, 0], 1e-9)
         self.assert_near(result.printed("area"), 2.24e-6, 1e-12)
+
+    def test_a_crossing_just_after_the_start_or_a_delay_is_counted(self):
+        """So many states get few points along a ramp."""
+        line = "".join(f"r{k} n{k} n{k + 1} 1\nc{k} n{k + 1} 0 1f\n" for k in range(500))
+        expected = {"when v(n0)=0.97": 3, "when v(n0)=0.97 fall=1": 3, "when v(n0)=0.97 cross=3": 203,
+                    "when v(n0)=0.97 td=200n": 203, "when v(n0)=0.97 fall=1 from=201n": 203, "when time=1n": 1,
+                    "when v(n0)=0.97 td=204n": 397, "when v(n0)=v(b)": 2, "when v(n0)=0.97 fall=last": 203,
+                    "trig v(n0) val=0.97 fall=1 targ v(n0) val=0.03 fall=1": 94}
+        body = "v1 n0 0 pwl(0 1 100n 0 200n 1 300n 0 400n 1)\nv2 b 0 0.98\n" + line + control(
+            "tran 10n 1u", "write before.raw", *(f"meas tran t {words}" for words in expected), "unlet t",
+            "write out.raw")
+        result = self.solve(body)
+        self.assert_near(np.array(result.printed("t")) * 1e9, list(expected.values()), 1e-3)
+        self.assert_same_plot(result.plot(), result.plot("before.raw"))
+
+    def test_a_transform_is_exact_but_for_its_window_and_its_padding(self):
+        result = self.solve("v1 a 0 sin(0 1 1k 0.13m)\nr1 a 0 1\n" + control(
+            "tran 30u 3m", "write out.raw", "set specwindow=hanning", "fft v(a)", "write fft.raw"))
+        even = np.linspace(0, 3, len(result.plot()["time"]))
+        expected = spectrum_of(np.sin(2 * np.pi * np.maximum(even - 0.13, 0)))
+        self.assert_near(np.abs(result.plot("fft.raw")["v(a)"][1:20]), expected[1:20], 1e-6)
+
+    @unittest.skipIf(HOST == 39, "it has none of these")
+    def test_more_periods_a_target_at_a_time_and_a_given_number_of_points(self):
+        result = self.solve("v1 a 0 sin(0 1 1k)\nr1 a 0 1\n" + control(
+            "tran 40u 4m", "set nperiods=3", "fourier 1k v(a)", "print thd11", "set measureprec=9",
+            "meas tran lead trig v(a) val=0.5 rise=1 targ at=1m", "linearize np=64 v(a)", "write out.raw"))
+        self.assertLess(result.printed("thd11")[0], 1e-4)
+        self.assert_near(result.printed("lead"), 11e-3 / 12, 1e-10)
+        self.assert_near(result.plot()["v(a)"], np.sin(2e3 * np.pi * 40e-6 * np.arange(64)), 1e-9)
 
     def test_a_transform_leaves_the_plot_as_it_was(self):
         commands = control("tran 70u 3m", "write before.raw", "fft v(a)", "setplot tran1", "psd 1 v(a)",

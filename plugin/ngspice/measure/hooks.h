@@ -2,8 +2,14 @@
 #ifndef MEXP_MEASURE_HOOKS_H
 #define MEXP_MEASURE_HOOKS_H
 
-#define com_measure_when(m) \
-    (com_measure_when(m) || mexp_refine_crossing((m)->m_vec, (m)->m_vec2, (m)->m_val, &(m)->m_measured))
+static int mexp_measure_when(MEASUREPTR m) {
+    struct Swap* swaps = mexp_open_window(m->m_vec, m->m_vec2, m->m_val, fmax(m->m_td, m->m_from));
+    const int has_failed = com_measure_when(m);
+    mexp_undo_swaps(swaps);
+    return has_failed || mexp_refine_crossing(m->m_vec, m->m_vec2, m->m_val, &m->m_measured);
+}
+
+#define com_measure_when mexp_measure_when
 
 #define measure_at(m, time) (measure_at(m, time) || mexp_refine_value((m)->m_vec, time, &(m)->m_measured))
 

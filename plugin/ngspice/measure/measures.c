@@ -178,13 +178,68 @@ typedef struct Swap {
     struct Swap* next;
     struct dvec* vector;
     double* values;
+    int length;
+    bool were_held;
 } Swap;
 
-static Swap* swap_values(Swap* others, struct dvec* vector, double* values) {
+/* Takes over the values. Ctrl-C must not jump to the prompt with the plot in this state. */
+static Swap* swap_values(Swap* others, struct dvec* vector, double* values, int length) {
     Swap* swap = TMALLOC(Swap, 1);
-    *swap = (Swap){others, vector, vector->v_realdata};
+    *swap = (Swap){others, vector, vector->v_realdata, vector->v_length, hold_interrupts()};
     vector->v_realdata = values;
+    vector->v_length = length;
     return swap;
+}
+
+void mexp_undo_swaps(Swap* swaps) {
+    while (swaps) {
+        const Swap swap = *swaps;
+        tfree(swaps);
+        swaps = swap.next;
+        tfree(swap.vector->v_realdata);
+        swap.vector->v_realdata = swap.values;
+        swap.vector->v_length = swap.length;
+        release_interrupts(swap.were_held);
+    }
+}
+
+/* The vector becomes `first` twice, and then its points from `next` on. */
+static Swap* begin_with(Swap* others, struct dvec* vector, double first, int next) {
+    const int length = 2 + vector->v_length - next;
+    double* values = TMALLOC(double, length);
+    values[0] = values[1] = first;
+    memcpy(values + 2, vector->v_realdata + next, (size_t)(length - 2) * sizeof(double));
+    return swap_values(others, vector, values, length);
+}
+
+/* ngspice looks for crossings only from a window's second point on. Trap's first steps after a breakpoint are tiny, but
+ * ours are not. So it is shown two points at the window's start. Whether a vector that starts at the level crosses it
+ * is left to ngspice, whose releases disagree. */
+Swap* mexp_open_window(const char* name, const char* other_name, double level, double start) {
+    const double rounding = 1e-9;
+    Interpolant curve;
+    Interpolant other;
+    double end = 0;
+    if (!find_named_curve(name, &curve) || (other_name && !find_named_curve(other_name, &other)) ||
+        !find_window(&curve, &start, &end)) {
+        return NULL;
+    }
+    int next = 0;
+    while (curve.times[next] <= start) {
+        ++next;
+    }
+    struct dvec* vector = vec_get(name);
+    struct dvec* other_vector = other_name ? vec_get(other_name) : NULL;
+    const double first = interpolant_at(&curve, start);
+    const double other_first = other_name ? interpolant_at(&other, start) : level;
+    const double* range = ft_minmax(vector, TRUE);
+    if (fabs(first - other_first) <= rounding * (range[1] - range[0])) {
+        return NULL;
+    }
+    Swap* swaps = begin_with(NULL, plot_cur->pl_scale, start, next);
+    swaps = vector != plot_cur->pl_scale ? begin_with(swaps, vector, first, next) : swaps;
+    return other_vector && other_vector != plot_cur->pl_scale ? begin_with(swaps, other_vector, other_first, next)
+                                                              : swaps;
 }
 
 /* Errs on the side of yes. A branch current is named without its "#branch". */
@@ -217,24 +272,15 @@ static void transform_evenly(void (*command)(wordlist*), wordlist* words) {
     for (struct dvec* vector = plot->pl_dvecs; vector; vector = vector->v_next) {
         double* values = vector != plot->pl_scale && may_be_named(vector, text) ? TMALLOC(double, trace->length) : NULL;
         if (values && mexp_resample(plot, vector, times, values, trace->length)) {
-            swaps = swap_values(swaps, vector, values);
+            swaps = swap_values(swaps, vector, values, trace->length);
         } else {
             tfree(values);
         }
     }
     tfree(text);
-    swaps = swap_values(swaps, plot->pl_scale, times);
-    /* Ctrl-C must not jump to the prompt with the plot in this state. */
-    const bool were_held = hold_interrupts();
+    swaps = swap_values(swaps, plot->pl_scale, times, trace->length);
     command(words);
-    while (swaps) {
-        Swap* swap = swaps;
-        swaps = swap->next;
-        tfree(swap->vector->v_realdata);
-        swap->vector->v_realdata = swap->values;
-        tfree(swap);
-    }
-    release_interrupts(were_held);
+    mexp_undo_swaps(swaps);
 }
 
 void com_fft(wordlist* words) {
