@@ -33,4 +33,8 @@ BOOST_AUTO_TEST_CASE(only_parameters_and_random_functions_are_left_to_ngspice) {
                "({gain})/(1+s*(({tau}))*1e-3)+sqrt(({agauss(1,2,3)}))");
 }
 
+BOOST_AUTO_TEST_CASE(so_is_a_number_that_may_be_in_atto) {
+    BOOST_TEST(withBraces("{2ma + s*1.5e3a}") == "2ma+s*({1.5e3a})");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -29,13 +29,29 @@ public:
     }
 
     Value value() {
-        static const std::map<std::string_view, Value (CodeModel::*)()> readers{
-            {"gain", &CodeModel::gain},           {"summer", &CodeModel::summer},
-            {"mult", &CodeModel::multiplier},     {"spice2poly", &CodeModel::poly},
-            {"pwl", &CodeModel::table},           {"int", &CodeModel::integrator},
-            {"d_dt", &CodeModel::differentiator}, {"s_xfer", &CodeModel::transfer},
-            {"filesource", &CodeModel::recording}};
-        return (this->*readers.at(device_of(output_->instance)->name))();
+        struct Reader {
+            Value (CodeModel::*read)();
+            std::vector<std::string_view> parameters;
+        };
+        static const std::map<std::string_view, Reader> readers{
+            {"gain", {&CodeModel::gain, {"in_offset", "gain", "out_offset"}}},
+            {"summer", {&CodeModel::summer, {"in_offset", "in_gain", "out_gain", "out_offset"}}},
+            {"mult", {&CodeModel::multiplier, {"in_offset", "in_gain", "out_gain", "out_offset"}}},
+            {"spice2poly", {&CodeModel::poly, {"coef", "m"}}},
+            {"pwl", {&CodeModel::table, {"x_array", "y_array", "input_domain", "fraction", "limit"}}},
+            {"int",
+             {&CodeModel::integrator,
+              {"in_offset", "gain", "out_lower_limit", "out_upper_limit", "limit_range", "out_ic"}}},
+            {"d_dt",
+             {&CodeModel::differentiator, {"out_offset", "gain", "out_lower_limit", "out_upper_limit", "limit_range"}}},
+            {"s_xfer",
+             {&CodeModel::transfer, {"in_offset", "gain", "num_coeff", "den_coeff", "int_ic", "denormalized_freq"}}},
+            {"filesource",
+             {&CodeModel::recording,
+              {"file", "timeoffset", "timescale", "timerelative", "amploffset", "amplscale", "amplstep"}}}};
+        const Reader& reader = readers.at(device_of(output_->instance)->name);
+        parameters_.allowOnly(reader.parameters);
+        return (this->*reader.read)();
     }
 
 private:
@@ -104,7 +120,7 @@ private:
                     term = times(term, inputs_[k], powers);
                 }
             }
-            total = algebra_->sum(std::move(total), term, coefficient);
+            total = algebra_->sum(std::move(total), term, coefficient * parameters_.number("m", 1));
             advance(powers);
         }
         return total;

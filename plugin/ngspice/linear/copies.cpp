@@ -12,7 +12,10 @@
 extern "C" {
 #include "linear/copies.h"
 // After ngspice's configuration.
+#include "ngspice/dllitf.h"
 #include "ngspice/mif.h"
+
+extern coreInfo_t coreInfo;  // NOLINT(readability-identifier-naming): ngspice's
 }
 
 namespace linear {
@@ -43,9 +46,13 @@ std::string textOf(const Parameters& parameters, const std::vector<double>& numb
         const auto& [scale, offset] = lines[k % lines.size()];
         return numbers[k] * scale + offset;
     };
-    // A first row after 0 is all zeros, or is at 0 but for rounding.
-    for (std::size_t k = 0; k < lines.size() && scaled(0) > 0; ++k) {
-        write(k == 0 ? 0 : scaled(k));
+    if (scaled(0) > 0) {
+        const std::size_t lead = leadingRow(scaled(0), lines[0].second, g_mif_info.ckt->CKTfinalTime) * lines.size();
+        for (const double time : {0.0, scaled(0)}) {
+            for (std::size_t k = 0; k < lines.size(); ++k) {
+                write(k == 0 ? time : scaled(lead + k));
+            }
+        }
     }
     for (std::size_t k = 0; k < numbers.size(); ++k) {
         write(scaled(k));
@@ -74,15 +81,17 @@ void modelOnCopy(Mif_Private_t* data) {
         controlled_exit(EXIT_FAILURE);
     }
     const auto valueOf = [&](std::string_view name) -> Mif_Value_t& {
-        const IFdevice& device = *device_of(instance);
-        const auto* info = std::find_if(device.param, device.param + device.num_param,
-                                        [&](const Mif_Param_Info_t& one) { return name == one.name; });
-        return data->param[info - device.param]->element[0];
+        return data->param[parameters.indexOf(name)]->element[0];
     };
     char* const name = std::exchange(valueOf("file").svalue, path.data());
     const double scale = std::exchange(valueOf("timescale").rvalue, 1);
     const double offset = std::exchange(valueOf("timeoffset").rvalue, 0);
+    const Mif_Boolean_t isRelative = std::exchange(valueOf("timerelative").bvalue, MIF_FALSE);
+    // It would warn of rows without values.
+    const auto send = std::exchange(coreInfo.dllitf_cm_message_send, [](char* /*text*/) { return 0; });
     stockModel(data);
+    coreInfo.dllitf_cm_message_send = send;
+    valueOf("timerelative").bvalue = isRelative;
     valueOf("file").svalue = name;
     valueOf("timescale").rvalue = scale;
     valueOf("timeoffset").rvalue = offset;
@@ -92,7 +101,7 @@ void keepTableOf(const GENinstance* instance, double stop) {
     const Columns columns = columnsOf(instance);
     const auto found = tables.find(columns);
     const auto& numbers = (found != tables.end() ? found : tables.emplace(columns, readFile(columns)).first)->second;
-    for (std::size_t column = 1; column < columns.second; ++column) {
+    for (std::size_t column = 1; column < columns.count; ++column) {
         checkStart(Parameters(instance), static_cast<int>(column) - 1, numbers[0], numbers[column], stop);
     }
 }

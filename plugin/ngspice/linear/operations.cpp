@@ -1,5 +1,7 @@
 #include "linear/operations.hpp"
 
+#include <algorithm>
+
 namespace linear {
 namespace {
 
@@ -11,19 +13,32 @@ struct Rows {
     const double* numbers;
 };
 
-/// It goes on straight beyond its first and its last row.
+/// It goes on straight beyond its first and its last row. Where ngspice allows, the arguments may fall, and a repeated
+/// one is a jump.
 std::shared_ptr<Table> tableOf(const INPparseNode& node) {
-    const Rows& rows = *static_cast<const Rows*>(node.data);
-    if (rows.count < 4) {
+    const Rows& given = *static_cast<const Rows*>(node.data);
+    std::vector<std::pair<double, double>> rows;
+    for (int k = 0; k + 1 < given.count; k += 2) {
+        rows.emplace_back(given.numbers[k], given.numbers[k + 1]);
+    }
+    if (rows.size() < 2) {
         throw Refusal("has a pwl() of fewer than two rows");
     }
-    auto table = std::make_shared<Table>();
-    for (const double* row = rows.numbers; row + 3 < rows.numbers + rows.count; row += 2) {
-        if (row > rows.numbers) {
-            table->corners.push_back(row[0]);
-        }
-        table->parabolas.push_back({row[0], row[1], (row[3] - row[1]) / (row[2] - row[0])});
+    if (rows.back().first == rows[rows.size() - 2].first) {
+        throw Refusal("has a pwl() that ends in a jump");
     }
+    if (rows[0].first > rows[1].first) {
+        std::ranges::reverse(rows);
+    }
+    auto table = std::make_shared<Table>();
+    for (std::size_t k = 0; k + 1 < rows.size(); ++k) {
+        const auto [x, y] = rows[k];
+        if (const double width = rows[k + 1].first - x; width > 0) {
+            table->corners.push_back(x);
+            table->parabolas.push_back({x, y, (rows[k + 1].second - y) / width});
+        }
+    }
+    table->corners.erase(table->corners.begin());
     table->own = [function = PTunary_with_private(node.function), data = node.data](double x) {
         return function(x, data);
     };

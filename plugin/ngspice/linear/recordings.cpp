@@ -1,9 +1,7 @@
-// As in ngspice 39, a recording is 0 after its last row, and `timerelative` only turns `timeoffset` off.
+// As in ngspice, a recording is 0 after its last row.
 #include "linear/recordings.hpp"
 
 #include <cstring>
-
-#include "waveform/files/data_file.hpp"
 
 extern "C" {
 #include "repairs/encodings.h"
@@ -24,14 +22,24 @@ File open(const std::string& name) {
     return {fopen(name.c_str(), "r"), fclose};
 }
 
+/// A first row is at time 0 if only the rounding of its offset has moved it.
+bool startsLate(double firstTime, double offset, double stop) {
+    constexpr double rounding = 1e-15;
+    return firstTime > rounding * std::max(stop, std::abs(firstTime - offset));
+}
+
 }  // namespace
 
 Columns columnsOf(const GENinstance* instance) {
-    return {Parameters(instance).text("file"), reinterpret_cast<const MIFinstance*>(instance)->conn[0]->size + 1};
+    using mexp::datafile::Times;
+    const Parameters parameters(instance);
+    const int ports = reinterpret_cast<const MIFinstance*>(instance)->conn[0]->size;
+    const bool hasSteps = parameters.flag("timerelative") && this_release.adds_relative_times != 0;
+    return {parameters.text("file"), static_cast<std::size_t>(ports) + 1, hasSteps ? Times::steps : Times::absolute};
 }
 
 std::vector<double> readFile(const Columns& columns) {
-    const std::string& name = columns.first;
+    const std::string& name = columns.file;
     const File file = open(name);
     if (!file) {
         throw Refusal("cannot open its file " + name + ": " + strerror(errno));
@@ -48,7 +56,7 @@ std::vector<double> readFile(const Columns& columns) {
         throw Refusal("cannot read its file " + name + ": " + strerror(errno));
     }
     try {
-        return mexp::datafile::readColumns(text, columns.second);
+        return mexp::datafile::readColumns(text, columns.count, columns.times);
     } catch (const mexp::datafile::DataFault& fault) {
         throw Refusal("has " + std::string(fault.what()) + " in " +
                       (fault.line > 0 ? "line " + std::to_string(fault.line) + " of " : "") + "its file " + name +
@@ -57,16 +65,21 @@ std::vector<double> readFile(const Columns& columns) {
 }
 
 double timeOffsetOf(const Parameters& parameters) {
-    return parameters.flag("timerelative") ? 0 : parameters.number("timeoffset");
+    return parameters.flag("timerelative") && this_release.adds_relative_times == 0 ? 0
+                                                                                    : parameters.number("timeoffset");
+}
+
+std::size_t leadingRow(double firstTime, double offset, double stop) {
+    return this_release.leads_with_second_row != 0 && startsLate(firstTime, offset, stop) ? 1 : 0;
 }
 
 void checkStart(const Parameters& parameters, int port, double firstTime, double firstValue, double stop) {
-    constexpr double rounding = 1e-15;
     const double scale = parameters.number("timescale");
     if (!(scale > 0)) {
         throw Refusal("has a timescale that is not positive");
     }
-    if (firstTime * scale + timeOffsetOf(parameters) > rounding * std::max(stop, std::abs(firstTime * scale)) &&
+    const double offset = timeOffsetOf(parameters);
+    if (this_release.leads_with_second_row == 0 && startsLate(firstTime * scale + offset, offset, stop) &&
         parameters.entry("amplscale", port, 1) * firstValue + parameters.entry("amploffset", port, 0) != 0) {
         throw Refusal("has no value before the first row of its file " + parameters.text("file") +
                       "; add a row at time 0");
@@ -79,13 +92,13 @@ Recordings::Track Recordings::trackOf(const Key& key) {
         latestNumbers_ = readFile(columns);
         latest_ = columns;
     }
-    const std::size_t width = columns.second;
+    const std::size_t width = columns.count;
     const std::size_t count = latestNumbers_.size() / width;
     const auto rowAt = [&, column = port + 1, factor = scale, shift = offset](std::size_t row) {
         return std::pair(latestNumbers_[row * width] * factor + shift, latestNumbers_[row * width + column]);
     };
     const double stop = functions_->stop();
-    const double firstValue = rowAt(0).second;
+    const double firstValue = rowAt(leadingRow(rowAt(0).first, offset, stop)).second;
     Piecewise wave{stop, firstValue, {{0, firstValue}}};
     for (std::size_t row = 0; row + 1 < count; ++row) {
         const auto [begin, value] = rowAt(row);

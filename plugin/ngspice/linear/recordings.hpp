@@ -3,19 +3,29 @@
 #include <tuple>
 
 #include "linear/parameters.hpp"
+#include "waveform/files/data_file.hpp"
 
 namespace linear {
 
 using File = std::unique_ptr<FILE, int (*)(FILE*)>;
 
-/// A file's name, and how many of its columns are read.
-using Columns = std::pair<std::string, std::size_t>;
+/// What is read of a file.
+struct Columns {
+    std::string file;
+    std::size_t count = 0;
+    mexp::datafile::Times times = mexp::datafile::Times::absolute;
+
+    [[nodiscard]] auto operator<=>(const Columns&) const = default;
+};
 
 [[nodiscard]] Columns columnsOf(const GENinstance* instance);
 [[nodiscard]] double timeOffsetOf(const Parameters& parameters);
 
 /// Row by row. Throws Refusal.
 [[nodiscard]] std::vector<double> readFile(const Columns& columns);
+
+/// The row whose values hold from time 0 to the first row, which is at this time once it is scaled and shifted.
+[[nodiscard]] std::size_t leadingRow(double firstTime, double offset, double stop);
 
 /// Throws Refusal unless the file's first row gives this output a value from time 0 on.
 void checkStart(const Parameters& parameters, int port, double firstTime, double firstValue, double stop);

@@ -86,9 +86,11 @@ void Rewriting::takeOutput(int index, int owner) {
         take(owner, output.element, current);
         return;
     }
-    // ngspice gives a B source's current without its `m` and its temperature coefficients.
+    // ngspice gives a B source's current without its temperature coefficients, and in some releases without its `m`.
     if (familyOf(output.instance) == Family::formula && output.branch == 0 && factorOf(output.instance) != 0) {
-        current = resolver.algebra.scaled(current, 1 / factorOf(output.instance));
+        const double m = reinterpret_cast<const ASRCinstance*>(output.instance)->ASRCm;
+        current = resolver.algebra.scaled(
+            current, (this_release.reports_multiplied_current != 0 ? m : 1) / factorOf(output.instance));
     }
     meters[output.instance] = {output.pos, output.neg, current};
 }

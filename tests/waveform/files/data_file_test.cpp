@@ -66,6 +66,11 @@ BOOST_AUTO_TEST_CASE(further_columns_titles_and_footers_are_passed_over) {
     BOOST_TEST(readColumns("Scope export\n0 1 9\n1 2 9\n2 rows\n", 2) == std::vector<double>({0, 1, 1, 2}));
 }
 
+BOOST_AUTO_TEST_CASE(steps_are_summed_and_need_not_rise_but_must_not_be_negative) {
+    BOOST_TEST(readColumns("1 7\n2 8\n1 9\n3 rows\n", 2, Times::steps) == std::vector<double>({1, 7, 3, 8, 4, 9}));
+    BOOST_CHECK_THROW((void)readColumns("1 7\n2 8\n-1 9\n", 2, Times::steps), DataFault);
+}
+
 BOOST_AUTO_TEST_CASE(a_text_that_may_mean_two_tables_or_none_is_refused_with_its_line) {
     const std::vector<std::pair<const char*, const char*>> cases{
         {"0,5 2,5\n1,5 3,5\n", "1: commas that may be decimal marks"},
