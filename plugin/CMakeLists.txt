@@ -15,6 +15,7 @@ mexp_library(krylov FOLDERS krylov modal USES mexp_linalg)
 mexp_library(transient FOLDERS system transient USES mexp_krylov)
 mexp_library(split FOLDERS split USES mexp_transient)
 mexp_library(steady FOLDERS steady USES mexp_transient)
+mexp_library(answers FOLDERS answers USES mexp_transient)
 target_include_directories(mexp_linalg SYSTEM PUBLIC ${MEXP_KLU_INCLUDE})
 
 # A breakpoint's time is computed in several places, and must round alike in all of them.
@@ -32,8 +33,9 @@ else()
     set_property(SOURCE linalg/simd/avx2.cpp linalg/simd/avx512.cpp PROPERTY HEADER_FILE_ONLY ON)
 endif()
 
-add_library(mexp_entry_points OBJECT entry/conversion.cpp entry/entry.cpp entry/splitter.cpp entry/steady.cpp)
-target_link_libraries(mexp_entry_points PUBLIC mexp_split mexp_steady)
+add_library(mexp_entry_points OBJECT
+    entry/answers.cpp entry/conversion.cpp entry/entry.cpp entry/splitter.cpp entry/steady.cpp)
+target_link_libraries(mexp_entry_points PUBLIC mexp_answers mexp_split mexp_steady)
 target_compile_definitions(mexp_entry_points PRIVATE MEXP_RELEASE="${PROJECT_VERSION}")
 target_compile_options(mexp_entry_points PRIVATE ${MEXP_WARNINGS})
 

@@ -12,9 +12,9 @@ LAYERS = {
                "transient/tuning", "transient/tolerance", "transient/plan", "transient/model", "transient/error",
                "transient/control", "transient/output", "transient/envelope", "transient/whole", "transient/march",
                "transient/slices", "transient/run", "transient/switches", "transient", "split/partition",
-               "split/reduced", "split", "steady", "entry", "mpi", "mpi/worker"],
+               "split/reduced", "split", "steady", "answers", "entry", "mpi", "mpi/worker"],
     "plugin/ngspice": [".", "release", "base", "repairs", "dialects", "elements", "signals", "linear", "translate", "stimuli",
-                        "measure", "envelope", "steady", "run", "matrix", "blocks", "entry"],
+                        "measure", "files", "envelope", "answers", "steady", "run", "matrix", "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.S)

@@ -322,6 +322,53 @@ typedef struct mexp_steady {
     mexp_status (*revise)(mexp_run* run, const mexp_circuit* circuit);
 } mexp_steady;
 
+/* ---- Answers about a transient that has been run ---- */
+
+/* Elements in a row that the user knows as one source, such as the terms of a formula. The independent sources among
+ * them must be in parallel or in series. */
+typedef struct mexp_source {
+    size_t first_element, element_count;
+} mexp_source;
+
+/* A node's voltage at a time, as the run has found it. Errors are taken as shares of `swing`. */
+typedef struct mexp_extreme {
+    int32_t node;
+    double time, value, swing;
+} mexp_extreme;
+
+typedef struct mexp_worst_case {
+    double min, min_time;
+    double max, max_time;
+    double eye; /* negative if it is closed; not a number unless just one varying source reaches the voltages */
+} mexp_worst_case;
+
+/* A run from `open` also serves `message` and `destroy`. A call that fails or is interrupted does not spoil the next.
+ * MEXP_DECLINED means that this circuit has no such answer, as where a switch moves. */
+typedef struct mexp_answers {
+    size_t size;
+    /* As `create`, but the analysis needs no probes, and the host no `write_point`. `sources` must cover every
+     * independent source. `finished` is the run from `create` whose stated error the checks allow for; or null. */
+    mexp_run* (*open)(const mexp_host* host, const mexp_circuit* circuit, const mexp_analysis* analysis,
+                      const mexp_source* sources, size_t source_count, const mexp_run* finished);
+    /* For each extreme, source_count + 1 shares in volts, of which the last is the initial state's. Not a number for a
+     * source that is 0 throughout, and for the state of a run from its operating point with no node held. */
+    mexp_status (*causes)(mexp_run* run, const mexp_extreme* extremes, size_t count, double* shares);
+    /* For each unknown, that of number 1 first: how far the voltage rises for each farad from it to ground. From
+     * MEXP_START_ELEMENTS such a capacitor starts at the voltage that `held_nodes` give its node, or else at 0. */
+    mexp_status (*gains)(mexp_run* run, const mexp_extreme* extreme, double* gains);
+    /* Each varying source starts as in the run. As each slot begins, it may move in the time `edge` to any level within
+     * its range. Of the voltages only the nodes and the swings count. */
+    mexp_status (*worst_cases)(mexp_run* run, const mexp_extreme* voltages, size_t count, double slot, double edge,
+                               mexp_worst_case* cases);
+    /* A source's (time, value) pairs for the min or the max of the first voltage of the last `worst_cases`. Null for
+     * one that is constant or reaches no voltage. */
+    const double* (*pattern)(const mexp_run* run, size_t source, int32_t of_max, size_t* point_count);
+    /* Of the last answer: the fields of a summary line; and null, or else how far it may be off, in words to follow
+     * the name of its file. */
+    const char* (*report)(const mexp_run* run);
+    const char* (*caveat)(const mexp_run* run);
+} mexp_answers;
+
 typedef struct mexp_plugin {
     size_t size;
     uint32_t interface_version;
@@ -350,6 +397,8 @@ typedef struct mexp_plugin {
     /* One for each switch: nonzero if it is closed at the last written point. Beyond `size` in a plugin that knows no
      * switches, no sums and no MEXP_PIECES. */
     mexp_status (*closed_switches)(mexp_run* run, uint8_t* closed);
+    /* Null, or beyond `size`, in a plugin that gives none. */
+    const mexp_answers* answers;
 } mexp_plugin;
 
 /* The one symbol that the plugin exports. */

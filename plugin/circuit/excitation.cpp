@@ -8,6 +8,7 @@
 
 #include "circuit/kinds.hpp"
 #include "circuit/sparse_sum.hpp"
+#include "circuit/stamps.hpp"
 #include "circuit/topology.hpp"
 #include "mexp/error.hpp"
 #include "waveform/shapes/shapes.hpp"
@@ -109,17 +110,6 @@ private:
     std::unordered_multimap<std::uint64_t, Group> groups_;
     std::size_t element_ = 0;  ///< The source being placed, for messages.
 };
-
-/// Calls add(unknown, amount) for the entries of a source's column of B, times `value`.
-template <typename Add>
-void stampSource(const Element& source, double value, Add add) {
-    if (source.kind == ElementKind::voltageSource) {
-        add(source.branch, -value);
-    } else if (source.pos != source.neg) {
-        add(source.pos, -value);
-        add(source.neg, value);
-    }
-}
 
 }  // namespace
 

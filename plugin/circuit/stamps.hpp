@@ -55,4 +55,15 @@ void stampCapacitance(const Element& element, const Stamp& stamp) {
     }
 }
 
+/// Calls add(unknown, amount) for the entries of a source's column of B, times `value`.
+template <typename Add>
+void stampSource(const Element& source, double value, Add add) {
+    if (source.kind == ElementKind::voltageSource) {
+        add(source.branch, -value);
+    } else if (source.pos != source.neg) {
+        add(source.pos, -value);
+        add(source.neg, value);
+    }
+}
+
 }  // namespace mexp

@@ -165,7 +165,8 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                              &splitter,
                              envelopes,
                              &steady,
-                             closedSwitches};
+                             closedSwitches,
+                             &answering};
 
 }  // namespace
 

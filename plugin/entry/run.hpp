@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "answers/worst_case.hpp"
 #include "mexp/plugin.h"
 #include "mexp/transient.hpp"
 #include "split/split.hpp"
@@ -28,11 +29,22 @@ struct mexp_run {
         bool reviewed = false;
     };
 
+    /// A finished run's circuit, and what is left of its last answer.
+    struct Answers {
+        std::function<bool()> interrupted;
+        mexp::Interruption interruption;
+        std::unique_ptr<mexp::answers::Study> study;
+        mexp::answers::WorstCases worstCases;
+        std::string report;
+        std::string caveat;
+    };
+
     mexp_host host{};
     std::optional<mexp::Transient> transient;
     Blocks blocks;
     std::unique_ptr<mexp::Steady> steady;
     std::unique_ptr<mexp::Sweep> sweep;
+    Answers answers;
     std::optional<mexp_status> failure;  ///< Once set, the answer to every call.
     bool hasWarned = false;
     /// Of fixed size, so that running out of memory can be reported too.
@@ -44,6 +56,7 @@ namespace mexp::entry {
 
 extern const mexp_splitter splitter;
 extern const mexp_steady steady;
+extern const mexp_answers answering;
 
 inline void store(std::span<char> buffer, const char* text) {
     std::snprintf(buffer.data(), buffer.size(), "%s", text);

@@ -66,12 +66,12 @@ Vector OperatingPointSystem::underSources(const Vector& sources) const {
     return solve(right);
 }
 
-RightSides OperatingPointSystem::residualOf(const Vector& right, const RightSides& solution) const {
+RightSides OperatingPointSystem::residualOf(const Vector& right, const RightSides& solution, Side side) const {
     WideVector wide(right.size() + 1);
     WideVector residual(right.size() + 1);
     std::ranges::copy(solution.col(0), wide.begin() + 1);
     std::ranges::copy(right, residual.begin() + 1);
-    subtractConductances(*problem_->circuit, 1, Side::plain, wide, residual);
+    subtractConductances(*problem_->circuit, 1, side, wide, residual);
     RightSides rounded(right.size(), 1);
     for (Index row = 0; row < right.size(); ++row) {
         rounded(row, 0) = static_cast<double>(residual[row + 1]);
@@ -87,16 +87,16 @@ RightSides OperatingPointSystem::residualOf(const Vector& right, const RightSide
     return rounded;
 }
 
-Vector OperatingPointSystem::solve(const Vector& right) const {
+Vector OperatingPointSystem::solve(const Vector& right, Side side) const {
     RightSides scratch;
     const auto solved = [&](RightSides sides) {
-        factors_.solve(sides, scratch);
+        factors_.solve(sides, scratch, side);
         ++*solves_;
         return sides;
     };
     RightSides solution = solved(right);
     const Refinement refinement = refine(
-        *problem_, solution, problem_->options.vntol, [&] { return solved(residualOf(right, solution)); },
+        *problem_, solution, problem_->options.vntol, [&] { return solved(residualOf(right, solution, side)); },
         [](double change, const RightSides& /*correction*/) { return change <= settledShare; });
     if (refinement.change > usableShare) {
         throw SingularMatrix(refinement.worstRow);

@@ -17,12 +17,13 @@ public:
     /// x under these values of u, with the held nodes at their voltages.
     [[nodiscard]] Vector underSources(const Vector& sources) const;
 
-    /// x under this right side alone, refined until it has settled. It must be 0 at the held nodes.
-    [[nodiscard]] Vector solve(const Vector& right) const;
+    /// x under this right side alone, refined until it has settled. It must be 0 at the held nodes, and the
+    /// transposed side may have none.
+    [[nodiscard]] Vector solve(const Vector& right, Side side = Side::plain) const;
 
 private:
     [[nodiscard]] const SparseMatrix& matrix() const;
-    [[nodiscard]] RightSides residualOf(const Vector& right, const RightSides& solution) const;
+    [[nodiscard]] RightSides residualOf(const Vector& right, const RightSides& solution, Side side) const;
 
     const Problem* problem_;
     std::atomic<std::uint64_t>* solves_;

@@ -20,7 +20,7 @@ struct Solve {
     Vector image;
     Vector values;
     Vector change;            ///< image - state, without the cancellation; empty unless the solve was refined.
-    Vector injected = {};     ///< Currents into the first nodes, which count as further sources. Plain side only.
+    Vector injected = {};     ///< A right side for the first unknowns. Like B sources, it is multiplied by γ.
     bool wantsValues = true;  ///< The same in all that are applied at once.
 };
 

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+import answers
 import decks
 import envelopes
 import manual
@@ -109,6 +110,13 @@ class Benchmark(unittest.TestCase):
 
         self.assertEqual(row({"39": 2, "46": 2.5})["ratio"], "1.25")
         self.assertEqual(row({"39": 2, "46": 3})["ratio"], "1.50 (missed)")
+
+    def test_an_answer_gets_a_row_only_if_it_is_written(self):
+        row = answers.row(self.subject, answers.Question("", "mexp_causes=a.csv mexp_decap=b.csv", 1e-9))
+        self.assertEqual((row["options"], row["ratio"][-8:]), ("`mexp_causes mexp_decap`", "(missed)"))
+        self.assertEqual([float(error) < 1e-4 for error in row["stated error"].split(",")], [True, True])
+        with self.assertRaises(RunFailed):
+            answers.row(self.subject, answers.Question("", "mexp_worst=a.csv mexp_slot=1", 5))
 
     def test_every_change_to_a_neighbour_is_a_deck_that_mexp_solves(self):
         base = neighbours.Base("", 1e-11, 1e-9, "out", "mid", "c1", "v1", 1e-3, 1e3)

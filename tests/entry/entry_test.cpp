@@ -109,6 +109,24 @@ BOOST_AUTO_TEST_CASE(prepare_finds_the_operating_point_and_writes_nothing) {
     BOOST_TEST(times.empty());
 }
 
+BOOST_AUTO_TEST_CASE(an_answer_that_fails_does_not_spoil_the_next) {
+    const mexp_answers& answers = *plugin().answers;
+    const mexp_source source{0, 1};
+    run.reset(answers.open(&host, &circuit, &analysis, &source, 1, nullptr));
+    mexp_extreme extreme{9, 1, 2 - std::exp(-1.0), 1};
+    std::array<double, 3> found{};
+    BOOST_TEST(answers.causes(run.get(), &extreme, 1, found.data()) == MEXP_FAILED);
+    extreme.node = 2;
+    BOOST_TEST(answers.causes(run.get(), &extreme, 1, nullptr) == MEXP_FAILED);
+    BOOST_TEST(answers.causes(run.get(), &extreme, 1, found.data()) == MEXP_DONE);
+    BOOST_TEST(std::abs(found[0] - extreme.value) < 1e-5);
+    BOOST_TEST(std::isnan(found[1]));
+    BOOST_TEST(answers.gains(run.get(), &extreme, found.data()) == MEXP_DONE);
+    BOOST_TEST(std::abs(found[1] + std::exp(-1.0)) < 1e-5);
+    BOOST_TEST(answers.caveat(run.get()) == nullptr);
+    BOOST_TEST(advance() == MEXP_FAILED);
+}
+
 BOOST_AUTO_TEST_CASE(a_paused_run_gives_its_state_and_goes_on) {
     afterPoint = [&] { return times.size() == 5 ? 1 : 0; };
     create();

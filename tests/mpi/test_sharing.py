@@ -2,6 +2,7 @@
 import re
 
 import numpy as np
+from answered import gains, worst
 from harness import MEXP
 from jobs import ENVELOPES, JobTest, grid
 
@@ -50,6 +51,13 @@ class Sharing(JobTest):
     def test_slices_with_a_layer_saved_and_envelopes(self):
         self.check(grid("small", "random", "--save", "m1") + ENVELOPES + ".options mexp_slices=24\n.tran 10p 8n",
                    "march", {2: 67, 3: 34})
+
+    def test_the_answers_about_a_shared_run(self):
+        body = grid("tiny", "clock") + ".options mexp_decap=decap.csv mexp_worst=worst.csv mexp_slot=0.2n\n.tran 10p 3n"
+        shared, alone = self.share(body, 2), self.solve(body)
+        expected = np.array(list(gains(alone).values()))
+        self.assert_near(list(gains(shared).values()), expected, 0.01 * np.abs(expected).max())
+        self.assert_near(*([row[:2] for row in worst(result).values()] for result in (shared, alone)))
 
     def test_a_frequency_sweep(self):
         for sweep in ("dec 20 10k 10g", "lin 50 0 5g"):

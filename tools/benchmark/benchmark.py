@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+import answers
 import decks
 import envelopes
 import formulas
@@ -30,6 +31,7 @@ EXTRAS = {
     "scaling": "growth from d1 to d2, and with a span ten times longer",
     "kernels": "the kernels beside KLU and Eigen, and their share of the memory's bandwidth",
     "formulas": "d1 with its loads as formulas and as files, and behind switches",
+    "answers": "what causes, decap gains and worst cases add to a run",
     "hosts": "the whole process on ngspice 46 beside 39.3",
     "small": "the overhead on small decks",
 }
@@ -76,7 +78,7 @@ def parse_arguments() -> argparse.Namespace:
         if args.decks or args.ranks or args.all or args.testbench is not None or args.neighbours is not None:
             parser.error("--manual chooses its own decks and tables")
         args.decks, args.testbench, args.neighbours = manual.DECKS, manual.TESTBENCH, manual.NEIGHBOURS
-        args.kernels, args.hosts, args.plot = True, True, manual.PLOT
+        args.kernels, args.answers, args.hosts, args.plot = True, True, True, manual.PLOT
     for pattern in args.decks:
         if pattern != "none" and not fnmatch.filter(names, pattern):
             parser.error(f"there is no deck {pattern}")
@@ -206,6 +208,11 @@ class Session:
                 tried = list(neighbours.rows(name, self.runner, args.cache.resolve()))
                 self.tables["Neighbours"].extend(tried)
                 self.tables["Slow cases"].append(neighbours.summary(name, tried))
+        for question in answers.QUESTIONS if args.answers else ():
+            say(f"{question.deck} with {question.options}")
+            with self.surviving(question.deck):
+                if subject := self.named(question.deck):
+                    self.add("Answers", subject, answers.row(subject, question))
         for name in hosts.DECKS if args.hosts else ():
             say(f"{name} on both hosts")
             with self.surviving(name):

@@ -58,6 +58,8 @@ static int fails_to_open_files(Circuit* circuit, int* error) {
     char* fault = raw_file_fault();
     free_envelopes(&circuit->envelopes);
     circuit->envelopes = circuit->method_is_mexp && !fault ? open_envelopes(circuit->ckt, &fault) : NULL;
+    free_requests(&circuit->requests);
+    circuit->requests = circuit->method_is_mexp && !fault ? open_requests(circuit->ckt, &fault) : NULL;
     if (!fault) {
         return 0;
     }
@@ -66,15 +68,32 @@ static int fails_to_open_files(Circuit* circuit, int* error) {
     return 1;
 }
 
+/* Returns what went wrong in writing, for the caller to free; or null. */
+static char* answer(const Circuit* circuit) {
+    const Run* run = circuit->run;
+    if (!run || run->blocks || run->altered) {
+        refuse_requests(circuit->requests, !run ? "the run was left to trap"
+                                           : run->blocks
+                                               ? "ngspice has stepped the circuit, and mexp only its linear blocks"
+                                               : "the circuit was altered during a pause");
+        return NULL;
+    }
+    const FinishedRun finished = {circuit->ckt,         &run->settings,     run->engine,
+                                  run->operating_point, run->unknown_count, circuit->envelopes};
+    return write_answers(circuit->requests, &finished);
+}
+
 /* Only a run that has come to its end replaces the files. Returns what DCtran is to return. */
-static int close_envelopes(Circuit* circuit, int error) {
-    char* fault = error == OK ? write_envelopes(circuit->envelopes) : NULL;
+static int close_files(Circuit* circuit, int error) {
+    char* fault = error == OK && circuit->envelopes ? write_envelopes(circuit->envelopes) : NULL;
+    fault = error == OK && circuit->requests && !fault ? answer(circuit) : fault;
     if (fault) {
         error = announce_failure(circuit->ckt, fault, "");
     }
-    circuit->enveloped_job = error == OK ? circuit->ckt->CKTcurJob : circuit->enveloped_job;
+    circuit->filed_job = error == OK ? circuit->ckt->CKTcurJob : circuit->filed_job;
     tfree(fault);
     free_envelopes(&circuit->envelopes);
+    free_requests(&circuit->requests);
     return error;
 }
 
@@ -199,8 +218,8 @@ int DCtran(CKTcircuit* ckt, int restart) {
         error = run_stock(circuit, 1);
     }
     error = check_raw_file(circuit, error);
-    if (circuit->envelopes && error != E_PAUSE && !is_paused_run(circuit->state)) {
-        error = close_envelopes(circuit, error);
+    if ((circuit->envelopes || circuit->requests) && error != E_PAUSE && !is_paused_run(circuit->state)) {
+        error = close_files(circuit, error);
     }
     /* ngspice's own loop goes on from these after a pause. */
     circuit->needs_reset = error != E_PAUSE || circuit->state == WHOLE_PAUSED;

@@ -33,26 +33,38 @@ static const char* line_of(const JOB* job) {
 static void tell_which_run(const Circuit* circuit, int transients) {
     char* text =
         tprintf("holds only the last run to finish of the deck's %d transient analyses: %s, which ends at %g s",
-                transients, line_of(circuit->enveloped_job), ((const TRANan*)circuit->enveloped_job)->TRANfinalTime);
+                transients, line_of(circuit->filed_job), ((const TRANan*)circuit->filed_job)->TRANfinalTime);
     warn_of_written(text);
     tfree(text);
+}
+
+/* Of the files from `first` to before `end`. `idle` is why the task has no analysis that writes them; or null. */
+static void account_for(OutputFile first, OutputFile end, const Circuit* circuit, int transients, const char* idle,
+                        int error) {
+    if (!circuit || !(circuit->method_is_mexp || circuit->envelopes || circuit->requests)) {
+        warn_of_unwritten(first, end,
+                          transients ? FAILED_WRITER
+                          : idle     ? NO_WRITER
+                                     : IDLE_WRITER,
+                          "it needs method=mexp");
+    } else if (idle) {
+        warn_of_unwritten(first, end, NO_WRITER, idle);
+    } else if (error == E_PAUSE) {
+        warn_of_unwritten(first, end, PAUSED_WRITER, "the run was paused and not resumed");
+    } else {
+        warn_of_unwritten(first, end, FAILED_WRITER,
+                          error ? "the run has failed" : "it was not asked for when the run began");
+    }
 }
 
 static void account_for_files(const Circuit* circuit, const TSKtask* task, int error) {
     const int transients = count_transients(task->jobs);
     const int has_point = has_operating_point(task->jobs);
     const int is_writer = transients || (has_point && !(circuit && circuit->has_run_transient));
-    if (!circuit || !(circuit->method_is_mexp || circuit->envelopes)) {
-        warn_of_unwritten(transients ? FAILED_WRITER : is_writer ? IDLE_WRITER : NO_WRITER, "it needs method=mexp");
-    } else if (!is_writer) {
-        warn_of_unwritten(NO_WRITER,
-                          has_point ? ".op does not write it after a transient" : "only .tran and .op write it");
-    } else if (error == E_PAUSE) {
-        warn_of_unwritten(PAUSED_WRITER, "the run was paused and not resumed");
-    } else {
-        warn_of_unwritten(FAILED_WRITER, error ? "the run has failed" : "it was not asked for when the run began");
-    }
-    if (circuit && circuit->enveloped_job && transients > 1) {
+    const char* idle = has_point ? ".op does not write it after a transient" : "only .tran and .op write it";
+    account_for(NODES_FILE, CAUSES_FILE, circuit, transients, is_writer ? NULL : idle, error);
+    account_for(CAUSES_FILE, OUTPUT_FILES, circuit, transients, transients ? NULL : "only .tran writes it", error);
+    if (circuit && circuit->filed_job && transients > 1) {
         tell_which_run(circuit, transients);
     }
 }
@@ -60,7 +72,7 @@ static void account_for_files(const Circuit* circuit, const TSKtask* task, int e
 int CKTdoJob(CKTcircuit* ckt, int reset, TSKtask* task) {
     Circuit* circuit = find_circuit(ckt);
     if (circuit) {
-        circuit->enveloped_job = NULL;
+        circuit->filed_job = NULL;
     }
     begin_file_check();
     const int error = mexp_stock_task(ckt, reset, task);

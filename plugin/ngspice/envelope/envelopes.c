@@ -20,21 +20,29 @@ void read_resistors(Envelopes* envelopes, const CKTcircuit* ckt) {
     }
 }
 
+size_t list_deck_nodes(const CKTcircuit* ckt, const CKTnode** nodes) {
+    size_t count = 0;
+    for (const CKTnode* node = ckt->CKTnodes->next; node; node = node->next) {
+        /* Devices make their inner nodes anew at each set-up, after the deck's. A LAPLACE's have the mark that
+         * keeps them out of the raw file. */
+        if (node->type == SP_VOLTAGE && !strstr(node->name, "#internal")) {
+            nodes[count++] = node;
+        }
+        if (node == ckt->prev_CKTlastNode) {
+            break;
+        }
+    }
+    return count;
+}
+
 static void list_rows(Envelopes* envelopes, const CKTcircuit* ckt) {
     const size_t resistors = envelopes->resistors_path ? count_instances(ckt, MEXP_RESISTOR) : 0;
     envelopes->probes = TMALLOC(mexp_probe, (size_t)ckt->CKTmaxEqNum + resistors);
     envelopes->nodes = TMALLOC(const CKTnode*, ckt->CKTmaxEqNum);
     envelopes->resistors = TMALLOC(Resistor, resistors);
-    for (const CKTnode* node = ckt->CKTnodes->next; node && envelopes->nodes_path; node = node->next) {
-        /* Devices make their inner nodes anew at each set-up, after the deck's. A LAPLACE's have the mark that
-         * keeps them out of the raw file. */
-        if (node->type == SP_VOLTAGE && !strstr(node->name, "#internal")) {
-            envelopes->probes[envelopes->node_count] = (mexp_probe){MEXP_PROBE_UNKNOWN, node->number};
-            envelopes->nodes[envelopes->node_count++] = node;
-        }
-        if (node == ckt->prev_CKTlastNode) {
-            break;
-        }
+    envelopes->node_count = envelopes->nodes_path ? list_deck_nodes(ckt, envelopes->nodes) : 0;
+    for (size_t i = 0; i < envelopes->node_count; ++i) {
+        envelopes->probes[i] = (mexp_probe){MEXP_PROBE_UNKNOWN, envelopes->nodes[i]->number};
     }
     for (; envelopes->resistor_count < resistors; ++envelopes->resistor_count) {
         envelopes->probes[row_count(envelopes)] =
@@ -46,12 +54,8 @@ static void list_rows(Envelopes* envelopes, const CKTcircuit* ckt) {
 
 Envelopes* open_envelopes(const CKTcircuit* ckt, char** fault) {
     Envelopes* envelopes = TMALLOC(Envelopes, 1);
-    envelopes->nodes_path = output_path(ckt, nodes_option, fault);
-    envelopes->resistors_path = output_path(ckt, resistors_option, fault);
-    if (envelopes->nodes_path && envelopes->resistors_path &&
-        is_same_file(envelopes->nodes_path, envelopes->resistors_path)) {
-        *fault = tprintf("%s and %s both name %s", nodes_option, resistors_option, envelopes->nodes_path);
-    }
+    envelopes->nodes_path = output_path(ckt, NODES_FILE, fault);
+    envelopes->resistors_path = output_path(ckt, RESISTORS_FILE, fault);
     if (*fault || !(envelopes->nodes_path || envelopes->resistors_path)) {
         free_envelopes(&envelopes);
         return NULL;
@@ -98,19 +102,23 @@ void watch(const Envelopes* envelopes, mexp_analysis* analysis) {
     analysis->watched_count = envelopes ? row_count(envelopes) : 0;
 }
 
-static void add_part(Envelopes* envelopes, size_t index, const mexp_envelope* part, double duration) {
-    mexp_envelope* row = &envelopes->rows[index];
-    if (!envelopes->has_begun) {
+void widen(mexp_envelope* row, const mexp_envelope* part, int is_first) {
+    if (is_first) {
         row->initial = part->initial;
     }
-    if (!envelopes->has_begun || part->min < row->min) {
+    if (is_first || part->min < row->min) {
         row->min = part->min;
         row->min_time = part->min_time;
     }
-    if (!envelopes->has_begun || part->max > row->max) {
+    if (is_first || part->max > row->max) {
         row->max = part->max;
         row->max_time = part->max_time;
     }
+}
+
+static void add_part(Envelopes* envelopes, size_t index, const mexp_envelope* part, double duration) {
+    mexp_envelope* row = &envelopes->rows[index];
+    widen(row, part, !envelopes->has_begun);
     row->mean += part->mean * duration;
     row->rms += part->rms * part->rms * duration;
 }

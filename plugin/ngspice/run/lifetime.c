@@ -19,6 +19,7 @@ static Run* open_run(const Circuit* circuit) {
     run->job = (TRANan*)circuit->ckt->CKTcurJob;
     run->settings = *run->job;
     run->host = output_host(run);
+    run->requests = circuit->requests;
     run->interpolates = circuit->interpolates;
     return run;
 }
@@ -73,6 +74,7 @@ void mexp_forget(CKTcircuit* ckt) {
     if (circuit) {
         transition(circuit, FORGET);
         free_envelopes(&circuit->envelopes);
+        free_requests(&circuit->requests);
         clear_steady(&circuit->steady);
         tfree(circuit->operating_point);
         remove_circuit(circuit);

@@ -167,6 +167,9 @@ static int write_point(void* context, double time, const double* values) {
     if (ckt->CKTsoaCheck) {
         CKTsoaCheck(ckt);
     }
+    if (run->requests) {
+        note_point(run->requests, time, ckt->CKTrhsOld);
+    }
     dump(run);
 
     if (run->next_autostop && run->points >= run->next_autostop) {

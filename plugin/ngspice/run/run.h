@@ -2,7 +2,7 @@
 #ifndef MEXP_RUN_H
 #define MEXP_RUN_H
 
-#include "envelope/envelope.h"
+#include "answers/answers.h"
 #include "measure/measure.h"
 #include "run/states.h"
 #include "steady/steady.h"
@@ -59,6 +59,7 @@ typedef struct {
 
     /* output.c */
     Trace* trace;
+    Requests* requests; /* the circuit's, while points are written; or null */
     int interpolates;
     size_t points;
     double last_time;
@@ -86,7 +87,7 @@ typedef struct Circuit {
     Steady steady;
     double* operating_point; /* of such an .op */
     int has_run_transient;
-    const JOB* enveloped_job; /* the transient of its present task whose envelopes were written last; or null */
+    const JOB* filed_job; /* the transient of its present task whose files were written last; or null */
 
     /* Of its latest transient analysis. */
     State state; /* only `transition` sets these two */
@@ -95,6 +96,7 @@ typedef struct Circuit {
     int interpolates;
     Stimuli* stimuli;     /* while ngspice steps it */
     Envelopes* envelopes; /* until its end; null if no envelopes are wanted */
+    Requests* requests;   /* the same for the answers */
 } Circuit;
 
 /* ---- circuits.c ---- */

@@ -5,8 +5,19 @@
 #include "frontend/variable.h"
 
 static const char strict_name[] = "mexp_strict";
-const char nodes_option[] = "mexp_envelope";
-const char resistors_option[] = "mexp_currents";
+const char* const file_options[] = {
+    [NODES_FILE] = "mexp_envelope", [RESISTORS_FILE] = "mexp_currents", [CAUSES_FILE] = "mexp_causes",
+    [DECAP_FILE] = "mexp_decap",    [WORST_FILE] = "mexp_worst",        [PATTERN_FILE] = "mexp_worst"};
+const char slot_option[] = "mexp_slot";
+const char edge_option[] = "mexp_edge";
+
+static int names_file(const char* name) {
+    int is_named = 0;
+    for (OutputFile file = 0; file < OUTPUT_FILES; ++file) {
+        is_named |= eq(name, file_options[file]);
+    }
+    return is_named;
+}
 
 static char* value_text(const struct variable* variable) {
     switch (variable->va_type) {
@@ -47,7 +58,7 @@ static const struct variable* find_variable(const char* name) {
 static void add_options(Options* options, const struct variable* variable) {
     for (; variable; variable = variable->va_next) {
         const char* name = variable->va_name;
-        const int is_own = eq(name, strict_name) || eq(name, nodes_option) || eq(name, resistors_option);
+        const int is_own = eq(name, strict_name) || eq(name, slot_option) || eq(name, edge_option) || names_file(name);
         if (prefix("mexp_", name) && !is_own && find_variable(name) == variable) {
             options->list = TREALLOC(mexp_option, options->list, options->count + 1);
             options->list[options->count++] = (mexp_option){copy(name), value_text(variable)};
@@ -85,14 +96,18 @@ int strict_option(void) {
     return strict;
 }
 
-double tolerance_option(void) {
-    const double usual = 1e-5;
-    char* text = option_text("mexp_tol");
+double number_option(const char* name, double otherwise) {
+    char* text = option_text(name);
     char* rest = text;
     int error = !text;
-    const double tolerance = text ? INPevaluate(&rest, &error, 1) : 0;
+    const double number = text ? INPevaluate(&rest, &error, 1) : 0;
     tfree(text);
-    return error ? usual : tolerance;
+    return error ? otherwise : number;
+}
+
+double tolerance_option(void) {
+    const double usual = 1e-5;
+    return number_option("mexp_tol", usual);
 }
 
 int mexp_names_solver(const char* name) {
@@ -109,7 +124,7 @@ int mexp_parse_option(const char* name, char** rest) {
     char* const start = *rest;
     char* value = NULL;
     const int is_flag = eq(name, strict_name) || mexp_names_solver(name);
-    if (eq(name, nodes_option) || eq(name, resistors_option)) {
+    if (names_file(name)) {
         value = gettok(rest);
     } else if (!is_flag || isdigit_c(**rest)) {
         INPgetTok(rest, &value, 1);

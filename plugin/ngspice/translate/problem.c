@@ -27,8 +27,8 @@ static size_t gather_held_nodes(const CKTcircuit* ckt, mexp_held_node* held) {
 }
 
 static int wants_envelopes(void) {
-    char* nodes = option_text(nodes_option);
-    char* resistors = option_text(resistors_option);
+    char* nodes = option_text(file_options[NODES_FILE]);
+    char* resistors = option_text(file_options[RESISTORS_FILE]);
     const int wants = nodes || resistors;
     tfree(nodes);
     tfree(resistors);
@@ -48,15 +48,12 @@ static double grid_step(const TRANan* job) {
     return step / MAX(1, ceil(step * least_steps / span - rounding));
 }
 
-Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned) {
+static Problem gather(CKTcircuit* ckt, const TRANan* job, int interpolates, const Brief* brief) {
     const int uic = (job->TRANmode & MODEUIC) != 0;
 
-    Problem problem = {.netlist = extract_netlist(ckt), .is_for_blocks = pinned != NULL, .options = gather_options()};
-    const Brief brief = {.purpose = pinned ? FOR_BLOCKS : FOR_WHOLE,
-                         .tolerance = tolerance_option(),
-                         .keeps_nodes = !pinned && wants_envelopes(),
-                         .pinned = pinned};
-    problem.rewriting = rewrite_netlist(ckt, &problem.netlist, &brief);
+    Problem problem = {
+        .netlist = extract_netlist(ckt), .is_for_blocks = brief->pinned != NULL, .options = gather_options()};
+    problem.rewriting = rewrite_netlist(ckt, &problem.netlist, brief);
     const Additions additions = additions_of(problem.rewriting);
     const size_t held_count = uic ? 0 : gather_held_nodes(ckt, NULL) + additions.held_node_count;
     if (held_count) {
@@ -85,6 +82,24 @@ Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, con
                         .strict = strict_option() > 0,
                         .options = problem.options.list,
                         .option_count = problem.options.count};
+    return problem;
+}
+
+Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned) {
+    const Brief brief = {.purpose = pinned ? FOR_BLOCKS : FOR_WHOLE,
+                         .tolerance = tolerance_option(),
+                         .keeps_nodes = !pinned && wants_envelopes(),
+                         .pinned = pinned};
+    return gather(ckt, job, interpolates, &brief);
+}
+
+Problem gather_problem_for_answers(CKTcircuit* ckt, const TRANan* job) {
+    const Brief brief = {.purpose = FOR_WHOLE, .tolerance = tolerance_option(), .keeps_nodes = 1, .keeps_sources = 1};
+    Problem problem = gather(ckt, job, 0, &brief);
+    if (problem.analysis.start == MEXP_START_ELEMENTS) {
+        problem.analysis.held_nodes = problem.held_nodes = TMALLOC(mexp_held_node, gather_held_nodes(ckt, NULL));
+        problem.analysis.held_node_count = gather_held_nodes(ckt, problem.held_nodes);
+    }
     return problem;
 }
 

@@ -28,15 +28,22 @@ typedef struct {
     size_t count;
 } Options;
 
-extern const char nodes_option[], resistors_option[];
+/* The envelopes' come first, and then the answers'. The pattern has the option of the worst cases, and lies beside
+ * them. */
+typedef enum { NODES_FILE, RESISTORS_FILE, CAUSES_FILE, DECAP_FILE, WORST_FILE, PATTERN_FILE, OUTPUT_FILES } OutputFile;
 
-/* All but those two and mexp_strict, which are the adapter's own. */
+extern const char* const file_options[OUTPUT_FILES];
+extern const char slot_option[], edge_option[];
+
+/* All but those and mexp_strict, which are the adapter's own. */
 Options gather_options(void);
 void free_options(Options* options);
 /* For the caller to free; null if it is not set. */
 char* option_text(const char* name);
 /* 1 or 0; -1 if its value is neither. */
 int strict_option(void);
+/* `otherwise` if it is not set, or is no number. */
+double number_option(const char* name, double otherwise);
 /* mexp_tol, or its default. The plugin rejects a value that makes no sense. */
 double tolerance_option(void);
 
@@ -56,6 +63,9 @@ int thread_count(void);
 /* With `interp` ngspice keeps one point per TSTEP, and would interpolate between any others. For blocks, `pinned` holds
  * the unknowns of ngspice's other devices; for a whole run it is null. */
 Problem gather_problem(CKTcircuit* ckt, const TRANan* job, int interpolates, const uint8_t* pinned);
+/* The whole circuit, with every node that is linear in the sources, and with each V source the cause of what it
+ * controls. Under `uic` its held nodes are those of `.ic`. */
+Problem gather_problem_for_answers(CKTcircuit* ckt, const TRANan* job);
 /* Changes when `alter` or `option` changes the problem. */
 uint64_t fingerprint(const Problem* problem);
 mexp_circuit circuit_of(const Problem* problem);

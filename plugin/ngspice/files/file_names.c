@@ -1,11 +1,10 @@
 /* The names of the files, from the deck to the disk. ngspice would turn a name to lower case, and take some for
  * numbers. So such characters pass through it as %xx. */
-#include "envelope/envelope.h"
+#include "files/files.h"
 
 #include <errno.h>
 #include <sys/stat.h>
 
-#include "ngspice/dstring.h"
 #include "ngspice/stringskip.h"
 
 /* Appends the name that starts here, and returns where it ends. $variables are left for ngspice. */
@@ -28,11 +27,13 @@ static const char* encode_name(DSTRING* out, const char* text) {
 }
 
 static const char* value_of_file_option(const char* text) {
-    if (!ciprefix("mexp_envelope", text) && !ciprefix("mexp_currents", text)) {
-        return NULL;
+    for (OutputFile file = 0; file < OUTPUT_FILES; ++file) {
+        const char* sign = ciprefix(file_options[file], text) ? skip_ws(text + strlen(file_options[file])) : "";
+        if (*sign == '=') {
+            return sign + 1 + strspn(sign + 1, " \t");
+        }
     }
-    const char* sign = skip_ws(text + strlen("mexp_envelope"));
-    return *sign == '=' ? sign + 1 + strspn(sign + 1, " \t") : NULL;
+    return NULL;
 }
 
 char* mexp_keep_file_names(char* line) {
@@ -65,10 +66,16 @@ static void decode_name(char* name) {
     *to = '\0';
 }
 
-/* Null for a pipe or a device, which is written in place. Through a link, it is beside the link's target. */
+/* A pipe or a device. */
+static int is_stream(const char* path) {
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISREG(status.st_mode);
+}
+
+/* Null for a stream, which is written in place. Through a link, it is beside the link's target. */
 static char* temporary_name(const char* path, char** target) {
     struct stat status;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+    if (is_stream(path)) {
         *target = copy(path);
         return NULL;
     }
@@ -108,31 +115,46 @@ char* replace_file(const char* path, const char* text, size_t size) {
     return cause ? tprintf("cannot write %s: %s", path, strerror(cause)) : NULL;
 }
 
-char* named_file(const char* option) {
-    char* name = option_text(option);
+char* named_file(OutputFile file) {
+    char* name = option_text(file_options[file]);
     if (name) {
         decode_name(name);
     }
     char* path = name && *name ? cp_tildexpand(name) : NULL;
     tfree(name);
-    return path;
+    if (!path || file != PATTERN_FILE) {
+        return path;
+    }
+    char* beside = is_stream(path) ? NULL : tprintf("%s.pwl", path);
+    tfree(path);
+    return beside;
 }
 
-static char* fault_of_path(const CKTcircuit* ckt, const char* option, const char* path) {
+static char* fault_of_path(const CKTcircuit* ckt, OutputFile file, const char* path) {
+    const char* option = file_options[file];
     if (!path) {
-        return tprintf("%s needs the name of a file", option);
+        return file == PATTERN_FILE ? NULL : tprintf("%s needs the name of a file", option);
     }
     char* use = other_use(ckt, path);
-    char* fault = use ? tprintf("%s=%s would overwrite %s", option, path, use) : replace_file(path, NULL, 0);
+    char* fault = !use                   ? replace_file(path, NULL, 0)
+                  : file == PATTERN_FILE ? tprintf("the pattern of %s, %s, would overwrite %s", option, path, use)
+                                         : tprintf("%s=%s would overwrite %s", option, path, use);
     tfree(use);
+    for (OutputFile other = 0; other < OUTPUT_FILES && !fault; ++other) {
+        char* named = other != file ? named_file(other) : NULL;
+        if (named && is_same_file(path, named)) {
+            fault = tprintf("%s and %s both name %s", option, file_options[other], path);
+        }
+        tfree(named);
+    }
     return fault;
 }
 
-char* output_path(const CKTcircuit* ckt, const char* option, char** fault) {
-    char* text = option_text(option);
-    char* path = named_file(option);
+char* output_path(const CKTcircuit* ckt, OutputFile file, char** fault) {
+    char* text = option_text(file_options[file]);
+    char* path = named_file(file);
     if (text && !*fault) {
-        *fault = fault_of_path(ckt, option, path);
+        *fault = fault_of_path(ckt, file, path);
     }
     if (*fault) {
         tfree(path);

@@ -1,5 +1,5 @@
-/* Which files an envelope must not replace, however their names are spelled. */
-#include "envelope/envelope.h"
+/* Which files an output must not replace, however their names are spelled. */
+#include "files/files.h"
 
 #include <limits.h>
 #include <search.h>
