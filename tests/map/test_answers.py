@@ -107,3 +107,47 @@ end
     table = mexp_map(envelope, "--deck", "deck.cir").nets["supply 1 V"]
     assert {row["instance"]: row["droop"] for row in table.values()} == {
         "top/u1[0]": "1.000 mV", "u2": "2.000 mV", "u3": "3.000 mV", "u4": "4.000 mV", "u5": "5.000 mV", "-": "0 V"}
+
+
+def mesh(level, extra=""):
+    """An RC mesh that is fed at one corner. Two loads at the others pull it from its level, the far one more."""
+    lines = [f"{name}{x}_{y} n1_{x}_{y} {other} {value}" for x in range(6) for y in range(6)
+             for name, other, value in [("c", 0, "2p"), ("rx", f"n1_{x + 1}_{y}", 2), ("ry", f"n1_{x}_{y + 1}", 2)]]
+    sign = "" if level else "-"
+    return "\n".join([
+        "A mesh", ".options method=mexp mexp_envelope=nodes.csv mexp_causes=causes.csv mexp_decap=decap.csv", *lines,
+        f"vdd n1_0_0 0 {level}", f"ifar n1_5_5 0 pwl(0 0 50p {sign}20m 100p 0)", f"iside n1_5_0 0 {sign}1m", extra,
+        ".save v(n1_5_5)", ".tran 1p 300p", ".end\n"])
+
+
+@pytest.mark.parametrize("level, net, quantity", [(1, "supply 1 V", "droop"), (0, "ground", "bounce")])
+def test_a_run_s_own_files_give_the_cause_and_a_capacitor_that_cures_as_much_as_was_said(mexp_map, tmp_path, level,
+                                                                                         net, quantity):
+    def millivolts(text):
+        number, unit = text.split()
+        return float(number) * {"m": 1, "u": 1e-3, "V": 1e3}[unit[0]]
+
+    result = mexp_map(simulate(tmp_path, mesh(level)), "--causes", "causes.csv", "--decap", "decap.csv",
+                      "--raw", "run.raw", "--deck", "deck.cir")
+    assert result.stdout.splitlines()[1] == "", "there is a note"
+    before = millivolts(column(result, net, quantity)["n1_5_5"])
+    causes = column(result, f"Causes of the {quantity} of n1_5_5", quantity)
+    assert list(causes)[:2] == ["ifar", "iside"]
+    assert sum(map(millivolts, causes.values())) == pytest.approx(before, rel=1e-3)
+    place, gain = next(iter(column(result, "Decap gain", "gain").items()))
+    assert "of n1_5_5 " in next(title for title in result.tables if title.startswith("Decap gain"))
+    after = mexp_map(simulate(tmp_path, mesh(level, f"cadded {place} 0 0.5p")))
+    assert before - millivolts(column(after, net, quantity)["n1_5_5"]) == pytest.approx(millivolts(gain) / 2, rel=0.08)
+
+
+def test_a_node_that_a_source_drives_is_neither_the_target_nor_a_place(mexp_map, tmp_path):
+    envelope = simulate(tmp_path, mesh(1, "vother other 0 pwl(0 1 1p 0.5)\nrother other n1_0_1 1meg"))
+    result = mexp_map(envelope, "--decap", "decap.csv", "--nominal", "*=1", "--top", "99")
+    gains = column(result, "Decap gain: how far the minimum of n1_5_5 rises", "gain")
+    assert next(iter(gains)) == "n1_5_5" and not {"other", "n1_0_0"} & set(gains)
+
+
+@pytest.mark.parametrize("gain, said", [("-2e9", "A small capacitor helps nowhere"), ("0", "they are all 0")])
+def test_the_report_says_so_if_no_gain_helps(mexp_map, tmp_path, gain, said):
+    (tmp_path / "decap.csv").write_text(f"vector,gain\nv(vdd),0\nv(a),{gain}\n")
+    assert said in mexp_map([still("vdd", 1), moving("a", 1, 0.99, 1)], "--decap", "decap.csv").stdout
