@@ -78,7 +78,8 @@ set(CPACK_PACKAGE_CONTACT "The ngspice-mexp project" CACHE STRING "The .deb's Ma
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "ngspice with a fast matrix-exponential transient analysis")
 set(CPACK_PACKAGE_DESCRIPTION "A deck that says .options method=mexp has its linear transient analysis
 solved by a rational-Krylov matrix exponential. mexp-compare sets the result
-beside the trapezoidal rule's. The package does not replace ngspice.")
+beside the trapezoidal rule's, mexp-map draws a grid's droop, and mexp-pdn
+does so for OpenROAD's exports. The package does not replace ngspice.")
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

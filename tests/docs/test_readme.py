@@ -15,7 +15,7 @@ class Readme(unittest.TestCase):
     def run_in_new_clone(self, commands):
         """tools/run and tools/test are the real ones, but what they would call to build and to test does nothing."""
         self.clone = clone = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        for folder in ("tools", "netlists"):
+        for folder in ("tools", "netlists", "docs/examples"):
             shutil.copytree(TOP / folder, clone / folder)
         (clone / "build").symlink_to(Path(os.environ["MEXP_BUILD"]).resolve())
         (clone / "idle").mkdir()

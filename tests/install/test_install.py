@@ -104,6 +104,16 @@ def test_compare_runs_on_the_host_that_it_is_told(as_user, prefix, scratch, host
 
 
 @pytest.mark.parametrize("host", HOSTS)
+def test_pdn_goes_from_the_example_to_its_page_on_the_host_that_it_is_told(as_user, prefix, scratch, host):
+    example, release = prefix / "share/ngspice-mexp/examples/lfsr", "46" if host.endswith("46") else "39"
+    output = as_user(prefix / "bin/mexp-pdn", example / "vdd.sp", "--instances", example / "voltages.csv", "--clock=1n",
+                     "--vcd", example / "run.vcd", "--cell-cap=10f", "--html=die.html", "--ngspice", release)
+    assert "61 instances are within" in output and "Warning" not in output
+    assert f"ngspice-{release}" in (scratch / "home/vdd.log").read_text()
+    assert "drv3" in (scratch / "home/die.html").read_text()
+
+
+@pytest.mark.parametrize("host", HOSTS)
 def test_code_models_are_found(as_user, prefix, scratch, host):
     deck = scratch / "gain.cir"
     deck.write_text("XSPICE\nv1 a 0 1\na1 a b twice\n.model twice gain(gain=2)\n.tran 1 2\n.meas tran b max v(b)\n")
@@ -111,7 +121,7 @@ def test_code_models_are_found(as_user, prefix, scratch, host):
     assert re.search(r"^b += +2\.0+e\+00", as_user(prefix / "bin" / host, "-b", deck), re.M)
 
 
-@pytest.mark.parametrize("program", ["ngspice-mexp", "mexp-compare"])
+@pytest.mark.parametrize("program", ["ngspice-mexp", "mexp-compare", "mexp-map", "mexp-pdn"])
 def test_each_program_has_help_a_version_and_a_man_page(as_user, moved, program):
     version = re.search(r"CMAKE_PROJECT_VERSION:STATIC=(.*)", SETTINGS)[1]
     assert version in as_user(moved / "bin" / program, "--version")
