@@ -132,6 +132,12 @@ class GivingUp(MixedTest):
         self.assertEqual((result.status, len(result.errors)), (1, 1))
         self.assertTrue(10e-9 <= result.plot()["time"][-1] < 12e-9)
 
+    def test_ngspice_is_not_told_to_exit_before_trap_has_had_its_try(self):
+        body = MEXP + CIRCUIT + "bnone x 0 v=1+v(x)*v(x)+v(n60)\n" + TRAN
+        result = self.run_deck(body, files={".spiceinit": "set strict_errorhandling\n"})
+        self.assertRegex(result.warnings[0], "finds no operating point with the blocks taken out; using trap$")
+        self.assertNotIn("Error", result.err.split("Warning: mexp:")[0])
+
     def test_after_a_pause_it_is_an_error(self):
         result = self.run_deck(MEXP + self.SHARP + control("stop when time=5n", "run", "delete all", "resume"))
         self.assertEqual(result.status, 1)

@@ -1,4 +1,5 @@
 // A client of libngspice.so, which uses it as KiCad and PySpice do.
+#include <dlfcn.h>
 #include <ngspice/sharedspice.h>
 
 #include <algorithm>
@@ -98,9 +99,18 @@ long linesStarting(const std::string& start) {
     return std::ranges::count_if(heard.lines, [&](const std::string& line) { return line.starts_with(start); });
 }
 
+/// Null in ngspice 39, which has no such function.
+auto findReset() {
+    return reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "ngSpice_Reset"));
+}
+
+int start() {
+    return ngSpice_Init(onText, onStatus, onExit, onPoint, onPlot, onThread, nullptr);
+}
+
 /// Loads a capacitor that charges through a resistor, with any further lines.
 void load(const std::vector<std::string>& more = {}) {
-    static const int started = ngSpice_Init(onText, onStatus, onExit, onPoint, onPlot, onThread, nullptr);
+    static const int started = start();
     BOOST_REQUIRE(started == 0);
     std::vector<std::string> deck{"charging",     "v1 in 0 1",   "r1 in out 1k",        "c1 out 0 1n",
                                   ".ic v(out)=0", ".tran 1n 5u", ".options method=mexp"};
@@ -203,7 +213,7 @@ BOOST_AUTO_TEST_CASE(the_client_lives_on_after_an_error) {
     checkWholeRun();
 }
 
-// Last, as the library cannot be told to forget a callback.
+// Late, as only a reset makes the library forget a callback.
 BOOST_AUTO_TEST_CASE(external_sources_and_a_client_that_sets_the_steps_are_left_to_trap) {
     const auto source = [](double* value, double /*time*/, char* /*name*/, int /*library*/, void* /*context*/) {
         *value = 3;
@@ -220,4 +230,15 @@ BOOST_AUTO_TEST_CASE(external_sources_and_a_client_that_sets_the_steps_are_left_
     ngSpice_Init_Sync(source, nullptr, step, nullptr, nullptr);
     command("run");
     BOOST_TEST(linesStarting("stderr Warning: mexp: the calling program controls") == 1);
+}
+
+BOOST_AUTO_TEST_CASE(after_a_reset_the_steps_are_mexps_again,
+                     *boost::unit_test::precondition([](auto /*test*/) { return findReset() != nullptr; })) {
+    load({".save v(out)"});
+    command("run");
+    BOOST_REQUIRE(findReset()() == 0);
+    BOOST_REQUIRE(start() == 0);
+    load({".save v(out)", "a1 out twice amp", ".model amp gain(gain=2)"});
+    command("run");
+    checkWholeRun();
 }

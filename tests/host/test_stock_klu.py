@@ -3,10 +3,11 @@ import os
 import re
 import shutil
 import subprocess
+import unittest
 from pathlib import Path
 
 import numpy as np
-from harness import NGSPICE, DeckTest, read_plots
+from harness import HOST, NGSPICE, DeckTest, read_plots
 from test_stock import SUITES, VARIES
 
 STOCK = Path(os.environ["MEXP_STOCK"])
@@ -14,6 +15,7 @@ NUMBER = re.compile(r"(?i)(?<![\w.])-?\d+\.?\d*(?:e[-+]?\d+)?")
 RELTOL, VNTOL, ABSTOL = 1e-3, 1e-6, 1e-12
 
 
+@unittest.skipIf(HOST != 39, "the option is ngspice's own, and test_stock.py holds it against the stock program")
 class StockWithKlu(DeckTest):
     def run_with(self, solver, deck, *flags):
         (deck.parent / ".spiceinit").write_text(f"set {solver}\n")

@@ -2,7 +2,6 @@
  * which the devices and the plot hold; each port's j is numbered after them. */
 #include "blocks/blocks.h"
 
-#include "asrc/asrcdefs.h"
 #include "ngspice/enh.h"
 
 void mark_hidden(Run* run) {
@@ -61,10 +60,7 @@ void show_elements(const Run* run) {
 static int set_up_outer_formulas(CKTcircuit* ckt) {
     const int type = CKTtypelook("ASRC");
     FOR_EACH_INSTANCE(instance, ckt, type) {
-        ASRCinstance* source = (ASRCinstance*)instance;
-        tfree(source->ASRCposPtr);
-        tfree(source->ASRCvars);
-        tfree(source->ASRCacValues);
+        free_formula_entries(instance);
     }
     return DEVices[type]->DEVsetup(ckt->CKTmatrix, ckt->CKThead[type], ckt, &ckt->CKTnumStates);
 }

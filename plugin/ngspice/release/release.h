@@ -5,6 +5,7 @@
 #define MEXP_RELEASE_H
 
 struct CKTcircuit;
+struct GENinstance;
 struct card;
 
 /* The matrix of Kundert's Sparse 1.3. */
@@ -34,6 +35,9 @@ Sparse* sparse_of(const struct CKTcircuit* ckt);
 
 /* Puts a line of the deck after this card, from the same place in the same file. Takes over the text. */
 struct card* add_card(struct card* before, char* line);
+
+/* Frees what its set-up has given a B source, but for its branch, so that it can be set up again. */
+void free_formula_entries(struct GENinstance* formula);
 
 /* Whether another program takes each step through XSPICE's socket. */
 int is_driven_by_socket(void);

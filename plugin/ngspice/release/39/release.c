@@ -1,6 +1,7 @@
 /* ngspice 39.3. Its files stand where they did before there was another release. */
 #include "ngspice/ngspice.h"
 
+#include "asrc/asrcdefs.h"
 #include "ngspice/cktdefs.h"
 #include "ngspice/inpdefs.h"
 #include "ngspice/ipctiein.h"
@@ -25,6 +26,13 @@ Sparse* sparse_of(const CKTcircuit* ckt) {
 
 struct card* add_card(struct card* before, char* line) {
     return insert_new_line(before, line, before->linenum, before->linenum_orig);
+}
+
+void free_formula_entries(GENinstance* formula) {
+    ASRCinstance* source = (ASRCinstance*)formula;
+    tfree(source->ASRCposPtr);
+    tfree(source->ASRCvars);
+    tfree(source->ASRCacValues);
 }
 
 int is_driven_by_socket(void) {

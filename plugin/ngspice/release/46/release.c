@@ -1,6 +1,7 @@
 /* ngspice 46. */
 #include "ngspice/ngspice.h"
 
+#include "asrc/asrcdefs.h"
 #include "ngspice/cktdefs.h"
 #include "ngspice/inpdefs.h"
 #include "release/release.h"
@@ -24,6 +25,14 @@ Sparse* sparse_of(const CKTcircuit* ckt) {
 
 struct card* add_card(struct card* before, char* line) {
     return insert_new_line(before, line, before->linenum, before->linenum_orig, before->linesource);
+}
+
+void free_formula_entries(GENinstance* formula) {
+    ASRCinstance* source = (ASRCinstance*)formula;
+    tfree(source->ASRCposPtr);
+    tfree(source->ASRCvars);
+    tfree(source->ASRCacValues);
+    tfree(source->ASRCposBinding);
 }
 
 /* It has no such socket. */
