@@ -1,5 +1,5 @@
 """A run that cannot be made says why, fails the batch, and leaves an interactive ngspice alive."""
-from harness import MEXP, RC, DeckTest, charging, control
+from harness import MEXP, NGSPICE, RC, DeckTest, charging, control
 
 TRAN = ".tran 100n 5u\n"
 LOOP = "vleft a 0 1\nvright a 0 2\nr9 a 0 1k\n"
@@ -63,5 +63,5 @@ class Failure(DeckTest):
     def test_a_missing_plugin_is_named_and_trap_does_without(self):
         root = self.copy_of_build()
         (root / "lib/ngspice-mexp/mexp.so").unlink()
-        self.fails(RC + TRAN, "cannot load the plugin.*mexp.so", program=root / "bin/ngspice-mexp")
-        self.assertEqual(self.run_deck(RC + TRAN, root / "bin/ngspice-mexp").status, 0)
+        self.fails(RC + TRAN, "cannot load the plugin.*mexp.so", program=root / "bin" / NGSPICE.name)
+        self.assertEqual(self.run_deck(RC + TRAN, root / "bin" / NGSPICE.name).status, 0)

@@ -1,5 +1,5 @@
 """The program finds its parts from its own place."""
-from harness import RC, DeckTest, control
+from harness import HOST, NGSPICE, RC, DeckTest, control
 
 GAIN = RC + "a1 in x amp\n.model amp gain(gain=2)\nr2 x 0 1k\n" + control("op", "print v(x)")
 
@@ -9,7 +9,7 @@ class Layout(DeckTest):
         root = self.copy_of_build("my own tools")
         (root / "share/ngspice-mexp/scripts/greet").write_text("greet\n.control\necho greetings\n.endc\n")
         link = self.folder() / "ngspice"
-        link.symlink_to(root / "bin/ngspice-mexp")
+        link.symlink_to(root / "bin" / NGSPICE.name)
         self.solve(RC + ".tran 100n 5u", program=link)
         result = self.run_deck(GAIN, link)
         self.assertEqual(result.printed("v(x)"), [2], result.said)
@@ -17,7 +17,7 @@ class Layout(DeckTest):
 
     def test_a_path_too_long_for_ngspice_costs_only_the_code_models(self):
         root = self.copy_of_build("/".join(["long" * 40] * 4))
-        result = self.run_deck(".options method=mexp\n" + RC + ".tran 100n 5u", root / "bin/ngspice-mexp")
+        result = self.run_deck(".options method=mexp\n" + RC + ".tran 100n 5u", root / "bin" / NGSPICE.name)
         self.assertEqual((result.status, len(result.solves)), (0, 1), result.said)
         self.assertRegex(result.warnings[0], "too long")
 
@@ -27,4 +27,5 @@ class Layout(DeckTest):
         self.assertIn("my own spinit", self.solve(RC + ".tran 100n 5u", SPICE_SCRIPTS=str(scripts)).out)
 
     def test_the_version_names_both_parts(self):
-        self.assertRegex(self.run_deck("", flags=["--version"]).out, r"(?s)ngspice-mexp \d+\.\d+\.\d+.*ngspice-39")
+        said = self.run_deck("", flags=["--version"]).out
+        self.assertRegex(said, rf"(?s)ngspice-mexp \d+\.\d+\.\d+.*ngspice-{HOST}")
