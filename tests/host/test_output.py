@@ -160,11 +160,11 @@ class Processing(DeckTest):
         self.assertLess(float(re.search(r"THD: (\S+)", result.out)[1]), 0.05)
 
     def test_linearize_wrdata_and_fft(self):
-        commands = control("tran 10n 10u", "linearize v(out)", "wrdata out.txt v(out)", "set specwindow=none",
-                           "fft v(out)", "let size=mag(v(out))", "wrdata spectrum.txt size")
+        commands = control("tran 7.8125n 7.9921875u", "linearize v(out)", "wrdata out.txt v(out)",
+                           "set specwindow=none", "fft v(out)", "let size=mag(v(out))", "wrdata spectrum.txt size")
         folder = self.solve(self.SINE + commands).folder
         time, value = np.loadtxt(folder / "out.txt").T
-        self.assertEqual(len(time), 1001)
+        self.assertEqual(len(time), 1024)
         self.assert_near(value, 0.5 * np.sin(2e6 * np.pi * time))
         frequency, size = np.loadtxt(folder / "spectrum.txt").T
         self.assert_near(frequency[size.argmax()], 1e6, 1e4)
