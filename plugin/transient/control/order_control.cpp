@@ -22,7 +22,7 @@ std::vector<ReducedModel*> blamedModels(const Window& window, const Misses& miss
     const Index sharers = std::min(plain + 1, std::ssize(window.parts));
     std::vector<ReducedModel*> models;
     for (const Index k : modelsToGrow(misses.byModel, isCapped, sharers)) {
-        models.emplace_back(window.parts[k].model.get())->farOff = misses.byModel[k] > defaults::farOffMiss;
+        models.emplace_back(window.parts[k].model.get())->farOff = misses.byModel[k] == never;
     }
     return models;
 }

@@ -58,7 +58,7 @@ struct ReducedModel {
     Side side;
     Matrix readout;                ///< Column 0 is the direct term, and column k + 1 belongs to vector k.
     Vector gains;                  ///< The largest entry of each row of the readout, the direct term left out.
-    bool farOff = false;           ///< At its last order it was nowhere near the tolerance.
+    bool farOff = false;           ///< At its last order its residual was still large.
     Truncation fine;               ///< The one that is used.
     Truncation coarse;             ///< Their difference estimates its error, and so bounds the fine one's.
     std::optional<Holder> holder;  ///< Empty if the basis is here.

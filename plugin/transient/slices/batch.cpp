@@ -23,16 +23,14 @@ Survey surveyAlone(const SliceWork::Setting& setting, double step, std::vector<S
     return SliceWork({setting.problem, setting.restSources, setting.shifts}).run(job).survey;
 }
 
-/// The times at which the slices hand on. Those that meet their breakpoints together share the fifth solves.
+/// The times at which the slices hand on. The first pass takes two steps at once.
 std::vector<double> handOnTimes(const Batch::Shape& shape) {
     const Index steps = stepsBetween(shape.begin, shape.end, shape.step);
     const Index count = std::clamp<Index>((steps + 1) / 4, 1, shape.mostSlices);
-    const bool alignsWithGrid = shape.gridSteps > 2 && 2 * shape.gridSteps * count <= steps;
-    const Index unit = alignsWithGrid ? std::min(shape.gridSteps, defaults::longestAlignment) : 2;
     std::vector<double> times;
     for (Index k = 1; k < count; ++k) {
-        const Index before = (steps + unit - 1) / unit * k / count;
-        times.push_back(shape.begin + static_cast<double>(unit * before) * shape.step);
+        const Index pairs = (steps + 1) / 2 * k / count;
+        times.push_back(shape.begin + static_cast<double>(2 * pairs) * shape.step);
     }
     times.push_back(shape.end);
     return times;
@@ -128,7 +126,7 @@ struct BatchSolver {
                     Sources::sinceRest,
                     shape.isWritten ? Wanted::cubics : Wanted::survey,
                     {{shape.begin, shape.begin, times[0], shape.end, start.state, start.values}},
-                    shape.gridSteps > 1};
+                    shape.sortsJumps};
         for (std::size_t k = 1; k < times.size(); ++k) {
             const double from = job.slices.back().end = beginOf(k) + defaults::overlapSteps * shape.step;
             job.slices.push_back({beginOf(k), from, times[k], shape.end, std::move(states[k - 1])});

@@ -21,9 +21,9 @@ struct Batch {
         double end = 0;
         double step = 0;
         Index mostSlices = 0;
-        Index gridSteps = 0;    ///< Breakpoints lie only behind every so many steps; 0 if they lie within steps too.
-        bool isInTurn = false;  ///< The first pass takes one slice after the other, and needs no models.
-        double carryShare = 0;  ///< As in CarryJob.
+        bool sortsJumps = false;  ///< As in PassJob.
+        bool isInTurn = false;    ///< The first pass takes one slice after the other, and needs no models.
+        double carryShare = 0;    ///< As in CarryJob.
         Index mostCarryOrder = 0;
         bool isWritten = false;
         bool passesJump = false;  ///< The state need not fit the sources, so of the probes only the end counts.

@@ -103,7 +103,7 @@ Batch::Shape Schedule::shapeAt(double time) const {
             .end = end,
             .step = step,
             .mostSlices = plan.count,
-            .gridSteps = keepsToGrid ? std::llround(std::min(plan.grid / step, 1e9)) : 0,
+            .sortsJumps = keepsToGrid && std::round(plan.grid / step) > 1,
             .isInTurn = takesTurns_ || isShort() || stepsBetween(time, end, step) <= defaults::mostStepsInTurn,
             .carryShare = defaults::carryMargin * std::max(isRough ? options.reltol : 0, options.tolerance),
             .mostCarryOrder = plan.mostOrder,

@@ -69,9 +69,8 @@ inline constexpr Index ordersPerStride = 4;
 inline constexpr Index leastStride = 2;
 
 /// From this order on, taking H apart costs more than the solves of a small circuit. It then gets threads, and a model
-/// that misses by this factor doubles its order, or grows by up to the last factor if that makes it exact.
+/// whose residual is still large doubles its order, or grows by up to this factor if that makes it exact.
 inline constexpr Index largeOrder = 21;
-inline constexpr double farOffMiss = 1e3;
 inline constexpr Index longestLeap = 8;
 
 /// Circuits with no more states than these are solved exactly: their bases grow until they are invariant.
@@ -254,9 +253,6 @@ inline constexpr double tailMargin = 1.5;
 
 /// However small that is, this share of a jump counts where the step before has left it.
 inline constexpr double endShare = 0.6;
-
-/// Slices begin on the breakpoints' grid, or on a multiple of so many steps if that is shorter.
-inline constexpr Index longestAlignment = 8;
 
 /// Right behind a breakpoint a straight line has hardly left the cubic, and such a mode may have this share of its
 /// limit.
