@@ -5,7 +5,7 @@ import unittest
 
 import numpy as np
 from harness import DIODE, FOLDER, HOST, MEXP, NGSPICE, RC, charging, control
-from mixed import BLOCKS, ladder
+from mixed import ladder
 from spelled import FILTER, RAMP, TRAN, SpelledTest, lagged_ramp, ramp
 
 IS_NEW = HOST >= 46
@@ -41,29 +41,27 @@ class Elements(SpelledTest):
                 names = set(re.findall(r"^\d+, (?!sens_)(\w+), in", listing, re.M))
                 self.assertEqual(names | {"ic"}, set(known.split()) | {"ic"})
 
-    def test_a_resistor_of_0_ohms(self):
-        body = "v1 a 0 pwl(0 0 1u 0 2u 1)\nrshort a b 0\nr1 b c 1\nrvia c out 0\nc1 out 0 1u\n"
-        plot = self.whole(body + TRAN).plot()
-        self.assert_near(plot["v(out)"], lagged_ramp(plot["time"], (1 + 2 * SHORT) * 1e-6), 1e-5)
-        self.assert_near(plot["i(v1)"], (plot["v(out)"] - ramp(plot["time"])) / (1 + 2 * SHORT), 1e-5)
+    def test_a_grounded_resistor_of_0_ohms(self):
+        plot = self.whole("i1 0 a pwl(0 0 1u 0 2u 1)\nrshort a 0 0\nc1 a 0 1n\n" + TRAN).plot()
+        self.assert_near(plot["v(a)"] / SHORT, ramp(plot["time"]))
 
-    def test_the_current_through_it(self):
-        body = RAMP + "r1 a b 1k\nrvia b out 0\nc1 out 0 1n\n.save v(out) @rvia[i]\n.options mexp_currents=wires.csv\n"
-        result = self.whole(body + TRAN)
-        time = result.plot()["time"]
-        self.assert_near(result.plot()["i(@rvia[i])"], (ramp(time) - lagged_ramp(time)) / 1e3, 1e-8)
-        peaks = [float(row.split(",")[1]) for row in (result.folder / "wires.csv").read_text().splitlines()[1:]]
-        self.assert_near(peaks, (1 - np.exp(-1)) / 1e3, 1e-8)
+    def test_one_between_two_nodes_comes_with_a_warning_where_it_drowns_its_neighbours(self):
+        line = "".join(f"r{k} n{k} m{k} 1.3\nrvia{k} m{k} n{k + 1} OHMS\nc{k} n{k + 1} 0 1p\n" for k in range(1100))
+        body = f"{MEXP}v1 n0 0 dc 1 ac 1\n{line}rend n1100 0 1430\n.save v(n1100)\n"
+        for analysis in (".op", ".ac lin 1 1 1", ".tran 1u 5u", "d1 0 n1100 plain\n.model plain d\n.tran 1u 5u"):
+            for ohms, taken in (("0", SHORT), ("1e-12", 1e-12)):
+                with self.subTest(analysis=analysis, ohms=ohms):
+                    result = self.run_deck(body.replace("OHMS", ohms) + analysis)
+                    if taken == 1e-12:
+                        self.assertRegex(result.warnings[0], r"^rvia\d+ has only 1e-12 ohms, .* 2e-04 A for each volt")
+                    else:
+                        self.assertEqual((len(result.solves), result.warnings), (1, []), result.said)
+                        self.assert_near(result.plot()["v(n1100)"].real, 1.3 / (2.6 + taken), 1e-6)
 
-    def test_many_of_them_in_a_block_and_in_an_operating_point(self):
-        line = "".join(f"r{k} n{k} m{k} 1\nrvia{k} m{k} n{k + 1} 0\nc{k} n{k + 1} 0 1p\n" for k in range(1100))
-        body = f"v1 n0 0 dc 1 ac 1\n{line}rend n1100 0 1100\n.save v(n1100)\n"
-        expected = 1 / (2 + SHORT)
-        result = self.solve(body + ".op\n.ac lin 1 1 1\n", runs=2)
-        self.assert_near([plot["v(n1100)"].real for plot in result.plots()], expected, 1e-6)
-        result = self.solve(body + "d1 0 n1100 plain\n.model plain d\n.tran 1u 5u\n")
-        self.assertEqual(len(BLOCKS.findall(result.out)), 1)
-        self.assert_near(result.plot()["v(n1100)"], expected, 1e-6)
+    def test_the_source_that_the_warning_recommends_is_exact(self):
+        plot = self.whole(RAMP + "r1 a b 3k\nvvia b out 0\nc1 out 0 1n\nr2 out 0 7k\n" + TRAN).plot()
+        expected = 0.7 * lagged_ramp(plot["time"], 2.1e-6)
+        self.assert_near([plot["v(out)"], ramp(plot["time"]) - 3e3 * plot["i(vvia)"]], [expected] * 2, 1e-5)
 
     def test_a_models_resistance_of_a_milliohm_or_less(self):
         body = "i1 0 a pwl(0 0 1u 1)\nr1 a 0 strap\n.model strap r(r=0.2m)\n" + TRAN
@@ -177,7 +175,7 @@ class CodeModels(SpelledTest):
 
     @only_new
     def test_a_frequency_table_falls_back_under_its_own_name(self):
-        table = "freq {v(a)} = (1,0,0) (1meg,-20,-90)"
+        table = "freq {v(a)}= db (1,0,0) (1meg,-20,-90)"
         self.assert_falls_back(f"{RAMP}{FILTER}e1 in 0 {table}\n{TRAN}", r"e1 \(xfer\) is not")
         part = f".subckt part a in\ng1 0 in {table}\n.ends\nx1 a in part\nr2 in 0 1\n"
         self.assert_falls_back(RAMP + FILTER + part + TRAN, r"g\.x1\.g1 \(xfer\) is not")

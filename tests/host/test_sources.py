@@ -66,8 +66,10 @@ class Sources(DeckTest):
             for i, line in enumerate(lines):
                 with self.subTest(seed=seed, source=line):
                     expected = loaded[:, rows[f"v{i}#branch" if letter == "v" else f"n{i}"]].reshape(times.shape)
-                    error = np.abs(expected - plot[f"v(n{i})"][:, None]).min(axis=1)
-                    self.assertLess(error.max(), 1e-5 * np.ptp(expected) + 1e-6, f"at {times[error.argmax(), 0]}")
+                    # ngspice 46 divides 0 by 0 at the very instant at which a PWL repeats with a vertical edge.
+                    error = np.nanmin(np.abs(expected - plot[f"v(n{i})"][:, None]), axis=1)
+                    swing = np.nanmax(expected) - np.nanmin(expected)
+                    self.assertLess(error.max(), 1e-5 * swing + 1e-6, f"at {times[error.argmax(), 0]}")
 
     def test_pulse_voltages(self):
         self.check("pulse", "v")

@@ -53,6 +53,8 @@ typedef struct {
 
 /* `warn=1` checks the voltage across each resistor and capacitor that has one. */
 int has_voltage_limit(const GENinstance* instance, int kind);
+/* Names the first resistor that is so small that it drowns its neighbours in rounding. */
+void warn_of_shorts(const CKTcircuit* ckt);
 /* All instances of these kinds. A source with an obstacle has no waveform here. */
 Netlist extract_netlist(CKTcircuit* ckt);
 void append_element(Netlist* netlist, mexp_element element, GENinstance* instance);

@@ -1,6 +1,8 @@
 /* Reads each instance as its load function does, after temperature and multipliers have been applied. */
 #include "elements/elements.h"
 
+#include <float.h>
+
 #include "cap/capdefs.h"
 #include "cccs/cccsdefs.h"
 #include "ccvs/ccvsdefs.h"
@@ -16,6 +18,23 @@ int has_voltage_limit(const GENinstance* instance, int kind) {
     const double no_limit = 1e99;
     return (kind == MEXP_RESISTOR && ((const RESinstance*)instance)->RESbv_max < no_limit) ||
            (kind == MEXP_CAPACITOR && ((const CAPinstance*)instance)->CAPbv_max < no_limit);
+}
+
+/* A conductance g between two nodes is summed with the others at each, so rounding adds a leak of up to ε g to ground.
+ * No method can see that, and its own current is as uncertain. ngspice 46 makes 1e12 siemens of 0 ohms. */
+void warn_of_shorts(const CKTcircuit* ckt) {
+    const double harmless_leak = 1e-5; /* siemens; extracted grids have smaller leaks, beside milliohms */
+    FOR_EACH_INSTANCE(instance, ckt, device_type(MEXP_RESISTOR)) {
+        const RESinstance* resistor = (const RESinstance*)instance;
+        const double leak = resistor->RESresGiven ? DBL_EPSILON / fabs(resistor->RESresist) : 0;
+        if (leak > harmless_leak && resistor->RESposNode != 0 && resistor->RESnegNode != 0) {
+            fprintf(stderr,
+                    "Warning: mexp: %s has only %g ohms, so under any method rounding can leak %.0e A for each volt at "
+                    "its nodes; write such a short as a source of 0 V\n",
+                    instance->GENname, resistor->RESresist, leak);
+            return;
+        }
+    }
 }
 
 static mexp_element read_element(int kind, GENinstance* instance) {

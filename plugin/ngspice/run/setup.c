@@ -93,6 +93,9 @@ int mexp_setup(CKTcircuit* ckt, TSKtask* task) {
     if (!circuit) {
         return CKTsetup(ckt);
     }
+    if (circuit->method_is_mexp) {
+        warn_of_shorts(ckt);
+    }
     transition(circuit, FORGET);
     reset_analysis_state(circuit);
     tfree(circuit->operating_point);
