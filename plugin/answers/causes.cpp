@@ -1,6 +1,7 @@
 #include "answers/causes.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "answers/signal_cubics.hpp"
 #include "support/threads.hpp"
@@ -112,9 +113,34 @@ private:
 
 }  // namespace
 
-Causes findCauses(Study& study, std::span<const Extreme> extremes) {
+std::vector<Extreme> besideJumps(Study& study, std::span<const Extreme> given) {
+    constexpr double share = 1e-2;
+    constexpr double ofResolution = 1e-3;  // so near that the voltage has hardly moved on
+    constexpr double ofRounding = 100;     // so far that some steps fit between
     const Problem& problem = study.problem();
-    study.check(extremes);
+    std::vector<Extreme> extremes(given.begin(), given.end());
+    for (Extreme& extreme : extremes) {
+        const double time = extreme.time;
+        const auto mayJump = [&](const Signal& signal) {
+            return withinRounding(signal.pieceAt(withinRounding(time)).begin) >= time &&
+                   signal.jumpsBefore(problem.stop);
+        };
+        if (std::ranges::any_of(problem.excitation.signals, mayJump)) {
+            std::array sides{extreme, extreme};
+            sides[1].time += std::max(ofResolution * problem.jumpResolution(time), ofRounding * timeResolution * time);
+            const Matrix shares = CauseSearch(study, sides).pass(resolutionFor(problem, sides, share, false));
+            const bool isLater =
+                2 * mismatch(study, extreme, shares.col(1).sum()) < mismatch(study, extreme, shares.col(0).sum());
+            extreme = sides[isLater ? 1 : 0];
+        }
+    }
+    return extremes;
+}
+
+Causes findCauses(Study& study, std::span<const Extreme> given) {
+    const Problem& problem = study.problem();
+    study.check(given);
+    const std::vector<Extreme> extremes = besideJumps(study, given);
     const Goal goal{.firstShare = 1e-2, .enough = problem.options.reltol};
     CauseSearch search(study, extremes);
     Matrix shares;

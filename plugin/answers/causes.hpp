@@ -15,6 +15,10 @@ struct Causes {
 ///     g u(0) + ∫ h(t - τ) (u(τ) - u(0)) dτ.
 /// A run that does not start at rest has the step response at t in the place of g. The run has found the sum by other
 /// means, which checks them all.
-[[nodiscard]] Causes findCauses(Study& study, std::span<const Extreme> extremes);
+[[nodiscard]] Causes findCauses(Study& study, std::span<const Extreme> given);
+
+/// At the time of a source's jump a voltage may have two values. Moves each extreme that has the later one just behind
+/// that time.
+[[nodiscard]] std::vector<Extreme> besideJumps(Study& study, std::span<const Extreme> given);
 
 }  // namespace mexp::answers

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "answers/causes.hpp"
 #include "answers/signal_cubics.hpp"
 #include "support/threads.hpp"
 
@@ -123,9 +124,10 @@ GainPass stepForward(Study& study, Checkpoints checkpoints, int node) {
 
 }  // namespace
 
-Gains findGains(Study& study, const Extreme& extreme) {
+Gains findGains(Study& study, const Extreme& given) {
     const Problem& problem = study.problem();
-    study.check({&extreme, 1});
+    study.check({&given, 1});
+    const Extreme extreme = besideJumps(study, {&given, 1}).front();
     const Paths paths = pathsOf(study, study.sourcesThat(&Source::varies), {&extreme, 1});
     Vector gains = Vector::Zero(problem.unknowns());
     if (extreme.time == 0) {
@@ -134,7 +136,7 @@ Gains findGains(Study& study, const Extreme& extreme) {
     const Team team(problem.options.threads);
     const double atRest = study.voltagesAtRest()(extreme.node - 1);
     const Goal goal{.firstShare = 0.16,
-                    .enough = std::max(usableGainError, problem.options.reltol),
+                    .enough = roughness * problem.options.reltol,
                     .measure = "the largest gain for"};
     const Miss miss = refine(study, goal, [&](double share, bool isFirst) {
         const Resolution resolution = resolutionFor(problem, {&extreme, 1}, share, isFirst);

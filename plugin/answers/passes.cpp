@@ -41,7 +41,8 @@ Miss refine(Study& study, const Goal& goal, const std::function<Miss(double, boo
         }
         const bool isFree = options.strict || isShort(study, study.solves() - solvesBefore);
         const bool isInVain = count > 1 && miss.share > before / 2;
-        if (isFree ? count > 0 && miss.share <= options.tolerance : miss.share <= goal.enough || isInVain) {
+        // Two passes can agree by chance, so a third is taken where it costs nothing.
+        if (isFree ? count > 1 && miss.share <= options.tolerance : miss.share <= goal.enough || isInVain) {
             break;
         }
     }

@@ -24,6 +24,10 @@ struct Miss {
 /// long, and its first a quarter.
 inline constexpr double errorPerChange = 1.0 / 3;
 
+/// Gains hold only for small capacitors, and worst cases only for an assumed activity. So these may be off by so many
+/// times reltol, which is 1% by default.
+inline constexpr double roughness = 10;
+
 struct Goal {
     double firstShare;                     ///< Resolution::share of the first pass.
     double enough;                         ///< A greater error is worth any work, and then a warning.

@@ -132,6 +132,16 @@ void PatternSearch::search(double slack) {
         }
         std::ranges::for_each(wanted, tryPhase);
     }
+    // What falls as the blind time ends is taken to have fallen so since the corner.
+    for (const double corner : {0.0, slots_.edge}) {
+        const Reaches near = reachesAt(std::fmod(corner + blind_, slots_.length));
+        const Reaches far = reachesAt(std::fmod(corner + 2 * blind_, slots_.length));
+        for (std::size_t aim = 0; aim < aims; ++aim) {
+            if (far[aim].score > -never && std::abs(far[aim].time - near[aim].time) < 2 * blind_) {
+                unseen_ = std::max(unseen_, 2 * near[aim].score - far[aim].score - best_[aim].score);
+            }
+        }
+    }
 }
 
 std::vector<std::vector<double>> PatternSearch::patterns(Aim aim, double slack) const {

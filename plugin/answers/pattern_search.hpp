@@ -31,8 +31,12 @@ public:
     void search(double slack);
 
     /// An eye is the gap between the two levels of one slot, whatever the others are. It is negative if they overlap.
-    [[nodiscard]] double best(Aim aim) const { return (aim == lowest ? -1 : 1) * best_[aim].score; }
+    [[nodiscard]] double best(Aim aim) const { return aim == lowest ? 0 - best_[aim].score : best_[aim].score; }
     [[nodiscard]] double timeOf(Aim aim) const { return best_[aim].time; }
+
+    /// How much further a peak may go right behind a corner of the pattern, where the steps do not resolve it. That
+    /// shrinks with the first step.
+    [[nodiscard]] double unseen() const { return unseen_; }
 
     /// The (time, value) pairs of each source for the lowest or the highest. A level that would gain less than a
     /// share of `slack` stays as it is.
@@ -62,6 +66,7 @@ private:
     Vector middles_;  ///< Of the sources' ranges, less their initial values.
     Vector radii_;
     Reaches best_;
+    double unseen_ = 0;
 };
 
 }  // namespace mexp::answers

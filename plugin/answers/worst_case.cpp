@@ -21,12 +21,16 @@ constexpr double mostSlots = 1e9;
 /// The search's own error, and the gains that a pattern passes over, as a share of what the steps may miss.
 constexpr double slackShare = 1e-2;
 
+/// Of the first step, from one pass to the next.
+constexpr double mostShrinking = 1.0 / 64;
+
 class WorstPass {
 public:
-    WorstPass(Study& study, std::span<const Extreme> voltages, const Slots& slots, double share)
+    WorstPass(Study& study, std::span<const Extreme> voltages, const Slots& slots, double share, double firstStep)
         : study_(&study),
           slots_(slots),
           share_(share),
+          firstStep_(firstStep),
           counted_(study.sourcesThat(&Source::varies)),
           isFelt_(counted_.size()) {
         for (const std::size_t k : counted_) {
@@ -48,6 +52,8 @@ public:
     }
 
     WorstCases cases;
+    Miss unseen;                ///< Behind the patterns' corners.
+    double firstTaken = never;  ///< The step that it goes with.
 
 private:
     [[nodiscard]] std::vector<StepResponse> respond(std::span<const Extreme> voltages, Side side) const {
@@ -58,7 +64,7 @@ private:
         for (const Extreme& voltage : voltages) {
             responses.emplace_back(std::ssize(counted_), study_->voltagesAtRest()(voltage.node - 1));
         }
-        const Resolution resolution{.share = share_, .edge = slots_.edge, .slot = slots_.length};
+        const Resolution resolution{.share = share_, .edge = slots_.edge, .firstStep = firstStep_, .slot = slots_.length};
         double bytes = 0;
         for (ImpulseResponse response(*study_, paths, resolution, problem.span()); response.advance();) {
             for (Index output = 0; output < std::ssize(responses); ++output) {
@@ -77,6 +83,7 @@ private:
         const Problem& problem = study_->problem();
         const std::size_t first = cases.ofVoltages.size();
         cases.ofVoltages.resize(first + voltages.size());
+        std::vector<double> unseenShares(voltages.size());
         inRuns(std::ssize(voltages), 1, problem.options.threads, *problem.interruption, [&](int, Index k, Index) {
             const double slack = slackShare * share_ * study_->scaleOf(voltages[k].swing);
             PatternSearch one(responses[k], varying_, slots_, problem);
@@ -84,11 +91,17 @@ private:
             cases.ofVoltages[first + k] = {one.best(PatternSearch::lowest), one.timeOf(PatternSearch::lowest),
                                            one.best(PatternSearch::highest), one.timeOf(PatternSearch::highest),
                                            one.best(PatternSearch::widestEye)};
+            unseenShares[k] =
+                one.unseen() / study_->scaleOf(one.best(PatternSearch::highest) - one.best(PatternSearch::lowest));
             if (first + k == 0) {
                 cases.patterns = {one.patterns(PatternSearch::lowest, slack),
                                   one.patterns(PatternSearch::highest, slack)};
             }
         });
+        firstTaken = responses.front().stepAt(0);
+        for (std::size_t k = 0; k < voltages.size(); ++k) {
+            unseen.include(unseenShares[k], voltages[k].node);
+        }
         for (std::size_t k = 0; k < isFelt_.size(); ++k) {
             isFelt_[k] = isFelt_[k] || std::ranges::any_of(responses, [&](const StepResponse& response) {
                              return response.isReachedBy(static_cast<Index>(k));
@@ -114,6 +127,7 @@ private:
     Study* study_;
     Slots slots_;
     double share_;
+    double firstStep_;
     std::vector<std::size_t> counted_;
     std::vector<Source> varying_;
     std::vector<bool> isFelt_;
@@ -140,10 +154,14 @@ WorstCases findWorstCases(Study& study, std::span<const Extreme> voltages, const
     }
     study.check(voltages);
     WorstCases cases;
-    const Goal goal{.firstShare = 0.04, .enough = problem.options.reltol};
+    const Goal goal{.firstShare = 0.64, .enough = roughness * problem.options.reltol};
+    double firstStep = never;
     const Miss miss = refine(study, goal, [&](double share, bool isFirst) {
-        const WorstCases before = std::exchange(cases, WorstPass(study, voltages, slots, share).cases);
+        WorstPass pass(study, voltages, slots, share, firstStep);
+        const WorstCases before = std::exchange(cases, std::move(pass.cases));
+        firstStep = std::min(firstStep, pass.firstTaken * std::max(mostShrinking, share * slackShare / pass.unseen.share));
         Miss found{isFirst ? never : 0, voltages.front().node};
+        found.include(pass.unseen.share, pass.unseen.node);
         for (std::size_t k = 0; k < before.ofVoltages.size(); ++k) {
             const WorstCases::Bounds& now = cases.ofVoltages[k];
             const WorstCases::Bounds& old = before.ofVoltages[k];

@@ -3,7 +3,7 @@ import csv
 import random
 from dataclasses import dataclass, field
 
-from harness import DeckTest
+from harness import MEXP, DeckTest
 
 STATE = "initial state"
 CLOSE = ".options mexp_tol=1e-9\n"
@@ -119,6 +119,13 @@ def awkward_networks():
 
 
 class AnswerTest(DeckTest):
+    def answer(self, body):
+        """The run may warn of its own error, but the answers must not."""
+        result = self.run_deck(MEXP + body)
+        self.assertEqual((result.status, [text for text in result.warnings if text.startswith("mexp_")]), (0, []),
+                         result.said)
+        return result
+
     def values_at(self, time, copies, vectors, start=""):
         """From a run of its own, which ends there."""
         plot = self.solve(f"{copies}{CLOSE}.save {' '.join(vectors)}\n.tran {time / 3!r} {time!r} {start}").plot()

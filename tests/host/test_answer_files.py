@@ -26,7 +26,7 @@ class Names(AnswerTest):
     def test_a_bad_option_is_an_error_before_the_run(self):
         for options, error in (
                 ("mexp_causes=deck.cir", "mexp_causes=deck.cir would overwrite a file that ngspice has read"),
-                ("mexp_decap=./out.raw", "mexp_decap=./out.raw would overwrite the raw file"),
+                ("mexp_decap=./out.raw", "mexp_decap names the raw file"),
                 ("mexp_decap=a mexp_envelope=./a", "mexp_envelope and mexp_decap both name ./a"),
                 ("mexp_causes=a.pwl mexp_worst=a mexp_slot=1n", "mexp_causes and mexp_worst both name a.pwl"),
                 ("mexp_worst=a mexp_slot=1n\n.include a.pwl", "the pattern of mexp_worst, a.pwl, would overwrite a"),

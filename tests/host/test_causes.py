@@ -66,8 +66,8 @@ class Shares(AnswerTest):
             inductor = "l1 a out 1n" if share != -0.5 else "vl a out 0"
             for options in ("", "mexp_envelope=nodes.csv", "mexp_envelope=nodes.csv mexp_strategy=slices"):
                 with self.subTest(load, options=options):
-                    result = self.solve(f"vdd in 0 2\nr1 in a 0.5\n{inductor}\ni1 out 0 {load}\n{ASK}.save v(out)\n"
-                                        f".options {options}\n.tran 0.1n 4n")
+                    result = self.answer(f"vdd in 0 2\nr1 in a 0.5\n{inductor}\ni1 out 0 {load}\n{ASK}.save v(out)\n"
+                                         f".options {options}\n.tran 0.1n 4n")
                     _, shares = causes(result)["v(out)", "min" if share < 0 else "max"]
                     self.assert_near([shares["vdd"], shares["i1"]], [2, share if share < 0 else 1], 2e-4)
 
@@ -111,7 +111,7 @@ class Grid(AnswerTest):
         deck = made.split("\n", 1)[1].replace(".end\n", "")
         for strategy in ("auto", "slices"):
             with self.subTest(strategy):
-                result = self.solve(f"{deck}{ASK}.options mexp_envelope=nodes.csv mexp_strategy={strategy}")
+                result = self.answer(f"{deck}{ASK}.options mexp_envelope=nodes.csv mexp_strategy={strategy}")
                 nodes = {row["vector"]: row for row in rows(result, "nodes.csv")}
                 droops = sorted(nodes, key=lambda name: float(nodes[name]["min"]) - float(nodes[name]["initial"]))
                 found = causes(result)

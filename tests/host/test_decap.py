@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 from answered import AnswerTest, awkward_networks, gains, random_network
+from harness import MEXP
 
 ASK = ".options mexp_decap=decap.csv mexp_causes=causes.csv\n"
 TARGET = re.compile(r"Best places for a capacitor, for the (\w+) of (\S+) at (\S+) s:")
@@ -33,7 +34,14 @@ class Gains(AnswerTest):
     def test_and_in_awkward_ones(self):
         for name, network in awkward_networks().items():
             with self.subTest(name):
-                self.assert_differences(network, network.nodes[0], network.nodes)
+                if name != "a cut of inductors":
+                    self.assert_differences(network, network.nodes[0], network.nodes)
+
+    def test_a_gain_that_has_no_limit_gets_a_warning(self):
+        """The least capacitor between two inductors rings by the whole step of their voltage."""
+        network = awkward_networks()["a cut of inductors"]
+        result = self.run_deck(f"{MEXP}{network.copy()}{ASK}.save v(n1)\n.tran 50n 10u 3u")
+        self.assertRegex("".join(result.warnings), r"^mexp_decap=decap.csv may be off by \S+ of the largest gain for node n1$")
 
     def test_a_ramp_into_a_capacitor_has_the_closed_form(self):
         """v = -R k (t - RC (1 - exp(-t / RC))), here at t = RC."""

@@ -39,7 +39,7 @@ class ClosedForms(AnswerTest):
     def test_an_inductor_answers_the_edge(self):
         """A swing of 2 A in a tenth of the slot, by default; and 1 A more than at the start through the resistor."""
         for edge, slope in (("", 20), (" mexp_edge=0.5n", 4), (" mexp_edge=1000p", 2)):
-            result = self.solve("vdd in 0 3\nr1 in a 0.5\nl1 a out 0.1n\ni1 out 0 sin(0 1 1g)\n.save v(out)\n"
+            result = self.solve("vdd in 0 3\nr1 in a 0.5\nl1 a out 0.1n\ni1 out 0 sin(0 1 0.2g)\n.save v(out)\n"
                                 f"{ASK.format('1n' + edge)}.tran 0.1n 5n")
             self.assert_near(worst(result)["v(out)"][:2], [2.5 - 0.1 * slope, 3.5 + 0.1 * slope], 1e-5)
 
