@@ -3,7 +3,7 @@ project(ngspice-mexp VERSION 0.1.0 LANGUAGES C CXX)
 
 option(MEXP_TESTS "Build the tests" ON)
 option(MEXP_NGSPICE "Build ngspice-mexp; without it, only the engine and the plugin" ON)
-option(MEXP_SHARED_LIBRARY "Build libngspice.so too, which takes a second build of ngspice" OFF)
+option(MEXP_SHARED_LIBRARY "Build libngspice.so too" OFF)
 option(MEXP_MPI "Build mexp-worker, and the plugin that shares runs with it over MPI" OFF)
 option(MEXP_WARNINGS_AS_ERRORS "Stop at a compiler warning in the project's own source" OFF)
 option(MEXP_UNITY "Compile each folder as one unit, so that Eigen is parsed once for it" ON)
