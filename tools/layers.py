@@ -13,8 +13,8 @@ LAYERS = {
                "transient/control", "transient/output", "transient/envelope", "transient/whole", "transient/march",
                "transient/slices", "transient/run", "transient/switches", "transient", "split/partition",
                "split/reduced", "split", "steady", "answers", "entry", "mpi", "mpi/worker"],
-    "plugin/ngspice": [".", "release", "base", "repairs", "dialects", "elements", "signals", "linear", "translate", "stimuli",
-                        "measure", "files", "envelope", "answers", "steady", "run", "matrix", "blocks", "entry"],
+    "plugin/ngspice": [".", "release", "base", "repairs", "dialects", "elements", "linear", "translate", "stimuli",
+                       "measure", "files", "envelope", "answers", "steady", "run", "matrix", "blocks", "entry"],
 }
 DEFINITION = re.compile(r"^(?!static)\w[\w *]*?\b(\w+)\([^;{]*\) \{", re.M)
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.S)
@@ -50,7 +50,7 @@ def faults(root: Path, layers: list[str]) -> list[str]:
     if found:
         return found
     for unit, used in graph.items():
-        found += [f"{unit} uses {other}, which is above it" for other in used
+        found += [f"{unit} uses {other}, which comes after it" for other in used
                   if layers.index(layer_of(other)) > layers.index(layer_of(unit))]
     try:
         graphlib.TopologicalSorter(graph).prepare()

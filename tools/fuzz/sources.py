@@ -17,7 +17,7 @@ class Waveform:
 
 
 def is_for_46() -> bool:
-    return os.environ.get("MEXP_HOST") == "46"
+    return int(os.environ.get("MEXP_HOST", 39)) >= 46
 
 
 def call(name: str, numbers: list[float]) -> str:
