@@ -135,9 +135,8 @@ Gains findGains(Study& study, const Extreme& given) {
     }
     const Team team(problem.options.threads);
     const double atRest = study.voltagesAtRest()(extreme.node - 1);
-    const Goal goal{.firstShare = 0.16,
-                    .enough = roughness * problem.options.reltol,
-                    .measure = "the largest gain for"};
+    const Goal goal{
+        .firstShare = 0.16, .enough = roughness * problem.options.reltol, .measure = "the largest gain for"};
     const Miss miss = refine(study, goal, [&](double share, bool isFirst) {
         const Resolution resolution = resolutionFor(problem, {&extreme, 1}, share, isFirst);
         GainPass pass = stepForward(study, Checkpoints(study, paths, resolution, extreme.time), extreme.node);

@@ -64,7 +64,8 @@ private:
         for (const Extreme& voltage : voltages) {
             responses.emplace_back(std::ssize(counted_), study_->voltagesAtRest()(voltage.node - 1));
         }
-        const Resolution resolution{.share = share_, .edge = slots_.edge, .firstStep = firstStep_, .slot = slots_.length};
+        const Resolution resolution{
+            .share = share_, .edge = slots_.edge, .firstStep = firstStep_, .slot = slots_.length};
         double bytes = 0;
         for (ImpulseResponse response(*study_, paths, resolution, problem.span()); response.advance();) {
             for (Index output = 0; output < std::ssize(responses); ++output) {
@@ -159,7 +160,8 @@ WorstCases findWorstCases(Study& study, std::span<const Extreme> voltages, const
     const Miss miss = refine(study, goal, [&](double share, bool isFirst) {
         WorstPass pass(study, voltages, slots, share, firstStep);
         const WorstCases before = std::exchange(cases, std::move(pass.cases));
-        firstStep = std::min(firstStep, pass.firstTaken * std::max(mostShrinking, share * slackShare / pass.unseen.share));
+        firstStep =
+            std::min(firstStep, pass.firstTaken * std::max(mostShrinking, share * slackShare / pass.unseen.share));
         Miss found{isFirst ? never : 0, voltages.front().node};
         found.include(pass.unseen.share, pass.unseen.node);
         for (std::size_t k = 0; k < before.ofVoltages.size(); ++k) {

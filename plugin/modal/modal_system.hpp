@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "modal/spectrum.hpp"
-#include "waveform/breakpoint_walk.hpp"
 #include "support/matrix.hpp"
+#include "waveform/breakpoint_walk.hpp"
 
 namespace mexp {
 

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "waveform/signal.hpp"
 #include "support/times.hpp"
+#include "waveform/signal.hpp"
 
 namespace mexp {
 

@@ -79,7 +79,8 @@ class Shares(AnswerTest):
         result = self.solve(f"{deck.replace('1n', '1e-18', 1)}{ASK}.save v(out)\n.tran 0.1n 2n",
                             files={"load.txt": "0 0\n4e-9 14e-3\n"})
         _, shares = causes(result)["v(out)", "min"]
-        expected = {"vdd": 1, "b1": -2e-3 * (5 + np.sin(2)), "g1": -12e-3, "vc": -18e-3, "i.x1.ia": -12e-3, "a1": -14e-3}
+        expected = {"vdd": 1, "b1": -2e-3 * (5 + np.sin(2)), "g1": -12e-3, "vc": -18e-3, "i.x1.ia": -12e-3,
+                    "a1": -14e-3}
         self.assertEqual(set(shares), set(expected))
         self.assert_near([shares[name] for name in expected], list(expected.values()), 1e-6)
 
@@ -106,8 +107,8 @@ class Shares(AnswerTest):
 
 class Grid(AnswerTest):
     def test_the_envelope_s_worst_nodes_come_first_under_every_strategy(self):
-        made = subprocess.run([sys.executable, TOP / "tools/make_pdn.py", "tiny", "cells", "--tran", "10p 2n", "--cycles",
-                               "2"], capture_output=True, text=True, check=True).stdout
+        made = subprocess.run([sys.executable, TOP / "tools/make_pdn.py", "tiny", "cells", "--tran", "10p 2n",
+                               "--cycles", "2"], capture_output=True, text=True, check=True).stdout
         deck = made.split("\n", 1)[1].replace(".end\n", "")
         for strategy in ("auto", "slices"):
             with self.subTest(strategy):

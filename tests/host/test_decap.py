@@ -41,7 +41,8 @@ class Gains(AnswerTest):
         """The least capacitor between two inductors rings by the whole step of their voltage."""
         network = awkward_networks()["a cut of inductors"]
         result = self.run_deck(f"{MEXP}{network.copy()}{ASK}.save v(n1)\n.tran 50n 10u 3u")
-        self.assertRegex("".join(result.warnings), r"^mexp_decap=decap.csv may be off by \S+ of the largest gain for node n1$")
+        self.assertRegex("".join(result.warnings),
+                         r"^mexp_decap=decap.csv may be off by \S+ of the largest gain for node n1$")
 
     def test_a_ramp_into_a_capacitor_has_the_closed_form(self):
         """v = -R k (t - RC (1 - exp(-t / RC))), here at t = RC."""

@@ -65,8 +65,8 @@ class LinearProgram(AnswerTest):
                 state = (flow @ np.concatenate([state, now, (then - now) / fine]))[:2]
                 values.append(state[1])
             return np.array(values)
-        columns = [voltages(np.zeros(2), np.outer(np.interp(times - j * slot, [0, edge, slot, slot + edge], [0, 1, 1, 0]),
-                                                  np.eye(2)[k])) for k in range(2) for j in range(7)]
+        levels = [np.interp(times - j * slot, [0, edge, slot, slot + edge], [0, 1, 1, 0]) for j in range(7)]
+        columns = [voltages(np.zeros(2), np.outer(level, source)) for source in np.eye(2) for level in levels]
         bounds = [(low - start, high - start) for (low, high), start in zip(ranges, first) for _ in range(7)]
         for start, state, begin in (("", -np.linalg.solve(a, b @ first), 0), ("uic", np.array([0.8, 0.2]), 1)):
             held = voltages(state, np.tile(first, (len(times), 1)))
@@ -129,8 +129,9 @@ class Replay(AnswerTest):
         result = self.run_deck(f"{MEXP}vdd in 0 1\nl1 in out 1n\ni1 out 0 pwl(0 0 1n 0 2n 0.5)\n"
                                f"{ASK.format('5n mexp_edge=2n')}.tran 0.1n 9n")
         self.assert_near(worst(result)["v(out)"][0], 0.75)
-        self.assertEqual(result.warnings, ["mexp_worst=worst.csv is milder than the run itself, in which v(out) reaches "
-                                           "0.5 V: the deck's sources move faster than mexp_slot and mexp_edge allow"])
+        self.assertEqual(result.warnings,
+                         ["mexp_worst=worst.csv is milder than the run itself, in which v(out) reaches "
+                          "0.5 V: the deck's sources move faster than mexp_slot and mexp_edge allow"])
 
     def test_a_faint_resonance_that_the_pattern_pumps_is_not_lost(self):
         """A tank of Q = 1000 is 1e-3 of the impulse response at first, and adds a quarter to the droop in the end."""

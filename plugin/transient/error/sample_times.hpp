@@ -3,10 +3,10 @@
 #include <span>
 #include <vector>
 
-#include "waveform/signal.hpp"
 #include "system/problem.hpp"
 #include "transient/error/corners.hpp"
 #include "transient/model/window.hpp"
+#include "waveform/signal.hpp"
 
 namespace mexp {
 

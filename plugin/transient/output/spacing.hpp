@@ -1,8 +1,8 @@
 #pragma once
 
 #include "modal/interpolation_error.hpp"
-#include "waveform/breakpoint_walk.hpp"
 #include "system/problem.hpp"
+#include "waveform/breakpoint_walk.hpp"
 
 namespace mexp {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "linalg/lanes.hpp"
-#include "waveform/signal.hpp"
 #include "support/times.hpp"
+#include "waveform/signal.hpp"
 
 namespace mexp {
 
