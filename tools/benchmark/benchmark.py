@@ -134,7 +134,8 @@ class Session:
         if deck := next((deck for deck in mixed.DECKS if deck.name == name), None):
             self.tables["Hosts"].append(hosts.row(name, self.runner, mixed.Contest(deck, self.runner).run_mexp))
         elif subject := self.named(name):
-            self.tables["Hosts"].append(hosts.row(name, self.runner, lambda host: subject.mexp(once=True, host=host)))
+            run = subject.mexp
+            self.tables["Hosts"].append(hosts.row(name, self.runner, lambda host: run(once=True, host=host)))
 
     def measure(self, group: list[decks.Deck]) -> None:
         """The baseline has the same job on all of these."""
