@@ -147,6 +147,7 @@ constexpr mexp_plugin plugin{sizeof(mexp_plugin),
                                  return MEXP_DONE;
                              },
                              nullptr,
+                             nullptr,
                              nullptr};
 
 }  // namespace
