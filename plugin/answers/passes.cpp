@@ -29,8 +29,9 @@ Miss refine(Study& study, const Goal& goal, const std::function<Miss(double, boo
     const Options& options = study.problem().options;
     const std::uint64_t solvesBefore = study.solves();
     Miss miss{never};
+    double found = never;
     for (int count = 0; count < mostPasses; ++count) {
-        const double before = miss.share;
+        const double before = found;
         try {
             miss = pass(goal.firstShare / std::pow(shareGain, count), count == 0);
         } catch (const Declined&) {
@@ -39,9 +40,12 @@ Miss refine(Study& study, const Goal& goal, const std::function<Miss(double, boo
             }
             break;
         }
+        // Two passes can agree by chance. So no error is believed to have fallen faster than the steps' order allows,
+        // and a third pass is taken where it costs nothing.
+        found = miss.share;
+        miss.share = std::max(found, before == never ? 0 : before / shareGain);
         const bool isFree = options.strict || isShort(study, study.solves() - solvesBefore);
         const bool isInVain = count > 1 && miss.share > before / 2;
-        // Two passes can agree by chance, so a third is taken where it costs nothing.
         if (isFree ? count > 1 && miss.share <= options.tolerance : miss.share <= goal.enough || isInVain) {
             break;
         }

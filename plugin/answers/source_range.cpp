@@ -36,7 +36,7 @@ public:
 
     /// A later time, up to which a parabola places a crest so well that its value is right to nine digits.
     [[nodiscard]] double after(double time) const {
-        constexpr double turn = 0.2;
+        constexpr double turn = 0.05;
         constexpr double faded = 1e-12;  // of a signal, which is of order 1
         double next = end;
         for (const Tone& tone : tones_) {
