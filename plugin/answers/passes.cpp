@@ -40,13 +40,12 @@ Miss refine(Study& study, const Goal& goal, const std::function<Miss(double, boo
             }
             break;
         }
-        // Two passes can agree by chance. So no error is believed to have fallen faster than the steps' order allows,
-        // and a third pass is taken where it costs nothing.
         found = miss.share;
-        miss.share = std::max(found, before == never ? 0 : before / shareGain);
         const bool isFree = options.strict || isShort(study, study.solves() - solvesBefore);
-        const bool isInVain = count > 1 && miss.share > before / 2;
-        if (isFree ? count > 1 && miss.share <= options.tolerance : miss.share <= goal.enough || isInVain) {
+        // Two passes can agree by chance, so the one before counts too where passes cost nothing.
+        miss.share = isFree && before < never ? std::max(found, before) : found;
+        const bool isInVain = count > 1 && found > before / 2;
+        if (isFree ? std::max(found, before) <= options.tolerance : found <= goal.enough || isInVain) {
             break;
         }
     }
