@@ -45,7 +45,7 @@ Miss refine(Study& study, const Goal& goal, const std::function<Miss(double, boo
         // Two passes can agree by chance, so the one before counts too where passes cost nothing.
         miss.share = isFree && before < never ? std::max(found, before) : found;
         const bool isInVain = count > 1 && found > before / 2;
-        if (isFree ? std::max(found, before) <= options.tolerance : found <= goal.enough || isInVain) {
+        if (isFree ? count > 1 && miss.share <= options.tolerance : found <= goal.enough || isInVain) {
             break;
         }
     }
