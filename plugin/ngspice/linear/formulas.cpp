@@ -98,6 +98,7 @@ private:
         }
         const auto [operation, arguments] = applicationOf(node);
         std::vector<Value> values;
+        values.reserve(arguments.size());
         for (const INPparseNode* argument : arguments) {
             values.push_back(valueOf(*argument));
         }

@@ -15,6 +15,7 @@ struct Columns {
     std::size_t count = 0;
     mexp::datafile::Times times = mexp::datafile::Times::absolute;
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with 0 that this generates.
     [[nodiscard]] auto operator<=>(const Columns&) const = default;
 };
 

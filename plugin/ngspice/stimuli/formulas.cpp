@@ -73,6 +73,7 @@ Formulas::Term Formulas::termOf(const ASRCinstance& source, const INPparseNode& 
     try {
         auto [operation, arguments] = linear::applicationOf(node);
         std::vector<Term> terms;
+        terms.reserve(arguments.size());
         for (const INPparseNode* argument : arguments) {
             terms.push_back(termOf(source, *argument, depth));
         }
