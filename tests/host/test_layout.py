@@ -1,5 +1,5 @@
 """The program finds its parts from its own place."""
-from harness import HOST, NGSPICE, RC, DeckTest, control
+from harness import FOLDER, HOST, NGSPICE, RC, DeckTest, control
 
 GAIN = RC + "a1 in x amp\n.model amp gain(gain=2)\nr2 x 0 1k\n" + control("op", "print v(x)")
 
@@ -7,7 +7,7 @@ GAIN = RC + "a1 in x amp\n.model amp gain(gain=2)\nr2 x 0 1k\n" + control("op", 
 class Layout(DeckTest):
     def test_a_moved_tree_works_through_a_link_in_a_path_with_spaces(self):
         root = self.copy_of_build("my own tools")
-        (root / "share/ngspice-mexp/scripts/greet").write_text("greet\n.control\necho greetings\n.endc\n")
+        (root / "share" / FOLDER / "scripts/greet").write_text("greet\n.control\necho greetings\n.endc\n")
         link = self.folder() / "ngspice"
         link.symlink_to(root / "bin" / NGSPICE.name)
         self.solve(RC + ".tran 100n 5u", program=link)

@@ -175,7 +175,7 @@ class CodeModels(SpelledTest):
 
     @only_new
     def test_a_frequency_table_falls_back_under_its_own_name(self):
-        table = "freq {v(a)}= db (1,0,0) (1meg,-20,-90)"
+        table = "freq {v(a)} db 1 0 0 1meg -20 -90"
         self.assert_falls_back(f"{RAMP}{FILTER}e1 in 0 {table}\n{TRAN}", r"e1 \(xfer\) is not")
         part = f".subckt part a in\ng1 0 in {table}\n.ends\nx1 a in part\nr2 in 0 1\n"
         self.assert_falls_back(RAMP + FILTER + part + TRAN, r"g\.x1\.g1 \(xfer\) is not")

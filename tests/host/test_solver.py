@@ -1,8 +1,10 @@
 """KLU behind ngspice's matrix: when it is used, and that it gives what Sparse gives."""
 import numpy as np
-from harness import DIODE, MEXP, RC, DeckTest, control
+from harness import DIODE, HOST, MEXP, RC, DeckTest, control
 
-KLU = ".options klu\n"
+# Without mexp, 46 has a KLU of its own, which test_stock_klu.py holds to the stock program's.
+OURS = "" if HOST == 39 else MEXP
+KLU = OURS + ".options klu\n"
 BANNER = "Using KLU as Direct Linear Solver"
 AMPLIFIER = """vcc vcc 0 9\nvin in 0 dc 0 ac 1 sin(0 10m 10k)\nci in b 1u\nr1 vcc b 68k\nr2 b 0 12k
 q1 c b e npn\nrc vcc x 3k\nlc x c 1m\nre e 0 470\nce e 0 10u\ne1 out 0 c 0 2\nrl out 0 1k
@@ -54,7 +56,7 @@ class Solver(DeckTest):
 
     def test_the_last_word_counts(self):
         def used(deck, *commands):
-            return BANNER in self.run_deck(RC + deck + control(*commands, "op")).out
+            return BANNER in self.run_deck(OURS + RC + deck + control(*commands, "op")).out
 
         self.assertFalse(used(".options klu\n.options sparse\n"))
         self.assertTrue(used(".options sparse\n.options klu\n"))

@@ -71,7 +71,7 @@ BOOST_AUTO_TEST_CASE(lines_agree_with_a_dense_solution_under_sources_out_of_phas
     for (std::uint64_t seed = 0; seed < 4; ++seed) {
         const Circuit line = seededLine(60, seed, seed % 2 == 1);
         ComplexVector sources = lineSources(line);
-        sources(20) = Complex(0, 0.01 * static_cast<double>(seed / 2));
+        sources(20) = Complex(0, seed < 2 ? 0 : 0.01);
         BOOST_TEST(answeredShare(line, sources, {3, 30, line.unknownCount}, decades(1e5, 4), 1e-5) > 0.8);
     }
 }

@@ -16,6 +16,7 @@ from .envelopes import first_miss
 from .modes import ModalReference
 from .outputs import read_vectors
 from .reference import AlteredReference, Array, NoReference, Reference, plain_name
+from .sources import is_for_46
 
 VNTOL, ABSTOL = 1e-6, 1e-12  # ngspice's defaults.
 TIME_ROUNDING = 8 * 2.0**-52  # How far ngspice's reading of a deck's numbers may move a breakpoint, relatively.
@@ -155,7 +156,8 @@ class Comparison:
         self.expect("linearize", samples[inside], truth)
         samples[inside] = truth
         spectrum = np.loadtxt(folder / "spectrum.txt")[1:4, 1]
-        self.expect("fft", spectrum, np.abs(np.fft.rfft(samples))[1:4] / (len(samples) // 2), 2)
+        length = 1 << (len(samples) - 1).bit_length() if is_for_46() else len(samples)
+        self.expect("fft", spectrum, np.abs(np.fft.rfft(samples, length))[1:4] / (length // 2), 2)
 
 
 def check_times(deck: Deck, times: Array) -> None:
@@ -271,6 +273,8 @@ def judge(deck: Deck, ngspice: Path, reference: Path, time_limit: float,
         if len(re.findall(r"mexp: .* solves", run.stdout)) < len(deck.results):
             return Outcome(Verdict.ERROR, "a summary line is missing")
         outcome = judge_results(deck, folder, run.stdout, reference)
+        if outcome.failed and (short := re.search(r"Warning: mexp: .* under any method rounding .*", run.stdout)):
+            return Outcome(Verdict.REFUSED, short[0])
         if deck.sliced and not outcome.failed and len(re.findall(r"mexp: .* slices", run.stdout)) < len(deck.results):
             return Outcome(Verdict.FELL_BACK, "the fixed step did not run")
         return outcome

@@ -4,11 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Optional
 
 from .dice import Dice, rounded
-from .sources import Sources, Waveform
+from .sources import Sources, Waveform, is_for_46
 
 LETTERS = "rclkviegfh"  # In the order of mexp_element_kind.
 NOMINAL_TEMPERATURE = 27
-ZERO_RESISTANCE = 1e-3  # What ngspice makes of a resistor of 0.
+
+
+def zero_resistance() -> float:
+    """What ngspice makes of a resistor of 0."""
+    return 1e-12 if is_for_46() else 1e-3
 
 
 @dataclass
@@ -121,7 +125,7 @@ class Netlist:
             pos, neg = neg, pos
         plain = value <= 0 or not self.decorated or self.dice.chance(0.6)
         text, value = (repr(rounded(value, 6)), rounded(value, 6)) if plain else self.decorate(letter, value)
-        element = self.add(letter, pos, neg, 1 / (value or ZERO_RESISTANCE) if letter == "r" else value, text)
+        element = self.add(letter, pos, neg, 1 / (value or zero_resistance()) if letter == "r" else value, text)
         element.plain = plain
         return element
 
@@ -141,7 +145,7 @@ class Netlist:
             return f"{value!r} {coefficients}" + (" dtemp=15" if way == "dtemp" else ""), warm
         model = f"{letter}model{len(self.cards)}"
         # ngspice ignores a model's r= unless it is above that of a zero resistor.
-        if (way == "geometry" and letter != "l") or (letter == "r" and value <= ZERO_RESISTANCE):
+        if (way == "geometry" and letter != "l") or (letter == "r" and value <= zero_resistance()):
             density = f"rsh={value / 4!r}" if letter == "r" else f"cj={value / 4e-12!r}"
             self.cards.append(f".model {model} {letter} {density} {coefficients}")
             return f"{model} l=4u w=1u", warm

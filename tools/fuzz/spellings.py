@@ -7,7 +7,7 @@ from .deck import Composer, Deck
 from .dice import rounded
 from .formulas import formula_of, num, rows_of
 from .netlist import Element
-from .sources import PWL, Waveform, call
+from .sources import PWL, Waveform, call, is_for_46
 
 # Each is tiny, or 0 over all the values that a run sees.
 NONLINEAR_TERMS = ("1e-15*{0}*{0}", "1e-12*abs({0})", "1e-9*tanh({0})", "uramp({0}-1e6)", "1e-12*time*{0}",
@@ -134,7 +134,10 @@ class SpellingComposer(Composer):
             letter = "e" if element.has_branch else "g"
             plain = f"{letter}{name} {element.pos} {element.neg} 0 act{name} {-element.value!r}"
             scaled = self.output(element, f"{num(element.value)}*v(act{name})")
-            self.spell(element, f"vact{name} act{name} 0 {waveform.text}", self.dice.choice((plain, scaled)))
+            # On 46 some shapes mean one thing for a voltage and another for a current.
+            source = (f"iact{name} 0 act{name} {waveform.text}\nract{name} act{name} 0 1"
+                      if is_for_46() and not element.has_branch else f"vact{name} act{name} 0 {waveform.text}")
+            self.spell(element, source, self.dice.choice((plain, scaled)))
 
     def add_transfer(self) -> list[str]:
         """Two poles or an integrator that follow a node. Returns the nodes that only the reference has."""

@@ -1,9 +1,10 @@
 /* ngspice replaces an element with a formula by others, and names these after it: `e1 … value=` by be1 with the node
- * e1_int1, `r1 … r=` by br1, a `poly` by a$poly$e1, and `e1 … freq` by a_gen_e1 and b_gen_e1. In a subcircuit they read
+ * e1_int1, `r1 … r=` by br1, a `poly` by a$poly$e1, and `e1 … freq` by a_gen_1 and b_gen_1. In a subcircuit they read
  * b.x1.be1 and x1.e1_int1. */
 #include "elements/elements.h"
 
 #include "asrc/asrcdefs.h"
+#include "ngspice/mifdefs.h"
 
 /* Whether there is a node PATH NAME_int1, or with another digit. */
 static int has_inner_node(const CKTcircuit* ckt, const char* path, int path_length, const char* name) {
@@ -22,10 +23,24 @@ static int was_resistor(const GENinstance* instance, const char* leaf) {
            ((const ASRCinstance*)instance)->ASRCreciprocmGiven;
 }
 
-/* Only the code model `xfer` comes with such names. */
-static int was_frequency_table(const CKTcircuit* ckt, const char* leaf) {
+/* The name of the E or G that a frequency table was, or null. Only the output of its `xfer` still tells the letter. */
+static char* frequency_table_of(const CKTcircuit* ckt, const char* path, int path_length, const char* leaf) {
     const int type = prefix("a_gen_", leaf) || prefix("b_gen_", leaf) ? CKTtypelook("xfer") : -1;
-    return type >= 0 && ckt->CKThead[type];
+    if (type < 0) {
+        return NULL;
+    }
+    char* wanted = tprintf("%s%.*sa%s", path_length ? "a." : "", path_length, path, leaf + 1);
+    char* own = NULL;
+    FOR_EACH_INSTANCE(table, ckt, type) {
+        if (eq(table->GENname, wanted)) {
+            const Mif_Port_Type_t output = ((const MIFinstance*)table)->conn[1]->port[0]->type;
+            const int is_voltage = output == MIF_VOLTAGE || output == MIF_DIFF_VOLTAGE;
+            own = tprintf("%c%s", is_voltage ? 'e' : 'g', leaf + strlen("a_gen_"));
+            break;
+        }
+    }
+    tfree(wanted);
+    return own;
 }
 
 static char* find_name(const CKTcircuit* ckt, const GENinstance* instance) {
@@ -36,16 +51,16 @@ static char* find_name(const CKTcircuit* ckt, const GENinstance* instance) {
     const char* leaf = dot ? dot + 1 : name;
     const char* path = dot ? name + 2 : name;
     const int path_length = (int)(leaf - path);
-    const char* own = was_frequency_table(ckt, leaf) ? leaf + strlen("a_gen_") : NULL;
+    char* table = frequency_table_of(ckt, path, path_length, leaf);
+    const char* own = table;
     /* No prefix is longer than that of a LAPLACE's hundredth source. */
     enum { LONGEST_PREFIX = 5 };
     for (const char* rest = leaf + 1; !own && *leaf && *rest && rest <= leaf + LONGEST_PREFIX; ++rest) {
         own = was_resistor(instance, leaf) || has_inner_node(ckt, path, path_length, rest) ? rest : NULL;
     }
-    if (own) {
-        return dot ? tprintf("%c.%.*s%s", *own, path_length, path, own) : copy(own);
-    }
-    return copy(name);
+    char* found = own && dot ? tprintf("%c.%.*s%s", *own, path_length, path, own) : copy(own ? own : name);
+    tfree(table);
+    return found;
 }
 
 const char* name_in_deck(const CKTcircuit* ckt, const GENinstance* instance) {

@@ -1,5 +1,6 @@
 /* Which solver a circuit's matrix gets. ngspice keeps `klu` and `sparse` as variables, as it does every option, known
- * or not: those of the deck with the circuit, those of commands globally. */
+ * or not: those of the deck with the circuit, those of commands globally. A release that knows the two words keeps a
+ * command's with the circuit too. */
 #include "matrix/sparse.h"
 
 #include "frontend/variable.h"
@@ -40,7 +41,7 @@ static Wish find_wish(void) {
     }
     for (const struct variable* variable = ft_curckt->ci_vars; variable; variable = variable->va_next) {
         const Wish wish = wish_of(variable);
-        found = wish ? wish : found;
+        found = wish && !(found && found == last_command) ? wish : found;
     }
     return found;
 }
