@@ -150,15 +150,16 @@ Vector ErrorEstimate::missedRinging() const {
     if (drives().front().signal == nullptr) {
         return differenceUnder(drives().front()) * gains;
     }
-    const bool jumps =
-        std::ranges::any_of(times_.corners, [](const SharpestCorner& corner) { return corner.jump > 0; });
+    // The drive of the initial state may follow those of a transposed model.
+    const auto corners = std::span(times_.corners).first(drives().size());
+    const bool jumps = std::ranges::any_of(corners, [](const SharpestCorner& corner) { return corner.jump > 0; });
     const double ofSlope = differenceUnder({.slope = 1});
     const double ofJump = jumps ? differenceUnder({.offset = 1}) : 0;
-    Vector sizes(times_.corners.size());
-    std::ranges::transform(times_.corners, sizes.begin(), [&](const SharpestCorner& corner) {
+    Vector sizes(corners.size());
+    std::ranges::transform(corners, sizes.begin(), [&](const SharpestCorner& corner) {
         return std::max(corner.slope * ofSlope, corner.jump * ofJump);
     });
-    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains.head(sizes.size())).maxCoeff())
+    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains).maxCoeff())
                         : Vector(sizes(0) * gains);
 }
 
