@@ -10,6 +10,8 @@ find_program(MEXP_PATCH patch REQUIRED)
 
 set(MEXP_ADAPTER_TOP ${PROJECT_SOURCE_DIR}/plugin/ngspice)
 file(GLOB_RECURSE MEXP_ADAPTER CONFIGURE_DEPENDS ${MEXP_ADAPTER_TOP}/*.c ${MEXP_ADAPTER_TOP}/*.cpp)
+file(GLOB rewriting ${MEXP_ADAPTER_TOP}/linear/*.cpp)
+set_source_files_properties(${rewriting} PROPERTIES UNITY_GROUP linear)
 # ngspice's parallel regions run on a pool of the engine's kind: see plugin/ngspice/base/threads.cpp.
 set(MEXP_THREADS ${MEXP_ADAPTER_TOP}/base/threads.cpp ${PROJECT_SOURCE_DIR}/plugin/support/pool.cpp)
 set_source_files_properties(${MEXP_THREADS} PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/plugin)
@@ -88,6 +90,7 @@ function(mexp_host name release stock)
     list(FILTER shared EXCLUDE REGEX "/plugin/ngspice/release/[0-9]+/")
     list(FILTER own INCLUDE REGEX "/plugin/ngspice/release/${release}/")
     add_library(${name}_adapter OBJECT ${shared} ${own} ${MEXP_THREADS})
+    set_target_properties(${name}_adapter PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_MODE GROUP)
     # At -O3, GCC 12 sees an overlap in every "text" + std::string.
     target_compile_options(${name}_adapter PRIVATE ${MEXP_WARNINGS} $<$<COMPILE_LANGUAGE:CXX>:-O2>)
     target_compile_definitions(${name}_adapter PRIVATE

@@ -12,13 +12,16 @@ if(MEXP_SANITIZE)
 endif()
 
 # Compiles the sources of each folder of a target as one unit: Eigen is parsed once for them, and an edit compiles no
-# other folder again.
+# other folder again. The sanitizers take long over each instance of a template, so for them a whole target is one unit.
 function(mexp_unite_folders target)
     get_target_property(sources ${target} SOURCES)
     foreach(source IN LISTS sources)
         cmake_path(ABSOLUTE_PATH source NORMALIZE)
         cmake_path(GET source PARENT_PATH folder)
         cmake_path(GET folder FILENAME group)
+        if(MEXP_SANITIZE)
+            set(group all)
+        endif()
         set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endforeach()
     set_target_properties(${target} PROPERTIES UNITY_BUILD ${MEXP_UNITY} UNITY_BUILD_MODE GROUP)

@@ -18,7 +18,7 @@ function(mexp_host_test name release)
     set(environment MEXP_BUILD=${PROJECT_BINARY_DIR} MEXP_HOST=${release} MEXP_STOCK=${MEXP_STOCK_${release}}
         PYTHONDONTWRITEBYTECODE=1 ${test_ENVIRONMENT}
         # ngspice does not free all its own memory; test_memory.py watches ours.
-        ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1)
+        ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=4)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" LABELS "${test_LABELS}")
 endfunction()
 

@@ -28,12 +28,26 @@ def sources(entry: dict[str, str]) -> list[Path]:
     return [Path(name).resolve() for name in names]
 
 
+def merged(build: Path, entries: list[dict[str, str]]) -> dict[str, str]:
+    """One command for the unity files of a target, since the checks spend most of their time in Eigen's headers."""
+    if len(entries) == 1:
+        return entries[0]
+    text = "".join(f'#include "{entry["file"]}"\n' for entry in entries)
+    file = build.resolve() / "tidy" / (hashlib.sha256(text.encode()).hexdigest() + Path(entries[0]["file"]).suffix)
+    file.write_text(text)
+    command = shlex.split(entries[0]["command"])[:-1] + [str(file)]
+    return entries[0] | {"file": str(file), "command": shlex.join(command)}
+
+
 def tidy(build: Path, entry: dict[str, str]) -> bool:
     passed = build / "tidy" / fingerprint(entry)
     if passed.exists():
         return True
-    command = ["clang-tidy", "--quiet", "-p", str(build), f"--config-file={SETTINGS}", "--extra-arg=-Wno-error"]
-    run = subprocess.run(command + [entry["file"]], capture_output=True, text=True)
+    flags = shlex.split(entry["command"])
+    # Templates that nothing uses, which is most of Eigen, are not parsed.
+    flags = flags[1 : flags.index("-o")] + ["-Wno-error", "-fdelayed-template-parsing"]
+    run = subprocess.run(["clang-tidy", "--quiet", f"--config-file={SETTINGS}", entry["file"], "--", *flags],
+                         cwd=entry["directory"], capture_output=True, text=True)
     if run.returncode:
         print(run.stdout or run.stderr, flush=True)
         return False
@@ -51,9 +65,13 @@ def main() -> int:
     for file in sorted(wanted - entries.keys()):
         print(f"lint: {file} is not compiled in {build}, so clang-tidy skips it")
     units = {entries[file]["file"]: entries[file] for file in sorted(wanted & entries.keys())}
+    targets: dict[Path, list[dict[str, str]]] = {}
+    for name, entry in units.items():
+        file = Path(name)
+        targets.setdefault(file.with_stem("all") if file.parent.name == "Unity" else file, []).append(entry)
     (build / "tidy").mkdir(exist_ok=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        results = list(pool.map(lambda entry: tidy(build, entry), units.values()))
+        results = list(pool.map(lambda group: tidy(build, merged(build, group)), targets.values()))
     return 0 if all(results) else 1
 
 

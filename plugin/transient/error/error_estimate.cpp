@@ -159,8 +159,7 @@ Vector ErrorEstimate::missedRinging() const {
     std::ranges::transform(corners, sizes.begin(), [&](const SharpestCorner& corner) {
         return std::max(corner.slope * ofSlope, corner.jump * ofJump);
     });
-    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains).maxCoeff())
-                        : Vector(sizes(0) * gains);
+    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains).maxCoeff()) : Vector(sizes(0) * gains);
 }
 
 /// The largest at each probe, from the samples of both truncations at the same times.

@@ -26,7 +26,7 @@ constexpr double tailRatio = 0.05;
 constexpr double linesPerAge = 12;
 
 /// So that an interval which is halved meets half its length, whatever the rounding of its ends.
-constexpr double slack = 1.01;
+constexpr double lengthSlack = 1.01;
 
 }  // namespace
 
@@ -62,10 +62,11 @@ double Spacing::longestLine(const Interval& interval, const Stretch& stretch) co
     const double whole = stretch.end - stretch.begin;
     const double ofRamps = length / move;
     // The fixed step can pass over several stretches, and leaves them unmarked.
-    const bool isCurved = slack * whole >= length && bends.fromLine * whole * whole > leastCurve * length * length;
+    const bool isCurved =
+        lengthSlack * whole >= length && bends.fromLine * whole * whole > leastCurve * length * length;
     const double ofCurve = isCurved ? whole / 2 : never;
     if (!isSmall_) {
-        return slack * std::min(ofRamps, ofCurve);
+        return lengthSlack * std::min(ofRamps, ofCurve);
     }
     // A product can lie wholly in a stretch that holds only a sliver of each swing, so each is cut as a whole ramp is.
     const double ofParts = std::max(rampShare_ * std::max(whole, length), length / parts);
@@ -75,7 +76,7 @@ double Spacing::longestLine(const Interval& interval, const Stretch& stretch) co
             std::max(std::cbrt(leastTail / bends.fromParabola), tailRatio * bends.fromLine / bends.fromParabola);
         ofTail = std::max(length * ofShape, (begin + length - stretch.begin) / linesPerAge);
     }
-    return slack * std::min({ofRamps, ofParts, ofCurve, ofTail});
+    return lengthSlack * std::min({ofRamps, ofParts, ofCurve, ofTail});
 }
 
 }  // namespace mexp
