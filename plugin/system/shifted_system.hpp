@@ -43,6 +43,9 @@ public:
     /// Throws SingularMatrix. Its solves are refined as far as the problem's span needs, and added to `solves`.
     ShiftedSystem(const Problem& problem, double gamma, std::atomic<std::uint64_t>& solves);
 
+    /// The same circuit, factored anew. Its solves count with this one's.
+    [[nodiscard]] ShiftedSystem shiftedTo(double gamma) const { return {problem_, gamma, *solves_}; }
+
     /// At most Factorization::widestBlock at once. Threads may call this together.
     void apply(std::span<Solve> solves, Side side, Workspace& workspace) const;
 

@@ -34,8 +34,8 @@ struct Trial {
 /// Grows the models of a window until its probes, and the state that it hands on, are within the tolerance.
 class OrderControl {
 public:
-    /// Both must outlive it. `remote` is null if no other rank holds a model.
-    OrderControl(const Problem& problem, Swings& swings, Remote<GrowthJob>* remote = nullptr);
+    /// All must outlive it. `remote` is null if no other rank holds a model.
+    OrderControl(const Problem& problem, Swings& swings, Statistics& statistics, Remote<GrowthJob>* remote = nullptr);
 
     /// Also sets the window's resolution. Only a window that meets the goal counts for later ones, and in the swings.
     /// After Interrupted it can be called again and has lost little. Throws Declined if the waveforms overflow or ring
@@ -65,6 +65,7 @@ private:
     const Problem* problem_;
     Swings* swings_;
     Remote<GrowthJob>* remote_;
+    ShortSteps shortSteps_;
     StateRecord states_;
     Vector worstErrors_;
     std::vector<ShiftedSystem::Workspace> workspaces_;

@@ -48,7 +48,7 @@ Matrix ErrorEstimate::sampleModel(const ReducedModel::Truncation& truncation) co
     return sampling().outputs({{&term, 1}, drives(), 1}, times_.all);
 }
 
-void ErrorEstimate::update(const StateScale& known) {
+void ErrorEstimate::update(const StateScale& known, const ShiftedSystem& system, ShortSteps& shortSteps) {
     const ReducedModel& model = this->model();
     if (sampled_ == model.order()) {
         return;
@@ -76,6 +76,9 @@ void ErrorEstimate::update(const StateScale& known) {
     }
     if (finite && !exact && coarse.size() > 0 && std::isfinite(coarse.squaredNorm())) {
         compareWith(coarse);
+        if (!times_.compared.empty() && errors.size() > 0 && ShortSteps::areNeeded(*problem_, *window_)) {
+            errors = errors.cwiseMax(missedLag(system, shortSteps));
+        }
         checkResidual(transposed() ? ofStep : samples, transposed() ? StateScale{} : known);
     }
 }
@@ -132,34 +135,57 @@ double ErrorEstimate::adjointMargin() const {
     return transposed() && nearBreakpoints ? defaults::nearBreakpointMargin : 1;
 }
 
+/// For each of the model's drives, what `size` finds right behind its sharpest corner. That is given a drive from rest,
+/// and the times.
+template <class Size>
+Vector ErrorEstimate::behindCorners(const Size& size) const {
+    const auto behind = [&](double resolutions) { return window_->begin + resolutions * window_->resolution; };
+    const std::array times{behind(1), behind(std::sqrt(defaults::offsetRatio)), behind(defaults::offsetRatio)};
+    if (drives().front().signal == nullptr) {
+        return Vector::Constant(1, size(drives().front(), times));
+    }
+    // The drive of the initial state may follow those of a transposed model.
+    const auto corners = std::span(times_.corners).first(drives().size());
+    const bool jumps = std::ranges::any_of(corners, [](const SharpestCorner& corner) { return corner.jump > 0; });
+    const double ofSlope = size({.slope = 1}, times);
+    const double ofJump = jumps ? size({.offset = 1}, times) : 0;
+    Vector sizes(corners.size());
+    std::ranges::transform(corners, sizes.begin(), [&](const SharpestCorner& corner) {
+        return std::max(corner.slope * ofSlope, corner.jump * ofJump);
+    });
+    return sizes;
+}
+
+/// The model's errors, from a size for each of its drives and a gain for each row of its readout.
+Vector ErrorEstimate::errorsFrom(const Vector& sizes, const Vector& gains) const {
+    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains).maxCoeff()) : Vector(sizes(0) * gains);
+}
+
 /// A corner rings a mesh in hundreds of modes that are too fast for either truncation. Both leave them out, and at any
 /// one probe they can agree a hundred times better than they are right. Over the whole state they cannot. So each probe
 /// is charged with the states' difference right behind the sharpest corner, times its gain. One that sees little of the
 /// latest vectors, as behind a large capacitor, sees as little of that ringing.
 Vector ErrorEstimate::missedRinging() const {
     const ReducedModel& model = this->model();
-    const auto behind = [&](double resolutions) { return window_->begin + resolutions * window_->resolution; };
-    const std::array times{behind(1), behind(std::sqrt(defaults::offsetRatio)), behind(defaults::offsetRatio)};
-    const auto differenceUnder = [&](const Drive& drive) {
+    const Vector differences = behindCorners([&](const Drive& drive, std::span<const double> times) {
         const Matrix change =
             stateChanges(model.basis, sampling().coordinates(model.fine.spectrum.value(), drive, times),
                          sampling().coordinates(model.coarse.spectrum.value(), drive, times));
         return defaults::missedRingingGain * change.colwise().norm().maxCoeff();
-    };
-    const Vector gains = model.gains.cwiseMin(defaults::lateGainRatio * model.lateGains());
-    if (drives().front().signal == nullptr) {
-        return differenceUnder(drives().front()) * gains;
-    }
-    // The drive of the initial state may follow those of a transposed model.
-    const auto corners = std::span(times_.corners).first(drives().size());
-    const bool jumps = std::ranges::any_of(corners, [](const SharpestCorner& corner) { return corner.jump > 0; });
-    const double ofSlope = differenceUnder({.slope = 1});
-    const double ofJump = jumps ? differenceUnder({.offset = 1}) : 0;
-    Vector sizes(corners.size());
-    std::ranges::transform(corners, sizes.begin(), [&](const SharpestCorner& corner) {
-        return std::max(corner.slope * ofSlope, corner.jump * ofJump);
     });
-    return transposed() ? Vector::Constant(1, sizes.cwiseProduct(gains).maxCoeff()) : Vector(sizes(0) * gains);
+    return errorsFrom(differences, model.gains.cwiseMin(defaults::lateGainRatio * model.lateGains()));
+}
+
+/// The residual right behind the sharpest corner, times what so short a step makes of it.
+Vector ErrorEstimate::missedLag(const ShiftedSystem& system, ShortSteps& shortSteps) const {
+    const Vector residuals = behindCorners([&](const Drive& drive, std::span<const double> times) {
+        return sampling()
+            .coordinates(model().fine.spectrum.value(), drive, times)
+            .bottomRows<1>()
+            .cwiseAbs()
+            .maxCoeff();
+    });
+    return errorsFrom(residuals, shortSteps.gainsOf(model(), system, window_->resolution));
 }
 
 /// The largest at each probe, from the samples of both truncations at the same times.

@@ -5,6 +5,7 @@
 #include "system/problem.hpp"
 #include "system/state_scale.hpp"
 #include "transient/error/sample_times.hpp"
+#include "transient/error/short_steps.hpp"
 #include "transient/model/sampling.hpp"
 #include "transient/model/window.hpp"
 
@@ -33,8 +34,8 @@ public:
     ErrorEstimate(const Problem& problem, const Window& window, const Window::Part& part, SampleTimes times)
         : problem_(&problem), window_(&window), part_(&part), times_(std::move(times)) {}
 
-    /// Looks at the model's present truncations, unless it has already.
-    void update(const StateScale& known);
+    /// Looks at the model's present truncations, unless it has already. `system` is the one that it grows on.
+    void update(const StateScale& known, const ShiftedSystem& system, ShortSteps& shortSteps);
 
     /// Also compares the truncations behind the breakpoints that `update` has not sampled, unless it has already.
     void search();
@@ -71,7 +72,11 @@ private:
     [[nodiscard]] Vector differences(const Matrix& fine, const Matrix& coarse) const;
     [[nodiscard]] Vector differencesFrom(const Matrix& coarse) const;
     [[nodiscard]] double adjointMargin() const;
+    template <class Size>
+    [[nodiscard]] Vector behindCorners(const Size& size) const;
+    [[nodiscard]] Vector errorsFrom(const Vector& sizes, const Vector& gains) const;
     [[nodiscard]] Vector missedRinging() const;
+    [[nodiscard]] Vector missedLag(const ShiftedSystem& system, ShortSteps& shortSteps) const;
     void compareWith(const Matrix& coarse);
     void checkResidual(const Matrix& coordinates, const StateScale& known);
     void addUnreachedProbes(double residual, const StateScale& next);

@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "support/scatter.hpp"
+#include "transient/error/short_steps.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -138,7 +139,7 @@ SampleTimes timesFor(const Problem& problem, const Window& window, std::span<con
             samples.handedOn.push_back(k);
         }
     }
-    for (const Drive& drive : problem.canRing ? drives : drives.first(0)) {
+    for (const Drive& drive : problem.canRing || ShortSteps::areNeeded(problem, window) ? drives : drives.first(0)) {
         samples.corners.push_back(drive.signal != nullptr ? sharpestCornerOf(*drive.signal, window.begin, window.end,
                                                                              window.resolution, 1 / window.resolution)
                                                           : SharpestCorner());

@@ -36,7 +36,7 @@ struct SampleTimes {
     std::vector<Index> afterJumps;  ///< and those that are written within some resolutions of a jump.
 
     bool isComplete = false;              ///< No breakpoint is left out.
-    std::vector<SharpestCorner> corners;  ///< Of each drive, if the circuit can ring.
+    std::vector<SharpestCorner> corners;  ///< Of each drive, if a check needs them.
 };
 
 /// `common`, and times at growing distances from the first, the sharpest and the last breakpoints of these drives.

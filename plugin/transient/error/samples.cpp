@@ -6,7 +6,8 @@
 
 namespace mexp {
 
-void Samples::update(const Problem& problem, const Window& window, const StateScale& known, int workers) {
+void Samples::update(const Problem& problem, const Window& window, const StateScale& known, const ShiftedSystem& system,
+                     ShortSteps& shortSteps, int workers) {
     std::vector<ErrorEstimate*> own;
     for (ErrorEstimate& estimate : estimates) {
         if (!estimate.model().holder) {
@@ -14,7 +15,7 @@ void Samples::update(const Problem& problem, const Window& window, const StateSc
         }
     }
     inRuns(std::ssize(own), 1, workers, *problem.interruption, [&](int /*worker*/, Index k, Index /*count*/) {
-        own[k]->update(known);
+        own[k]->update(known, system, shortSteps);
         if (window.isSearched) {
             own[k]->search();
         }

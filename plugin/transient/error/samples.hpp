@@ -12,7 +12,8 @@ struct Samples {
     Index commonCount = 0;
 
     /// Updates those whose models are here, on so many threads.
-    void update(const Problem& problem, const Window& window, const StateScale& known, int workers);
+    void update(const Problem& problem, const Window& window, const StateScale& known, const ShiftedSystem& system,
+                ShortSteps& shortSteps, int workers);
 };
 
 /// The problem and the window must outlive them.

@@ -45,6 +45,7 @@ struct ReducedModel {
     }
 
     [[nodiscard]] Index order() const { return fine.order; }
+    [[nodiscard]] bool readsStates() const { return readsStates_; }
     [[nodiscard]] bool isExact() const { return holder ? holder->isExact : basis.exhausted(); }
 
     /// 1 for each row of the readout that the basis is still approaching, else 0. Its vectors spread out from the start
