@@ -43,7 +43,7 @@ GrowthJob::Result HeldModels::grow(const GrowthJob& job) {
     }
     Growth{*problem_, shift.system, job.orders, true}.grow(growing, workspaces_);
     window.isSearched = job.isSearched;
-    samples_.update(*problem_, window, job.known, shift.system, shortSteps_, problem_->options.threads);
+    samples_.update(*problem_, window, job.known, shift.system, shifts_->shortSteps(), problem_->options.threads);
 
     GrowthJob::Result result;
     for (std::size_t k = 0; k < window.parts.size(); ++k) {

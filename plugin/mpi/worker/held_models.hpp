@@ -30,8 +30,6 @@ private:
     std::optional<Window> window_;
     std::pair<Side, double> laidOutFor_;  ///< The side and γ of the window's models.
     Samples samples_;
-    int shortFactorizations_ = 0;  ///< The summary counts only those of the first rank.
-    ShortSteps shortSteps_{shortFactorizations_};
 };
 
 }  // namespace mexp::mpi

@@ -40,11 +40,11 @@ Vector endStateOf(const Window& window, std::span<const ErrorEstimate> estimates
 
 }  // namespace
 
-OrderControl::OrderControl(const Problem& problem, Swings& swings, Statistics& statistics, Remote<GrowthJob>* remote)
+OrderControl::OrderControl(const Problem& problem, Swings& swings, ShortSteps& shortSteps, Remote<GrowthJob>* remote)
     : problem_(&problem),
       swings_(&swings),
       remote_(remote),
-      shortSteps_(statistics.factorizations),
+      shortSteps_(&shortSteps),
       states_{{}, Vector::Zero(problem.probes())},
       worstErrors_(Vector::Zero(problem.probes())),
       workspaces_(problem.options.threads) {}
@@ -122,7 +122,7 @@ void OrderControl::growAndEstimate(const Window& window, const Growth& growth, c
         elsewhere.post(*remote_, growth, models, known);
     }
     growth.grow(models, workspaces().first(workers()));
-    samples.update(*problem_, window, known, growth.system, shortSteps_, workers());
+    samples.update(*problem_, window, known, growth.system, *shortSteps_, workers());
     elsewhere.collect(*problem_->interruption);
 }
 

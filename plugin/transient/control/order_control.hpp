@@ -35,7 +35,7 @@ struct Trial {
 class OrderControl {
 public:
     /// All must outlive it. `remote` is null if no other rank holds a model.
-    OrderControl(const Problem& problem, Swings& swings, Statistics& statistics, Remote<GrowthJob>* remote = nullptr);
+    OrderControl(const Problem& problem, Swings& swings, ShortSteps& shortSteps, Remote<GrowthJob>* remote = nullptr);
 
     /// Also sets the window's resolution. Only a window that meets the goal counts for later ones, and in the swings.
     /// After Interrupted it can be called again and has lost little. Throws Declined if the waveforms overflow or ring
@@ -65,7 +65,7 @@ private:
     const Problem* problem_;
     Swings* swings_;
     Remote<GrowthJob>* remote_;
-    ShortSteps shortSteps_;
+    ShortSteps* shortSteps_;
     StateRecord states_;
     Vector worstErrors_;
     std::vector<ShiftedSystem::Workspace> workspaces_;

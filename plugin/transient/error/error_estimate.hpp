@@ -5,8 +5,8 @@
 #include "system/problem.hpp"
 #include "system/state_scale.hpp"
 #include "transient/error/sample_times.hpp"
-#include "transient/error/short_steps.hpp"
 #include "transient/model/sampling.hpp"
+#include "transient/model/short_steps.hpp"
 #include "transient/model/window.hpp"
 
 namespace mexp {

@@ -5,7 +5,7 @@
 #include <deque>
 
 #include "support/scatter.hpp"
-#include "transient/error/short_steps.hpp"
+#include "transient/model/short_steps.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {

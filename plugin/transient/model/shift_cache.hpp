@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "transient/model/reduced_model.hpp"
+#include "transient/model/short_steps.hpp"
 #include "transient/plan/planner.hpp"
 
 namespace mexp {
@@ -42,6 +43,8 @@ public:
     /// Factors those of these that are missing, side by side, as far as they can be kept.
     void prepare(std::span<const double> gammas);
 
+    [[nodiscard]] ShortSteps& shortSteps() { return *shortSteps_; }
+
     /// Frees the signals' models.
     void dropModels() {
         for (Shift& shift : *kept_) {
@@ -67,6 +70,7 @@ private:
     std::atomic<std::uint64_t>* solves_;
     /// The last one used comes first.
     std::shared_ptr<std::list<Shift>> kept_ = std::make_shared<std::list<Shift>>();
+    std::shared_ptr<ShortSteps> shortSteps_ = std::make_shared<ShortSteps>(capacity(), *statistics_);
 };
 
 }  // namespace mexp

@@ -15,7 +15,7 @@ namespace mexp {
 Stepper::Stepper(const RunContext& run, Tolerance tolerance, Remote<GrowthJob>* remote)
     : run_(run),
       ranks_(remote != nullptr ? remote->ranks() : 1),
-      orderControl_(run.problem, run.swings, run.statistics, remote),
+      orderControl_(run.problem, run.swings, run.shifts.shortSteps(), remote),
       stepControl_(run.plan),
       costs_(run.problem, run.plan),
       position_{run.problem.begin, run.start.state, run.start.values, std::move(tolerance)},

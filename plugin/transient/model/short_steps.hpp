@@ -16,8 +16,8 @@ namespace mexp {
 /// vector gives the error, for the price of a factorization at the short step.
 class ShortSteps {
 public:
-    /// The factorizations are counted in `factorizations`, which must outlive this.
-    explicit ShortSteps(int& factorizations) : factorizations_(&factorizations) {}
+    /// Keeps so many factorizations, and counts them in the statistics, which must outlive it.
+    ShortSteps(std::size_t capacity, Statistics& statistics) : capacity_(capacity), statistics_(&statistics) {}
 
     /// Where points lie nearer behind a breakpoint than the usual half step. A large circuit that rings is left to its
     /// own check, and spared the factorization.
@@ -35,7 +35,8 @@ private:
 
     [[nodiscard]] std::shared_ptr<const ShiftedSystem> systemAt(double length, const ShiftedSystem& other);
 
-    int* factorizations_;
+    std::size_t capacity_;
+    Statistics* statistics_;
     std::mutex mutex_;
     std::list<Kept> kept_;  ///< The last one used comes first.
 };

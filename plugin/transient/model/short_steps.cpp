@@ -1,4 +1,4 @@
-#include "transient/error/short_steps.hpp"
+#include "transient/model/short_steps.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,12 +6,6 @@
 #include "linalg/singular_matrix.hpp"
 
 namespace mexp {
-namespace {
-
-/// A march comes back to a few resolutions.
-constexpr std::size_t mostShortSteps = 6;
-
-}  // namespace
 
 bool ShortSteps::areNeeded(const Problem& problem, const Window& window) {
     return !(problem.canRing && problem.isLarge()) && window.resolution < problem.finestScale / 2;
@@ -44,14 +38,14 @@ std::shared_ptr<const ShiftedSystem> ShortSteps::systemAt(double length, const S
         kept_.splice(kept_.begin(), kept_, found);
         return found->system;
     }
-    kept_.resize(std::min(kept_.size(), mostShortSteps - 1));
+    kept_.resize(std::min(kept_.size(), capacity_ - 1));
     std::shared_ptr<const ShiftedSystem> system;
     try {
         system = std::make_shared<const ShiftedSystem>(other.shiftedTo(length));
     } catch (const SingularMatrix&) {
         system = nullptr;
     }
-    ++*factorizations_;
+    ++statistics_->factorizations;
     kept_.push_front({length, system && system->uncertainUnknown() == 0 ? system : nullptr});
     return kept_.front().system;
 }
