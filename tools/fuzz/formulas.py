@@ -12,8 +12,8 @@ def num(value: float) -> str:
 
 
 def angle(radians: float) -> str:
-    """ngspice keeps eleven digits of a formula's numbers, and these angles are whole degrees."""
-    return f"{num(round(math.degrees(radians)))}*pi/180"
+    """ngspice keeps eleven digits of a formula's numbers, and most of these angles are whole degrees."""
+    return f"({math.degrees(radians):.11g})*pi/180"
 
 
 def rows_of(waveform: Waveform) -> list[tuple[float, float]]:

@@ -134,8 +134,9 @@ class SpellingComposer(Composer):
             letter = "e" if element.has_branch else "g"
             plain = f"{letter}{name} {element.pos} {element.neg} 0 act{name} {-element.value!r}"
             scaled = self.output(element, f"{num(element.value)}*v(act{name})")
-            # On 46 some shapes mean one thing for a voltage and another for a current.
-            source = (f"iact{name} 0 act{name} {waveform.text}\nract{name} act{name} 0 1"
+            # On 46 some shapes mean one thing for a voltage and another for a current. No shunt may load the copy.
+            source = (f"iact{name} 0 in{name} {waveform.text}\nvin{name} in{name} 0 0\n"
+                      f"hact{name} act{name} 0 vin{name} 1"
                       if is_for_46() and not element.has_branch else f"vact{name} act{name} 0 {waveform.text}")
             self.spell(element, source, self.dice.choice((plain, scaled)))
 
