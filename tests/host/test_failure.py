@@ -16,6 +16,12 @@ class Failure(DeckTest):
         self.fails(LOOP + TRAN, "vleft|vright")
         self.fails(RC + "i1 0 nowhere 1m\n" + TRAN, "nowhere")
 
+    def test_a_pivot_that_only_rounding_loses_is_left_to_trap(self):
+        shorted = "i1 0 a pwl(0 0 1n 1m)\nr1 a 0 10\nl1 a b 30u\nrshort b c 1e-12\nl2 c d 30u\nc1 d 0 100p\n"
+        result = self.run_deck(MEXP + shorted + ".tran 0.2n 10n uic\n")
+        self.assertRegex(result.err, r"Warning: mexp: the circuit is too nearly singular: .* node [bc] .*using trap")
+        self.assertEqual(result.errors, [])
+
     def test_a_bad_option_is_named(self):
         for option in ("mexp_tol=junk", "mexp_tol=-1", "mexp_tol", "mexp_strategy=fast", "mexp_gamma=-1n",
                        "mexp_tolerance=1e-3", "mexp_strict=maybe"):

@@ -54,11 +54,13 @@ Shift& ShiftCache::get(double gamma) {
         return *shift;
     }
     const Circuit& circuit = *problem_->circuit;
-    if (fault.uncertain == 0) {
+    // A passive circuit whose topology is sound loses a pivot by rounding, as beside a picoohm.
+    if (fault.uncertain == 0 && !problem_->equations.passive) {
         throw Error("the circuit is singular: its equations do not determine " +
                     describeUnknown(circuit, fault.singular));
     }
-    throw Declined("the circuit is too nearly singular: rounding leaves " + describeUnknown(circuit, fault.uncertain) +
+    throw Declined("the circuit is too nearly singular: rounding leaves " +
+                   describeUnknown(circuit, fault.uncertain != 0 ? fault.uncertain : fault.singular) +
                    " uncertain beyond the tolerance");
 }
 
