@@ -108,7 +108,11 @@ const ShiftedSystem& Study::systemFor(double step) {
         systems_.clear();
     }
     ++factorizations_;
-    return systems_.try_emplace(step, problem_, step / gammasPerLongStep, solves_).first->second;
+    // An answer is promised to reltol, and its checks would show rounding. Refining for mexp_tol triples a solve's time.
+    Problem promised = problem_;
+    Options& options = promised.options;
+    options.tolerance = options.strict ? options.tolerance : std::max(options.tolerance, options.reltol);
+    return systems_.try_emplace(step, promised, step / gammasPerLongStep, solves_).first->second;
 }
 
 }  // namespace mexp::answers
