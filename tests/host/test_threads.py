@@ -43,14 +43,15 @@ class Threads(DeckTest):
             self.assert_same_plot(got, expected)
 
     def test_each_of_many_osdi_devices_is_evaluated(self):
-        """A clamp takes v^3 / 1000 amperes."""
-        volts = 0.5 + np.arange(150) / 100
-        cells = "".join(f"i{k} 0 a{k} {(v + v**3) / 1e3}\nr{k} a{k} 0 1k\nn{k} a{k} 0 clamp\n"
-                        for k, v in enumerate(volts))
-        load = f".model clamp cubic\n.options reltol=1e-9\n.control\npre_osdi {OSDI_MODEL}\n.endc\n"
-        threads, plot = self.run_counting(cells + load, "op")
+        """A clamp takes v^3 / 1000 amperes. There are so many that the threads are at work together."""
+        gains = 0.5 + np.arange(3000) / 2000
+        cells = "".join(f"g{k} 0 a{k} in 0 {gain / 1e3}\nr{k} a{k} 0 1k\nn{k} a{k} 0 clamp\n"
+                        for k, gain in enumerate(gains))
+        load = f"vin in 0 0\n.model clamp cubic\n.options reltol=1e-9\n.control\npre_osdi {OSDI_MODEL}\n.endc\n"
+        threads, plot = self.run_counting(cells + load, "dc vin 0 2 0.02")
         self.assertEqual(threads, 2)
-        self.assert_near([plot[f"v(a{k})"][0] for k in range(150)], volts, 1e-5)
+        volts = np.array([plot[f"v(a{k})"] for k in range(len(gains))])
+        self.assert_near(volts + volts**3, np.outer(gains, plot["v(in)"]), 1e-5)
 
     def test_a_large_linear_deck_gets_them(self):
         self.assertEqual(self.run_counting(MEXP + PULSE + ladder(2100) + "i1 0 n9 1m\n.save n9\n", "tran 1n 5n")[0], 2)

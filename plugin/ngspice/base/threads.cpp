@@ -5,6 +5,11 @@
 
 #include <omp.h>
 
+#include <cstddef>
+#include <cstring>
+#include <new>
+#include <vector>
+
 #include "support/pool.hpp"
 
 namespace {
@@ -23,8 +28,24 @@ struct Region {
 struct Member {
     int number = 0;
     int count = 1;
-    int tasks = 0;  ///< That it has come by.
 };
+
+/// What a region's single member has handed out, each with a copy of its data. It is done when the region ends.
+struct Tasks {
+    struct Task {
+        void (*body)(void*);
+        size_t place;
+    };
+
+    std::vector<Task> list;
+    std::vector<std::max_align_t> data;
+    int members = 1;
+};
+
+Tasks& waitingTasks() {
+    static Tasks tasks;
+    return tasks;
+}
 
 Member& ownMember() {
     thread_local Member member;
@@ -42,6 +63,14 @@ void runMember(const void* context, int number) {
     region.body(region.data);
 }
 
+void runTasks(const void* /*context*/, int number) {
+    Tasks& tasks = waitingTasks();
+    const size_t count = tasks.list.size();
+    for (size_t k = count * number / tasks.members; k < count * (number + 1) / tasks.members; ++k) {
+        tasks.list[k].body(&tasks.data[tasks.list[k].place]);
+    }
+}
+
 }  // namespace
 
 void plan_threads(size_t devices) {
@@ -56,6 +85,12 @@ void __wrap_GOMP_parallel(void (*body)(void*), void* data, unsigned /*threads*/,
     const int threads = usefulThreads() < static_cast<size_t>(wanted) ? static_cast<int>(usefulThreads()) : wanted;
     const Region region{body, data, threads > 1 ? membersPerThread * threads : 1};
     mexp::shareOut({region.members, threads, runMember, &region});
+    if (Tasks& tasks = waitingTasks(); !tasks.list.empty()) {
+        tasks.members = region.members;
+        mexp::shareOut({tasks.members, threads, runTasks, nullptr});
+        tasks.list.clear();
+        tasks.data.clear();
+    }
 }
 
 int __wrap_omp_get_thread_num() {
@@ -66,15 +101,26 @@ int __wrap_omp_get_num_threads() {
     return ownMember().count;
 }
 
-/// OSDI has one member walk the devices and hand out a task for each. Here all walk them, and take turns at the tasks.
+/// OSDI has one member walk the devices and hand out a task for each. No other may walk, as the loop's variables are
+/// shared.
 bool __wrap_GOMP_single_start() {
-    return true;
+    return ownMember().number == 0;
 }
 
-void __wrap_GOMP_task(void (*body)(void*), void* data, void (* /*copy*/)(void*, void*), long /*size*/,
-                      long /*alignment*/, bool /*isDeferred*/, unsigned /*flags*/, void** /*dependencies*/,
-                      int /*priority*/, void* /*detach*/) {
-    if (Member& member = ownMember(); member.tasks++ % member.count == member.number) {
+void __wrap_GOMP_task(void (*body)(void*), void* data, void (* /*copy*/)(void*, void*), long size, long /*alignment*/,
+                      bool /*isDeferred*/, unsigned /*flags*/, void** /*dependencies*/, int /*priority*/,
+                      void* /*detach*/) {
+    if (ownMember().count == 1) {
+        body(data);
+        return;
+    }
+    try {
+        Tasks& tasks = waitingTasks();
+        const size_t place = tasks.data.size();
+        tasks.data.resize(place + 1 + size / sizeof(std::max_align_t));
+        std::memcpy(&tasks.data[place], data, size);
+        tasks.list.push_back({body, place});
+    } catch (const std::bad_alloc&) {
         body(data);
     }
 }
