@@ -108,7 +108,7 @@ const ShiftedSystem& Study::systemFor(double step) {
         systems_.clear();
     }
     ++factorizations_;
-    // An answer is promised to reltol, and its checks would show rounding. Refining for mexp_tol triples a solve's time.
+    // An answer is promised to reltol, and its checks would show rounding. To refine for mexp_tol is slow.
     Problem promised = problem_;
     Options& options = promised.options;
     options.tolerance = options.strict ? options.tolerance : std::max(options.tolerance, options.reltol);
