@@ -1,4 +1,5 @@
 """Frozen. mexp-map's flags and exit statuses at commit 0cdbd7d, on the files that it stored."""
+import contextlib
 import errno
 import os
 import re
@@ -92,5 +93,10 @@ class Map(Script):
             except OSError as error:
                 self.assertEqual(error.errno, errno.ENXIO)
                 time.sleep(0.02)
-        process.send_signal(signal.SIGINT)
-        self.assertEqual(process.wait(600), 130)
+        # Python does not see a signal that comes just before it blocks in a read, until the next one.
+        for _ in range(30):
+            process.send_signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(10)
+                break
+        self.assertEqual(process.poll(), 130)
