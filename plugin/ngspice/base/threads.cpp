@@ -39,7 +39,6 @@ struct Tasks {
 
     std::vector<Task> list;
     std::vector<std::max_align_t> data;
-    int members = 1;
 };
 
 Tasks& waitingTasks() {
@@ -63,10 +62,11 @@ void runMember(const void* context, int number) {
     region.body(region.data);
 }
 
-void runTasks(const void* /*context*/, int number) {
+void runTasks(const void* context, int number) {
+    const int members = static_cast<const Region*>(context)->members;
     Tasks& tasks = waitingTasks();
     const size_t count = tasks.list.size();
-    for (size_t k = count * number / tasks.members; k < count * (number + 1) / tasks.members; ++k) {
+    for (size_t k = count * number / members; k < count * (number + 1) / members; ++k) {
         tasks.list[k].body(&tasks.data[tasks.list[k].place]);
     }
 }
@@ -86,8 +86,7 @@ void __wrap_GOMP_parallel(void (*body)(void*), void* data, unsigned /*threads*/,
     const Region region{body, data, threads > 1 ? membersPerThread * threads : 1};
     mexp::shareOut({region.members, threads, runMember, &region});
     if (Tasks& tasks = waitingTasks(); !tasks.list.empty()) {
-        tasks.members = region.members;
-        mexp::shareOut({tasks.members, threads, runTasks, nullptr});
+        mexp::shareOut({region.members, threads, runTasks, &region});
         tasks.list.clear();
         tasks.data.clear();
     }
