@@ -11,6 +11,9 @@ foreach(flaw OTHER_VERSION TOO_SMALL NO_ENTRY DECLINES FAILS_MIDWAY)
 endforeach()
 target_compile_definitions(flawed_no_entry PRIVATE mexp_entry=some_other_entry)
 
+add_library(heap_meter MODULE heap_meter.c)
+set_target_properties(heap_meter PROPERTIES PREFIX "" C_VISIBILITY_PRESET default)
+
 file(GLOB cases CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/cases/*.cir)
 file(GLOB topics CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 list(TRANSFORM topics REPLACE "^test_(.*)\\.py$" "\\1")
@@ -18,7 +21,7 @@ if(NOT MEXP_SHARED_LIBRARY)
     list(REMOVE_ITEM topics pyspice)
 endif()
 if(MEXP_SANITIZE)
-    list(REMOVE_ITEM topics limits)
+    list(REMOVE_ITEM topics limits memory)
 endif()
 foreach(topic alterations block_flows blocks control encodings failure fallback measurements options output stimuli
         formulas spelled_networks switches time_functions transfer_functions)
