@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -80,6 +81,11 @@ public:
 
     /// Whether it has too many states for a model to hold them all.
     [[nodiscard]] bool isLarge() const { return states() > resolvableStates; }
+
+    /// Whether a source jumps in no time before the stop.
+    [[nodiscard]] bool hasJump() const {
+        return std::ranges::any_of(excitation.signals, [&](const Signal& signal) { return signal.jumpsBefore(stop); });
+    }
 
     /// Whether the analysis starts from an equilibrium.
     [[nodiscard]] bool startsAtRest() const {

@@ -33,7 +33,7 @@ mexp_fuzz(dense_known --dense 54 140 251 330 379 602 638 852)
 mexp_fuzz(envelopes --envelopes --count 40)
 mexp_fuzz(spellings --spellings --count 120)
 # Decks that are hard on the error estimate, on the bound of a bend under a tone, or on the reference.
-mexp_fuzz(known 171 10668 21102 21408 21436 31088 95176 7300372)
+mexp_fuzz(known 171 10668 21102 21408 21436 31088 95176 210572 305092 306412 310772 315312 7300372)
 # Corners that no sample follows, ringing that both truncations miss, a wave that the fixed step takes too slowly, and
 # an error between the estimate and the tolerance.
 mexp_fuzz(meshes --meshes 13 20 34 19 23 33 91 98 102 133 25 5057)

@@ -41,6 +41,10 @@ Proposal StepControl::propose(double room, Index affordableOrder, bool isRelaxed
 }
 
 Decision StepControl::decide(const Outcome& outcome) {
+    if (outcome.betterGamma > 0) {
+        wholeRunGamma_ = outcome.betterGamma;
+        return Decision::restart;
+    }
     return outcome.converged ? accept(outcome) : remedy(outcome);
 }
 

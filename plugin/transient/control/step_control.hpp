@@ -25,6 +25,7 @@ struct Outcome {
     bool endsAtBreakpoint = false;
     Index order = 0;           ///< Of the model that carries the state.
     double worstMiss = never;  ///< As in Misses.
+    double betterGamma = 0;    ///< If not 0, models for the whole run lose less to rounding at this γ.
 };
 
 enum class Decision {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <array>
+#include <cmath>
 #include <deque>
 #include <limits>
 
@@ -77,7 +78,38 @@ Vector differenceOfTwins(const Problem& problem, const Window& window) {
                : peaksOver(problem, window, {terms, window.drives, problem.probes()}, terms[0].spectrum->gamma);
 }
 
+/// The shortest time constant among the models' modes, and that of a node by itself, which finds a capacitor whose
+/// energy is too faint for a basis.
+double shortestTimeOf(const Equations& equations, const Window& window) {
+    const Eigen::ArrayXd farads = equations.capacitance.diagonal().cwiseAbs();
+    const Eigen::ArrayXd siemens = equations.conductance.diagonal().cwiseAbs();
+    double rate = farads.size() > 0 ? (farads > 0).select(siemens / farads, 0).maxCoeff() : 0;
+    for (const Window::Part& part : window.parts) {
+        const Spectrum& spectrum = part.model->fine.spectrum.value();
+        for (const auto* modes : {&spectrum.aperiodic, &spectrum.oscillating}) {
+            for (const Spectrum::Mode& mode : *modes) {
+                rate = std::max(rate, std::abs(mode.rate));
+            }
+        }
+        for (const Spectrum::Cluster& cluster : spectrum.clusters) {
+            rate = std::max(rate, cluster.rates.diagonal().cwiseAbs().maxCoeff());
+        }
+    }
+    return 1 / rate;
+}
+
 }  // namespace
+
+double gammaForFastModes(const Problem& problem, const Window& window, double gamma) {
+    const bool isShaken = !problem.startsAtRest() || problem.stages > 1 || problem.hasJump();
+    if (!problem.equations.passive || !isShaken || window.parts.empty() || !isExact(window)) {
+        return 0;
+    }
+    // No point is written nearer to a jump than this.
+    const double time = std::max(shortestTimeOf(problem.equations, window), timeResolution * problem.stop);
+    // Powers of 2, so that the stages between switchings share their factors.
+    return gamma > defaults::fastestExactMode * time ? std::exp2(std::floor(std::log2(time * problem.span()) / 2)) : 0;
+}
 
 void checkGains(const Problem& problem, const Window& window, const ShiftedSystem& system,
                 const std::function<double()>& largestState) {

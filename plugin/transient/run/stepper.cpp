@@ -134,8 +134,11 @@ double Stepper::windowsLikeThis() const {
 
 Outcome Stepper::outcomeOf(const Trial& trial) const {
     const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;
-    return {trial.segment.has_value(), window_->end - window_->begin, window_->endsAtBreakpoint,
-            carriesState ? window_->parts.back().model->order() : 0, trial.worstMiss};
+    const bool mayChange = trial.segment && !marches() && !run_.plan.isGammaFixed;
+    const double better = mayChange ? gammaForFastModes(run_.problem, *window_, run_.statistics.gamma) : 0;
+    return {trial.segment.has_value(), window_->end - window_->begin,
+            window_->endsAtBreakpoint, carriesState ? window_->parts.back().model->order() : 0,
+            trial.worstMiss,           better > 0 && run_.shifts.tryGet(better) != nullptr ? better : 0};
 }
 
 /// So long a step can be too ill-conditioned. The march then goes by the swings so far.

@@ -137,6 +137,10 @@ inline constexpr int mostFalls = 20;
 /// A model for the whole run that misses by less than this factor at its cap is tried once more, a rung lower.
 inline constexpr double nearMiss = 100;
 
+/// Behind a jump, exact models keep the tolerance for modes up to about 1e9 times faster than γ. Beyond this they are
+/// made again at a smaller γ. It must exceed 1 / sqrt(timeResolution), which that γ can leave.
+inline constexpr double fastestExactMode = 1e7;
+
 /// A step grows by the first factor if its order was within this share of the cap, and else by the second.
 inline constexpr double easyStepGrowth = 2.5;
 inline constexpr double hardStepGrowth = 1.15;

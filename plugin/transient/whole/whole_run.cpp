@@ -14,8 +14,7 @@ std::vector<Index> upTo(Index count) {
 void addProbeModels(const Layout& layout, Window& window) {
     const Problem& problem = layout.problem;
     // Without jumps the fastest modes do not show, and models from the probes' solves converge sooner.
-    const bool jumps = std::ranges::any_of(problem.excitation.signals,
-                                           [&](const Signal& signal) { return signal.jumpsBefore(window.end); });
+    const bool jumps = problem.hasJump();
     std::vector<Index> others;
     for (Index probe = 0; probe < problem.probes(); ++probe) {
         const auto states = problem.readout.fromStates.col(probe);

@@ -97,4 +97,31 @@ BOOST_AUTO_TEST_CASE(each_strategy_meets_the_tolerance_right_behind_a_jump_or_a_
     }
 }
 
+BOOST_AUTO_TEST_CASE(exact_models_let_no_jump_through_to_femtoseconds_behind_a_large_capacitor) {
+    // A millisecond of a volt behind 10 ohms or more puts under 1e-6 V on 100 F, and far less on what lies beyond.
+    for (int seed = 0; seed < 100; ++seed) {
+        Dice dice(seed);
+        Builder builder(6);
+        const auto lag = [&](int from, int to, double ohms, double farads) {
+            builder.resistor(from, to, ohms * dice.logUniform(1, 3));
+            builder.capacitor(to, 0, farads * dice.logUniform(1, 3));
+        };
+        builder.voltageSource(1, 0, pwl({0, 0, 6e-5, 0, 6e-5, 1}));
+        lag(1, 2, 10, 3e-6);
+        lag(2, 3, 10, 100);
+        lag(3, 4, 1e3, 1e-3);
+        lag(4, 5, 300, 1e-18);
+        lag(4, 6, 30, 3e-17);
+        for (const Strategy strategy : {Strategy::superpose, Strategy::adjoint}) {
+            const Trace trace = traceOf(builder.circuit, analysisOf(7e-6, 1e-3, {6}), {.strategy = strategy});
+            double worst = trace.values.empty() ? endless : 0;
+            for (const std::vector<double>& row : trace.values) {
+                worst = std::max(worst, std::abs(row[0]));
+            }
+            BOOST_TEST_INFO("seed " << seed << ", " << summarize(trace.statistics));
+            BOOST_TEST(worst < Options().vntol);
+        }
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()
