@@ -79,8 +79,8 @@ double Tolerance::leastAmps() const {
     return std::max(absoluteShare(problem_->options) * problem_->options.abstol, relaxation_ * largest);
 }
 
-Vector Tolerance::watchedSizes() const {
-    return largestOfKind(swings().tail(problem_->watched()), problem_->readout.isCurrent.tail(problem_->watched()));
+Vector Tolerance::watchedSizes(const Vector& ofAll) const {
+    return largestOfKind(ofAll.tail(problem_->watched()), problem_->readout.isCurrent.tail(problem_->watched()));
 }
 
 Vector Tolerance::relaxedErrors() const {
@@ -101,7 +101,7 @@ Vector Tolerance::errorsOf(const Vector& sizes, Index firstProbe, double ofSize,
 Vector Tolerance::aimedErrors() const {
     Vector sizes(problem_->probes());
     sizes.head(problem_->written()) = swings().head(problem_->written());
-    sizes.tail(problem_->watched()) = watchedSizes();
+    sizes.tail(problem_->watched()) = watchedSizes(swings());
     return errorsOf(sizes, 0, problem_->options.tolerance, absoluteShare(problem_->options), pointNoise);
 }
 
@@ -125,8 +125,9 @@ Vector Tolerance::lineWeights() const {
 }
 
 Vector Tolerance::watchedWeights() const {
+    // Nor can a span be searched again for its extremes.
     const Options& options = problem_->options;
-    return errorsOf(watchedSizes(), problem_->written(), options.tolerance, absoluteShare(options), lineNoise)
+    return errorsOf(watchedSizes(*ranges_), problem_->written(), options.tolerance, absoluteShare(options), lineNoise)
         .cwiseInverse();
 }
 

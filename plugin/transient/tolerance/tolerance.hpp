@@ -78,7 +78,7 @@ private:
     /// Copies share their vectors, as there can be a million probes.
     using Shared = std::shared_ptr<const Vector>;
 
-    [[nodiscard]] Vector watchedSizes() const;
+    [[nodiscard]] Vector watchedSizes(const Vector& ofAll) const;
     [[nodiscard]] Vector relaxedErrors() const;
     [[nodiscard]] Vector errorsOf(const Vector& sizes, Index firstProbe, double ofSize, double ofAbsolute,
                                   double ofMagnitude) const;

@@ -68,11 +68,12 @@ BOOST_AUTO_TEST_CASE(nothing_that_is_made_from_one_or_seen_later_changes_it) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(an_expected_swing_counts_for_points_but_not_for_lines_and_not_at_the_end) {
+BOOST_AUTO_TEST_CASE(an_expected_swing_counts_for_points_but_not_for_lines_or_extremes_and_not_at_the_end) {
     const mexp::Problem made = problem();
     const Tolerance tolerance = Tolerance(made).expecting(3 * ranges).expecting(2 * ranges).given(seen);
     BOOST_TEST(tolerance.allowedErrors()(quietVolts) == 3e-5);
     BOOST_TEST(tolerance.lineWeights()(quietVolts) == 1e3);
+    BOOST_TEST(tolerance.watchedWeights()(0) == 1 / 4e-5);
     BOOST_TEST(tolerance.expectingNoMore().allowedErrors()(quietVolts) == 1e-5);
 }
 
