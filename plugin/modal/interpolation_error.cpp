@@ -189,17 +189,33 @@ double InterpolationError::between(const double* before, const double* after) co
     return (View(after, system_->size()) - View(before, system_->size())).cwiseAbs().dot(rowWeights_);
 }
 
+/// The amplitude of the mode whose real part is in this row, about the line that its forcing leads it along.
+double InterpolationError::ringingOf(Index row, const double* state, const double* free) const {
+    const Index size = system_->size();
+    const Complex rate = system_->rates[row];
+    const Complex value(state[size + row], state[size + row + 1]);
+    const Complex slope(state[2 * size + row], state[2 * size + row + 1]);
+    return rowWeights_(row) * std::abs(Complex(free[row], free[row + 1]) + (value + slope / rate) / rate);
+}
+
+double InterpolationError::briefRinging(const double* state, double life) {
+    const double* free = freePart(state);
+    double squares = 0;
+    for (Index row = 0; row < system_->size(); ++row) {
+        if (system_->rows[row] == Row::realPart && -system_->rates[row].real() * life > 1) {
+            squares += std::pow(ringingOf(row, state, free), 2);
+        }
+    }
+    return std::sqrt(squares);
+}
+
 double InterpolationError::longestRinging(const double* state, double duration) {
     const ModalSystem& system = *system_;
     const double* free = freePart(state);
     double radians = 0;
     for (Index row = 0; row < system.size(); ++row) {
         if (system.rows[row] == Row::realPart) {
-            const Complex rate = system.rates[row];
-            const Complex value(state[system.size() + row], state[system.size() + row + 1]);
-            const Complex slope(state[2 * system.size() + row], state[2 * system.size() + row + 1]);
-            const Complex amplitude = Complex(free[row], free[row + 1]) + (value + slope / rate) / rate;
-            radians = std::max(radians, radiansWhileVisible(rate, rowWeights_(row) * std::abs(amplitude), duration));
+            radians = std::max(radians, radiansWhileVisible(system.rates[row], ringingOf(row, state, free), duration));
         }
     }
     for (Index tone = 0; tone < toneWeights_.size(); ++tone) {

@@ -30,6 +30,9 @@ public:
     /// The most radians through which a visible mode or tone turns before it fades or `duration` ends.
     [[nodiscard]] double longestRinging(const double* state, double duration);
 
+    /// The root of the summed squares of the modes that ring, and decay with a time constant below this.
+    [[nodiscard]] double briefRinging(const double* state, double life);
+
 private:
     /// A mode much faster than a tone follows it. Only the rest of the mode's value moves at the mode's own rate.
     struct ForcedPart {
@@ -47,6 +50,7 @@ private:
     };
 
     const double* freePart(const double* state);
+    [[nodiscard]] double ringingOf(Index row, const double* state, const double* free) const;
     [[nodiscard]] Vector weightsFor(double step) const;
     void addClusters(const double* state, double step, Bounds& bounds) const;
 

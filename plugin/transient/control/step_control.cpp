@@ -128,8 +128,10 @@ void StepControl::chooseNextStep(const Outcome& outcome) {
         longestStep_ = std::max(longestStep_, growth * outcome.length);
     }
     // One hard step may have driven γ so low that no step grows long enough to raise it. So the planned γ is tried,
-    // which passes over ringing that has died down, and the next rung, by turns.
-    if (rung_ < 0 && !outcome.endsAtBreakpoint && order > defaults::easyOrderShare * cap && --patience_ <= 0) {
+    // which passes over ringing that has died down, and the next rung, by turns. Neither could judge ringing that has
+    // not.
+    if (rung_ < 0 && !outcome.endsAtBreakpoint && !outcome.ringsOn && order > defaults::easyOrderShare * cap &&
+        --patience_ <= 0) {
         fallback_ = {cost, rung_, longestStep_};
         rung_ = (triesPlanned_ = !triesPlanned_) ? 0 : rung_ + 1;
         longestStep_ = std::max(2 * longestStep_, defaults::bestGammas * gamma());

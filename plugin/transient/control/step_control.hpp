@@ -26,6 +26,7 @@ struct Outcome {
     Index order = 0;           ///< Of the model that carries the state.
     double worstMiss = never;  ///< As in Misses.
     double betterGamma = 0;    ///< If not 0, models for the whole run lose less to rounding at this γ.
+    bool ringsOn = false;      ///< Its end rings in modes that a model at the planned γ would damp unseen.
 };
 
 enum class Decision {

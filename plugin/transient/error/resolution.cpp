@@ -8,6 +8,7 @@
 #include "modal/interpolation_error.hpp"
 #include "modal/response.hpp"
 #include "support/text.hpp"
+#include "transient/tuning/defaults.hpp"
 
 namespace mexp {
 
@@ -226,6 +227,14 @@ double lineResolution(const Problem& problem, const Window& window, const ModalS
         }
     }
     return resolution;
+}
+
+bool ringsOn(const Segment& segment, const Tolerance& tolerance, double gamma) {
+    Response response(*segment.system, segment.begin, segment.end);
+    while (!response.advanceTowards(segment.end)) {
+    }
+    InterpolationError bends(*segment.system, tolerance.allowedErrors().cwiseInverse());
+    return bends.briefRinging(response.state().data(), gamma) > defaults::passiveMargin;
 }
 
 }  // namespace mexp

@@ -18,4 +18,8 @@ namespace mexp {
 [[nodiscard]] double lineResolution(const Problem& problem, const Window& window, const ModalSystem& system,
                                     const Tolerance& tolerance, const Vector& before);
 
+/// Whether the probes still ring beyond the estimate's share of the tolerance at the segment's end, in modes that die
+/// within this γ. Both truncations of a model at that γ would leave those out, and agree.
+[[nodiscard]] bool ringsOn(const Segment& segment, const Tolerance& tolerance, double gamma);
+
 }  // namespace mexp

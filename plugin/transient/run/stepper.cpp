@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "support/text.hpp"
+#include "transient/error/resolution.hpp"
 #include "transient/error/rounding.hpp"
 #include "transient/plan/forecast.hpp"
 #include "transient/whole/whole_run.hpp"
@@ -136,9 +137,15 @@ Outcome Stepper::outcomeOf(const Trial& trial) const {
     const bool carriesState = !window_->drives.empty() && window_->drives.back().signal == nullptr;
     const bool mayChange = trial.segment && !marches() && !run_.plan.isGammaFixed;
     const double better = mayChange ? gammaForFastModes(run_.problem, *window_, run_.statistics.gamma) : 0;
-    return {trial.segment.has_value(), window_->end - window_->begin,
-            window_->endsAtBreakpoint, carriesState ? window_->parts.back().model->order() : 0,
-            trial.worstMiss,           better > 0 && run_.shifts.tryGet(better) != nullptr ? better : 0};
+    const bool mayRise = trial.segment && marches() && run_.problem.canRing && !window_->endsAtBreakpoint &&
+                         run_.statistics.gamma < run_.plan.marchGamma;
+    return {.converged = trial.segment.has_value(),
+            .length = window_->end - window_->begin,
+            .endsAtBreakpoint = window_->endsAtBreakpoint,
+            .order = carriesState ? window_->parts.back().model->order() : 0,
+            .worstMiss = trial.worstMiss,
+            .betterGamma = better > 0 && run_.shifts.tryGet(better) != nullptr ? better : 0,
+            .ringsOn = mayRise && ringsOn(*trial.segment, tolerance().given(run_.swings), run_.plan.marchGamma)};
 }
 
 /// So long a step can be too ill-conditioned. The march then goes by the swings so far.

@@ -131,6 +131,18 @@ BOOST_AUTO_TEST_CASE(a_gamma_that_has_fallen_is_raised_on_trial_and_stays_so_onl
     }
 }
 
+BOOST_AUTO_TEST_CASE(that_trial_waits_until_the_ringing_has_died) {
+    const Plan plan = planFor(Strategy::march);
+    StepControl control = struggling(plan);
+    BOOST_TEST((control.decide(missed(4)) == Decision::restart));
+    for (const bool ringsOn : {true, true, false}) {
+        Outcome outcome = met(2, 40);
+        outcome.ringsOn = ringsOn;
+        BOOST_TEST((control.decide(outcome) == Decision::accept));
+        BOOST_TEST(control.propose(1e5).gamma == (ringsOn ? 0.125 : 1));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_step_under_a_relaxed_tolerance_may_take_a_higher_order) {
     const Plan plan = planFor(Strategy::march);
     StepControl control = struggling(plan);
