@@ -35,8 +35,8 @@ mexp_fuzz(spellings --spellings --count 120)
 # Decks that are hard on the error estimate, on the bound of a bend under a tone, or on the reference.
 mexp_fuzz(known 171 10668 21102 21408 21436 31088 95176 210572 305092 306412 310772 315312 7300372)
 # Corners that no sample follows, ringing that both truncations miss, a wave that the fixed step takes too slowly, and
-# an error between the estimate and the tolerance.
-mexp_fuzz(meshes --meshes 13 20 34 19 23 33 91 98 102 133 25 5057)
+# an error between the estimate and the tolerance. Then a γ that rises amid ringing, and lines that end amid it.
+mexp_fuzz(meshes --meshes 13 20 34 19 23 33 91 98 102 133 25 5057 9058 9485)
 
 if(TARGET ngspice-mexp)
     mexp_host_test(fuzz_judge 39 COMMAND ${MEXP_PYTHON} -m unittest ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)

@@ -1,6 +1,7 @@
 """Meshes that are hard on the error estimate, against their eigenvectors."""
 import re
 import unittest
+from dataclasses import replace
 from pathlib import Path
 
 from test_judge import judged
@@ -8,6 +9,7 @@ from test_judge import judged
 from fuzz.deck import Deck, Result
 from fuzz.dice import Dice
 from fuzz.judge import Verdict
+from fuzz.meshes import make_mesh_deck
 from fuzz.netlist import Element, Netlist
 from fuzz.sources import PWL, Sources, Waveform
 
@@ -37,6 +39,21 @@ class MeshDecks(unittest.TestCase):
     def assert_right(self, deck):
         outcome = judged(deck)
         self.assertEqual(outcome.verdict, Verdict.RIGHT, outcome.reason)
+
+    def assert_right_under(self, strategy, *seeds):
+        for seed in seeds:
+            with self.subTest(seed):
+                deck = make_mesh_deck(seed)
+                self.assert_right(replace(deck, text=deck.text.replace("=mexp", f"=mexp mexp_strategy={strategy}")))
+
+    def test_a_march_keeps_its_gamma_while_the_mesh_rings(self):
+        self.assert_right_under("march", 21461, 22925)
+
+    def test_a_point_right_behind_a_corner_is_in_the_fixed_step_s_stated_error(self):
+        self.assert_right_under("slices", 20535, 20852)
+
+    def test_corners_within_the_steps_are_in_the_stated_error_of_a_distant_node(self):
+        self.assert_right_under("slices", 20514)
 
     def test_a_large_load_among_tiny_ones(self):
         self.assert_right(deck_of(stored("mesh_adjoint.cir"), 20e-9))

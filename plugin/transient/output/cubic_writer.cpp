@@ -12,9 +12,6 @@ namespace {
 /// The thinner copies what it still needs after so many samples.
 constexpr Index samplesAtOnce = 16;
 
-/// Samples are taken so closely that their lines use this share of the limit. The thinner spends the rest.
-constexpr double sampledBend = 0.7 * lineLimit;
-
 /// A time of the grid within this share of a step from its end is that end, off by the drift of summed steps.
 constexpr double driftShare = 1e-6;
 
@@ -31,10 +28,6 @@ CubicWriter::CubicWriter(const Problem& problem, CubicSpan span, OutputGrid& gri
       reached_(span_.begin),
       samples_(gauge.rows(), samplesAtOnce) {}
 
-CubicWriter::Points CubicWriter::pointsOf(const Cubics& cubics, Index step) const {
-    return {cubics.points.col(step).data(), 4, problem_->written()};
-}
-
 bool CubicWriter::beginsAtBreakpoint(std::size_t slice, Index step) const {
     const bool isBeyond = step == span_.slices[slice].points.cols();
     slice += isBeyond ? 1 : 0;
@@ -42,15 +35,16 @@ bool CubicWriter::beginsAtBreakpoint(std::size_t slice, Index step) const {
 }
 
 /// Of the present step, by more than a line may be off.
-bool CubicWriter::beginsWithJump(const Points& points) const {
+bool CubicWriter::beginsWithJump(const CubicStep& step) const {
     const bool isFirst = slice_ == 0 && step_ == 0;
     if (!beginsAtBreakpoint(slice_, step_)) {
         return false;
     }
     const Cubics& earlier = span_.slices[step_ > 0 || isFirst ? slice_ : slice_ - 1];
-    const Vector before = isFirst ? Vector(span_.beginValues - span_.restValues)
-                                  : Vector(pointsOf(earlier, (step_ > 0 ? step_ : earlier.points.cols()) - 1).row(3));
-    return ((points.row(0).transpose() - before).cwiseAbs().cwiseProduct(span_.lineWeights).array() > 1).any();
+    const Index previous = (step_ > 0 ? step_ : earlier.points.cols()) - 1;
+    const Vector before =
+        isFirst ? Vector(span_.beginValues - span_.restValues) : Vector(CubicStep(earlier, previous).points.row(3));
+    return ((step.points.row(0).transpose() - before).cwiseAbs().cwiseProduct(span_.lineWeights).array() > 1).any();
 }
 
 double* CubicWriter::nextSample() {
@@ -64,7 +58,7 @@ double* CubicWriter::nextSample() {
     return samples_.col(column_++).data();
 }
 
-const double* CubicWriter::sampleAt(const Step& step, double time, const Observer& observer) {
+const double* CubicWriter::sampleAt(const CubicStep& step, double time, const Observer& observer) {
     const double share = (time - step.begin) / (step.end - step.begin);
     const double rest = 1 - share;
     const Eigen::Vector4d weights(rest * rest * rest, 3 * rest * rest * share, 3 * rest * share * share,
@@ -77,26 +71,8 @@ const double* CubicWriter::sampleAt(const Step& step, double time, const Observe
     return values;
 }
 
-/// A cubic leaves its chord by up to 1/8 of its second derivative, which is greatest at an end, and a parabola by 1/125
-/// of its third.
-Spacing::Interval CubicWriter::shapeOf(const Step& step) const {
-    Spacing::Interval shape{step.begin, step.end - step.begin, 0, 0, {}};
-    for (Index probe = 0; probe < step.points.cols(); ++probe) {
-        const auto points = step.points.col(probe);
-        const Eigen::Vector2d turns = points.head<2>() - 2 * points.segment<2>(1) + points.tail<2>();
-        const double weight = 6 * span_.lineWeights(probe);
-        shape.bends.fromLine = std::max(shape.bends.fromLine, turns.cwiseAbs().maxCoeff() * weight / 8);
-        shape.bends.fromParabola = std::max(shape.bends.fromParabola, std::abs(turns(1) - turns(0)) * weight / 125);
-        shape.move = std::max(shape.move, std::abs(points(3) - points(0)) * gauge_->rampWeights()(probe));
-    }
-    const Vector left = span_.restValues + step.points.row(0).transpose();
-    const Vector right = span_.restValues + step.points.row(3).transpose();
-    shape.parts = spacing_->partsBetween(left.data(), right.data(), gauge_->rampWeights());
-    return shape;
-}
-
 /// Halves the line from the last sample to this one until it follows the derived values, but not to before `nearest`.
-void CubicWriter::shortenForDerived(const Step& step, double nearest, Thinner::Sample& sample,
+void CubicWriter::shortenForDerived(const CubicStep& step, double nearest, Thinner::Sample& sample,
                                     const Observer& observer) {
     const double begin = thinner_->taken();
     for (double middle = (begin + sample.time) / 2; middle >= nearest; middle = (begin + middle) / 2) {
@@ -111,24 +87,22 @@ void CubicWriter::shortenForDerived(const Step& step, double nearest, Thinner::S
 
 bool CubicWriter::writeStep(const Observer& observer) {
     const Cubics& cubics = span_.slices[slice_];
-    const double begin = cubics.begin + static_cast<double>(step_) * cubics.step;
-    const double end = step_ + 1 < cubics.points.cols() ? begin + cubics.step : cubics.end;
-    const Step step{pointsOf(cubics, step_), begin, end};
+    const CubicStep step(cubics, step_);
+    const double begin = step.begin;
+    const double end = step.end;
     const double drift = std::max(driftShare * cubics.step, std::min(timeResolution * end, cubics.step / 2));
     const bool drawsLines = !problem_->analysis->plainGrid;
     const bool isBehindBreakpoint = beginsAtBreakpoint(slice_, step_);
     if (isBehindBreakpoint) {
         spacing_->noteBreakpoint(begin);
     }
-    const Spacing::Interval shape = drawsLines ? shapeOf(step) : Spacing::Interval();
-    const double bend = shape.bends.fromLine;
-    // The estimate leaves out the start of such a step, where only a line that is bent can end.
-    const double quiet = defaults::quietShare * (end - begin);
-    const double longestLine =
-        drawsLines ? std::max(spacing_->longestLine(shape, spacing_->stretchAfter(begin + drift)), quiet) : never;
-    const double longest = std::max(std::min((end - begin) * std::sqrt(sampledBend / bend), longestLine), 4 * drift);
-    const double afterJump = drawsLines && beginsWithJump(step.points) ? begin + problem_->jumpResolution(end) : never;
-    const double nearest = isBehindBreakpoint && problem_->isLarge() ? begin + quiet : begin;
+    const CubicLines lines = drawsLines ? linesOf(step, *spacing_, spacing_->stretchAfter(begin + drift),
+                                                  span_.restValues, span_.lineWeights, gauge_->rampWeights())
+                                        : CubicLines();
+    const double longest = std::max(lines.spacing, 4 * drift);
+    const double afterJump = drawsLines && beginsWithJump(step) ? begin + problem_->jumpResolution(end) : never;
+    const double nearest =
+        isBehindBreakpoint && problem_->isLarge() ? begin + defaults::quietShare * (end - begin) : begin;
     gauge_->earn();
 
     for (double time = std::max(begin, thinner_->taken()); time < end - drift; time = thinner_->taken()) {
@@ -144,7 +118,8 @@ bool CubicWriter::writeStep(const Observer& observer) {
         // The point before a jump holds the value before it, and the next follows closely.
         const bool isRequired = next == due || next == afterJump || (next >= end - drift && next >= span_.end - drift);
         Thinner::Sample sample{
-            next, sampleAt(step, next, observer), bend * length * length, isRequired, isBreakpoint, longestLine};
+            next,         sampleAt(step, next, observer), lines.bend * length * length, isRequired, isBreakpoint,
+            lines.longest};
         if (drawsLines && gauge_->hasDerived() && next != afterJump && thinner_->count() > 0) {
             shortenForDerived(step, std::max(nearest, time + 2 * drift), sample, observer);
         }

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "system/problem.hpp"
-#include "transient/output/cubics.hpp"
+#include "transient/output/cubic_lines.hpp"
 #include "transient/output/output_grid.hpp"
 #include "transient/output/spacing.hpp"
 #include "transient/output/thinner.hpp"
@@ -25,22 +25,11 @@ public:
     [[nodiscard]] double reached() const { return reached_; }
 
 private:
-    using Points = Eigen::Map<const Eigen::Matrix4Xd>;
-
-    /// The present one.
-    struct Step {
-        Points points;
-        double begin = 0;
-        double end = 0;
-    };
-
-    [[nodiscard]] Points pointsOf(const Cubics& cubics, Index step) const;
     [[nodiscard]] bool beginsAtBreakpoint(std::size_t slice, Index step) const;
-    [[nodiscard]] bool beginsWithJump(const Points& points) const;
-    [[nodiscard]] Spacing::Interval shapeOf(const Step& step) const;
+    [[nodiscard]] bool beginsWithJump(const CubicStep& step) const;
     [[nodiscard]] double* nextSample();
-    [[nodiscard]] const double* sampleAt(const Step& step, double time, const Observer& observer);
-    void shortenForDerived(const Step& step, double nearest, Thinner::Sample& sample, const Observer& observer);
+    [[nodiscard]] const double* sampleAt(const CubicStep& step, double time, const Observer& observer);
+    void shortenForDerived(const CubicStep& step, double nearest, Thinner::Sample& sample, const Observer& observer);
     bool writeFirst(double time, const Vector& values, const Observer& observer);
     bool writeStep(const Observer& observer);
 

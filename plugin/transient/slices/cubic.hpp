@@ -29,4 +29,10 @@ namespace mexp {
     return ofPowers * scales.asDiagonal() * meansOfPowers().inverse();
 }
 
+/// By how much a step overrates the integral of s³, whose solution is no cubic. It is exact for the lower powers.
+[[nodiscard]] inline double surplusOfCube() {
+    const Eigen::Matrix4d sums = Eigen::Matrix4d::Ones().triangularView<Eigen::Lower>();
+    return pointsOfMeans(1).row(3).dot(sums * meansOfPowers().col(3)) / defaults::gammasPerStep - 1.0 / 4;
+}
+
 }  // namespace mexp

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/times.hpp"
+#include "transient/output/cubic_lines.hpp"
 #include "transient/tuning/defaults.hpp"
 
 namespace mexp {
@@ -46,35 +47,84 @@ double soonestPoint(const Problem& problem, double grid) {
     return soonest;
 }
 
+/// How soon behind a breakpoint the straight lines may have a point: the step, halved so often. It is 0 before the
+/// quiet part of the step, as where a cubic begins with a jump that the lines follow.
+double soonestLinePoint(const RunContext& run, const Batch& batch, const Tolerance& tolerance) {
+    const Problem& problem = run.problem;
+    const double step = batch.shape.step;
+    if (problem.analysis->plainGrid || batch.cubics.empty()) {
+        return step;
+    }
+    // The errors are no less than these, so the lines will be relaxed no less.
+    const Tolerance lines = tolerance.relaxedTo(tolerance.relaxationFor(defaults::jumpMargin * batch.survey.slowJumps));
+    if ((batch.survey.jumps.head(problem.written()).cwiseProduct(lines.lineWeights()).array() > 1).any()) {
+        return 0;
+    }
+    const double spacing =
+        std::min(spacingBehindBreakpoints(problem, batch.cubics, run.start.restValues.head(problem.written()), lines),
+                 problem.analysis->derivedCount > 0 ? defaults::quietShare * step : step);
+    constexpr double rounding = 1e-3;  // of a step's length, late in a long run
+    const double share = std::exp2(std::floor(std::log2(spacing / step) + rounding));
+    return share < defaults::quietShare ? 0 : share * step;
+}
+
+/// A corner within a step arrives with its charge, but a little early or late. At a node that is far from it no jump
+/// shows that, and the error goes with the third derivative. Only what two steps in a row agree on is that, and
+/// not a corner of the node's own. These are the written probes'.
+Vector mistimedCorners(const Batch& batch, Index written) {
+    const Eigen::RowVector4d ofCube(-1, 3, -3, 1);
+    Vector cubes = Vector::Zero(written);
+    Vector before = cubes;
+    for (const Cubics& cubics : batch.cubics) {
+        for (Index k = 0; k < cubics.points.cols(); ++k) {
+            Vector now = (ofCube * CubicStep(cubics, k).points).transpose();
+            cubes = cubes.cwiseMax(now.cwiseMin(before)).cwiseMax(-now.cwiseMax(before));
+            before = std::move(now);
+        }
+    }
+    return defaults::mistimedShare * cubes;
+}
+
+/// The modes that ring too fast for the step leave little of a jump, so their error comes beside the others'.
+Vector together(const Vector& ofJumps, const Vector& ofRinging) {
+    return (ofJumps.cwiseAbs2() + ofRinging.cwiseAbs2()).cwiseSqrt();
+}
+
 }  // namespace
 
-LocalErrors LocalEstimate::of(const Survey& survey, double begin, double step, const Vector* finerState,
-                              const Tolerance& tolerance) {
+LocalErrors LocalEstimate::of(const Batch& batch, const Vector* finerState, const Tolerance& tolerance) {
     const Problem& problem = run_.problem;
+    const Survey& survey = batch.survey;
+    const double begin = batch.shape.begin;
+    const double step = batch.shape.step;
     const ShiftedSystem& system = run_.shifts.get(step / defaults::gammasPerStep).system;
     const double grid = run_.plan.slices.grid;
     const bool endsAtBreakpoints =
         grid > 0 && (problem.breakpoints == 0 || (isMultiple(grid, step) && isMultiple(begin, step)));
-    const double soonest = endsAtBreakpoints ? std::min(step, soonestPoint(problem, grid)) : step / 2;
+    const double soonest =
+        endsAtBreakpoints ? std::min(soonestLinePoint(run_, batch, tolerance), soonestPoint(problem, grid)) : step / 2;
     const MissedRinging missed(problem, run_.plan.slices, system, step, soonest);
-    if (!ringing_.contains(step)) {
-        ringing_.emplace(step, missed.ofCorners());
+    if (!ringing_.contains({step, soonest})) {
+        ringing_.emplace(std::pair(step, soonest), missed.ofCorners());
     }
-    Ringing ringing = ringing_.at(step);
+    Ringing ringing = ringing_.at({step, soonest});
     if (finerState != nullptr && !finerState->isZero(0)) {
         ringing.raiseTo(missed.ofState(*finerState, problem.sourcesBefore(begin) - run_.start.restSources, survey));
     }
     // A fifth solve does not see what the sources' cubics miss.
     const Vector hidden = hiddenResponse(problem, system, survey,
                                          endsAtBreakpoints && problem.breakpoints > 0 ? 0 : defaults::jumpMargin);
-    const Vector later =
-        ((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden)
-            .cwiseMax(ringing.later);
-    const Vector anywhere = (survey.jumps + hidden).cwiseMax(ringing.anywhere).cwiseMax(later);
+    const Index written = problem.written();
+    Vector later =
+        together((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden,
+                 ringing.later);
+    if (!endsAtBreakpoints && problem.breakpoints > 0) {
+        later.head(written) = later.head(written).cwiseMax(mistimedCorners(batch, written));
+    }
+    const Vector anywhere = together(survey.jumps + hidden, ringing.anywhere).cwiseMax(later);
 
     // Where no point lies right behind a breakpoint, what happens there need only keep to the straight lines.
     LocalErrors errors{anywhere, {}};
-    const Index written = problem.written();
     if (endsAtBreakpoints && soonest >= defaults::quietShare * step) {
         const Vector ofLines = defaults::lineShare * tolerance.lineWeights().cwiseInverse();
         errors.all.head(written) = later.head(written).cwiseMax(anywhere.head(written) - ofLines);

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <map>
+#include <utility>
 
 #include "transient/model/run_context.hpp"
+#include "transient/slices/batch.hpp"
 #include "transient/slices/ringing.hpp"
-#include "transient/slices/survey.hpp"
 #include "transient/tolerance/tolerance.hpp"
 
 namespace mexp {
@@ -21,14 +22,13 @@ class LocalEstimate {
 public:
     explicit LocalEstimate(const RunContext& run) : run_(run) {}
 
-    /// Of equal steps from `begin` on. The tolerance must know their swings. `finerState` is the state at that time if
-    /// it was found more finely than by such steps, and else null. Throws Interrupted.
-    [[nodiscard]] LocalErrors of(const Survey& survey, double begin, double step, const Vector* finerState,
-                                 const Tolerance& tolerance);
+    /// The tolerance must know the batch's swings. `finerState` is the state at its begin if that was found more
+    /// finely than by such steps, and else null. Throws Interrupted.
+    [[nodiscard]] LocalErrors of(const Batch& batch, const Vector* finerState, const Tolerance& tolerance);
 
 private:
     RunContext run_;
-    std::map<double, Ringing> ringing_;  ///< By the step.
+    std::map<std::pair<double, double>, Ringing> ringing_;  ///< By the step, and the soonest point behind a corner.
 };
 
 }  // namespace mexp

@@ -88,8 +88,7 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Batch>& batch) {
     if (shape.passesJump) {
         local.all = local.slow = (shape.isWritten ? defaults::jumpMargin : 0) * batch->survey.jumps;
     } else if (shape.isWritten || run_.problem.canRing) {
-        local = localEstimate_.of(batch->survey, shape.begin, shape.step,
-                                  shape.step > edge_.step ? &edge_.state : nullptr, tolerance);
+        local = localEstimate_.of(*batch, shape.step > edge_.step ? &edge_.state : nullptr, tolerance);
     }
     const Vector margins = 1 + (defaults::currentMargin - 1) * run_.problem.readout.isCurrent.array();
     local = {margins.cwiseProduct(local.all), margins.cwiseProduct(local.slow)};

@@ -117,6 +117,7 @@ SignalFit::SignalFit(const Signal& signal, double begin, double step) {
         }
     }
     beginsAtBreakpoint = portions.front().piece.begin >= begin - slack;
+    holdsBreakpoint = portions.size() > 1;
     last = std::move(portions.back().piece);
 }
 
@@ -167,7 +168,11 @@ void SourceFit::refit(Index signal, Index lane, bool counts, Term& term) {
     static const Eigen::Matrix4d toMeans = meansOfPowers();
     const auto& [origin, offsets, steps] = lanes_[lane];
     const SignalFit fit(signals_[signal], origin + taken_ * step_, step_);
-    const Eigen::Vector4d means = toMeans * fit.coefficients;
+    // A breakpoint within the step makes the cube's term large, and with it an error of charge that no jump would show
+    // at a distant node. A smooth signal's is of the step's order.
+    static const double surplus = surplusOfCube();
+    const Eigen::Vector4d means =
+        (toMeans * fit.coefficients).array() - (fit.holdsBreakpoint ? surplus * fit.coefficients(3) : 0);
     for (int j = 0; j < linalg::cubicTerms; ++j) {
         term.means[j](lane) = means(j) - offsets(signal);
     }

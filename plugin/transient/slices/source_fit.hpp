@@ -19,7 +19,8 @@ struct SignalFit {
     double endResidual = 0;        ///< just before the end,
     double largestResidual = 0;    ///< and in magnitude anywhere.
     bool beginsAtBreakpoint = false;
-    Piece last;  ///< The one in which the step ends.
+    bool holdsBreakpoint = false;  ///< Within it, and not at an end.
+    Piece last;                    ///< The one in which the step ends.
 };
 
 /// The sources as the fixed step sees them, step after step, in up to eight lanes. Its work goes with the breakpoints

@@ -248,6 +248,10 @@ inline constexpr Index allErrorSteps = 64;
 inline constexpr double jumpMargin = 2;
 inline constexpr double roughJumpMargin = 3.5;
 
+/// A corner within a step puts a distant node off by up to 0.07 of the cube's term in that node's cubics. The terms of
+/// a pulse's corners can cancel where their errors add, so that counts twice.
+inline constexpr double mistimedShare = 0.14;
+
 /// A mode that has died by this share of a step is quiet in the rest of it. An edge as short as that is a jump itself.
 inline constexpr double quietShare = 0.125;
 

@@ -132,9 +132,10 @@ BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_b
         beforePoints += trace.times.empty() ? 1 : 0;
     };
     int calls = 1;
-    for (; transient.advance(observer) == Progress::paused && calls < 100; ++calls) {
+    for (; transient.advance(observer) == Progress::paused && calls < 1000; ++calls) {
     }
-    BOOST_TEST((calls > 2 && calls < 100));
+    BOOST_TEST(calls > 2);
+    BOOST_TEST(transient.statistics().solves < whole.statistics.solves + whole.statistics.solves / 20);
     BOOST_TEST_REQUIRE(trace.times == whole.times);
     BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
     BOOST_TEST(std::ranges::is_sorted(shares));
@@ -203,6 +204,19 @@ BOOST_AUTO_TEST_CASE(the_solves_do_not_go_with_the_breakpoints_and_the_stated_er
         }
         BOOST_TEST(solves[1] < 4 * solves[0]);
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_pulse_whose_corners_lie_within_steps_leaves_its_whole_charge) {
+    // Over 10 s the resistor takes 1e-9 of it.
+    const double end = std::numbers::e;
+    Builder builder(1);
+    builder.capacitor(1, 0, 1);
+    builder.resistor(1, 0, 1e10);
+    builder.currentSource(0, 1, pwl({0, 0, std::numbers::egamma, 0, std::numbers::sqrt2, 1, end, 0}));
+    const Trace trace = traceOf(builder.circuit, analysisOf(1, 10, {1}),
+                                {.tolerance = 0.1, .strategy = Strategy::slices, .reltol = 0.1});
+    BOOST_TEST(trace.statistics.slices > 0U);
+    BOOST_TEST(trace.values.back()[0] == (end - std::numbers::egamma) / 2, boost::test_tools::tolerance(1e-8));
 }
 
 BOOST_AUTO_TEST_CASE(a_sine_grows_in_an_active_circuit_as_its_closed_form_does) {

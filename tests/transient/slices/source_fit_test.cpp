@@ -89,8 +89,9 @@ BOOST_AUTO_TEST_CASE(each_lane_has_the_fit_of_its_own_time_less_its_offset) {
             }
             for (Index signal = 0; signal < 2; ++signal) {
                 const SignalFit alone(signals[signal], lanes[lane].begin + 0.1 * step, 0.1);
-                means.col(signal).array() -=
-                    (meansOfPowers() * alone.coefficients).array() - lanes[lane].offsets(signal);
+                means.col(signal).array() -= (meansOfPowers() * alone.coefficients).array() -
+                                             lanes[lane].offsets(signal) -
+                                             (alone.holdsBreakpoint ? surplusOfCube() * alone.coefficients(3) : 0);
             }
             BOOST_TEST_REQUIRE(means.norm() < 1e-11);
         }
