@@ -73,7 +73,7 @@ std::shared_ptr<Batch> Slicer::solveNext(double firstTime) {
     return batch ? std::make_shared<Batch>(std::move(*batch)) : nullptr;
 }
 
-Slicer::Judged Slicer::judge(const std::shared_ptr<Batch>& batch) {
+Slicer::Judged Slicer::judge(const std::shared_ptr<Batch>& batch, double firstTime) {
     const Batch::Shape& shape = batch->shape;
     const Vector& rest = run_.start.restValues;
     Swings swings = run_.swings;
@@ -86,7 +86,8 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Batch>& batch) {
     LocalErrors local{Vector::Zero(run_.problem.probes()), Vector::Zero(run_.problem.probes())};
     // Before the first point, what a step misses within itself matters only if it can ring on.
     if (shape.passesJump) {
-        local.all = local.slow = (shape.isWritten ? defaults::jumpMargin : 0) * batch->survey.jumps;
+        const bool isEndWritten = withinRounding(shape.end) >= firstTime;
+        local.all = local.slow = (isEndWritten ? defaults::jumpMargin : 0) * batch->survey.jumps;
     } else if (shape.isWritten || run_.problem.canRing) {
         local = localEstimate_.of(*batch, shape.step > edge_.step ? &edge_.state : nullptr, tolerance);
     }
@@ -136,7 +137,7 @@ std::variant<Sliced, Slicer::GaveWay, Slicer::Failed> Slicer::next(const Positio
             schedule_.setStep(best->batch->shape.step);
             return accept(*best, firstTime);
         }
-        const Judged now = judge(batch_);
+        const Judged now = judge(batch_, firstTime);
         const double step = std::exchange(batch_, nullptr)->shape.step;
         if (run_.plan.leeway.mayWarn && now.shortfall.isWarnedOf() && (!best_ || rankOf(now) < rankOf(*best_))) {
             best_ = now;

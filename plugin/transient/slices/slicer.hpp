@@ -69,7 +69,7 @@ private:
 
     void moveTo(const Position& position);
     [[nodiscard]] std::shared_ptr<Batch> solveNext(double firstTime);
-    [[nodiscard]] Judged judge(const std::shared_ptr<Batch>& batch);
+    [[nodiscard]] Judged judge(const std::shared_ptr<Batch>& batch, double firstTime);
     [[nodiscard]] bool takesTurnsAfter(const Judged& now, const Rival& rival);
     [[nodiscard]] Sliced accept(const Judged& judged, double firstTime);
 
