@@ -27,8 +27,10 @@ mexp_fuzz(slices --slices --envelopes --count 45)
 # forecast without the sources that jump, decays that the judge must look for, a ringing that two slices hide, and
 # a junction before TSTART whose values are not known. The last two need the judge to take the right run and swing.
 mexp_fuzz(slices_known --slices --envelopes 50005 50188 50248 50448 50456 50544 51059 51241 51298 70038 80306 80764)
-# Under uic the first point ends the steps that pass the start, which rounding can spoil.
-mexp_fuzz(slices_first_point --slices 500064 500233)
+# The first point ends steps that are not written: those that pass the start under uic, and some that hold a corner.
+mexp_fuzz(slices_first_point --slices 500064 500233 530240)
+# Short steps that lose a large capacitor's current in rounding.
+mexp_fuzz(slices_rounding --slices 530135 530798)
 mexp_fuzz(dense --dense --envelopes --count 50)
 # Resonances that outlast the slices, lone modes behind a corner, an error that reaches its probe late, and a tone.
 mexp_fuzz(dense_known --dense 54 140 251 330 379 602 638 852)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "transient/tuning/defaults.hpp"
@@ -11,6 +12,13 @@ namespace {
 
 double worstOf(const Vector& errors, const Vector& allowed) {
     return errors.size() > 0 ? errors.cwiseQuotient(allowed).maxCoeff() : 0;
+}
+
+/// A capacitor's current is the difference of two charges over γ. What that loses can be the same in each step, and
+/// then leaves no jump.
+Vector roundingOfSlopes(const Problem& problem, const Vector& state, double step) {
+    const double perCharge = std::numeric_limits<double>::epsilon() * defaults::gammasPerStep / step;
+    return perCharge * (problem.readout.fromStateSlopes.cwiseAbs().transpose() * state.cwiseAbs());
 }
 
 /// Those of the watched probes. `initial` and `rest` hold all probes.
@@ -84,14 +92,17 @@ Slicer::Judged Slicer::judge(const std::shared_ptr<Batch>& batch, double firstTi
     swings.includeTerms(rest.cwiseAbs() + batch->survey.magnitudes());
     const Tolerance tolerance = tolerance_.given(swings);
     LocalErrors local{Vector::Zero(run_.problem.probes()), Vector::Zero(run_.problem.probes())};
-    // Before the first point, what a step misses within itself matters only if it can ring on.
+    // Short of the first point, what a step misses within itself matters only if it can ring on.
+    const bool isEndWritten = withinRounding(shape.end) >= firstTime;
     if (shape.passesJump) {
-        const bool isEndWritten = withinRounding(shape.end) >= firstTime;
         local.all = local.slow = (isEndWritten ? defaults::jumpMargin : 0) * batch->survey.jumps;
-    } else if (shape.isWritten || run_.problem.canRing) {
+    } else if (isEndWritten || run_.problem.canRing) {
         local = localEstimate_.of(*batch, shape.step > edge_.step ? &edge_.state : nullptr, tolerance);
     }
     const Vector margins = 1 + (defaults::currentMargin - 1) * run_.problem.readout.isCurrent.array();
+    if (isEndWritten) {
+        local.all += roundingOfSlopes(run_.problem, batch->end.state, shape.step);
+    }
     local = {margins.cwiseProduct(local.all), margins.cwiseProduct(local.slow)};
     const ShiftedSystem& system = run_.shifts.get(shape.step / defaults::gammasPerStep).system;
     const Vector rounding = system.unrefinedError(shape.end - shape.begin) * tolerance.largestSwings();
