@@ -85,11 +85,6 @@ Vector mistimedCorners(const Batch& batch, Index written) {
     return defaults::mistimedShare * cubes;
 }
 
-/// The modes that ring too fast for the step leave little of a jump, so their error comes beside the others'.
-Vector together(const Vector& ofJumps, const Vector& ofRinging) {
-    return (ofJumps.cwiseAbs2() + ofRinging.cwiseAbs2()).cwiseSqrt();
-}
-
 }  // namespace
 
 LocalErrors LocalEstimate::of(const Batch& batch, const Vector* finerState, const Tolerance& tolerance) {
@@ -115,13 +110,12 @@ LocalErrors LocalEstimate::of(const Batch& batch, const Vector* finerState, cons
     const Vector hidden = hiddenResponse(problem, system, survey,
                                          endsAtBreakpoints && problem.breakpoints > 0 ? 0 : defaults::jumpMargin);
     const Index written = problem.written();
-    Vector later =
-        together((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden,
-                 ringing.later);
+    Vector later = ((endsAtBreakpoints ? defaults::jumpMargin : defaults::roughJumpMargin) * survey.slowJumps + hidden)
+                       .cwiseMax(ringing.later);
     if (!endsAtBreakpoints && problem.breakpoints > 0) {
         later.head(written) = later.head(written).cwiseMax(mistimedCorners(batch, written));
     }
-    const Vector anywhere = together(survey.jumps + hidden, ringing.anywhere).cwiseMax(later);
+    const Vector anywhere = (survey.jumps + hidden).cwiseMax(ringing.anywhere).cwiseMax(later);
 
     // Where no point lies right behind a breakpoint, what happens there need only keep to the straight lines.
     LocalErrors errors{anywhere, {}};
