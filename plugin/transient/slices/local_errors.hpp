@@ -16,8 +16,8 @@ struct LocalErrors {
     Vector slow;  ///< The same without what is over within a small part of a step, and does not yield to a finer one.
 };
 
-/// Finds those from three signs: the jumps between the cubics, what the sources' cubics miss, and the modes that ring
-/// too fast for the step.
+/// Finds those from four signs: the jumps between the cubics, their third derivatives, what the sources' cubics miss,
+/// and the modes that ring too fast for the step.
 class LocalEstimate {
 public:
     explicit LocalEstimate(const RunContext& run) : run_(run) {}

@@ -132,9 +132,9 @@ BOOST_AUTO_TEST_CASE(interruptions_lose_no_more_than_a_step_and_progress_comes_b
         beforePoints += trace.times.empty() ? 1 : 0;
     };
     int calls = 1;
-    for (; transient.advance(observer) == Progress::paused && calls < 1000; ++calls) {
+    for (; transient.advance(observer) == Progress::paused && calls < 100; ++calls) {
     }
-    BOOST_TEST(calls > 2);
+    BOOST_TEST((calls > 2 && calls < 100));
     BOOST_TEST(transient.statistics().solves < whole.statistics.solves + whole.statistics.solves / 20);
     BOOST_TEST_REQUIRE(trace.times == whole.times);
     BOOST_TEST(trace.errorOf(0, [&](double time) { return grid.voltage(grid.probed[0], time); }) <= 1e-5);
